@@ -16,16 +16,17 @@ from polytrain.io.case import load, save
 from polytrain.io.duty import load_duty
 from polytrain.io.measurements import calibrate, evaluate
 from polytrain.io.tables import Table, read_table
-from polytrain.studies.axial_scaling import scale_axial
-from polytrain.studies.design.study import design
-from polytrain.studies.duty import Duty
-from polytrain.studies.optimise import minimise
-from polytrain.studies.piston_design import design_piston
-from polytrain.studies.scaling import scale
-from polytrain.studies.staging import staging
-from polytrain.studies.sweep import sweep
-from polytrain.studies.train_map import train_map
-from polytrain.units.ambient import Ambient
+from polytrain.kit.ambient import Ambient
+from polytrain.notices import Notice
+from polytrain.studies.rating.optimise import minimise
+from polytrain.studies.rating.sweep import sweep
+from polytrain.studies.rating.train_map import train_map
+from polytrain.studies.sizing.axial_scaling import scale_axial
+from polytrain.studies.sizing.design.study import design
+from polytrain.studies.sizing.duty import Duty
+from polytrain.studies.sizing.piston_design import design_piston
+from polytrain.studies.sizing.scaling import scale
+from polytrain.studies.sizing.staging import staging
 from polytrain.units.anti_surge import AntiSurge
 from polytrain.units.axial import Axial
 from polytrain.units.balance_drum import BalanceDrum
@@ -62,6 +63,7 @@ __all__ = [
     "LiquidError",
     "MapPoint",
     "Mapped",
+    "Notice",
     "PolytrainError",
     "PressureLoss",
     "Product",

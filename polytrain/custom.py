@@ -1,11 +1,13 @@
 """What it takes to write a unit type of your own; see docs/writing-a-unit.md."""
 
+from polytrain.kit.declarations import choice, count, flag, number, text
+from polytrain.kit.roles import Context, InLine, Outcome, Passage, Unknown
+from polytrain.kit.stream import Output, Stream
+from polytrain.notices import Code
 from polytrain.properties import State, at_ph, at_ps, at_pt, polytrope_to_pressure
-from polytrain.units.base import Context, InLine, Outcome, Passage, Unknown
-from polytrain.units.declarations import choice, count, flag, number, text
-from polytrain.units.stream import Output, Stream
 
 __all__ = [
+    "Code",
     "Context",
     "InLine",
     "Outcome",

@@ -2,45 +2,86 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import Self
+from typing import Any, Self
+
+from polytrain.notices import OTHER, Code, Notice
 
 
 class PolytrainError(Exception):
     """Base of every error that polytrain raises on purpose."""
 
     exit_status = 1
+    usual_code = OTHER
+
+    @property
+    def notice(self) -> Notice:
+        """Its text with its code, unit and values."""
+        text = self.args[0] if len(self.args) == 1 and isinstance(self.args[0], str) else str(self)
+        return self.usual_code.on(text)
+
+    @property
+    def code(self) -> str:
+        return self.notice.code
+
+    @property
+    def unit(self) -> str | None:
+        return self.notice.unit
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return self.notice.values
 
     def within(self, place: object) -> Self:
-        """The same error with the file, unit or key that it arose in put first."""
-        return type(self)(f"{place}: {self}")
+        """The same error with the file or key that it arose in put first."""
+        return type(self)(self.notice.within(place))
+
+    def of_unit(self, unit: str, place: str | None = None) -> Self:
+        """The same error as one of this unit, whose name, or a place in it, is put first."""
+        return type(self)(self.notice.of_unit(unit, place))
 
 
 class InputError(PolytrainError):
     """The case, an override or a file cannot be used as given."""
 
     exit_status = 2
+    usual_code = Code("bad_input", "`InputError`: the case, an override or a file cannot be used as given.")
 
 
 class SolveError(PolytrainError):
     """The input is well formed, but the train has no steady state there."""
 
     exit_status = 3
+    usual_code = Code(
+        "no_solution", "`SolveError`: the input is well formed, but the train has no steady state."
+    )
 
 
 class LiquidError(SolveError):
     """There is liquid where a unit needs gas."""
 
+    usual_code = Code("liquid", "`LiquidError`: there is liquid where a unit needs gas.")
+
 
 class ChokeError(SolveError):
     """A passage cannot take the flow."""
+
+    usual_code = Code("choke", "`ChokeError`: a passage cannot take the flow.")
 
 
 class SpecificationError(SolveError):
     """No value of the freed input meets a specification."""
 
+    usual_code = Code(
+        "specification_unmet", "`SpecificationError`: no value of the freed input meets a specification."
+    )
+
 
 class ConvergenceError(SolveError):
     """The iteration stopped without closing its equations."""
+
+    usual_code = Code(
+        "not_converged", "`ConvergenceError`: the iteration stopped without closing its equations."
+    )
 
 
 def unknown_name(kind: str, name: object, valid: Iterable[str]) -> InputError:

@@ -12,14 +12,14 @@ from typing import Any
 from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import UnknownPathError
-from polytrain.io.export import write_tables
 from polytrain.io.named_files import with_named_files
-from polytrain.io.report.charts.chart import Chart
-from polytrain.io.report.contents import Contents, contents_of
-from polytrain.io.report.page import write_page
-from polytrain.io.report.record import Origin
 from polytrain.quantities.display import UnitSystem
-from polytrain.studies.sweep.restoring import sweep_of_frame
+from polytrain.show.charts.chart import Chart
+from polytrain.show.page import write_page
+from polytrain.show.record import Origin
+from polytrain.show.view import View, view_of
+from polytrain.show.workbook import write_tables
+from polytrain.studies.rating.sweep.restoring import sweep_of_frame
 
 __all__ = ["export", "figures", "report"]
 
@@ -27,8 +27,8 @@ __all__ = ["export", "figures", "report"]
 class Figures(Mapping[str, Any]):
     """Figures by name, each drawn when it is asked for."""
 
-    def __init__(self, contents: Contents, system: UnitSystem):
-        self._exhibits, self._system = {exhibit.key: exhibit for exhibit in contents.exhibits}, system
+    def __init__(self, view: View, system: UnitSystem):
+        self._exhibits, self._system = {exhibit.key: exhibit for exhibit in view.exhibits()}, system
 
     def __getitem__(self, name: str) -> Any:
         from plotly.graph_objects import Figure
@@ -53,32 +53,32 @@ class Figures(Mapping[str, Any]):
 
 def figures(subject: object, units: str = "SI", *, train: Flowsheet | None = None) -> Figures:
     """The report's figures by name: plotly figures, and "flowsheet", which has `svg` and `save(path)`."""
-    return Figures(_contents(subject, train), _system(units))
+    return Figures(_view(subject, train), _system(units))
 
 
 def report(
     subject: object, path: str | PathLike[str], units: str = "SI", *, train: Flowsheet | None = None
 ) -> None:
     """Write one self-contained HTML page."""
-    write_page(Path(path), _contents(subject, train), _system(units), Origin())
+    write_page(Path(path), _view(subject, train), _system(units), Origin())
 
 
 def export(
     subject: object, path: str | PathLike[str], units: str = "SI", *, train: Flowsheet | None = None
 ) -> None:
     """Write the tables to an .xlsx or .csv file, though never over a table that their case names."""
-    contents = _contents(subject, train)
-    cases = [given.source for given in contents.inputs.values() if isinstance(given, Flowsheet)]
+    view = _view(subject, train)
+    cases = [given.source for given in view.inputs.values() if isinstance(given, Flowsheet)]
     inputs = with_named_files(filter(None, cases))
-    write_tables(Path(path), contents, _system(units), inputs)
+    write_tables(Path(path), view, _system(units), inputs)
 
 
-def _contents(subject: object, train: Flowsheet | None) -> Contents:
+def _view(subject: object, train: Flowsheet | None) -> View:
     if type(subject).__name__ != "DataFrame":
-        return contents_of(subject)
+        return view_of(subject)
     if train is None:
         raise InputError("pass the flowsheet that was swept too, as train=...")
-    return contents_of(sweep_of_frame(subject, train))  # type: ignore[arg-type]
+    return view_of(sweep_of_frame(subject, train))  # type: ignore[arg-type]
 
 
 def _system(units: str) -> UnitSystem:

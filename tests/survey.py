@@ -46,7 +46,7 @@ def public(path):
 def flags(command):
     """The options of a command, and its arguments by position."""
     app = typer.Typer(add_completion=False)
-    app.command()(import_module(f"polytrain.cli.{command}").command)
+    app.command()(import_module(f"polytrain.cli.commands.{command}").command)
     parameters = typer.main.get_command(app).params
     arguments = [p for p in parameters if p.param_type_name == "argument"]
     options = [name for p in parameters if p not in arguments for name in p.opts]

@@ -8,10 +8,10 @@ import pytest
 from polytrain import InputError, load, plots
 from polytrain.io.duty import load_duty
 from polytrain.io.measurements import evaluate
-from polytrain.studies.design.study import design
-from polytrain.studies.staging import staging
-from polytrain.studies.sweep import sweep
-from polytrain.studies.train_map import train_map
+from polytrain.studies.rating.sweep import sweep
+from polytrain.studies.rating.train_map import train_map
+from polytrain.studies.sizing.design.study import design
+from polytrain.studies.sizing.staging import staging
 from tests.commands import EXAMPLES
 from tests.trains import PERFECT_AIR, feed, line, oxygen_train, stage
 

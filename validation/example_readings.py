@@ -16,7 +16,7 @@ import polytrain
 from polytrain.io.examples import examples_folder
 from polytrain.properties import at_pt, real_gas, water
 from polytrain.quantities import KINDS, in_unit
-from polytrain.studies.evaluation.orifice import Orifice
+from polytrain.studies.measured.orifice import Orifice
 
 WORN = {"E1.fouling": 0.25, "seal.clearance": "0.75 mm", "K2.efficiency_factor": 0.97}
 # Tag, path, quantity, unit, decimals and the noise's standard deviation in that unit.

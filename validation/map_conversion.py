@@ -18,11 +18,11 @@ from polytrain import quantities as q
 from polytrain.errors import InputError, PolytrainError
 from polytrain.io.decoding import decode
 from polytrain.io.tables import read_table
-from polytrain.units.ambient import Ambient
-from polytrain.units.base import Context
+from polytrain.kit.ambient import Ambient
+from polytrain.kit.roles import Context
+from polytrain.kit.stream import Stream
 from polytrain.units.mapped import Mapped
 from polytrain.units.mapped.machine import Reference
-from polytrain.units.stream import Stream
 
 
 def reference(folder, name):

@@ -12,7 +12,7 @@ from typing import Any
 
 from polytrain.errors import PolytrainError, SolveError
 from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.units.base import Unit
+from polytrain.kit.roles import Unit
 from polytrain.units.cooler import Cooler
 from polytrain.units.feed import Feed
 from polytrain.units.product import Product

@@ -22,8 +22,8 @@ from polytrain.errors import PolytrainError
 from polytrain.properties import at_pt, backend, real_gas
 from polytrain.properties.methods import METHODS, constant_exponent_head, polytropic_head
 from polytrain.properties.species import species
-from polytrain.studies.evaluation.shop import evaluate_test
-from polytrain.studies.evaluation.shop_inputs import ShopTest
+from polytrain.studies.measured.shop.inputs import ShopTest
+from polytrain.studies.measured.shop.study import evaluate_test
 
 PEER_NAMES = {
     "uncorrected_n": "uncorrected",

@@ -3,7 +3,7 @@
 import math
 
 from polytrain import Ambient, Axial, Centrifugal, Mapped, Reciprocating, Stage
-from polytrain.units.base import Context
+from polytrain.kit.roles import Context
 from polytrain.units.reciprocating.cycle import run_cycle
 
 

@@ -6,10 +6,10 @@ import random
 import random_machines
 
 import polytrain as pt
+from polytrain.kit.roles import Context
+from polytrain.kit.stream import Stream
 from polytrain.properties import at_pt, real_gas
 from polytrain.properties.phase import saturation_pressure
-from polytrain.units.base import Context
-from polytrain.units.stream import Stream
 
 SOUR_GAS = {"methane": 72, "ethane": 5, "propane": 2, "CO2": 12, "H2S": 9}
 # Name: gas, suction pressures in bar, highest pressure in bar, whether it may be wet.

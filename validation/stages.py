@@ -17,11 +17,11 @@ from statistics import fmean
 from typing import Any
 
 from polytrain.errors import InputError, PolytrainError
+from polytrain.kit.ambient import Ambient
+from polytrain.kit.roles import Context, Results
+from polytrain.kit.stream import Stream
 from polytrain.properties import State, at_pt, real_gas
-from polytrain.units.ambient import Ambient
-from polytrain.units.base import Context, Results
 from polytrain.units.centrifugal import Centrifugal
-from polytrain.units.stream import Stream
 
 Table = dict[str, Any]
 CLEAR_OF_CHOKE = 0.97  # of the choke flow; above it the curve is so steep that flow barely fixes a point

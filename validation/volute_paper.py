@@ -9,11 +9,11 @@ import json
 import math
 from statistics import fmean
 
+from polytrain.kit.ambient import Ambient
+from polytrain.kit.roles import Context
+from polytrain.kit.stream import Stream
 from polytrain.properties import at_pt, real_gas
-from polytrain.units.ambient import Ambient
-from polytrain.units.base import Context
 from polytrain.units.centrifugal import Centrifugal
-from polytrain.units.stream import Stream
 
 ASSUMED = """The paper gives no inlet state, blade thickness, clearance or roughness. Assumed: dry air at
 293.15 K and 101.325 kPa; an isentropic efficiency; an open impeller with polytrain's defaults, which are

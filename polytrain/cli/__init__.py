@@ -3,27 +3,17 @@
 import os
 import sys
 from importlib import import_module
+from pkgutil import iter_modules
 from typing import Annotated
 
 import typer
 
 from polytrain import __version__
+from polytrain.cli import commands
 from polytrain.errors import PolytrainError
 
-COMMANDS = (
-    "run",
-    "map",
-    "sweep",
-    "staging",
-    "design",
-    "scale",
-    "evaluate",
-    "calibrate",
-    "compare",
-    "example",
-    "describe",
-    "schema",
-)
+# Every module of `commands` is one; the main job leads the help.
+COMMANDS = tuple(sorted((module.name for module in iter_modules(commands.__path__)), key="run".__ne__))
 
 
 def _show_version(wanted: bool) -> None:
@@ -55,9 +45,10 @@ def main(arguments: list[str] | None = None) -> None:
         rich_markup_mode=None,
     )
     for name in COMMANDS:
-        app.command(name)(import_module(f"polytrain.cli.{name}").command)
+        app.command(name)(import_module(f"polytrain.cli.commands.{name}").command)
+    chosen: dict[str, object] = {}
     try:
-        app(arguments, prog_name="polytrain")
+        app(arguments, prog_name="polytrain", obj=chosen)
     except PolytrainError as error:
-        print(f"error: {error}", file=sys.stderr)
+        print(f"error: {error.notice.in_units(chosen['units']) if chosen else error}", file=sys.stderr)
         sys.exit(error.exit_status)

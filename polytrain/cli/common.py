@@ -22,8 +22,21 @@ SetOption = Annotated[
     typer.Option("--set", metavar="PATH=VALUE", help='Override an input, as in inlet.temperature="35 degC".'),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print only JSON: SI, with rpm and degrees.")]
+
+
+def _keep_for_errors(context: typer.Context, units: UnitSystem) -> UnitSystem:
+    context.ensure_object(dict)["units"] = units
+    return units
+
+
 UnitsOption = Annotated[
-    UnitSystem, typer.Option("--units", case_sensitive=False, help="Units of tables, reports and workbooks.")
+    UnitSystem,
+    typer.Option(
+        "--units",
+        case_sensitive=False,
+        callback=_keep_for_errors,
+        help="Units of tables, messages, reports and workbooks.",
+    ),
 ]
 
 

@@ -12,7 +12,7 @@ from polytrain.quantities.display import UnitSystem
 
 if TYPE_CHECKING:
     from polytrain.flowsheet.flowsheet import Flowsheet
-    from polytrain.studies.duty import Duty
+    from polytrain.studies.sizing.duty import Duty
 
 DutyArgument = Annotated[Path, typer.Argument(metavar="DUTY", help="Duty file (TOML).", show_default=False)]
 CaseOption = Annotated[
@@ -48,10 +48,9 @@ class CaseOutputs(Outputs):
             )
         super().__init__(context, [source], units, report, tables, case)
 
-    def write_with_case(self, subject: object, train: "Flowsheet") -> None:
+    def write_case(self, train: "Flowsheet") -> None:
         from polytrain.io.case import case_text
         from polytrain.io.files import write_text
 
         if self._case is not None:
             write_text(self._case, case_text(train), self._inputs)
-        self.write(subject)

@@ -5,10 +5,11 @@ import shlex
 import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from polytrain.cli.common import print_json
 from polytrain.errors import InputError
 from polytrain.quantities.display import UnitSystem
 
@@ -39,7 +40,7 @@ class Outputs:
             return
         from polytrain.io.files import refuse_inputs
         from polytrain.io.named_files import with_named_files
-        from polytrain.io.rows import check_suffix
+        from polytrain.show.rows import check_suffix
 
         given = [
             text
@@ -55,27 +56,39 @@ class Outputs:
         if tables is not None:
             check_suffix(tables)
         if report is not None:
-            from polytrain.io.report.page import check_page_name
+            from polytrain.show.page import check_page_name
 
             check_page_name(report)
         if len(set(map(os.path.realpath, targets))) < len(targets):
             raise InputError(f"{report}: --report and --out name the same file; choose another name")
 
+    def deliver(self, subject: Any, as_json: bool, case: Path | None = None) -> None:
+        """Write the files, then print the JSON or the tables. `case` is a file that the study wrote."""
+        from polytrain.show import terminal
+        from polytrain.show.view import view_of
+
+        self.write(subject)
+        if as_json:
+            print_json(subject.to_dict())
+        else:
+            terminal.print_view(view_of(subject), self._units)
+            self.announce(case)
+
     def write(self, subject: object) -> None:
         """Write the files that were asked for."""
         if self._report is None and self._tables is None:
             return
-        from polytrain.io.export import write_tables
-        from polytrain.io.report.contents import contents_of
-        from polytrain.io.report.page import write_page
-        from polytrain.io.report.record import Origin
+        from polytrain.show.page import write_page
+        from polytrain.show.record import Origin
+        from polytrain.show.view import view_of
+        from polytrain.show.workbook import write_tables
 
-        contents = contents_of(subject)
+        view = view_of(subject)
         if self._tables is not None:
-            write_tables(self._tables, contents, self._units, self._inputs)
+            write_tables(self._tables, view, self._units, self._inputs)
         if self._report is not None:
             origin = Origin(shlex.join(_words(self._context)), self._inputs)
-            for failure in write_page(self._report, contents, self._units, origin):
+            for failure in write_page(self._report, view, self._units, origin):
                 print(f"warning: {self._report}: {failure}", file=sys.stderr)
 
     def announce(self, case: Path | None = None) -> None:

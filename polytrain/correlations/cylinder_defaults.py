@@ -10,14 +10,18 @@ from collections.abc import Mapping
 from polytrain.quantities import ZERO_CELSIUS
 
 _EDGES = (1.5e5, 4e5, 10e5, 30e5)  # of suction pressure
-_BLEND = math.log(1.25)
 _AIR_MOLAR_MASS = 0.02896
+_BLEND_RATIO = 1.25  # of a band's edge, up to which its value gives way to the next band's; assumed
+_GREATEST_PLAIN_LOSS = 0.6  # beyond it the valve loss is bent over; assumed
+_BEND_ROOM = 0.9  # by how much it may still grow; assumed
+_ETHYLENE_RICH = 0.1  # mole fraction; assumed
+_OXYGEN_RICH = 0.35  # mole fraction; assumed
 
 
 def _by_level(suction_pressure: float, values: tuple[float, float, float, float, float]) -> float:
     for edge, below, above in zip(_EDGES, values, values[1:], strict=False):
-        if suction_pressure < 1.25 * edge:
-            share = max(0.5 + math.log(suction_pressure / edge) / (2 * _BLEND), 0.0)
+        if suction_pressure < _BLEND_RATIO * edge:
+            share = max(0.5 + math.log(suction_pressure / edge) / (2 * math.log(_BLEND_RATIO)), 0.0)
             return below + (above - below) * share * share * (3 - 2 * share)
     return values[-1]
 
@@ -91,7 +95,11 @@ def valve_loss(
     """
     loss = 2.654 * math.pow(pressure, -0.25) if low_loss else 7.545 * math.pow(pressure, -0.3)
     loss *= (piston_speed / 3.5) ** 2 * math.pow(molar_mass / _AIR_MOLAR_MASS, 2 / 3)
-    return loss if loss < 0.6 else 0.6 + 0.9 * math.tanh((loss - 0.6) / 0.9)
+    return (
+        loss
+        if loss < _GREATEST_PLAIN_LOSS
+        else _GREATEST_PLAIN_LOSS + _BEND_ROOM * math.tanh((loss - _GREATEST_PLAIN_LOSS) / _BEND_ROOM)
+    )
 
 
 def temperature_limit(mole_fractions: Mapping[str, float]) -> tuple[float, str]:
@@ -106,6 +114,8 @@ def temperature_limit(mole_fractions: Mapping[str, float]) -> tuple[float, str]:
     if mole_fractions.get("chlorine", 0.0) > 0.01:
         wet = mole_fractions.get("water", 0.0) > 1e-4
         return (ZERO_CELSIUS + 100, "wet chlorine") if wet else (ZERO_CELSIUS + 130, "dry chlorine")
-    if mole_fractions.get("ethylene", 0.0) > 0.1:
+    if mole_fractions.get("ethylene", 0.0) > _ETHYLENE_RICH:
         return ZERO_CELSIUS + 100, "ethylene and cracked gas"
-    return ZERO_CELSIUS + 160, "oxygen" if mole_fractions.get("oxygen", 0.0) > 0.35 else "piston machines"
+    return ZERO_CELSIUS + 160, "oxygen" if mole_fractions.get(
+        "oxygen", 0.0
+    ) > _OXYGEN_RICH else "piston machines"

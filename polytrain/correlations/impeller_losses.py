@@ -6,6 +6,11 @@ from air tests of stages with pressure ratios up to about 5. Angles are in radia
 
 from math import exp, hypot, log, pi, sin, sqrt
 
+_ENTRANCE_ROUNDING = 1e-3  # of w², over which one entrance loss gives way to the other; assumed
+_MOST_LOAD = 1.02  # past choke the loss stops rising; assumed
+_ROUNDING = 0.1  # half-width of the corner where a term sets in; assumed
+_SEPARATION_ROUNDING = 0.05  # of the exit velocity; assumed
+
 
 def soft_excess(x: float, width: float) -> float:
     """max(x, 0) with its corner rounded between −width and width.
@@ -45,7 +50,7 @@ def entrance(velocity: float, throat_velocity: float, incidence_loss: float) -> 
     (1000, 300)
     """
     slowing = 0.4 * max(velocity - throat_velocity, 0.0) ** 2
-    return incidence_loss + soft_excess(slowing - incidence_loss, 1e-3 * velocity**2)
+    return incidence_loss + soft_excess(slowing - incidence_loss, _ENTRANCE_ROUNDING * velocity**2)
 
 
 def near_choke(velocity: float, load: float) -> float:
@@ -57,7 +62,7 @@ def near_choke(velocity: float, load: float) -> float:
     >>> near_choke(200.0, 0.85), round(near_choke(200.0, 1.0))
     (0.0, 14000)
     """
-    x = soft_excess(11 - 10 / min(load, 1.02), 0.1)
+    x = soft_excess(11 - 10 / min(load, _MOST_LOAD), _ROUNDING)
     return velocity**2 * (0.05 * x + x**3) / 3
 
 
@@ -143,7 +148,7 @@ def inducer_stall_ratio(tip_mach: float) -> float:
     >>> inducer_stall_ratio(1.0), round(inducer_stall_ratio(0.5), 2)
     (1.75, 2.26)
     """
-    return 1.75 + 1.7 * soft_excess(0.8 - tip_mach, 0.1)
+    return 1.75 + 1.7 * soft_excess(0.8 - tip_mach, _ROUNDING)
 
 
 def wake_mixing(peak_velocity: float, radial: float, relative_swirl: float, open_fraction: float) -> float:
@@ -153,7 +158,7 @@ def wake_mixing(peak_velocity: float, radial: float, relative_swirl: float, open
     (32, 939)
     """
     leaving = hypot(radial, relative_swirl)
-    separating = leaving + soft_excess(peak_velocity / 2 - leaving, 0.05 * leaving)
+    separating = leaving + soft_excess(peak_velocity / 2 - leaving, _SEPARATION_ROUNDING * leaving)
     return (sqrt(max(separating**2 - relative_swirl**2, 0.0)) - open_fraction * radial) ** 2 / 2
 
 

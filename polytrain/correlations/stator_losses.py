@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from polytrain.correlations.impeller_losses import soft_excess
 
+_EXPANSION_ROUNDING = 0.2  # half-width of the corner at a sudden expansion; assumed
+_MOST_STALL_MACH = 1.6  # the fit is not carried further; assumed
+
 
 class Section(NamedTuple):
     """One round section of a volute."""
@@ -33,7 +36,11 @@ def expansion(inlet_velocity: float, exit_velocity: float, wall_slope: float) ->
     576
     """
     softness = 3.2 * sqrt(sqrt(max(wall_slope, 0.0))) * max(wall_slope, 0.0)
-    return (softness - soft_excess(softness - 1, 0.2)) * max(inlet_velocity - exit_velocity, 0.0) ** 2 / 2
+    return (
+        (softness - soft_excess(softness - 1, _EXPANSION_ROUNDING))
+        * max(inlet_velocity - exit_velocity, 0.0) ** 2
+        / 2
+    )
 
 
 def deviation(camber: float, solidity: float) -> float:
@@ -74,7 +81,12 @@ def vaneless_stall_angle(relative_width: float, mach: float) -> float:
     >>> round(vaneless_stall_angle(0.1, 0.8) / 0.88 * 180 / pi, 1)
     15.8
     """
-    return 0.88 * radians(23) * (1 - exp(-4.2 * relative_width**0.7)) * (1 + 0.33 * min(mach, 1.6) ** 2)
+    return (
+        0.88
+        * radians(23)
+        * (1 - exp(-4.2 * relative_width**0.7))
+        * (1 + 0.33 * min(mach, _MOST_STALL_MACH) ** 2)
+    )
 
 
 def throat_blockage(mach: float) -> float:

@@ -7,6 +7,8 @@ from polytrain.correlations.labyrinth import softened_root
 KV_PER_CV = 0.865
 # Kv is m3/h of water at 15 °C (999.1 kg/m3) under one bar.
 _AREA_PER_KV = math.sqrt(999.1 / 1e5) / 3600
+_AIR_EXPONENT = 1.4  # for which xT is stated (IEC 60534-2-1)
+_SEAT_TRAVEL = 0.025  # opening below which an equal-percentage valve closes off; assumed
 
 
 def choking_drop_ratio(xt: float, k: float) -> float:
@@ -15,7 +17,7 @@ def choking_drop_ratio(xt: float, k: float) -> float:
     >>> choking_drop_ratio(0.7, 1.4)
     0.7
     """
-    return min(xt * (k / 1.4), 0.999)
+    return min(xt * (k / _AIR_EXPONENT), 0.999)
 
 
 def valve_flow(kv: float, pressure: float, density: float, drop_ratio: float, choking_ratio: float) -> float:
@@ -50,5 +52,5 @@ def inherent_characteristic(opening: float, kind: str, rangeability: float) -> f
     0.1414
     """
     if kind == "equal_percentage":
-        return math.pow(rangeability, opening - 1) * math.tanh(opening / 0.025)
+        return math.pow(rangeability, opening - 1) * math.tanh(opening / _SEAT_TRAVEL)
     return math.sqrt(opening) if kind == "quick_opening" else opening

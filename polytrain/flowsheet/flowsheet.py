@@ -9,15 +9,18 @@ from types import MappingProxyType
 from typing import Any, Self
 
 from polytrain.errors import InputError
-from polytrain.flowsheet import diagnosis, solver
-from polytrain.flowsheet.connections import check_name, read_chains
-from polytrain.flowsheet.layout import Layout, structure
-from polytrain.flowsheet.network import Network
-from polytrain.flowsheet.paths import find_input, not_an_input
+from polytrain.flowsheet.graph.connections import check_name, read_chains
+from polytrain.flowsheet.graph.layout import Layout, structure
 from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.solving import diagnosis, solver
+from polytrain.flowsheet.solving.network import Network
 from polytrain.flowsheet.spec import Control, Spec, check_spec
-from polytrain.units.ambient import Ambient
-from polytrain.units.base import Unit
+from polytrain.flowsheet.values.paths import find_input, not_an_input
+from polytrain.kit.ambient import Ambient
+from polytrain.kit.roles import Unit
+from polytrain.notices import Code
+
+OVERRIDE_ONLY_START = Code("override_only_start", "A value was set for an input that a specification finds.")
 
 MAX_UNITS = 2000
 MAX_SPECS = 100
@@ -104,13 +107,13 @@ class Flowsheet:
 
     def _repr_html_(self) -> str:
         # By name, since the drawing lies in a higher layer and only a notebook asks for it.
-        return str(import_module("polytrain.io.report.notebook").flowsheet_html(self))
+        return str(import_module("polytrain.show.notebook").flowsheet_html(self))
 
     def _at_ambient(self, name: str, unit: Unit) -> Unit:
         try:
             return unit.at_ambient(self._ambient.pressure)
         except InputError as error:
-            raise error.within(name) from None
+            raise error.of_unit(name) from None
 
     def _lay_out(self) -> None:
         self._layout = Layout(self._units, read_chains(self._chains, self._units))
@@ -188,7 +191,7 @@ class Flowsheet:
                     self._ambient.pressure
                 )
             except InputError as error:
-                raise error.within(name) from None
+                raise error.of_unit(name) from None
             reshaped = reshaped or structure(new) != structure(old)
         if reshaped:
             self._lay_out()
@@ -204,7 +207,10 @@ class Flowsheet:
         for control in train._controls:
             if control.goal is not None and control.path in (overrides or ()):
                 solution.warnings.append(
-                    f"{control.path} is found by a specification, so the value set for it was only a start"
+                    OVERRIDE_ONLY_START(
+                        "{path} is found by a specification, so the value set for it was only a start",
+                        path=control.path,
+                    )
                 )
         return Result(train, solution)
 

@@ -6,11 +6,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from polytrain.errors import InputError, unknown_name
-from polytrain.flowsheet.connections import INLET, RESERVED_NAMES, Port
-from polytrain.flowsheet.paths import match_path, quantities_below
-from polytrain.flowsheet.solver import Solution
+from polytrain.flowsheet.graph.connections import INLET, RESERVED_NAMES, Port
+from polytrain.flowsheet.solving.solver import Solution
+from polytrain.flowsheet.values.paths import match_path, quantities_below
+from polytrain.kit.stream import STREAM_VALUES, Stream
+from polytrain.notices import Notice, documented
 from polytrain.quantities import Quantity
-from polytrain.units.stream import STREAM_VALUES, Stream
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,7 +38,7 @@ class Result(Mapping[str, Any]):
         self._flowsheet, self._solution = flowsheet, solution
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Notice, ...]:
         return tuple(self._solution.warnings)
 
     @cached_property
@@ -83,7 +84,7 @@ class Result(Mapping[str, Any]):
 
     def _repr_html_(self) -> str:
         # By name, since the drawing lies in a higher layer and only a notebook asks for it.
-        return str(import_module("polytrain.io.report.notebook").result_html(self))
+        return str(import_module("polytrain.show.notebook").result_html(self))
 
     @cached_property
     def _quantities(self) -> dict[str, dict[str, Quantity | None]]:
@@ -157,4 +158,4 @@ class Result(Mapping[str, Any]):
                 for parent in parents:
                     table = table.setdefault(parent, {})
                 table[key] = value
-        return {"format": RESULT_FORMAT, "results": results, "warnings": list(self.warnings)}
+        return {"format": RESULT_FORMAT, "results": results, **documented(self.warnings)}

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 from polytrain.errors import InputError, unknown_name
-from polytrain.flowsheet.paths import find_input, quantity_of
+from polytrain.flowsheet.values.paths import find_input, quantity_of
+from polytrain.kit.ambient import Ambient
+from polytrain.kit.declarations import Flag, Number, Text
+from polytrain.kit.roles import Source, Unit, Unknown
+from polytrain.notices import Message
 from polytrain.quantities import Measure, Quantity, exact_text, show
-from polytrain.units.ambient import Ambient
-from polytrain.units.base import Source, Unit, Unknown
-from polytrain.units.declarations import Flag, Number, Text
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,12 @@ class Goal(NamedTuple):
     side: int = 0
 
     def __str__(self) -> str:
-        return f"{self.path} {'=≤≥'[self.side]} {show(self.value, self.quantity)}"
+        return Message(
+            "{path} {relation} {value}",
+            path=self.path,
+            relation="=≤≥"[self.side],
+            value=show(self.value, self.quantity),
+        )
 
 
 class Control(NamedTuple):

@@ -1,20 +1,17 @@
 """Results of the whole train."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from polytrain import quantities as q
 from polytrain.errors import SolveError
-from polytrain.flowsheet.balances import to_reservoirs
-from polytrain.flowsheet.connections import INLET, OUTLET, Port
-from polytrain.flowsheet.mixing import mass_flow
+from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
+from polytrain.flowsheet.values.balances import to_reservoirs
+from polytrain.flowsheet.values.evaluated import Evaluated
+from polytrain.kit.compressor import Compressor
+from polytrain.kit.mixing import mass_flow
+from polytrain.kit.roles import Results
+from polytrain.kit.stream import Output, Stream
 from polytrain.properties import State, at_pt
-from polytrain.units.base import Results
-from polytrain.units.compressor import Compressor
-from polytrain.units.stream import Output, Stream
-
-if TYPE_CHECKING:
-    from polytrain.flowsheet.snapshot import Snapshot
 
 TOTAL_OUTPUTS = {
     "power": Output(q.POWER, "power given to the gas"),
@@ -37,8 +34,8 @@ TOTAL_OUTPUTS = {
 }
 
 
-def _powers(snapshot: "Snapshot") -> Results:
-    layout, outcomes, units = snapshot.layout, snapshot.outcomes, snapshot.units
+def _powers(train: Evaluated) -> Results:
+    layout, outcomes, units = train.layout, train.outcomes, train.units
     power = direct = duty = condensate = 0.0
     for step in layout.steps:
         outcome = outcomes[step.name]
@@ -56,29 +53,30 @@ def _powers(snapshot: "Snapshot") -> Results:
     }
 
 
-def _delivery(snapshot: "Snapshot") -> Results:
-    layout = snapshot.layout
-    feed = snapshot.streams[Port(layout.main_line[0], OUTLET)]
-    products = [snapshot.streams[Port(name, INLET)] for name in layout.products]
-    delivered, loss = sum((stream.mass_flow for stream in products), 0.0), _vented(snapshot, feed.state)
-    power, shaft_power = snapshot.value("total.power"), snapshot.value("total.shaft_power")
+def _delivery(train: Evaluated) -> Results:
+    layout = train.layout
+    feed = train.streams[Port(layout.main_line[0], OUTLET)]
+    products = [train.streams[Port(name, INLET)] for name in layout.products]
+    delivered, loss = sum((stream.mass_flow for stream in products), 0.0), _vented(train, feed.state)
+    powers = _powers(train)
+    power, shaft_power = powers["power"], powers["shaft_power"]
     results = {"delivered_flow": delivered, "product_loss": loss}
     if feed.mass_flow > 0:
         results["product_loss_fraction"] = loss / feed.mass_flow
     if layout.main_line[-1] in layout.products:
-        pressure = snapshot.streams[Port(layout.main_line[-1], INLET)].pressure
+        pressure = train.streams[Port(layout.main_line[-1], INLET)].pressure
         results |= {"discharge_pressure": pressure, "pressure_ratio": pressure / feed.pressure}
     if delivered > 0 and power > 0:
         results["specific_power"] = shaft_power / delivered
         results["molar_specific_power"] = shaft_power / sum(stream.molar_flow for stream in products)
-        if (isothermal := _isothermal_power(snapshot, feed.state, products)) is not None:
+        if (isothermal := _isothermal_power(train, feed.state, products)) is not None:
             results |= {"isothermal_power": isothermal, "isothermal_efficiency": isothermal / power}
     return results
 
 
-def _least_margin(snapshot: "Snapshot") -> Results:
-    guarded = [name for name, unit in snapshot.units.items() if isinstance(unit, Compressor)]
-    margins = [margin for name in guarded if (margin := snapshot.value(f"{name}.surge_margin")) is not None]
+def _least_margin(train: Evaluated) -> Results:
+    guarded = [name for name, unit in train.units.items() if isinstance(unit, Compressor)]
+    margins = [margin for name in guarded if (margin := train.result(name, "surge_margin")) is not None]
     return {"surge_margin": min(margins)} if margins else {}
 
 
@@ -86,7 +84,7 @@ def _least_margin(snapshot: "Snapshot") -> Results:
 TOTAL_PARTS = (_powers, _delivery, _least_margin)
 
 
-def _isothermal_power(snapshot: "Snapshot", suction: State, products: list[Stream]) -> float | None:
+def _isothermal_power(train: Evaluated, suction: State, products: list[Stream]) -> float | None:
     """Σ m ∫ v dp from the main suction: to each product, less the same to all gas that enters elsewhere."""
 
     def lift(stream: Stream, pressure: float | None = None) -> float:
@@ -95,32 +93,32 @@ def _isothermal_power(snapshot: "Snapshot", suction: State, products: list[Strea
         gibbs = high.enthalpy - low.enthalpy - suction.temperature * (high.entropy - low.entropy)
         return stream.mass_flow * gibbs
 
-    layout = snapshot.layout
+    layout = train.layout
     sides = [name for name in layout.sources if name != layout.main_line[0] and name not in layout.headers]
     try:
-        brought = sum(lift(snapshot.streams[Port(name, OUTLET)]) for name in sides)
-        return sum(map(lift, products)) - brought - sum(lift(*entry) for entry in _make_up(snapshot))
+        brought = sum(lift(train.streams[Port(name, OUTLET)]) for name in sides)
+        return sum(map(lift, products)) - brought - sum(lift(*entry) for entry in _make_up(train))
     except SolveError:  # the isotherm has no single-phase state there, so no figure is given
         return None
 
 
-def _make_up(snapshot: "Snapshot") -> Iterator[tuple[Stream, float]]:
+def _make_up(train: Evaluated) -> Iterator[tuple[Stream, float]]:
     """What passages let from a supply or a vent straight into the main line, and the pressure there."""
-    layout = snapshot.layout
+    layout = train.layout
     for name, ends in layout.passages.items():
-        flow = snapshot.outcomes[name].flow
+        flow = train.outcomes[name].flow
         start, end = ends if flow >= 0 else ends[::-1]
         if start.unit in (*layout.headers, *layout.vents) and end.unit in layout.main_line:
-            yield Stream(snapshot.onward[start].state, abs(flow)), snapshot.onward[end].pressure
+            yield Stream(train.onward[start].state, abs(flow)), train.onward[end].pressure
 
 
-def _vented(snapshot: "Snapshot", suction: State) -> float:
-    layout, gas = snapshot.layout, suction.gas
+def _vented(train: Evaluated, suction: State) -> float:
+    layout, gas = train.layout, suction.gas
     share, chief = max(zip(gas.mass_fractions, gas.components, strict=True))
-    index = snapshot.mixer.components.index(chief)
-    lines = [snapshot.streams[Port(name, INLET)] for name in layout.vent_lines]
-    removed = [stream for step in layout.steps for stream in snapshot.outcomes[step.name].removed]
+    index = train.mixer.components.index(chief)
+    lines = [train.streams[Port(name, INLET)] for name in layout.vent_lines]
+    removed = [stream for step in layout.steps for stream in train.outcomes[step.name].removed]
     # Condensate is no lost product, even where water is the chief component.
     lines += [stream for stream in removed if len(stream.gas.components) > 1 or len(gas.components) == 1]
-    arriving = [t for t in to_reservoirs(snapshot) if mass_flow(t) > 0]
-    return sum(t[index] for t in arriving + [snapshot.mixer.transfer(*stream) for stream in lines]) / share
+    arriving = [t for t in to_reservoirs(train) if mass_flow(t) > 0]
+    return sum(t[index] for t in arriving + [train.mixer.transfer(*stream) for stream in lines]) / share

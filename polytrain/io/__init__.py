@@ -1,1 +1,1 @@
-"""Case files, tables and reports."""
+"""Reading and writing files: cases, duties, measurements and tables."""

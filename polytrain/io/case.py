@@ -11,8 +11,8 @@ from polytrain.flowsheet.spec import Spec
 from polytrain.io.documents import FORMAT, check_keys, expect_table, read_toml
 from polytrain.io.files import write_text
 from polytrain.io.tables import resolve_tables
-from polytrain.units.ambient import Ambient
-from polytrain.units.base import Unit
+from polytrain.kit.ambient import Ambient
+from polytrain.kit.roles import Unit
 from polytrain.units.registry import unit_type
 
 

@@ -2,19 +2,23 @@
 
 import inspect
 from collections.abc import Iterator, Mapping
+from importlib import import_module
+from pkgutil import walk_packages
 from typing import Any, NamedTuple
 
+import polytrain
 from polytrain.errors import unknown_name
-from polytrain.flowsheet.balances import BALANCE_OUTPUTS
 from polytrain.flowsheet.totals import TOTAL_OUTPUTS
-from polytrain.units.ambient import Ambient
-from polytrain.units.base import Drive, Source
-from polytrain.units.composition import GasInput
-from polytrain.units.declarations import REQUIRED, Declaration, Flag, Names, Number, Series, Text
-from polytrain.units.parameters import Group, Parameters
+from polytrain.flowsheet.values.balances import BALANCE_OUTPUTS
+from polytrain.kit.ambient import Ambient
+from polytrain.kit.composition import GasInput
+from polytrain.kit.declarations import REQUIRED, Declaration, Flag, Names, Number, Series, Text
+from polytrain.kit.parameters import Group, Parameters
+from polytrain.kit.roles import Drive, Source
+from polytrain.kit.stream import STREAM_OUTPUTS, Output
+from polytrain.kit.table_input import TableInput
+from polytrain.notices import Code
 from polytrain.units.registry import type_names, unit_type
-from polytrain.units.stream import STREAM_OUTPUTS, Output
-from polytrain.units.table_input import TableInput
 
 _OTHER_RESULTS = {
     "stream": ("Results of every port, as in K1.outlet.pressure.", STREAM_OUTPUTS),
@@ -152,3 +156,26 @@ def markdown() -> str:
 
 def _row(path: str, *cells: str) -> str:
     return "| " + " | ".join([f"`{path}`", *(cell.replace("|", "\\|") for cell in cells)]) + " |"
+
+
+def notice_codes() -> dict[str, str]:
+    """The meaning of every code. Each module declares its own, so all are imported."""
+    for module in walk_packages(polytrain.__path__, "polytrain."):
+        if module.name.split(".")[1] not in ("__main__", "app", "examples"):
+            import_module(module.name)
+    return dict(sorted(Code.meanings.items()))
+
+
+def notices_markdown() -> str:
+    """The page of codes."""
+    lines = [
+        "# Codes of warnings and errors",
+        "",
+        "Each [notice](python.md#warnings-and-errors) has one of these codes. A code keeps its meaning",
+        "from release to release; the words of a message may change.",
+        "`polytrain describe notices --markdown > docs/notices.md` writes this page.",
+        "",
+        "| Code | Meaning |",
+        "|---|---|",
+    ]
+    return "\n".join([*lines, *(_row(*entry) for entry in notice_codes().items())]) + "\n"

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from polytrain.errors import InputError
 from polytrain.io.documents import read_toml
-from polytrain.studies.duty import Duty
+from polytrain.studies.sizing.duty import Duty
 
 
 def load_duty(path: str | PathLike[str]) -> Duty:

@@ -14,14 +14,14 @@ from polytrain.io.documents import check_keys, expect_table, read_toml
 from polytrain.io.files import refuse_inputs, write_text
 from polytrain.io.tables import table_from
 from polytrain.quantities.table import Table
-from polytrain.studies.evaluation.orifice import Metering, OrificeDuty
-from polytrain.studies.evaluation.plant import PlantResult, evaluate_plant
-from polytrain.studies.evaluation.plant_inputs import PlantData
-from polytrain.studies.evaluation.shop import ShopResult, evaluate_test
-from polytrain.studies.evaluation.shop_inputs import ShopTest
+from polytrain.studies.measured.orifice import Metering, OrificeDuty
+from polytrain.studies.measured.plant.inputs import PlantData
+from polytrain.studies.measured.plant.study import PlantResult, evaluate_plant
+from polytrain.studies.measured.shop.inputs import ShopTest
+from polytrain.studies.measured.shop.study import ShopResult, evaluate_test
 
 if TYPE_CHECKING:
-    from polytrain.studies.calibration.findings import Calibration
+    from polytrain.studies.measured.calibration.findings import Calibration
 
 FileName = str | PathLike[str]
 Evaluation = ShopResult | PlantResult | Metering
@@ -123,7 +123,7 @@ def evaluate(
             ShopTest.from_table(request.with_table()).changed(request.overrides, from_file)
         )
         if map_file is not None:
-            from polytrain.studies.evaluation.maps import mapped_train
+            from polytrain.studies.measured.shop.maps import mapped_train
 
             write_text(_case_name(map_file, request), case_text(mapped_train(result)), request.files())
         return result
@@ -144,7 +144,7 @@ def calibrate(
 
     `save` is the case file to write; True takes a free name beside the file, after that of the case.
     """
-    from polytrain.studies.calibration.fit import calibrate_train
+    from polytrain.studies.measured.calibration.fit import calibrate_train
 
     try:
         request = _Request.read(path, overrides, data, from_file)

@@ -4,11 +4,11 @@ from typing import Any
 
 from polytrain.io.catalogue import summary
 from polytrain.io.documents import FORMAT
+from polytrain.kit.ambient import Ambient
+from polytrain.kit.composition import GasInput
+from polytrain.kit.declarations import REQUIRED, Declaration, Flag, Names, Number, Series, Text
+from polytrain.kit.parameters import Group, Parameters
 from polytrain.quantities import RATIO
-from polytrain.units.ambient import Ambient
-from polytrain.units.composition import GasInput
-from polytrain.units.declarations import REQUIRED, Declaration, Flag, Names, Number, Series, Text
-from polytrain.units.parameters import Group, Parameters
 from polytrain.units.registry import type_names, unit_type
 
 Schema = dict[str, Any]

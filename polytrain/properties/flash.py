@@ -5,7 +5,9 @@ These find a single-phase root and look for no second phase; `phase.check_single
 
 import math
 
+from polytrain import quantities as q
 from polytrain.errors import LiquidError, SolveError
+from polytrain.notices import Message
 from polytrain.properties.state import Gas, State
 
 # A Newton step this small is applied to first order, which leaves an error of its square.
@@ -22,7 +24,13 @@ def at_pt(gas: Gas, pressure: float, temperature: float) -> State:
     1.2837
     """
     if not (0 < pressure < math.inf and 0 < temperature < math.inf):
-        raise SolveError(f"no gas exists at {pressure / 1e3:.5g} kPa and {temperature:.5g} K")
+        raise SolveError(
+            Message(
+                "no gas exists at {pressure} and {temperature}",
+                pressure=q.show(pressure, q.PRESSURE),
+                temperature=q.show(temperature, q.TEMPERATURE),
+            )
+        )
     critical = gas.critical_point()
     if temperature >= critical.temperature:
         state = _bracketed_root(gas, pressure, temperature)
@@ -30,8 +38,12 @@ def at_pt(gas: Gas, pressure: float, temperature: float) -> State:
         state = vapour_root(gas, pressure, temperature) or dense_root(gas, pressure, temperature)
     if state is None:
         raise LiquidError(
-            f"the gas has no single-phase state at {pressure / 1e3:.5g} kPa and {temperature:.5g} K: "
-            "it condenses or freezes; raise the temperature or lower the pressure"
+            Message(
+                "the gas has no single-phase state at {pressure} and {temperature}: it condenses or "
+                "freezes; raise the temperature or lower the pressure",
+                pressure=q.show(pressure, q.PRESSURE),
+                temperature=q.show(temperature, q.TEMPERATURE),
+            )
         )
     return state
 
@@ -126,7 +138,7 @@ def at_ps(near: State, pressure: float, entropy: float) -> State:
 
 def _on_isobar(gas: Gas, near: State, pressure: float, target: float, by_entropy: bool) -> State:
     if not 0 < pressure < math.inf:
-        raise SolveError(f"the pressure falls to {pressure / 1e3:.5g} kPa")
+        raise SolveError(Message("the pressure falls to {pressure}", pressure=q.show(pressure, q.PRESSURE)))
     state = near
     if gas is not near.gas:
         state = gas.at_density(near.density * gas.molar_mass / near.gas.molar_mass, near.temperature)
@@ -183,7 +195,10 @@ def _by_temperature(gas: Gas, temperature: float, pressure: float, target: float
         if not low < temperature < high or abs(step) > 0.7 * (high - low):
             temperature = (low + high) / 2 if high < math.inf else temperature
     raise LiquidError(
-        f"the gas condenses on its way to {pressure / 1e3:.5g} kPa; two-phase flow is not modelled"
+        Message(
+            "the gas condenses on its way to {pressure}; two-phase flow is not modelled",
+            pressure=q.show(pressure, q.PRESSURE),
+        )
     )
 
 

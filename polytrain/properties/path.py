@@ -3,7 +3,9 @@
 import math
 from math import exp, log
 
+from polytrain import quantities as q
 from polytrain.errors import LiquidError, SolveError
+from polytrain.notices import Message
 from polytrain.properties.flash import at_ps
 from polytrain.properties.means import log_mean
 from polytrain.properties.near_ideal import near_ideal_end
@@ -27,7 +29,7 @@ def polytrope_to_pressure(start: State, pressure: float, efficiency: float) -> S
     (384.266, 384.266)
     """
     if not 0 < pressure < math.inf:
-        raise SolveError(f"no compression ends at {pressure / 1e3:.5g} kPa")
+        raise SolveError(Message("no compression ends at {pressure}", pressure=q.show(pressure, q.PRESSURE)))
     if end := near_ideal_end(start, efficiency, pressure):
         return end
     end = _integrate(start, log(pressure / start.pressure), efficiency, None)

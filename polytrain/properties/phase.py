@@ -4,12 +4,25 @@ import math
 from collections.abc import Iterator
 from functools import cache, lru_cache
 
+from polytrain import quantities as q
 from polytrain.errors import LiquidError, SolveError
+from polytrain.notices import Code, Message, Notice
 from polytrain.properties import backend, water
 from polytrain.properties.flash import at_pt, dense_root, vapour_root
 from polytrain.properties.real import RealGas
 from polytrain.properties.species import WATER, Species, species
 from polytrain.properties.state import State
+
+STATE_EXTRAPOLATED = Code("state_extrapolated", "A state is beyond the range of the equation of state.")
+DISSOLVES_IN_WATER = Code(
+    "dissolves_in_water", "A component dissolves in the condensate, which is not modelled."
+)
+WATER_MIST = Code("water_mist", "A suction is below its water dew point by a little mist.")
+BELOW_TRIPLE_POINT = Code("below_triple_point", "A pure gas is colder than its triple point.")
+DENSE_PHASE = Code(
+    "dense_phase", "A fluid is above its critical pressure and below its critical temperature."
+)
+MAY_FREEZE_OUT = Code("may_freeze_out", "A component may form a solid.")
 
 # Raoult's law mostly overstates how near a gas is to its dew line; the margin covers the rest.
 _SCREEN = 0.7
@@ -19,9 +32,13 @@ _SOLUBLE_TRACE = 1e-4
 _FOG = 1.02  # supersaturation of water that mixing and rounding may leave without remark
 _MOST_MIST = 1e-3  # liquid water, by mass, that a suction takes with a warning
 _COLDEST_DENSE = 0.9  # reduced temperature below which a fluid above its critical pressure is a liquid
+_CRICONDENTHERM_MARGIN = 1.05  # on the highest critical temperature, above which a mixture is gas; assumed
+_DISSOLVING_HUMIDITY = 0.1  # from which a soluble component may draw liquid; assumed
+_WILSON_SLOPE = 5.373  # (7/3) ln 10 (Wilson 1969)
+_DENSE_SHARE = 0.7  # of the critical density; assumed
 
 
-def check_single_phase(state: State) -> list[str]:
+def check_single_phase(state: State) -> list[Notice]:
     """Raise LiquidError if the state holds liquid; return warnings if it is at the model's edge."""
     gas, pressure, temperature = state[:3]
     if not isinstance(gas, RealGas):
@@ -30,7 +47,10 @@ def check_single_phase(state: State) -> list[str]:
     warnings = []
     if temperature > hottest or pressure > highest:
         warnings.append(
-            f"{_where(state)} is beyond the range of the equation of state, which is extrapolated"
+            STATE_EXTRAPOLATED(
+                "{state} is beyond the range of the equation of state, which is extrapolated",
+                state=_where(state),
+            )
         )
     if len(members) > 1 and WATER in gas.components:
         warnings += [*_check_water(state), *_dissolving(state)]
@@ -48,7 +68,7 @@ def check_single_phase(state: State) -> list[str]:
 def _limits(components: tuple[str, ...]) -> tuple[list[Species], float, float, float]:
     members = [species(name) for name in components]
     dry = [species(name) for name in components if name != WATER] or members
-    margin = 1.0 if len(members) == 1 else 1.05
+    margin = 1.0 if len(members) == 1 else _CRICONDENTHERM_MARGIN
     return (
         members,
         margin * max(member.critical_temperature for member in dry),
@@ -58,34 +78,50 @@ def _limits(components: tuple[str, ...]) -> tuple[list[Species], float, float, f
 
 
 def _where(state: State) -> str:
-    return f"{state.pressure / 1e3:.5g} kPa and {state.temperature:.5g} K"
+    return Message(
+        "{pressure} and {temperature}",
+        pressure=q.show(state.pressure, q.PRESSURE),
+        temperature=q.show(state.temperature, q.TEMPERATURE),
+    )
 
 
-def _check_water(state: State) -> list[str]:
+def _check_water(state: State) -> list[Notice]:
     if water.ideal_saturation_ratio(*state[:3]) <= _FOG or water.relative_humidity(state) <= _FOG:
         return []
     mist = water.cool(*state[:3]).liquid_fraction
     if mist > _MOST_MIST:
         raise LiquidError(
-            f"at {_where(state)} the gas is below its water dew point and {mist:.2%} of its mass is "
-            "liquid; lower the water content, raise the temperature or remove the water in a cooler"
+            Message(
+                "at {state} the gas is below its water dew point and {mist:.2%} of its mass is "
+                "liquid; lower the water content, raise the temperature or remove the water in a cooler",
+                state=_where(state),
+                mist=mist,
+            )
         )
-    return [f"the gas is below its water dew point; {mist:.3%} of its mass is mist, counted as vapour"]
+    return [
+        WATER_MIST(
+            "the gas is below its water dew point; {mist:.3%} of its mass is mist, counted as vapour",
+            mist=mist,
+        )
+    ]
 
 
-def _dissolving(state: State) -> Iterator[str]:
+def _dissolving(state: State) -> Iterator[Notice]:
     """A solution has a lower vapour pressure than water, so it condenses before water would."""
     gas = state.gas
     soluble = [name for name in _SOLUBLE if gas.mole_fraction(name) > _SOLUBLE_TRACE]
-    if soluble and water.ideal_saturation_ratio(*state[:3]) > 0.1:
+    if soluble and water.ideal_saturation_ratio(*state[:3]) > _DISSOLVING_HUMIDITY:
         yield (
-            f"{soluble[0]} dissolves in water, which is not modelled: liquid may form above the dew point "
-            "of pure water, and there is more condensate than is counted"
+            DISSOLVES_IN_WATER(
+                "{component} dissolves in water, which is not modelled: liquid may form above the dew "
+                "point of pure water, and there is more condensate than is counted",
+                component=soluble[0],
+            )
         )
 
 
 def _wilson_pressure(member: Species, temperature: float) -> float:
-    exponent = 5.373 * (1 + member.acentric_factor) * (1 - member.critical_temperature / temperature)
+    exponent = _WILSON_SLOPE * (1 + member.acentric_factor) * (1 - member.critical_temperature / temperature)
     return member.critical_pressure * math.exp(max(exponent, -200.0))
 
 
@@ -114,39 +150,60 @@ def saturation_pressure(component: str, temperature: float) -> float:
     return float(state.p())
 
 
-def _check_pure(state: State, member: Species) -> list[str]:
+def _check_pure(state: State, member: Species) -> list[Notice]:
     name = state.gas.components[0]
     if state.temperature < member.lowest_temperature:
         if state.pressure > saturation_pressure(name, member.lowest_temperature):
-            raise LiquidError(f"{name} is solid at {_where(state)}; raise the temperature")
-        return [f"{_where(state)} is below the triple point of {name}; solid is not looked for"]
+            raise LiquidError(
+                Message("{name} is solid at {state}; raise the temperature", name=name, state=_where(state))
+            )
+        return [
+            BELOW_TRIPLE_POINT(
+                "{state} is below the triple point of {name}; solid is not looked for",
+                state=_where(state),
+                name=name,
+            )
+        ]
     if state.pressure >= member.critical_pressure:
         return _check_dense(state)
     boiling = saturation_pressure(name, state.temperature)
     if state.pressure > boiling * (1 + 1e-6) or state.density > member.critical_density:
         raise LiquidError(
-            f"{name} is liquid at {_where(state)}, where it condenses above {boiling / 1e3:.5g} kPa; "
-            "raise the temperature or lower the pressure"
+            Message(
+                "{name} is liquid at {state}, where it condenses above {boiling}; raise the "
+                "temperature or lower the pressure",
+                name=name,
+                state=_where(state),
+                boiling=q.show(boiling, q.PRESSURE),
+            )
         )
     return []
 
 
-def _check_dense(state: State) -> list[str]:
+def _check_dense(state: State) -> list[Notice]:
     critical = state.gas.critical_point()
     if state.temperature >= critical.temperature or state.density < critical.density:
         return []
     if state.pressure < critical.pressure or state.temperature < _COLDEST_DENSE * critical.temperature:
-        raise LiquidError(f"the fluid is liquid at {_where(state)}; raise the temperature")
-    return [f"at {_where(state)} the fluid is a dense phase below its critical temperature"]
+        raise LiquidError(
+            Message("the fluid is liquid at {state}; raise the temperature", state=_where(state))
+        )
+    return [
+        DENSE_PHASE(
+            "at {state} the fluid is a dense phase below its critical temperature", state=_where(state)
+        )
+    ]
 
 
-def _check_mixture(state: State, gas: RealGas, members: list[Species]) -> list[str]:
+def _check_mixture(state: State, gas: RealGas, members: list[Species]) -> list[Notice]:
     first_drop = [
         fraction * state.pressure / _fitted_pressure(member, state.temperature)
         for fraction, member in zip(gas.mole_fractions, members, strict=True)
     ]
     frost = [
-        f"{name} may freeze out at {_where(state)}; solids are not modelled"
+        MAY_FREEZE_OUT(
+            "{name} may freeze out at {state}; solids are not modelled", name=name, state=_where(state)
+        )
         for name, member, nearness in zip(gas.components, members, first_drop, strict=True)
         if (cold := member.lowest_temperature / state.temperature - 1) > 0
         and nearness > math.exp(-_FUSION_ENTROPY * cold)
@@ -154,11 +211,14 @@ def _check_mixture(state: State, gas: RealGas, members: list[Species]) -> list[s
     if sum(first_drop) < _SCREEN:
         return frost
     first_bubble = [x * x / drop for x, drop in zip(gas.mole_fractions, first_drop, strict=True)]
-    is_dense = state.density > 0.7 * gas.critical_point().density
+    is_dense = state.density > _DENSE_SHARE * gas.critical_point().density
     if _splits(state, tuple(first_drop), True) or (is_dense and _splits(state, tuple(first_bubble), False)):
         raise LiquidError(
-            f"the gas is inside its dew line at {_where(state)}, so part of it is liquid; raise the "
-            "temperature, lower the pressure or leave out the heavy components that a separator removes"
+            Message(
+                "the gas is inside its dew line at {state}, so part of it is liquid; raise the "
+                "temperature, lower the pressure or leave out the heavy components that a separator removes",
+                state=_where(state),
+            )
         )
     return frost + _check_dense(state)
 

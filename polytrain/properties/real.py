@@ -6,7 +6,9 @@ from functools import cache
 from itertools import combinations
 from typing import Any
 
+from polytrain import quantities as q
 from polytrain.errors import InputError, SolveError
+from polytrain.notices import Message
 from polytrain.properties import backend
 from polytrain.properties.species import components_of, species
 from polytrain.properties.state import CriticalPoint, Gas, Slopes, State
@@ -129,7 +131,13 @@ def _estimated_pairs(components: tuple[str, ...]) -> list[tuple[str, str]]:
 
 
 def _outside_range(density: float, temperature: float) -> SolveError:
-    return SolveError(f"the equation of state has no value at {density:.4g} kg/m3 and {temperature:.4g} K")
+    return SolveError(
+        Message(
+            "the equation of state has no value at {density} and {temperature}",
+            density=q.show(density, q.DENSITY, 4),
+            temperature=q.show(temperature, q.TEMPERATURE, 4),
+        )
+    )
 
 
 def real_gas(composition: str | Mapping[str, float]) -> RealGas:

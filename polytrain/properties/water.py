@@ -8,7 +8,9 @@ import math
 from functools import cache, lru_cache
 from typing import NamedTuple
 
+from polytrain import quantities as q
 from polytrain.errors import InputError, LiquidError, SolveError
+from polytrain.notices import Message
 from polytrain.properties.flash import at_pt
 from polytrain.properties.real import RealGas
 from polytrain.properties.species import WATER
@@ -64,7 +66,13 @@ def liquid_water(pressure: float, temperature: float) -> State:
         if abs(step) < 1e-8 * density:
             return state.nudged(step, 0.0, pressure)
         density += step
-    raise SolveError(f"water is not liquid at {pressure / 1e3:.5g} kPa and {temperature:.5g} K")
+    raise SolveError(
+        Message(
+            "water is not liquid at {pressure} and {temperature}",
+            pressure=q.show(pressure, q.PRESSURE),
+            temperature=q.show(temperature, q.TEMPERATURE),
+        )
+    )
 
 
 @lru_cache(maxsize=64)
@@ -100,7 +108,12 @@ def saturated(gas: Gas, pressure: float, temperature: float) -> State | None:
     if temperature >= _CRITICAL_TEMPERATURE or vapour_pressure(temperature) >= 0.999 * pressure:
         return None
     if temperature < _COLDEST_WET_GAS:
-        raise LiquidError(f"at {temperature:.5g} K the water in the gas is ice; raise the temperature")
+        raise LiquidError(
+            Message(
+                "at {temperature} the water in the gas is ice; raise the temperature",
+                temperature=q.show(temperature, q.TEMPERATURE),
+            )
+        )
     target = _liquid_fugacity(pressure, temperature)
     guess, previous = math.log(vapour_pressure(temperature) / pressure), None
     for _ in range(40):
@@ -112,7 +125,13 @@ def saturated(gas: Gas, pressure: float, temperature: float) -> State | None:
         slope = (previous[1] - miss) / (guess - previous[0]) if previous else 1.0
         previous = guess, miss
         guess = min(guess + miss / min(max(slope, 0.3), 3.0), guess / 2)
-    raise SolveError(f"no water saturation was found at {pressure / 1e3:.5g} kPa and {temperature:.5g} K")
+    raise SolveError(
+        Message(
+            "no water saturation was found at {pressure} and {temperature}",
+            pressure=q.show(pressure, q.PRESSURE),
+            temperature=q.show(temperature, q.TEMPERATURE),
+        )
+    )
 
 
 def saturation_fraction(gas: Gas, pressure: float, temperature: float) -> float:

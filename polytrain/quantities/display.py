@@ -3,6 +3,7 @@
 import math
 from enum import StrEnum
 
+from polytrain.notices import in_units
 from polytrain.quantities.kinds import Quantity
 from polytrain.quantities.text import in_unit
 
@@ -23,7 +24,7 @@ class UnitSystem(StrEnum):
     def number(self, value: float | str | None, quantity: Quantity | None, digits: int = 5) -> str:
         """The value without its unit, for a column whose heading has it; blank for None."""
         if value is None or isinstance(value, str):
-            return value or ""
+            return in_units(value or "", self)
         return rounded(self.convert(value, quantity), digits)
 
     def text(self, value: float | str | None, quantity: Quantity | None, digits: int = 5) -> str:

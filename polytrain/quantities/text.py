@@ -2,9 +2,11 @@
 
 import math
 import re
-from typing import Self
+from collections.abc import Iterator
+from typing import Any, Self
 
 from polytrain.errors import InputError
+from polytrain.notices import Worded
 from polytrain.quantities.conversion import conversion
 from polytrain.quantities.kinds import ANGLE, RATIO, STANDARD_PRESSURE, Quantity
 
@@ -112,18 +114,41 @@ def in_unit(
     return (value - offset - (ambient_pressure if gauge else 0.0)) / factor
 
 
+class Shown(Worded):
+    """A number as a message quotes it."""
+
+    def __new__(cls, value: float, quantity: Quantity, digits: int) -> Self:
+        shown = super().__new__(cls, _quoted(value, quantity, quantity.shown_in[0], digits))
+        shown._quoted = value, quantity, digits
+        return shown
+
+    _quoted: tuple[float, Quantity, int]
+
+    def __getnewargs__(self) -> tuple[float, Quantity, int]:  # type: ignore[override]
+        return self._quoted
+
+    def in_units(self, system: Any) -> str:
+        value, quantity, digits = self._quoted
+        unit = system.unit(quantity)
+        return _quoted(value, quantity, unit, digits if unit == quantity.shown_in[0] else min(digits, 4))
+
+    def named_values(self, name: str) -> Iterator[tuple[str, Any]]:
+        yield name, Measure(float(self._quoted[0]), self._quoted[1])
+
+
+def _quoted(value: float, quantity: Quantity, unit: str, digits: int) -> str:
+    number = float(f"{in_unit(value, quantity, unit):.{digits}g}")
+    return f"{number:.12g} {unit}".strip()
+
+
 def show(value: float, quantity: Quantity, digits: int = 5) -> str:
-    """A value for a message, in the SI display unit.
+    """A value for a message, in the SI display unit. As a part of a `Message` it follows the reader's units.
 
     >>> from polytrain.quantities import PRESSURE
     >>> show(706596.2, PRESSURE)
     '706.6 kPa'
     """
-    if isinstance(value, Measure):
-        quantity = value.quantity
-    unit = quantity.shown_in[0]
-    number = float(f"{in_unit(value, quantity, unit):.{digits}g}")
-    return f"{number:.12g} {unit}".strip()
+    return Shown(value, value.quantity if isinstance(value, Measure) else quantity, digits)
 
 
 def exact_text(value: float, quantity: Quantity) -> str | float:

@@ -1,1 +1,1 @@
-"""Unit operations: stages, coolers, seals, drums, valves and shafts."""
+"""Unit types: stages, coolers, seals, drums, valves and shafts."""

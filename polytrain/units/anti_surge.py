@@ -6,10 +6,13 @@ from collections.abc import Callable, Iterator
 from polytrain import quantities as q
 from polytrain.correlations import valve
 from polytrain.errors import InputError, SolveError
+from polytrain.kit.declarations import flag, names, number
+from polytrain.kit.roles import Context, Outcome, Passage, Results
+from polytrain.kit.stream import Output
+from polytrain.notices import Code, Message
 from polytrain.properties import State
-from polytrain.units.base import Context, Outcome, Passage, Results
-from polytrain.units.declarations import flag, names, number
-from polytrain.units.stream import Output
+
+ANTI_SURGE_TOO_SMALL = Code("anti_surge_too_small", "A fully open anti-surge valve cannot hold its margin.")
 
 _UNSETTLED = 1e-3  # of the flow that a stage needs; far above what a converged train leaves
 
@@ -77,8 +80,13 @@ class AntiSurge(Passage):
         obstacle = None
         if wanted > 0 and drop <= 0:
             obstacle = SolveError(
-                f"{short} needs it open, but it leads from {q.show(inlet.pressure, q.PRESSURE)} to "
-                f"{q.show(outlet.pressure, q.PRESSURE)}; connect it from a discharge to a suction or a vent"
+                Message(
+                    "{stage} needs it open, but it leads from {inlet} to {outlet}; connect it from a "
+                    "discharge to a suction or a vent",
+                    stage=short,
+                    inlet=q.show(inlet.pressure, q.PRESSURE),
+                    outlet=q.show(outlet.pressure, q.PRESSURE),
+                )
             )
         elif flow == wanted > 0 and lack > _UNSETTLED * flows[short][1]:
             obstacle = self._in_vain(short)
@@ -86,8 +94,13 @@ class AntiSurge(Passage):
         def warnings() -> Iterator[str]:
             if flow < wanted and not math.isclose(flow, wanted, rel_tol=1e-7):
                 yield (
-                    f"fully open, it holds {limiting} at a surge margin of only {margin:.1%}, not "
-                    f"{self.margin:.1%}; enlarge it"
+                    ANTI_SURGE_TOO_SMALL(
+                        "fully open, it holds {stage} at a surge margin of only {margin:.1%}, not "
+                        "{wanted:.1%}; enlarge it",
+                        stage=limiting,
+                        margin=margin,
+                        wanted=self.margin,
+                    )
                 )
 
         return Outcome((), results, flow=flow, obstacle=obstacle, warnings=warnings)

@@ -5,11 +5,14 @@ from collections.abc import Iterator
 from polytrain import quantities as q
 from polytrain.correlations.thrust import annulus, rotation_relief
 from polytrain.errors import InputError, SolveError
+from polytrain.kit.declarations import choice, number, text
+from polytrain.kit.roles import Cavity, Context, Outcome
+from polytrain.kit.stream import Output
+from polytrain.notices import Code, Message
 from polytrain.properties import State
-from polytrain.units.base import Cavity, Context, Outcome
-from polytrain.units.declarations import choice, number, text
 from polytrain.units.labyrinth import Labyrinth
-from polytrain.units.stream import Output
+
+DRUM_LARGER_THAN_WHEEL = Code("drum_larger_than_wheel", "A drum is larger than the impeller before it.")
 
 
 class BalanceDrum(Labyrinth):
@@ -47,7 +50,9 @@ class BalanceDrum(Labyrinth):
                 self.diameter, hub, cavity.tip_diameter, cavity.tip_speed, cavity.density
             )
         if self.diameter <= hub:
-            outcome.obstacle = SolveError(f"the drum is no larger than the hub, {q.show(hub, q.LENGTH)}")
+            outcome.obstacle = SolveError(
+                Message("the drum is no larger than the hub, {hub}", hub=q.show(hub, q.LENGTH))
+            )
         direction = {"forward": 1.0, "reversed": -1.0, None: cavity.direction if cavity else 1.0}
         outcome.results["force"] = force
         outcome.thrust = -direction[self.orientation] * force
@@ -57,4 +62,6 @@ class BalanceDrum(Labyrinth):
 
     def _size_warnings(self, cavity: Cavity | None) -> Iterator[str]:
         if cavity is not None and self.diameter > cavity.tip_diameter:
-            yield "the drum is larger than the impeller before it, so its force is extrapolated"
+            yield DRUM_LARGER_THAN_WHEEL(
+                "the drum is larger than the impeller before it, so its force is extrapolated"
+            )

@@ -1,7 +1,7 @@
 """A point where lines and seals meet."""
 
-from polytrain.units.base import Context, Junction, Outcome
-from polytrain.units.stream import STREAM_OUTPUTS, Stream
+from polytrain.kit.roles import Context, Junction, Outcome
+from polytrain.kit.stream import STREAM_OUTPUTS, Stream
 
 
 class Chamber(Junction):

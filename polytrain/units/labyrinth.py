@@ -6,10 +6,17 @@ from collections.abc import Iterator
 from polytrain import quantities as q
 from polytrain.correlations.labyrinth import labyrinth_flux
 from polytrain.errors import InputError
+from polytrain.kit.declarations import count, number
+from polytrain.kit.roles import Context, Outcome, Passage
+from polytrain.kit.stream import Output
+from polytrain.notices import Code
 from polytrain.properties import State
-from polytrain.units.base import Context, Outcome, Passage
-from polytrain.units.declarations import count, number
-from polytrain.units.stream import Output
+
+SEAL_GAS_DENSE = Code("seal_gas_dense", "The gas in a seal is far from ideal.")
+
+_WIDEST_GAP = 0.1  # of the diameter; assumed
+_DENSE_GAS = 0.7  # compressibility factor; assumed
+_NOTABLE_RATIO = 0.8  # of the pressures, below which the density's course matters; assumed
 
 
 class Labyrinth(Passage):
@@ -34,7 +41,7 @@ class Labyrinth(Passage):
     )
 
     def check(self) -> None:
-        if self.clearance > 0.1 * self.diameter:
+        if self.clearance > _WIDEST_GAP * self.diameter:
             raise InputError("clearance is more than a tenth of the diameter; check the units of both")
 
     def conduct(self, inlet: State, outlet: State, context: Context) -> Outcome:
@@ -53,8 +60,11 @@ class Labyrinth(Passage):
         )
 
     def _warnings(self, high: State, low: State) -> Iterator[str]:
-        if high.compressibility < 0.7 and low.pressure < 0.8 * high.pressure:
+        if high.compressibility < _DENSE_GAS and low.pressure < _NOTABLE_RATIO * high.pressure:
             yield (
-                f"the gas is dense (Z = {high.compressibility:.2f}); the leakage formula takes density as "
-                "proportional to pressure along the seal"
+                SEAL_GAS_DENSE(
+                    "the gas is dense (Z = {compressibility:.2f}); the leakage formula takes density "
+                    "as proportional to pressure along the seal",
+                    compressibility=high.compressibility,
+                )
             )

@@ -3,59 +3,17 @@
 import math
 
 from polytrain import quantities as q
-from polytrain.errors import ChokeError, InputError, SolveError
+from polytrain.errors import ChokeError, InputError
+from polytrain.kit.declarations import number
+from polytrain.kit.resistance import Resistance
+from polytrain.kit.roles import Context, Outcome
+from polytrain.kit.stream import Stream
+from polytrain.notices import Code
 from polytrain.properties import at_ph
-from polytrain.units.base import Context, InLine, Outcome
-from polytrain.units.declarations import number
-from polytrain.units.stream import Output, Stream, mass_flow_of
 
-_MOST_LOSS = 0.9  # share of the inlet pressure past which a trial is carried on, not believed
-
-
-class Resistance(InLine):
-    """Base of the units with a pressure drop that is fixed, or scaled from one known point."""
-
-    at_most_one_of = (("pressure_drop", "pressure_drop_fraction"),)
-    outputs = {"pressure_drop": Output(q.PRESSURE_DIFFERENCE, "loss of stagnation pressure")}
-
-    pressure_drop: float | None = number(
-        q.PRESSURE_DIFFERENCE, "pressure drop: fixed, or at reference_flow", default=None, at_least=0
-    )
-    pressure_drop_fraction: float | None = number(
-        q.RATIO, "pressure drop as a share of the inlet pressure", default=None, at_least=0, below=_MOST_LOSS
-    )
-    reference_flow: float | None = number(
-        q.FLOW, "scales pressure_drop with the square of the flow", default=None, above=0
-    )
-    reference_density: float | None = number(
-        q.DENSITY, "inlet density at reference_flow; scales the drop with density too", default=None, above=0
-    )
-
-    def check(self) -> None:
-        if self.reference_flow is not None and self.pressure_drop is None:
-            raise InputError("reference_flow needs the pressure_drop at that flow")
-        if self.reference_density is not None and self.reference_flow is None:
-            raise InputError("reference_density needs reference_flow")
-
-    def drop(self, inlet: Stream) -> float:
-        if self.pressure_drop is None:
-            return (self.pressure_drop_fraction or 0.0) * inlet.state.pressure
-        if self.reference_flow is None:
-            return float(self.pressure_drop)
-        density = self.reference_density or inlet.state.density
-        reference = mass_flow_of(self.reference_flow, inlet.state._replace(density=density))
-        return self.pressure_drop * (inlet.mass_flow / reference) ** 2 * density / inlet.state.density
-
-    def outlet_pressure(self, inlet: Stream) -> tuple[float, SolveError | None]:
-        """The outlet pressure, and the obstacle if the drop leaves next to none."""
-        pressure, drop = inlet.state.pressure, self.drop(inlet)
-        if drop <= _MOST_LOSS * pressure:
-            return pressure - drop, None
-        obstacle = ChokeError(
-            f"a pressure drop of {q.show(drop, q.PRESSURE_DIFFERENCE)} is more than the inlet pressure of "
-            f"{q.show(pressure, q.PRESSURE)} can drive; lower the drop or the flow"
-        )
-        return (1 - _MOST_LOSS) * pressure * _MOST_LOSS * pressure / drop, obstacle
+PIPE_MACH_HIGH = Code("pipe_mach_high", "The gas leaves a pipe too fast for its incompressible loss.")
+_INCOMPRESSIBLE_MACH = 0.3  # the customary limit, at which density varies by 5 %
+_SONIC_FLUX = 0.58  # of a throat with k = 1.4, over stagnation density and speed of sound
 
 
 class PressureLoss(Resistance):
@@ -99,12 +57,16 @@ class PressureLoss(Resistance):
         pressure, obstacle = self.outlet_pressure(inlet)
         outlet = Stream(context.recall(at_ph, inlet.state, pressure, inlet.state.enthalpy), inlet.mass_flow)
         mach = self._velocity(outlet, self.diameter) / outlet.state.speed_of_sound if self.diameter else 0.0
-        if mach > 0.58:  # the flux of a sonic throat, over stagnation density and speed of sound
+        if mach > _SONIC_FLUX:
             obstacle = ChokeError("the pipe chokes at this flow; widen it or lower the flow")
-        fast = f"the gas leaves the pipe at Mach {mach:.2f}; above 0.3 the loss is understated"
+        fast = "the gas leaves the pipe at Mach {mach:.2f}; above {limit:g} the loss is understated"
         return Outcome(
             (outlet,),
             {"pressure_drop": inlet.pressure - pressure},
             obstacle=obstacle,
-            warnings=lambda: [fast] if mach > 0.3 else [],
+            warnings=lambda: (
+                [PIPE_MACH_HIGH(fast, mach=mach, limit=_INCOMPRESSIBLE_MACH)]
+                if mach > _INCOMPRESSIBLE_MACH
+                else []
+            ),
         )

@@ -3,13 +3,13 @@
 import math
 
 from polytrain import quantities as q
+from polytrain.kit.ambient import Ambient
+from polytrain.kit.declarations import number
+from polytrain.kit.roles import Context, Outcome, Results, Sink
+from polytrain.kit.stream import STREAM_OUTPUTS, Output, Stream
+from polytrain.kit.suction import HUMIDITY_OUTPUTS, humidity_results
 from polytrain.properties import Gas, RealGas, State, at_pt, real_gas, water
 from polytrain.properties.species import WATER
-from polytrain.units.ambient import Ambient
-from polytrain.units.base import Context, Outcome, Results, Sink
-from polytrain.units.declarations import number
-from polytrain.units.feed import HUMIDITY_OUTPUTS, humidity_results
-from polytrain.units.stream import STREAM_OUTPUTS, Output, Stream
 
 
 class Product(Sink):

@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TypeVar
 
 from polytrain.errors import InputError, unknown_name
-from polytrain.units.base import Unit
+from polytrain.kit.roles import Unit
 
 UnitType = TypeVar("UnitType", bound=type[Unit])
 

@@ -5,9 +5,16 @@ from collections.abc import Iterator
 
 from polytrain import quantities as q
 from polytrain.errors import InputError
-from polytrain.units.base import Context, Drive, Outcome, Passage, Results
-from polytrain.units.declarations import number, text
-from polytrain.units.stream import Output
+from polytrain.kit.declarations import number, text
+from polytrain.kit.roles import Context, Drive, Outcome, Passage, Results
+from polytrain.kit.stream import Output
+from polytrain.notices import Code
+
+SHAFT_IDLE = Code("shaft_idle", "A shaft turns nothing.")
+DRIVER_OVERLOAD = Code("driver_overload", "A shaft takes more than its `power_limit`.")
+THRUST_UNKNOWN = Code("thrust_unknown", "A shaft's net thrust cannot be found.")
+THRUST_REVERSAL = Code("thrust_reversal", "A drum outweighs the impellers.")
+THRUST_OVERLOAD = Code("thrust_overload", "The net thrust is above `thrust_limit`.")
 
 
 class Shaft(Drive):
@@ -89,18 +96,30 @@ class Shaft(Drive):
 
     def _warnings(self, results: Results, has_drum: bool, is_idle: bool) -> Iterator[str]:
         if is_idle:
-            yield "it turns no stage; name it as the shaft of each stage that it drives"
+            yield SHAFT_IDLE("it turns no stage; name it as the shaft of each stage that it drives")
         if self.power_limit is not None and results["power"] > self.power_limit * (1 + 1e-7):
             yield (
-                f"power {q.show(results['power'], q.POWER)} is above the driver's limit, "
-                f"{q.show(self.power_limit, q.POWER)}"
+                DRIVER_OVERLOAD(
+                    "power {power} is above the driver's limit, {limit}",
+                    power=q.show(results["power"], q.POWER),
+                    limit=q.show(self.power_limit, q.POWER),
+                )
             )
         if "net_thrust" not in results:
             if has_drum or self.thrust_limit is not None:
-                yield "net thrust is unknown, because a stage on this shaft has no impeller geometry"
+                yield THRUST_UNKNOWN(
+                    "net thrust is unknown, because a stage on this shaft has no impeller geometry"
+                )
             return
         net = q.show(results["net_thrust"], q.FORCE, 4)
         if results.get("thrust_fraction", 0) < -1e-7:
-            yield f"thrust reversal: the drum outweighs the impellers, leaving {net}; make it smaller"
+            yield THRUST_REVERSAL(
+                "thrust reversal: the drum outweighs the impellers, leaving {thrust}; make it smaller",
+                thrust=net,
+            )
         if self.thrust_limit is not None and abs(results["net_thrust"]) > self.thrust_limit:
-            yield f"thrust overload: {net} on a bearing rated for {q.show(self.thrust_limit, q.FORCE)}"
+            yield THRUST_OVERLOAD(
+                "thrust overload: {thrust} on a bearing rated for {limit}",
+                thrust=net,
+                limit=q.show(self.thrust_limit, q.FORCE),
+            )

@@ -2,9 +2,10 @@
 
 from polytrain import quantities as q
 from polytrain.errors import SolveError
-from polytrain.units.base import Context, InLine, Outcome
-from polytrain.units.declarations import number
-from polytrain.units.stream import Output, Stream, mass_flow_of
+from polytrain.kit.declarations import number
+from polytrain.kit.roles import Context, InLine, Outcome
+from polytrain.kit.stream import Output, Stream, mass_flow_of
+from polytrain.notices import Message
 
 
 class Splitter(InLine):
@@ -34,8 +35,12 @@ class Splitter(InLine):
         obstacle = None
         if branch > total * (1 + 1e-9):
             obstacle = SolveError(
-                f"branch_flow {q.show(branch, q.MASS_FLOW)} is more than the {q.show(total, q.MASS_FLOW)} "
-                "that arrives; lower it or raise the feed"
+                Message(
+                    "branch_flow {branch_flow} is more than the {arriving} that arrives; lower it or "
+                    "raise the feed",
+                    branch_flow=q.show(branch, q.MASS_FLOW),
+                    arriving=q.show(total, q.MASS_FLOW),
+                )
             )
         # The branch keeps its flow even then, so that a recycle larger than the feed can build up.
         return Outcome(

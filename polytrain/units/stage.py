@@ -2,6 +2,11 @@
 
 from polytrain import quantities as q
 from polytrain.errors import SolveError
+from polytrain.kit.compressor import COMPRESSOR_OUTPUTS, Compressor, adiabatic_results, isentropic_results
+from polytrain.kit.declarations import number
+from polytrain.kit.roles import Context, Outcome
+from polytrain.kit.stream import Stream
+from polytrain.notices import Message
 from polytrain.properties import (
     State,
     at_hs,
@@ -11,10 +16,6 @@ from polytrain.properties import (
     polytrope_to_pressure,
     polytropic_efficiency,
 )
-from polytrain.units.base import Context, Outcome
-from polytrain.units.compressor import COMPRESSOR_OUTPUTS, Compressor, adiabatic_results, isentropic_results
-from polytrain.units.declarations import number
-from polytrain.units.stream import Stream
 
 _LEAST_RATIO = 1 + 1e-6  # below it the two efficiencies are one, and their ratio is rounding noise
 
@@ -49,8 +50,12 @@ class Stage(Compressor):
         obstacle = None
         if self.outlet_pressure is not None and self.outlet_pressure < suction.pressure:
             obstacle = SolveError(
-                f"outlet_pressure {q.show(self.outlet_pressure, q.PRESSURE)} is below the inlet pressure "
-                f"{q.show(suction.pressure, q.PRESSURE)}; raise it, or use a valve to let pressure down"
+                Message(
+                    "outlet_pressure {outlet} is below the inlet pressure {inlet}; raise it, or use a "
+                    "valve to let pressure down",
+                    outlet=q.show(self.outlet_pressure, q.PRESSURE),
+                    inlet=q.show(suction.pressure, q.PRESSURE),
+                )
             )
         return Outcome(
             (Stream(discharge, inlet.mass_flow),),

@@ -6,10 +6,13 @@ from functools import cached_property
 from polytrain import quantities as q
 from polytrain.correlations import valve
 from polytrain.errors import ChokeError, SolveError
+from polytrain.kit.declarations import choice, number
+from polytrain.kit.roles import Context, InLine, Outcome, Passage, Results, Unknown
+from polytrain.kit.stream import Output, Stream
+from polytrain.notices import Message
 from polytrain.properties import State, at_ph
-from polytrain.units.base import Context, InLine, Outcome, Passage, Results, Unknown
-from polytrain.units.declarations import choice, number
-from polytrain.units.stream import Output, Stream
+
+_FLOW_FLOOR = 0.01  # of the capacity, which keeps the residual finite at no flow; assumed
 
 
 class Valve(InLine, Passage):
@@ -83,12 +86,19 @@ class Valve(InLine, Passage):
         obstacle = None
         if inlet.mass_flow > capacity * (1 + 1e-9):
             obstacle = ChokeError(
-                f"the valve chokes at {q.show(capacity, q.MASS_FLOW)} but must pass "
-                f"{q.show(inlet.mass_flow, q.MASS_FLOW)}; open it, enlarge it or lower the flow"
+                Message(
+                    "the valve chokes at {capacity} but must pass {flow}; open it, enlarge it or lower "
+                    "the flow",
+                    capacity=q.show(capacity, q.MASS_FLOW),
+                    flow=q.show(inlet.mass_flow, q.MASS_FLOW),
+                )
             )
         return Outcome(
             (Stream(outlet, inlet.mass_flow),),
             self._results(inlet.mass_flow, state, state.pressure * drop_ratio),
-            ((self._passes(state, drop_ratio) - inlet.mass_flow) / (inlet.mass_flow + 0.01 * capacity),),
+            (
+                (self._passes(state, drop_ratio) - inlet.mass_flow)
+                / (inlet.mass_flow + _FLOW_FLOOR * capacity),
+            ),
             obstacle=obstacle,
         )

@@ -10,12 +10,10 @@ import openpyxl
 import pytest
 
 import polytrain as library
-from polytrain.io.report.charts import path
-from polytrain.io.summaries.messages import in_system
-from polytrain.quantities.display import UnitSystem
+from polytrain.show.charts import path
 from tests.browser import CHROMIUM, inspect_page
 from tests.commands import EXAMPLES, polytrain
-from tests.io.odd_trains import LONG, MARKUP, SCRIPT, oddly_named
+from tests.show.odd_trains import LONG, MARKUP, SCRIPT, oddly_named
 from tests.trains import oxygen_train
 
 
@@ -172,16 +170,8 @@ def test_tables_fit_100_columns(odd, units, monkeypatch):
 
 def test_warnings_follow_the_units_but_not_in_json(case):
     hot = ("run", case, "--set", "K1.temperature_limit=80 degC", "--units", "US")
-    assert "196 °F is above its limit, 176 °F" in polytrain(*hot).out
+    assert "195.6 °F is above its limit, 176 °F" in polytrain(*hot).out
     assert "353.15 K" in polytrain(*hot, "--json").json["warnings"][0]
-
-
-@pytest.mark.parametrize(
-    "message",
-    ["it is 75 K above the dew point", "moved by 80 K", "3 K1 and 2 kW/m2", "got '300 K'", "E-2 kPa"],
-)
-def test_what_may_not_be_a_plain_value_is_not_converted(message):
-    assert in_system(message, UnitSystem.US) == message
 
 
 def report_and_workbook(folder, *command):

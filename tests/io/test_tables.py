@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from polytrain import quantities as q
 from polytrain.errors import InputError
 from polytrain.io.tables import Table, grid, read_table, table_from
-from polytrain.units.table_input import TableInput
+from polytrain.kit.table_input import TableInput
 
 
 @pytest.fixture

@@ -11,13 +11,13 @@ from hypothesis import strategies as st
 
 import polytrain
 from polytrain.errors import ChokeError, InputError
+from polytrain.kit.ambient import Ambient
+from polytrain.kit.roles import Context
+from polytrain.kit.stream import Stream
 from polytrain.properties import PerfectGas, at_pt
-from polytrain.studies.axial_scaling import scale_axial
-from polytrain.units.ambient import Ambient
+from polytrain.studies.sizing.axial_scaling import scale_axial
 from polytrain.units.anti_surge import AntiSurge
 from polytrain.units.axial import Axial
-from polytrain.units.base import Context
-from polytrain.units.stream import Stream
 
 GAS = PerfectGas(287.0, 1.4)
 REFERENCE = {"gas": GAS, "pressure": 101325.0, "temperature": 288.15}

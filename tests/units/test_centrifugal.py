@@ -11,12 +11,12 @@ from scipy.optimize import brentq
 
 import polytrain
 from polytrain.errors import ChokeError, InputError, SolveError
+from polytrain.kit.ambient import Ambient
+from polytrain.kit.roles import Context
+from polytrain.kit.stream import Stream
 from polytrain.properties import PerfectGas, at_pt, polytropic_efficiency, real_gas
-from polytrain.units.ambient import Ambient
-from polytrain.units.base import Context
 from polytrain.units.centrifugal import Centrifugal
 from polytrain.units.centrifugal.point import Conditions
-from polytrain.units.stream import Stream
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 AIR = at_pt(PerfectGas(287.0, 1.4, 2e-5), 1e5, 293.0)

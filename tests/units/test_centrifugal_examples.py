@@ -11,13 +11,13 @@ import pytest
 
 import polytrain
 from polytrain.correlations.local_gas import Local, LocalGas
+from polytrain.kit.ambient import Ambient
+from polytrain.kit.roles import Context
+from polytrain.kit.stream import Stream
 from polytrain.properties import PerfectGas, at_pt
-from polytrain.units.ambient import Ambient
-from polytrain.units.base import Context
 from polytrain.units.centrifugal import Centrifugal
 from polytrain.units.centrifugal.axial_force import thrust
 from polytrain.units.centrifugal.point import Conditions, Point, Station
-from polytrain.units.stream import Stream
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 AIR = PerfectGas(288.316, 1.4)

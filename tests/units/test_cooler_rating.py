@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from polytrain.errors import InputError
+from polytrain.kit.ambient import Ambient
+from polytrain.kit.roles import Context
+from polytrain.kit.stream import Stream
 from polytrain.properties import PerfectGas, at_pt, real_gas, water
-from polytrain.units.ambient import Ambient
-from polytrain.units.base import Context
 from polytrain.units.cooler import Cooler
-from polytrain.units.stream import Stream
 
 AIR = real_gas("air")
 PERFECT = PerfectGas(287.0, 1.4)

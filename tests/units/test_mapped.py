@@ -11,12 +11,12 @@ from scipy.interpolate import PchipInterpolator
 
 import polytrain
 from polytrain.errors import ChokeError, InputError
+from polytrain.kit.ambient import Ambient
+from polytrain.kit.roles import Context
+from polytrain.kit.stream import Stream
 from polytrain.properties import PerfectGas, at_pt, real_gas
-from polytrain.units.ambient import Ambient
-from polytrain.units.base import Context
 from polytrain.units.mapped import Mapped, MapPoint
 from polytrain.units.mapped.chart import Curve
-from polytrain.units.stream import Stream
 
 R, K, CP = 287.0, 1.4, 1004.5
 GAS = PerfectGas(R, K)

@@ -13,12 +13,12 @@ from polytrain.io.tables.grid import MOST_BYTES, MOST_ROWS, too_large
 from polytrain.io.tables.layout import arranged
 from polytrain.io.tables.numerals import DecimalMark
 from polytrain.io.tables.workbook import sheet_rows
+from polytrain.kit.declarations import Declaration, choice, count, text
+from polytrain.kit.parameters import Group, Parameters
+from polytrain.kit.table_input import TableInput
 from polytrain.quantities.dates import DATE_ORDERS
 from polytrain.quantities.headings import split_heading
 from polytrain.quantities.table import Column, Table
-from polytrain.units.declarations import Declaration, choice, count, text
-from polytrain.units.parameters import Group, Parameters
-from polytrain.units.table_input import TableInput
 
 _OPTIONS: dict[str, Declaration] = {
     "file": text("name of the file"),

@@ -4,8 +4,11 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from polytrain.notices import Code
 from polytrain.quantities.headings import name_key
 from polytrain.quantities.table import Cell, Table
+
+TOTALS_ROW_LEFT_OUT = Code("totals_row_left_out", "A row of a table sums up other rows, and is left out.")
 
 _TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "итого", "всего", "合计", "总计")
 _STATISTICS: dict[Callable[[Sequence[float]], float], tuple[str, ...]] = {
@@ -41,7 +44,8 @@ def without_totals(table: Table) -> Table:
         columns=tuple(c._replace(cells=tuple(c.cells[row] for row in kept)) for c in table.columns),
         lines=tuple(table.lines[row] for row in kept),
         notes=tuple(
-            f"line {table.lines[row]} is left out: it sums up other rows" for row in sorted(left_out)
+            TOTALS_ROW_LEFT_OUT("line {line} is left out: it sums up other rows", line=table.lines[row])
+            for row in sorted(left_out)
         ),
     )
 

@@ -6,11 +6,11 @@ from functools import lru_cache
 from polytrain import quantities as q
 from polytrain.correlations.similarity import clearance_efficiency_factor, clearance_head_factor
 from polytrain.errors import InputError, SolveError
+from polytrain.kit.declarations import count, number
+from polytrain.kit.parameters import Parameters
 from polytrain.properties import State, polytrope_to_enthalpy
-from polytrain.units.declarations import count, number
 from polytrain.units.mapped.chart import Chart, Line, Section
 from polytrain.units.mapped.machine import Reference
-from polytrain.units.parameters import Parameters
 
 _MATCHED_AT = 0.5  # the position on each line at which added front stages feed the parent's exactly
 _LEAST_FACTOR = 0.5

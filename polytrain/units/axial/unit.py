@@ -8,6 +8,12 @@ from typing import NamedTuple
 from polytrain import quantities as q
 from polytrain.correlations.similarity import SELF_SIMILAR_REYNOLDS
 from polytrain.errors import InputError
+from polytrain.kit.declarations import choice, number
+from polytrain.kit.parameters import group
+from polytrain.kit.roles import Context, Outcome, Results, Unknown
+from polytrain.kit.stream import Output, Stream, mass_flow_of
+from polytrain.kit.table_input import table_input
+from polytrain.notices import Code
 from polytrain.properties import State
 from polytrain.quantities.table import Table
 from polytrain.units.axial.derivation import (
@@ -20,19 +26,23 @@ from polytrain.units.axial.derivation import (
     restaged,
 )
 from polytrain.units.axial.lines import Parent, axial_chart, rline_range
-from polytrain.units.base import Context, Outcome, Results, Unknown
-from polytrain.units.declarations import choice, number
 from polytrain.units.mapped.chart import Chart, Section, position_of
 from polytrain.units.mapped.columns import SPEED
 from polytrain.units.mapped.machine import MAP_OUTPUTS, OnMap, Reference, Running
 from polytrain.units.mapped.performance import compress
-from polytrain.units.parameters import group
-from polytrain.units.stream import Output, Stream, mass_flow_of
-from polytrain.units.table_input import table_input
+
+AXIAL_REYNOLDS_LOW = Code(
+    "axial_reynolds_low", "An axial machine's Reynolds number is too low for similarity."
+)
+AXIAL_STAGES_APPROXIMATED = Code(
+    "axial_stages_approximated", "Stages added to or removed from an axial machine are approximated."
+)
+AXIAL_OTHER_GAS = Code("axial_other_gas", "An axial machine runs on a gas unlike that of its map.")
 
 _STANDARD_AIR = {"gas": "air", "pressure": "101.325 kPa", "temperature": "15 degC"}
 _FARTHEST = 64.0  # in position: far into choke, or next to no flow
 _LARGEST_SCALE = 20.0
+_LIKE_EXPONENT = 0.05  # relative difference up to which stages match as on the map; assumed
 
 
 class DesignPoint(NamedTuple):
@@ -235,19 +245,30 @@ class Axial(OnMap):
             found = self.reynolds.reynolds_number(suction, speed, self.scale)
             if found < SELF_SIMILAR_REYNOLDS:
                 yield (
-                    f"the first rotor's Reynolds number is {found:,.0f}, below {SELF_SIMILAR_REYNOLDS:,.0f}; "
-                    "similarity with the parent is in doubt, and the map overstates the efficiency"
+                    AXIAL_REYNOLDS_LOW(
+                        "the first rotor's Reynolds number is {reynolds_number:,.0f}, below {least:,.0f}; "
+                        "similarity with the parent is in doubt, and the map overstates the efficiency",
+                        reynolds_number=found,
+                        least=SELF_SIMILAR_REYNOLDS,
+                    )
                 )
         if self.stages is not None and (self.stages.front or self.stages.rear):
             yield (
-                "stages added or removed are approximated: each does the parent's mean work per stage at its "
-                "polytropic efficiency, and the surge line keeps its place on each speed line"
+                AXIAL_STAGES_APPROXIMATED(
+                    "stages added or removed are approximated: each does the parent's mean work per "
+                    "stage at its polytropic efficiency, and the surge line keeps its place on each "
+                    "speed line"
+                )
             )
         exponent, own = suction.isentropic_exponent, self.reference.state.isentropic_exponent
-        if abs(exponent / own - 1) > 0.05:
+        if abs(exponent / own - 1) > _LIKE_EXPONENT:
             yield (
-                f"the isentropic exponent is {exponent:.3g} and that of the map's gas {own:.3g}; the stages "
-                "match differently, which the map does not show"
+                AXIAL_OTHER_GAS(
+                    "the isentropic exponent is {exponent:.3g} and that of the map's gas "
+                    "{map_exponent:.3g}; the stages match differently, which the map does not show",
+                    exponent=exponent,
+                    map_exponent=own,
+                )
             )
 
 

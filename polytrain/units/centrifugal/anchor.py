@@ -5,12 +5,13 @@ from typing import Any
 
 from polytrain import quantities as q
 from polytrain.errors import InputError, SolveError
+from polytrain.kit.declarations import number
+from polytrain.kit.stream import mass_flow_of
+from polytrain.kit.suction import Suction
+from polytrain.notices import Message
 from polytrain.properties import polytrope_to_pressure
 from polytrain.units.centrifugal import given_efficiency, loss_model
 from polytrain.units.centrifugal.point import Conditions, Machine
-from polytrain.units.declarations import number
-from polytrain.units.feed import Suction
-from polytrain.units.stream import mass_flow_of
 
 _SWIRL_FACTORS, _LOSS_FACTORS = (0.6, 1.5), (0.05, 20.0)  # beyond these, the point is of another machine
 
@@ -47,7 +48,7 @@ class Anchor(Suction):
             try:
                 fitted = self._fit(machine)
             except (InputError, SolveError) as error:
-                raise InputError(f"anchor: {error}") from None
+                raise InputError(Message("anchor: {cause}", cause=error)) from None
             self._last[0] = geometry, fitted
         return fitted  # type: ignore[no-any-return]
 

@@ -12,6 +12,8 @@ from polytrain.units.centrifugal.point import (
     fixed_point,
 )
 
+_FIRST_STATIC_RISE = 0.42  # of u2², to start the exit density from; assumed
+
 
 def rate(at: Conditions, efficiency: float, parasitic: float | None, flow: float) -> Point:
     """The point at a mass flow. `parasitic` replaces leakage plus disc friction over blade work."""
@@ -44,7 +46,7 @@ def rate(at: Conditions, efficiency: float, parasitic: float | None, flow: float
         tip = gas.on_polytrope(blade_work + leakage + disc - (radial**2 + swirl**2) / 2, efficiency)
         return tip.density
 
-    fixed_point(improve, gas.on_polytrope(0.42 * u2 * u2, efficiency).density)
+    fixed_point(improve, gas.on_polytrope(_FIRST_STATIC_RISE * u2 * u2, efficiency).density)
     work, angle = blade_work + leakage + disc, atan2(radial, swirl)
     capacity = gas.critical_flux(gas.on_polytrope(work, efficiency))
     loads = {

@@ -8,11 +8,15 @@ from polytrain.units.centrifugal.rotor_flow import through_rotor
 from polytrain.units.centrifugal.stator_flow import to_diffuser_stall, to_discharge
 
 _LEAST_FLOW = 0.15  # of the usual flow: far beyond surge, where the characteristic is made to level off
+_USUAL_FLOW_COEFFICIENT = 0.3  # c2r/u2 at suction density; assumed
+_FIRST_STALL_SHARE = 0.65  # of the matched flow, to start the search from; assumed
 
 
 def _carried(at: Conditions, flow: float) -> float:
     """The flow itself, except far beyond either end of the curve."""
-    usual = min(at.matched_flow(), 0.3 * at.total.density * at.tip_speed * at.wheel.exit_area)
+    usual = min(
+        at.matched_flow(), _USUAL_FLOW_COEFFICIENT * at.total.density * at.tip_speed * at.wheel.exit_area
+    )
     least = max(_LEAST_FLOW * usual, at.least_flow)
     return min(sqrt(sqrt(hypot(flow**4, least**4))), at.most_flow)
 
@@ -53,4 +57,4 @@ def stall_limit(at: Conditions) -> tuple[float, str]:
         # A stage that stalls right up to choke has no stable flow; its two limits then meet.
         return max(-log(line.stall[part]), log(max(line.loads.values())), log(flow / at.most_flow))
 
-    return crossing(reserve, 0.65 * at.matched_flow()), part
+    return crossing(reserve, _FIRST_STALL_SHARE * at.matched_flow()), part

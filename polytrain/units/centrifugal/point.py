@@ -19,6 +19,16 @@ _SHORT_PASSAGE = 1.35
 _LEAST_FLOW_COEFFICIENT = 0.001  # volume flow over u2 D2², at which disc friction rivals the blade work
 LEAST_HEAD_COEFFICIENT = 0.05  # of u2², where a curve is taken to end
 NO_HEAD = "loss of head"  # ends a curve on which no throat chokes
+TYPICAL_STATIC_RISE = 0.45  # of u2², at the tip; assumed
+TYPICAL_EFFICIENCY = 0.85  # for typical states and mean temperatures, which barely depend on it; assumed
+_PAST_CHOKE = 1.1  # of the throat's greatest flow, as far as a search is followed; assumed
+_INDUCER_MATCH = 0.8  # tangent of the flow's angle over that of the blades at design; assumed
+_RADIAL_MATCH = 1.08  # the same for radial blades, before their blockage; assumed
+_LEAST_SWIRL_TERM = 0.6  # bounds the matched flow under counter-swirl; assumed
+_MATCH_COMPRESSIBILITY = 0.7  # keeps the matched velocity subsonic; assumed
+_EXIT_CHOKE_MACH = 0.8  # radial; assumed
+_ROUGHEST = 0.1  # relative roughness at which the friction law ends; assumed
+_LEAST_SLOPE = 0.05  # of a secant step; assumed
 
 
 class Machine(NamedTuple):
@@ -81,7 +91,7 @@ class Conditions:
         self.inlet_speed = self.omega * self.wheel.inlet_diameter / 2
         self.gas = LocalGas(suction, 0.5 * self.tip_speed**2)
         self.total = self.gas.state(0.0, 0.0)
-        typical = self.gas.on_polytrope(0.45 * self.tip_speed**2, 0.85)
+        typical = self.gas.on_polytrope(TYPICAL_STATIC_RISE * self.tip_speed**2, TYPICAL_EFFICIENCY)
         self.viscosity = suction.gas.viscosity(typical.density, typical.temperature)
         self.vane_angle = radians(guide_vane_angle)
         self.prewhirl = GUIDE_VANE_TURNING * self.vane_angle
@@ -90,7 +100,7 @@ class Conditions:
         self.least_flow = _LEAST_FLOW_COEFFICIENT * typical.density * self.tip_speed * self.wheel.diameter**2
         narrowest = min(self.wheel.throat_area, self.wheel.eye_area * cos(self.prewhirl))
         self.most_flow = (
-            1.1 * narrowest * self.gas.critical_flux(self.relative_total(-self.inlet_speed / 2, 0.0))
+            _PAST_CHOKE * narrowest * self.gas.critical_flux(self.relative_total(-self.inlet_speed / 2, 0.0))
         )
 
     def matched_flow(self) -> float:
@@ -99,9 +109,11 @@ class Conditions:
         swirl = tan(self.prewhirl) * wheel.inlet_area * wheel.eye_mean_diameter
         swirl /= wheel.eye_area * wheel.inlet_diameter
         # Inducers are laid out for some degrees of positive incidence, radial blades for about none.
-        slope = tan(wheel.inlet_angle) * (0.8 if wheel.inducer else 1.08 * wheel.inlet_open)
-        velocity = self.inlet_speed * slope / max(1 + swirl * slope, 0.6)
-        velocity /= hypot(1, 0.7 * velocity / sqrt(self.total.sound_speed_squared))
+        slope = tan(wheel.inlet_angle) * (
+            _INDUCER_MATCH if wheel.inducer else _RADIAL_MATCH * wheel.inlet_open
+        )
+        velocity = self.inlet_speed * slope / max(1 + swirl * slope, _LEAST_SWIRL_TERM)
+        velocity /= hypot(1, _MATCH_COMPRESSIBILITY * velocity / sqrt(self.total.sound_speed_squared))
         return self.gas.state(-velocity * velocity / 2, 0.0).density * velocity * wheel.inlet_area
 
     def eye(self, total: Local, flow: float) -> tuple[float, float, float]:
@@ -121,7 +133,7 @@ class Conditions:
     ) -> float:
         """The Fanning factor of a straight pipe with this hydraulic diameter."""
         relative = (self.machine.roughness if roughness is None else roughness) / diameter
-        return wall_friction(density * velocity * diameter / self.viscosity, min(relative, 0.1))
+        return wall_friction(density * velocity * diameter / self.viscosity, min(relative, _ROUGHEST))
 
     def friction(
         self, density: float, velocity: float, diameter: float, roughness: float | None = None
@@ -163,8 +175,10 @@ class Conditions:
         return self.machine.swirl_factor * swirl, crowding
 
     def exit_load(self, radial: float, tip: Local) -> float:
-        """The exit is taken to choke at a radial Mach number of 0.8, before its continuity loses its root."""
-        return radial / (0.8 * sqrt(min(tip.sound_speed_squared, self.total.sound_speed_squared)))
+        """The exit is taken to choke a little before its continuity loses its root."""
+        return radial / (
+            _EXIT_CHOKE_MACH * sqrt(min(tip.sound_speed_squared, self.total.sound_speed_squared))
+        )
 
     def leakage(self, tip_density: float) -> float:
         """The flow back through the eye seals."""
@@ -186,5 +200,5 @@ def fixed_point(improve: Callable[[float], float], start: float) -> float:
             break
         slope = (last_miss - miss) / (x - last) if count and x != last else 1.0
         last, last_miss = x, miss
-        x = min(max(x + miss / max(slope, 0.05), x / 2), 2 * x)
+        x = min(max(x + miss / max(slope, _LEAST_SLOPE), x / 2), 2 * x)
     return x

@@ -6,12 +6,21 @@ from math import atan2, cos, degrees, hypot, sin, sqrt
 from polytrain import quantities as q
 from polytrain.correlations.local_gas import Local
 from polytrain.errors import SolveError
+from polytrain.kit.compressor import COMPRESSOR_OUTPUTS
+from polytrain.kit.roles import Results
+from polytrain.kit.stream import Output
+from polytrain.kit.surge import SURGE_OUTPUTS
+from polytrain.notices import Code
 from polytrain.properties import State, at_ph
-from polytrain.units.base import Results
 from polytrain.units.centrifugal.point import Conditions, Point
-from polytrain.units.compressor import COMPRESSOR_OUTPUTS
-from polytrain.units.stream import Output
-from polytrain.units.surge import SURGE_OUTPUTS
+
+IMPELLER_REYNOLDS_LOW = Code(
+    "impeller_reynolds_low", "An impeller's Reynolds number is below the range of the loss model."
+)
+TIP_MACH_HIGH = Code("tip_mach_high", "An impeller's tip Mach number is above the range of the loss model.")
+FIXED_EFFICIENCY_OFF_DESIGN = Code(
+    "fixed_efficiency_off_design", "A stage with a fixed efficiency is far from the flow that suits it."
+)
 
 _LEAST_REYNOLDS, _GREATEST_TIP_MACH = 3e5, 1.7
 _AHEAD = ("inlet", "eye", "blade_inlet")  # stations that come before the work
@@ -56,6 +65,8 @@ OUTPUTS = {
     "surge_component": Output(None, "the part that stalls first"),
     "choke_component": Output(None, "the part that chokes first"),
 }
+_LEAST_SHARE = 0.6  # of the matched flow, at which a fixed efficiency is still credible; assumed
+_MOST_SHARE = 1.4  # assumed
 
 
 def flow_results(at: Conditions, point: Point, flow: float, head: float) -> Results:
@@ -117,13 +128,21 @@ def range_warnings(at: Conditions, point: Point, flow: float, fixed_efficiency: 
     """Where the point lies outside what the correlations rest on."""
     reynolds = point.tip.state.density * at.tip_speed * at.wheel.diameter / at.viscosity
     if reynolds < _LEAST_REYNOLDS:
-        yield f"the impeller's Reynolds number, {reynolds:.2g}, is below the range of its correlations"
+        yield IMPELLER_REYNOLDS_LOW(
+            "the impeller's Reynolds number, {reynolds:.2g}, is below the range of its correlations",
+            reynolds=reynolds,
+        )
     tip_mach = at.tip_speed / sqrt(at.total.sound_speed_squared)
     if tip_mach > _GREATEST_TIP_MACH:
-        yield f"the tip Mach number, {tip_mach:.3g}, is above the range of its correlations"
-    if fixed_efficiency and not 0.6 < (share := flow / at.matched_flow()) < 1.4:
+        yield TIP_MACH_HIGH(
+            "the tip Mach number, {tip_mach:.3g}, is above the range of its correlations", tip_mach=tip_mach
+        )
+    if fixed_efficiency and not _LEAST_SHARE < (share := flow / at.matched_flow()) < _MOST_SHARE:
         yield (
-            f"the flow is {share:.0%} of that which suits the blades' inlet angle, where a fixed "
-            "efficiency is doubtful and surge is not checked; leave polytropic_efficiency out to use the "
-            "loss model"
+            FIXED_EFFICIENCY_OFF_DESIGN(
+                "the flow is {share:.0%} of that which suits the blades' inlet angle, where a fixed "
+                "efficiency is doubtful and surge is not checked; leave polytropic_efficiency out to "
+                "use the loss model",
+                share=share,
+            )
         )

@@ -6,9 +6,15 @@ from math import atan2, cos, hypot, sqrt
 from polytrain.correlations import impeller_losses as loss
 from polytrain.correlations.local_gas import Local
 from polytrain.correlations.stator_losses import guide_vanes
-from polytrain.units.centrifugal.point import LEAST_HEAD_COEFFICIENT, Conditions, Station, fixed_point
+from polytrain.units.centrifugal.point import (
+    LEAST_HEAD_COEFFICIENT,
+    TYPICAL_EFFICIENCY,
+    TYPICAL_STATIC_RISE,
+    Conditions,
+    Station,
+    fixed_point,
+)
 
-_TYPICAL_EFFICIENCY = 0.85  # for the path's mean temperature, which barely depends on it
 _THROAT_RESERVE = 0.005  # of the critical flux, at which velocity would rise with infinite slope
 
 
@@ -147,15 +153,15 @@ def _impeller(line: MeanLine) -> Work:
         diffusion = loss.diffusion_factor(w1_tip, w2, blade / u2, wheel.blades, eye_ratio)
         work.recirculation = loss.recirculation(diffusion, c2u, c2m, u2)
         line.enthalpy = blade + work.leakage + work.disc + work.recirculation
-        work.mean_temperature = gas.mean_temperature(line.enthalpy, _TYPICAL_EFFICIENCY)
+        work.mean_temperature = gas.mean_temperature(line.enthalpy, TYPICAL_EFFICIENCY)
         static = line.enthalpy - (c2m**2 + line.swirl**2) / 2
-        temperature = gas.mean_temperature(static, _TYPICAL_EFFICIENCY)
+        temperature = gas.mean_temperature(static, TYPICAL_EFFICIENCY)
         heating = (line.enthalpy - blade) / work.mean_temperature
         made = at.machine.loss_factor * sum(passage.values()) / temperature
         line.state = gas.state(static, min(line.entropy + heating + made, at.most_entropy))
         return line.state.density
 
-    fixed_point(improve, gas.on_polytrope(0.45 * u2 * u2, _TYPICAL_EFFICIENCY).density)
+    fixed_point(improve, gas.on_polytrope(TYPICAL_STATIC_RISE * u2 * u2, TYPICAL_EFFICIENCY).density)
     line.entropy += heating
     for name, energy in passage.items():
         line.lose(name, energy, temperature)

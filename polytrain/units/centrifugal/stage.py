@@ -7,8 +7,14 @@ from math import log
 
 from polytrain import quantities as q
 from polytrain.errors import ChokeError, InputError, SolveError
+from polytrain.kit.compressor import Compressor, adiabatic_results, isentropic_results
+from polytrain.kit.declarations import choice, flag, number
+from polytrain.kit.parameters import group
+from polytrain.kit.roles import Cavity, Context, Outcome, Results
+from polytrain.kit.stream import Stream
+from polytrain.kit.surge import surge_results, surge_warnings
+from polytrain.notices import Code, Message
 from polytrain.properties import State, at_pt, polytrope_to_enthalpy
-from polytrain.units.base import Cavity, Context, Outcome, Results
 from polytrain.units.centrifugal import given_efficiency, loss_model
 from polytrain.units.centrifugal.anchor import Anchor
 from polytrain.units.centrifugal.axial_force import thrust
@@ -18,16 +24,17 @@ from polytrain.units.centrifugal.report import OUTPUTS, flow_results, range_warn
 from polytrain.units.centrifugal.stator import DiffuserShape, ReturnShape, VoluteShape
 from polytrain.units.centrifugal.tables import Diffuser, EyeSeal, Impeller, ReturnChannel, Volute, area
 from polytrain.units.centrifugal.wheel import Wheel
-from polytrain.units.compressor import Compressor, adiabatic_results, isentropic_results
-from polytrain.units.declarations import choice, flag, number
-from polytrain.units.parameters import group
-from polytrain.units.stream import Stream
-from polytrain.units.surge import surge_results, surge_warnings
+
+INPUT_UNUSED = Code("input_unused", "An input is accepted, but has no effect in this case.")
+WEAR_UNSEEN = Code("wear_unseen", "A wide eye seal does not lower a fixed efficiency.")
 
 _LEAST_FLOW = 1e-9  # kg/s; solvers may try none at all
 _AT_CHOKE = 1 + 1e-9  # `choke_flow` itself must be a solution
 _SETTINGS = ("anchor", "guide_vane_angle", "efficiency_factor", "head_factor")  # no part of the geometry
 _OF_THE_LOSS_MODEL = ("roughness", "suction_loss")
+_START_BELOW_CHOKE = 0.88  # where a flow to be found starts; assumed
+_START_ABOVE_SURGE = 1.25  # assumed
+_LATEST_START = 0.98  # of the choke flow; assumed
 
 
 class Centrifugal(Compressor):
@@ -141,8 +148,12 @@ class Centrifugal(Compressor):
         at, stall = context.recall(Centrifugal._speed_line, self, suction, self.required_speed(context))
         choke = self._choke_flow(at)
         if stall is None:
-            return min(at.matched_flow(), 0.88 * choke)
-        return min(max(at.matched_flow(), 1.25 * stall[0]), (stall[0] + 2 * choke) / 3, 0.98 * choke)
+            return min(at.matched_flow(), _START_BELOW_CHOKE * choke)
+        return min(
+            max(at.matched_flow(), _START_ABOVE_SURGE * stall[0]),
+            (stall[0] + 2 * choke) / 3,
+            _LATEST_START * choke,
+        )
 
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
         suction, wanted = inlet.state, max(inlet.mass_flow, _LEAST_FLOW)
@@ -160,9 +171,13 @@ class Centrifugal(Compressor):
         if self.polytropic_efficiency is not None and point.efficiency * point.work > point.blade_work:
             # Heat from leakage and friction makes no head, whatever efficiency is claimed.
             obstacle = obstacle or SolveError(
-                f"at {q.show(flow, q.MASS_FLOW, 4)}, leakage and disc friction alone take "
-                f"{1 - point.blade_work / point.work:.0%} of its power, more than polytropic_efficiency "
-                "leaves for all losses; raise the flow, or lower the efficiency or leave it out"
+                Message(
+                    "at {flow}, leakage and disc friction alone take {share:.0%} of its power, more "
+                    "than polytropic_efficiency leaves for all losses; raise the flow, or lower the "
+                    "efficiency or leave it out",
+                    flow=q.show(flow, q.MASS_FLOW, 4),
+                    share=1 - point.blade_work / point.work,
+                )
             )
             point = replace(point, efficiency=point.blade_work / point.work)
         discharge, efficiency = self._discharge(suction, point, lift)
@@ -207,11 +222,15 @@ class Centrifugal(Compressor):
         """Inputs that suggest a study of wear, which a fixed efficiency cannot answer."""
         for key in _OF_THE_LOSS_MODEL:
             if key in self.given:
-                yield f"{key} does not change a fixed efficiency; leave polytropic_efficiency out"
+                yield INPUT_UNUSED(
+                    "{key} does not change a fixed efficiency; leave polytropic_efficiency out", key=key
+                )
         if self._machine.wheel.seal_is_worn and self.parasitic_coefficient is None:
             yield (
-                "the eye seal's gap is wide, and at a fixed efficiency its leakage adds work and so head; "
-                "to see what wear costs, leave polytropic_efficiency out"
+                WEAR_UNSEEN(
+                    "the eye seal's gap is wide, and at a fixed efficiency its leakage adds work and "
+                    "so head; to see what wear costs, leave polytropic_efficiency out"
+                )
             )
 
     def _speed_line(self, suction: State, speed: float) -> tuple[Conditions, tuple[float, str] | None]:
@@ -261,8 +280,12 @@ class Centrifugal(Compressor):
 def _choke_error(flow: float, choke_flow: float, part: str, suction: State) -> ChokeError:
     cause = "at which it makes no more head" if part == NO_HEAD else f"set by the {part}"
     return ChokeError(
-        f"beyond choke: {q.show(flow, q.MASS_FLOW, 4)} is above the choke flow "
-        f"{q.show(choke_flow, q.MASS_FLOW, 4)}, {cause}, when it draws from "
-        f"{q.show(suction.pressure, q.PRESSURE, 4)}; lower the flow, or raise the speed or the "
-        "suction pressure"
+        Message(
+            "beyond choke: {flow} is above the choke flow {choke_flow}, {cause}, when it draws from "
+            "{pressure}; lower the flow, or raise the speed or the suction pressure",
+            flow=q.show(flow, q.MASS_FLOW, 4),
+            choke_flow=q.show(choke_flow, q.MASS_FLOW, 4),
+            cause=cause,
+            pressure=q.show(suction.pressure, q.PRESSURE, 4),
+        )
     )

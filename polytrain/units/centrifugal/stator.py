@@ -6,11 +6,18 @@ from math import acos, asin, cos, pi, radians, sin, sqrt, tan
 from polytrain.correlations.passages import cascade_opening, straight_wall_depth
 from polytrain.correlations.stator_losses import Section, deviation
 from polytrain.errors import InputError
+from polytrain.kit.declarations import or_default
 from polytrain.units.centrifugal.tables import Diffuser, ReturnChannel, Volute, too_large
 from polytrain.units.centrifugal.wheel import Wheel, checked_open_fraction
-from polytrain.units.declarations import or_default
 
 _VANELESS_STEPS, _GAP_STEPS, _VOLUTE_STEPS = 12, 3, 8
+_VANED_RATIOS = (1.12, 1.5)  # D3/D2 and D4/D2 where not given; assumed
+_VANELESS_RATIOS = (1.05, 1.6)  # assumed
+_STALL_DIAMETER = 1.15  # over D2, where the width that governs stall is read; assumed
+_VANE_THICKNESS = 0.003  # of D2; assumed
+_DEPTH_RATIO = 1.9  # exit over throat; assumed
+_RETURN_EXIT = 1.15  # over the eye's diameter; assumed
+_RETURN_VANE_THICKNESS = 0.01  # of D2; assumed
 
 
 def _channel(inlet: tuple[float, float], outlet: tuple[float, float], length: float) -> tuple[float, float]:
@@ -25,7 +32,7 @@ class DiffuserShape:
     def __init__(self, table: Diffuser, wheel: Wheel):
         self.kind, self.vanes, self.splitters = table.type, table.vanes or 0, table.splitters
         self.name = f"{table.type.replace('_', '-')} diffuser"
-        inlet, outlet = (1.12, 1.5) if self.vanes else (1.05, 1.6)
+        inlet, outlet = _VANED_RATIOS if self.vanes else _VANELESS_RATIOS
         self.exit_diameter = or_default(table.exit_diameter, outlet * wheel.diameter)
         usual = min(inlet * wheel.diameter, (wheel.diameter + self.exit_diameter) / 2)
         self.inlet_diameter = or_default(table.inlet_diameter, usual)
@@ -53,9 +60,9 @@ class DiffuserShape:
         diameters = {wheel.diameter + extent * (step / steps) ** 1.5 for step in range(steps)}
         diameters |= {self.inlet_diameter} if self.vanes else {self.inlet_diameter, self.exit_diameter}
         self.vaneless = [(diameter, self.width(diameter)) for diameter in sorted(diameters)]
-        self.stall_width = self.width(min(1.15 * wheel.diameter, self.exit_diameter))
+        self.stall_width = self.width(min(_STALL_DIAMETER * wheel.diameter, self.exit_diameter))
         if self.vanes:
-            self._resolve_vanes(table, or_default(table.vane_thickness, 0.003 * wheel.diameter))
+            self._resolve_vanes(table, or_default(table.vane_thickness, _VANE_THICKNESS * wheel.diameter))
 
     def width(self, diameter: float) -> float:
         index = bisect(self.profile, (diameter,))
@@ -88,7 +95,7 @@ class DiffuserShape:
             solidity = (self.vanes + self.splitters / 2) * self.length / (pi * (inner + outer))
             self.leaving_angle = self.exit_angle - deviation(self.exit_angle - self.inlet_angle, solidity)
         else:
-            exit_depth = or_default(table.exit_depth, 1.9 * self.throat_depth)
+            exit_depth = or_default(table.exit_depth, _DEPTH_RATIO * self.throat_depth)
             if exit_depth <= self.throat_depth:
                 raise too_large("the diffuser's throat depth", self.throat_depth, "exit_depth", exit_depth)
             self.exit_area = self.vanes * exit_depth * self.exit_width
@@ -117,7 +124,7 @@ class ReturnShape:
         self.continues = diffuser.kind == "straight_wall"
         self.vanes = diffuser.vanes if self.continues and "vanes" not in table.given else table.vanes
         self.inlet_diameter = or_default(table.inlet_diameter, diffuser.exit_diameter)
-        self.exit_diameter = or_default(table.exit_diameter, 1.15 * wheel.eye_diameter)
+        self.exit_diameter = or_default(table.exit_diameter, _RETURN_EXIT * wheel.eye_diameter)
         if self.exit_diameter >= self.inlet_diameter:
             raise too_large(
                 "return_channel.exit_diameter", self.exit_diameter, "inlet_diameter", self.inlet_diameter
@@ -127,7 +134,7 @@ class ReturnShape:
             self.inlet_angle = radians(table.inlet_angle)
         self.inlet_width = or_default(table.inlet_width, diffuser.exit_width)
         self.inlet_ring = pi * self.inlet_diameter * self.inlet_width
-        thickness = or_default(table.vane_thickness, 0.01 * wheel.diameter)
+        thickness = or_default(table.vane_thickness, _RETURN_VANE_THICKNESS * wheel.diameter)
         if self.continues:
             self.inlet_area = diffuser.exit_area * self.inlet_width / diffuser.exit_width
         else:

@@ -7,13 +7,22 @@ from polytrain.correlations.impeller_losses import bend_friction
 from polytrain.correlations.passages import cascade_opening
 from polytrain.correlations.thrust import annulus
 from polytrain.errors import InputError
+from polytrain.kit.declarations import or_default
 from polytrain.units.centrifugal.tables import EyeSeal, Impeller, too_large
-from polytrain.units.declarations import or_default
 
 _LEAST_OPEN, _GREATEST_SLIP = 0.3, 0.6
 _WORN_GAP = 1.5  # times the usual one
 _INDUCER_CAMBER = radians(2)  # assumed turn of the blades between leading edge and throat
 _INDUCER_EXIT_THICKNESS = 0.009  # of D2, as on NASA's HECC: blades thicken behind a sharp leading edge
+_LEAST_TIP_GAP = 3e-4  # m; assumed
+_TIP_GAP_GROWTH = 5e-4  # with D2; assumed
+_INDUCER_THICKNESS = 0.003  # of D2; assumed
+_BLADE_THICKNESS = 0.005  # of D2; assumed
+_INLET_OVER_EYE = 1.05  # assumed
+_AXIAL_OVER_RADIAL = 0.8  # extent of an inducer wheel's passage; assumed
+_SEAL_OVER_EYE = 1.13  # assumed
+_LEAST_SEAL_GAP = 2e-4  # m; assumed
+_SEAL_GAP_GROWTH = 4e-4  # with D2; assumed
 
 
 def checked_open_fraction(
@@ -40,9 +49,14 @@ class Wheel:
         self.eye_mean_diameter = hypot(self.eye_diameter, self.hub_diameter) / sqrt(2)
         self.blades = impeller.blades + impeller.splitters * impeller.splitter_length
         self.tip_clearance = (
-            0.0 if self.shrouded else or_default(impeller.tip_clearance, 3e-4 + 5e-4 * self.diameter)
+            0.0
+            if self.shrouded
+            else or_default(impeller.tip_clearance, _LEAST_TIP_GAP + _TIP_GAP_GROWTH * self.diameter)
         )
-        thickness = or_default(impeller.blade_thickness, (0.003 if self.inducer else 0.005) * self.diameter)
+        thickness = or_default(
+            impeller.blade_thickness,
+            (_INDUCER_THICKNESS if self.inducer else _BLADE_THICKNESS) * self.diameter,
+        )
         self._resolve_inlet(impeller, thickness)
         if self.inducer and impeller.blade_thickness is None:
             thickness = _INDUCER_EXIT_THICKNESS * self.diameter
@@ -62,7 +76,7 @@ class Wheel:
                 span = (self.inlet_diameter - self.hub_diameter) / (2 * self.inlet_width)
                 self.inlet_angle = atan(1 / (hub + span * (tip - hub)))
         else:
-            usual = min(1.05 * self.eye_diameter, (self.eye_diameter + self.diameter) / 2)
+            usual = min(_INLET_OVER_EYE * self.eye_diameter, (self.eye_diameter + self.diameter) / 2)
             self.inlet_diameter = self.tip_inlet_diameter = or_default(impeller.inlet_diameter, usual)
             ring = self.entries * pi * self.inlet_diameter
             self.inlet_width = or_default(impeller.inlet_width, self.eye_area / ring)
@@ -110,7 +124,9 @@ class Wheel:
         radial = (self.diameter - self.inlet_diameter) / 2
         self.meridional_length, self.curvature = radial, 0.0
         if self.inducer:
-            axial = or_default(impeller.axial_length, 0.8 * (self.diameter - self.hub_diameter) / 2)
+            axial = or_default(
+                impeller.axial_length, _AXIAL_OVER_RADIAL * (self.diameter - self.hub_diameter) / 2
+            )
             axial = max(axial - self.exit_width / 2, 0.0)
             self.meridional_length = pi / 2 * hypot(axial, radial) / sqrt(2)  # a quarter ellipse
             self.curvature = pi / 2 / self.meridional_length
@@ -135,7 +151,7 @@ class Wheel:
     def _resolve_seal(self, seal: EyeSeal) -> None:
         if not self.shrouded and seal.given:
             raise InputError("an open impeller has no eye_seal; give impeller.tip_clearance instead")
-        usual = min(1.13 * self.eye_diameter, (self.eye_diameter + self.diameter) / 2)
+        usual = min(_SEAL_OVER_EYE * self.eye_diameter, (self.eye_diameter + self.diameter) / 2)
         self.seal_diameter, self.seal_teeth = or_default(seal.diameter, usual), seal.teeth
         if self.seal_diameter < self.eye_diameter:
             raise too_large(
@@ -143,7 +159,7 @@ class Wheel:
             )
         if self.seal_diameter > self.diameter:
             raise too_large("eye_seal.diameter", self.seal_diameter, "impeller.diameter", self.diameter)
-        usual_gap = 2e-4 + 4e-4 * self.diameter
+        usual_gap = _LEAST_SEAL_GAP + _SEAL_GAP_GROWTH * self.diameter
         gap = or_default(seal.clearance, usual_gap)
         self.seal_is_worn = gap > _WORN_GAP * usual_gap
         if gap >= self.exit_width:

@@ -4,8 +4,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from polytrain.correlations.heat_transfer import CROSS_FLOW_EXPONENT, TUBE_FLOW_EXPONENT
+from polytrain.kit.stream import mass_flow_of
 from polytrain.properties import State, at_pt, real_gas, water
-from polytrain.units.stream import mass_flow_of
 
 _WATER_PRESSURE = 4e5  # assumed; it barely moves the water's enthalpy
 

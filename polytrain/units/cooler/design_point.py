@@ -6,12 +6,12 @@ from typing import NamedTuple
 from polytrain import quantities as q
 from polytrain.correlations.heat_transfer import gas_film_ratio
 from polytrain.errors import InputError
+from polytrain.kit.declarations import number
+from polytrain.kit.stream import Stream, mass_flow_of
+from polytrain.kit.suction import Suction
 from polytrain.properties import at_ph, water
 from polytrain.units.cooler.coolant import Coolant, Supply
 from polytrain.units.cooler.curve import CoolingCurve
-from polytrain.units.declarations import number
-from polytrain.units.feed import Suction
-from polytrain.units.stream import Stream, mass_flow_of
 
 
 class Surface(NamedTuple):

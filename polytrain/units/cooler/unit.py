@@ -6,16 +6,24 @@ from typing import NamedTuple
 
 from polytrain import quantities as q
 from polytrain.errors import InputError
+from polytrain.kit.ambient import Ambient
+from polytrain.kit.declarations import choice, number
+from polytrain.kit.parameters import group
+from polytrain.kit.resistance import Resistance
+from polytrain.kit.roles import Context, Outcome, Results
+from polytrain.kit.stream import Output, Stream
+from polytrain.notices import Code
 from polytrain.properties import at_ph, water
-from polytrain.units.ambient import Ambient
-from polytrain.units.base import Context, Outcome, Results
 from polytrain.units.cooler.coolant import COOLANTS, Supply
 from polytrain.units.cooler.curve import CoolingCurve
 from polytrain.units.cooler.design_point import DesignPoint, Surface
-from polytrain.units.declarations import choice, number
-from polytrain.units.parameters import group
-from polytrain.units.pressure_loss import Resistance
-from polytrain.units.stream import Output, Stream
+
+COOLER_HEATS = Code("cooler_heats", "A cooler warms its gas.")
+COLDER_THAN_COOLANT = Code("colder_than_coolant", "Gas leaves a cooler colder than the coolant enters.")
+COOLANT_TOO_WARM = Code("coolant_too_warm", "The coolant would leave warmer than the gas enters.")
+WATER_MAY_BOIL = Code("water_may_boil", "The cooling water leaves near its boiling point.")
+CONDENSATE_FREEZES = Code("condensate_freezes", "Condensate forms below 0 °C.")
+FOULING_TINY = Code("fouling_tiny", "`fouling` looks like a resistance, and not like a share of the UA.")
 
 _USUAL_WATER = 298.15  # for the water flow of a cooler that names no supply
 _LEAST_FLOW = 1e-12  # kg/s; a line without flow is at the coolant's temperature
@@ -23,6 +31,7 @@ _HOTTEST_WATER = q.ZERO_CELSIUS + 95
 _KEYS_OF = {
     name: [f"{name}_{key}" for key in ("temperature", "flow", "temperature_rise")] for name in COOLANTS
 }
+_LEAST_FOULING = 2e-3  # smaller shares look like a resistance in m2 K/W; assumed
 
 
 class _Rating(NamedTuple):
@@ -243,19 +252,33 @@ class Cooler(Resistance):
     ) -> Iterator[str]:
         cold, coolant = self._supply_temperature(ambient), self.coolant
         if duty < 0 and outlet.temperature > inlet.temperature:
-            yield f"it heats the gas, which arrives at only {q.show(inlet.temperature, q.TEMPERATURE, 4)}"
+            yield COOLER_HEATS(
+                "it heats the gas, which arrives at only {temperature}",
+                temperature=q.show(inlet.temperature, q.TEMPERATURE, 4),
+            )
         elif cold is not None:
             by_flow = rating is not None or bool(self.water_flow or self.air_flow)
             rise = self._coolant_use(duty, rating, self._supply(ambient))[1] if by_flow else self._given_rise
             if rating is None and outlet.temperature < cold:
-                yield f"the gas leaves colder than the cooling {coolant}, which no cooler can do"
+                yield COLDER_THAN_COOLANT(
+                    "the gas leaves colder than the cooling {coolant}, which no cooler can do",
+                    coolant=coolant,
+                )
             elif rating is None and cold + rise > inlet.temperature:
                 remedy = f"raise {coolant}_flow" if by_flow else f"lower {coolant}_temperature_rise"
-                yield f"the {coolant} would leave warmer than the gas enters; {remedy}"
+                yield COOLANT_TOO_WARM(
+                    "the {coolant} would leave warmer than the gas enters; {remedy}",
+                    coolant=coolant,
+                    remedy=remedy,
+                )
             elif by_flow and coolant == "water" and cold + rise > _HOTTEST_WATER:
                 leaving = q.show(cold + rise, q.TEMPERATURE, 4)
-                yield f"the water leaves at {leaving} and may boil; raise water_flow"
+                yield WATER_MAY_BOIL(
+                    "the water leaves at {temperature} and may boil; raise water_flow", temperature=leaving
+                )
         if outlet.mass_flow < inlet.mass_flow and outlet.temperature < q.ZERO_CELSIUS:
-            yield "the condensate would freeze; it is counted as liquid"
-        if 0 < self.fouling < 2e-3:
-            yield "this fouling is a tiny share of the UA; for m2 K/W give fouling_resistance and area"
+            yield CONDENSATE_FREEZES("the condensate would freeze; it is counted as liquid")
+        if 0 < self.fouling < _LEAST_FOULING:
+            yield FOULING_TINY(
+                "this fouling is a tiny share of the UA; for m2 K/W give fouling_resistance and area"
+            )

@@ -6,9 +6,12 @@ from typing import NamedTuple
 
 from polytrain import quantities as q
 from polytrain.errors import InputError
+from polytrain.kit.stream import mass_flow_of
+from polytrain.notices import Code
 from polytrain.properties import State
 from polytrain.quantities.table import Column, Table
-from polytrain.units.stream import mass_flow_of
+
+CURVE_ROW_LEFT_OUT = Code("curve_row_left_out", "A row of a map's table has a cell that is no number.")
 
 
 class Kind(NamedTuple):
@@ -93,13 +96,18 @@ def read_points(
     angles = _filled_down(table, angle_column, _in_own_unit(table, angle_column, q.ANGLE), 0.0)
     flows, speeds = _volume_flows(table, flow_column, suction), _speeds(table, full_speed)
     lines: dict[tuple[float, float], list[Point]] = {}
-    notes = []
+    notes: list[str] = []
     # Many blank cells are how one table holds two curves that were sampled at different flows.
     sampled_apart = column.cells.count("") > len(table) / 4
     for row, (angle, speed, flow, value) in enumerate(zip(angles, speeds, flows, values, strict=True)):
         if flow is None or value is None or speed is None or angle is None:
             if column.cells[row] != "" or (flow is not None and not sampled_apart):
-                notes.append(f"{table.place(row)} was left out of the curves, since a cell holds no number")
+                notes.append(
+                    CURVE_ROW_LEFT_OUT(
+                        "{place} was left out of the curves, since a cell holds no number",
+                        place=table.place(row),
+                    )
+                )
         elif not all(1e-9 < number < 1e12 for number in (speed, flow, value)):
             raise InputError(f"{table.place(row)}: speed, flow and {kind} must be above 0")
         else:

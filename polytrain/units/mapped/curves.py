@@ -4,14 +4,19 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from polytrain.errors import InputError
+from polytrain.notices import Code
 from polytrain.quantities.table import Table
 from polytrain.units.mapped.chart import HEAD_TREND, Chart, Curve, Line
 from polytrain.units.mapped.columns import RISES, WORKS, Point, Points, read_points
 from polytrain.units.mapped.performance import Basis, polytropic
 
+CURVE_HAS_GAP = Code("curve_has_gap", "Part of a map's line has no efficiency or power.")
+
 _LEAST_STEP = 1e-4  # in position: a vertical stretch of a curve is given this much slant
 _LARGEST_GAP = 0.15  # of a line that may lack efficiency points without a warning
 _FINEST = 0.01  # in position: two curves' points that are closer count as one
+_SAME_SPEED = 0.005  # relative difference within which two lines are one; assumed
+_HOPELESS_GAP = 0.6  # of a line's range; assumed
 
 
 @lru_cache(maxsize=64)
@@ -38,7 +43,7 @@ def line_name(key: tuple[float, float]) -> str:
 def _line(key: tuple[float, float], rises: Points, works: Points, basis: Basis, notes: list[str]) -> Line:
     angle, speed = key
     partner = min(works.lines, key=lambda other: (other[0] != angle, abs(other[1] - speed)))
-    if partner[0] != angle or abs(partner[1] / speed - 1) > 0.005:
+    if partner[0] != angle or abs(partner[1] / speed - 1) > _SAME_SPEED:
         raise InputError(f"{line_name(key)} has a {rises.kind} but no {works.kind}; give both, or remove it")
     own, other = rises.lines[key], works.lines[partner]
     surge, end = (pick(point.flow / point.speed for point in own) for pick in (min, max))
@@ -48,9 +53,9 @@ def _line(key: tuple[float, float], rises: Points, works: Points, basis: Basis, 
     gap = max(work.positions[0], 0) + max(1 - work.positions[-1], 0)
     if gap > _LARGEST_GAP:
         message = f"{line_name(key)} has no {works.kind} over {min(gap, 1):.0%} of its range of flow"
-        if gap > 0.6:
+        if gap > _HOPELESS_GAP:
             raise InputError(f"{message}; check that both are against the same flow, in the same unit")
-        notes.append(f"{message}; it is extrapolated there")
+        notes.append(CURVE_HAS_GAP("{gap}; it is extrapolated there", gap=message))
 
     def converted(position: float, near: Sequence[Point]) -> tuple[float, float]:
         flow = surge + position * (end - surge)

@@ -6,15 +6,19 @@ from typing import ClassVar, NamedTuple
 
 from polytrain import quantities as q
 from polytrain.errors import ChokeError, InputError, SolveError
+from polytrain.kit.compressor import COMPRESSOR_OUTPUTS, Compressor, adiabatic_results, isentropic_results
+from polytrain.kit.declarations import number
+from polytrain.kit.roles import Context, Outcome, Results
+from polytrain.kit.stream import Output, Stream
+from polytrain.kit.suction import Suction
+from polytrain.kit.surge import SURGE_OUTPUTS, surge_results, surge_warnings
+from polytrain.notices import Code, Message
 from polytrain.properties import State
-from polytrain.units.base import Context, Outcome, Results
-from polytrain.units.compressor import COMPRESSOR_OUTPUTS, Compressor, adiabatic_results, isentropic_results
-from polytrain.units.declarations import number
-from polytrain.units.feed import Suction
 from polytrain.units.mapped.chart import Chart, Section
 from polytrain.units.mapped.performance import compress
-from polytrain.units.stream import Output, Stream
-from polytrain.units.surge import SURGE_OUTPUTS, surge_results, surge_warnings
+
+MAP_SPEED_EXTRAPOLATED = Code("map_speed_extrapolated", "A stage runs outside the speeds of its map.")
+MAP_ANGLE_EXTRAPOLATED = Code("map_angle_extrapolated", "A stage runs outside the vane angles of its map.")
 
 MAP_OUTPUTS = {
     **COMPRESSOR_OUTPUTS,
@@ -26,6 +30,7 @@ MAP_OUTPUTS = {
 _AT_THE_END = 1 + 1e-7  # a train held on the end of its line is there to the solver's tolerance
 _SPEED_SLACK = 0.005  # closer than this to the outermost line is not called extrapolation
 _NO_FLOW = 1e-9
+_NEXT_TO_NOTHING = 0.01  # of the surge flow; assumed
 
 
 class Reference(Suction):
@@ -36,7 +41,7 @@ class Reference(Suction):
         try:
             return self.suction_state()
         except SolveError as error:
-            raise InputError(f"reference: {error}") from None
+            raise InputError(Message("reference: {cause}", cause=error)) from None
 
 
 class Running(NamedTuple):
@@ -150,27 +155,43 @@ class OnMap(Compressor):
         if not lowest * (1 - _SPEED_SLACK) <= mach <= highest * (1 + _SPEED_SLACK):
             side, edge = ("below its lowest", lowest) if mach < lowest else ("above its highest", highest)
             yield (
-                "the map is extrapolated: the tip Mach number (corrected speed) is "
-                f"{abs(mach / edge - 1):.1%} {side} speed line"
+                MAP_SPEED_EXTRAPOLATED(
+                    "the map is extrapolated: the tip Mach number (corrected speed) is {excess:.1%} "
+                    "{side} speed line",
+                    excess=abs(mach / edge - 1),
+                    side=side,
+                )
             )
         if not chart.angles[0] - 1e-6 <= angle <= chart.angles[-1] + 1e-6:
             yield (
-                f"the map is extrapolated: {self.angle_input} is {angle:.4g}°, and its curves run from "
-                f"{chart.angles[0]:g}° to {chart.angles[-1]:g}°"
+                MAP_ANGLE_EXTRAPOLATED(
+                    "the map is extrapolated: {input} is {angle:.4g}°, and its curves run from "
+                    "{lowest:g}° to {highest:g}°",
+                    input=self.angle_input,
+                    angle=angle,
+                    lowest=chart.angles[0],
+                    highest=chart.angles[-1],
+                )
             )
 
 
 def _obstacle(flow: float, running: Running, position: float, efficiency: float) -> SolveError | None:
     if position > _AT_THE_END:
         return ChokeError(
-            f"beyond choke: the speed line ends at {q.show(running.choke_flow, q.MASS_FLOW, 4)}, and the "
-            "train asks for more flow or less pressure than it has there; lower the flow, raise the "
-            "discharge pressure or change the speed"
+            Message(
+                "beyond choke: the speed line ends at {choke_flow}, and the train asks for more flow "
+                "or less pressure than it has there; lower the flow, raise the discharge pressure or "
+                "change the speed",
+                choke_flow=q.show(running.choke_flow, q.MASS_FLOW, 4),
+            )
         )
-    if flow < 0.01 * running.surge_flow:
+    if flow < _NEXT_TO_NOTHING * running.surge_flow:
         return SolveError(
-            f"far beyond surge, which is at {q.show(running.surge_flow, q.MASS_FLOW, 4)}: next to nothing "
-            "flows; lower the discharge pressure, or raise the speed or the flow"
+            Message(
+                "far beyond surge, which is at {surge_flow}: next to nothing flows; lower the "
+                "discharge pressure, or raise the speed or the flow",
+                surge_flow=q.show(running.surge_flow, q.MASS_FLOW, 4),
+            )
         )
     if efficiency > 1:
         return SolveError(f"its efficiency comes to {efficiency:.1%}; lower efficiency_factor")

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from polytrain import quantities as q
 from polytrain.errors import InputError, SolveError
+from polytrain.notices import Message
 from polytrain.properties import (
     State,
     at_hs,
@@ -56,7 +57,9 @@ def polytropic(
         else:
             head, efficiency = _at_pressure(suction, _pressure(suction, rise_kind, rise), work_kind, work)
     except SolveError as error:
-        raise InputError(f"{error}; check the units of the curves, and reference") from None
+        raise InputError(
+            Message("{cause}; check the units of the curves, and reference", cause=error)
+        ) from None
     _check(efficiency, f"efficiency that follows from {rise_kind} and {work_kind}")
     return head, efficiency
 
@@ -72,8 +75,11 @@ def _pressure(suction: State, kind: str, rise: float) -> float:
     pressure = rise * suction.pressure if kind == "pressure ratio" else rise
     if pressure <= suction.pressure * (1 + 1e-6):
         raise InputError(
-            f"the discharge pressure {q.show(pressure, q.PRESSURE)} is not above the reference suction's; "
-            "remove the point, or check whether the pressures are gauge"
+            Message(
+                "the discharge pressure {pressure} is not above the reference suction's; remove the "
+                "point, or check whether the pressures are gauge",
+                pressure=q.show(pressure, q.PRESSURE),
+            )
         )
     return pressure
 

@@ -8,19 +8,27 @@ from typing import Any, Self
 from polytrain import quantities as q
 from polytrain.correlations.similarity import loss_ratio
 from polytrain.errors import InputError
+from polytrain.kit.declarations import choice, number
+from polytrain.kit.parameters import Parameters, group
+from polytrain.kit.roles import Context, Outcome, Results
+from polytrain.kit.stream import Output, Stream
+from polytrain.kit.table_input import table_input
+from polytrain.notices import Code
 from polytrain.properties import State
 from polytrain.quantities.table import Table
-from polytrain.units.base import Context, Outcome, Results
-from polytrain.units.declarations import choice, number
 from polytrain.units.mapped.chart import Chart, Section
 from polytrain.units.mapped.columns import RISES, SPEED
 from polytrain.units.mapped.curves import vendor_chart
 from polytrain.units.mapped.machine import MAP_OUTPUTS, OnMap, Reference, Running
 from polytrain.units.mapped.measured import MapPoint, referred
 from polytrain.units.mapped.performance import Basis
-from polytrain.units.parameters import Parameters, group
-from polytrain.units.stream import Output, Stream
-from polytrain.units.table_input import table_input
+
+MAP_NOT_CONVERTED = Code(
+    "map_not_converted", "Curves without a `reference` are used for whatever gas arrives."
+)
+
+_ONE_SPEED = 1.01  # ratio within which a map has a single speed; assumed
+_LEAST_EFFICIENCY = 0.05  # that the Reynolds correction may leave; assumed
 
 
 class Impeller(Parameters):
@@ -139,7 +147,7 @@ class Mapped(OnMap):
         """Without a shaft, a machine with curves for one speed runs at that speed."""
         if shaft_speed is None:
             lowest, highest = (pick(line.mach for line in chart.lines) for pick in (min, max))
-            if highest > 1.01 * lowest:
+            if highest > _ONE_SPEED * lowest:
                 raise InputError(
                     'its curves have several speeds; set shaft = "NAME" and give that shaft a speed'
                 )
@@ -157,7 +165,7 @@ class Mapped(OnMap):
             self.reynolds.reynolds_number(self.reference.state, corrected_speed),
             self.reynolds.roughness / self.reynolds.exit_width,
         )
-        return max(1 - (1 - best) * ratio, 0.05) / best
+        return max(1 - (1 - best) * ratio, _LEAST_EFFICIENCY) / best
 
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
         running = self.running(inlet.state, context)
@@ -177,6 +185,8 @@ class Mapped(OnMap):
     def _warnings(self) -> Iterator[str]:
         if self.reference is None:
             yield (
-                "its curves are used as they are for this gas and suction, which can miss the head by 10 % "
-                "and more; give reference to convert them by tip Mach number"
+                MAP_NOT_CONVERTED(
+                    "its curves are used as they are for this gas and suction, which can miss the head "
+                    "by 10 % and more; give reference to convert them by tip Mach number"
+                )
             )

@@ -5,12 +5,17 @@ from typing import NamedTuple
 
 from polytrain.correlations import cylinder_defaults as customary
 from polytrain.correlations.cylinder import cycle_work_factor, volumetric_coefficient
+from polytrain.kit.declarations import or_default
 from polytrain.properties import State, at_ph, at_ps, at_pt
-from polytrain.units.declarations import or_default
 from polytrain.units.reciprocating.cylinder import Cylinder
 
 LEAST_FILLING = 0.04  # of the stroke; sound valves and rings leak as much, so it counts as no delivery
 _LEAST_RATIO = 1.001  # exponents are quotients of logarithms, so they are taken no nearer to 1
+_SUCTION_SHARE = 0.3  # of the valve losses (the lecture notes)
+_DISCHARGE_SHARE = 0.7  # likewise
+_DOUBLE_RING_LEAKAGE = 0.009  # share of the delivery; assumed
+_SINGLE_RING_LEAKAGE = 0.03  # likewise
+_LEAST_VALVE_LOSS = 0.05  # for gas that blows through; assumed
 
 
 class Lines(NamedTuple):
@@ -77,9 +82,12 @@ def _lines(cylinder: Cylinder, start: State, ratio: float) -> Lines:
 def _valve_losses(cylinder: Cylinder, suction: State, ratio: float, speed: float) -> tuple[float, float]:
     conditions = cylinder.piston_speed(speed), suction.gas.molar_mass, cylinder.valves == "low_loss"
     return (
-        or_default(cylinder.suction_loss, 0.3 * customary.valve_loss(suction.pressure, *conditions)),
         or_default(
-            cylinder.discharge_loss, 0.7 * customary.valve_loss(suction.pressure * ratio, *conditions)
+            cylinder.suction_loss, _SUCTION_SHARE * customary.valve_loss(suction.pressure, *conditions)
+        ),
+        or_default(
+            cylinder.discharge_loss,
+            _DISCHARGE_SHARE * customary.valve_loss(suction.pressure * ratio, *conditions),
         ),
     )
 
@@ -90,7 +98,9 @@ def _tightness(cylinder: Cylinder, pressure: float) -> tuple[float, float]:
     packing = or_default(cylinder.packing_leakage, usual)
     if cylinder.tightness_coefficient is not None:
         return cylinder.tightness_coefficient, min(packing, 1 / cylinder.tightness_coefficient - 1)
-    rings = or_default(cylinder.ring_leakage, 0.009 if cylinder.action == "double" else 0.03)
+    rings = or_default(
+        cylinder.ring_leakage, _DOUBLE_RING_LEAKAGE if cylinder.action == "double" else _SINGLE_RING_LEAKAGE
+    )
     return 1 / (1 + cylinder.valve_leakage + rings + packing), packing
 
 
@@ -136,7 +146,9 @@ def run_cycle(cylinder: Cylinder, suction: State, pressure: float, speed: float)
     discharge = lines.end
     if pressure < suction.pressure:  # both sets of valves stand open, and the gas blows through
         drop = math.log(suction.pressure / pressure)
-        drawn *= math.hypot(1, drop / max(suction_loss + discharge_loss, 0.05)) * (1 + clearance * drop)
+        drawn *= math.hypot(1, drop / max(suction_loss + discharge_loss, _LEAST_VALVE_LOSS)) * (
+            1 + clearance * drop
+        )
         discharge = at_ph(suction, pressure, suction.enthalpy)
     delivered, lost = drawn * tightness * (1 - faults), drawn * tightness * packing
     power = sum([end.power for end in ends])

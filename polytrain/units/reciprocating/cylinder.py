@@ -6,8 +6,9 @@ from typing import NamedTuple
 from polytrain import quantities as q
 from polytrain.correlations.thrust import annulus
 from polytrain.errors import InputError
-from polytrain.units.declarations import choice, count, number
-from polytrain.units.parameters import Parameters
+from polytrain.kit.declarations import choice, count, number
+from polytrain.kit.parameters import Parameters
+from polytrain.notices import Message
 
 HEAD, CRANK = "head", "crank"
 
@@ -136,7 +137,11 @@ class Cylinder(Parameters):
             raise InputError('rod_diameter is missing; give it, or set action = "single" for a trunk piston')
         for key in ("rod_diameter", "tail_rod_diameter", "step_diameter"):
             if (getattr(self, key) or 0.0) >= self.bore:
-                raise InputError(f"{key} must be less than the bore, {q.show(self.bore, q.LENGTH)}")
+                raise InputError(
+                    Message(
+                        "{key} must be less than the bore, {bore}", key=key, bore=q.show(self.bore, q.LENGTH)
+                    )
+                )
 
     @property
     def has_packing(self) -> bool:

@@ -5,12 +5,12 @@ import math
 from polytrain import quantities as q
 from polytrain.correlations.cylinder import inertia_loads
 from polytrain.errors import SolveError
+from polytrain.kit.compressor import COMPRESSOR_OUTPUTS
+from polytrain.kit.roles import Results
+from polytrain.kit.stream import Output
 from polytrain.properties import State, at_pt, isentropic_head
-from polytrain.units.base import Results
-from polytrain.units.compressor import COMPRESSOR_OUTPUTS
 from polytrain.units.reciprocating.cycle import Cycle, preheated
 from polytrain.units.reciprocating.cylinder import CRANK, HEAD, Cylinder
-from polytrain.units.stream import Output
 
 _END_OUTPUTS = {
     "swept_volume": Output(q.VOLUME, "of this end of one cylinder"),

@@ -6,20 +6,37 @@ from collections.abc import Iterator
 from polytrain import quantities as q
 from polytrain.correlations.cylinder_defaults import temperature_limit
 from polytrain.errors import ChokeError, SolveError
+from polytrain.kit.compressor import Compressor
+from polytrain.kit.declarations import number
+from polytrain.kit.roles import Context, Outcome, Results, Unknown
+from polytrain.kit.stream import Stream
+from polytrain.notices import Code, Message
 from polytrain.properties import Gas, State
-from polytrain.units.base import Context, Outcome, Results, Unknown
-from polytrain.units.compressor import Compressor
-from polytrain.units.declarations import number
 from polytrain.units.reciprocating.cycle import LEAST_FILLING, Cycle, run_cycle
 from polytrain.units.reciprocating.cylinder import Cylinder
 from polytrain.units.reciprocating.results import OUTPUTS, cycle_results, end_results
-from polytrain.units.stream import Stream
+
+CYLINDER_BLOWS_THROUGH = Code(
+    "cylinder_blows_through", "More gas arrives at a piston stage than it takes in."
+)
+WALLS_WOULD_HEAT = Code("walls_would_heat", "A piston stage's inputs imply that its walls heat the gas.")
+HEAD_END_IDLE = Code("head_end_idle", "An open clearance pocket stops a cylinder's head end from delivering.")
+CYLINDER_BARELY_FILLS = Code(
+    "cylinder_barely_fills", "A piston stage draws gas over a small part of its stroke."
+)
+VALVE_LOSSES_EXTRAPOLATED = Code(
+    "valve_losses_extrapolated", "The default valve losses are used beyond their range."
+)
+ROD_OVERLOAD = Code("rod_overload", "A rod load is above its limit.")
+NO_ROD_REVERSAL = Code("no_rod_reversal", "A rod load may not reverse.")
 
 _LEAST_BLOW_THROUGH_RATIO = 0.7
 _LOW_FILLING = 0.25
 _FASTEST_PISTON = 6.0  # m/s
 _LARGEST_SUCTION_LOSS = 0.18
 _DEEPEST_VACUUM = 0.5e5
+_HIGH_RATIO, _LOW_EXTRA, _LOW_PRESSURE = 1.2, 0.8, 5e5  # the start of a stage's ratio; assumed
+_NOTABLE_HEATING = 0.01  # of the power; assumed
 
 
 class Reciprocating(Cylinder, Compressor):
@@ -94,9 +111,12 @@ class Reciprocating(Cylinder, Compressor):
             )
         if ratio < _LEAST_BLOW_THROUGH_RATIO:
             return ChokeError(
-                f"it cannot compress: more gas arrives at {q.show(inlet.pressure, q.PRESSURE, 4)} than its "
-                "cylinders take in, or the pressure behind it is lower than that. Leave the feed's flow to "
-                "be found and give the product a higher pressure, or raise the speed"
+                Message(
+                    "it cannot compress: more gas arrives at {pressure} than its cylinders take in, or "
+                    "the pressure behind it is lower than that. Leave the feed's flow to be found and "
+                    "give the product a higher pressure, or raise the speed",
+                    pressure=q.show(inlet.pressure, q.PRESSURE, 4),
+                )
             )
         return None
 
@@ -107,21 +127,28 @@ class Reciprocating(Cylinder, Compressor):
         yield from self.temperature_warnings(cycle.discharge)
         if results["pressure_ratio"] < 1:
             yield (
-                "it does not compress: more gas arrives than its cylinders take in, and blows through the "
-                "valves, whose pressure drop is only estimated"
+                CYLINDER_BLOWS_THROUGH(
+                    "it does not compress: more gas arrives than its cylinders take in, and blows "
+                    "through the valves, whose pressure drop is only estimated"
+                )
             )
-        elif results["cooling_duty"] < -0.01 * cycle.power:
+        elif results["cooling_duty"] < -_NOTABLE_HEATING * cycle.power:
             yield (
-                "the gas takes up more than the indicated power, so the walls would have to heat it; check "
-                "compression_exponent and the coefficients, or set cooling_fraction"
+                WALLS_WOULD_HEAT(
+                    "the gas takes up more than the indicated power, so the walls would have to heat "
+                    "it; check compression_exponent and the coefficients, or set cooling_fraction"
+                )
             )
         fillings = [own.filling for end, own in zip(self.ends, cycle.ends, strict=True) if end.loaded]
         if min(fillings) == 0:
-            yield "the head end delivers nothing with this pocket open, and will run hot"
+            yield HEAD_END_IDLE("the head end delivers nothing with this pocket open, and will run hot")
         if max(fillings) < _LOW_FILLING:
             yield (
-                f"it draws gas over only {max(fillings):.0%} of its stroke, so its flow depends strongly on "
-                "the clearance and the expansion exponent"
+                CYLINDER_BARELY_FILLS(
+                    "it draws gas over only {filling:.0%} of its stroke, so its flow depends strongly "
+                    "on the clearance and the expansion exponent",
+                    filling=max(fillings),
+                )
             )
         if self.suction_loss is None and (
             self.piston_speed(speed) > _FASTEST_PISTON
@@ -129,23 +156,32 @@ class Reciprocating(Cylinder, Compressor):
             or cycle.discharge.pressure / results["pressure_ratio"] < _DEEPEST_VACUUM
         ):
             yield (
-                f"the default valve losses are extrapolated, to {cycle.suction_loss:.0%} of the suction "
-                f"pressure at a piston speed of {q.show(self.piston_speed(speed), q.VELOCITY, 3)}; give "
-                "suction_loss and discharge_loss"
+                VALVE_LOSSES_EXTRAPOLATED(
+                    "the default valve losses are extrapolated, to {suction_loss:.0%} of the suction "
+                    "pressure at a piston speed of {piston_speed}; give suction_loss and discharge_loss",
+                    suction_loss=cycle.suction_loss,
+                    piston_speed=q.show(self.piston_speed(speed), q.VELOCITY, 3),
+                )
             )
         if self.rod_load_limit is not None and results["rod_load"] > self.rod_load_limit * (1 + 1e-7):
             yield (
-                f"rod load {q.show(results['rod_load'], q.FORCE, 4)} is above its limit, "
-                f"{q.show(self.rod_load_limit, q.FORCE)}"
+                ROD_OVERLOAD(
+                    "rod load {load} is above its limit, {limit}",
+                    load=q.show(results["rod_load"], q.FORCE, 4),
+                    limit=q.show(self.rod_load_limit, q.FORCE),
+                )
             )
         kind = "rod" if self.reciprocating_mass is None else "combined"
         if self.action == "double" and results[f"{kind}_load_outer"] * results[f"{kind}_load_inner"] > 0:
             yield (
-                f"the {'gas' if kind == 'rod' else kind} load has the same sign at both dead centres; check "
-                "that the rod load reverses, or the crosshead pin gets no oil"
+                NO_ROD_REVERSAL(
+                    "the {load} load has the same sign at both dead centres; check that the rod load "
+                    "reverses, or the crosshead pin gets no oil",
+                    load="gas" if kind == "rod" else kind,
+                )
             )
 
 
 def _starting_pressure(suction: State) -> float:
     """Low rather than high, since too high a start may condense the gas in the next cooler."""
-    return suction.pressure * (1.2 + 0.8 / (1 + suction.pressure / 5e5))
+    return suction.pressure * (_HIGH_RATIO + _LOW_EXTRA / (1 + suction.pressure / _LOW_PRESSURE))

@@ -1,0 +1,52 @@
+from typing import Annotated
+
+import typer
+
+from polytrain.cli.common import (
+    CaseArgument,
+    JsonOption,
+    SetOption,
+    UnitsOption,
+    load_case,
+    naming,
+)
+from polytrain.cli.outputs import Outputs, ReportOption, TablesOption
+from polytrain.quantities.display import UnitSystem
+
+
+def command(
+    context: typer.Context,
+    case: CaseArgument,
+    speeds: Annotated[
+        str | None,
+        typer.Option(
+            metavar="A,B,C", help='Speeds of the lines, such as "90 %,100 %" or "8000 rpm,8877 rpm".'
+        ),
+    ] = None,
+    angles: Annotated[
+        str | None,
+        typer.Option(metavar="A,B,C", help='Guide-vane angles of the lines, such as "0 deg,30 deg".'),
+    ] = None,
+    shafts: Annotated[
+        list[str] | None,
+        typer.Option("--shaft", metavar="NAME", help="Vary only this shaft's speed, not all in step."),
+    ] = None,
+    vanes: Annotated[
+        list[str] | None,
+        typer.Option("--vanes", metavar="STAGE", help="The stage whose vanes turn; repeatable."),
+    ] = None,
+    points: Annotated[int, typer.Option(metavar="N", help="Points on each line.")] = 13,
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+    units: UnitsOption = UnitSystem.SI,
+    report: ReportOption = None,
+    out: TablesOption = None,
+) -> None:
+    """Draw up the whole train's curves, with its surge line and choke line."""
+    from polytrain.studies.rating.train_map import train_map
+
+    outputs = Outputs(context, [case], units, report, out)
+    train = load_case(case, settings)
+    with naming(case):
+        curves = train_map(train, speeds, angles, points=points, shafts=shafts or (), vanes=vanes or ())
+    outputs.deliver(curves, as_json)

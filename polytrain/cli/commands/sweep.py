@@ -1,0 +1,164 @@
+import json
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from polytrain.cli.common import CaseArgument, JsonOption, SetOption, UnitsOption, load_case, naming
+from polytrain.cli.outputs import Outputs, ReportOption
+from polytrain.errors import InputError, SolveError
+from polytrain.notices import documented
+from polytrain.quantities.display import UnitSystem
+
+if TYPE_CHECKING:
+    from polytrain.quantities.table import Table
+    from polytrain.studies.rating.sweep import Plan, Recorder
+
+_ROWS_PRINTED, _ROWS_PRINTED_BESIDE_FILE = 1000, 24
+_ROWS_REPORTED = 10_000
+_INTERRUPTED = 130
+
+
+def _repeatable(name: str, metavar: str, help: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=help, show_default=False)
+
+
+def command(
+    context: typer.Context,
+    case: CaseArgument,
+    vary: Annotated[
+        list[str] | None,
+        _repeatable(
+            "--vary",
+            "PATH=START:STOP:COUNT",
+            'A range such as inlet.temperature="10 degC:40 degC:7", or a list A,B,C. Several make a grid.',
+        ),
+    ] = None,
+    conditions: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="CSV or xlsx: a row for each point, headed like 'PATH [UNIT]'."),
+    ] = None,
+    columns: Annotated[
+        list[str] | None,
+        _repeatable("--column", "PATH=HEADING", "Set an input from a column headed otherwise."),
+    ] = None,
+    table_options: Annotated[
+        list[str] | None,
+        _repeatable("--table-option", "NAME=VALUE", "sheet, encoding, separator, decimal or header_line."),
+    ] = None,
+    outputs: Annotated[
+        list[str] | None, _repeatable("--result", "PATH", "Keep only these results; * stands for any text.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write each row to this .csv or .xlsx as it finishes.")
+    ] = None,
+    workers: Annotated[int, typer.Option(metavar="N", help="Solve in so many local processes.")] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Solve on this dask.distributed cluster.")
+    ] = None,
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+    units: UnitsOption = UnitSystem.SI,
+    report: ReportOption = None,
+) -> None:
+    """Solve a train over ranges of its inputs or a table of conditions."""
+    from polytrain.io.named_files import with_named_files
+    from polytrain.show import rows as row_files
+    from polytrain.show import terminal
+    from polytrain.show.sheet import Column
+    from polytrain.show.view import view_of
+    from polytrain.studies.rating.sweep import Plan, Recorder, solved_rows
+    from polytrain.studies.rating.sweep.executors import pool_of
+    from polytrain.studies.rating.sweep.progress import with_progress
+    from polytrain.studies.rating.sweep.running import deferred_interrupt
+
+    if not vary and conditions is None:
+        raise InputError(f"{case}: give --vary PATH=START:STOP:COUNT or --conditions FILE")
+    if out is not None:
+        row_files.check_suffix(out)
+    page = Outputs(context, [case, conditions], units, report)
+    train, table = load_case(case, settings), _conditions(conditions, table_options)
+    with naming(case):
+        named = _pairs("--column", columns)
+        plan = Plan(train, _pairs("--vary", vary), table, columns=named, outputs=outputs or None)
+    if out is None and not as_json and plan.size > _ROWS_PRINTED:
+        print(f"Only the first {_ROWS_PRINTED} points will be shown; --out FILE keeps all.", file=sys.stderr)
+    recorder = Recorder(plan, _ROWS_PRINTED if out is None and not as_json else _ROWS_PRINTED_BESIDE_FILE)
+    reported = Recorder(plan, _ROWS_REPORTED)
+    with ExitStack() as stack:
+        pool = stack.enter_context(pool_of(workers, scheduler, plan.size))
+        stopped = stack.enter_context(deferred_interrupt())
+        takers: list[Callable[[Any], None]] = [recorder.add, *[reported.add] * (report is not None)]
+        if out is not None:
+            headings = [Column(field.name, field.quantity) for field in plan.fields]
+            inputs = [conditions, *with_named_files([case])]
+            takers.insert(0, stack.enter_context(row_files.row_writer(out, headings, units, inputs)))
+        if as_json:
+            takers.append(stack.enter_context(_json_rows(plan, recorder)))
+        rows = solved_rows(plan, pool, stopped)
+        # JSON that scrolls past on the terminal would be torn by the bar.
+        shown = rows if as_json and sys.stdout.isatty() else with_progress(rows, plan.size)
+        for row in stack.enter_context(closing(shown)):
+            for take in takers:
+                take(row)
+    sweep = recorder.sweep()
+    page.write(reported.sweep())
+    if not as_json:
+        terminal.print_view(view_of(sweep), units)
+        if out is not None:
+            print(f"\nWrote {sweep.finished} rows to {out}")
+        page.announce()
+    if sweep.finished < sweep.planned:
+        raise typer.Exit(_INTERRUPTED)
+    if sweep.failed == sweep.planned:
+        raise (InputError if plan.starts_with_bad_input() else SolveError)(sweep.warnings[0]).within(case)
+
+
+def _pairs(option: str, texts: Sequence[str] | None) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for text in texts or ():
+        key, equals, value = (part.strip() for part in text.partition("="))
+        if not (key and equals and value):
+            raise InputError(f"{option} {text}: expected a name, = and a value; see polytrain sweep --help")
+        if key in pairs:
+            raise InputError(f"{option} gives {key} twice; keep one")
+        pairs[key] = value
+    return pairs
+
+
+def _conditions(file: Path | None, options: Sequence[str] | None) -> "Table | None":
+    if file is None:
+        if options:
+            raise InputError("--table-option needs --conditions FILE")
+        return None
+    from polytrain.io.tables import table_from
+
+    given: dict[str, str] = {**_pairs("--table-option", options), "file": str(file)}
+    return table_from(given, Path())  # type: ignore[no-any-return]
+
+
+@contextmanager
+def _json_rows(plan: "Plan", recorder: "Recorder") -> Iterator[Callable[[Sequence[Any]], None]]:
+    """Prints the document of `Sweep.to_dict` a row at a time, and closes it however the run ends."""
+    from polytrain.flowsheet.result import RESULT_FORMAT
+    from polytrain.studies.rating.sweep.record import plain_units
+
+    names, divider = [field.name for field in plan.fields], "\n"
+
+    def add(row: Sequence[Any]) -> None:
+        nonlocal divider
+        print(divider + json.dumps(dict(zip(names, row, strict=True)), allow_nan=False), end="", flush=True)
+        divider = ",\n"
+
+    print(
+        f'{{"format": {RESULT_FORMAT}, "units": {json.dumps(plain_units(plan.fields))}, "rows": [',
+        end="",
+        flush=True,
+    )
+    try:
+        yield add
+    finally:
+        print("\n], " + json.dumps(documented(recorder.sweep().warnings)).removeprefix("{"))

@@ -1,0 +1,1 @@
+"""From connections to the layout that the solver walks."""

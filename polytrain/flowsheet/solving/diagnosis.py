@@ -1,0 +1,163 @@
+"""Naming why a train has no solution."""
+
+from collections.abc import Sequence
+
+from polytrain.errors import ConvergenceError, InputError, SolveError, SpecificationError
+from polytrain.flowsheet.graph.layout import Label, Layout
+from polytrain.flowsheet.solving.system import Aim, System, read
+from polytrain.flowsheet.values.paths import find_input
+from polytrain.flowsheet.values.snapshot import Snapshot
+from polytrain.kit.compressor import Compressor
+from polytrain.notices import Message, joined
+from polytrain.quantities import PRESSURE, show
+
+_DEEP_SURGE = -0.1  # a surge line is uncertain by about this margin, so nearer points only warn
+_NO_RESPONSE = 1e-7
+
+
+def check_count(layout: Layout) -> None:
+    """Name too many or too few specifications before solving. Each entry of `specs` brings its own pair."""
+    unknowns, equations = layout.unknowns, layout.equations
+    if len(unknowns) == len(equations):
+        return
+    # A unit that brings as many equations as unknowns is not at fault.
+    owners = [[label.unit for label in labels] for labels in (unknowns, equations)]
+    free, fixed = (
+        _listed([label for label in labels if owners[0].count(label.unit) != owners[1].count(label.unit)])
+        for labels in (unknowns, equations)
+    )
+    if len(unknowns) > len(equations):
+        raise InputError(
+            f"too few specifications: to be found: {free}; fixed: {fixed}. Give a feed its flow, or a "
+            "product its pressure"
+        )
+    raise InputError(
+        f"too many specifications: fixed: {fixed}; free to meet that: {free}. Leave out a product's pressure "
+        "or a feed's flow, or free an input with [[specs]] instead"
+    )
+
+
+def _listed(labels: Sequence[Label]) -> str:
+    return ", ".join(map(str, labels)) or "nothing"
+
+
+def check_pressure_is_made(aims: Sequence[Aim], snapshot: Snapshot) -> None:
+    """Refuse a flow found for a pressure that only the continuation of a curve past surge reaches."""
+    layout, units = snapshot.layout, snapshot.units
+    flows = [f"{name}.{units[name].flow_input}" for name in layout.sources]
+    wanted = [
+        str(aim.goal)
+        for aim in aims
+        if aim.control.path in flows and aim.goal.path.endswith(("pressure", "pressure_ratio", "head"))
+    ]
+    if not wanted and not any(label.what == "flow" for label in layout.unknowns):
+        return
+    stages = [name for name, unit in units.items() if isinstance(unit, Compressor)]
+    if not wanted:
+        if any(units[name].unknowns() and "surge_margin" not in units[name].outputs for name in stages):
+            return  # a displacement machine sets the flow, whatever the pressure
+        wanted = [str(label) for label in layout.equations if label.unit in layout.products]
+    margin, name = min(((snapshot.value(f"{n}.surge_margin") or 0.0, n) for n in stages), default=(0.0, ""))
+    if wanted and margin < _DEEP_SURGE:
+        raise SpecificationError(
+            Message(
+                "{goals} cannot be met: it is more than the train makes before {stage} goes into "
+                "surge. Lower it, or raise the speed",
+                goals=joined(" and ", wanted),
+                stage=name,
+            )
+        )
+
+
+def freed_value(aim: Aim, snapshot: Snapshot) -> str:
+    declaration, value = find_input(aim.control.path, snapshot.units, snapshot.ambient)
+    return Message(
+        "{input} = {value}", input=aim.control.path, value=show(value or 0.0, declaration.quantity)
+    )
+
+
+def shortfall(aim: Aim, snapshot: Snapshot) -> str:
+    return Message(
+        "{setting} gives {reached}",
+        setting=freed_value(aim, snapshot),
+        reached=show(read(snapshot, aim.goal), aim.goal.quantity),
+    )
+
+
+def failure(system: System) -> SolveError:
+    """The error for a search that ended without a root, from the nearest point that it reached."""
+    search, layout, aims = system.search, system.layout, system.aims
+    assert search is not None
+    snapshot, residual = search.point.payload, list(map(abs, search.point.residual))
+    if snapshot.obstacles:
+        # With nothing free to relieve it, what the first pass met is the cause and the rest its wake.
+        is_fixed = not aims and all(label.what != "flow" for label in layout.unknowns)
+        earliest = system.first.obstacles if is_fixed and system.first and system.first.obstacles else []
+        return with_aims((earliest or snapshot.obstacles)[0], aims)
+    count = len(aims) + len(layout.equations)
+    conditions = [0.0 if index in search.pinned else miss for index, miss in enumerate(residual[:count])]
+    limit = Message(" Beyond that, {cause}", cause=search.refusal) if search.refusal else ""
+    if max(conditions, default=0.0) < min(1e-7, max(residual[count:], default=0.0)):
+        # A loop that heats without end has its false root below absolute zero, so steps to it meet liquid.
+        if (refusal := search.refusal) is not None and not search.passes_go_on():
+            return with_aims(refusal, aims)
+        names = [*layout.passages, *map(str, layout.recycles)]
+        worst = (residual.index(max(residual[count:]), count) - count) // (len(snapshot.mixer.components) + 1)
+        return ConvergenceError(
+            f"the flow through {names[worst]} does not settle; a recycle may return all the gas that it "
+            "gets, or heat it without end. Lower it, or cool it"
+        )
+    worst = conditions.index(max(conditions))
+    if worst < len(aims):
+        aim = aims[worst]
+        if abs(search.jacobian[worst]).max() < _NO_RESPONSE:
+            return SpecificationError(
+                Message(
+                    "{goal} cannot be met: {path} does not respond to {input}, and {shortfall}. Vary "
+                    "another input",
+                    goal=aim.goal,
+                    path=aim.goal.path,
+                    input=aim.control.path,
+                    shortfall=shortfall(aim, snapshot),
+                )
+            )
+        return SpecificationError(
+            Message(
+                "{goal} cannot be met: at the nearest, {shortfall}. Change the value, or vary another "
+                "input.{cause}",
+                goal=aim.goal,
+                shortfall=shortfall(aim, snapshot),
+                cause=limit,
+            )
+        )
+    label = layout.equations[worst - len(aims)]
+    free = _listed([unknown for unknown in layout.unknowns if unknown.unit != label.unit])
+    if label.unit in layout.products:
+        reached = show(snapshot.value(f"{label.unit}.pressure"), PRESSURE)
+        return SpecificationError(
+            Message(
+                "{label} cannot be met by varying {free}: the nearest is {reached}. Change it, or the "
+                "speed.{cause}",
+                label=label,
+                free=free,
+                reached=reached,
+                cause=limit,
+            )
+        )
+    if search.refusal is not None:
+        return with_aims(search.refusal, aims)
+    return ConvergenceError(
+        f"{label} does not close (off by {conditions[worst]:.2g} of its size); check the flows and "
+        f"pressures around {label.unit}"
+    )
+
+
+def with_aims(error: SolveError, aims: Sequence[Aim]) -> SolveError:
+    if not aims:
+        return error
+    kind = SpecificationError if type(error) is SolveError else type(error)
+    goals = joined(" and ", (aim.goal for aim in aims))
+    notice = error.notice.reworded("{notice} (while seeking {goals})", goals=goals)
+    if notice.code == error.usual_code:
+        notice.code = str(kind.usual_code)
+    return kind(notice)

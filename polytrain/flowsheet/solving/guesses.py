@@ -1,0 +1,69 @@
+"""Starting values for the unknowns that belong to the graph rather than to one unit."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+
+from polytrain.errors import PolytrainError, SolveError
+from polytrain.flowsheet.graph.connections import INLET, Port
+from polytrain.flowsheet.values.snapshot import Snapshot
+from polytrain.kit.roles import Context, InLine, Sink, Unit
+from polytrain.kit.stream import Stream
+from polytrain.properties import State
+
+_TRICKLE = 1e-3  # m3/s
+
+
+def nominal_flow(
+    line: list[str], units: Mapping[str, Unit], contexts: Mapping[str, Context], feed: State
+) -> float:
+    """The flow that suits the first unit along the line that has a view on it."""
+    state = feed
+    for name in line[1:]:
+        unit = units[name]
+        assert isinstance(unit, InLine)
+        try:
+            if flow := unit.nominal_flow(state, contexts[name]):
+                return flow
+            # Units that need no flow to tell their outlet carry the state on to the machine.
+            if not unit.unknowns() and unit.ports:
+                with suppress(SolveError):
+                    state = (
+                        unit.evaluate(Stream(state, _TRICKLE * feed.density), contexts[name]).outlets[0].state
+                    )
+        except PolytrainError as error:
+            raise error.of_unit(name) from None
+    return 1.0
+
+
+def floating_pressure(name: str, snapshot: Snapshot, contexts: Mapping[str, Context]) -> float:
+    """A pressure for a point that only passages feed, from the points evaluated before it."""
+    layout, point = snapshot.layout, Port(name, INLET)
+    last = snapshot.units[layout.line_from(name)[-1]]
+    if isinstance(last, Sink):
+        return last.held_pressure(snapshot.ambient)
+    joined = layout.anchors[name][1] if name in layout.anchors else None
+    if joined is not None and joined in snapshot.onward:
+        return snapshot.onward[joined].pressure
+    far_ends = {passage: layout.passages[passage][sign < 0] for passage, sign in layout.taps[point]}
+    known = {
+        passage: snapshot.onward[end].state for passage, end in far_ends.items() if end in snapshot.onward
+    }
+    highest = max(known.values(), key=lambda state: state.pressure)
+    if len(known) < len(far_ends) or len(known) == 1:
+        lowest = min(stream.pressure for stream in snapshot.onward.values())
+        return max(math.sqrt((highest.pressure**2 + lowest**2) / 2), 1.0)
+
+    def surplus(pressure: float) -> float:
+        inside = highest._replace(pressure=pressure, density=highest.density * pressure / highest.pressure)
+        total = 0.0
+        for passage, sign in layout.taps[point]:
+            ends = (known[passage], inside)[::sign]
+            total += sign * snapshot.units[passage].conduct(*ends, contexts[passage]).flow
+        return total
+
+    low, high = min(state.pressure for state in known.values()), highest.pressure
+    for _ in range(24):
+        middle = (low + high) / 2
+        low, high = (middle, high) if surplus(middle) > 0 else (low, middle)
+    return middle

@@ -1,0 +1,122 @@
+"""The checks made once on a converged train."""
+
+from collections.abc import Iterator, Mapping
+
+from polytrain.errors import LiquidError, PolytrainError
+from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
+from polytrain.flowsheet.solving.network import Network
+from polytrain.flowsheet.values.snapshot import Snapshot
+from polytrain.kit.roles import Unit
+from polytrain.notices import OTHER, Code, Notice
+from polytrain.properties import RealGas, check_single_phase
+from polytrain.quantities import MASS_FLOW, PRESSURE, show
+
+SIDE_STREAM_TOO_LOW = Code(
+    "side_stream_too_low", "A side stream or recycle arrives below the pressure of the line that it joins."
+)
+BACKFLOW_INTO_SUPPLY = Code("backflow_into_supply", "Gas flows back into a seal-gas supply.")
+AIR_DRAWN_IN = Code("air_drawn_in", "Air leaks in from a vent.")
+MIXING_ESTIMATED = Code("mixing_estimated", "The mixing parameters of a pair of components are estimated.")
+
+_PRESSURE_MISMATCH = 1e-3
+_OTHER_GAS = 0.1  # difference in a mole fraction
+
+
+def review(snapshot: Snapshot) -> list[Notice]:
+    """The train's warnings. Raises where a stream holds liquid or a unit is past a limit."""
+    warnings = list(_phases(snapshot))
+    if snapshot.obstacles:
+        raise snapshot.obstacles[0]
+    for name, outcome in snapshot.outcomes.items():
+        if outcome.warnings is not None:
+            try:
+                warnings += [OTHER.on(warning).of_unit(name) for warning in outcome.warnings()]
+            except PolytrainError as error:
+                raise error.of_unit(name) from None
+    warnings += _side_streams(snapshot)
+    warnings += _backflows(snapshot)
+    if len(snapshot.mixer.components) > 1:
+        warnings += _estimates(snapshot)
+    return list(dict.fromkeys(warnings))
+
+
+def check_feeds(network: Network, units: Mapping[str, Unit]) -> None:
+    for name in network.layout.sources:
+        try:
+            check_single_phase(network.source_state(name, units))
+        except LiquidError as error:
+            raise error.of_unit(name) from None
+
+
+def _phases(snapshot: Snapshot) -> Iterator[Notice]:
+    layout, seen = snapshot.layout, set()
+    for step in layout.steps:
+        for port in (step.inlet, *step.outlets):
+            if port != step.inlet and step.name == snapshot.first_blocked:
+                return  # from here on the states are those of an extension
+            if port is None or id(state := snapshot.streams[port].state) in seen:
+                continue
+            seen.add(id(state))
+            try:
+                for warning in check_single_phase(state):
+                    yield OTHER.on(warning).of_unit(port.unit, _place(port, snapshot))
+            except PolytrainError as error:
+                raise error.of_unit(port.unit, _place(port, snapshot)) from None
+
+
+def _place(port: Port, snapshot: Snapshot) -> str:
+    name = port.unit if port == snapshot.own_port(port.unit) else str(port)
+    following = snapshot.layout.lines.get(port)
+    return name if following is None else f"{name} (into {following.unit})"
+
+
+def _side_streams(snapshot: Snapshot) -> Iterator[Notice]:
+    for step in snapshot.layout.steps:
+        for port in step.sides + step.recycles:
+            side, line = snapshot.onward[port], snapshot.streams[Port(step.name, INLET)]
+            if side.mass_flow > 0 and side.pressure < (1 - _PRESSURE_MISMATCH) * line.pressure:
+                yield (
+                    SIDE_STREAM_TOO_LOW(
+                        "the stream from {port} arrives at {pressure}, below the line's {line_pressure}, "
+                        "and could not enter; it is mixed in anyway",
+                        port=port,
+                        pressure=show(side.pressure, PRESSURE),
+                        line_pressure=show(line.pressure, PRESSURE),
+                    ).of_unit(step.name)
+                )
+
+
+def _backflows(snapshot: Snapshot) -> Iterator[Notice]:
+    layout = snapshot.layout
+    for name, ends in layout.passages.items():
+        flow = snapshot.outcomes[name].flow
+        start, end = ends if flow >= 0 else ends[::-1]
+        amount = (
+            show(abs(flow), MASS_FLOW, 3) if start.unit in layout.vents or end.unit in layout.sources else ""
+        )
+        if flow and end.unit in layout.headers:
+            yield BACKFLOW_INTO_SUPPLY(
+                "{flow} flows back into the supply {supply}, whose pressure is too low",
+                flow=amount,
+                supply=end.unit,
+            ).of_unit(name)
+        elif flow and start.unit in layout.vents and end.unit not in layout.vents:
+            air, line = snapshot.onward[start].gas, snapshot.streams[Port(layout.main_line[0], OUTLET)].gas
+            is_foreign = any(
+                abs(air.mole_fraction(c) - line.mole_fraction(c)) > _OTHER_GAS for c in air.components
+            )
+            if is_foreign or snapshot.onward[start].pressure > snapshot.ambient.pressure:
+                yield AIR_DRAWN_IN(
+                    "{flow} of air is drawn in from {vent}", flow=amount, vent=start.unit
+                ).of_unit(name)
+
+
+def _estimates(snapshot: Snapshot) -> Iterator[Notice]:
+    gases = {stream.gas.components: stream.gas for stream in snapshot.streams.values()}
+    for gas in gases.values():
+        for first, second in gas.estimated_pairs() if isinstance(gas, RealGas) else ():
+            yield MIXING_ESTIMATED(
+                "CoolProp has no mixing parameters for {first} with {second}; they are estimated",
+                first=first,
+                second=second,
+            )

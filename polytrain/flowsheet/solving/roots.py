@@ -1,0 +1,232 @@
+"""Bounded Broyden and Newton steps on one scaled vector.
+
+The vector holds the free unknowns first, then the iterated flows, whose residual is what a pass
+finds less what it assumed. The first `paired` unknowns each answer for the equation of the same
+index, which is given up while its unknown rests on a bound.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, Generic
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polytrain.errors import SolveError
+from polytrain.flowsheet.solving.substitution import TOLERANCE, TRACE_TOLERANCE, Payload, Point
+
+Vector = NDArray[Any]
+
+_NOISE_FLOOR = 1e-9  # accepted once Newton steps gain nothing more; the balances still close to 1e-8
+_DIFFERENCE = 1e-6
+_MAX_STEPS = 120
+_CORRECTING_PASSES = 3
+_PATIENCE = 5  # Newton steps in a row that each gain under 3 %
+_IDLE_SHARE = 0.97  # of the residual, left by a step that gains nothing; assumed
+_SHORTER_STEPS = (0.4, 0.15, 0.04, 0.01, 1e-3)  # shares of a Newton step; assumed
+_DAMPINGS = (0.0, 1e-4, 1e-2, 1.0)  # assumed
+
+
+class Search(Generic[Payload]):
+    """One search for a root. Afterwards `point` is the root, or the nearest point reached."""
+
+    def __init__(
+        self,
+        evaluate: Callable[[list[float]], Point[Payload]],
+        start: Point[Payload],
+        bounds: tuple[list[float], list[float]],
+        paired: int,
+    ):
+        self._evaluate, self.point, self._paired = evaluate, start, paired
+        self._lower, self._upper = map(np.array, bounds)
+        self._free = len(self._lower)
+        self.jacobian: Vector
+        self.pinned: list[int] = []
+        self.refusal: SolveError | None = None  # why a trial of the latest line search had no value
+
+    def run(self, inherited: Vector | None) -> bool:
+        """Whether a root was found, apart from the equations of pinned unknowns."""
+        if inherited is None:
+            self._pass_sequentially()
+        # With no free unknown, plain passes have been tried and have failed.
+        self.jacobian = self._differences(self._free or len(self.point.x)) if inherited is None else inherited
+        fresh, idle, recent = inherited is None and self._free in (0, len(self.point.x)), 0, []
+        stops: list[list[tuple[int, float]]] = []
+        for _ in range(_MAX_STEPS):
+            step = self._step(self.jacobian)
+            if self._norm(self.point) < _NOISE_FLOOR and self.point.trace_error >= TRACE_TOLERANCE:
+                # A trace is lost in the norm's noise, but a plain pass settles it.
+                self.point = self._substituted(self.point) or self.point
+                step = self._step(self.jacobian)
+            before = self._norm(self.point)
+            recent.append(before)
+            if self._error(self.point) < TOLERANCE:
+                # Fresh slopes must confirm a stop at a bound, unless they have led back to it before.
+                stop = [(index, self.point.x[index]) for index in self.pinned]
+                if fresh or not stop or stop in stops:
+                    return True
+                stops.append(stop)
+            elif fresh:
+                moved = self._newton(step, self.jacobian)
+                idle = idle + 1 if self._norm(self.point) > _IDLE_SHARE * before else 0
+                if not moved or idle >= _PATIENCE or (idle and self._error(self.point) < _NOISE_FLOOR):
+                    return self._error(self.point) < _NOISE_FLOOR
+                fresh, recent = False, []
+                if not idle:
+                    continue
+            elif (len(recent) < 5 or before < 0.5 * recent[-5]) and self._broyden(step, max(recent[-2:])):
+                if self._error(self.point) < TOLERANCE and not self.pinned:
+                    return True
+                continue
+            self.jacobian, fresh = self._differences(len(self.point.x)), True
+        return False
+
+    def passes_go_on(self) -> bool:
+        """Whether plain passes from the nearest point have values, so that only a Newton step was refused."""
+        point: Point[Payload] | None = self.point
+        for _ in range(_CORRECTING_PASSES):
+            point = point and self._substituted(point)
+        return point is not None
+
+    def _open(self, point: Point[Payload]) -> list[float]:
+        return (
+            [r for i, r in enumerate(point.residual) if i not in self.pinned]
+            if self.pinned
+            else point.residual
+        )
+
+    def _error(self, point: Point[Payload]) -> float:
+        return max([point.trace_error * TOLERANCE / TRACE_TOLERANCE, *map(abs, self._open(point))])
+
+    def _norm(self, point: Point[Payload]) -> float:
+        return math.hypot(*self._open(point))
+
+    def _try(self, x: Vector) -> Point[Payload] | None:
+        try:
+            point = self._evaluate(x.tolist())
+        except SolveError as error:
+            self.refusal = error
+            return None
+        return point if math.isfinite(sum(point.residual)) else None
+
+    def _pass_sequentially(self) -> None:
+        """Let the iterated flows settle a little, so that the first slopes are taken near the answer."""
+        for _ in range(2 if 0 < self._free < len(self.point.x) else 0):
+            self.point = self._substituted(self.point) or self.point
+
+    def _substituted(self, point: Point[Payload]) -> Point[Payload] | None:
+        x = np.array(point.x)
+        x[self._free :] += point.residual[self._free :]
+        return self._try(x)
+
+    def _differences(self, columns: int) -> Vector:
+        """The Jacobian: measured for the leading columns, and that of plain substitution for the rest."""
+        x, residual = np.array(self.point.x), np.array(self.point.residual)
+        jacobian = -np.eye(len(x))
+        for column in range(columns):
+            is_free = column < self._free
+            if not is_free and x[column] == 0 and residual[column] == 0:
+                continue  # a component that this flow does not carry
+            size = _DIFFERENCE * max(abs(x[column]), 1e-2)
+            if (is_free and x[column] + size > self._upper[column]) or (not is_free and x[column] < 0):
+                size = -size
+            for change in (size, -size):
+                moved = x.copy()
+                moved[column] += change
+                if (near := self._try(moved)) is not None:
+                    jacobian[:, column] = (np.array(near.residual) - residual) / change
+                    break
+        return jacobian
+
+    def _step(self, jacobian: Vector) -> Vector:
+        """The Newton step, with each paired unknown that it would push past its bound held there."""
+        x, residual = np.array(self.point.x), np.array(self.point.residual)
+        step = _solve(jacobian, residual)
+        self.pinned = [
+            i
+            for i in range(self._paired)
+            if (step[i] < 0 and x[i] <= self._lower[i]) or (step[i] > 0 and x[i] >= self._upper[i])
+        ]
+        if self.pinned:
+            kept = np.delete(np.arange(len(x)), self.pinned)
+            step = np.zeros_like(x)
+            step[kept] = _solve(jacobian[np.ix_(kept, kept)], residual[kept])
+        return step
+
+    def _reach(self, step: Vector) -> Vector:
+        """Where the step leads, shortened so that no free unknown halves, doubles or leaves its bounds."""
+        x, free = np.array(self.point.x), self._free
+        share = 1.0
+        for i in range(free):
+            size = max(abs(x[i]), 0.05 if self._lower[i] >= 0 else 1.0)
+            room = min(size, self._upper[i] - x[i]) if step[i] > 0 else min(size / 2, x[i] - self._lower[i])
+            if i >= self._paired and room < size / 2:
+                room *= 0.9
+            if abs(step[i]) * share > room > 1e-9 * size:
+                share = room / abs(step[i])
+        target: Vector = x + share * step
+        if free:
+            # Snapping makes a bound that was aimed at count as reached.
+            for bound in (self._lower, self._upper):
+                np.copyto(target[:free], bound, where=abs(target[:free] - bound) < 1e-13)
+            target[:free] = np.clip(target[:free], self._lower, self._upper)
+        return target
+
+    def _learn(self, trial: Point[Payload]) -> None:
+        change = np.subtract(trial.x, self.point.x)
+        if (size := change @ change) > 0:
+            miss = np.subtract(trial.residual, self.point.residual) - self.jacobian @ change
+            self.jacobian = self.jacobian + miss[:, None] * (change / size)
+
+    def _broyden(self, step: Vector, ceiling: float) -> bool:
+        """A step on estimated slopes; a poor one still improves them for a second try."""
+        for _ in range(2):
+            trial = self._try(self._reach(step))
+            if trial is None:
+                return False
+            self._learn(trial)
+            if self._norm(trial) < ceiling:
+                self.point = trial
+                return True
+            step = self._step(self.jacobian)
+        return False
+
+    def _corrected(self, trial: Point[Payload] | None, ceiling: float) -> Point[Payload] | None:
+        """A trial that only its iterated flows spoil, after passes that let those catch up."""
+        for _ in range(_CORRECTING_PASSES):
+            if trial is None or self._norm(trial) < ceiling or not self._free:
+                break
+            own = self._open(trial)[: self._free - len(self.pinned)]
+            if math.hypot(*own) >= ceiling:
+                break
+            trial = self._substituted(trial)
+        return trial
+
+    def _newton(self, step: Vector, jacobian: Vector) -> bool:
+        """A line search along the Newton step, then along ever more damped ones."""
+        self.refusal = None
+        before, x = self._norm(self.point), np.array(self.point.x)
+        whole = self._reach(step) - x
+        trials = [self._reach(step)] + [x + share * whole for share in _SHORTER_STEPS]
+        kept = np.delete(np.arange(len(x)), self.pinned)
+        active = jacobian[np.ix_(kept, kept)]
+        for damping in _DAMPINGS:
+            if damping:
+                damped = np.zeros_like(x)
+                normal = active.T @ active + damping * np.eye(len(kept))
+                damped[kept] = _solve(normal, active.T @ np.array(self._open(self.point)))
+                trials = [self._reach(damped)]
+            for target in trials:
+                trial = self._corrected(self._try(target), before)
+                if trial is not None and self._norm(trial) < before:
+                    self._learn(trial)
+                    self.point = trial
+                    return True
+        return False
+
+
+def _solve(matrix: Vector, residual: Vector) -> Vector:
+    try:
+        return np.linalg.solve(matrix, -residual)
+    except np.linalg.LinAlgError:
+        return np.linalg.lstsq(matrix, -residual)[0]

@@ -1,0 +1,251 @@
+"""A train's unknowns and equations as one scaled vector, and its solution."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from operator import mul, sub, truediv
+from typing import TYPE_CHECKING, NamedTuple
+
+from polytrain.errors import InputError, SolveError, unknown_name
+from polytrain.flowsheet.graph.layout import Label, Layout
+from polytrain.flowsheet.solving.network import Network
+from polytrain.flowsheet.solving.substitution import Point, settle
+from polytrain.flowsheet.spec import Control, Goal
+from polytrain.flowsheet.values.paths import find_input
+from polytrain.flowsheet.values.snapshot import Snapshot
+from polytrain.kit.ambient import Ambient
+from polytrain.kit.mixing import Transfer, mass_flow
+from polytrain.kit.roles import Unit, Unknown
+from polytrain.notices import Message
+from polytrain.quantities import Measure
+
+if TYPE_CHECKING:
+    from polytrain.flowsheet.solving.roots import Search, Vector
+
+_LEAST_TRACE = 1e-6
+
+
+class Aim(NamedTuple):
+    """A freed input with the goal that it now serves."""
+
+    control: Control
+    goal: Goal
+
+
+@dataclass(frozen=True)
+class Restart:
+    """What a later solve of a like train can start from."""
+
+    values: dict[Label | str, float]  # own unknowns by label, freed inputs by path
+    components: tuple[str, ...]
+    transfers: dict[str, Transfer]
+    stops: tuple[tuple[str, float], ...]
+    slopes: "Slopes | None"
+
+
+class Slopes(NamedTuple):
+    """The last Jacobian of a solve, with the scales that it was in and what its rows and columns mean."""
+
+    meaning: tuple[object, ...]
+    jacobian: "Vector"
+    column_scales: list[float]
+    row_scales: list[float]
+
+
+class System:
+    """The equations of one train with one set of aims."""
+
+    def __init__(self, layout: Layout, units: Mapping[str, Unit], ambient: Ambient, aims: Sequence[Aim]):
+        self.layout, self.aims, self._units = layout, aims, units
+        self.network = Network(layout, units, ambient)
+        self._written = [find_input(aim.control.path, units, ambient)[1] or 0.0 for aim in aims]
+        self.unknowns: list[Unknown] = [
+            aim.control.unknown(value) for aim, value in zip(aims, self._written, strict=True)
+        ]
+        self._torn = [*layout.passages, *map(str, layout.recycles)]
+        self._goal_sizes: list[float] = []
+        self.search: Search[Snapshot] | None = None
+        self.first: Snapshot | None = None
+        self._scales: list[float] = []
+        self._root: list[float] = []
+
+    def solve(self, restart: Restart | None, factor: float = 1.0) -> Snapshot | None:
+        """The converged train, or None. `factor` moves the starts of the freed inputs and flows."""
+        known = restart.values if restart else {}
+        inputs = [
+            _within(known.get(aim.control.path, _moved(unknown, factor)), unknown)
+            for aim, unknown in zip(self.aims, self.unknowns, strict=True)
+        ]
+        values = {label: known[label] for label in self.layout.unknowns if label in known}
+        assumed = {}
+        if restart is not None and restart.components == self.network.mixer.components:
+            assumed = {name: restart.transfers[name] for name in self._torn if name in restart.transfers}
+        units = self._units_at(inputs)
+        if factor != 1:
+            self._shift_flows(units, values, factor)
+        first = self.first = self.network.run(units, values, assumed)
+        if not (inputs or values or self._torn):
+            return first
+        if restart is None and self._torn and any(step.unknowns for step in self.layout.steps):
+            first, values, assumed = self._guess_again(first, values)
+
+        self.unknowns += [self.network.guesses[label] for label in self.layout.unknowns]
+        free_scales = [unknown.scale or abs(unknown.start) or 1.0 for unknown in self.unknowns]
+        self._scales = free_scales + self._transfer_scales(first) * len(self._torn)
+        plain = inputs + [values[label] for label in self.layout.unknowns]
+        plain += [part for name in self._torn for part in assumed.get(name) or self.network.mixer.nothing()]
+        self._goal_sizes = [max(abs(a.goal.value), abs(read(first, a.goal)) / 10) or 1.0 for a in self.aims]
+        point = self._point(list(map(truediv, plain, self._scales)), first)
+        if not self.unknowns:
+            point = settle(self._evaluate, point)
+        if not point.converged:
+            from polytrain.flowsheet.solving.roots import Search  # numpy loads only for trains that need it
+
+            lower = [unknown.lower / scale for unknown, scale in zip(self.unknowns, free_scales, strict=True)]
+            upper = [unknown.upper / scale for unknown, scale in zip(self.unknowns, free_scales, strict=True)]
+            self.search = Search(self._evaluate, point, (lower, upper), len(self.aims))
+            if not self.search.run(self._inherited_slopes(restart)):
+                return None
+            point = self.search.point
+        self._root = point.x
+        return point.payload
+
+    def _guess_again(
+        self, first: Snapshot, values: dict[Label, float]
+    ) -> tuple[Snapshot, dict[Label, float], dict[str, Transfer]]:
+        """The units guessed their unknowns with no leakage or recycle; let them see those flows."""
+        own = {label for step in self.layout.steps for label in step.unknowns}
+        earlier = self.network.guesses
+        self.network.guesses = {label: guess for label, guess in earlier.items() if label not in own}
+        kept = {label: value for label, value in values.items() if label not in own}
+        try:
+            return self.network.run(first.units, kept, first.transfers), kept, first.transfers
+        except SolveError:
+            self.network.guesses = earlier
+            return first, values, {}
+
+    def _shift_flows(self, units: Mapping[str, Unit], values: dict[Label, float], factor: float) -> None:
+        for name in self.layout.sources:
+            if Label(name, "flow") in self.layout.unknowns:
+                values[Label(name, "flow")] = factor * self.network.nominal_flow(name, units)
+
+    def _transfer_scales(self, first: Snapshot) -> list[float]:
+        feeds = [first.outcomes[name].outlets[0] for name in self.layout.sources]
+        bulk = (
+            max([feed.mass_flow for feed in feeds] + [abs(mass_flow(t)) for t in first.transfers.values()])
+            or 1.0
+        )
+        flow_work = max([feed.pressure / feed.state.density for feed in feeds])
+        return [bulk] * len(first.mixer.components) + [4 * bulk * flow_work]
+
+    def _trace_error(self, snapshot: Snapshot, changes: list[float]) -> float:
+        """A trace must balance as well as the bulk does, though it hardly shows among the residuals."""
+        mixer, width = snapshot.mixer, len(snapshot.mixer.components) + 1
+        if width == 2 or not changes or max(map(abs, changes)) > 1e-7:
+            return 0.0
+        seen = [mixer.transfer(*snapshot.outcomes[name].outlets[0]) for name in self.layout.sources]
+        *supplies, _ = (
+            max(map(abs, flows)) for flows in zip(*seen, *snapshot.transfers.values(), strict=True)
+        )
+        bulk = self._scales[-2]
+        return max(
+            max(map(abs, changes[index::width])) * bulk / max(supply, _LEAST_TRACE * bulk)
+            for index, supply in enumerate(supplies)
+        )
+
+    def _units_at(self, inputs: Sequence[float]) -> Mapping[str, Unit]:
+        if not inputs:
+            return self._units
+        changes: dict[str, dict[str, float]] = {}
+        for aim, written, value in zip(self.aims, self._written, inputs, strict=True):
+            name, _, key = aim.control.path.partition(".")
+            plain = Measure(value, written.quantity) if isinstance(written, Measure) else value
+            changes.setdefault(name, {})[key] = plain
+        units = dict(self._units)
+        for name, change in changes.items():
+            try:
+                units[name] = units[name].changed(change)
+            except InputError as error:  # a trial value, not the user's
+                raise SolveError(Message("{cause}", cause=error)).of_unit(name) from None
+        return units
+
+    def _evaluate(self, x: list[float]) -> Point[Snapshot]:
+        plain, paired, free = list(map(mul, x, self._scales)), len(self.aims), len(self.unknowns)
+        width = len(self.network.mixer.components) + 1
+        inputs = [
+            _within(value, unknown) for value, unknown in zip(plain[:paired], self.unknowns, strict=False)
+        ]
+        values = dict(zip(self.layout.unknowns, plain[paired:free], strict=True))
+        assumed = {
+            name: plain[free + i * width : free + (i + 1) * width] for i, name in enumerate(self._torn)
+        }
+        return self._point(x, self.network.run(self._units_at(inputs), values, assumed))
+
+    def _point(self, x: list[float], snapshot: Snapshot) -> Point[Snapshot]:
+        misses = [
+            (read(snapshot, aim.goal) - aim.goal.value) / size
+            for aim, size in zip(self.aims, self._goal_sizes, strict=True)
+        ]
+        free = len(self.unknowns)
+        found = [part for name in self._torn for part in snapshot.transfers[name]]
+        changes = list(map(sub, map(truediv, found, self._scales[free:]), x[free:]))
+        return Point(
+            x, [*misses, *snapshot.residuals, *changes], snapshot, self._trace_error(snapshot, changes)
+        )
+
+    def _meaning(self) -> tuple[object, ...]:
+        paths = [(aim.control.path, aim.goal.path) for aim in self.aims]
+        return paths, self.layout.unknowns, self.layout.equations, self._torn, self.network.mixer.components
+
+    def _row_scales(self) -> list[float]:
+        return self._goal_sizes + [1.0] * len(self.layout.equations) + self._scales[len(self.unknowns) :]
+
+    def _inherited_slopes(self, restart: Restart | None) -> "Vector | None":
+        old = restart.slopes if restart else None
+        if old is None or old.meaning != self._meaning():
+            return None
+        columns = list(map(truediv, self._scales, old.column_scales))
+        rows = list(map(truediv, old.row_scales, self._row_scales()))
+        rescaled: Vector = ((old.jacobian * columns).T * rows).T
+        return rescaled
+
+    @property
+    def stops(self) -> tuple[tuple[str, float], ...]:
+        """Each freed input that rests on a bound, with the sign of the miss that it leaves."""
+        if self.search is None:
+            return ()
+        residual = self.search.point.residual
+        return tuple((self.aims[i].control.path, math.copysign(1, residual[i])) for i in self.search.pinned)
+
+    def miss(self) -> float:
+        """How far from their goals the search ended, in relative terms."""
+        return math.hypot(*self.search.point.residual[: len(self.aims)]) if self.search else 0.0
+
+    def restart(self, snapshot: Snapshot) -> Restart:
+        labels: list[Label | str] = [*(aim.control.path for aim in self.aims), *self.layout.unknowns]
+        plain = map(mul, self._root, self._scales)
+        slopes = None
+        if self.search is not None:
+            slopes = Slopes(self._meaning(), self.search.jacobian, self._scales, self._row_scales())
+        values = dict(zip(labels, plain, strict=False))
+        return Restart(values, snapshot.mixer.components, snapshot.transfers, self.stops, slopes)
+
+
+def _moved(unknown: Unknown, factor: float) -> float:
+    """Another start: a multiple of a size, or for a signed input a shift across its range."""
+    if unknown.lower < 0 or unknown.start == 0:
+        return unknown.start + 4 * (1 - factor) * (unknown.scale or 1.0)
+    return unknown.start * factor
+
+
+def _within(value: float, unknown: Unknown) -> float:
+    return min(max(value, unknown.lower), unknown.upper)
+
+
+def read(snapshot: Snapshot, goal: Goal) -> float:
+    value = snapshot.value(goal.path)
+    if value is None:
+        name = goal.path.partition(".")[0]
+        offered = (f"{name}.{key}" for key in snapshot.section(name))
+        raise unknown_name("result of this train", goal.path, offered).within("specification")
+    return float(value)

@@ -1,0 +1,80 @@
+"""What one pass over the units leaves: their streams and outcomes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from polytrain.errors import SolveError
+from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
+from polytrain.flowsheet.graph.layout import Layout
+from polytrain.kit.ambient import Ambient
+from polytrain.kit.mixing import Mixer, Transfer
+from polytrain.kit.roles import Junction, Outcome, Results, Sink, Source
+from polytrain.kit.stream import Stream
+from polytrain.properties import State, at_ph
+
+
+@dataclass
+class Evaluated:
+    layout: Layout
+    mixer: Mixer
+    ambient: Ambient
+    units: Mapping[str, Any]  # each is used in the role that the layout found for it
+    streams: dict[Port, Stream] = field(default_factory=dict)  # what enters and leaves each unit
+    onward: dict[Port, Stream] = field(default_factory=dict)  # at each point, after its passages
+    outcomes: dict[str, Outcome] = field(default_factory=dict)
+    transfers: dict[str, Transfer] = field(default_factory=dict)  # of passages and recycles, as found
+    residuals: list[float] = field(default_factory=list)
+    obstacles: list[SolveError] = field(default_factory=list)
+    first_blocked: str | None = None  # the unit at which the first of them arose
+    _details: dict[str, Results] = field(default_factory=dict)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Deferred results are closures, which do not pickle, so they are worked out first."""
+        details = {name: self.details(name) for name in self.outcomes}
+        plain = {name: replace(o, warnings=None, details=None) for name, o in self.outcomes.items()}
+        return {**self.__dict__, "outcomes": plain, "_details": details}
+
+    def block(self, name: str, obstacle: SolveError) -> None:
+        self.first_blocked = self.first_blocked or name
+        self.obstacles.append(obstacle)
+
+    def details(self, name: str) -> Results:
+        if name not in self._details:
+            deferred = self.outcomes[name].details
+            try:
+                self._details[name] = deferred() if deferred else {}
+            except SolveError as error:
+                raise error.of_unit(name) from None
+        return self._details[name]
+
+    def own_port(self, name: str) -> Port | None:
+        """The stream that a feed, product or chamber stands for."""
+        unit = self.units[name]
+        if isinstance(unit, Source):
+            return Port(name, OUTLET)
+        return Port(name, INLET) if isinstance(unit, Sink | Junction) else None
+
+    def stream(self, port: Port) -> Stream | None:
+        if port in self.streams:
+            return self.streams[port]
+        if port.unit not in self.layout.passages or port.name not in (INLET, OUTLET):
+            return None
+        flow = self.outcomes[port.unit].flow
+        inlet, outlet = (self.onward[end].state for end in self.layout.passages[port.unit])
+        carried, here = inlet if flow >= 0 else outlet, inlet if port.name == INLET else outlet
+        return Stream(_throttled(carried, here), flow)
+
+    def result(self, name: str, key: str) -> Any:
+        """One of a unit's own results, or None."""
+        results = self.outcomes[name].results
+        return results[key] if key in results else self.details(name).get(key)
+
+
+def _throttled(carried: State, here: State) -> State:
+    if carried is here:
+        return here
+    try:
+        return at_ph(carried, here.pressure, carried.enthalpy)
+    except SolveError:  # a jet that flashes has no single-phase state until it has mixed
+        return here

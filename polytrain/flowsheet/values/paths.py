@@ -1,0 +1,92 @@
+"""What a dotted path names, and its quantity, before anything is solved."""
+
+from collections.abc import Iterator, Mapping
+from fnmatch import fnmatchcase
+
+from polytrain.errors import InputError, unknown_name
+from polytrain.flowsheet.graph.connections import INLET
+from polytrain.flowsheet.totals import TOTAL_OUTPUTS
+from polytrain.flowsheet.values.balances import BALANCE_OUTPUTS
+from polytrain.kit.ambient import Ambient
+from polytrain.kit.declarations import Number
+from polytrain.kit.parameters import Parameters
+from polytrain.kit.roles import Drive, Source, Unit
+from polytrain.kit.stream import STREAM_OUTPUTS
+from polytrain.quantities import Quantity
+
+_OF_THE_TRAIN = {"total": TOTAL_OUTPUTS, "balance": BALANCE_OUTPUTS}
+
+
+def numeric_inputs(parameters: Parameters) -> dict[str, tuple[Number, float | None]]:
+    """Declaration and value of each number among the inputs, by its path below the unit."""
+    return {path: (kind, value) for path, kind, value in parameters.inputs() if isinstance(kind, Number)}
+
+
+def find_input(path: str, units: Mapping[str, Unit], ambient: Ambient) -> tuple[Number, float | None]:
+    """Declaration and value of the numeric input at a path."""
+    name, _, rest = path.partition(".")
+    owner = ambient if name == "ambient" else units.get(name)
+    if owner is None:
+        raise unknown_name("unit", name, [*units, "ambient"])
+    inputs = numeric_inputs(owner)
+    if rest not in inputs:
+        raise unknown_name("numeric input", path, (f"{name}.{key}" for key in inputs))
+    return inputs[rest]
+
+
+def not_an_input(path: str, units: Mapping[str, Unit], ambient: Ambient) -> InputError:
+    """The error for an override that names no input, which tells a result from a misspelling."""
+    name, _, key = path.partition(".")
+    owner = ambient if name == "ambient" else units.get(name)
+    if owner is None:
+        error = unknown_name("unit", name, [*units, "ambient"]).within(path)
+    else:
+        error = unknown_name("key", key, owner.declared).of_unit(name)
+    try:
+        quantity_of(path, units, ambient)
+    except InputError:
+        return error
+    advice = f"{path} is a result, not an input: set an input, or make it the target of a specification"
+    return InputError(advice if owner is None else f"{advice}. {error}")
+
+
+def _quantities(
+    name: str, units: Mapping[str, Unit], ambient: Ambient
+) -> Iterator[tuple[str, Quantity | None]]:
+    if name in _OF_THE_TRAIN:
+        yield from ((key, output.quantity) for key, output in _OF_THE_TRAIN[name].items())
+        return
+    owner = ambient if name == "ambient" else units[name]
+    if isinstance(owner, Unit):
+        yield from ((key, output.quantity) for key, output in owner.outputs.items())
+        for port in owner.ports if isinstance(owner, Source | Drive) else (INLET, *owner.ports):
+            yield from ((f"{port}.{key}", output.quantity) for key, output in STREAM_OUTPUTS.items())
+    for key, (declaration, value) in numeric_inputs(owner).items():
+        # A flow keeps the basis that it was written in.
+        yield key, getattr(value, "quantity", declaration.quantity)
+
+
+def quantities_below(name: str, units: Mapping[str, Unit], ambient: Ambient) -> dict[str, Quantity | None]:
+    """The quantity of each path or pattern below a top-level name; a result hides an input's."""
+    if name not in units and name not in _OF_THE_TRAIN and name != "ambient":
+        raise unknown_name("unit", name, [*units, *_OF_THE_TRAIN, "ambient"])
+    return dict(reversed(list(_quantities(name, units, ambient))))
+
+
+def quantity_of(path: str, units: Mapping[str, Unit], ambient: Ambient) -> Quantity | None:
+    """The quantity of the result or input at a path; None for a text result."""
+    name, _, rest = path.partition(".")
+    known = quantities_below(name, units, ambient)
+    try:
+        return match_path(rest, known)
+    except InputError:
+        raise unknown_name("path", path, (f"{name}.{key}" for key in known)) from None
+
+
+def match_path(rest: str, known: Mapping[str, Quantity | None]) -> Quantity | None:
+    if rest in known:
+        return known[rest]
+    for pattern, quantity in known.items():
+        if "*" in pattern and pattern.count(".") == rest.count(".") and fnmatchcase(rest, pattern):
+            return quantity
+    raise InputError(f"{rest!r} is not a declared result")

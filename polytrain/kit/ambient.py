@@ -1,0 +1,18 @@
+"""The air around the train."""
+
+from polytrain.errors import InputError
+from polytrain.kit.declarations import number
+from polytrain.kit.parameters import Parameters
+from polytrain.quantities import PRESSURE, RATIO, STANDARD_PRESSURE, TEMPERATURE, Measure
+
+
+class Ambient(Parameters):
+    """The atmosphere: the zero of gauge pressures, and the air that vents lead to."""
+
+    pressure: float = number(PRESSURE, "barometric pressure", default=STANDARD_PRESSURE, above=0)
+    temperature: float = number(TEMPERATURE, "air temperature", default="20 degC", at_least=180, at_most=400)
+    relative_humidity: float = number(RATIO, "of air that leaks in", default=0.0, at_least=0, at_most=1)
+
+    def check(self) -> None:
+        if isinstance(self.pressure, Measure) and self.pressure.gauge is not None:
+            raise InputError("pressure: the ambient pressure is the zero of gauge; give it as absolute")

@@ -1,0 +1,223 @@
+"""How a unit declares an input once: its kind, bounds and one line of help.
+
+Validation, saving, help and the reference page all come from these declarations.
+"""
+
+import math
+import numbers
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any
+
+from polytrain.errors import InputError, unknown_name
+from polytrain.notices import Message, joined
+from polytrain.quantities import RATIO, Measure, Quantity, exact_text, missing_unit, parse, show
+
+
+class _Required(Enum):
+    REQUIRED = "required"
+
+
+REQUIRED: Any = _Required.REQUIRED
+_LARGEST = 1e15  # far beyond any machine, and far from overflow
+
+
+@dataclass(frozen=True, kw_only=True)
+class Declaration(ABC):
+    """One input. A default of None makes it optional."""
+
+    help: str
+    default: Any = REQUIRED
+
+    @abstractmethod
+    def read(self, value: Any, from_file: bool) -> Any:
+        """The checked value. In a file, a dimensional number must carry its unit."""
+
+    def write(self, value: Any) -> Any:
+        """The value as a case file holds it."""
+        return value
+
+    def with_parts(self, value: Any, changes: Mapping[str, Any], from_file: bool) -> Any:
+        """The value with the parts at these dotted paths below it replaced."""
+        raise InputError(f"it is a single value, with no part {next(iter(changes))!r}")
+
+    def parts(self, value: Any) -> Iterable[tuple[str, "Declaration", Any]]:
+        """The name, declaration and value of each part of a compound value."""
+        return ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Number(Declaration):
+    quantity: Quantity
+    above: float | None = None
+    at_least: float | None = None
+    below: float | None = None
+    at_most: float | None = None
+    whole: bool = False
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        lower = self.above if self.above is not None else self.at_least
+        upper = self.below if self.below is not None else self.at_most
+        return -math.inf if lower is None else lower, math.inf if upper is None else upper
+
+    def read(self, value: Any, from_file: bool) -> float:
+        if type(value) is not float or from_file or self.whole:
+            value = self._converted(value, from_file)
+        if not -_LARGEST < value < _LARGEST:
+            raise InputError(f"{value} is not a usable number")
+        # A gauge pressure is checked once the case's ambient pressure is known.
+        if not self._admits(value) and not (isinstance(value, Measure) and value.gauge is not None):
+            raise self.out_of_bounds(value)
+        return value  # type: ignore[no-any-return]
+
+    def _converted(self, value: Any, from_file: bool) -> float:
+        if isinstance(value, str):
+            value = parse(value, self.quantity)
+        elif isinstance(value, Measure):
+            if value.quantity not in (self.quantity, *self.quantity.alternatives):
+                value = float(value)
+        elif isinstance(value, bool) or not isinstance(value, numbers.Real):
+            raise InputError(f"expected a number, not {_kind_of(value)}")
+        elif from_file and self.quantity is not RATIO:
+            raise missing_unit(value, self.quantity)
+        else:
+            value = math.inf if isinstance(value, int) and abs(value) > _LARGEST else float(value)
+        if self.whole and math.isfinite(value):
+            if value != int(value):
+                raise InputError(f"{value:g} is not a whole number")
+            return int(value)
+        return value  # type: ignore[no-any-return]
+
+    def _admits(self, value: float) -> bool:
+        return not (
+            (self.above is not None and value <= self.above)
+            or (self.at_least is not None and value < self.at_least)
+            or (self.below is not None and value >= self.below)
+            or (self.at_most is not None and value > self.at_most)
+        )
+
+    def range_text(self) -> str:
+        limits = {
+            "above": self.above,
+            "at least": self.at_least,
+            "below": self.below,
+            "at most": self.at_most,
+        }
+        shown = (
+            Message(word + " {limit}", limit=show(limit, self.quantity) if limit else 0)
+            for word, limit in limits.items()
+            if limit is not None
+        )
+        return joined(" and ", shown)
+
+    def out_of_bounds(self, value: float) -> InputError:
+        written = value.text if isinstance(value, Measure) and value.text else show(value, self.quantity)
+        message = "{value} is out of range; it must be {range}"
+        if self.quantity is RATIO and self.bounds[1] <= 2 and 2 < value <= 100:
+            message += f'; for {value:g} per cent write {value / 100:g} or "{value:g} %"'
+        return InputError(Message(message, value=written, range=self.range_text()))
+
+    def write(self, value: float) -> Any:
+        return value if self.whole else exact_text(value, self.quantity)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Series(Declaration):
+    """A list of numbers of one kind."""
+
+    item: Number
+
+    def read(self, value: Any, from_file: bool) -> tuple[float, ...]:
+        if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
+            raise InputError(f"expected a list, not {_kind_of(value)}")
+        return tuple(self.item.read(item, from_file) for item in value)
+
+    def write(self, value: tuple[float, ...]) -> list[Any]:
+        return [self.item.write(item) for item in value]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Text(Declaration):
+    """Free text, or with `options` one of a few words."""
+
+    options: tuple[str, ...] = ()
+
+    def read(self, value: Any, from_file: bool) -> str:
+        if not isinstance(value, str):
+            raise InputError(f"expected text, not {_kind_of(value)}")
+        if self.options and value not in self.options:
+            raise unknown_name("option", value, self.options)
+        return value
+
+
+@dataclass(frozen=True, kw_only=True)
+class Names(Declaration):
+    """The names of other units of the flowsheet, which checks that they exist."""
+
+    def read(self, value: Any, from_file: bool) -> tuple[str, ...]:
+        listed = [value] if isinstance(value, str) else value
+        if not isinstance(listed, list | tuple) or not all(isinstance(name, str) for name in listed):
+            raise InputError(f"expected a list of unit names, not {_kind_of(value)}")
+        return tuple(listed)
+
+    def write(self, value: tuple[str, ...]) -> list[str]:
+        return list(value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Flag(Declaration):
+    def read(self, value: Any, from_file: bool) -> bool:
+        if isinstance(value, str) and value.casefold() in ("true", "false"):
+            return value.casefold() == "true"
+        if not isinstance(value, bool):
+            raise InputError(f"expected true or false, not {_kind_of(value)}")
+        return value
+
+
+def _kind_of(value: object) -> str:
+    if isinstance(value, Mapping):
+        return "a table"
+    return "a list" if isinstance(value, list | tuple) else repr(value)[:60]
+
+
+def or_default(value: float | None, default: float) -> float:
+    """An optional input, or what stands for it when unset."""
+    return default if value is None else float(value)
+
+
+def number(quantity: Quantity, help: str, *, default: Any = REQUIRED, **bounds: float) -> Any:
+    """Declare a number; `bounds` are `above`, `at_least`, `below` and `at_most`, in plain units."""
+    return Number(quantity=quantity, help=help, default=default, whole=False, **bounds)
+
+
+def count(help: str, *, default: Any = REQUIRED, at_least: int = 1, at_most: int = 1000) -> Any:
+    """Declare a whole number."""
+    return Number(quantity=RATIO, help=help, default=default, whole=True, at_least=at_least, at_most=at_most)
+
+
+def series(quantity: Quantity, help: str, *, default: Any = REQUIRED, **bounds: float) -> Any:
+    """Declare a list of numbers."""
+    return Series(item=number(quantity, help, **bounds), help=help, default=default)
+
+
+def text(help: str, *, default: Any = REQUIRED) -> Any:
+    """Declare free text."""
+    return Text(help=help, default=default)
+
+
+def choice(options: Sequence[str], help: str, *, default: Any = REQUIRED) -> Any:
+    """Declare one of a few words."""
+    return Text(options=tuple(options), help=help, default=default)
+
+
+def names(help: str, *, default: Any = REQUIRED) -> Any:
+    """Declare a list of other units' names."""
+    return Names(help=help, default=default)
+
+
+def flag(help: str, *, default: bool = False) -> Any:
+    """Declare true or false."""
+    return Flag(help=help, default=default)

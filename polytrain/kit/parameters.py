@@ -1,0 +1,200 @@
+"""A frozen, validated set of declared inputs."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, NoReturn, Self
+
+from polytrain.errors import InputError, unknown_name
+from polytrain.kit.declarations import REQUIRED, Declaration, Number
+from polytrain.quantities import Measure
+
+
+class Parameters:
+    """Base of units and of their nested tables. Class attributes that are declarations become inputs.
+
+    Values derived from the inputs belong in a `functools.cached_property`.
+    """
+
+    declared: ClassVar[dict[str, Declaration]] = {}
+    # Groups of inputs that say the same thing in different ways. An override of one drops the others.
+    exactly_one_of: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    at_most_one_of: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    _defaults: ClassVar[dict[str, Any]] = {}
+    given: dict[str, Any]  # the inputs that were set rather than left at their defaults
+
+    def __init_subclass__(cls) -> None:
+        own = {key: value for key, value in vars(cls).items() if isinstance(value, Declaration)}
+        for key in own:
+            delattr(cls, key)
+        inherited = {
+            key: declaration
+            for base in reversed(cls.__mro__[1:])
+            for key, declaration in getattr(base, "declared", {}).items()
+        }
+        cls.declared = own | {key: value for key, value in inherited.items() if key not in own}
+        cls._defaults = {
+            key: None if value.default is None else value.read(value.default, False)
+            for key, value in cls.declared.items()
+            if value.default is not REQUIRED
+        }
+
+    def __init__(self, **values: Any):
+        self._adopt(self._read({}, values, False))
+
+    @classmethod
+    def from_table(cls, table: Mapping[str, Any], from_file: bool = True) -> Self:
+        """Build from a case file's table, where a dimensional number must carry its unit."""
+        return cls._from_checked(cls._read({}, table, from_file))
+
+    @classmethod
+    def _from_checked(cls, given: dict[str, Any]) -> Self:
+        built = object.__new__(cls)
+        built._adopt(given)
+        return built
+
+    @classmethod
+    def _read(cls, given: dict[str, Any], values: Mapping[str, Any], from_file: bool) -> dict[str, Any]:
+        parts: dict[str, dict[str, Any]] = {}
+        for path, value in values.items():
+            key, _, rest = str(path).partition(".")
+            declaration = cls.declared.get(key)
+            if declaration is None:
+                raise unknown_name("key", path, cls.declared)
+            try:
+                if rest:
+                    parts.setdefault(key, {})[rest] = value
+                elif value is None:
+                    given.pop(key, None)
+                else:
+                    given[key] = declaration.read(value, from_file)
+            except InputError as error:
+                raise error.within(key) from None
+        # The parts of one table change together, since each alone might contradict the rest.
+        for key, changes in parts.items():
+            current = given.get(key, cls._defaults.get(key))
+            try:
+                given[key] = cls.declared[key].with_parts(current, changes, from_file)
+            except InputError as error:
+                raise error.within(key) from None
+        return given
+
+    def _adopt(self, given: dict[str, Any]) -> None:
+        values = self._defaults | given
+        if len(values) < len(self.declared):
+            key = next(key for key in self.declared if key not in values)
+            raise InputError(f"{key} is missing ({self.declared[key].help})")
+        for group in self.exactly_one_of:
+            if given.keys().isdisjoint(group):
+                raise InputError(f"give one of {', '.join(group)}")
+        for group in self.exactly_one_of + self.at_most_one_of:
+            if len(clash := [key for key in group if key in given]) > 1:
+                raise InputError(f"{' and '.join(clash)} cannot be given together; keep one")
+        self.__dict__.update(values, given=given)
+        self.check()
+
+    def check(self) -> None:
+        """Raise InputError where inputs that are each valid contradict one another."""
+
+    def changed(self, changes: Mapping[str, Any], from_file: bool = False) -> Self:
+        """A copy with the inputs at these dotted paths replaced; None restores a default."""
+        given = dict(self.given)
+        if changes.keys() <= given.keys() and all(value is not None for value in changes.values()):
+            # The same inputs are set as before, so only their values need checking.
+            twin = object.__new__(type(self))
+            twin.__dict__.update(self._defaults, given=self._read(given, changes, from_file))
+            twin.__dict__.update(given)
+            twin.check()
+            return twin
+        for group in self.exactly_one_of + self.at_most_one_of:
+            if any(changes.get(key) is not None for key in group):
+                for key in group:
+                    given.pop(key, None)
+        return self._from_checked(self._read(given, changes, from_file))
+
+    def to_table(self) -> dict[str, Any]:
+        """The given inputs as a case file holds them."""
+        return {key: self.declared[key].write(value) for key, value in self.given.items()}
+
+    def inputs(self) -> Iterator[tuple[str, Declaration, Any]]:
+        """Path, declaration and value of every single input, defaults and unset ones included."""
+        return _leaves((key, declaration, getattr(self, key)) for key, declaration in self.declared.items())
+
+    def at_ambient(self, ambient_pressure: float) -> Self:
+        """A copy whose gauge pressures refer to this ambient pressure."""
+        changes = {}
+        for key, value in self.given.items():
+            if type(value) is float:
+                continue
+            if isinstance(value, Parameters):
+                if (moved_part := value.at_ambient(ambient_pressure)) is not value:
+                    changes[key] = moved_part
+            elif type(value) is Measure and value.gauge is not None:
+                declaration, moved = self.declared[key], value.at_ambient(ambient_pressure)
+                if isinstance(declaration, Number) and moved <= declaration.bounds[0]:
+                    raise declaration.out_of_bounds(moved).within(key)
+                changes[key] = moved  # type: ignore[assignment]
+        return self.changed(changes) if changes else self
+
+    def __setattr__(self, key: str, value: object) -> NoReturn:
+        raise AttributeError(f"{type(self).__name__} is frozen; use changed({{{key!r}: ...}}) for a copy")
+
+    def __delattr__(self, key: str) -> NoReturn:
+        raise AttributeError(f"{type(self).__name__} is frozen")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._from_checked, (self.given,)
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self._identity() == other._identity()
+
+    def _identity(self) -> list[Any]:
+        # The same number on another basis is another flow.
+        return [
+            (path, value, value.quantity in declaration.quantity.alternatives[1:] and value.quantity)
+            if isinstance(value, Measure) and isinstance(declaration, Number)
+            else (path, value, False)
+            for path, declaration, value in self.inputs()
+        ]
+
+    def __hash__(self) -> int:
+        return hash(type(self))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in self.to_table().items())})"
+
+
+def _leaves(parts: Iterable[tuple[str, Declaration, Any]]) -> Iterator[tuple[str, Declaration, Any]]:
+    for key, declaration, value in parts:
+        inner = [] if value is None else list(declaration.parts(value))
+        if not inner:
+            yield key, declaration, value
+        for path, leaf, leaf_value in _leaves(inner):
+            yield f"{key}.{path}", leaf, leaf_value
+
+
+@dataclass(frozen=True, kw_only=True)
+class Group(Declaration):
+    """A nested table of inputs."""
+
+    kind: type[Parameters]
+
+    def read(self, value: Any, from_file: bool) -> Parameters:
+        if isinstance(value, self.kind):
+            return value
+        if not isinstance(value, Mapping):
+            raise InputError(f"expected a table with the keys {', '.join(self.kind.declared)}")
+        return self.kind.from_table(value, from_file)
+
+    def write(self, value: Parameters) -> dict[str, Any]:
+        return value.to_table()
+
+    def with_parts(self, value: Parameters | None, changes: Mapping[str, Any], from_file: bool) -> Parameters:
+        return self.read(changes, from_file) if value is None else value.changed(changes, from_file)
+
+    def parts(self, value: Parameters) -> Iterable[tuple[str, Declaration, Any]]:
+        return ((key, declaration, getattr(value, key)) for key, declaration in value.declared.items())
+
+
+def group(kind: type[Parameters], help: str, *, default: Any = REQUIRED) -> Any:
+    """Declare a nested table; a default of {} gives it its own defaults."""
+    return Group(kind=kind, help=help, default=default)

@@ -1,0 +1,82 @@
+"""A sweep's results over the input that it varies."""
+
+from collections import defaultdict
+from typing import TYPE_CHECKING
+
+from polytrain.quantities.display import UnitSystem
+from polytrain.show.charts.chart import RED, Axis, Chart, colour
+from polytrain.studies.rating.sweep.plan import Role, Row
+
+if TYPE_CHECKING:
+    from polytrain.studies.rating.sweep import Sweep
+
+_MOST_LINES, _MOST_DOTS, _MOST_NAMES = 10, 40, 12
+
+
+def _abscissa(sweep: "Sweep") -> tuple[int, list[int]]:
+    """The field along the x axis, and those that tell the lines apart.
+
+    A grid has a line for each setting of its other inputs. Conditions that change together have one.
+    """
+    inputs = [index for index, field in enumerate(sweep.fields) if field.role is Role.INPUT]
+    levels = {index: len({row[index] for row in sweep.rows}) for index in inputs}
+    varied = [index for index in inputs if levels[index] > 1] or inputs[:1]
+    numeric = [index for index in varied if sweep.fields[index].quantity is not None]
+    if not varied:
+        return 0, []
+    along = max(numeric or varied, key=levels.__getitem__)
+    others = [index for index in varied if index != along]
+    settings = len({tuple(row[index] for index in others) for row in sweep.rows})
+    on_a_grid = len(sweep.rows) > (settings - 1) * levels[along] >= 0
+    return (along, others) if on_a_grid else (_naming_field(sweep), [])
+
+
+def _naming_field(sweep: "Sweep") -> int:
+    """A column of a short table that names each of its rows, such as a season; else the point's number."""
+    for index, field in enumerate(sweep.fields):
+        names = {row[index] for row in sweep.rows if isinstance(row[index], str)}
+        if field.role is Role.CARRIED and len(sweep.rows) == len(names) <= _MOST_NAMES:
+            return index
+    return 0
+
+
+def sweep_chart(sweep: "Sweep", name: str, system: UnitSystem) -> Chart:
+    fields, (along, others) = sweep.fields, _abscissa(sweep)
+    shown = next(index for index, field in enumerate(fields) if field.name == name)
+    kind = "plain" if along == 0 else "names" if fields[along].quantity is None else "number"
+    x = Axis(fields[along].name if along else "Point", fields[along].quantity, kind)
+    chart = Chart(system, x, Axis(name.removeprefix("total."), fields[shown].quantity), height=280)
+    lines: dict[str, list[Row]] = defaultdict(list)
+    for row in sweep.rows:
+        if row[along] is not None:
+            lines[", ".join(system.text(row[index], fields[index].quantity, 4) for index in others)].append(
+                row
+            )
+    labels, last = list(lines), _MOST_LINES - 1
+    if len(labels) > _MOST_LINES:
+        lines = {
+            (label := labels[step * (len(labels) - 1) // last]): lines[label] for step in range(last + 1)
+        }
+    for index, (label, rows) in enumerate(lines.items()):
+        rows = rows if kind == "names" else sorted(rows, key=lambda row: row[along])
+        xs, ys = [row[along] for row in rows], [row[shown] for row in rows]
+        few = len(rows) <= _MOST_DOTS
+        width = 0 if kind == "names" else 2 if few else 1  # nothing lies between two names
+        chart.line(xs, ys, label, colour(index), dots=few, width=width)
+    drawn = [row for rows in lines.values() for row in rows]
+    solved = [row for row in drawn if row[shown] is not None]
+    if doubtful := [row for row in solved if row[-1]]:
+        xs, ys = [row[along] for row in doubtful], [row[shown] for row in doubtful]
+        chart.points(xs, ys, "Warning", RED, symbol="circle-open", size=11 if len(solved) < 200 else 4)
+    if failed := [row[along] for row in drawn if row[-2]]:
+        low, high = (pick((row[shown] for row in solved), default=0.0) for pick in (min, max))
+        chart.points(failed, [low - 0.1 * (high - low)] * len(failed), "No solution", RED, symbol="x", size=7)
+    return chart
+
+
+def what_lines_are(sweep: "Sweep") -> str:
+    """The end of a heading."""
+    others = _abscissa(sweep)[1]
+    count = len({tuple(row[index] for index in others) for row in sweep.rows})
+    which = "each" if count <= _MOST_LINES else f"{_MOST_LINES} of the {count} settings of"
+    return f", with a line for {which} {' and '.join(sweep.fields[i].name for i in others)}" if others else ""

@@ -1,0 +1,38 @@
+"""Flowsheets and results as a notebook shows them, with no script."""
+
+from polytrain.errors import PolytrainError
+from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.result import Result
+from polytrain.quantities.display import UnitSystem
+from polytrain.show.drawing.flowsheet import draw_flowsheet
+from polytrain.show.markup import element, table, warning_list
+from polytrain.show.sheet import Amount, Column, Sheet
+from polytrain.show.views import run
+
+
+def _picture(subject: Flowsheet | Result) -> str:
+    try:
+        return f"<div>{draw_flowsheet(subject).svg}</div>"
+    except PolytrainError as error:
+        return element("p", f"The flowsheet is not drawn: {error}")
+
+
+def flowsheet_html(train: Flowsheet) -> str:
+    return f"<div>{element('h4', train.title or 'Flowsheet')}{_picture(train)}</div>"
+
+
+def result_html(result: Result) -> str:
+    """The answer and the flowsheet, with the tables folded away."""
+    system, columns = UnitSystem.SI, [Column("Result"), Column("Value"), Column("Unit")]
+    rows = [[label, Amount(value, quantity), quantity] for label, value, quantity in run.headline(result)]
+    parts = [
+        element("h4", result.flowsheet.title or "Result"),
+        table(Sheet("", columns, rows), system),
+        warning_list(result.warnings, system),
+        _picture(result),
+        *(
+            f"<details>{element('summary', sheet.title)}{table(sheet._replace(title=''), system)}</details>"
+            for sheet in run.sheets(result)
+        ),
+    ]
+    return f"<div>{''.join(parts)}</div>"

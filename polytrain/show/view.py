@@ -1,0 +1,57 @@
+"""What there is to show of a result or a study. Every renderer takes a view."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import singledispatch
+from importlib import import_module
+from pkgutil import iter_modules
+from typing import TYPE_CHECKING, NamedTuple
+
+from polytrain.errors import InputError
+from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.kit.parameters import Parameters
+from polytrain.quantities.display import UnitSystem
+from polytrain.show import views
+from polytrain.show.sheet import Figure, Sheet
+
+if TYPE_CHECKING:
+    from polytrain.show.charts.chart import Chart
+    from polytrain.show.drawing.canvas import Drawing
+
+
+class Exhibit(NamedTuple):
+    """A figure, drawn only when asked for. `key` is its name in Python, and `topic` the heading above it."""
+
+    key: str
+    topic: str
+    title: str
+    draw: Callable[[UnitSystem], "Chart | Drawing"]
+    note: str = ""
+
+
+class View(NamedTuple):
+    kind: str
+    title: str
+    headline: Sequence[Figure]
+    warnings: Sequence[str]
+    sheets: Sequence[Sheet]
+    inputs: dict[str, Flowsheet | Parameters]  # what it takes to repeat it, by a name for each
+    exhibits: Callable[[], Iterable[Exhibit]] = tuple
+    appendix: Callable[[], Iterable[Sheet]] = tuple  # tables that are too long for a page
+    reason: str = ""  # why the answer is what it is
+    footnote: str = ""
+    answer_is_table: bool = False  # the first sheet then leads a page
+    needs_its_file: bool = False  # `inputs` alone would not repeat it
+
+
+@singledispatch
+def view_of(subject: object) -> View:
+    """The view of a subject. Each module of `views` registers its own, and is imported only if needed."""
+    names = [module.name for module in iter_modules(views.__path__)]
+    for name in sorted(names, key="run".__ne__):  # all the others build on that one
+        import_module(f"{views.__name__}.{name}")
+        if type(subject) in view_of.registry:
+            return view_of(subject)
+    raise InputError(
+        f"there is nothing to show of a {type(subject).__name__}; pass a flowsheet, its result, or what a "
+        "study returns"
+    )

@@ -1,0 +1,1 @@
+"""One module for each subject: its headline, its tables and its figures."""

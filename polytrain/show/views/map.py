@@ -1,0 +1,87 @@
+"""A train's map as its operating point, its two limits and a table for each line."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from polytrain import quantities as q
+from polytrain.show.charts import maps
+from polytrain.show.sheet import Column, Figure, Sheet
+from polytrain.show.view import Exhibit, View, view_of
+from polytrain.show.views import run
+from polytrain.studies.rating.train_map import Edge, Line, TrainMap, TrainPoint
+
+_COLUMNS = {
+    "mass_flow": Column("Mass flow", q.MASS_FLOW),
+    "molar_flow": Column("Molar flow", q.MOLAR_FLOW),
+    "volume_flow": Column("Volume flow", q.VOLUME_FLOW),
+    "pressure_ratio": Column("Ratio", q.RATIO),
+    "discharge_pressure": Column("Discharge", q.PRESSURE),
+    "power": Column("Gas power", q.POWER),
+    "shaft_power": Column("Shaft power", q.POWER),
+    "isothermal_efficiency": Column("Isothermal", q.RATIO),
+    "surge_margin": Column("Margin", q.RATIO),
+}
+_OF_AN_EDGE = ("mass_flow", "volume_flow", "pressure_ratio", "power")
+_HEADLINE = {
+    "mass_flow": "Operating flow",
+    "discharge_pressure": "Discharge pressure",
+    "pressure_ratio": "Pressure ratio",
+    "power": "Gas power",
+    "surge_margin": "Least surge margin",
+}
+
+
+@view_of.register
+def view(curves: TrainMap) -> View:
+    return View(
+        "Map",
+        curves.flowsheet.title,
+        _headline(curves),
+        curves.warnings,
+        list(_sheets(curves)),
+        {"Case": curves.flowsheet},
+        partial(_exhibits, curves),
+    )
+
+
+def _headline(curves: TrainMap) -> list[Figure]:
+    """The operating point, with each input that a specification found for it."""
+    point, result = curves.operating_point, curves.result
+    if point is None or result is None:
+        return [Figure("Operating point", "none")]
+    figures = [
+        Figure(label, getattr(point, key), _COLUMNS[key].quantity)
+        for key, label in _HEADLINE.items()
+        if getattr(point, key) is not None
+    ]
+    found = [control.path for control in curves.flowsheet.controls]
+    return figures + [Figure(path, result[path], result.quantity(path)) for path in found]
+
+
+def _sheets(curves: TrainMap) -> Iterator[Sheet]:
+    for title, edges in (("Surge line", curves.surge_line), ("Choke line", curves.choke_line)):
+        if edges:
+            columns = [Column("Line"), *(_COLUMNS[key] for key in _OF_AN_EDGE), Column("Set by")]
+            yield Sheet(title, columns, [_edge_row(*edge) for edge in edges])
+    for line in curves.lines:
+        keys = [key for key in _COLUMNS if getattr(line.points[0], key) is not None]
+        rows = [[str(i), *(_value(point, key) for key in keys)] for i, point in enumerate(line.points, 1)]
+        yield Sheet(f"At {line.label}", [Column("#"), *(_COLUMNS[key] for key in keys)], rows)
+
+
+def _value(point: TrainPoint, key: str) -> float | None:
+    value: float | None = getattr(point, key)
+    return round(value, 5) + 0.0 if key == "surge_margin" and value else value  # the surge point reads 0
+
+
+def _edge_row(line: Line, point: TrainPoint, edge: Edge) -> list[float | str | None]:
+    cause = edge.stage if edge.component is None else f"{edge.stage}, {edge.component}"
+    return [line.label, *(_value(point, key) for key in _OF_AN_EDGE), cause]
+
+
+def _exhibits(curves: TrainMap) -> Iterator[Exhibit]:
+    yield Exhibit("map", "Map of the train", "", partial(maps.train_chart, curves))
+    for name in curves.lines[0].points[0].stages:
+        topic = "Each stage between the train's surge and choke"
+        yield Exhibit(f"map.{name}", topic, name, partial(maps.stage_in_train, curves, name))
+    yield run.flow_diagram(curves.flowsheet if curves.result is None else curves.result)

@@ -1,0 +1,127 @@
+"""Evaluated plant data as tables."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from polytrain import quantities as q
+from polytrain.show.charts import measured
+from polytrain.show.charts.chart import Axis
+from polytrain.show.sheet import Column, Figure, Sheet
+from polytrain.show.view import Exhibit, View, view_of
+from polytrain.show.views import run
+from polytrain.studies.measured.instruments import difference_of
+from polytrain.studies.measured.plant.comparison import SECTION_RESULTS
+from polytrain.studies.measured.plant.screening import OK
+from polytrain.studies.measured.plant.study import Moment, PlantResult
+
+_TRENDS = {
+    "deviations": (
+        "Measured against the model",
+        [
+            ("head_deviation", Axis("Head deviation", kind="percent", from_zero=True)),
+            ("efficiency_deviation", Axis("Efficiency deviation", kind="percent", from_zero=True)),
+            ("excess_power", Axis("Excess power", q.POWER, from_zero=True)),
+        ],
+    ),
+    "performance": (
+        "As measured",
+        [
+            ("polytropic_head", Axis("Polytropic head", q.SPECIFIC_ENERGY)),
+            ("polytropic_efficiency", Axis("Polytropic efficiency", kind="percent")),
+            ("surge_margin", Axis("Surge margin", kind="percent")),
+        ],
+    ),
+}
+_MEANS = {
+    "Head": "polytropic_head",
+    "Deviation": "head_deviation",
+    "Efficiency": "polytropic_efficiency",
+    "Less model": "efficiency_deviation",
+    "Uncertainty": "efficiency_uncertainty",
+    "Power": "power",
+    "Excess": "excess_power",
+    "Margin": "surge_margin",
+}
+
+
+@view_of.register
+def view(plant: PlantResult) -> View:
+    return View(
+        "Plant data",
+        plant.title,
+        _headline(plant),
+        plant.warnings,
+        list(_sheets(plant)),
+        {"Case": plant.flowsheet},
+        partial(_exhibits, plant),
+        needs_its_file=True,
+    )
+
+
+def counted(counts: dict[str, int]) -> str:
+    return ", ".join(f"{number} {status}" for status, number in counts.items() if number)
+
+
+def _headline(result: PlantResult) -> list[Figure]:
+    figures = [Figure("Rows", counted(result.counts))]
+    if (excess := result.means.get("total.excess_power")) is not None:
+        figures.append(Figure("Mean excess power", excess, q.POWER))
+    good = [row.values for row in result.rows if row.status == OK]
+    if margins := [values["total.surge_margin"] for values in good if "total.surge_margin" in values]:
+        figures.append(Figure("Least surge margin", min(margins), q.RATIO))
+    return figures
+
+
+def _sheets(result: PlantResult) -> Iterator[Sheet]:
+    means, residuals = result.means, result.residuals
+    shown = {h: key for h, key in _MEANS.items() if any(f"{name}.{key}" in means for name in result.sections)}
+    if shown:
+        yield Sheet(
+            "Sections: means of the good rows",
+            [Column("Section"), *(Column(heading, SECTION_RESULTS[key]) for heading, key in shown.items())],
+            [[name, *(means.get(f"{name}.{key}") for key in shown.values())] for name in result.sections],
+        )
+    if residuals:
+        yield Sheet(
+            "Measured less model, over the good rows",
+            [Column("Value"), *(Column(path, difference_of(result.quantities[path])) for path in residuals)],
+            [[key, *(found[key] for found in residuals.values())] for key in ("mean", "scatter")],
+        )
+    columns = {
+        "total.excess_power": Column("Excess", q.POWER),
+        "total.surge_margin": Column("Margin", q.RATIO),
+    }
+    for name in result.sections:
+        columns[f"{name}.head_deviation"] = Column(f"{name} Δhead", q.RATIO)
+        columns[f"{name}.polytropic_efficiency"] = Column(f"{name} η", q.RATIO)
+        columns[f"{name}.efficiency_deviation"] = Column(f"{name} Δη", q.RATIO)
+    paths = [path for path in columns if any(path in row.values for row in result.rows)]
+    first = Column("Time" if any(row.time for row in result.rows) else "Line")
+    yield Sheet(
+        "Rows",
+        [first, Column("Status"), *(columns[path] for path in paths)],
+        [[_name(row), row.status, *(row.values.get(path) for path in paths)] for row in result.rows],
+        is_log=True,
+    )
+    if marked := [[_name(row), row.status, row.reason] for row in result.rows if row.status != OK]:
+        yield Sheet("Marked rows", [first, Column("Status"), Column("Reason")], marked, is_log=True)
+
+
+def _name(row: Moment) -> str:
+    return row.time.isoformat(" ", "seconds") if row.time else f"line {row.line}"
+
+
+def _exhibits(plant: PlantResult) -> Iterator[Exhibit]:
+    topic, means = "Trends over the good rows", plant.means
+    for key, (title, panels) in _TRENDS.items():
+        if present := [p for p in panels if any(f"{name}.{p[0]}" in means for name in plant.sections)]:
+            yield Exhibit(key, topic, title, partial(measured.section_trends, plant, present))
+    for reading in plant.residuals:
+        yield Exhibit(
+            f"reading.{reading}",
+            "Readings beside the model",
+            "",
+            partial(measured.reading_trend, plant, reading),
+        )
+    yield Exhibit("status", "Status of each row", "", partial(measured.status_trend, plant))
+    yield run.flow_diagram(plant.flowsheet)

@@ -1,0 +1,84 @@
+"""A sweep as its counts, its points and the range of each result."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from polytrain.show.charts.sweep import sweep_chart, what_lines_are
+from polytrain.show.sheet import Column, Figure, Sheet
+from polytrain.show.view import Exhibit, View, view_of
+from polytrain.show.views import run
+from polytrain.studies.rating.sweep.plan import Role
+from polytrain.studies.rating.sweep.record import Sweep
+
+_CHIEF = ("delivered_flow", "discharge_pressure", "shaft_power", "isothermal_efficiency", "surge_margin")
+
+
+@view_of.register
+def view(sweep: Sweep) -> View:
+    return View(
+        "Sweep",
+        sweep.flowsheet.title,
+        _headline(sweep),
+        sweep.warnings,
+        list(_sheets(sweep)),
+        {"Case": sweep.flowsheet},
+        partial(_exhibits, sweep),
+    )
+
+
+def _headline(sweep: Sweep) -> list[Figure]:
+    return [
+        Figure("Points", str(sweep.planned)),
+        Figure("Solved", str(sweep.finished - sweep.failed)),
+        Figure("Failed", str(sweep.failed)),
+    ]
+
+
+def _shown_results(sweep: Sweep) -> list[str]:
+    """The names of the results that a reader sees first."""
+    names = [field.name for field in sweep.fields if field.role is Role.RESULT]
+    if not sweep.usual_outputs:
+        return names
+    chief = {*(f"total.{key}" for key in _CHIEF), *(control.path for control in sweep.flowsheet.controls)}
+    return [name for name in names if name in chief or name.endswith("(reached)")]
+
+
+def _sheets(sweep: Sweep) -> Iterator[Sheet]:
+    """The points that were kept, and the extremes over all."""
+    shown = _shown_results(sweep)
+    kept = [
+        (index, field)
+        for index, field in enumerate(sweep.fields)
+        if field.role in (Role.CARRIED, Role.INPUT) or field.name in ("point", *shown)
+    ]
+    if sweep.rows:
+        title = "Points" if len(sweep.rows) == sweep.finished else f"The first {len(sweep.rows)} points"
+        columns = [Column(field.name.removeprefix("total."), field.quantity) for _, field in kept]
+        cells = [
+            [
+                f"{row[i]:.15g}" if field.quantity is None and isinstance(row[i], float | int) else row[i]
+                for i, field in kept
+            ]
+            for row in sweep.rows
+        ]
+        yield Sheet(title, columns, cells)
+    spreads = [(field, sweep.spreads[field.name]) for _, field in kept if field.name in sweep.spreads]
+    if spreads and sweep.finished > 1:
+        columns = [
+            Column(""),
+            *(Column(field.name.removeprefix("total."), field.quantity) for field, _ in spreads),
+        ]
+        rows = [
+            ["least", *(spread.least for _, spread in spreads)],
+            ["mean", *(spread.mean for _, spread in spreads)],
+            ["most", *(spread.most for _, spread in spreads)],
+        ]
+        yield Sheet("Over the solved points", columns, rows)
+
+
+def _exhibits(sweep: Sweep) -> Iterator[Exhibit]:
+    topic = "Results" + what_lines_are(sweep)
+    topic += f"; the first {len(sweep.rows)} points" if len(sweep.rows) < sweep.finished else ""
+    for name in (name for name in _shown_results(sweep) if name in sweep.spreads):
+        yield Exhibit(name, topic, name, partial(sweep_chart, sweep, name))
+    yield run.flow_diagram(sweep.flowsheet)

@@ -1,1 +1,0 @@
-"""Measurements turned into performance: shop tests against a guarantee, plant data against a model."""

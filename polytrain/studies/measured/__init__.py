@@ -1,0 +1,1 @@
+"""Measurements turned into performance: shop tests, plant logs and calibration."""

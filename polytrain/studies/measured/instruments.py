@@ -1,0 +1,75 @@
+"""The uncertainty of each instrument, from statements by kind or by path."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from polytrain import quantities as q
+from polytrain.errors import InputError, unknown_name
+from polytrain.studies.measured.readings import Readings
+
+KINDS = {
+    "pressure": (q.PRESSURE,),
+    "pressure_difference": (q.PRESSURE_DIFFERENCE,),
+    "temperature": (q.TEMPERATURE, q.TEMPERATURE_DIFFERENCE),
+    "flow": (q.MASS_FLOW, q.MOLAR_FLOW, q.VOLUME_FLOW),
+    "speed": (q.SPEED,),
+    "power": (q.POWER,),
+}
+_DIFFERENCE = {q.PRESSURE: q.PRESSURE_DIFFERENCE, q.TEMPERATURE: q.TEMPERATURE_DIFFERENCE}
+
+
+class Band(NamedTuple):
+    """A half-width: a share of the reading, or a fixed amount."""
+
+    size: float
+    relative: bool
+
+    def at(self, reading: float) -> float:
+        return self.size * abs(reading) if self.relative else self.size
+
+
+def difference_of(quantity: q.Quantity) -> q.Quantity:
+    """The quantity of the difference between two values."""
+    return _DIFFERENCE.get(quantity, quantity)
+
+
+def bands(readings: Readings, *statements: Mapping[str, str | float]) -> dict[str, Band]:
+    """The band of each channel that a statement covers: the first statement that does, by path or kind."""
+    for key in (key for stated in statements for key in stated):
+        if key not in KINDS and key not in readings.channels:
+            raise unknown_name("kind or measured path", key, [*KINDS, *readings.channels])
+    found = {}
+    for path, channel in readings.channels.items():
+        keys = [path, *(kind for kind, quantities in KINDS.items() if channel.quantity in quantities)]
+        for key, written in ((key, stated[key]) for stated in statements for key in keys if key in stated):
+            try:
+                found[path] = _band(written, channel.quantity)
+            except InputError as error:
+                raise error.within(key) from None
+            break
+    return found
+
+
+def uncertainties(readings: Readings, *statements: Mapping[str, str | float]) -> dict[str, Band]:
+    """The instruments' bands. None is as wide as its reading, since their effects are taken as linear."""
+    try:
+        found = bands(readings, *statements)
+        for path, band in found.items():
+            is_absolute = readings.channels[path].quantity in _DIFFERENCE
+            largest = max((row[path] for row in readings.rows if path in row), default=0.0)
+            if (band.relative or is_absolute) and band.at(largest) >= largest > 0:
+                raise InputError(f"that of {path} is as large as its readings; check the figure and its unit")
+    except InputError as error:
+        raise error.within("uncertainty") from None
+    return found
+
+
+def _band(written: str | float, quantity: q.Quantity) -> Band:
+    text = str(written).strip().removeprefix("±")
+    relative = text.endswith("%") and quantity is not q.RATIO
+    if relative and quantity is q.TEMPERATURE:
+        raise InputError('a share of a temperature depends on its scale; give degrees, such as "0.3 K"')
+    size = float(q.parse(text, q.RATIO if relative else difference_of(quantity)))
+    if size < 0:
+        raise InputError(f"{text} is negative; give the half-width of the band")
+    return Band(size, relative)

@@ -1,0 +1,1 @@
+"""A plant log against a model."""

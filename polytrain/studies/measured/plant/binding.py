@@ -1,0 +1,216 @@
+"""Plant readings bound to a model: those that drive it, and those that it is compared with."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from polytrain import quantities as q
+from polytrain.errors import InputError, PolytrainError
+from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.graph.connections import OUTLET, Port
+from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.values.paths import numeric_inputs, quantities_below
+from polytrain.kit.roles import Context, Drive, Source
+from polytrain.notices import Code
+from polytrain.properties import State, at_pt
+from polytrain.studies.measured.instruments import Band, uncertainties
+from polytrain.studies.measured.orifice import ORIFICE_READINGS, Orifice
+from polytrain.studies.measured.plant.inputs import PlantData
+from polytrain.studies.measured.readings import COLUMN_UNUSED, Channel, Readings, Row, analysis, read_columns
+
+INPUT_NOT_LOGGED = Code("input_not_logged", "No column of a log sets an input that usually changes.")
+
+
+FLOW_KEYS = {q.MASS_FLOW: "mass_flow", q.MOLAR_FLOW: "molar_flow", q.VOLUME_FLOW: "volume_flow"}
+
+
+class Binding:
+    """The readings under the model's own paths. A feed's flow keeps its basis only where it is an input."""
+
+    def __init__(self, train: Flowsheet, plant: PlantData):
+        self.train, self.plant, self.warnings = train, plant, list(plant.data.notes)
+        self.feed = train.layout.main_line[0]
+        known = _known_paths(train) | (ORIFICE_READINGS if plant.orifice else {})
+        readings = read_columns(plant, known, float(train.ambient.pressure))
+        self.renamed = self._renaming(readings.channels)
+        self.readings = _renamed(readings, self.renamed)
+        if plant.orifice is not None:
+            self.readings = self._with_metered_flow(plant.orifice)
+        self.inputs = [
+            path for path, channel in self.readings.channels.items() if self._drives(path, channel)
+        ]
+        self.compared = [path for path in self.readings.channels if path not in self.inputs]
+        if not self.compared:
+            raise plant.data.error(
+                "no column is a result to compare with the model; under [columns], map one to a path such as "
+                f"{train.layout.main_line[-1]}.inlet.pressure"
+            )
+        self.warnings += self._doubts()
+
+    def stated(self, statements: Mapping[str, Any]) -> dict[str, Any]:
+        """Statements by path, such as uncertainties, under the paths that the readings now have."""
+        return {self.renamed.get(path, path): value for path, value in statements.items()}
+
+    def uncertainties(self, *defaults: Mapping[str, str | float]) -> dict[str, Band]:
+        return uncertainties(self.readings, self.stated(self.plant.uncertainty), *defaults)
+
+    def _drives(self, path: str, channel: Channel) -> bool:
+        train, (name, _, key) = self.train, path.partition(".")
+        owner = train.ambient if name == "ambient" else train.units.get(name)
+        inputs = numeric_inputs(owner) if owner else {}
+        is_target = any(spec.target == path for spec in train.specs)
+        is_input = is_target or key in inputs or (isinstance(owner, Source) and key.startswith("gas."))
+        if channel.role == "input" and not is_input:
+            raise InputError(f"columns: {path} is not an input of the model; leave its role out")
+        if channel.role is not None or not is_input:
+            return channel.role == "input"
+        if any(control.path == path and control.goal for control in train.controls):
+            return False
+        if is_target or key not in inputs or inputs[key][1] is not None:
+            return True
+        if isinstance(owner, Source):
+            return key != owner.flow_input
+        return key not in getattr(owner, "outputs", ())
+
+    def _renaming(self, channels: Mapping[str, Channel]) -> dict[str, str]:
+        """A feed's state and flow go by several paths; the one that is its input must be used."""
+        layout, aliases = self.train.layout, dict[str, str]()
+        for feed in layout.sources:
+            after = layout.lines.get(Port(feed, OUTLET))
+            step = next((step for step in layout.steps if step.inlet == after), None) if after else None
+            unmixed = step is not None and not (step.sides or step.recycles or after in layout.taps)
+            for place in (feed, f"{feed}.{OUTLET}", *([str(after)] if unmixed else ())):
+                aliases |= {f"{place}.{key}": f"{feed}.{key}" for key in ("pressure", "temperature")}
+                aliases |= {f"{place}.{key}": f"{feed}.flow" for key in FLOW_KEYS.values()}
+            if step is not None and step.main == Port(feed, OUTLET):
+                aliases[f"{after}.pressure"] = f"{feed}.pressure"
+        renamed: dict[str, str] = {}
+        for path, channel in channels.items():
+            own = aliases.get(path, path)
+            name, _, key = own.partition(".")
+            if name in layout.sources and key == "flow" and not self._drives(own, channel):
+                own = f"{name}.{FLOW_KEYS[channel.quantity]}"
+            elif not self._drives(own, channel) and self._result_quantity(own) not in (
+                None,
+                channel.quantity,
+            ):
+                raise InputError(f"columns: {path} is compared as a mass flow; give it as one")
+            # A second instrument at the same point keeps its own path, and is compared.
+            taken = own != path and (own in channels or own in renamed.values())
+            renamed[path] = path if taken else own
+        return renamed
+
+    def _result_quantity(self, path: str) -> q.Quantity | None:
+        name, _, key = path.partition(".")
+        if name not in self.train.units:
+            return None
+        found = quantities_below(name, self.train.units, self.train.ambient).get(key)
+        return q.MASS_FLOW if found is q.FLOW else found
+
+    def _with_metered_flow(self, orifice: Orifice) -> Readings:
+        readings, feed = self.readings, self.feed
+        channels = {path: c for path, c in readings.channels.items() if path not in ORIFICE_READINGS}
+        if "orifice.pressure_drop" not in readings.channels:
+            raise InputError("columns: the orifice needs a column for orifice.pressure_drop")
+        if any(f"{feed}.{key}" in channels for key in ("flow", *FLOW_KEYS.values())):
+            raise InputError(f"both the orifice and a column give the flow of {feed}; keep one")
+        channel = Channel(q.MASS_FLOW, readings.channels["orifice.pressure_drop"].heading)
+        path = f"{feed}.flow" if self._drives(f"{feed}.flow", channel) else f"{feed}.mass_flow"
+        self.inputs = [other for other, its in channels.items() if self._drives(other, its)]
+        rows, gaps = [], []
+        for index, row in enumerate(readings.rows):
+            rows.append({p: value for p, value in row.items() if p in channels})
+            gaps.append({p: gap for p, gap in readings.gaps[index].items() if p in channels})
+            lacking = [gap for p, gap in readings.gaps[index].items() if p in ORIFICE_READINGS]
+            try:
+                if lacking:
+                    raise InputError(lacking[0])
+                rows[-1][path] = q.Measure(self._metered(orifice, row), q.MASS_FLOW)
+            except PolytrainError as error:
+                gaps[-1][path] = error.notice
+        return Readings(channels | {path: channel}, tuple(rows), tuple(gaps), readings.unused)
+
+    def _metered(self, orifice: Orifice, row: Row) -> float:
+        train = self.case_at(row)
+        ahead = feed_state(train, self.feed)
+        pressure, temperature = (
+            (train.ambient if orifice.type == "inlet" else ahead).pressure,
+            ahead.temperature,
+        )
+        ahead = at_pt(
+            ahead.gas,
+            row.get("orifice.pressure", float(pressure)),
+            row.get("orifice.temperature", temperature),
+        )
+        metering = orifice.metering(orifice.bore, ahead, row["orifice.pressure_drop"])
+        self.warnings += [warning for warning in metering.warnings if warning not in self.warnings]
+        return metering.mass_flow
+
+    def _doubts(self) -> Iterator[str]:
+        train, have = self.train, self.readings.channels
+        found = {control.path for control in train.controls if control.goal}
+        usual = [f"{self.feed}.{key}" for key in ("pressure", "temperature")]
+        usual += [f"{self.feed}.flow"] if getattr(train.units[self.feed], "flow", None) else []
+        if kept := [path for path in usual if path not in have and path not in found]:
+            yield INPUT_NOT_LOGGED(
+                "no column sets {inputs}; every row takes the case's value", inputs=", ".join(kept)
+            )
+        for heading in self.readings.unused:
+            if "." in heading and heading.partition(".")[0] in (*train.units, "total", "ambient"):
+                yield COLUMN_UNUSED(
+                    "the column {heading!r} is not used: no such path, or another column gives it",
+                    heading=heading,
+                )
+
+    def case_at(self, row: Row, train: Flowsheet | None = None) -> Flowsheet:
+        """The model at a row's conditions."""
+        train = train or self.train
+        overrides: dict[str, Any] = {path: row[path] for path in self.inputs if path in row}
+        for feed in train.layout.sources:
+            if amounts := analysis(overrides, f"{feed}.gas."):
+                overrides = {path: v for path, v in overrides.items() if not path.startswith(f"{feed}.gas.")}
+                overrides[f"{feed}.gas"] = amounts
+        return train.changed(overrides)
+
+    def modelled(self, result: Result) -> dict[str, float]:
+        """The model's value for each compared path."""
+        return {path: float(result[path]) for path in self.compared}
+
+    def case_speed(self, path: str) -> float | None:
+        """The case's own speed, if the path is that of a shaft which has one."""
+        name, _, key = path.partition(".")
+        unit = self.train.units.get(name)
+        return getattr(unit, "speed", None) if isinstance(unit, Drive) and key == "speed" else None
+
+
+def feed_state(train: Flowsheet, name: str) -> State:
+    feed = train.units[name]
+    assert isinstance(feed, Source)
+    return feed.state(Context(train.ambient))
+
+
+def _known_paths(train: Flowsheet) -> dict[str, q.Quantity]:
+    known = {}
+    for name in (*train.units, "total", "ambient"):
+        below = quantities_below(name, train.units, train.ambient)
+        if name in train.units:
+            inputs = numeric_inputs(train.units[name])
+            below |= {key: q.FLOW for key, (declared, _) in inputs.items() if declared.quantity is q.FLOW}
+            below |= {"gas.*": q.RATIO} if name in train.layout.sources else {}
+        # Of two paths that differ in punctuation alone, a heading is taken for the one with more dots.
+        for key in sorted(below, key=lambda key: -key.count(".")):
+            if (quantity := below[key]) is not None:
+                known[f"{name}.{key}"] = quantity
+    return known
+
+
+def _renamed(readings: Readings, paths: Mapping[str, str]) -> Readings:
+    def value_at(path: str, value: float) -> float:
+        return q.Measure(value, readings.channels[path].quantity) if paths[path].endswith("flow") else value
+
+    return replace(
+        readings,
+        channels={paths[path]: channel for path, channel in readings.channels.items()},
+        rows=tuple({paths[path]: value_at(path, v) for path, v in row.items()} for row in readings.rows),
+        gaps=tuple({paths[path]: gap for path, gap in gaps.items()} for gaps in readings.gaps),
+    )

@@ -1,0 +1,137 @@
+"""One measured section at one moment, beside what its model does with the same suction, flow and speed."""
+
+import math
+from collections.abc import Mapping
+
+from polytrain import quantities as q
+from polytrain.errors import InputError, PolytrainError
+from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.result import Result
+from polytrain.kit.roles import Context, InLine
+from polytrain.kit.stream import Stream, mass_flow_of
+from polytrain.properties import Gas, State, at_pt, water
+from polytrain.properties.methods import polytropic_head
+from polytrain.studies.measured.heads import Values, gas_state, measured_head
+from polytrain.studies.measured.instruments import Band
+from polytrain.studies.measured.plant.binding import FLOW_KEYS, Binding, feed_state
+from polytrain.studies.measured.plant.stations import MeasuredSection
+from polytrain.studies.measured.readings import Row
+
+SECTION_RESULTS = {
+    "polytropic_head": q.SPECIFIC_ENERGY,
+    "polytropic_efficiency": q.RATIO,
+    "head_uncertainty": q.SPECIFIC_ENERGY,
+    "efficiency_uncertainty": q.RATIO,
+    "volume_flow": q.VOLUME_FLOW,
+    "power": q.POWER,
+    "model_head": q.SPECIFIC_ENERGY,
+    "model_efficiency": q.RATIO,
+    "head_deviation": q.RATIO,  # measured over model, less 1
+    "efficiency_deviation": q.RATIO,  # measured less model
+    "excess_power": q.POWER,  # beyond what the measured head takes at the model's efficiency
+    "surge_margin": q.RATIO,
+}
+_STEP = 0.02
+
+
+class SectionReading:
+    """What the instruments say of a section. Without a solved model, only what needs none."""
+
+    def __init__(
+        self, binding: Binding, section: MeasuredSection, row: Row, train: Flowsheet, result: Result | None
+    ):
+        self.binding, self.section, self.row, self.result = binding, section, row, result
+        self.ends = [tap.read(row, result) for tap in section.taps]
+        for tap, value in zip(section.taps, self.ends, strict=True):
+            if value <= 0:
+                raise InputError(f"{tap.path} is not above absolute zero; is it a gauge reading?")
+        if result is None:
+            gas = water.cool(feed_state(train, binding.feed).gas, *self.ends[:2]).vapour.gas
+        else:
+            gas = result.stream(f"{section.units[0]}.inlet").gas
+        self.suction, self.discharge = _states(gas, self.ends)
+        if result is None:  # a solve has checked its own suctions, and these lie close to them
+            gas_state(self.suction)
+        self.head = measured_head(self.suction, self.discharge, binding.plant.method)
+        self.efficiency = self.head / (self.discharge.enthalpy - self.suction.enthalpy)
+
+    def measured(self, bands: Mapping[str, Band]) -> Values:
+        values = {"polytropic_head": self.head, "polytropic_efficiency": self.efficiency}
+        steps = [
+            (index, _STEP * bands[tap.path].at(self.ends[index]))
+            for index, tap in enumerate(self.section.taps)
+            if tap.path in bands
+        ]
+        if steps:
+            head, efficiency = _estimate(self.suction.gas, self.ends)
+            moved = [
+                _estimate(self.suction.gas, [end + step * (n == index) for n, end in enumerate(self.ends)])
+                for index, step in steps
+            ]
+            values["head_uncertainty"] = math.hypot(*(h - head for h, _ in moved)) / _STEP
+            values["efficiency_uncertainty"] = math.hypot(*(e - efficiency for _, e in moved)) / _STEP
+        return values
+
+    def _flow(self, result: Result) -> float:
+        """The flow measured at the section; else the model's, scaled to one measured at the train's ends."""
+        first, line = self.section.units[0], self.binding.train.layout.main_line
+        for basis, key in FLOW_KEYS.items():
+            if (own := self.row.get(f"{first}.inlet.{key}")) is not None:
+                return mass_flow_of(q.Measure(own, basis), self.suction)
+        flow = float(result[f"{first}.inlet.mass_flow"])
+        for path in (f"{name}.{key}" for name in (line[0], line[-1]) for key in FLOW_KEYS.values()):
+            if path in self.row and result[path] > 0:  # recycles and leaks stay as the model has them
+                end = result[f"{path.partition('.')[0]}.mass_flow"]
+                return float(flow + (self.row[path] / result[path] - 1) * min(end, flow))
+        return flow
+
+    def against_model(self, result: Result) -> Values:
+        """The deviations; a PolytrainError if the section's model cannot run at these conditions."""
+        flow = self._flow(result)
+        if flow <= 0:
+            raise InputError(f"the flow of {self.section.name} is not above zero")
+        start, end, margins = self._modelled(result, Stream(self.suction, flow))
+        head = polytropic_head(start, end, self.binding.plant.method)
+        efficiency = head / (end.enthalpy - start.enthalpy)
+        values = {
+            "volume_flow": flow / self.suction.density,
+            "power": flow * self.head / self.efficiency,
+            "model_head": head,
+            "model_efficiency": efficiency,
+            "head_deviation": self.head / head - 1,
+            "efficiency_deviation": self.efficiency - efficiency,
+            "excess_power": flow * self.head * (1 / self.efficiency - 1 / efficiency),
+        }
+        known = [margin for margin in margins if margin is not None]
+        return values | ({"surge_margin": min(known)} if known else {})
+
+    def _modelled(self, result: Result, stream: Stream) -> tuple[State, State, list[float | None]]:
+        """The model's suction and discharge, and each stage's surge margin."""
+        train, names = result.flowsheet, self.section.units
+        units = [unit for name in names if isinstance(unit := train.units[name], InLine)]
+        if any(unit.unknowns() for unit in units):  # a piston's discharge is set by what follows it
+            ends = result.stream(f"{names[0]}.inlet").state, result.stream(f"{names[-1]}.outlet").state
+            return *ends, [result.get(f"{name}.surge_margin") for name in names]
+        margins = []
+        for name, unit in zip(names, units, strict=True):
+            try:
+                outcome = unit.evaluate(stream, Context(train.ambient, result.get(f"{unit.driver}.speed")))
+                if outcome.obstacle is not None:
+                    raise outcome.obstacle
+            except PolytrainError as error:
+                raise error.of_unit(name) from None
+            if "surge_margin" in unit.outputs:
+                margins.append((outcome.results | (outcome.details or dict)()).get("surge_margin"))
+            stream = outcome.outlets[0]
+        return self.suction, stream.state, margins
+
+
+def _states(gas: Gas, ends: list[float]) -> tuple[State, State]:
+    return at_pt(gas, ends[0], ends[1]), at_pt(gas, ends[2], ends[3])
+
+
+def _estimate(gas: Gas, ends: list[float]) -> tuple[float, float]:
+    """Head and efficiency by a quick method, whose slopes are as good as any."""
+    suction, discharge = _states(gas, ends)
+    head = polytropic_head(suction, discharge, "mallen-saville")
+    return head, head / (discharge.enthalpy - suction.enthalpy)

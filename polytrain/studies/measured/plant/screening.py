@@ -1,0 +1,132 @@
+"""Which rows of a log are of a stopped machine, of a changing one, or of a faulty instrument."""
+
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
+from itertools import pairwise
+from typing import NamedTuple
+
+from polytrain import quantities as q
+from polytrain.errors import InputError
+from polytrain.notices import Code, Message
+from polytrain.studies.measured.instruments import Band, bands, difference_of
+from polytrain.studies.measured.plant.binding import FLOW_KEYS, Binding
+from polytrain.studies.measured.plant.stations import MeasuredSection
+from polytrain.studies.measured.readings import Row
+
+STEADINESS_UNCHECKED = Code("steadiness_unchecked", "The rows of a log cannot be checked for steadiness.")
+
+OK, STOPPED, UNSTEADY, BAD, UNSOLVED = STATUSES = ("ok", "stopped", "unsteady", "bad", "unsolved")
+_STEADY = {"speed": "1 %", "pressure": "3 %", "temperature": "3 K", "flow": "5 %"}
+_IDLE_SHARE = 0.1  # of the log's upper decile of flow or power
+_IDLE_RATIO = 1.02
+
+
+class Mark(NamedTuple):
+    status: str
+    reason: str = ""
+
+
+def row_times(binding: Binding) -> tuple[datetime | None, ...]:
+    table, heading = binding.plant.data, binding.plant.time
+    if heading is None and table.time_column() is None:
+        return (None,) * len(table)
+    times = table.times(heading)
+    if heading is not None and not any(times):
+        raise table.error(
+            f"column {heading!r} holds no dates; write them like 2024-03-01 08:00, or correct time"
+        )
+    return times
+
+
+def screen(
+    binding: Binding,
+    sections: Sequence[MeasuredSection],
+    times: Sequence[datetime | None],
+    warnings: list[str],
+) -> list[Mark]:
+    """A mark for each row, from the readings alone."""
+    readings, screening = binding.readings, binding.plant.screening
+    try:
+        limits = bands(readings, binding.stated(screening.steady), _STEADY)
+    except InputError as error:
+        raise error.within("screening: steady") from None
+    ordered = sorted((time, index) for index, time in enumerate(times) if time is not None)
+    gaps = ((later - earlier).total_seconds() for (earlier, _), (later, _) in pairwise(ordered))
+    changes = _changes(binding, limits, ordered) if screening.window else {}
+    if screening.window and len(times) > 1 and all(gap > screening.window for gap in gaps):
+        cause = "the rows are further apart than screening.window" if any(times) else "no column holds times"
+        warnings.append(STEADINESS_UNCHECKED("steadiness is not checked: {cause}", cause=cause))
+    idle, is_dated, marks = _idle_levels(binding), any(times), []
+    for index, row in enumerate(readings.rows):
+        if is_dated and times[index] is None:  # such as a row of totals or means
+            marks.append(Mark(BAD, "it has no time stamp"))
+        elif reason := next(_stopped(binding, sections, idle, row), None):
+            marks.append(Mark(STOPPED, reason))
+        elif faults := readings.faults(index):
+            marks.append(Mark(BAD, "; ".join(faults)))
+        elif reason := changes.get(index):
+            marks.append(Mark(UNSTEADY, reason))
+        else:
+            marks.append(Mark(OK))
+    return marks
+
+
+def _changes(
+    binding: Binding, limits: Mapping[str, Band], ordered: Sequence[tuple[datetime, int]]
+) -> dict[int, str]:
+    """For each unsteady row, the first reading that is too far from one of its values in the window."""
+    readings, found = binding.readings, dict[int, str]()
+    for path, band in limits.items():
+        quantity = difference_of(readings.channels[path].quantity)
+        series = [
+            (time, index, readings.rows[index][path])
+            for time, index in ordered
+            if path in readings.rows[index]
+        ]
+        for verb, sign in (("rose", 1), ("fell", -1)):
+            lowest: deque[tuple[datetime, float]] = deque()  # rising, so the window's least comes first
+            for time, index, value in series:
+                while lowest and lowest[-1][1] >= sign * value:
+                    lowest.pop()
+                lowest.append((time, sign * value))
+                while (time - lowest[0][0]).total_seconds() > binding.plant.screening.window:
+                    lowest.popleft()
+                if index not in found and (change := sign * value - lowest[0][1]) > band.at(value):
+                    found[index] = Message(
+                        "{path} {verb} by {change}", path=path, verb=verb, change=q.show(change, quantity, 3)
+                    )
+    return found
+
+
+def _idle_levels(binding: Binding) -> dict[str, float]:
+    """The main flows and the powers below which a machine without a speed reading is taken to stand."""
+    ends = binding.train.layout.main_line[0], binding.train.layout.main_line[-1]
+    flows = [f"{name}.{key}" for name in ends for key in ("flow", *FLOW_KEYS.values())]
+    levels = {}
+    for path in binding.readings.channels:
+        if path in flows or path.endswith("power"):
+            values = sorted(row[path] for row in binding.readings.rows if path in row) or [0.0]
+            levels[path] = _IDLE_SHARE * values[int(0.9 * len(values))]
+    return levels
+
+
+def _stopped(
+    binding: Binding, sections: Sequence[MeasuredSection], idle: Mapping[str, float], row: Row
+) -> Iterator[str]:
+    speeds = {path: usual for path in row if (usual := binding.case_speed(path))}
+    for path, usual in speeds.items():
+        if row[path] <= binding.plant.screening.stopped_below * usual:
+            yield f"{path} is {row[path]:.0f} rpm"
+    if speeds:  # a turning machine without flow is on recycle
+        return
+    for path, level in idle.items():
+        if path in row and row[path] <= level:
+            yield Message(
+                "{path} is {value}",
+                path=path,
+                value=q.show(row[path], binding.readings.channels[path].quantity, 3),
+            )
+    ends = [(row.get(section.taps[0].path), row.get(section.taps[2].path)) for section in sections]
+    if ends and all(low and high and high < _IDLE_RATIO * low for low, high in ends):
+        yield "the pressure does not rise"

@@ -1,0 +1,268 @@
+"""A plant log held against a model, row by row. Every row is kept, with its status."""
+
+import statistics
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from polytrain import quantities as q
+from polytrain.errors import InputError, PolytrainError, SolveError
+from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.result import Result
+from polytrain.notices import Code, Message, Tally, documented
+from polytrain.studies.measured.heads import Values
+from polytrain.studies.measured.keyed import nested
+from polytrain.studies.measured.plant.binding import Binding
+from polytrain.studies.measured.plant.comparison import SectionReading
+from polytrain.studies.measured.plant.inputs import PlantData
+from polytrain.studies.measured.plant.screening import (
+    BAD,
+    OK,
+    STATUSES,
+    STOPPED,
+    UNSOLVED,
+    Mark,
+    row_times,
+    screen,
+)
+from polytrain.studies.measured.plant.stations import MeasuredSection, measured_sections
+from polytrain.studies.measured.readings import Row
+
+NO_MEASURED_SECTION = Code("no_measured_section", "No section of a model has instruments at both ends.")
+NO_GOOD_ROW = Code("no_good_row", "No row of a log is steady, sound and solved.")
+EFFICIENCY_TOO_GOOD = Code("efficiency_too_good", "A section reads more efficient than its model.")
+SECTION_COOLED = Code(
+    "section_cooled", "A section is cooled as it compresses, so its temperatures give no efficiency."
+)
+
+_POWERS = ("total.shaft_power", "total.driver_power", "total.power")
+_MOST_NOTES = 8
+_SUSPECT_GAIN = 0.04
+
+
+@dataclass(frozen=True)
+class Moment:
+    """One row: its readings, the model's values for those compared, and results by section and in total."""
+
+    line: int
+    time: datetime | None
+    status: str
+    reason: str
+    readings: Row
+    model: Values = field(default_factory=dict)
+    values: Values = field(default_factory=dict)
+    notes: tuple[str, ...] = ()  # the model's warnings
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "line": self.line,
+            "time": self.time and self.time.isoformat(),
+            "status": self.status,
+            "reason": self.reason,
+            "readings": dict(self.readings),
+            "model": self.model,
+            "results": nested(self.values),
+            **documented(self.notes),
+        }
+
+
+@dataclass(frozen=True)
+class PlantResult:
+    title: str
+    flowsheet: Flowsheet
+    rows: tuple[Moment, ...]
+    sections: tuple[str, ...]
+    inputs: tuple[str, ...]
+    quantities: Mapping[str, q.Quantity]  # of every reading
+    warnings: tuple[str, ...]
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return {status: sum(row.status == status for row in self.rows) for status in STATUSES}
+
+    @property
+    def means(self) -> Values:
+        """Each result's mean over the good rows."""
+        good = [row.values for row in self.rows if row.status == OK]
+        paths = dict.fromkeys(path for values in good for path in values)
+        return {path: statistics.fmean(values[path] for values in good if path in values) for path in paths}
+
+    @property
+    def residuals(self) -> dict[str, Values]:
+        """For each compared path over the good rows: the means, and the scatter of measured less model."""
+        found = {}
+        for path in (path for path in self.quantities if path not in self.inputs):
+            good = [
+                row for row in self.rows if row.status == OK and path in row.model and path in row.readings
+            ]
+            if good:
+                misses = [row.readings[path] - row.model[path] for row in good]
+                found[path] = {
+                    "measured": statistics.fmean(row.readings[path] for row in good),
+                    "model": statistics.fmean(row.model[path] for row in good),
+                    "mean": statistics.fmean(misses),
+                    "scatter": statistics.pstdev(misses),
+                }
+        return found
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": 1,
+            "inputs": list(self.inputs),
+            "counts": self.counts,
+            "means": nested(self.means),
+            "residuals": self.residuals,
+            "rows": [row.to_dict() for row in self.rows],
+            **documented(self.warnings),
+        }
+
+
+def evaluate_moments(binding: Binding, warnings: list[str], most: int | None = None) -> dict[int, Moment]:
+    """Every row by its index. With `most`, only so many of the good rows, evenly spread, are compared."""
+    readings, lines = binding.readings, binding.plant.data.lines
+    sections, times = list(measured_sections(binding.train, readings.channels)), row_times(binding)
+    marks, comparer = screen(binding, sections, times, warnings), _Comparer(binding, sections)
+    chosen = set(range(len(marks)))
+    if most is not None:
+        good = [index for index, mark in enumerate(marks) if mark.status == OK]
+        chosen = (
+            {good[int((n + 0.5) * len(good) / most)] for n in range(most)} if len(good) > most else set(good)
+        )
+    moments = {}
+    for index, (time, mark, row) in enumerate(zip(times, marks, readings.rows, strict=True)):
+        line = lines[index] if lines else index + 1
+        moments[index] = (
+            comparer.moment(line, time, mark, row) if index in chosen else Moment(line, time, *mark, row)
+        )
+    return moments
+
+
+def evaluate_plant(train: Flowsheet, plant: PlantData) -> PlantResult:
+    """Compare each row of the log with the model at that row's conditions."""
+    binding = Binding(train, plant)
+    readings, warnings = binding.readings, list(binding.warnings)
+    sections = list(measured_sections(train, readings.channels))
+    rows = list(evaluate_moments(binding, warnings).values())
+    if not sections:
+        warnings.append(
+            NO_MEASURED_SECTION(
+                "no section has pressure and temperature measured at both ends, so none has an efficiency"
+            )
+        )
+    if not any(row.status == OK for row in rows):
+        example = next((row for row in rows if row.status != STOPPED), rows[0])
+        warnings.append(
+            NO_GOOD_ROW(
+                "no row is good; line {line} is {status}: {reason}",
+                line=example.line,
+                status=example.status,
+                reason=example.reason,
+            )
+        )
+    warnings += _too_good(rows, sections)
+    return PlantResult(
+        binding.plant.title or binding.train.title,
+        binding.train,
+        tuple(rows),
+        tuple(section.name for section in sections),
+        tuple(binding.inputs),
+        {path: channel.quantity for path, channel in readings.channels.items()},
+        (*warnings, *_frequent_notes(rows)),
+    )
+
+
+class _Comparer:
+    """Works through the rows, each solve starting from the one before."""
+
+    def __init__(self, binding: Binding, sections: Sequence[MeasuredSection]):
+        self.binding, self.sections, self.bands = binding, sections, binding.uncertainties()
+        self.last: Result | None = None
+
+    def moment(self, line: int, time: datetime | None, mark: Mark, row: Row) -> Moment:
+        binding, channels = self.binding, self.binding.readings.channels
+        needed = [path for path in binding.inputs if not channels[path].optional]
+        if mark.status == STOPPED or any(path not in row for path in needed):
+            return Moment(line, time, *mark, row)
+        try:
+            train = binding.case_at(row)
+        except InputError as error:
+            return Moment(line, time, BAD, error.notice, row)
+        failures: list[Mark] = []
+        result = None
+        try:
+            result = self.last = train.solve(start=self.last)
+        except SolveError as error:
+            failures.append(Mark(UNSOLVED, error.notice))
+        values: Values = {}
+        cooled = [s for s in self.sections if result is not None and s.is_cooled(result)]
+        sections = [section for section in self.sections if section not in cooled]
+        for section in (s for s in sections if all(tap.path in row for tap in s.taps)):
+            own: Values = {}
+            try:
+                reading = SectionReading(binding, section, row, train, result)
+                own = reading.measured(self.bands)
+                own |= {} if result is None else reading.against_model(result)
+            except PolytrainError as error:
+                failures.append(
+                    Mark(UNSOLVED, error.notice)
+                    if own
+                    else Mark(BAD, Message("{section}: {cause}", section=section.name, cause=error))
+                )
+            values |= {f"{section.name}.{key}": float(value) for key, value in own.items()}
+        if mark.status == OK and failures:  # an unsteady row explains its own oddities
+            mark = min(failures, key=lambda failure: failure.status != BAD)
+        if result is None:
+            return Moment(line, time, *mark, row, values=values)
+        notes = [
+            SECTION_COOLED(
+                "{section} is cooled as it compresses, so its temperatures give no efficiency", section=s.name
+            )
+            for s in cooled
+        ]
+        values |= self._totals(row, result, sections, values)
+        return Moment(line, time, *mark, row, binding.modelled(result), values, (*result.warnings, *notes))
+
+    def _totals(self, row: Row, result: Result, sections: list[MeasuredSection], values: Values) -> Values:
+        def of_sections(key: str) -> list[float]:
+            return [values[path] for section in sections if (path := f"{section.name}.{key}") in values]
+
+        totals, excess = {}, of_sections("excess_power")
+        metered = [
+            row[path] - result[path] for path in _POWERS if path in row and path in self.binding.compared
+        ]
+        if sections and len(excess) == len(sections):
+            totals["total.excess_power"] = sum(excess)
+        elif metered and not sections:
+            totals["total.excess_power"] = metered[0]
+        inside = {name for s in sections if f"{s.name}.surge_margin" in values for name in s.units}
+        others = (result.get(f"{name}.surge_margin") for name in result.flowsheet.units if name not in inside)
+        if margins := of_sections("surge_margin") + [margin for margin in others if margin is not None]:
+            totals["total.surge_margin"] = min(margins)
+        return totals
+
+
+def _too_good(rows: Sequence[Moment], sections: Sequence[MeasuredSection]) -> Iterator[str]:
+    for section in sections:
+        path = f"{section.name}.efficiency_deviation"
+        gains = [row.values[path] for row in rows if row.status == OK and path in row.values]
+        if gains and (gain := statistics.fmean(gains)) > _SUSPECT_GAIN:
+            yield (
+                EFFICIENCY_TOO_GOOD(
+                    "{section} reads {points:.1f} points more efficient than its model, which machines "
+                    "seldom are; check its temperatures, the gas analysis, and for liquid or cooling "
+                    "inside it",
+                    section=section.name,
+                    points=100 * gain,
+                )
+            )
+
+
+def _frequent_notes(rows: Sequence[Moment]) -> Iterator[str]:
+    """The model's warnings on good rows, once for each kind."""
+    tally = Tally()
+    for row in (row for row in rows if row.status == OK):
+        tally.add(row.notes, row.line)
+    for repeat in sorted(tally, key=lambda repeat: -repeat.count)[:_MOST_NOTES]:
+        wording = "in {count} of the good rows, first at line {line}: {notice}"
+        yield repeat.first.reworded(wording, repeat.count, count=repeat.count, line=repeat.place)

@@ -1,0 +1,201 @@
+"""A table's columns as readings by dotted path, in plain units."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+from polytrain import quantities as q
+from polytrain.errors import InputError, unknown_name
+from polytrain.flowsheet.values.paths import match_path
+from polytrain.kit.declarations import Number, choice, flag, names, text
+from polytrain.kit.parameters import Parameters
+from polytrain.kit.table_input import table_input
+from polytrain.notices import Code
+from polytrain.properties.methods import INTEGRATED, METHODS
+from polytrain.quantities.headings import name_key, trailing_unit
+from polytrain.quantities.table import Column, Table
+from polytrain.studies.measured.keyed import as_written, by_path
+
+COLUMN_UNUSED = Code("column_unused", "A column of a table is not used.")
+
+BAROMETER = "ambient.pressure"
+Row = Mapping[str, float]
+# Beyond these a number is a historian's code for a fault.
+_LARGEST = {q.PRESSURE: 1e9, q.TEMPERATURE: 3000.0, q.SPEED: 1e7}
+_FRACTIONS = ("efficiency", "humidity", "opening", "fouling", "margin", "purity", "fraction")
+
+
+class Source(Parameters):
+    """Where the readings of one path come from."""
+
+    exactly_one_of = (("column", "value"),)
+
+    column: tuple[str, ...] | None = names("a heading, or several probes to average", default=None)
+    unit: str | None = text("where the table gives none, or to say gauge", default=None)
+    value: str | float | None = as_written("the same reading in every row")
+    optional: bool = flag("a row is still good without it")
+    role: str | None = choice(("input", "result"), "of the model, for a path that is both", default=None)
+
+    def check(self) -> None:
+        if self.column == ():
+            raise InputError("column is an empty list; name a heading")
+        if self.value is not None and self.unit is not None:
+            raise InputError('a value carries its unit itself, as in value = "1 bar"; leave unit out')
+
+
+class Measured(Parameters):
+    """What every file of measurements gives."""
+
+    title: str = text("shown above the results", default="")
+    data: Table = table_input("the readings, one row for each point or moment")
+    columns: dict[str, Source] = by_path(Source, "headings by path, where they differ", short_for="column")
+    uncertainty: dict[str, str | float] = by_path(None, "of the instruments at 95 %, by kind or by path")
+    method: str = choice(tuple(METHODS), "for the polytropic head between two states", default=INTEGRATED)
+
+
+class Channel(NamedTuple):
+    """One instrument. A flow's `quantity` is its basis: mass, standard or actual."""
+
+    quantity: q.Quantity
+    heading: str
+    gauge: bool = False
+    optional: bool = False
+    role: str | None = None
+
+
+@dataclass(frozen=True)
+class Readings:
+    """Rows of readings. A row lacks a path where its cell holds no number; `gaps` then says what it holds."""
+
+    channels: Mapping[str, Channel]
+    rows: tuple[Row, ...]
+    gaps: tuple[Mapping[str, str], ...]
+    unused: tuple[str, ...]
+
+    def faults(self, index: int) -> list[str]:
+        """What a row lacks of the readings that are not optional."""
+        return [gap for path, gap in self.gaps[index].items() if not self.channels[path].optional]
+
+    def shifted(self, path: str, steps: list[float]) -> Self:
+        """A copy in which one instrument reads more by each row's step; gauges follow their barometer."""
+        moved = [path] + [p for p, channel in self.channels.items() if channel.gauge and path == BAROMETER]
+        rows = [
+            {**row, **{p: _plus(row[p], step) for p in moved if p in row}}
+            for row, step in zip(self.rows, steps, strict=True)
+        ]
+        return replace(self, rows=tuple(rows))
+
+
+def _plus(value: float, step: float) -> float:
+    return q.Measure(value + step, value.quantity) if isinstance(value, q.Measure) else value + step
+
+
+def read_columns(measured: Measured, known: Mapping[str, q.Quantity], ambient_pressure: float) -> Readings:
+    """The readings of the paths in `columns`, and of any other column that is headed by a known path."""
+    table, sources = measured.data, dict(measured.columns)
+    if not len(table):
+        raise table.error("it has no rows")
+    used = {id(table.column(name)) for source in sources.values() for name in source.column or ()}
+    unused, by_key = [], {name_key(path): path for path in reversed(list(known)) if "*" not in path}
+    for column in table.columns:
+        if id(column) not in used:
+            path = next(_paths_named(column, known, by_key), None)
+            if path is None or path in measured.columns:
+                unused.append(column.name)
+            elif path in sources:
+                raise table.error(f"two columns are headed {path}; average them in [columns], or remove one")
+            else:
+                sources[path] = Source(column=column.heading)
+    channels: dict[str, Channel] = {}
+    rows: list[dict[str, float]] = [{} for _ in range(len(table))]
+    gaps: list[dict[str, str]] = [{} for _ in rows]
+    for path in sorted(sources, key=BAROMETER.__ne__):
+        try:
+            quantity = match_path(path, known) or q.RATIO
+        except InputError:
+            raise unknown_name("path", path, known).within("columns") from None
+        try:
+            channels[path], cells = _channel(table, path, sources[path], quantity)
+        except InputError as error:
+            raise error.within(path) from None
+        if path == BAROMETER and channels[path].gauge:
+            raise InputError(f"{BAROMETER} is the zero of gauge pressures; give it as absolute")
+        for row, gap, cell in zip(rows, gaps, cells, strict=True):
+            if isinstance(cell, str):
+                gap[path] = cell
+            elif cell.gauge is not None:
+                row[path] = cell.gauge + row.get(BAROMETER, ambient_pressure)
+            else:
+                row[path] = cell if quantity.alternatives else float(cell)
+    return Readings(channels, tuple(rows), tuple(gaps), tuple(unused))
+
+
+def _paths_named(column: Column, known: Mapping[str, object], by_key: Mapping[str, str]) -> Iterator[str]:
+    for name in (column.name, *column.aliases, trailing_unit(column.name)[0]):
+        if name in known:
+            yield name
+        elif name_key(name) in by_key:
+            yield by_key[name_key(name)]
+    parent, _, last = column.name.rpartition(".")
+    for pattern in known:
+        if last and pattern.endswith(".*") and name_key(pattern) == name_key(parent):
+            yield pattern.removesuffix("*") + last
+
+
+def _channel(
+    table: Table, path: str, source: Source, quantity: q.Quantity
+) -> tuple[Channel, list[q.Measure | str]]:
+    """The channel, and for each row its reading or the reason that there is none."""
+    if source.column is None:
+        value = Number(quantity=quantity, help="").read(source.value, True)
+        cells: list[q.Measure | str] = [value if isinstance(value, q.Measure) else q.Measure(value, quantity)]
+        cells *= len(table)
+    else:
+        probes = [_cells(table, table.column(name), path, source.unit, quantity) for name in source.column]
+        cells = probes[0] if len(probes) == 1 else [_mean(row) for row in zip(*probes, strict=True)]
+    read = [cell for cell in cells if isinstance(cell, q.Measure)]
+    if len({cell.quantity for cell in read}) > 1:
+        raise table.error("the flows are on more than one basis; give all as mass, standard or actual flow")
+    basis = read[0].quantity if read else (quantity.alternatives or (quantity,))[0]
+    gauge = any(cell.gauge is not None for cell in read)
+    return Channel(basis, ", ".join(source.column or (path,)), gauge, source.optional, source.role), cells
+
+
+def _cells(
+    table: Table, column: Column, path: str, unit: str | None, quantity: q.Quantity
+) -> list[q.Measure | str]:
+    is_fraction = quantity is q.RATIO and path.endswith(_FRACTIONS)
+    values = table.fractions(column, unit) if is_fraction else table.numbers(column, quantity, unit, 0.0)
+    # A gauge reading is one that moves with the ambient pressure.
+    raised = table.numbers(column, quantity, unit, 1e5) if quantity is q.PRESSURE else values
+    found = table.conversion(column, quantity, unit)
+    basis = quantity if found is None else found.quantity
+    return [
+        f"{column.name} {f'reads {cell!r:.30}' if cell else 'is empty'}"
+        if value is None or abs(value) > _LARGEST.get(quantity, 1e12)
+        else q.Measure(value, getattr(value, "quantity", basis), None, None if other == value else value)
+        for value, other, cell in zip(values, raised, column.cells, strict=True)
+    ]
+
+
+def _mean(probes: tuple[q.Measure | str, ...]) -> q.Measure | str:
+    """The mean of the probes that work."""
+    read = [probe for probe in probes if isinstance(probe, q.Measure)]
+    if not read:
+        return probes[0]
+    if len({(probe.quantity, probe.gauge is None) for probe in read}) > 1:
+        raise InputError(
+            "probes to average must be of one kind: all gauge or all absolute, on one flow basis"
+        )
+    mean = sum(read) / len(read)
+    return q.Measure(mean, read[0].quantity, None, None if read[0].gauge is None else mean)
+
+
+def analysis(row: Row, prefix: str) -> dict[str, float]:
+    """The mole amounts among a row's readings, such as gas.CO2. They must be the whole gas."""
+    amounts = {path[len(prefix) :]: value for path, value in row.items() if path.startswith(prefix)}
+    total = sum(amounts.values())
+    if amounts and not (0.9 <= total <= 1.1 or 90 <= total <= 110):
+        raise InputError(f"the gas analysis adds up to {total:.4g}; it must list every component")
+    # An analyser at the end of its range reads a little below zero.
+    return {name: 0.0 if -1e-3 * total < amount < 0 else amount for name, amount in amounts.items()}

@@ -1,0 +1,1 @@
+"""A shop test against its guarantee."""

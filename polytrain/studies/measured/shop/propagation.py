@@ -1,0 +1,56 @@
+"""The instruments' uncertainty carried to the results of a shop test."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+from polytrain.errors import PolytrainError
+from polytrain.studies.measured.heads import Values
+from polytrain.studies.measured.instruments import uncertainties
+from polytrain.studies.measured.readings import Readings, Row
+from polytrain.studies.measured.shop.inputs import ShopTest
+from polytrain.studies.measured.shop.performance import TrainPoint
+from polytrain.studies.measured.shop.reduction import PLATE_FACTOR, reduce_row
+
+_STEP = 0.02  # of an instrument's uncertainty, for the slope of each result
+_SETTLED = 1e-8  # smaller changes are those that the iterations leave
+
+
+def with_each_error(
+    test: ShopTest, readings: Readings, states: Mapping[int, TrainPoint]
+) -> Iterator[tuple[str, dict[int, TrainPoint]]]:
+    """The points again for each instrument, which reads a little low at all of them, or else high."""
+
+    def reduced(rows: tuple[Row, ...]) -> dict[int, TrainPoint]:
+        return {index: reduce_row(test, rows[index], []) for index in states}
+
+    stated = uncertainties(readings, test.uncertainty)
+    for path, band in stated.items():
+        steps = [_STEP * band.at(row.get(path, 0.0)) for row in readings.rows]
+        try:
+            again = reduced(readings.shifted(path, [-step for step in steps]).rows)
+        except PolytrainError:  # a reading of zero cannot be lower
+            try:
+                again = reduced(readings.shifted(path, steps).rows)
+            except PolytrainError as error:
+                raise error.within(f"uncertainty: with {path} shifted") from None
+        yield path, again
+    if stated and test.orifice is not None:
+        factor = 1 - _STEP * test.orifice.coefficient_uncertainty
+        yield "orifice", reduced(tuple({**row, PLATE_FACTOR: factor} for row in readings.rows))
+
+
+def effects_on(values: Values, moved: Mapping[str, Values]) -> dict[str, Values]:
+    """For each result, its change with each instrument's whole uncertainty."""
+
+    def effect(value: float, other: float) -> float:
+        return 0.0 if math.isclose(value, other, rel_tol=_SETTLED) else abs(other - value) / _STEP
+
+    return {
+        path: {source: effect(value, others[path]) for source, others in moved.items()}
+        for path, value in values.items()
+        if moved and all(path in others for others in moved.values())
+    }
+
+
+def combined(effects: Mapping[str, Values]) -> Values:
+    return {path: math.hypot(*parts.values()) for path, parts in effects.items()}

@@ -1,0 +1,294 @@
+"""A shop test evaluated: its points, their uncertainty, their conversion and the verdict."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from polytrain.errors import InputError, PolytrainError, SolveError
+from polytrain.notices import Code, Message, documented
+from polytrain.properties.methods import METHODS, polytropic_head
+from polytrain.quantities.headings import name_key
+from polytrain.studies.measured.heads import Values, gas_state
+from polytrain.studies.measured.keyed import nested
+from polytrain.studies.measured.readings import COLUMN_UNUSED, Readings, read_columns
+from polytrain.studies.measured.shop import verdict
+from polytrain.studies.measured.shop.conversion import Converted, Converter
+from polytrain.studies.measured.shop.curves import speed_lines
+from polytrain.studies.measured.shop.inputs import Guarantee, ShopTest
+from polytrain.studies.measured.shop.performance import TrainPoint, point_values
+from polytrain.studies.measured.shop.propagation import combined, effects_on, with_each_error
+from polytrain.studies.measured.shop.reduction import check_channels, impossible_flows, reduce_row
+
+TEST_POINT_LEFT_OUT = Code("test_point_left_out", "A test point cannot be evaluated.")
+HEAT_BALANCE_OFF = Code("heat_balance_off", "A test point's heat balance misses its measured shaft power.")
+GUARANTEE_EXTRAPOLATED = Code("guarantee_extrapolated", "The guarantee point lies outside the tested flows.")
+TEST_NOT_SIMILAR = Code("test_not_similar", "A test is outside the similarity limits of ASME PTC 10.")
+SIMILARITY_UNCHECKED = Code(
+    "similarity_unchecked", "A section lacks the dimensions for a check of similarity."
+)
+TEST_POINT_NOT_CONVERTED = Code(
+    "test_point_not_converted", "A test point has no counterpart at the guarantee's conditions."
+)
+TEST_POINT_EXTRAPOLATED = Code(
+    "test_point_extrapolated", "A converted test point is outside the tested flows."
+)
+
+MOST_POINTS = 500
+_LABELS = ("point", "testpoint", "label", "name", "run", "no")
+_SUMMARIES = ("total", "sum", "mean", "average", "合计", "平均")
+_HEAT_BALANCE = 0.03
+
+
+@dataclass(frozen=True)
+class Point:
+    """One row of the test. `reason` says why it is left out, if it is; it then has no values."""
+
+    label: str
+    reason: str = ""
+    state: TrainPoint | None = None
+    values: Values = field(default_factory=dict)
+    uncertainty: Values = field(default_factory=dict)
+    methods: Values = field(default_factory=dict)  # SECTION.METHOD.polytropic_head and _efficiency
+    converted: Values = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        parts = {"test": self.values, "uncertainty": self.uncertainty, "methods": self.methods}
+        head = {"label": self.label, "status": "bad" if self.reason else "ok", "reason": self.reason}
+        return head | {key: nested(values) for key, values in (parts | {"converted": self.converted}).items()}
+
+
+@dataclass(frozen=True)
+class GuaranteePoint:
+    """The machine at the guaranteed flow. `budget` holds each instrument's part in each promise."""
+
+    values: Values
+    uncertainty: Values
+    budget: Mapping[str, Values]
+    checks: tuple[verdict.Check, ...]
+    promises: tuple[verdict.Promise, ...]
+    verdict: str | None
+
+    @property
+    def similar(self) -> bool:
+        return all(check.within for check in self.checks)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "verdict": self.verdict,
+            "similar": self.similar,
+            "converted": nested(self.values),
+            "uncertainty": nested(self.uncertainty),
+            "promises": [p._asdict() | {"budget": self.budget.get(p.path, {})} for p in self.promises],
+            "similarity": [check._asdict() | {"within": check.within} for check in self.checks],
+        }
+
+
+@dataclass(frozen=True)
+class ShopResult:
+    test: ShopTest
+    points: tuple[Point, ...]
+    guarantee: GuaranteePoint | None
+    warnings: tuple[str, ...]
+
+    @property
+    def title(self) -> str:
+        return self.test.title
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": 1,
+            "method": self.test.method,
+            "points": [point.to_dict() for point in self.points],
+            "guarantee": self.guarantee and self.guarantee.to_dict(),
+            **documented(self.warnings),
+        }
+
+
+def evaluate_test(test: ShopTest) -> ShopResult:
+    """Reduce every row, and convert the good ones if there is a guarantee."""
+    test = test.at_ambient(test.ambient.pressure)
+    if len(test.data) > MOST_POINTS:
+        raise test.data.error(f"a test has at most {MOST_POINTS} points; evaluate a log as plant data")
+    readings = read_columns(test, test.known_readings(), float(test.ambient.pressure))
+    check_channels(test, readings)
+    labels, warnings = _labels(test, readings)
+    states, reasons = _reduced(test, readings, labels, warnings)
+    if not states:
+        raise InputError(
+            Message(
+                "no point can be evaluated; {place}: {reason}", place=test.data.place(0), reason=reasons[0]
+            )
+        )
+    warnings += [
+        TEST_POINT_LEFT_OUT("point {point} is left out: {reason}", point=labels[index], reason=reason)
+        for index, reason in sorted(reasons.items())
+    ]
+    points = {
+        index: _tested(test, labels[index], s, readings, index, warnings) for index, s in states.items()
+    }
+    shifted = dict(with_each_error(test, readings, states))
+    for index, point in points.items():
+        moved = {path: point_values(test, others[index]) for path, others in shifted.items()}
+        points[index] = replace(point, uncertainty=combined(effects_on(point.values, moved)))
+    judged = None
+    if test.guarantee is not None:
+        try:
+            judged = _judged(test, test.guarantee, states, shifted, warnings)
+            _convert(test, test.guarantee, points, judged.values["total.speed"], warnings)
+        except PolytrainError as error:
+            raise error.within("guarantee") from None
+    rows = tuple(points.get(index) or Point(label, reasons[index]) for index, label in enumerate(labels))
+    return ShopResult(test, rows, judged, tuple(dict.fromkeys(warnings)))
+
+
+def _labels(test: ShopTest, readings: Readings) -> tuple[list[str], list[str]]:
+    """A name for each point, and a warning of the columns that nothing reads."""
+    name = next((name for name in readings.unused if name_key(name) in _LABELS), None)
+    cells = test.data.column(name).cells if name else [""] * len(test.data)
+    labels = [f"{c:g}" if isinstance(c, float) else c or str(n) for n, c in enumerate(cells, 1)]
+    unused = ", ".join(repr(other) for other in readings.unused if other != name)
+    return labels, [
+        *test.data.notes,
+        *([COLUMN_UNUSED("columns that are not used: {headings}", headings=unused)] if unused else []),
+    ]
+
+
+def _reduced(
+    test: ShopTest, readings: Readings, labels: list[str], warnings: list[str]
+) -> tuple[dict[int, TrainPoint], dict[int, str]]:
+    states, reasons = {}, {}
+    for index, row in enumerate(readings.rows):
+        is_summary = name_key(labels[index]) in _SUMMARIES and len(labels) > 1
+        if faults := ["it sums up other rows"] if is_summary else readings.faults(index):
+            reasons[index] = "; ".join(faults)
+            continue
+        try:
+            states[index] = reduce_row(test, row, warnings)
+        except PolytrainError as error:
+            reasons[index] = error.notice
+    for index, reason in impossible_flows(test, states):
+        reasons.setdefault(index, reason)
+    return {index: state for index, state in states.items() if index not in reasons}, reasons
+
+
+def _tested(
+    test: ShopTest, label: str, state: TrainPoint, readings: Readings, index: int, warnings: list[str]
+) -> Point:
+    values, methods = point_values(test, state), {}
+    for name, section in state.sections.items():
+        for method in METHODS:
+            with suppress(SolveError):  # Schultz's isentrope may end in the dome
+                head = polytropic_head(section.inlet.state, section.outlet.state, method)
+                methods[f"{name}.{method}.polytropic_head"] = head
+                methods[f"{name}.{method}.polytropic_efficiency"] = section.efficiency * head / section.head
+    if measured := readings.rows[index].get("shaft_power"):
+        miss = values["total.shaft_power"] / measured - 1
+        values |= {"total.measured_shaft_power": measured, "total.heat_balance_error": miss}
+        if abs(miss) > _HEAT_BALANCE:
+            warnings.append(
+                HEAT_BALANCE_OFF(
+                    "point {point}: the heat balance misses the measured shaft power by {miss:+.1%}",
+                    point=label,
+                    miss=miss,
+                )
+            )
+    return Point(label, "", state, values, methods=methods)
+
+
+def _converters(test: ShopTest, guarantee: Guarantee, states: Mapping[int, TrainPoint]) -> list[Converter]:
+    """One for each speed line; the first is the line nearest to the guarantee in Mach number."""
+    suction = gas_state(guarantee.suction_state())
+    mach = guarantee.speed / suction.speed_of_sound
+    lines = sorted(speed_lines(test, states), key=lambda line: abs(line.mach - mach))
+    return [Converter(test, guarantee, line, suction) for line in lines]
+
+
+def _judged(
+    test: ShopTest,
+    guarantee: Guarantee,
+    states: Mapping[int, TrainPoint],
+    shifted: Mapping[str, Mapping[int, TrainPoint]],
+    warnings: list[str],
+) -> GuaranteePoint:
+    converter = _converters(test, guarantee, states)[0]
+    converted = verdict.guarantee_point(converter)
+    moved = {
+        path: verdict.guarantee_point(_converters(test, guarantee, others)[0], converted.point.speed).values
+        for path, others in shifted.items()
+    }
+    effects = effects_on(converted.values, moved)
+    uncertainty = combined(effects)
+    checks = tuple(verdict.similarity_checks(converter, converted))
+    promises = tuple(verdict.promises(converter, converted.values, uncertainty))
+    outcomes = {promise.outcome for promise in promises}
+    overall = next(
+        (o for o in (verdict.NOT_MET, verdict.WITHIN_UNCERTAINTY, verdict.MET) if o in outcomes), None
+    )
+    if outside := verdict.beyond_tested(converter, converted):
+        overall = overall and verdict.NOT_SHOWN
+        warnings.append(
+            GUARANTEE_EXTRAPOLATED(
+                "the guarantee point lies outside the tested flows of {sections}, so its results are "
+                "extrapolated; test a point nearer to it",
+                sections=", ".join(outside),
+            )
+        )
+    warnings += _similarity_warnings(test, checks)
+    warnings += converter.shortcut_warnings(converted)
+    budget = {promise.path: effects[promise.path] for promise in promises if promise.path in effects}
+    return GuaranteePoint(converted.values, uncertainty, budget, checks, promises, overall)
+
+
+def _similarity_warnings(test: ShopTest, checks: tuple[verdict.Check, ...]) -> Iterator[str]:
+    for check in checks:
+        if not check.within:
+            yield (
+                TEST_NOT_SIMILAR(
+                    "{section}: the test's {name} is outside the limits of ASME PTC 10: {test:.4g}, "
+                    "against {lowest:.4g} to {highest:.4g}",
+                    section=check.section,
+                    name=check.name,
+                    test=check.test,
+                    lowest=check.lowest,
+                    highest=check.highest,
+                )
+            )
+    for name, section in test.sections.items():
+        if not (section.diameter and section.exit_width):
+            numbers = "Reynolds number" if section.diameter else "Mach and Reynolds numbers"
+            yield SIMILARITY_UNCHECKED(
+                "{name}: give diameter and exit_width to have its {numbers} checked",
+                name=name,
+                numbers=numbers,
+            )
+
+
+def _convert(
+    test: ShopTest, guarantee: Guarantee, points: dict[int, Point], speed: float, warnings: list[str]
+) -> None:
+    """Add its converted values to each point. Other speed lines keep their ratio to the nearest one."""
+    converters = _converters(test, guarantee, {i: p.state for i, p in points.items() if p.state})
+    for converter in converters:
+        for index, state in converter.line.points.items():
+            label = points[index].label
+            try:
+                converted: Converted = converter.at(
+                    speed * converter.line.mach / converters[0].line.mach, state
+                )
+            except SolveError as error:
+                warnings.append(
+                    TEST_POINT_NOT_CONVERTED(
+                        "point {point} is not converted: {cause}", point=label, cause=error
+                    )
+                )
+                continue
+            points[index] = replace(points[index], converted=converted.values)
+            if outside := verdict.beyond_tested(converter, converted):
+                warnings.append(
+                    TEST_POINT_EXTRAPOLATED(
+                        "point {point}, converted, is outside the tested flows of {sections}",
+                        point=label,
+                        sections=", ".join(outside),
+                    )
+                )

@@ -1,0 +1,1 @@
+"""What an existing train does: maps, sweeps, optima and comparisons."""

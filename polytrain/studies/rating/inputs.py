@@ -1,0 +1,79 @@
+"""The inputs that a study may set, by dotted path."""
+
+from polytrain.errors import InputError, unknown_name
+from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.kit.composition import GasInput
+from polytrain.kit.declarations import Declaration, Number
+from polytrain.kit.parameters import Group, Parameters
+from polytrain.quantities import RATIO, Measure, Quantity
+
+
+def settable(train: Flowsheet, path: str) -> Declaration:
+    """The declaration of the input or specification target at a path, whether it is set or not."""
+    for control in train.controls:
+        if control.goal is not None and control.goal.path == path:
+            return Number(quantity=control.goal.quantity, help="")
+    name, _, rest = path.partition(".")
+    owner = train.ambient if name == "ambient" else train.units.get(name)
+    if owner is None:
+        raise unknown_name("unit", name, [*train.units, "ambient"]).within(path)
+    for leaf, declaration, _ in owner.inputs():
+        if leaf == rest:
+            return declaration
+    kind: type[Parameters] = type(owner)
+    while True:
+        key, _, rest = rest.partition(".")
+        if key not in kind.declared:
+            raise unknown_name("input", key, kind.declared).within(path)
+        declaration = kind.declared[key]
+        if not rest:
+            return declaration
+        if not isinstance(declaration, Group):
+            break
+        kind = declaration.kind
+    train.changed({path: 0.5})  # names the fault, unless this is a component that the gas may gain
+    if not isinstance(declaration, GasInput):
+        raise InputError(f"{path} is not an input")
+    return Number(quantity=RATIO, help="", at_least=0)
+
+
+def refuse_found(train: Flowsheet, path: str) -> None:
+    """Raise if a specification finds this input, so that setting it would change nothing."""
+    for control in train.controls:
+        if control.path == path and control.goal is not None:
+            raise InputError(
+                f"{path} is found by a specification; vary its target {control.goal.path} instead, "
+                "or take the specification out of the case"
+            )
+
+
+def read_number(value: object, declaration: Number) -> float:
+    """A number or a text with its unit, which need not lie within the input's bounds."""
+    return Number(quantity=declaration.quantity, help="").read(value, False)
+
+
+def basis_of(value: float, declaration: Number) -> Quantity:
+    """The value's quantity; for a flow, whether it is a mass, a standard or an actual one."""
+    kinds = declaration.quantity.alternatives
+    if kinds and isinstance(value, Measure) and value.quantity in kinds:
+        return value.quantity
+    return kinds[0] if kinds else declaration.quantity
+
+
+def between(start: float, stop: float, share: float, declaration: Number) -> float:
+    """The value this share of the way from one end to the other, on their basis; gauge if both are."""
+    value = start + share * (stop - start)
+    low, high = (getattr(end, "gauge", None) for end in (start, stop))
+    gauge = None if low is None or high is None else low + share * (high - low)
+    return Measure(value, basis_of(start, declaration), None, gauge)
+
+
+def read_ends(start: object, stop: object, declaration: Number, train: Flowsheet) -> tuple[float, float]:
+    """The two ends of a range."""
+    first, last = (read_number(end, declaration) for end in (start, stop))
+    if basis_of(first, declaration) is not basis_of(last, declaration):
+        raise InputError("write both ends on the same basis: mass, standard or actual flow")
+    first, last = (
+        e.at_ambient(train.ambient.pressure) if isinstance(e, Measure) else e for e in (first, last)
+    )
+    return first, last

@@ -1,0 +1,297 @@
+"""The inputs at which a result is least, under limits on other results."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from polytrain.errors import ConvergenceError, InputError, PolytrainError, SolveError, SpecificationError
+from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.result import RESULT_FORMAT, Result
+from polytrain.flowsheet.solving.roots import Vector
+from polytrain.flowsheet.spec import Goal
+from polytrain.flowsheet.values.paths import find_input, quantity_of
+from polytrain.kit.declarations import Number
+from polytrain.notices import Code, Message, documented, joined
+from polytrain.quantities import Measure, Quantity, show
+from polytrain.studies.rating.inputs import basis_of, between, read_ends, read_number, refuse_found, settable
+
+OPTIMUM_AT_EDGE = Code(
+    "optimum_at_edge", "A search for an optimum ended where the train stops having a solution."
+)
+OPTIMUM_UNSETTLED = Code("optimum_unsettled", "A search for an optimum stopped early.")
+
+# Inputs are scaled from 0 to 1 over their ranges, the objective by its change there, limits by their values.
+_DIFFERENCE = 1e-5
+_PROBE = 1e-3  # the step of the last check, that no neighbour is better
+_SLACK = 1e-7
+_FAILED = 1e3  # objective and shortfall of a point without a solution, from which the search backs away
+_ROUNDS = 20
+_SCATTERED_STARTS = 32
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """`inputs` holds the values found, and `active` the limits and ends of ranges that hold them there."""
+
+    objective: str
+    inputs: dict[str, float]
+    result: Result
+    active: tuple[str, ...]
+    warnings: tuple[str, ...]
+    solves: int
+
+    @property
+    def value(self) -> float:
+        return float(self.result[self.objective])
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": RESULT_FORMAT,
+            "objective": self.objective,
+            "value": self.value,
+            "inputs": {path: float(value) for path, value in self.inputs.items()},
+            "active": list(self.active),
+            "results": self.result.to_dict()["results"],
+            **documented(self.warnings),
+        }
+
+
+class _Range(NamedTuple):
+    path: str
+    declaration: Number
+    low: float
+    high: float
+    start: float  # scaled
+
+
+def minimise(
+    train: Flowsheet,
+    objective: str,
+    vary: Mapping[str, Sequence[float | str]],
+    *,
+    at_most: Mapping[str, float | str] | None = None,
+    at_least: Mapping[str, float | str] | None = None,
+    maximise: bool = False,
+) -> Optimum:
+    """The least, or with `maximise` the most, of a result: a local optimum, by scipy's SLSQP.
+
+    `vary` gives each input's lowest and highest value; `at_most` and `at_least` limit other results.
+    """
+    _numeric(train, objective)
+    if not vary:
+        raise InputError("vary is empty; give the range of at least one input, as {PATH: (LOW, HIGH)}")
+    limits = [
+        _limit(train, path, value, side)
+        for side, table in ((1, at_most), (-1, at_least))
+        for path, value in (table or {}).items()
+    ]
+    ranges = [_range(train, path, ends) for path, ends in vary.items()]
+    return _Search(train, objective, -1.0 if maximise else 1.0, ranges, limits).run()
+
+
+def _numeric(train: Flowsheet, path: str) -> Quantity:
+    quantity = quantity_of(path, train.units, train.ambient)
+    if quantity is None:
+        raise InputError(f"{path} is text, not a number")
+    return quantity
+
+
+def _limit(train: Flowsheet, path: str, value: object, side: int) -> Goal:
+    quantity = _numeric(train, path)
+    try:
+        number = read_number(value, Number(quantity=quantity, help=""))
+    except InputError as error:
+        raise error.within(path) from None
+    return Goal(
+        path,
+        number.at_ambient(train.ambient.pressure) if isinstance(number, Measure) else number,
+        quantity,
+        side,
+    )
+
+
+def _range(train: Flowsheet, path: str, ends: Sequence[float | str]) -> _Range:
+    declaration = settable(train, path)
+    refuse_found(train, path)
+    try:
+        if not isinstance(declaration, Number) or declaration.whole:
+            raise InputError("it does not vary smoothly; compare its values with a sweep")
+        if not isinstance(ends, list | tuple | np.ndarray) or len(ends) != 2:
+            raise InputError("give its range as (LOW, HIGH)")
+        low, high = (declaration.read(end, False) for end in read_ends(ends[0], ends[1], declaration, train))
+        if low >= high:
+            raise InputError("the low end of its range must be below the high end")
+    except InputError as error:
+        raise error.within(path) from None
+    try:
+        current = find_input(path, train.units, train.ambient)[1]
+    except InputError:  # a specification's target, or a part that the case does not have yet
+        current = None
+    known = current is not None and basis_of(current, declaration) is basis_of(low, declaration)
+    start = ((current or 0.0) - low) / (high - low) if known else 0.5
+    return _Range(path, declaration, low, high, min(max(start, 0.0), 1.0))
+
+
+class _Search:
+    def __init__(
+        self, train: Flowsheet, objective: str, sign: float, ranges: list[_Range], limits: list[Goal]
+    ):
+        self._train, self._objective, self._sign = train, objective, sign
+        self._ranges, self._limits = ranges, limits
+        self._seen: dict[bytes, Vector | PolytrainError] = {}
+        self._latest: Result | None = None
+        self._origin, self._size = 0.0, 1.0
+
+    def _inputs(self, x: Vector) -> dict[str, float]:
+        shares = np.clip(x, 0, 1).tolist()
+        return {
+            r.path: r.high if share == 1 else between(r.low, r.high, share, r.declaration)
+            for r, share in zip(self._ranges, shares, strict=True)
+        }
+
+    def _solved(self, x: Vector) -> Vector | PolytrainError:
+        """The objective and then each limit's results, or why the train has no solution."""
+        key = (x.round(13) + 0.0).tobytes()
+        if key not in self._seen:
+            try:
+                result = self._latest = self._train.solve(self._inputs(x), start=self._latest)
+            except PolytrainError as error:
+                self._seen[key] = error
+            else:
+                self._seen[key] = np.array(
+                    [result[p] for p in (self._objective, *(g.path for g in self._limits))]
+                )
+        return self._seen[key]
+
+    def _scaled(self, x: Vector) -> Vector | None:
+        """The objective, then the room to each limit."""
+        found = self._solved(x)
+        if isinstance(found, PolytrainError):
+            return None
+        room = [
+            g.side * (g.value - v) / (abs(g.value) or 1.0)
+            for g, v in zip(self._limits, found[1:], strict=True)
+        ]
+        return np.array([self._sign * (found[0] - self._origin) / self._size, *room])
+
+    def _penalised(self, x: Vector) -> Vector:
+        found = self._scaled(x)
+        return np.array([_FAILED] + [-_FAILED] * len(self._limits)) if found is None else found
+
+    def _neighbours(self, x: Vector, axis: int, step: float) -> Iterator[Vector]:
+        for change in (-step, step):
+            moved = x.copy()
+            moved[axis] = min(max(x[axis] + change, 0.0), 1.0)
+            yield moved
+
+    def _slopes(self, x: Vector) -> Vector:
+        """Central differences; one-sided at the end of a range and beside a point without a solution."""
+        slopes = np.zeros((1 + len(self._limits), len(x)))
+        for axis in range(len(x)):
+            low, high = (
+                x if self._scaled(near) is None else near for near in self._neighbours(x, axis, _DIFFERENCE)
+            )
+            if high[axis] > low[axis]:
+                slopes[:, axis] = (self._penalised(high) - self._penalised(low)) / (high[axis] - low[axis])
+        return slopes
+
+    def _start(self) -> Vector:
+        first = np.array([r.start for r in self._ranges])
+        for x in (first, *np.random.default_rng(0).random((_SCATTERED_STARTS, len(first)))):
+            if not isinstance(found := self._solved(x), PolytrainError):
+                self._origin = float(found[0])
+                self._size = max(abs(self._slopes(x)[0]).max(), 1e-3 * abs(self._origin)) or 1.0
+                return np.array(x)
+        error = self._solved(first)
+        assert isinstance(error, PolytrainError)
+        raise error.within("no point that was tried in these ranges has a solution")
+
+    def _best(self) -> Vector | None:
+        """The best point seen that keeps the limits."""
+        points = [np.frombuffer(key).copy() for key in self._seen]
+        kept = [x for x in points if (found := self._scaled(x)) is not None and (found[1:] > -_SLACK).all()]
+        return min(kept, key=lambda x: self._penalised(x)[0], default=None)
+
+    def run(self) -> Optimum:
+        from scipy.optimize import minimize
+
+        x, reach = self._start(), 1.0
+        room = {"type": "ineq", "fun": lambda x: self._penalised(x)[1:], "jac": lambda x: self._slopes(x)[1:]}
+        for _ in range(_ROUNDS):
+            search = minimize(
+                lambda x: self._penalised(x)[0],
+                x,
+                jac=lambda x: self._slopes(x)[0],
+                bounds=[(max(share - reach, 0.0), min(share + reach, 1.0)) for share in x],
+                constraints=[room] if self._limits else [],
+                method="SLSQP",
+                options={"ftol": 1e-10, "maxiter": 60},
+            )
+            if (best := self._best()) is None:
+                raise self._out_of_reach()
+            # A long step may strand SLSQP where a limit is broken and flat; the next round is kept nearer.
+            reach = reach if abs(best - x).max() > 0.9 * reach else max(reach / 3, 2 * _PROBE)
+            around = [near for axis in range(len(x)) for near in self._neighbours(best, axis, _PROBE)]
+            refusals = [error for error in map(self._solved, around) if isinstance(error, PolytrainError)]
+            x = self._best()  # type: ignore[assignment]
+            assert x is not None
+            if self._penalised(x)[0] > self._penalised(best)[0] - 1e-8:
+                return self._optimum(best, refusals, search.success)
+        raise ConvergenceError(
+            f"the search for the best {self._objective} does not settle; it got to {self._described(x)}. "
+            "Narrow the ranges, or limit the result that stops the train there"
+        )
+
+    def _described(self, x: Vector) -> str:
+        values = self._inputs(x)
+        return joined(
+            ", ",
+            (
+                Message("{path} = {value}", path=r.path, value=show(values[r.path], r.declaration.quantity))
+                for r in self._ranges
+            ),
+        )
+
+    def _out_of_reach(self) -> SolveError:
+        nearest = max((np.frombuffer(key) for key in self._seen), key=lambda x: self._penalised(x)[1:].min())
+        worst = int(self._penalised(nearest)[1:].argmin())
+        limit, found = self._limits[worst], self._solved(nearest)
+        assert not isinstance(found, PolytrainError)
+        return SpecificationError(
+            Message(
+                "no point found keeps {limit}: the nearest is {nearest}, at {inputs}. Relax a limit, "
+                "or widen a range",
+                limit=limit,
+                nearest=show(found[1 + worst], limit.quantity),
+                inputs=self._described(nearest),
+            )
+        )
+
+    def _optimum(self, x: Vector, refusals: list[PolytrainError], settled: bool) -> Optimum:
+        inputs = self._inputs(x)
+        result = self._train.solve(inputs, start=self._latest)
+        active = [str(g) for g, room in zip(self._limits, self._penalised(x)[1:], strict=True) if room < 1e-5]
+        for r, share in zip(self._ranges, x, strict=True):
+            if min(share, 1 - share) < 1e-6:
+                active.append(
+                    str(Goal(r.path, inputs[r.path], r.declaration.quantity, 1 if share > 0.5 else -1))
+                )
+        notes = []
+        if refusals:
+            notes.append(
+                OPTIMUM_AT_EDGE(
+                    "the search ended at the edge of what the train can do; set a limit there: {cause}",
+                    cause=refusals[0],
+                )
+            )
+        elif not settled:
+            notes.append(
+                OPTIMUM_UNSETTLED(
+                    "the search stopped early; no single input improves on this point, but several may"
+                )
+            )
+        return Optimum(
+            self._objective, inputs, result, tuple(active), (*notes, *result.warnings), len(self._seen)
+        )

@@ -1,0 +1,152 @@
+"""The points and columns of a sweep, checked before any is solved."""
+
+import math
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from enum import Enum
+from typing import Any, NamedTuple
+
+from polytrain.errors import InputError
+from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.values.paths import quantity_of
+from polytrain.kit.composition import Composition
+from polytrain.notices import joined
+from polytrain.quantities import Measure, Quantity
+from polytrain.quantities.table import Column, Table
+from polytrain.studies.rating.sweep.axes import MAX_POINTS, Axis, table_axes, too_many, varied
+from polytrain.studies.rating.sweep.outputs import chosen_outputs
+from polytrain.studies.rating.sweep.solving import Answer, Job, Point, Solver
+
+Row = tuple[Any, ...]  # one value for each field; None where there is none
+
+
+class Role(Enum):
+    CARRIED = "carried"
+    INPUT = "input"
+    RESULT = "result"
+    NOTE = "note"  # point, status, error and warnings
+
+
+class Field(NamedTuple):
+    """A column of the rows."""
+
+    name: str
+    role: Role
+    quantity: Quantity | None = None
+
+
+class Plan:
+    """Each row of the conditions with every combination of the varied inputs, the last changing fastest.
+
+    Points are made when asked for, so a plan's size does not grow with their number.
+    """
+
+    def __init__(
+        self,
+        train: Flowsheet,
+        vary: Mapping[str, object] | None = None,
+        conditions: Table | None = None,
+        *,
+        columns: Mapping[str, str] | None = None,
+        outputs: Iterable[str] | None = None,
+        plain_is_si: bool = False,
+    ):
+        if not vary and conditions is None:
+            raise InputError("there is nothing to sweep; give an input to vary or a table of conditions")
+        if columns and conditions is None:
+            raise InputError("columns are named, but there is no table of conditions")
+        self.train, self.usual_outputs = train, outputs is None
+        self._grid = [varied(train, path, values) for path, values in (vary or {}).items()]
+        self.per_condition = math.prod(axis.size for axis in self._grid)
+        self.size = self.per_condition * (1 if conditions is None else len(conditions))
+        if self.size > MAX_POINTS:
+            raise too_many(f"{self.size:,}")
+        self.notes = () if conditions is None else conditions.notes
+        self._tabled: list[Axis] = []
+        self.carried: list[Column] = []
+        if conditions is not None:
+            self._tabled, self.carried = table_axes(train, conditions, columns or {}, plain_is_si)
+        self._axes = self._tabled + self._grid
+        paths = [axis.path for axis in self._axes]
+        if twice := [path for path in paths if paths.count(path) > 1]:
+            raise InputError(f"{twice[0]} is both varied and set by the table; keep one")
+        results = self._results(outputs)
+        self.job = Job(train, tuple(results.values()))
+        self.fields = self._fields(results)
+
+    def _results(self, wanted: Iterable[str] | None) -> dict[str, str]:
+        """The path of each result by the name of its column."""
+        train, inputs = self.train, {axis.path for axis in self._axes}
+        # The swept inputs may add results, such as a component's, or complete a case that has no flow.
+        samples = []
+        for point in ({}, *map(self.point, sorted({0, self.size // 2, self.size - 1}))):
+            with suppress(Exception):  # the point's own row will tell
+                samples += [] if isinstance(point, InputError) else [train.solve(point)]
+        results = {path: path for path in chosen_outputs(train, wanted, samples) if path not in inputs}
+        reached = {}
+        for control in train.controls:
+            path = control.goal.path if control.goal else control.path
+            if path in inputs and (control.saturate or control.limits):
+                reached[f"{path} (reached)"] = path
+        return reached | results
+
+    def _fields(self, results: Mapping[str, str]) -> tuple[Field, ...]:
+        train = self.train
+        own = [
+            *(Field(axis.path, Role.INPUT, axis.quantity) for axis in self._axes),
+            Field("status", Role.NOTE),
+            *(Field(n, Role.RESULT, quantity_of(p, train.units, train.ambient)) for n, p in results.items()),
+            Field("error", Role.NOTE),
+            Field("warnings", Role.NOTE),
+        ]
+        taken, carried = {"point", *(field.name for field in own)}, []
+        for column in self.carried:
+            name = column.heading
+            # A measured value must not pass for the computed one of the same path.
+            while name in taken or (name == column.heading and column.name in taken):
+                name += " (table)"
+            taken.add(name)
+            carried.append(Field(name, Role.CARRIED))
+        return Field("point", Role.NOTE), *carried, *own
+
+    def _values(self, index: int) -> list[Any]:
+        condition, rest = divmod(index, self.per_condition)
+        values = []
+        for axis in reversed(self._grid):
+            rest, position = divmod(rest, axis.size)
+            values.append(axis.value(position))
+        return [axis.value(condition) for axis in self._tabled] + values[::-1]
+
+    def point(self, index: int) -> Point:
+        """The overrides of a point, counted from 0, or why its row of the table cannot be used."""
+        values = self._values(index)
+        fault = next((value for value in values if isinstance(value, InputError)), None)
+        return fault or {axis.path: value for axis, value in zip(self._axes, values, strict=True)}
+
+    def starts_with_bad_input(self) -> bool:
+        """Whether the first point is refused, as opposed to solved or without a solution."""
+        return Solver(self.job).answer(self.point(0)).refused
+
+    def row(self, index: int, answer: Answer) -> Row:
+        values = self._values(index)
+        barometer = self.train.ambient.pressure
+        for axis, value in zip(self._axes, values, strict=True):
+            if axis.path == "ambient.pressure" and isinstance(value, float):
+                barometer = value
+        return (
+            index + 1,
+            *(column.cells[index // self.per_condition] for column in self.carried),
+            *(_plain(value, barometer) for value in values),
+            "solved" if answer.error is None else "failed",
+            *(answer.values or [None] * len(self.job.outputs)),
+            answer.error,
+            joined(" | ", answer.warnings) if answer.warnings else None,
+        )
+
+
+def _plain(value: Any, barometer: float) -> float | str | None:
+    if value is None or isinstance(value, InputError):
+        return None
+    if isinstance(value, float):
+        return float(value.at_ambient(barometer) if isinstance(value, Measure) else value)
+    return str(value.written if isinstance(value, Composition) else value)

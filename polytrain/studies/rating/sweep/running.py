@@ -1,0 +1,89 @@
+"""The rows of a sweep in order, from this process or from a pool."""
+
+import pickle
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager
+
+from polytrain.errors import InputError, SolveError
+from polytrain.studies.rating.sweep.executors import Pool
+from polytrain.studies.rating.sweep.plan import Plan, Row
+from polytrain.studies.rating.sweep.solving import Answer, Solver, solve_batch
+
+_BATCH_SECONDS = 1.0  # long against the cost of a batch's first start, short against a user's patience
+_LARGEST_BATCH = 200
+_BATCHES_PER_WORKER = 2
+
+
+def solved_rows(
+    plan: Plan, pool: Pool | None, stopped: Callable[[], bool] = bool
+) -> Generator[Row, None, None]:
+    """Each row as soon as it and those before it are done. Once `stopped`, no further point is begun."""
+    answers = _pooled(plan, pool, stopped) if pool else _alone(plan, stopped)
+    return (plan.row(index, answer) for index, answer in enumerate(answers))
+
+
+def _alone(plan: Plan, stopped: Callable[[], bool]) -> Iterator[Answer]:
+    solver = Solver(plan.job)
+    for index in range(plan.size):
+        yield solver.answer(plan.point(index))
+        if stopped():
+            return
+
+
+def _pooled(plan: Plan, pool: Pool, stopped: Callable[[], bool]) -> Iterator[Answer]:
+    try:
+        job = pickle.dumps(plan.job)
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        raise InputError(
+            f"the train cannot be sent to workers ({error}); define your own units at the top of a module"
+        ) from None
+    # Few batches are out at a time, so memory does not grow with the sweep.
+    waiting: deque[Future[tuple[list[Answer], float]]] = deque()
+    sent, received, size = 0, 0, 1
+    try:
+        while waiting or (sent < plan.size and not stopped()):
+            try:
+                while (
+                    sent < plan.size and len(waiting) < _BATCHES_PER_WORKER * pool.workers and not stopped()
+                ):
+                    end = sent + min(size, max((plan.size - sent) // (2 * pool.workers), 1))
+                    waiting.append(
+                        pool.executor.submit(solve_batch, job, list(map(plan.point, range(sent, end))))
+                    )
+                    sent = end
+                answers, seconds = waiting.popleft().result() if waiting else ([], 0.0)
+            except Exception as error:
+                raise SolveError(
+                    f"a worker was lost after {received} points ({type(error).__name__}: {error}); check its "
+                    "memory, and on a cluster that it has this version of polytrain"
+                ) from error
+            suited = int(_BATCH_SECONDS * len(answers) / max(seconds, 1e-6))
+            size = min(max(suited, 2), _LARGEST_BATCH, 4 * size)
+            received += len(answers)
+            yield from answers
+    finally:
+        for future in waiting:
+            future.cancel()
+
+
+@contextmanager
+def deferred_interrupt() -> Iterator[Callable[[], bool]]:
+    """Tells whether Ctrl-C or a termination has come, instead of raising; a second one raises as usual."""
+    caught: list[int] = []
+
+    def note(number: int, _: object) -> None:
+        if caught:
+            raise KeyboardInterrupt
+        caught.append(number)
+
+    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    before = {number: signal.signal(number, note) for number in numbers}
+    try:
+        yield lambda: bool(caught)
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

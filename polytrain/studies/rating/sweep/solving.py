@@ -1,0 +1,83 @@
+"""Solving points one after another, each from the one before; what a worker runs."""
+
+import math
+import pickle
+import time
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from polytrain.errors import InputError, PolytrainError
+from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.result import Result
+from polytrain.kit.surge import BEYOND_SURGE
+from polytrain.notices import Code
+
+UNEXPECTED_FAULT = Code(
+    "unexpected_fault", "A point of a sweep failed with an exception that is not one of polytrain's."
+)
+
+Point = dict[str, Any] | InputError
+
+
+class Answer(NamedTuple):
+    values: tuple[Any, ...] = ()
+    warnings: tuple[str, ...] = ()
+    error: str | None = None
+    refused: bool = False  # the error is one of bad input
+
+
+class Job(NamedTuple):
+    """A train and the results wanted of it."""
+
+    train: Flowsheet
+    outputs: tuple[str, ...]
+
+
+class Solver:
+    """Solves a job's points, and remembers the last stable one as the next start."""
+
+    def __init__(self, job: Job):
+        self._train, self._outputs = job
+        self._start: Result | None = None
+
+    def answer(self, point: Point) -> Answer:
+        if isinstance(point, InputError):
+            return Answer(error=point.notice, refused=True)
+        try:
+            start = self._start
+            result = self._train.solve(point, start=start)
+            if _is_stable(result):
+                self._start = result
+            elif start is not None:
+                # Left of surge a pressure may be met at two flows; the cold start decides, as in a run.
+                result = self._train.solve(point)
+            return Answer(tuple(_finite(result.get(path)) for path in self._outputs), result.warnings)
+        except PolytrainError as error:
+            return Answer(error=error.notice, refused=isinstance(error, InputError))
+        except Exception as error:  # one fault in a unit must not cost the rest of a long run
+            return Answer(
+                error=UNEXPECTED_FAULT("unexpected {type}: {cause}", type=type(error).__name__, cause=error)
+            )
+
+
+def _is_stable(result: Result) -> bool:
+    return not any(warning.code == BEYOND_SURGE for warning in result.warnings)
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value
+
+
+@lru_cache(maxsize=2)
+def _solver_of(job: bytes) -> Solver:
+    """One for all batches, so that a worker keeps its start and what its units have worked out once."""
+    return Solver(pickle.loads(job))
+
+
+def solve_batch(job: bytes, points: Sequence[Point]) -> tuple[list[Answer], float]:
+    """The answers of a pickled job, and the seconds that they took."""
+    began = time.perf_counter()
+    return list(map(_solver_of(job).answer, points)), time.perf_counter() - began

@@ -1,0 +1,142 @@
+"""What a train's map holds. Numbers are SI, with rpm and degrees."""
+
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any, Self
+
+from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.result import RESULT_FORMAT, Result
+from polytrain.kit.compressor import Compressor
+from polytrain.notices import documented
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class StagePoint:
+    """One stage at a point of the train's map."""
+
+    mass_flow: float
+    volume_flow: float
+    pressure_ratio: float
+    power: float
+    polytropic_head: float | None
+    polytropic_efficiency: float | None
+    surge_margin: float | None
+
+
+@dataclass(frozen=True)
+class TrainPoint:
+    """Flows are those at the main feed, and `power` is what the gas is given."""
+
+    mass_flow: float
+    volume_flow: float
+    molar_flow: float
+    delivered_flow: float
+    pressure_ratio: float
+    discharge_pressure: float
+    discharge_temperature: float
+    power: float
+    shaft_power: float
+    isothermal_efficiency: float | None
+    surge_margin: float | None
+    stages: dict[str, StagePoint]
+
+    @classmethod
+    def of(cls, result: Result, recycled: float = 0.0) -> Self:
+        train = result.flowsheet
+        line = train.layout.main_line
+        feed = result.stream(line[0])
+        feed = feed._replace(mass_flow=feed.mass_flow + recycled)
+        keys = ("pressure_ratio", "power", "polytropic_head", "polytropic_efficiency", "surge_margin")
+        stages = {
+            name: StagePoint(
+                result[f"{name}.inlet.mass_flow"],
+                result[f"{name}.inlet.volume_flow"],
+                *(result.get(f"{name}.{key}") for key in keys),
+            )
+            for name, unit in train.units.items()
+            if isinstance(unit, Compressor)
+        }
+        return cls(
+            feed.mass_flow,
+            feed.volume_flow,
+            feed.molar_flow,
+            result["total.delivered_flow"],
+            result["total.pressure_ratio"],
+            result["total.discharge_pressure"],
+            result[f"{line[-1]}.temperature"],
+            result["total.power"],
+            result["total.shaft_power"],
+            result.get("total.isothermal_efficiency"),
+            result.get("total.surge_margin"),
+            stages,
+        )
+
+
+@dataclass(frozen=True)
+class Edge:
+    """The stage at which a line ends, and the part of it that sets the limit where its model tells."""
+
+    stage: str
+    component: str | None = None
+
+
+@dataclass(frozen=True)
+class Line:
+    """The points at one speed and vane angle, by rising flow. An end that no stage sets has no edge."""
+
+    label: str
+    speed: float | None  # of the first shaft that the map varies
+    speed_fraction: float
+    speeds: dict[str, float]  # of every shaft
+    guide_vane_angle: float | None
+    surge: Edge | None
+    choke: Edge | None
+    points: tuple[TrainPoint, ...]
+
+
+@dataclass(frozen=True)
+class TrainMap:
+    """The lines, and the case's own point with its `result`, unless the case has no solution."""
+
+    flowsheet: Flowsheet
+    lines: tuple[Line, ...]
+    operating_point: TrainPoint | None
+    result: Result | None
+    warnings: tuple[str, ...]
+
+    @property
+    def surge_line(self) -> list[tuple[Line, TrainPoint, Edge]]:
+        return [(line, line.points[0], line.surge) for line in self.lines if line.surge]
+
+    @property
+    def choke_line(self) -> list[tuple[Line, TrainPoint, Edge]]:
+        return [(line, line.points[-1], line.choke) for line in self.lines if line.choke]
+
+    def to_dict(self) -> dict[str, Any]:
+        def ends(edges: list[tuple[Line, TrainPoint, Edge]]) -> list[dict[str, Any]]:
+            return [_setting(line) | asdict(edge) | _whole(point) for line, point, edge in edges]
+
+        return {
+            "format": RESULT_FORMAT,
+            "lines": [asdict(line) | {"points": list(map(asdict, line.points))} for line in self.lines],
+            "surge_line": ends(self.surge_line),
+            "choke_line": ends(self.choke_line),
+            "operating_point": self.operating_point and asdict(self.operating_point),
+            **documented(self.warnings),
+        }
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each point of each line."""
+        import pandas as pd
+
+        return pd.DataFrame([_setting(line) | _whole(point) for line in self.lines for point in line.points])
+
+
+def _setting(line: Line) -> dict[str, Any]:
+    return {"speed": line.speed, "guide_vane_angle": line.guide_vane_angle}
+
+
+def _whole(point: TrainPoint) -> dict[str, Any]:
+    return {key: value for key, value in vars(point).items() if key != "stages"}

@@ -1,0 +1,134 @@
+"""The speeds and vane angles at which a map's lines are drawn."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from polytrain import quantities as q
+from polytrain.errors import InputError, unknown_name
+from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.values.paths import find_input
+from polytrain.kit.declarations import Number
+from polytrain.kit.roles import Drive
+
+MAX_LINES = 50
+Values = Iterable[float | str] | float | str | None
+_USUAL_SPEEDS = (0.8, 0.9, 1.0, 1.05)
+_USUAL_ANGLES = (0.0, 20.0, 40.0, 60.0)
+_ANGLE_INPUTS = ("guide_vane_angle", "stator_angle")
+
+
+class Setting(NamedTuple):
+    label: str
+    speed: float | None
+    speed_fraction: float
+    angle: float | None
+    overrides: dict[str, float]
+
+
+def settings(
+    case: Flowsheet,
+    train: Flowsheet,
+    stages: list[str],
+    speeds: Values,
+    angles: Values,
+    shafts: Sequence[str],
+    vanes: Sequence[str],
+) -> list[Setting]:
+    """`case` has the specifications, and `train` the inputs that they found."""
+    drivers = _drivers(train, stages, shafts)
+    vane_paths = _vane_paths(case, train, stages, vanes)
+    first = next(iter(drivers.values()), None)
+    if speeds is None and angles is None:
+        controlled = [control for control in case.controls if control.path in vane_paths]
+        if vanes or (controlled and not shafts):
+            angles = _usual_angles(case, train, vane_paths[0])
+        elif first is not None:
+            speeds = [first * fraction for fraction in _USUAL_SPEEDS]
+    fractions = [1.0]
+    if speeds is not None:
+        if first is None:
+            raise InputError("speeds: no shaft gives its stages a speed; add one, or leave the speeds out")
+        fractions = _numbers(speeds, "speeds", Number(quantity=q.SPEED, help="", at_least=10), first)
+        fractions = [speed / first for speed in fractions]
+    degrees: Sequence[float | None] = [None]
+    if angles is not None:
+        degrees = _numbers(angles, "angles", find_input(vane_paths[0], train.units, train.ambient)[0])
+    if len(fractions) * len(degrees) > MAX_LINES:
+        raise InputError(
+            f"the map would have {len(fractions) * len(degrees)} lines; the limit is {MAX_LINES}"
+        )
+    found = []
+    for fraction in fractions:
+        speed = None if first is None else first * fraction
+        for angle in degrees:
+            overrides = {f"{name}.speed": own * fraction for name, own in drivers.items()}
+            words = [] if speed is None else [q.show(speed, q.SPEED)]
+            if angle is not None:
+                overrides |= dict.fromkeys(vane_paths, angle)
+                words.append(f"{angle:.4g}°")
+            found.append(Setting(", ".join(words) or "its own speed", speed, fraction, angle, overrides))
+    return found
+
+
+def _drivers(train: Flowsheet, stages: list[str], chosen: Sequence[str]) -> dict[str, float]:
+    """The speeds that the map varies, by shaft: geared shafts follow theirs."""
+    speeds = {}
+    for name in chosen or stages:
+        if chosen and not isinstance(train.units.get(name), Drive):
+            raise unknown_name("shaft", name, (n for n, u in train.units.items() if isinstance(u, Drive)))
+        while (driver := train.units[name].driver) is not None:
+            name = driver
+        unit = train.units[name]
+        if isinstance(unit, Drive) and (speed := unit.own_speed(None)) is not None:
+            speeds[name] = speed
+    return speeds
+
+
+def _vane_paths(case: Flowsheet, train: Flowsheet, stages: list[str], chosen: Sequence[str]) -> list[str]:
+    """The chosen stages' angles; else those that specifications move; else the first stage's."""
+    paths = {
+        name: f"{name}.{key}" for name in stages for key in _ANGLE_INPUTS if key in train.units[name].declared
+    }
+    for name in chosen:
+        if name not in paths:
+            raise unknown_name("stage with vanes", name, paths)
+    moved = [control.path for control in case.controls if control.path in paths.values()]
+    return (
+        [paths[name] for name in chosen]
+        or moved[:1]
+        or list(paths.values())[:1]
+        or [f"{stages[0]}.guide_vane_angle"]
+    )
+
+
+def _usual_angles(case: Flowsheet, train: Flowsheet, path: str) -> list[float]:
+    """At the case's angle, and over a specification's range; on a map, only near that angle."""
+    angles: Sequence[float] = _USUAL_ANGLES
+    current = float(find_input(path, train.units, train.ambient)[1] or 0.0)
+    control = next((control for control in case.controls if control.path == path), None)
+    if control is not None and control.minimum is not None and control.maximum is not None:
+        low, high = float(control.minimum), float(control.maximum)
+        angles = [low, *(float(round(low + (high - low) * step / 3)) for step in (1, 2)), high]
+    elif "curves" in train.units[path.partition(".")[0]].declared:
+        angles = [5.0 * (round(current / 5) + step) for step in range(-2, 3)]
+    return sorted({current, *(angle for angle in angles if abs(angle - current) > 1)})
+
+
+def _numbers(values: Values, what: str, declaration: Number, whole: float | None = None) -> list[float]:
+    """From a list or from "A,B,C"; a percentage is of `whole`."""
+    if isinstance(values, str):
+        values = values.split(",")
+    numbers = []
+    try:
+        for value in values if isinstance(values, Iterable) else [values]:
+            if whole is not None and isinstance(value, str) and value.strip().endswith("%"):
+                value = whole * q.parse(value, q.RATIO)
+            numbers.append(float(declaration.read(value, False)))
+            if len(numbers) > MAX_LINES:
+                raise InputError(f"the limit is {MAX_LINES} lines")
+        if not numbers:
+            raise InputError("the list is empty")
+    except InputError as error:
+        hint = '; write them like "90 %,100 %" or "8000 rpm"' if whole else ""
+        raise InputError(f"{what}: {error}{hint}") from None
+    return sorted(set(numbers))

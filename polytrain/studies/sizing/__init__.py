@@ -1,0 +1,1 @@
+"""A machine for a duty: staging, design and scaling."""

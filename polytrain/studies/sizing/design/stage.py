@@ -1,0 +1,320 @@
+"""One stage, sized and rated in turn until the loss model gives the pressure asked of it."""
+
+from math import atan2, cos, degrees, radians, sqrt
+from typing import Any, NamedTuple
+
+from polytrain import quantities as q
+from polytrain.correlations.sizing import seal_clearance, usual_flow_coefficient
+from polytrain.errors import ConvergenceError, InputError, SolveError
+from polytrain.kit.roles import Context, Outcome
+from polytrain.kit.stream import Stream
+from polytrain.notices import Message
+from polytrain.properties import polytrope_to_pressure
+from polytrain.studies.sizing.design import stator
+from polytrain.studies.sizing.design.choices import CentrifugalChoices
+from polytrain.studies.sizing.design.impeller import (
+    ImpellerSize,
+    Load,
+    Shape,
+    impeller_of_width,
+    size_impeller,
+    swirl_coefficient,
+)
+from polytrain.studies.sizing.design.parts import Parts, rounded, stage_tables
+from polytrain.studies.sizing.duty import Duty
+from polytrain.units.centrifugal import Centrifugal
+
+_WIDE_ANGLE, _MOST_STEEPENING = 48.0, 5.0
+_LEAST_GOOD_WIDTH = 0.03  # b2/D2 below which a vaneless diffuser does poorly
+_NARROW, _MEDIUM = (0.16, 32.0), (0.24, 45.0)  # flow coefficient and exit angle, at about equal swirl
+_LEAST_VANELESS_ANGLE, _LEAST_VANED_ANGLE = 18.0, 13.5
+_SURGE_MARGIN, _MOST_CLOSING = 0.18, 0.85
+_CHOKE_MARGIN, _INCIDENCES = 1.12, (-2.0, 1.5)
+_VANE_CHOICES = ("diffuser_vanes", "diffuser_inlet_angle", "diffuser_exit_angle")
+_TOLERANCE = 2e-4
+_NARROW_FLOW_SHARE = 0.75  # of the usual flow coefficient; assumed
+_VANES_BEFORE_VOLUTE = (1.12, 1.45, 1.2)  # D3/D2, D4/D2 and b3/b2 (after Zhong 4.2)
+_VANES_BEFORE_RETURN, _VANES_BEHIND_FLAT_BLADES = (1.12, 1.55, 1.2), (1.12, 1.55, 1.1)  # likewise
+_STRAIGHT_WALLS = (1.12, None, 1.52)  # D3/D2, D4/D2 and b3/b2 (after Zhong 4.3)
+_MOMENTUM_KEPT = 0.75  # through a diffuser, until the stage is rated; assumed
+_SEAL_OVER_EYE = 1.12  # assumed
+_SURGE_SHARE_OF_RANGE = 0.6  # in logarithms, where a narrow stage has its design flow; assumed
+
+
+class Place(NamedTuple):
+    """Where a stage stands in the machine; all counts are from 0."""
+
+    stage: int
+    section: int
+    shaft: int
+    entries: int
+    has_suction_chamber: bool
+    has_volute: bool
+    sets_speed: bool  # it is the first on its shaft
+
+
+class Rating(NamedTuple):
+    """What the last rating says of the things that sizing has to assume."""
+
+    efficiency: float = 0.8
+    factor: float = 1.0  # on the loss model's efficiency
+    parasitic: float = 0.04
+    exit_density_ratio: float | None = None  # this and the next are over the inlet's
+    volute_density_ratio: float | None = None
+    diffuser_exit_angle: float | None = None
+    momentum_ratio: float | None = None  # cu r behind the diffuser over u2 r2
+    vane_closing: float = 1.0  # on the diffuser vanes' inlet angle, to keep away from surge
+    incidence: float = _INCIDENCES[0]  # raised to keep away from choke
+
+    def agrees_with(self, other: "Rating") -> bool:
+        return all(
+            new is not None and old is not None and abs(new - old) < _TOLERANCE * scale
+            for new, old, scale in zip(self, other, _SCALES, strict=True)
+        )
+
+
+# How far each part of a Rating may be off for a like miss in pressure.
+_SCALES = (1.0, 1.0, 1.0, 5.0, 20.0, 500.0, 10.0, 5.0, 200.0)
+
+
+class SizedStage(NamedTuple):
+    place: Place
+    inlet: Stream
+    parts: Parts
+    unit: Centrifugal
+    outcome: Outcome
+    rating: Rating
+    shape: Shape
+
+
+def shaft_name(index: int) -> str:
+    return f"shaft{index + 1}" if index else "main"
+
+
+def size_stage(
+    duty: Duty,
+    place: Place,
+    inlet: Stream,
+    pressure: float,
+    speed: float,
+    least_hub: float,
+    following: ImpellerSize | None,
+    rating: Rating,
+    like: SizedStage | None = None,
+) -> SizedStage:
+    """The stage that brings `inlet` to `pressure`. `following` is the next impeller, if known.
+
+    It keeps the kind of diffuser, the exit angle and the blade and vane counts of a stage that it is `like`.
+    """
+    choices: CentrifugalChoices = duty.centrifugal
+    fixed_efficiency = choices.at("polytropic_efficiency", place.stage)
+    width_ratio = choices.at("width_ratio", place.shaft) if place.sets_speed else None
+    state = inlet.state
+
+    def load_at(rating: Rating) -> Load:
+        efficiency = fixed_efficiency or rating.efficiency
+        work = polytrope_to_pressure(state, pressure, efficiency).enthalpy - state.enthalpy
+        density = rating.exit_density_ratio and rating.exit_density_ratio * state.density
+        return Load(inlet, work, efficiency, rating.parasitic, density)
+
+    def impeller_for(load: Load, shape: Shape) -> ImpellerSize:
+        if width_ratio is None:
+            return size_impeller(load, speed, shape)
+        return impeller_of_width(load, width_ratio, shape, speed)
+
+    if like is None:
+        shape = _wide_shape(choices, place, least_hub)
+        trial = impeller_for(load_at(rating), shape._replace(diameter=None))
+        kind, shape = _family(choices, place, shape, trial)
+        vanes = choices.at("diffuser_vanes", place.stage)
+    else:
+        shape = like.shape._replace(least_hub=least_hub)
+        kind, vanes = like.parts.diffuser.type, like.parts.diffuser.vanes
+    # A steeper blade, where that is free, does the work within the limit on tip speed.
+    is_free = choices.exit_angle is None and choices.diameter is None
+    steepest = _exit_angle(shape.flow_coefficient) + _MOST_STEEPENING if is_free else 0.0
+    fastest = 0.999 * duty.highest_tip_speed(state)
+    for _ in range(60):
+        load = load_at(rating)
+        if choices.incidence is None:
+            shape = shape._replace(incidence=rating.incidence)
+        impeller = impeller_for(load, shape)
+        while impeller.tip_speed > fastest and shape.exit_angle < steepest:
+            shape = shape._replace(exit_angle=shape.exit_angle + 1)
+            impeller = impeller_for(load, shape)
+        parts = _parts(choices, place, kind, vanes, load, shape, impeller, following or impeller, rating)
+        # Whole numbers are settled by the first pass, or they could flip for ever.
+        shape, vanes = shape._replace(blades=impeller.blades), parts.diffuser.vanes
+        outcome = _rate(duty, place, parts, rating.factor, inlet)[1]
+        last, rating = rating, _learnt(outcome, parts, inlet, rating, fixed_efficiency)
+        if rating.agrees_with(last):
+            break
+    else:
+        raise ConvergenceError(
+            "the rule on efficiency stops it: a larger wheel loses more than it gains; use more stages, a "
+            "higher speed or a piston machine"
+        )
+    parts = rounded(parts)
+    return SizedStage(
+        place, inlet, parts, *_rate(duty, place, parts, round(rating.factor, 5), inlet), rating, shape
+    )
+
+
+def _wide_shape(choices: CentrifugalChoices, place: Place, least_hub: float) -> Shape:
+    fixed = {key: choices.at(key, place.stage) for key in Shape._fields if key in choices.declared}
+    angle = fixed["exit_angle"] or _WIDE_ANGLE
+    return Shape(angle, usual_flow_coefficient(radians(angle), True), least_hub)._replace(
+        **{key: value for key, value in fixed.items() if value is not None} | {"entries": place.entries}
+    )
+
+
+def _exit_angle(flow_coefficient: float) -> float:
+    share = (flow_coefficient - _NARROW[0]) / (_MEDIUM[0] - _NARROW[0])
+    return float(min(max(round(_NARROW[1] + share * (_MEDIUM[1] - _NARROW[1])), 23), _WIDE_ANGLE))
+
+
+def _family(
+    choices: CentrifugalChoices, place: Place, shape: Shape, trial: ImpellerSize
+) -> tuple[str, Shape]:
+    """The diffuser, flow coefficient and exit angle that go together, from a trial with the wide ones."""
+    kind, phi, angle = (
+        choices.at(key, place.stage) for key in ("diffuser", "flow_coefficient", "exit_angle")
+    )
+    if kind is None and not choices.given.keys().isdisjoint(_VANE_CHOICES):
+        kind = "vaned"
+    # The flow coefficient at which the wheel would be just wide enough; width is inverse to it.
+    roomy = shape.flow_coefficient * trial.exit_width / trial.diameter / _LEAST_GOOD_WIDTH
+    if phi is None:
+        phi = usual_flow_coefficient(radians(angle or _WIDE_ANGLE), True)
+        if kind == "straight_wall":
+            phi = _NARROW_FLOW_SHARE * usual_flow_coefficient(radians(angle or _NARROW[1]), False)
+        elif kind == "vaned" or (kind is None and phi > roomy):
+            kind, usual = "vaned", usual_flow_coefficient(radians(angle or _MEDIUM[1]), False)
+            phi = usual if angle else round(min(max(roomy, _NARROW[0]), usual), 3)
+    angle = angle or _exit_angle(phi)
+    if kind is None:
+        flow_angle = degrees(atan2(phi, swirl_coefficient(angle, phi, trial.blades)))
+        is_wide = flow_angle >= _LEAST_VANELESS_ANGLE and phi <= roomy
+        kind = "vaneless" if is_wide else "vaned" if flow_angle >= _LEAST_VANED_ANGLE else "straight_wall"
+    return kind, shape._replace(exit_angle=angle, flow_coefficient=phi)
+
+
+def _parts(
+    choices: CentrifugalChoices,
+    place: Place,
+    kind: str,
+    vanes: int | None,
+    load: Load,
+    shape: Shape,
+    impeller: ImpellerSize,
+    following: ImpellerSize,
+    rating: Rating,
+) -> Parts:
+    def chosen(key: str) -> Any:
+        return choices.at(key, place.stage)
+
+    swirl = swirl_coefficient(impeller.exit_angle, shape.flow_coefficient, impeller.blades)
+    flow_angle = degrees(atan2(shape.flow_coefficient, swirl))
+    usual = {
+        "vaneless": (None, None, None),
+        "vaned": _VANES_BEFORE_VOLUTE
+        if place.has_volute
+        else _VANES_BEFORE_RETURN
+        if shape.exit_angle >= 30
+        else _VANES_BEHIND_FLAT_BLADES,
+        "straight_wall": _STRAIGHT_WALLS,
+    }[kind]
+    keys = ("diffuser_inlet_ratio", "diffuser_exit_ratio", "diffuser_width_ratio")
+    diffuser = stator.vaneless_diffuser(impeller, *(chosen(k) or u for k, u in zip(keys, usual, strict=True)))
+    if diffuser.exit_diameter <= 1.02 * diffuser.inlet_diameter:
+        raise InputError("centrifugal: diffuser_exit_ratio must be well above diffuser_inlet_ratio")
+    angle = rating.vane_closing * stator.vane_inlet_angle(impeller, diffuser, flow_angle)
+    angle = chosen("diffuser_inlet_angle") or angle
+    if kind == "vaned":
+        diffuser = stator.vaned_diffuser(impeller, diffuser, angle, chosen("diffuser_exit_angle"), vanes)
+    elif kind == "straight_wall":
+        next_eye = None if place.has_volute else following.eye_area
+        diffuser = stator.straight_wall_diffuser(diffuser, angle, vanes, next_eye)
+
+    inlet, channel, scroll, chamber = load.inlet, None, None, None
+    eye_velocity = inlet.volume_flow / impeller.eye_area
+    if place.has_suction_chamber:
+        velocity = chosen("suction_velocity") or stator.flange_velocity(inlet.state.density, eye_velocity)
+        chamber = stator.suction_chamber(impeller, inlet.volume_flow, velocity)
+    if place.has_volute:
+        density = inlet.state.density * (rating.volute_density_ratio or 1.0)
+        volume_flow = inlet.mass_flow / density
+        momentum = (
+            (rating.momentum_ratio or _MOMENTUM_KEPT * swirl) * impeller.tip_speed * impeller.diameter / 2
+        )
+        velocity = chosen("discharge_velocity") or stator.flange_velocity(density, eye_velocity)
+        width, opening = chosen("volute_width"), chosen("volute_opening_angle")
+        scroll = stator.volute(
+            chosen("volute"), diffuser, volume_flow / momentum, width, opening, volume_flow / velocity
+        )
+    else:
+        leaving = rating.diffuser_exit_angle or flow_angle
+        channel = stator.return_channel(
+            diffuser, leaving, following, chosen("return_vanes"), chosen("return_inlet_angle")
+        )
+    clearance = choices.at("seal_clearance", place.shaft) or seal_clearance(impeller.diameter)
+    if impeller.exit_width < 3 * clearance:
+        raise SolveError(
+            Message(
+                "the rule on size stops it: a wheel of {diameter} would be {width} wide, hardly more "
+                'than its seal\'s gap; set machine = "reciprocating" for so small a volume flow, or '
+                "raise the speed if that is fixed",
+                diameter=q.show(impeller.diameter, q.LENGTH, 3),
+                width=q.show(impeller.exit_width, q.LENGTH, 2),
+            )
+        )
+    seal = min(_SEAL_OVER_EYE * impeller.eye_diameter, (impeller.eye_diameter + impeller.diameter) / 2)
+    return Parts(chamber, impeller, diffuser, channel, scroll, seal, clearance, chosen("eye_seal_teeth"))
+
+
+def _rate(
+    duty: Duty, place: Place, parts: Parts, factor: float, inlet: Stream
+) -> tuple[Centrifugal, Outcome]:
+    factors = {} if factor == 1 else {"efficiency_factor": factor, "head_factor": factor}
+    try:
+        unit = Centrifugal(
+            shaft=shaft_name(place.shaft),
+            temperature_limit=duty.limits.discharge_temperature,
+            **factors,
+            **stage_tables(parts),
+        )
+    except InputError as error:
+        raise SolveError(Message("these choices make no stage: {cause}", cause=error)) from None
+    outcome = unit.evaluate(inlet, Context(duty.ambient, parts.impeller.speed))
+    if outcome.obstacle is not None:
+        advice = "the rule on choke stops it: {cause}. Here, free some of the fixed choices"
+        raise SolveError(Message(advice, cause=outcome.obstacle))
+    return unit, outcome
+
+
+def _learnt(outcome: Outcome, parts: Parts, inlet: Stream, last: Rating, fixed: float | None) -> Rating:
+    assert outcome.details is not None
+    rated, impeller = outcome.results | outcome.details(), parts.impeller
+    leaving = {key: rated[f"stations.diffuser_exit.{key}"] for key in ("density", "velocity", "flow_angle")}
+    momentum = leaving["velocity"] * cos(radians(leaving["flow_angle"])) * parts.diffuser.exit_diameter
+    efficiency, closing = rated["polytropic_efficiency"], last.vane_closing
+    if parts.diffuser.vanes:
+        # The stall flow goes with the vanes' angle; on a short speed line, stay near its middle.
+        wanted = max(1 - _SURGE_MARGIN, (rated["surge_flow"] / rated["choke_flow"]) ** _SURGE_SHARE_OF_RANGE)
+        step = sqrt(wanted / (1 - rated["surge_margin"]))
+        is_cause = rated["surge_component"] != "impeller"
+        closing = min(max(closing * (step if is_cause else max(step, 1.0)), _MOST_CLOSING), 1.0)
+    # The impeller's throat grows by about 2.5 % with each degree of its inlet angle.
+    opening = 30 * (_CHOKE_MARGIN * inlet.mass_flow / rated["choke_flow"] - 1)
+    incidence = last.incidence + (opening if rated["choke_component"] == "impeller" else min(opening, 0.0))
+    return Rating(
+        efficiency=fixed or efficiency,
+        factor=1.0 if fixed is None else min(last.factor * fixed / efficiency, 2.0),
+        parasitic=rated["work"] / rated["blade_work"] - 1,
+        exit_density_ratio=rated["stations.impeller_exit.density"] / inlet.state.density,
+        volute_density_ratio=leaving["density"] / inlet.state.density,
+        diffuser_exit_angle=leaving["flow_angle"],
+        momentum_ratio=momentum / (impeller.tip_speed * impeller.diameter),
+        vane_closing=closing,
+        incidence=min(max(incidence, _INCIDENCES[0]), _INCIDENCES[1]),
+    )

@@ -1,0 +1,131 @@
+"""A duty's sections and coolers as a function of the pressures between them."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from polytrain.errors import SolveError
+from polytrain.kit.stream import Stream
+from polytrain.properties import Gas, RealGas, State, at_pt, check_single_phase, polytrope_to_pressure, water
+from polytrain.properties.species import WATER
+from polytrain.studies.sizing.duty import Duty
+from polytrain.studies.sizing.positional import at_position
+
+SUPERHEAT = 3.0  # K that a chosen suction keeps from condensing anything but water
+_REACH_TOLERANCE = 1e-3
+
+# A trial moves one pressure at a time, and the searches of all counts share one grid.
+_compress = lru_cache(maxsize=4096)(polytrope_to_pressure)
+_cool = lru_cache(maxsize=512)(water.cool)
+
+
+class Link(NamedTuple):
+    """One section."""
+
+    suction: Stream
+    discharge: State
+    efficiency: float
+
+    @property
+    def power(self) -> float:
+        return self.suction.mass_flow * (self.discharge.enthalpy - self.suction.state.enthalpy)
+
+    @property
+    def head(self) -> float:
+        return self.efficiency * (self.discharge.enthalpy - self.suction.state.enthalpy)
+
+    @property
+    def ratio(self) -> float:
+        return self.discharge.pressure / self.suction.pressure
+
+
+class Chain:
+    """What a flowsheet of stages and coolers would give, without building one for each trial."""
+
+    def __init__(self, duty: Duty, sections: int):
+        self.duty, self.sections = duty, sections
+
+    def efficiency(self, index: int) -> float:
+        return float(at_position(self.duty.staging.polytropic_efficiency, index))
+
+    def discharge_pressure(self, index: int, next_pressure: float) -> float:
+        """What a section must give for the next one, or the user, to get this pressure."""
+        cooling = self.duty.cooling
+        is_cooled = index < self.sections - 1 or cooling.aftercooler
+        return cooling.pressure_before(index, next_pressure) if is_cooled else next_pressure
+
+    def link(self, index: int, suction: Stream, next_pressure: float) -> Link:
+        pressure, efficiency = self.discharge_pressure(index, next_pressure), self.efficiency(index)
+        return Link(suction, _compress(suction.state, pressure, efficiency), efficiency)
+
+    def cooled(self, index: int, upstream: Stream, pressure: float) -> Stream:
+        """What leaves a cooler, of the gas that entered the section before it."""
+        first, temperature = self.duty.suction, self.duty.cooling.gas_temperature(index)
+        # Saturated gas is the same whatever came before, so cooling the first suction's gas finds it.
+        cooled = _cool(first.gas, pressure, temperature)
+        if cooled.vapour.gas.mole_fraction(WATER) <= upstream.gas.mole_fraction(WATER):
+            return Stream(cooled.vapour, first.mass_flow * (1 - cooled.liquid_fraction))
+        return Stream(_cool(upstream.gas, pressure, temperature).vapour, upstream.mass_flow)
+
+    def links(self, pressures: Sequence[float]) -> list[Link]:
+        """The sections, given the suction pressures of all but the first."""
+        suction, links = self.duty.suction, []
+        for index, pressure in enumerate([*pressures, float(self.duty.outlet.pressure)]):
+            links.append(self.link(index, suction, pressure))
+            if index < len(pressures):
+                suction = self.cooled(index, suction, pressure)
+        return links
+
+    def can_stay_below(self, temperature: float) -> bool:
+        """False if no split keeps all discharges this cool. It lets each section in turn do all it may."""
+        suction, delivery = self.duty.suction, float(self.duty.outlet.pressure)
+
+        def is_cool(index: int, pressure: float) -> bool:
+            try:
+                return self.link(index, suction, pressure).discharge.temperature <= temperature
+            except SolveError:  # beyond the range of the gas's properties
+                return False
+
+        for index in range(self.sections - 1):
+            if suction.temperature >= temperature:
+                return False
+            low, high = suction.pressure / 2, delivery
+            while high > (1 + _REACH_TOLERANCE) * low:
+                middle = math.sqrt(low * high)
+                rises = self.discharge_pressure(index, middle) > suction.pressure
+                low, high = (middle, high) if not rises or is_cool(index, middle) else (low, middle)
+            try:
+                suction = self.cooled(index, suction, high)
+            except SolveError:  # the gas condenses, which is for the search to get round
+                return True
+            if high == delivery:
+                return True
+        return is_cool(self.sections - 1, delivery)
+
+    def pressures_for(self, ratios: Sequence[float]) -> list[float]:
+        """The suction pressures that follow from the ratios of all sections but the last."""
+        pressure, pressures = float(self.duty.inlet.pressure), []
+        for index, ratio in enumerate(ratios):
+            pressure = self.duty.cooling.pressure_after(index, pressure * ratio)
+            if pressure <= 0:
+                raise SolveError(f"cooler {index + 1} would lose all the pressure; lower its pressure_drop")
+            pressures.append(pressure)
+        return pressures
+
+
+@lru_cache(maxsize=1024)
+def suction_compressibility(gas: Gas, pressure: float, temperature: float) -> float:
+    """Z of the gas without its water; NaN where it is liquid or within SUPERHEAT of it."""
+    if WATER in gas.components and len(gas.components) > 1:
+        gas = water.with_water(gas, 0.0)
+    try:
+        state = at_pt(gas, pressure, temperature - SUPERHEAT)
+        check_single_phase(state)
+    except SolveError:
+        return math.nan
+    if isinstance(gas, RealGas):
+        critical = gas.critical_point()
+        if state.temperature < critical.temperature and state.density > critical.density:
+            return math.nan  # a dense phase that wants a pump
+    return state.compressibility

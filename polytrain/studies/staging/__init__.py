@@ -1,6 +1,0 @@
-"""How many cooled sections a duty should have, and how they share its pressure ratio."""
-
-from polytrain.studies.staging.option import Option, Section
-from polytrain.studies.staging.study import Staging, staging
-
-__all__ = ["Option", "Section", "Staging", "staging"]

@@ -1,6 +1,0 @@
-"""The curves of a whole train, between its surge line and its choke line."""
-
-from polytrain.studies.train_map.curves import Edge, Line, StagePoint, TrainMap, TrainPoint
-from polytrain.studies.train_map.study import train_map
-
-__all__ = ["Edge", "Line", "StagePoint", "TrainMap", "TrainPoint", "train_map"]

@@ -1,0 +1,26 @@
+"""A quick, seeded part of validation/envelope.py."""
+
+import importlib
+from pathlib import Path
+
+import pytest
+
+# Seeds past the first thirty once exposed a fault each.
+FEASIBLE = [*range(30), 45, 47, 203]
+INFEASIBLE = [*range(0, 50, 5), 650, 655, 980]
+
+
+@pytest.fixture
+def envelope(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[3] / "validation")
+    return importlib.import_module("envelope")
+
+
+@pytest.mark.parametrize("seed", FEASIBLE)
+def test_random_train_converges(envelope, seed):
+    assert envelope.feasible(seed)["fault"] is None
+
+
+@pytest.mark.parametrize("seed", INFEASIBLE)
+def test_impossible_train_names_the_cause(envelope, seed):
+    assert envelope.infeasible(seed)["fault"] is None
