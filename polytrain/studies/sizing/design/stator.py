@@ -16,7 +16,7 @@ from polytrain.notices import Message
 from polytrain.studies.sizing.design.impeller import ImpellerSize
 
 VOLUTE_WRAPS = (22.5, 45.0, 90.0, 135.0, 180.0, 225.0, 270.0, 315.0, 360.0)
-_EYE_OVER_RETURN = 1.035  # c0/c6
+_EYE_OVER_RETURN = 1.035  # c0/c6; assumed
 _RETURN_OVER_DIFFUSER = 0.925  # c6/c4 behind straight walls
 _TURNING, _MOST_DIVERGENCE, _MOST_DEPTH_RATIO = 12.0, 9.5, 2.4  # of vanes; the last two just inside the rules
 _WALL_DIVERGENCE, _WALL_DEPTH_RATIO = 10.0, 1.95
@@ -30,7 +30,6 @@ _WALL_THICKNESS = 0.14  # of the width; assumed
 _LEAST_DEPTH_RATIO = 1.2  # exit over throat; assumed
 _RETURN_VANE_THICKNESS = 0.012  # of D2; assumed
 _RETURN_EXIT = 1.2  # over the next eye's diameter; assumed
-_RETURN_ACCELERATION = 1.035  # assumed
 _STEEPEST_RETURN_VANE = 70.0  # degrees; assumed
 _RING_OVER_EYE = 1.6  # assumed
 _EYE_PER_RIB_PAIR = 0.17  # m; assumed
@@ -221,7 +220,7 @@ def return_channel(
         bend_radius=bend,
         inlet_diameter=diffuser.exit_diameter,
         exit_diameter=exit_diameter,
-        inlet_width=diffuser.width / _RETURN_ACCELERATION,
+        inlet_width=diffuser.width / _EYE_OVER_RETURN,
         exit_width=return_width(following.eye_area, exit_diameter, vanes, thickness),
         vanes=vanes,
         vane_thickness=thickness,
