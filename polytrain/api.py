@@ -20,6 +20,7 @@ from polytrain.kit.ambient import Ambient
 from polytrain.notices import Notice
 from polytrain.studies.rating.optimise import minimise
 from polytrain.studies.rating.sweep import sweep
+from polytrain.studies.rating.thrust import thrust_envelope
 from polytrain.studies.rating.train_map import train_map
 from polytrain.studies.sizing.axial_scaling import scale_axial
 from polytrain.studies.sizing.design.study import design
@@ -40,6 +41,7 @@ from polytrain.units.pressure_loss import PressureLoss
 from polytrain.units.product import Product
 from polytrain.units.reciprocating import Reciprocating, pv_diagram
 from polytrain.units.registry import register
+from polytrain.units.seal import RatedSeal
 from polytrain.units.shaft import Shaft
 from polytrain.units.splitter import Splitter
 from polytrain.units.stage import Stage
@@ -67,6 +69,7 @@ __all__ = [
     "PolytrainError",
     "PressureLoss",
     "Product",
+    "RatedSeal",
     "Reciprocating",
     "Result",
     "Shaft",
@@ -92,5 +95,6 @@ __all__ = [
     "scale_axial",
     "staging",
     "sweep",
+    "thrust_envelope",
     "train_map",
 ]

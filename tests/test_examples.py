@@ -59,7 +59,7 @@ def test_doubling_the_drum_clearance_moves_leakage_pressures_and_thrust():
 
 
 def test_drum_force_is_the_integral_of_the_cavity_pressure():
-    result = example("air-drum").solve()
+    result = example("air-drum").solve({"main.cavity_swirl": "half_speed", "drum.diameter": "260 mm"})
     tip = {key: result[f"K6.stations.impeller_exit.{key}"] for key in ("pressure", "density")}
     spin, force = 8600 * math.pi / 30 / 2, 0.0
     for step in range(1000):
@@ -73,14 +73,19 @@ def test_drum_diameter_that_leaves_a_fifth_of_the_thrust():
     result = example("air-drum").with_specs([Spec("drum.diameter", "main.thrust_fraction", "20 %")]).solve()
     again = example("air-drum").solve({"drum.diameter": result["drum.diameter"]})
     impellers = sum(again[f"K{n}.thrust"] for n in range(1, 7))
-    assert again["drum.force"] == pytest.approx(0.8 * impellers, rel=1e-7)
+    assert again["drum.force"] - again["main.step_force"] == pytest.approx(0.8 * impellers, rel=1e-7)
 
 
 @pytest.mark.parametrize(
-    ("diameter", "warning"), [("290 mm", "thrust reversal"), ("200 mm", "thrust overload")]
+    ("diameter", "warning"), [("320 mm", "thrust reversal"), ("200 mm", "thrust overload")]
 )
 def test_thrust_warnings(diameter, warning):
-    assert warning in example("air-drum").solve({"drum.diameter": diameter}).warnings[0]
+    assert (
+        warning
+        in example("air-drum")
+        .solve({"drum.diameter": diameter, "main.reverse_thrust_limit": None})
+        .warnings[0]
+    )
 
 
 @pytest.mark.parametrize("vary", ["main.speed", "inlet.flow"])

@@ -2,6 +2,7 @@
 
 import math
 
+INTERLOCKING = 0.7  # the discharge coefficient of a sharp tooth (Zhong)
 # The square root has no slope at zero; within about this relative pressure difference it is made linear.
 _LINEAR_RANGE = 1e-5
 
@@ -41,7 +42,7 @@ def softened_root(x: float) -> float:
 
 
 def labyrinth_flux(
-    upstream_pressure: float, upstream_density: float, downstream_pressure: float, teeth: int, k: float
+    upstream_pressure: float, upstream_density: float, downstream_pressure: float, teeth: float, k: float
 ) -> tuple[float, bool]:
     """Ideal mass flow per unit of gap area in kg/(m2 s), and whether the seal is choked.
 
@@ -55,3 +56,17 @@ def labyrinth_flux(
     free = softened_root(1 - (downstream_pressure / upstream_pressure) ** 2) / math.sqrt(teeth)
     choked = 1 / math.sqrt(teeth - 1 + 1 / nozzle_flow_function(k))
     return math.sqrt(upstream_pressure * upstream_density) * min(free, choked), choked < free
+
+
+def equivalent_teeth(teeth: int, clearance: float, pitch: float, tooth_width: float) -> float:
+    """The number of interlocking teeth that hold as well as these of a straight-through seal.
+
+    A share 8.52/((pitch − width)/gap + 7.23) of each jet's energy reaches the next tooth (Vermes 1961).
+    Tooth by tooth, p² falls by ṁ² (1 − share) p1/(ρ1 α² A²), but by the whole at the first, which no jet
+    reaches; this is their sum. For cavities of at least two gaps' length.
+
+    >>> round(equivalent_teeth(10, 0.0003, 0.005, 0.00025), 2)
+    6.68
+    """
+    carried = 8.52 * clearance / (pitch - tooth_width + 7.23 * clearance)
+    return 1 + (teeth - 1) * (1 - carried)

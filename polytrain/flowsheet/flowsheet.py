@@ -11,6 +11,7 @@ from typing import Any, Self
 from polytrain.errors import InputError
 from polytrain.flowsheet.graph.connections import check_name, read_chains
 from polytrain.flowsheet.graph.layout import Layout, structure
+from polytrain.flowsheet.graph.nesting import flattened
 from polytrain.flowsheet.result import Result
 from polytrain.flowsheet.solving import diagnosis, solver
 from polytrain.flowsheet.solving.network import Network
@@ -98,6 +99,11 @@ class Flowsheet:
         return self._layout
 
     @property
+    def parts(self) -> Mapping[str, Unit]:
+        """The units and all inside them, by dotted name; for the package's own studies and reports."""
+        return flattened(self._units)
+
+    @property
     def controls(self) -> tuple[Control, ...]:
         """The specifications with plain numbers; for the package's own studies and files."""
         return self._controls
@@ -116,7 +122,7 @@ class Flowsheet:
             raise error.of_unit(name) from None
 
     def _lay_out(self) -> None:
-        self._layout = Layout(self._units, read_chains(self._chains, self._units))
+        self._layout = Layout(self.parts, read_chains(self._chains, self._units))
 
     def _adopt_specs(self, specs: Iterable[Spec], from_file: bool) -> None:
         _expect(specs, Iterable, "specs: a list of Spec")
@@ -149,7 +155,7 @@ class Flowsheet:
 
     def _with_units(self, units: Mapping[str, Unit]) -> Self:
         twin = copy.copy(self)
-        twin._units = dict(units)
+        twin._units = {name: units[name] for name in self._units}
         return twin
 
     def changed(self, overrides: Mapping[str, Any], *, from_file: bool = False) -> Self:
@@ -203,7 +209,7 @@ class Flowsheet:
         train = train._with_starting_flows()
         diagnosis.check_count(train._layout)
         restart = None if start is None else start._solution.restart
-        solution = solver.solve(train._layout, train._units, train._ambient, train._controls, restart)
+        solution = solver.solve(train._layout, train.parts, train._ambient, train._controls, restart)
         for control in train._controls:
             if control.goal is not None and control.path in (overrides or ()):
                 solution.warnings.append(
@@ -219,9 +225,9 @@ class Flowsheet:
         unset = [c.path for c in self._controls if find_input(c.path, self._units, self._ambient)[1] is None]
         if not unset:
             return self
-        network = Network(self._layout, self._units, self._ambient)
+        network = Network(self._layout, self.parts, self._ambient)
         return self.changed(
-            {path: network.nominal_flow(path.partition(".")[0], self._units) for path in unset}
+            {path: network.nominal_flow(path.partition(".")[0], self.parts) for path in unset}
         )
 
 

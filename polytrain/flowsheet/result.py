@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.graph.connections import INLET, RESERVED_NAMES, Port
+from polytrain.flowsheet.graph.nesting import split_path
 from polytrain.flowsheet.solving.solver import Solution
 from polytrain.flowsheet.values.paths import match_path, quantities_below
+from polytrain.flowsheet.values.rotor import Rotor
 from polytrain.kit.stream import STREAM_VALUES, Stream
 from polytrain.notices import Notice, documented
 from polytrain.quantities import Quantity
@@ -101,12 +103,16 @@ class Result(Mapping[str, Any]):
     def stream(self, path: str) -> Stream:
         """The stream at a port such as "K1.outlet", or that of a feed, product or chamber."""
         snapshot = self._solution.snapshot
-        name, _, port = path.partition(".")
+        name, port = split_path(path, snapshot.units)
         where = (Port(name, port) if port else snapshot.own_port(name)) if name in snapshot.units else None
         stream = None if where is None else snapshot.stream(where)
         if stream is None:
             raise unknown_name("stream", path, self.stream_paths())
         return stream
+
+    def rotor(self, shaft: str) -> Rotor:
+        """A shaft's outline with the pressure on it; for the package's own studies and reports."""
+        return self._solution.snapshot.rotors[shaft]
 
     def stream_paths(self) -> list[str]:
         """The train's distinct streams, in the order of flow, then those of the passages."""

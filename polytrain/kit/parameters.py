@@ -6,7 +6,10 @@ from typing import Any, ClassVar, NoReturn, Self
 
 from polytrain.errors import InputError, unknown_name
 from polytrain.kit.declarations import REQUIRED, Declaration, Number
+from polytrain.notices import Code, Notice
 from polytrain.quantities import Measure
+
+INPUT_UNUSED = Code("input_unused", "An input is accepted, but has no effect in this case.")
 
 
 class Parameters:
@@ -198,3 +201,14 @@ class Group(Declaration):
 def group(kind: type[Parameters], help: str, *, default: Any = REQUIRED) -> Any:
     """Declare a nested table; a default of {} gives it its own defaults."""
     return Group(kind=kind, help=help, default=default)
+
+
+def unused(inputs: Parameters, paths: Iterable[str], why: str) -> Iterator[Notice]:
+    """A notice for each of these inputs that was given; `why` follows its name."""
+    for path in paths:
+        *tables, key = path.split(".")
+        owner: object = inputs
+        for table in tables:
+            owner = getattr(owner, table, None)
+        if key in getattr(owner, "given", ()):
+            yield INPUT_UNUSED("{key} {why}", key=path, why=why)

@@ -1,6 +1,7 @@
 """What a unit is, and the roles by which the solver treats it.
 
-The solver knows these roles and no unit type: `Source`, `InLine`, `Sink`, `Passage` and `Drive`.
+The solver knows these roles and no unit type: `Source`, `InLine`, `Sink`, `Passage`, `Seal`
+and `Drive`.
 """
 
 import math
@@ -10,6 +11,7 @@ from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from polytrain.errors import SolveError
 from polytrain.kit.ambient import Ambient
+from polytrain.kit.cavities import WheelFaces
 from polytrain.kit.parameters import Parameters
 from polytrain.kit.stream import Output, Stream
 from polytrain.properties import Gas, State
@@ -18,15 +20,31 @@ Results = dict[str, Any]  # dotted path below the unit -> float, or text for a n
 Value = TypeVar("Value")
 
 
-class Cavity(NamedTuple):
-    """The space behind an impeller, from its static exit state: what a balance drum there feels."""
+HUB_SEAL = "hub_seal"  # the name of a wheel's own seal among its inner units
 
-    pressure: float
-    density: float
-    tip_speed: float
-    tip_diameter: float
-    hub_seal_diameter: float
-    direction: float  # +1 if the impeller faces forward on its shaft, −1 if reversed
+
+class Mounting(NamedTuple):
+    """How an impeller sits on its shaft."""
+
+    direction: int  # +1 if its eye faces forward, −1 if reversed
+    overhung: bool
+    entries: int
+
+
+class Cavities(NamedTuple):
+    """How a shaft's side cavities are modelled, and the hub seals that are assumed where none is given."""
+
+    half_speed: bool
+    clearance: float
+    teeth: int
+
+
+class GasThrust(NamedTuple):
+    """The gas's force on a rotor. Its net is impellers − drums + steps, towards forward eyes."""
+
+    impellers: float
+    drums: float
+    steps: float
 
 
 class Unknown(NamedTuple):
@@ -50,7 +68,7 @@ class Outcome:
     removed: tuple[Stream, ...] = ()  # what leaves the train here, such as condensate
     flow: float = 0.0  # of a passage: positive from its inlet to its outlet
     thrust: float | None = None  # on its shaft, positive towards the eyes of forward impellers
-    cavity: Cavity | None = None
+    cavity: WheelFaces | None = None  # of an impeller, whose thrust its rotor works out
     # Lets a unit carry on smoothly past a limit such as choke while the solver searches. It is raised
     # if it still stands at the solution, and names the cause if no solution is found.
     obstacle: SolveError | None = None
@@ -61,15 +79,31 @@ class Outcome:
 class Context:
     """What a unit may know beyond its inlet. One lives for each unit during one solve."""
 
-    __slots__ = ("_memory", "ambient", "cavity", "flow", "loads", "read", "speed", "unknowns", "vented")
+    __slots__ = (
+        "_memory",
+        "ambient",
+        "cavity",
+        "flow",
+        "half_speed",
+        "hub",
+        "loads",
+        "read",
+        "rotor",
+        "speed",
+        "unknowns",
+        "vented",
+    )
 
     def __init__(self, ambient: Ambient, speed: float | None = None):
         self.ambient = ambient
         self.speed = speed  # of the unit's shaft, in rpm
         self.unknowns: Sequence[float] = ()
-        self.flow = 0.0  # of a passage, as this pass assumed it
+        self.flow = 0.0  # as this pass assumed it: of a passage, or into a wheel's back from its shaft seal
+        self.half_speed = False  # whether the gas beside a wheel is taken to turn at half its speed
         self.vented = False  # whether a passage ends at a vent
-        self.cavity: Cavity | None = None  # behind the impeller that a passage starts from
+        self.cavity: WheelFaces | None = None  # the impeller at whose back a seal starts
+        self.hub = 0.0  # the inner diameter of a drum's faces
+        self.rotor: Callable[[], GasThrust] | None = None  # for a drive that carries wheels or drums
         self.read: Callable[[str], float] | None = None  # for a passage: any in-line unit's result by path
         self.loads: Sequence[tuple[Unit, Outcome]] = ()  # for a drive: what it turns
         self._memory: dict[Any, tuple[tuple[Any, ...], Any]] = {}
@@ -97,6 +131,14 @@ class Unit(Parameters):
         """The name of the drive that turns this unit."""
         return getattr(self, "shaft", None)
 
+    def inner_units(self) -> Mapping[str, "Unit"]:
+        """The units that it is made of, which the solver treats as it does any other."""
+        return {}
+
+    def worn(self, factor: float) -> dict[str, float]:
+        """The changes that widen each of its seals' gaps by this factor."""
+        return {}
+
 
 class InLine(Unit):
     """A unit that takes the whole flow of its inlet."""
@@ -115,6 +157,10 @@ class InLine(Unit):
 
     def nominal_flow(self, suction: State, context: Context) -> float | None:
         """A mass flow that suits the unit: the start when a feed's flow is to be found."""
+        return None
+
+    def mounting(self) -> Mounting | None:
+        """For an impeller with a geometry, whose outcome then has a `cavity`."""
         return None
 
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
@@ -164,12 +210,38 @@ class Passage(Unit):
         raise NotImplementedError
 
 
+class Seal(Passage):
+    """A passage along a rotor, whose diameter parts two pressures on it."""
+
+    is_drum: ClassVar[bool] = False
+
+    @property
+    def land_diameter(self) -> float | None:
+        return getattr(self, "diameter", None)
+
+    @property
+    def face_hub(self) -> float | None:
+        """The diameter of the shaft beside it, if it states one."""
+        return None
+
+    def opposes(self) -> int | None:
+        """The direction of the impellers that it pushes against, if it states one."""
+        return None
+
+
 class Drive(Unit):
     """A unit without streams that gives speed to others and collects their power and thrust."""
 
     ports = ()
 
     def own_speed(self, driver_speed: float | None) -> float | None:
+        raise NotImplementedError
+
+    def rotor_order(self) -> Sequence[str]:
+        """Its wheels and seals from the forward end, if the case gives that."""
+        return ()
+
+    def cavities(self) -> Cavities:
         raise NotImplementedError
 
     def carry(self, context: Context) -> Outcome:

@@ -25,6 +25,7 @@ BUILT_IN = {
     "chamber": "Chamber",
     "labyrinth": "Labyrinth",
     "balance_drum": "BalanceDrum",
+    "seal": "RatedSeal",
     "shaft": "Shaft",
 }
 _registered: dict[str, type[Unit]] = {}

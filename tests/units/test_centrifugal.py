@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.integrate import quad, solve_ivp
+from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 import polytrain
@@ -282,7 +282,6 @@ def test_a_double_entry_wheel_is_two_single_ones_with_half_their_disc_friction()
     single = PLAIN.changed({"polytropic_efficiency": 0.8, "parasitic_coefficient": 0.03})
     one, two = rate(single, 3.0), rate(single.changed({"impeller.entries": 2}), 6.0)
     assert two["pressure_ratio"] == pytest.approx(one["pressure_ratio"])
-    assert two["thrust"] == 0
     share = [found["disc_friction_coefficient"] / found["leakage_coefficient"] for found in (one, two)]
     assert share[1] == pytest.approx(share[0] / 2)
 
@@ -296,28 +295,6 @@ def test_factors_scale_efficiency_and_head_apart(stage):
     assert scaled["polytropic_efficiency"] == pytest.approx(0.95 * plain["polytropic_efficiency"])
     assert scaled["polytropic_head"] == pytest.approx(1.02 * plain["polytropic_head"])
     assert isinstance(evaluate(stage.changed({"efficiency_factor": 1.3}), 3.0).obstacle, SolveError)
-
-
-def test_the_thrust_of_an_open_overhung_wheel_is_the_integral_of_its_pressures():
-    found = rate(OPEN.changed({"impeller.hub_seal_diameter": 0.08}), 3.0)
-    tip, density = found["stations.impeller_exit.pressure"], found["stations.impeller_exit.density"]
-    omega = SPEED * math.pi / 30
-
-    def back(radius):
-        return 101325.0 if radius < 0.04 else tip - density * (omega / 2) ** 2 * (0.25**2 - radius**2) / 2
-
-    def front(radius):
-        return 1e5 * (tip / 1e5) ** max((radius**2 - 0.135**2) / (0.25**2 - 0.135**2), 0.0)
-
-    force = quad(lambda r: (back(r) - front(r)) * math.tau * r, 0, 0.25, points=[0.04, 0.135])[0]
-    assert found["thrust"] == pytest.approx(force - 3.0 * found["stations.eye.velocity"])
-
-
-def test_a_reversed_impeller_pushes_its_shaft_the_other_way():
-    forward, backward = evaluate(FIXED, 3.0), evaluate(FIXED.changed({"orientation": "reversed"}), 3.0)
-    assert forward.thrust == -backward.thrust == backward.results["thrust"] > 0
-    assert (forward.cavity.direction, backward.cavity.direction) == (1, -1)
-    assert forward.cavity.pressure == forward.details()["stations.impeller_exit.pressure"]
 
 
 ANCHOR = {

@@ -10,14 +10,14 @@ from pathlib import Path
 import pytest
 
 import polytrain
-from polytrain.correlations.local_gas import Local, LocalGas
+from polytrain.correlations.local_gas import LocalGas
 from polytrain.kit.ambient import Ambient
+from polytrain.kit.cavities import Gap, WheelFaces
 from polytrain.kit.roles import Context
 from polytrain.kit.stream import Stream
 from polytrain.properties import PerfectGas, at_pt
 from polytrain.units.centrifugal import Centrifugal
-from polytrain.units.centrifugal.axial_force import thrust
-from polytrain.units.centrifugal.point import Conditions, Point, Station
+from tests.rotors import rotor_of
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 AIR = PerfectGas(288.316, 1.4)
@@ -285,13 +285,23 @@ def test_6_2_and_6_3_leakage_and_disc_friction():
 def test_6_4_and_appendix_b_thrust_from_the_printed_states(
     diameter, seal, tip_speed, suction, tip, flow, eye_velocity, expected
 ):
-    impeller = {"diameter": diameter, "exit_width": 0.03, "exit_angle": 45, "blades": 22}
-    stage = Centrifugal(
-        impeller=impeller | {"eye_diameter": 0.3, "hub_diameter": 0.19}, eye_seal={"diameter": seal}
+    # The textbook puts the suction's pressure on the eye.
+    faces = WheelFaces(
+        diameter,
+        0.3,
+        0.19,
+        0.19,
+        tip_speed,
+        0.6,
+        *tip,
+        2e-5,
+        1.4,
+        suction,
+        flow * eye_velocity,
+        Gap(seal, 1e-4, 4),
     )
-    at = Conditions(stage._machine, at_pt(AIR, suction, 305.0), tip_speed * 60 / (math.pi * diameter), 0.0)
-    point = Point(0, 0, 0, 0, 0, eye_velocity, Station(Local(tip[1], 0, 0, tip[0]), 0), {}, dict)
-    assert thrust(at, point, flow, 101325.0, overhung=False) == printed(expected)
+    rotor = rotor_of({"K": (faces, 1)}, {"K.inlet": suction, "K.outlet": tip[0]}, half_speed=True)
+    assert rotor.results("K")["thrust"] == printed(expected)
 
 
 APPENDIX_B = {

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from polytrain.errors import InputError
 from polytrain.flowsheet.graph.connections import INLET, OUTLET, Connection, Port
 from polytrain.flowsheet.graph.ordering import order_drives, order_units
+from polytrain.flowsheet.graph.rotors import BACK, plan_rotors
 from polytrain.flowsheet.graph.wiring import has_free_flow, wire
-from polytrain.kit.roles import InLine, Sink, Source, Unit
+from polytrain.kit.roles import HUB_SEAL, Drive, InLine, Seal, Sink, Source, Unit
 
 
 class Label(NamedTuple):
@@ -37,20 +38,43 @@ class Step:
 
 def structure(unit: Unit) -> tuple[object, ...]:
     """What the layout takes from a unit's inputs; while this stays the same, so does the layout."""
-    own = (unit.unknowns(), unit.equations()) if isinstance(unit, InLine) else has_free_flow(unit)
-    return own, unit.driver
+    own: object = has_free_flow(unit)
+    if isinstance(unit, InLine):
+        own = unit.unknowns(), unit.equations(), unit.mounting()
+    elif isinstance(unit, Drive):
+        own = unit.rotor_order()
+    elif isinstance(unit, Seal):
+        own = unit.opposes(), unit.land_diameter is None
+    return own, unit.driver, [(name, structure(inner)) for name, inner in unit.inner_units().items()]
 
 
 class Layout:
     """Everything about a flowsheet that follows from its graph alone."""
 
     def __init__(self, units: Mapping[str, Unit], connections: list[Connection]):
-        wiring = wire(units, connections)
-        order, recycles = order_units(units, wiring)
+        connected = {name: unit for name, unit in units.items() if not name.endswith(f".{HUB_SEAL}")}
+        wiring = wire(connected, connections)
+        order, recycles = order_units(connected, wiring)
         self.drives = order_drives(units)
         self.passages = wiring.passages
         self.recycles = [line.source for line in recycles]
         self.lines = {line.source: line.target for line in wiring.lines}
+        self.rotors = plan_rotors(units, order, self.drives, self.lines, self.passages)
+        # The shaft of each wheel and seal that is part of an outline, and each such seal's place.
+        self.rotor_of = {wheel: shaft for shaft, plan in self.rotors.items() for wheel in plan.mountings}
+        self.lands = {land.seal: land for plan in self.rotors.values() for land in plan.lands if land.seal}
+        self.rotor_of |= {
+            land.seal: shaft for shaft, plan in self.rotors.items() for land in plan.lands if land.seal
+        }
+        # For each wheel with a seal behind it: that seal, and +1 if its flow runs towards the wheel.
+        self.back_seals = {
+            face.wheel: (seal, sign * land.sense)
+            for seal, land in self.lands.items()
+            for face, sign in ((land.left, -1), (land.right, 1))
+            if face.wheel and face.face == BACK
+        }
+        for name in units.keys() - connected.keys() - self.passages.keys():
+            raise InputError(f"{name} needs a shaft; name one in the stage")
         # At each point, the passages there: +1 where a positive flow arrives, −1 where it leaves.
         self.taps: dict[Port, list[tuple[str, int]]] = {}
         for name, ends in self.passages.items():

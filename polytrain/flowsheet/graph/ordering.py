@@ -6,6 +6,7 @@ import networkx as nx
 
 from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.graph.connections import INLET, Connection
+from polytrain.flowsheet.graph.nesting import beside
 from polytrain.flowsheet.graph.wiring import Wiring
 from polytrain.kit.roles import Drive, Source, Unit
 
@@ -58,9 +59,9 @@ def order_drives(units: Mapping[str, Unit]) -> dict[str, list[str]]:
     graph.add_nodes_from(drives)
     for name, unit in units.items():
         if unit.driver is not None:
-            if unit.driver not in drives:
-                raise unknown_name("shaft", unit.driver, drives).of_unit(name)
-            graph.add_edge(unit.driver, name)
+            if (driver := beside(name, unit.driver)) not in drives:
+                raise unknown_name("shaft", driver, drives).of_unit(name)
+            graph.add_edge(driver, name)
     if loops := _loops(graph):
         raise InputError(
             f"the shafts {', '.join(sorted(loops[0]))} drive each other; give one of them a speed"

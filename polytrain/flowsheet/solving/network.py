@@ -8,7 +8,9 @@ from polytrain import quantities as q
 from polytrain.errors import InputError, PolytrainError, SolveError
 from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
 from polytrain.flowsheet.graph.layout import Label, Layout, Step
+from polytrain.flowsheet.graph.nesting import beside
 from polytrain.flowsheet.solving.guesses import floating_pressure, nominal_flow
+from polytrain.flowsheet.values.rotor import Rotor
 from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.mixing import Mixer, Transfer, mass_flow
@@ -48,9 +50,12 @@ class Network:
     def set_speeds(self, units: Mapping[str, AnyUnit]) -> None:
         for name, turned in self.layout.drives.items():
             driver = units[name].driver
-            speed = units[name].own_speed(None if driver is None else self.contexts[driver].speed)
+            speed = units[name].own_speed(
+                None if driver is None else self.contexts[beside(name, driver)].speed
+            )
+            half_speed = name in self.layout.rotors and units[name].cavities().half_speed
             for other in (name, *turned):
-                self.contexts[other].speed = speed
+                self.contexts[other].speed, self.contexts[other].half_speed = speed, half_speed
 
     def nominal_flow(self, source: str, units: Mapping[str, AnyUnit]) -> float:
         self.set_speeds(units)
@@ -76,6 +81,8 @@ class Network:
             for step in layout.steps:
                 name = step.name
                 self._evaluate(step, snapshot)
+            for name in layout.rotors:
+                self._mount(name, snapshot)
             for name in layout.passages:
                 self._conduct(name, snapshot)
             for name in (*layout.headers, *layout.vents):
@@ -121,6 +128,9 @@ class Network:
                     for label, guess in zip(step.unknowns, unit.guess(inlet, context), strict=True):
                         self._unknown(label, guess)
                 context.unknowns = [self._values[label] for label in step.unknowns]
+            if name in self.layout.back_seals:
+                seal, sign = self.layout.back_seals[name]
+                context.flow = sign * self._flow(seal)
             outcome = unit.evaluate(inlet, context)
             snapshot.residuals += outcome.residuals
         snapshot.outcomes[name] = outcome
@@ -210,13 +220,33 @@ class Network:
             )
         return Stream(state, max(total - drawn, 0.0))
 
+    def _flow(self, passage: str) -> float:
+        return mass_flow(self._assumed[passage]) if passage in self._assumed else 0.0
+
+    def _mount(self, shaft: str, snapshot: Snapshot) -> None:
+        plan, units = self.layout.rotors[shaft], snapshot.units
+        flows = {seal: self._flow(seal) for seal in self.layout.lands}
+        rotor = snapshot.rotors[shaft] = Rotor(
+            plan,
+            units[shaft].cavities(),
+            units,
+            snapshot.outcomes,
+            snapshot.onward,
+            flows,
+            self.ambient.pressure,
+        )
+        self.contexts[shaft].rotor = rotor.thrust
+
     def _conduct(self, name: str, snapshot: Snapshot) -> None:
         start, end = self.layout.passages[name]
         inlet, outlet, context = snapshot.onward[start].state, snapshot.onward[end].state, self.contexts[name]
-        context.flow = mass_flow(self._assumed[name]) if name in self._assumed else 0.0
-        context.cavity = snapshot.outcomes[start.unit].cavity if start.name == OUTLET else None
+        context.flow, ends = self._flow(name), (inlet, outlet)
+        if (land := self.layout.lands.get(name)) is not None:
+            rotor = snapshot.rotors[self.layout.rotor_of[name]]
+            ends, context.cavity = rotor.at_seal(land, inlet, outlet), rotor.wheel_before(land)
+            context.hub = rotor.drum_hub(land) if snapshot.units[name].is_drum else 0.0
         context.read, context.vented = snapshot.value, end.unit in self.layout.vents
-        outcome = snapshot.outcomes[name] = snapshot.units[name].conduct(inlet, outlet, context)
+        outcome = snapshot.outcomes[name] = snapshot.units[name].conduct(*ends, context)
         snapshot.transfers[name] = self.mixer.transfer(inlet if outcome.flow >= 0 else outlet, outcome.flow)
         if outcome.obstacle is not None:
             snapshot.block(name, outcome.obstacle.of_unit(name))

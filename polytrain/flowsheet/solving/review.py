@@ -33,6 +33,8 @@ def review(snapshot: Snapshot) -> list[Notice]:
                 warnings += [OTHER.on(warning).of_unit(name) for warning in outcome.warnings()]
             except PolytrainError as error:
                 raise error.of_unit(name) from None
+    for shaft, rotor in snapshot.rotors.items():
+        warnings += [doubt.of_unit(shaft) for doubt in rotor.doubts(shaft)]
     warnings += _side_streams(snapshot)
     warnings += _backflows(snapshot)
     if len(snapshot.mixer.components) > 1:

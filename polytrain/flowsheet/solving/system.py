@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from polytrain.errors import InputError, SolveError, unknown_name
 from polytrain.flowsheet.graph.layout import Label, Layout
+from polytrain.flowsheet.graph.nesting import flattened
 from polytrain.flowsheet.solving.network import Network
 from polytrain.flowsheet.solving.substitution import Point, settle
 from polytrain.flowsheet.spec import Control, Goal
@@ -164,7 +165,7 @@ class System:
         units = dict(self._units)
         for name, change in changes.items():
             try:
-                units[name] = units[name].changed(change)
+                units |= flattened({name: units[name].changed(change)})
             except InputError as error:  # a trial value, not the user's
                 raise SolveError(Message("{cause}", cause=error)).of_unit(name) from None
         return units

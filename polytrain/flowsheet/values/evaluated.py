@@ -7,6 +7,7 @@ from typing import Any
 from polytrain.errors import SolveError
 from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
 from polytrain.flowsheet.graph.layout import Layout
+from polytrain.flowsheet.values.rotor import Rotor
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.mixing import Mixer, Transfer
 from polytrain.kit.roles import Junction, Outcome, Results, Sink, Source
@@ -24,6 +25,7 @@ class Evaluated:
     onward: dict[Port, Stream] = field(default_factory=dict)  # at each point, after its passages
     outcomes: dict[str, Outcome] = field(default_factory=dict)
     transfers: dict[str, Transfer] = field(default_factory=dict)  # of passages and recycles, as found
+    rotors: dict[str, Rotor] = field(default_factory=dict)  # by shaft
     residuals: list[float] = field(default_factory=list)
     obstacles: list[SolveError] = field(default_factory=list)
     first_blocked: str | None = None  # the unit at which the first of them arose
@@ -47,6 +49,10 @@ class Evaluated:
             except SolveError as error:
                 raise error.of_unit(name) from None
         return self._details[name]
+
+    def from_rotor(self, name: str) -> Results:
+        shaft = self.layout.rotor_of.get(name)
+        return self.rotors[shaft].results(name) if shaft in self.rotors else {}
 
     def own_port(self, name: str) -> Port | None:
         """The stream that a feed, product or chamber stands for."""

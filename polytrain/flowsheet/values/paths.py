@@ -61,6 +61,8 @@ def _quantities(
         yield from ((key, output.quantity) for key, output in owner.outputs.items())
         for port in owner.ports if isinstance(owner, Source | Drive) else (INLET, *owner.ports):
             yield from ((f"{port}.{key}", output.quantity) for key, output in STREAM_OUTPUTS.items())
+        for inner in (parts := owner.inner_units()):
+            yield from ((f"{inner}.{key}", kind) for key, kind in _quantities(inner, parts, ambient))
     for key, (declaration, value) in numeric_inputs(owner).items():
         # A flow keeps the basis that it was written in.
         yield key, getattr(value, "quantity", declaration.quantity)

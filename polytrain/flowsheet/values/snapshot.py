@@ -5,9 +5,11 @@ from functools import cached_property
 from typing import Any
 
 from polytrain.flowsheet.graph.connections import INLET, RESERVED_NAMES, Port
+from polytrain.flowsheet.graph.nesting import split_path
 from polytrain.flowsheet.totals import TOTAL_PARTS
 from polytrain.flowsheet.values.balances import balance_results
 from polytrain.flowsheet.values.evaluated import Evaluated
+from polytrain.flowsheet.values.rotor import RESULT_KEYS
 from polytrain.kit.declarations import Number
 from polytrain.kit.roles import Results
 from polytrain.kit.stream import STREAM_VALUES, Stream
@@ -29,7 +31,7 @@ class Snapshot(Evaluated):
 
     def value(self, path: str) -> Any:
         """The result or input at a path, or None. The cheap places are looked in first."""
-        name, _, rest = path.partition(".")
+        name, rest = split_path(path, self.units)
         if name not in self.outcomes:
             if name == "total":
                 return next((part[rest] for part in self._totals() if rest in part), None)
@@ -38,6 +40,8 @@ class Snapshot(Evaluated):
         if rest in results:
             return results[rest]
         port, _, key = rest.partition(".")
+        if port in RESULT_KEYS and (found := self.from_rotor(name).get(rest)) is not None:
+            return found
         stream = self.stream(Port(name, port))
         if stream is not None and (found := self._stream_value(stream, key)) is not None:
             return found
@@ -66,7 +70,7 @@ class Snapshot(Evaluated):
             return self.balances
         if name == "total":
             return {key: value for part in self._totals() for key, value in part.items()}
-        values = {**self.outcomes[name].results, **self.details(name)}
+        values = {**self.outcomes[name].results, **self.from_rotor(name), **self.details(name)}
         own = self.own_port(name)
         if own is not None:
             values.update(self._stream_values(self.streams[own], ""))
@@ -74,6 +78,8 @@ class Snapshot(Evaluated):
             for port in (INLET, *self.units[name].ports):
                 if (stream := self.stream(Port(name, port))) is not None:
                     values.update(self._stream_values(stream, f"{port}."))
+        for inner in self.units[name].inner_units():
+            values |= {f"{inner}.{key}": value for key, value in self.section(f"{name}.{inner}").items()}
         return values | {key: value for key, value in _inputs(self.units[name]).items() if key not in values}
 
 

@@ -23,7 +23,7 @@ Value = float | str | datetime | None
 
 
 class Axis(NamedTuple):
-    """`kind` is "number", "percent" (of a ratio), "names", "time", or "plain" for a count or money."""
+    """`kind` is "number", "percent" (of a ratio), "names", "time", "plain" (a count, money) or "bare"."""
 
     name: str
     quantity: Quantity | None = None
@@ -222,6 +222,8 @@ class Chart:
             return layout | {"type": "date"}
         if axis.kind != "names":
             limits = self._range(axis, key, panel)
+            if axis.kind == "bare":
+                layout |= {"showticklabels": False, "ticks": "", "showgrid": False, "zeroline": False}
             return layout | {
                 "type": "linear",
                 "range": limits,

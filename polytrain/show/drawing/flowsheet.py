@@ -26,8 +26,8 @@ _OFF_TAP = 2.0  # the router's cost of joining a port's line instead of the port
 def draw_flowsheet(subject: Flowsheet | Result, system: UnitSystem = UnitSystem.SI) -> Drawing:
     """The diagram of a train, with figures on it if it is solved."""
     train, result = (subject.flowsheet, subject) if isinstance(subject, Result) else (subject, None)
-    if len(train.units) > MOST_UNITS:
-        raise InputError(f"the train has {len(train.units)} units, and a drawing holds {MOST_UNITS}")
+    if len(train.parts) > MOST_UNITS:
+        raise InputError(f"the train has {len(train.parts)} units, and a drawing holds {MOST_UNITS}")
     return _Sheet(train, Notes(train, result, system)).drawing()
 
 
@@ -36,7 +36,7 @@ class _Sheet:
         self._train, self._notes, self._graph = train, notes, graph_of(train)
         self._cells = place(self._graph, train.layout.main_line)
         self._names = {node: wrapped(name, 13, _NAME_WIDTH) for node, name in self._graph.nodes.items()}
-        self._symbols = {node: symbol_of(train.units[name]) for node, name in self._graph.nodes.items()}
+        self._symbols = {node: symbol_of(train.parts[name]) for node, name in self._graph.nodes.items()}
         self._centres = self._find_centres()
         xs, ys = zip(*self._centres.values(), strict=True)
         self._canvas, self._router = Canvas(), Router(max(xs) + _MARGIN, max(ys) + _MARGIN)
@@ -69,7 +69,7 @@ class _Sheet:
         (x, y), heading = self._centres[port.unit], self._cells[port.unit].heading
         if port.name in (INLET, OUTLET):
             return x + heading * (_TAP if port.name == OUTLET else -_TAP), y
-        further = [p for p in self._train.units[port.unit].ports if p != OUTLET].index(port.name)
+        further = [p for p in self._train.parts[port.unit].ports if p != OUTLET].index(port.name)
         return x + PITCH * (0, -1, 1)[further % 3], y + 3 * PITCH
 
     def _gap(self, port: Port) -> Point | None:

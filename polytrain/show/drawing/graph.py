@@ -27,10 +27,10 @@ def graph_of(train: Flowsheet) -> Graph:
 
     def end(point: Port, passage: str, side: str) -> Port:
         if point.unit in repeated:
-            node = f"{point.unit}.{passage}.{side}"  # no unit's name has a dot
+            node = f"{point.unit}={passage}={side}"  # no unit's name has that sign
             nodes[node] = point.unit
             return Port(node, side)
-        return Port(point.unit, side) if isinstance(train.units[point.unit], Junction) else point
+        return Port(point.unit, side) if isinstance(train.parts[point.unit], Junction) else point
 
     for name, (source, target) in layout.passages.items():
         start = end(source, name, OUTLET)

@@ -27,13 +27,13 @@ class Notes:
 
     def on_outlet(self, name: str) -> list[str]:
         """Above the line that leaves a unit."""
-        layout, unit = self._train.layout, self._train.units[name]
+        layout, unit = self._train.layout, self._train.parts[name]
         if name in layout.passages or name in layout.headers or isinstance(unit, Sink | Junction):
             return []
         return self._texts(name, "outlet.pressure", "outlet.temperature")
 
     def below(self, name: str) -> list[str]:
-        layout, unit = self._train.layout, self._train.units[name]
+        layout, unit = self._train.layout, self._train.parts[name]
         if name in layout.passages:
             # The arrow tells which way it runs.
             return [text.lstrip("-") for text in self._texts(name, "outlet.mass_flow", digits=5)]
@@ -52,9 +52,9 @@ class Notes:
         return self._texts(name, "power" if isinstance(unit, Compressor) else "duty")
 
     def shafts(self) -> Iterator[str]:
-        units = self._train.units
+        units = self._train.parts
         for name in (name for name, unit in units.items() if isinstance(unit, Drive)):
-            carried = ", ".join(other for other, unit in units.items() if unit.driver == name)
+            carried = ", ".join(self._train.layout.drives[name])
             thrust = self._result is not None and self._result.get(f"{name}.net_thrust")
             figures = self._texts(name, "speed", "power")
             figures += [f"net thrust {text}" for text in self._texts(name, "net_thrust") if thrust]

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from polytrain.kit.compressor import Compressor
-from polytrain.kit.roles import Junction, Passage, Sink, Source, Unit
+from polytrain.kit.roles import Junction, Passage, Seal, Sink, Source, Unit
 
 _MACHINE, _COLD, _PLAIN, _SEAL = "#dbe8f5", "#d9f0ec", "#f1f3f5", "#fdebd9"
 
@@ -47,6 +47,7 @@ _BY_ROLE = (
     (Source, _FLAG),
     (Sink, _FLAG),
     (Junction, Symbol(10, 10, _PLAIN, '<circle r="10"/>')),
+    (Seal, _BY_TYPE["labyrinth"]),
     (Passage, _BY_TYPE["valve"]),
 )
 _BOX = Symbol(18, 14, _PLAIN, _area("M-18-14H18V14H-18"))

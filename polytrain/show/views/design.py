@@ -99,6 +99,7 @@ _SHAFTS: list[Field] = [
     ("First critical", "critical_speed", q.SPEED),
     ("Thrust", "impeller_thrust", q.FORCE),
     ("Net", "net_thrust", q.FORCE),
+    ("Bearing for", "thrust_limit", q.FORCE),
 ]
 
 

@@ -68,12 +68,15 @@ _COOLERS = {
     "Water": "water_flow",
 }
 _OTHERS = {"Inlet": "inlet.pressure", "Outlet": "outlet.pressure", "Mass flow": "inlet.mass_flow"}
+_ONLY_IF_ANY = ("step_force", "gear_thrust")
 _SHAFTS = {
     "Speed": "speed",
     "Power": "power",
     "Loss": "loss",
-    "Impeller thrust": "impeller_thrust",
-    "Drum force": "drum_force",
+    "Impellers": "impeller_thrust",
+    "Drums": "drum_force",
+    "Steps": "step_force",
+    "Gears": "gear_thrust",
     "Net thrust": "net_thrust",
 }
 
@@ -111,7 +114,7 @@ def headline(result: Result) -> list[Figure]:
 
 def sheets(result: Result) -> Iterator[Sheet]:
     """Stages, coolers, seals and valves, shafts and streams; each only if the train has any."""
-    units = result.flowsheet.units
+    units = result.flowsheet.parts
 
     def named(kinds: Any) -> list[str]:
         return [name for name, unit in units.items() if isinstance(unit, kinds)]
@@ -136,7 +139,7 @@ def _sheet(result: Result, title: str, first: str, names: list[str], keys: dict[
     for heading, key in keys.items():
         values = [result.get(f"{name}.{key}") for name in names]
         having = [name for name, value in zip(names, values, strict=True) if value is not None]
-        if having:
+        if having and (any(values) or key not in _ONLY_IF_ANY):
             columns.append(Column(heading, result.quantity(f"{having[0]}.{key}")))
             cells.append(values)
     return Sheet(title, columns, list(zip(*cells, strict=True)))
@@ -175,7 +178,7 @@ def result_exhibits(result: Result) -> Iterator[Exhibit]:
 
 
 def machine_exhibits(result: Result) -> Iterator[Exhibit]:
-    units = result.flowsheet.units
+    units = result.flowsheet.parts
     stages = [name for name, unit in units.items() if isinstance(unit, Compressor)]
     yield Exhibit("ts", "Path of the gas", "T-s diagram of the main line", partial(path.ts_diagram, result))
     if result["total.power"] > 0:
@@ -196,15 +199,25 @@ def machine_exhibits(result: Result) -> Iterator[Exhibit]:
             partial(maps.stage_map, result, name),
             note,
         )
-    for name in (name for name, unit in units.items() if isinstance(unit, Drive)):
-        if thrust.impeller_forces(result, name):
-            draw = partial(thrust.thrust_balance, result, name)
-            note = (
-                ""
-                if f"{name}.net_thrust" in result
-                else "The net thrust is unknown: a stage on this shaft has no impeller geometry."
-            )
-            yield Exhibit(f"thrust.{name}", "Axial thrust", f"Shaft {name}", draw, note)
+    yield from thrust_exhibits(result)
     for name in (name for name in stages if units[name].type_name == "reciprocating"):
         topic = "Equivalent p-V diagrams, of one cylinder each"
         yield Exhibit(f"pv.{name}", topic, name, partial(cylinder.pv_chart, result, name))
+
+
+def thrust_exhibits(result: Result) -> Iterator[Exhibit]:
+    for name, plan in result.flowsheet.layout.rotors.items():
+        if not plan.mountings:
+            continue
+        is_whole = f"{name}.net_thrust" in result
+        note = (
+            "" if is_whole else "The net thrust is unknown: a stage on this shaft has no impeller geometry."
+        )
+        draw = partial(thrust.thrust_balance, result, name)
+        yield Exhibit(f"thrust.{name}", "Axial thrust", f"Forces on {name}", draw, note)
+        if is_whole:
+            note = "Diameters are to scale, and lengths are not. Grey seals are assumed."
+            draw = partial(thrust.rotor_chart, result, name)
+            yield Exhibit(
+                f"rotor.{name}", "Axial thrust", f"Outline of {name}, and the pressure on it", draw, note
+            )

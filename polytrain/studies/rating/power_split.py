@@ -24,7 +24,7 @@ class Part(NamedTuple):
 def stage_splits(result: Result) -> dict[str, dict[str, float]]:
     """For each stage, its head and its losses as powers, which sum to the power that it gives the gas."""
     splits = {}
-    for name, unit in result.flowsheet.units.items():
+    for name, unit in result.flowsheet.parts.items():
         if not isinstance(unit, Compressor) or not (power := result.get(f"{name}.power")):
             continue
         values, flow = result.section(name), result[f"{name}.inlet.mass_flow"]
@@ -93,7 +93,7 @@ def _uses_of_head(result: Result, head: float) -> Iterator[Part]:
             leaks += inlet.mass_flow * work(inlet.state, suction.pressure, inlet.pressure)
         for outlet in (result.stream(str(port)) for port in step.outlets):
             rise = outlet.mass_flow * work(outlet.state, inlet.pressure, outlet.pressure)
-            if isinstance(train.units[step.name], Compressor):
+            if isinstance(train.parts[step.name], Compressor):
                 lifted += rise
             else:
                 drops -= rise

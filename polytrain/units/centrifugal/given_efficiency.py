@@ -82,11 +82,12 @@ def rate(at: Conditions, efficiency: float, parasitic: float | None, flow: float
         state = gas.on_polytrope(enthalpy - (velocity**2 + swirl**2) / 2, efficiency)
         return Station(state, hypot(velocity, swirl), atan2(velocity, swirl))
 
+    def eye() -> Station:
+        return station(0.0, wheel.eye_area, inlet_swirl * wheel.inlet_diameter / wheel.eye_mean_diameter)
+
     def stations() -> dict[str, Station]:
         found = {"inlet": station(0.0, machine.inlet_area)} if machine.inlet_area else {}
-        found["eye"] = station(
-            0.0, wheel.eye_area, inlet_swirl * wheel.inlet_diameter / wheel.eye_mean_diameter
-        )
+        found["eye"] = eye()
         found["blade_inlet"] = station(0.0, wheel.inlet_area * wheel.inlet_open, inlet_swirl)
         found["impeller_exit"] = exit_station
         if not machine.diffuser.vanes:
@@ -95,7 +96,9 @@ def rate(at: Conditions, efficiency: float, parasitic: float | None, flow: float
         sections = _stator_sections(at, angle)
         return found | {name: station(work, area)._replace(angle=a) for name, (area, a) in sections.items()}
 
-    return Point(blade_work, leakage, disc, work, efficiency, eye_velocity, exit_station, loads, stations)
+    return Point(
+        blade_work, leakage, disc, work, efficiency, eye_velocity, eye, exit_station, loads, stations
+    )
 
 
 def _stator_sections(at: Conditions, impeller_angle: float) -> dict[str, tuple[float, float]]:

@@ -38,6 +38,7 @@ def rate(at: Conditions, flow: float) -> Point:
         line.enthalpy,
         max(head, LEAST_HEAD_COEFFICIENT * at.tip_speed**2 / 2) / line.enthalpy,
         eye.velocity * sin(eye.angle) * flow / carried,
+        lambda: eye,
         line.stations["impeller_exit"],
         {part: load * flow / carried for part, load in line.loads.items()},
         lambda: line.stations,

@@ -65,6 +65,7 @@ class Point:
     work: float
     efficiency: float
     eye_velocity: float
+    eye: Callable[[], Station]
     tip: Station
     loads: dict[str, float]  # each passage's flow over its choking flow
     stations: Callable[[], dict[str, Station]]

@@ -1,6 +1,6 @@
 """The `centrifugal` unit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from math import log
@@ -9,28 +9,44 @@ from polytrain import quantities as q
 from polytrain.errors import ChokeError, InputError, SolveError
 from polytrain.kit.compressor import Compressor, adiabatic_results, isentropic_results
 from polytrain.kit.declarations import choice, flag, number
-from polytrain.kit.parameters import group
-from polytrain.kit.roles import Cavity, Context, Outcome, Results
+from polytrain.kit.parameters import group, unused
+from polytrain.kit.roles import HUB_SEAL, Context, Mounting, Outcome, Results
 from polytrain.kit.stream import Stream
 from polytrain.kit.surge import surge_results, surge_warnings
 from polytrain.notices import Code, Message
-from polytrain.properties import State, at_pt, polytrope_to_enthalpy
+from polytrain.properties import State, at_ph, at_pt, polytrope_to_enthalpy
+from polytrain.properties import polytropic_efficiency as efficiency_between
 from polytrain.units.centrifugal import given_efficiency, loss_model
 from polytrain.units.centrifugal.anchor import Anchor
-from polytrain.units.centrifugal.axial_force import thrust
+from polytrain.units.centrifugal.faces import BackSeal, HubSeal, wheel_faces
 from polytrain.units.centrifugal.limits import beyond_choke, beyond_surge, crossing
 from polytrain.units.centrifugal.point import NO_HEAD, Conditions, Machine, Point
 from polytrain.units.centrifugal.report import OUTPUTS, flow_results, range_warnings
 from polytrain.units.centrifugal.stator import DiffuserShape, ReturnShape, VoluteShape
-from polytrain.units.centrifugal.tables import Diffuser, EyeSeal, Impeller, ReturnChannel, Volute, area
+from polytrain.units.centrifugal.tables import (
+    Diffuser,
+    EyeSeal,
+    Impeller,
+    ReturnChannel,
+    Volute,
+    area,
+    too_large,
+)
 from polytrain.units.centrifugal.wheel import Wheel
+from polytrain.units.labyrinth import Labyrinth
 
-INPUT_UNUSED = Code("input_unused", "An input is accepted, but has no effect in this case.")
 WEAR_UNSEEN = Code("wear_unseen", "A wide eye seal does not lower a fixed efficiency.")
 
 _LEAST_FLOW = 1e-9  # kg/s; solvers may try none at all
 _AT_CHOKE = 1 + 1e-9  # `choke_flow` itself must be a solution
-_SETTINGS = ("anchor", "guide_vane_angle", "efficiency_factor", "head_factor")  # no part of the geometry
+_SETTINGS = (
+    "anchor",
+    "guide_vane_angle",
+    "efficiency_factor",
+    "head_factor",
+    "hub_seal",
+    "back_seal",
+)  # no part of the mean line
 _OF_THE_LOSS_MODEL = ("roughness", "suction_loss")
 _START_BELOW_CHOKE = 0.88  # where a flow to be found starts; assumed
 _START_ABOVE_SURGE = 1.25  # assumed
@@ -46,6 +62,10 @@ class Centrifugal(Compressor):
 
     impeller: Impeller = group(Impeller, "the wheel's dimensions")
     eye_seal: EyeSeal = group(EyeSeal, "the labyrinth on a shrouded wheel's cover", default={})
+    hub_seal: HubSeal | None = group(
+        HubSeal, "the labyrinth behind it, if its leakage is to count", default=None
+    )
+    back_seal: BackSeal | None = group(BackSeal, "a labyrinth on its back, with balance holes", default=None)
     diffuser: Diffuser = group(Diffuser, "vaneless and as wide as the impeller if unset", default={})
     return_channel: ReturnChannel | None = group(ReturnChannel, "leads to the next eye", default=None)
     volute: Volute | None = group(Volute, "collects the gas, if there is no return channel", default=None)
@@ -107,7 +127,41 @@ class Centrifugal(Compressor):
             raise InputError(
                 "parasitic_coefficient needs polytropic_efficiency; the loss model finds its own"
             )
-        _ = self._machine  # resolving the geometry finds its contradictions
+        wheel = self._machine.wheel  # resolving the geometry finds its contradictions
+        if wheel.entries == 2 and (self.hub_seal or self.back_seal):
+            raise InputError("a double-entry impeller has no back for a hub_seal or back_seal")
+        if self.back_seal and self.back_seal.diameter >= wheel.diameter:
+            raise too_large(
+                "back_seal.diameter", self.back_seal.diameter, "impeller.diameter", wheel.diameter
+            )
+        if self.back_seal and self.back_seal.diameter <= wheel.hub_seal_diameter:
+            raise too_large(
+                "impeller.hub_seal_diameter",
+                wheel.hub_seal_diameter,
+                "back_seal.diameter",
+                self.back_seal.diameter,
+            )
+
+    def mounting(self) -> Mounting:
+        return Mounting(1 if self.orientation == "forward" else -1, self.overhung, self.impeller.entries)
+
+    def inner_units(self) -> Mapping[str, Labyrinth]:
+        return self._inner
+
+    @cached_property
+    def _inner(self) -> dict[str, Labyrinth]:
+        if self.hub_seal is None:
+            return {}
+        seal = {key: getattr(self.hub_seal, key) for key in HubSeal.declared}
+        try:
+            return {HUB_SEAL: Labyrinth(diameter=self._machine.wheel.hub_seal_diameter, **seal)}
+        except InputError as error:
+            raise error.within(HUB_SEAL) from None
+
+    def worn(self, factor: float) -> dict[str, float]:
+        gaps = {key: table.clearance for key in ("hub_seal", "back_seal") if (table := getattr(self, key))}
+        gaps |= {"eye_seal": self._machine.wheel.seal_gap} if self.impeller.shrouded else {}
+        return {f"{key}.clearance": factor * gap for key, gap in gaps.items()}
 
     @cached_property
     def _machine(self) -> Machine:
@@ -186,8 +240,18 @@ class Centrifugal(Compressor):
             discharge = at_pt(suction.gas, pressure, discharge.temperature)  # throttling might condense it
         elif efficiency > 1:
             obstacle = SolveError(f"efficiency_factor makes the efficiency {efficiency:.4g}; lower it")
+        faces = wheel_faces(at, point, flow, self.back_seal)
+        # Gas that comes up the back, or returns through balance holes, takes the blade work once more.
+        repeated = max(context.flow, 0.0)
+        if faces.hole_area:
+            holes = faces.back(-context.flow, faces.hub_seal_diameter, context.half_speed).hole_flow
+            repeated = max(repeated, holes)
+        extra = point.blade_work * repeated / max(flow, at.least_flow)
+        if extra:
+            discharge = at_ph(discharge, discharge.pressure, discharge.enthalpy + extra)
+            efficiency = efficiency if obstacle else efficiency_between(suction, discharge)
         results = adiabatic_results(inlet, discharge, efficiency)
-        results["thrust"] = thrust(at, point, flow, context.ambient.pressure, self.overhung)
+        results["back_leakage_power"] = extra * inlet.mass_flow
         if stall is not None:
             results |= {
                 "surge_flow": stall[0],
@@ -203,16 +267,11 @@ class Centrifugal(Compressor):
             if stall is None:
                 yield from self._unseen_losses()
 
-        direction, wheel, tip = 1.0 if self.orientation == "forward" else -1.0, at.wheel, point.tip.state
-        cavity = Cavity(
-            tip.pressure, tip.density, at.tip_speed, wheel.diameter, wheel.hub_seal_diameter, direction
-        )
         return Outcome(
             (Stream(discharge, inlet.mass_flow),),
             results,
             power=results["power"],
-            thrust=direction * results["thrust"],
-            cavity=cavity if wheel.entries == 1 else None,
+            cavity=faces,
             obstacle=obstacle,
             warnings=warnings,
             details=lambda: isentropic_results(suction, discharge) | self._details(at, point, flow, results),
@@ -220,11 +279,9 @@ class Centrifugal(Compressor):
 
     def _unseen_losses(self) -> Iterator[str]:
         """Inputs that suggest a study of wear, which a fixed efficiency cannot answer."""
-        for key in _OF_THE_LOSS_MODEL:
-            if key in self.given:
-                yield INPUT_UNUSED(
-                    "{key} does not change a fixed efficiency; leave polytropic_efficiency out", key=key
-                )
+        yield from unused(
+            self, _OF_THE_LOSS_MODEL, "does not change a fixed efficiency; leave polytropic_efficiency out"
+        )
         if self._machine.wheel.seal_is_worn and self.parasitic_coefficient is None:
             yield (
                 WEAR_UNSEEN(
@@ -264,7 +321,11 @@ class Centrifugal(Compressor):
                 "anchor_swirl_factor": at.machine.swirl_factor,
                 "anchor_loss_factor": at.machine.loss_factor,
             }
-        if (self.efficiency_factor, self.head_factor) != (1, 1) or results["surge_margin"] < 0:
+        if (
+            (self.efficiency_factor, self.head_factor) != (1, 1)
+            or results["back_leakage_power"]
+            or results["surge_margin"] < 0
+        ):
             details["losses.correction"] = (
                 results["work"] - results["polytropic_head"] - sum(point.losses.values())
             )

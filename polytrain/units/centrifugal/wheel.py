@@ -160,7 +160,7 @@ class Wheel:
         if self.seal_diameter > self.diameter:
             raise too_large("eye_seal.diameter", self.seal_diameter, "impeller.diameter", self.diameter)
         usual_gap = _LEAST_SEAL_GAP + _SEAL_GAP_GROWTH * self.diameter
-        gap = or_default(seal.clearance, usual_gap)
+        gap = self.seal_gap = or_default(seal.clearance, usual_gap)
         self.seal_is_worn = gap > _WORN_GAP * usual_gap
         if gap >= self.exit_width:
             raise too_large("eye_seal.clearance", gap, "impeller.exit_width", self.exit_width)

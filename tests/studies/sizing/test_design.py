@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import polytrain
-from polytrain import SolveError
+from polytrain import SolveError, thrust_envelope
 from polytrain.io.duty import load_duty
 from polytrain.studies.sizing.design.study import design
 from polytrain.studies.sizing.duty import Duty
@@ -75,11 +75,16 @@ def test_drawing_data_agree_with_the_rating(oxygen):
     assert json.dumps(copy.to_dict(), allow_nan=False) == json.dumps(oxygen.to_dict())
 
 
-def test_the_drum_leaves_a_fifth_of_the_thrust(oxygen):
-    assert oxygen.result["main.thrust_fraction"] == pytest.approx(0.2, abs=0.005)
-    assert oxygen.result["K1.inlet.mass_flow"] == pytest.approx(
-        10.707 + oxygen.shafts[0].drum.leakage, rel=1e-4
-    )
+def test_a_given_balance_leaves_that_share_of_the_thrust(oxygen):
+    machine = design(oxygen.duty, {"centrifugal.thrust_balance": 0.8})
+    assert machine.result["main.thrust_fraction"] == pytest.approx(0.2, abs=0.005)
+
+
+def test_the_drum_centres_the_envelope_inside_the_bearing(oxygen):
+    shaft = thrust_envelope(oxygen.flowsheet, "105 %", points=3).shafts["main"]
+    assert shaft.drum_diameter == pytest.approx(shaft.best_drum_diameter, rel=0.01)
+    assert shaft.greatest == pytest.approx(-shaft.least, rel=0.1)
+    assert 0.7 < shaft.utilisation < 0.9
 
 
 def test_the_choices_of_the_da500_41_give_about_its_dimensions():

@@ -1,7 +1,7 @@
 """The speeds and vane angles at which a map's lines are drawn."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from polytrain import quantities as q
 from polytrain.errors import InputError, unknown_name
@@ -22,7 +22,7 @@ class Setting(NamedTuple):
     speed: float | None
     speed_fraction: float
     angle: float | None
-    overrides: dict[str, float]
+    overrides: dict[str, Any]
 
 
 def settings(

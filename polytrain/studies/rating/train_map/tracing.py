@@ -14,8 +14,7 @@ from polytrain.studies.rating.train_map.curves import Edge
 MAP_POINT_LEFT_OUT = Code("map_point_left_out", "A point of a map's line has no solution.")
 MAP_LINE_SHORT = Code("map_line_short", "A line of a map ends before a stage surges or chokes.")
 
-_AT_EDGE = 1e-6  # an end lies inside its limit by less than this
-_NARROWEST = 1e-6  # in ln(flow)
+AT_EDGE = 1e-6  # an end lies inside its limit by less than this
 _STRIDE = 0.25  # in ln(flow), while an end is not yet bracketed
 _WITHOUT_SURGE_LINE = 0.6  # of the starting flow
 
@@ -40,15 +39,16 @@ class _End(NamedTuple):
 class Tracer:
     """Solves a train that has no specifications at given flows of its main feed."""
 
-    def __init__(self, train: Flowsheet, stages: list[str], shares: dict[str, float]):
-        self._train, self._stages, self._shares = train, stages, shares
+    def __init__(self, train: Flowsheet, stages: list[str], shares: dict[str, float], tolerance: float):
+        self.train, self._stages, self._shares = train, stages, shares
+        self._tolerance = tolerance  # of a margin, and of ln(flow)
         self._solved: dict[float, Result] = {}
 
     def _at(self, flow: float) -> Result | SolveError:
         if flow not in self._solved:
             nearest = min(self._solved, key=lambda other: abs(other - flow), default=0.0)
             try:
-                self._solved[flow] = self._train.solve(
+                self._solved[flow] = self.train.solve(
                     {f"{name}.flow": share * flow for name, share in self._shares.items()},
                     start=self._solved.get(nearest),
                 )
@@ -90,11 +90,11 @@ class Tracer:
         inside, slope = 0.0, -1.0
         last = inside, left
         for _ in range(80):
-            if left < _AT_EDGE:
+            if left < self._tolerance:
                 return _End(flow, stage, None)
-            if outside - inside < _NARROWEST:
+            if outside - inside < self._tolerance:
                 break
-            trial = last[0] - (last[1] - _AT_EDGE / 2) / slope if slope < 0 else math.inf
+            trial = last[0] - (last[1] - self._tolerance / 2) / slope if slope < 0 else math.inf
             trial = min(trial, inside + _STRIDE)
             if not inside < trial < outside:
                 trial = (inside + min(outside, inside + _STRIDE)) / 2
@@ -109,8 +109,10 @@ class Tracer:
                 outside, refusal = trial, None
             else:
                 inside, flow, left, stage = trial, moved, value, name
-        if refusal is None or (isinstance(refusal, ChokeError) and refusal.unit == stage):
+        if refusal is None:
             return _End(flow, stage, None)
+        if side > 0 and isinstance(refusal, ChokeError) and refusal.unit in self._stages:
+            return _End(flow, refusal.unit, None)
         return _End(flow, None, refusal)
 
     def trace(self, guess: float, count: int) -> Trace:
@@ -118,7 +120,7 @@ class Tracer:
         start = self._foothold(guess)
         top = self._end(start, 1, self._choke_room)
         margin, stage = self._surge_room(self._solved[top.flow])
-        if margin <= _AT_EDGE:
+        if margin <= self._tolerance:
             limit = (
                 f"{top.stage} chokes"
                 if top.stage
@@ -132,7 +134,7 @@ class Tracer:
             bottom = self._end(stable, -1, self._surge_room)
         else:
             floor = _WITHOUT_SURGE_LINE * start
-            feed = f"{self._train.layout.main_line[0]}.mass_flow"
+            feed = f"{self.train.layout.main_line[0]}.mass_flow"
             bottom = self._end(start, -1, lambda result: (math.log(result[feed] / floor), ""))
         notes = list(_end_notes(bottom, top))
         # The points close up towards choke, where the line is steep.

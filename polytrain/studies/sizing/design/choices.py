@@ -23,6 +23,7 @@ _BY_SHAFT = (
     "seal_clearance",
     "shaft_seal_teeth",
     "thrust_balance",
+    "drum_diameter",
     "drum_teeth",
 )
 
@@ -119,7 +120,10 @@ class CentrifugalChoices(Parameters):
         default="tight",
     )
     shaft_seal_teeth: Any = each(count("teeth of each shaft's end seals", default=12, at_most=100))
-    thrust_balance: Any = _ratio("share of each shaft's thrust that its drum takes; 0 for no drum", 0, 1, 0.8)
+    thrust_balance: Any = _ratio(
+        "share of each shaft's thrust that its drum takes, 0 for no drum; by the envelope if unset", 0, 1
+    )
+    drum_diameter: Any = _length("of each shaft's drum, in place of that")
     drum_teeth: Any = each(count("teeth of each shaft's drum", default=20, at_most=100))
 
     def check(self) -> None:

@@ -10,14 +10,20 @@ from polytrain.correlations.sizing import (
     seal_clearance,
     torsion_diameter,
 )
-from polytrain.kit.roles import Context, Outcome
-from polytrain.properties import State
+from polytrain.correlations.thrust import annulus
+from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
+from polytrain.flowsheet.graph.rotors import plan_rotors
+from polytrain.flowsheet.values.rotor import Rotor
+from polytrain.kit.cavities import settled_flow
+from polytrain.kit.roles import Context, Unit
+from polytrain.studies.rating.thrust.study import LEAST_RIM
 from polytrain.studies.sizing.design.choices import CentrifugalChoices
 from polytrain.studies.sizing.design.parts import millimetres, rounded
 from polytrain.studies.sizing.design.stage import SizedStage, shaft_name
 from polytrain.studies.sizing.duty import Duty
 from polytrain.units.balance_drum import BalanceDrum
 from polytrain.units.labyrinth import Labyrinth
+from polytrain.units.shaft import Shaft
 
 HUB_OVER_SHAFT = 1.16  # as in the DA500-41
 # Speed over first critical speed: a stiff shaft stays below the first, and a flexible one above the second.
@@ -27,6 +33,7 @@ _BELOW_THICKEST = 0.992  # leaves room for rounding; assumed
 _BELOW_LIMIT = 0.98  # keeps a stiff shaft inside its rule; assumed
 _ABOVE_LIMIT = 1.02  # and a flexible one; assumed
 _ROUNDING_RESERVE = 1.003  # assumed
+_FIRST_BALANCE = 0.9  # share of the thrust that a drum takes until the envelope has sized it; assumed
 _WIDEST_GAP = 0.09  # of a seal's diameter; assumed
 
 
@@ -87,23 +94,49 @@ def end_seal(choices: CentrifugalChoices, index: int, shaft: ShaftSize) -> Labyr
 
 
 def size_drum(
-    duty: Duty, index: int, stages: Sequence[SizedStage], suction: State
-) -> tuple[BalanceDrum, Outcome] | None:
-    """A drum behind the last impeller, vented to the shaft's suction; None if there is no thrust to take."""
-    choices, last = duty.centrifugal, stages[-1]
-    wanted = choices.at("thrust_balance", index) * sum(stage.outcome.thrust or 0.0 for stage in stages)
-    if wanted <= 0:
+    duty: Duty, index: int, stages: Sequence[SizedStage], earlier: BalanceDrum | None
+) -> tuple[BalanceDrum, float] | None:
+    """A drum behind the last impeller, vented to the shaft's suction, if it needs one; and its leakage."""
+    choices, shaft, last = duty.centrifugal, shaft_name(index), stages[-1].parts.impeller
+    share = choices.at("thrust_balance", index)
+    if share == 0 or all(stage.parts.impeller.entries == 2 for stage in stages):
         return None
-    context = Context(duty.ambient, last.parts.impeller.speed)
-    context.cavity, hub = last.outcome.cavity, last.parts.impeller.hub_diameter
+    names = [f"K{stage.place.stage + 1}" for stage in stages]
+    units: dict[str, Unit] = {name: stage.unit for name, stage in zip(names, stages, strict=True)}
+    outcomes = {name: stage.outcome for name, stage in zip(names, stages, strict=True)}
+    points = {Port(name, INLET): stage.inlet for name, stage in zip(names, stages, strict=True)}
+    points |= {Port(name, OUTLET): outcome.outlets[0] for name, outcome in outcomes.items()}
+    ends, drive = (Port(names[-1], OUTLET), Port(names[0], INLET)), Shaft()
 
-    def drum(diameter: float) -> tuple[BalanceDrum, Outcome]:
+    def drum(diameter: float) -> tuple[BalanceDrum, float, Rotor, float]:
         inputs = _labyrinth(choices, index, diameter, "drum_teeth")
-        unit = BalanceDrum(shaft=shaft_name(index), hub_diameter=millimetres(hub), **inputs)
-        return unit, unit.conduct(last.outcome.outlets[0].state, suction, context)
+        unit = BalanceDrum(shaft=shaft, hub_diameter=millimetres(last.hub_diameter), **inputs)
+        parts = {**units, shaft: drive, "drum": unit}
+        plan = plan_rotors(parts, names, {shaft: [*names, "drum"]}, {}, {"drum": ends})[shaft]
+        land = next(land for land in plan.lands if land.seal)
 
-    low, high = 1.01 * hub, last.parts.impeller.diameter
-    for _ in range(18):
-        middle = (low + high) / 2
-        low, high = (middle, high) if drum(middle)[1].results["force"] < wanted else (low, middle)
-    return drum(rounded(low))
+        def rotor(flow: float) -> Rotor:
+            return Rotor(
+                plan, drive.cavities(), parts, outcomes, points, {"drum": flow}, duty.ambient.pressure
+            )
+
+        def leak(flow: float) -> float:
+            states = rotor(flow).at_seal(land, points[ends[0]].state, points[ends[1]].state)
+            return unit.conduct(*states, Context(duty.ambient)).flow
+
+        flow = settled_flow(leak)
+        settled = rotor(flow)
+        near, far = settled.at_seal(land, points[ends[0]].state, points[ends[1]].state)
+        return unit, flow, settled, near.pressure - far.pressure
+
+    if (fixed := choices.at("drum_diameter", index)) is not None:
+        return drum(fixed)[:2]
+    least, most = LEAST_RIM * last.hub_diameter, last.diameter
+    diameter = min(max(last.eye_diameter if earlier is None else earlier.diameter, least), most)
+    for _ in range(2 if earlier is None else 1):  # the caller goes on until the leakage has settled
+        *_, rotor, drop = drum(diameter)
+        thrust = rotor.thrust()
+        lack = (share or _FIRST_BALANCE) * thrust.impellers + thrust.steps - thrust.drums
+        area = annulus(diameter, 0.0) + lack / max(drop, 1.0)
+        diameter = rounded(min(max(area / annulus(1.0, 0.0), least**2), most**2) ** 0.5)
+    return drum(diameter)[:2]

@@ -62,7 +62,7 @@ def stage_guidelines(result: Result, name: str, parts: Parts) -> Iterator[Rule]:
     yield Rule(name, f"angle into {parts.diffuser.type.replace('_', '-')}", angle, low, high, q.ANGLE)
 
 
-def shaft_rules(result: Result, shaft: ShaftSize, has_drum: bool) -> Iterator[Rule]:
+def shaft_rules(result: Result, shaft: ShaftSize, has_given_balance: bool) -> Iterator[Rule]:
     name, passing = shaft.name, shaft.speed / shaft.critical_speed
     yield Rule(
         name, "shaft over impeller diameter", shaft.diameter / shaft.mean_impeller_diameter, None, THICKEST
@@ -72,5 +72,5 @@ def shaft_rules(result: Result, shaft: ShaftSize, has_drum: bool) -> Iterator[Ru
         yield Rule(name, "speed over critical, stiff", passing, None, STIFF)
     else:
         yield Rule(name, "speed over critical, flexible", passing, FLEXIBLE, MOST_FLEXIBLE)
-    if has_drum:
+    if has_given_balance:
         yield Rule(name, "share of thrust left", round(result[f"{name}.thrust_fraction"], 2), 0.1, 0.3)

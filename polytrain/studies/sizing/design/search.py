@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from polytrain.errors import SolveError
 from polytrain.notices import Message
-from polytrain.studies.sizing.design.plan import SHIFT_COST, Outlook, chain_for, make_plan
+from polytrain.studies.sizing.design.plan import SHIFT_COST, Outlook, Plan, chain_for, make_plan
 from polytrain.studies.sizing.design.stage import SizedStage
 from polytrain.studies.sizing.design.train import Casing, size_casings
 from polytrain.studies.sizing.duty import MOST_SECTIONS, Duty
@@ -24,6 +24,7 @@ class _Trial(NamedTuple):
     excess: float
     too_hot: bool
     casings: list[Casing]
+    plan: Plan
 
     def is_simpler_than(self, other: "_Trial") -> bool:
         """Whether it has fewer impellers or shafts, more of neither, and about the same power or less."""
@@ -36,8 +37,8 @@ class _Trial(NamedTuple):
         return len(stages), len(self.casings), self.excess, sum(stage.outcome.power for stage in stages)
 
 
-def sized_casings(duty: Duty) -> tuple[list[Casing], str]:
-    """The machine's casings, and the reason for its number of sections."""
+def sized_casings(duty: Duty) -> tuple[Plan, list[Casing], str]:
+    """The machine's plan and casings, and the reason for its number of sections."""
     stages = duty.centrifugal.stages or ()
     fixed = duty.staging.fixed_sections or (len(stages) if len(stages) > 1 else None)
     if fixed is None:
@@ -60,7 +61,7 @@ def sized_casings(duty: Duty) -> tuple[list[Casing], str]:
         elif other.is_simpler_than(trial):
             staged = f"{counted(option.sections, 'section')} would do for power"
             trial, reason = other, f"{staged}, but this takes fewer impellers or shafts."
-    return trial.casings, reason
+    return trial.plan, trial.casings, reason
 
 
 def _best_trial(duty: Duty, sections: int, near: Sequence[float]) -> _Trial:
@@ -79,7 +80,7 @@ def _best_trial(duty: Duty, sections: int, near: Sequence[float]) -> _Trial:
         fast = max(s.parts.impeller.tip_speed / duty.highest_tip_speed(s.inlet.state) for s in stages) - 1
         hottest = max(stage.outcome.outlets[0].temperature for stage in stages)
         hot = hottest / (duty.temperature_limit or hottest) - 1
-        trials.append(_Trial(max(fast, 0.0) + max(hot, 0.0), hot > 0, casings))
+        trials.append(_Trial(max(fast, 0.0) + max(hot, 0.0), hot > 0, casings, plan))
         if round_ and not trials[-1].excess:
             break
         near = [link.suction.pressure for link in plan.links[1:]]

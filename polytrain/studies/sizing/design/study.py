@@ -9,6 +9,7 @@ from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import RESULT_FORMAT, Result
 from polytrain.notices import documented
 from polytrain.studies.sizing.design import rules
+from polytrain.studies.sizing.design.bearings import balanced
 from polytrain.studies.sizing.design.drawing import (
     CamberLine,
     Point,
@@ -18,6 +19,7 @@ from polytrain.studies.sizing.design.drawing import (
     velocity_triangles,
 )
 from polytrain.studies.sizing.design.parts import Parts
+from polytrain.studies.sizing.design.plan import Plan
 from polytrain.studies.sizing.design.rotor import ShaftSize
 from polytrain.studies.sizing.design.search import sized_casings
 from polytrain.studies.sizing.design.stage import SizedStage
@@ -56,6 +58,7 @@ class ShaftDesign(ShaftSize):
     power: float  # given to the gas
     impeller_thrust: float
     net_thrust: float
+    thrust_limit: float | None  # that its bearing needs in either direction, by the envelope
     drum: Seal | None
     end_seal: Seal  # each of the two
 
@@ -141,13 +144,18 @@ def _shaft_design(casing: Casing, suffix: str, result: Result) -> ShaftDesign:
         power=result[f"{name}.gas_power"],
         impeller_thrust=result[f"{name}.impeller_thrust"],
         net_thrust=result[f"{name}.net_thrust"],
+        thrust_limit=result.get(f"{name}.thrust_limit"),
         drum=None if casing.drum is None else seal(casing.drum, "drum"),
         end_seal=seal(casing.end_seal, "front_seal"),
     )
 
 
-def _rated(duty: Duty, casings: Sequence[Casing], reason: str) -> Design:
-    flowsheet = flowsheet_of(duty, casings)
+def _rated(duty: Duty, plan: Plan, casings: Sequence[Casing], reason: str) -> Design:
+    casings, limits, doubts = balanced(duty, plan, casings)
+    keys = ("thrust_limit", "reverse_thrust_limit")
+    flowsheet = flowsheet_of(duty, casings).changed(
+        {f"{name}.{key}": limits[name] for name in limits for key in keys}
+    )
     result = flowsheet.solve()
     stages = tuple(_stage_design(duty, stage, result) for casing in casings for stage in casing.stages)
     shafts = tuple(
@@ -160,7 +168,9 @@ def _rated(duty: Duty, casings: Sequence[Casing], reason: str) -> Design:
         for stage in stages:
             yield from rules.stage_rules(duty, result, stage.name, stage)
         for shaft in shafts:
-            yield from rules.shaft_rules(result, shaft, shaft.drum is not None)
+            yield from rules.shaft_rules(
+                result, shaft, shaft.drum is not None and duty.centrifugal.thrust_balance is not None
+            )
 
     checked = tuple(held())
     pressures = [result[f"{b.name}.inlet.pressure"] for a, b in pairwise(stages) if a.section != b.section]
@@ -180,6 +190,7 @@ def _rated(duty: Duty, casings: Sequence[Casing], reason: str) -> Design:
         warnings=(
             *breaches(checked),
             *duty.centrifugal.surplus(stages[-1].section, len(shafts), len(stages)),
+            *doubts,
             *result.warnings,
         ),
         flowsheet=flowsheet,

@@ -53,6 +53,7 @@ def _casing(duty: Duty, plan: Plan, index: int, arriving: Stream) -> Casing:
     shaft = size_shaft(choices, index, speed, diameters, power)
     stages: list[SizedStage] = []
     leak = Stream(arriving.state, 0.0)
+    drum: tuple[BalanceDrum, float] | None = None
     for attempt in range(15):
         seal = end_seal(choices, index, shaft)
         lost = 2 * _vented(duty, seal, arriving.state) if choices.shaft_seals == "labyrinth" else 0.0
@@ -65,13 +66,13 @@ def _casing(duty: Duty, plan: Plan, index: int, arriving: Stream) -> Casing:
         stages, coolers, outlet = _march(
             duty, plan, places, shaft, inlet, leak.mass_flow, stages, attempt > 1
         )
-        drum = size_drum(duty, index, stages, inlet.state)
+        drum = size_drum(duty, index, stages, drum[0] if drum else None)
         speed, power = stages[0].parts.impeller.speed, sum(stage.outcome.power for stage in stages)
         diameters = [stage.parts.impeller.diameter for stage in stages]
         # In the end it may only grow, or it could alternate between a flexible and a stiff one.
         slack = 1.008 if attempt < 3 else inf
         built, shaft = shaft, size_shaft(choices, index, speed, diameters, power, shaft.diameter, slack)
-        assumed, leak = leak, Stream(stages[-1].outcome.outlets[0].state, drum[1].flow if drum else 0.0)
+        assumed, leak = leak, Stream(stages[-1].outcome.outlets[0].state, drum[1] if drum else 0.0)
         leak_miss = abs(leak.mass_flow - assumed.mass_flow) / arriving.mass_flow
         if attempt and leak_miss < _LEAK_TOLERANCE and shaft.diameter == built.diameter:
             break
@@ -168,7 +169,7 @@ def flowsheet_of(duty: Duty, casings: Sequence[Casing]) -> Flowsheet:
             leaks.append(f"{last} -> drum{suffix} -> {first}")
         if duty.centrifugal.shaft_seals == "labyrinth":
             for end in ("front", "rear"):  # the drum's balance line puts both at the suction pressure
-                seals[f"{end}_seal{suffix}"] = casing.end_seal
+                seals[f"{end}_seal{suffix}"] = casing.end_seal.changed({"shaft": casing.shaft.name})
                 leaks.append(f"{before} -> {end}_seal{suffix} -> vent")
     line["outlet"] = Product()
     if duty.centrifugal.shaft_seals == "labyrinth":

@@ -1,0 +1,39 @@
+"""Units inside units. In a solve each has a dotted name of its own, such as `K1.hub_seal`."""
+
+from collections.abc import Container, Mapping
+
+from polytrain.kit.roles import Unit
+
+
+def flattened(units: Mapping[str, Unit], prefix: str = "") -> dict[str, Unit]:
+    """Each unit, followed by all that are inside it."""
+    flat = {}
+    for name, unit in units.items():
+        flat[prefix + name] = unit
+        if inner := unit.inner_units():
+            flat |= flattened(inner, f"{prefix}{name}.")
+    return flat
+
+
+def split_path(path: str, names: Container[str]) -> tuple[str, str]:
+    """The innermost of these units that a path leads into, and the rest of the path.
+
+    >>> split_path("OC.K1.outlet.pressure", {"OC", "OC.K1"}), split_path("total.power", {"K1"})
+    (('OC.K1', 'outlet.pressure'), ('total', 'power'))
+    """
+    name, _, rest = path.partition(".")
+    while rest:
+        inner, _, further = rest.partition(".")
+        if f"{name}.{inner}" not in names:
+            break
+        name, rest = f"{name}.{inner}", further
+    return name, rest
+
+
+def beside(unit: str, name: str) -> str:
+    """The full name of what a unit calls `name`.
+
+    >>> beside("OC.K1", "main"), beside("K1", "main")
+    ('OC.main', 'main')
+    """
+    return unit[: unit.rfind(".") + 1] + name

@@ -1,0 +1,136 @@
+"""From a case to the bare machine, whose lines are traced without its specifications."""
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from polytrain.errors import InputError, SolveError
+from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.graph.wiring import has_free_flow
+from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.solving.network import Network
+from polytrain.notices import Code, Message, Notice
+from polytrain.studies.rating.train_map.settings import Setting, Values, settings
+from polytrain.studies.rating.train_map.tracing import AT_EDGE, Trace, Tracer
+from polytrain.units.anti_surge import AntiSurge
+from polytrain.units.splitter import Splitter
+
+NO_OPERATING_POINT = Code("no_operating_point", "The case of a map has no solution itself.")
+NO_MAP_LINE = Code("no_map_line", "A line of a map has no stable point.")
+SURGE_LINE_UNKNOWN = Code("surge_line_unknown", "Stages with a fixed efficiency give a map no surge limit.")
+
+
+class BareMachine:
+    """A train with what its specifications found and its anti-surge valves shut. It gathers its warnings."""
+
+    def __init__(self, case: Flowsheet):
+        self.case, self.stages = case, _stages_with_curves(case)
+        self.result: Result | None = None
+        self._notes: list[tuple[str, Notice]] = []
+        try:
+            self.result = case.solve()
+            self._own = [warning.within("operating point") for warning in self.result.warnings]
+        except SolveError as error:
+            wording = "the case itself has no solution, so no operating point is shown: {cause}"
+            self._own = [NO_OPERATING_POINT(wording, cause=error)]
+        self.train, self._shares = _bare(case, self.result), _feed_shares(case, self.result)
+
+    def settings(
+        self, speeds: Values, angles: Values, shafts: Sequence[str] = (), vanes: Sequence[str] = ()
+    ) -> list[Setting]:
+        shafts, vanes = ([names] if isinstance(names, str) else names for names in (shafts, vanes))
+        return settings(self.case, self.train, self.stages, speeds, angles, shafts, vanes)
+
+    def tracer(self, overrides: Mapping[str, Any], tolerance: float = AT_EDGE) -> Tracer:
+        return Tracer(self.train.changed(overrides), self.stages, self._shares, tolerance)
+
+    def trace(self, setting: Setting, points: int, tolerance: float = AT_EDGE) -> Trace | None:
+        """None where the line has no stable point, of which a warning then tells."""
+        tracer = self.tracer(setting.overrides, tolerance)
+        try:
+            trace = tracer.trace(_starting_flow(tracer.train), points)
+        except SolveError as error:
+            self._notes.append((setting.label, NO_MAP_LINE("no line: {cause}", cause=error)))
+            return None
+        self._notes += [(setting.label, note) for note in trace.notes]
+        self._notes += [(setting.label, warning) for point in trace.results for warning in point.warnings]
+        return trace
+
+    def no_line(self) -> SolveError:
+        line, cause = self._notes[0]
+        return SolveError(Message("at {line} the train has {cause}", line=line, cause=cause))
+
+    def warnings(self, sample: Result, of_the_point: Iterable[Notice] = ()) -> list[Notice]:
+        """`sample` is any point of a line."""
+        found = list(self._own)
+        if blind := [name for name in self.stages if f"{name}.surge_margin" not in sample]:
+            found.append(
+                SURGE_LINE_UNKNOWN(
+                    "a fixed efficiency gives {stages} no surge limit, so the train may surge within its "
+                    "lines; leave polytropic_efficiency out, or anchor the loss model to it",
+                    stages=", ".join(blind),
+                )
+            )
+        return [*found, *of_the_point, *_grouped(self._notes)]
+
+
+def _stages_with_curves(train: Flowsheet) -> list[str]:
+    layout = train.layout
+    for name in layout.main_line:
+        if train.units[name].type_name == "reciprocating":
+            raise InputError(
+                f"the train has no curves against flow: the piston stage {name} sets the flow. Use polytrain "
+                "sweep over its discharge pressure, or map a case that ends before it"
+            )
+    stages = [step.name for step in layout.steps if "choke_flow" in train.units[step.name].outputs]
+    if not set(stages) & set(layout.main_line):
+        raise InputError(
+            "the train has no curves: a unit of type stage gives the same pressure at any flow. A map needs "
+            "a centrifugal, mapped or axial unit on the main line; polytrain sweep varies any input"
+        )
+    if layout.main_line[-1] not in layout.products:
+        raise InputError(f"a map needs a product at the end of the main line, after {layout.main_line[-1]}")
+    return stages
+
+
+def _bare(train: Flowsheet, result: Result | None) -> Flowsheet:
+    """The train with what its specifications found, free to give any pressure at any flow."""
+    changes: dict[str, Any] = {f"{name}.pressure": None for name in train.layout.products}
+    changes |= {f"{name}.enabled": False for name, u in train.units.items() if isinstance(u, AntiSurge)}
+    if result is None:
+        return train.with_specs(()).changed(changes)
+    for name, unit in train.units.items():
+        if isinstance(unit, Splitter):
+            changes[f"{name}.branch_fraction"] = min(result[f"{name}.branch_fraction"], 1.0)
+    return result.flowsheet.with_specs(()).changed(changes)
+
+
+def _feed_shares(train: Flowsheet, result: Result | None) -> dict[str, float]:
+    """Each feed's flow over the main one's: side streams keep their share along a line."""
+    layout, feed = train.layout, train.layout.main_line[0]
+    sides = [name for name in layout.sources if name != feed and name not in layout.headers]
+    if result is not None:
+        return {name: result[f"{name}.mass_flow"] / result[f"{feed}.mass_flow"] for name in (feed, *sides)}
+    for name in sides:
+        if has_free_flow(train.units[name]):
+            raise InputError(f"the case has no solution to take the flow of {name} from; give it one")
+    return {feed: 1.0}
+
+
+def _starting_flow(machine: Flowsheet) -> float:
+    network = Network(machine.layout, machine.parts, machine.ambient)
+    return network.nominal_flow(machine.layout.main_line[0], machine.parts)
+
+
+def _grouped(notes: Iterable[tuple[str, Notice]]) -> Iterator[Notice]:
+    """One warning for all that differ only in their numbers and their unit."""
+    groups: dict[Hashable, list[tuple[str, Notice]]] = {}
+    for label, note in notes:
+        groups.setdefault(note.kind, []).append((label, note))
+    for group in groups.values():
+        labels = list(dict.fromkeys(label for label, _ in group))
+        names = list(dict.fromkeys(note.unit or "" for _, note in group))
+        others = [f"for {', '.join(names[1:])}"] if names[1:] else []
+        others += [f"at {'; '.join(labels[1:])}"] if labels[1:] else []
+        likewise = f" (likewise {' and '.join(others)})" if others else ""
+        wording = "on the line at {line}: {notice}{likewise}"
+        yield group[0][1].reworded(wording, len(group), line=labels[0], likewise=likewise)
