@@ -1,6 +1,6 @@
 """States from other pairs than density and temperature, by Newton steps on analytic slopes.
 
-These find a single-phase root and look for no second phase; `phase.check_single_phase` does that.
+These find a single-phase root and look for no second phase; `equilibrium` does that.
 """
 
 import math
@@ -9,10 +9,12 @@ from polytrain import quantities as q
 from polytrain.errors import LiquidError, SolveError
 from polytrain.notices import Message
 from polytrain.properties.state import Gas, State
+from polytrain.properties.wet import WetState
 
 # A Newton step this small is applied to first order, which leaves an error of its square.
 _LAST_STEP = 1e-7
 _MAX_STEPS = 60
+_CLOSE = 0.1  # relative step in density that stays on its branch; assumed
 _LIQUID_START = 3.0  # times the critical density
 
 
@@ -126,6 +128,20 @@ def dense_root(gas: Gas, pressure: float, temperature: float) -> State | None:
     return None
 
 
+def root_near(gas: Gas, pressure: float, temperature: float, density: float) -> float | None:
+    """The density at a pressure and temperature, from a close one; None if it is not close after all."""
+    slopes = gas.slopes()
+    for _ in range(8):
+        found, _cv, slope, _dp_dt = slopes(density, temperature)
+        if not abs(pressure - found) < _CLOSE * density * slope:
+            break
+        step = (pressure - found) / slope
+        density += step
+        if abs(step) < _LAST_STEP * density:
+            return density
+    return None
+
+
 def at_ph(near: State, pressure: float, enthalpy: float, gas: Gas | None = None) -> State:
     """The state at a pressure and enthalpy, found from a nearby one; `gas` replaces that one's gas."""
     return _on_isobar(gas or near.gas, near, pressure, enthalpy, by_entropy=False)
@@ -140,7 +156,9 @@ def _on_isobar(gas: Gas, near: State, pressure: float, target: float, by_entropy
     if not 0 < pressure < math.inf:
         raise SolveError(Message("the pressure falls to {pressure}", pressure=q.show(pressure, q.PRESSURE)))
     state = near
-    if gas is not near.gas:
+    if isinstance(near, WetState):
+        state = at_pt(gas, near.pressure, near.temperature)
+    elif gas is not near.gas:
         state = gas.at_density(near.density * gas.molar_mass / near.gas.molar_mass, near.temperature)
     start = state
     for count in range(25):

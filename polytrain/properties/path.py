@@ -6,7 +6,7 @@ from math import exp, log
 from polytrain import quantities as q
 from polytrain.errors import LiquidError, SolveError
 from polytrain.notices import Message
-from polytrain.properties.flash import at_ps
+from polytrain.properties.equilibrium import isentrope_end
 from polytrain.properties.means import log_mean
 from polytrain.properties.near_ideal import near_ideal_end
 from polytrain.properties.state import State
@@ -165,8 +165,8 @@ def polytropic_efficiency(start: State, end: State) -> float:
 
 
 def isentropic_head(start: State, pressure: float) -> float:
-    """The enthalpy rise to a pressure at constant entropy."""
-    return at_ps(start, pressure, start.entropy).enthalpy - start.enthalpy
+    """The enthalpy rise to a pressure at constant entropy, with any liquid that forms."""
+    return isentrope_end(start, pressure).enthalpy - start.enthalpy
 
 
 class PathInterpolant:

@@ -1,17 +1,30 @@
-"""The dew-line check: the fast path imposes a phase, which would hide liquid."""
+"""The check that a state is all gas, and within the range of the models."""
 
 import math
 from collections.abc import Iterator
 from functools import cache, lru_cache
+from typing import Final
 
 from polytrain import quantities as q
 from polytrain.errors import LiquidError, SolveError
 from polytrain.notices import Code, Message, Notice
-from polytrain.properties import backend, water
-from polytrain.properties.flash import at_pt, dense_root, vapour_root
+from polytrain.properties import water
+from polytrain.properties.equilibrium import TRACE_LIQUID, equilibrium_pt
+from polytrain.properties.pure import labelled
 from polytrain.properties.real import RealGas
-from polytrain.properties.species import WATER, Species, species
-from polytrain.properties.state import State
+from polytrain.properties.saturation import dew_temperature
+from polytrain.properties.species import WATER, Species
+from polytrain.properties.state import Gas, State
+from polytrain.properties.volatility import (
+    all_gas_above,
+    fitted_pressure,
+    is_dense,
+    is_liquid,
+    may_condense,
+    members_of,
+)
+from polytrain.properties.volatility import saturation_pressure as saturation_pressure
+from polytrain.properties.wet import WetState, mole_share, phases_of
 
 STATE_EXTRAPOLATED = Code("state_extrapolated", "A state is beyond the range of the equation of state.")
 DISSOLVES_IN_WATER = Code(
@@ -23,19 +36,22 @@ DENSE_PHASE = Code(
     "dense_phase", "A fluid is above its critical pressure and below its critical temperature."
 )
 MAY_FREEZE_OUT = Code("may_freeze_out", "A component may form a solid.")
+ACID_GAS_IN_WATER = Code(
+    "acid_gas_in_water", "A wet gas holds so much CO2 or H2S that its condensate is not pure water."
+)
 
-# Raoult's law mostly overstates how near a gas is to its dew line; the margin covers the rest.
-_SCREEN = 0.7
-_FUSION_ENTROPY = 7.0  # over R, and generous: CO2 has 5 and benzene 4
-_SOLUBLE = ("ammonia", "Methanol", "Ethanol", "Acetone", "HydrogenChloride", "EthyleneOxide")
-_SOLUBLE_TRACE = 1e-4
-_FOG = 1.02  # supersaturation of water that mixing and rounding may leave without remark
-_MOST_MIST = 1e-3  # liquid water, by mass, that a suction takes with a warning
-_COLDEST_DENSE = 0.9  # reduced temperature below which a fluid above its critical pressure is a liquid
-_CRICONDENTHERM_MARGIN = 1.05  # on the highest critical temperature, above which a mixture is gas; assumed
-_DISSOLVING_HUMIDITY = 0.1  # from which a soluble component may draw liquid; assumed
-_WILSON_SLOPE = 5.373  # (7/3) ln 10 (Wilson 1969)
-_DENSE_SHARE = 0.7  # of the critical density; assumed
+_FUSION_ENTROPY: Final = 7.0  # over R, and generous: CO2 has 5 and benzene 4
+_SOLUBLE: Final = ("ammonia", "Methanol", "Ethanol", "Acetone", "HydrogenChloride", "EthyleneOxide")
+_SOLUBLE_TRACE: Final = 1e-4
+_FOG: Final = 1.02  # supersaturation of water that mixing and rounding may leave without remark
+_MOST_MIST: Final = 1e-3  # liquid water, by mass, that a suction takes with a warning
+_DISSOLVING_HUMIDITY: Final = 0.1  # from which a soluble component may draw liquid; assumed
+_SHARE_THAT_MATTERS: Final = 0.2  # of the moles, in components beyond their range; assumed
+_SHOWN_TOLERANCE: Final = 1e-6  # relative, of a dew temperature in a message
+# Mole fraction in water per Pa at 298.15 K, and its logarithm's slope over 1/T in K (after Sander 2015).
+_ACID_GASES: Final = (("carbon_dioxide", 6.0e-9, 2400.0), ("hydrogen_sulfide", 1.8e-8, 2100.0))
+_MOST_DISSOLVED: Final = 0.01  # mole fraction up to which the condensate counts as pure water; assumed
+_NEARLY_SATURATED: Final = 0.9  # relative humidity; assumed
 
 
 def check_single_phase(state: State) -> list[Notice]:
@@ -43,38 +59,73 @@ def check_single_phase(state: State) -> list[Notice]:
     gas, pressure, temperature = state[:3]
     if not isinstance(gas, RealGas):
         return []
-    members, all_gas_above, hottest, highest = _limits(gas.components)
+    is_pure = len(gas.components) == 1
+    if isinstance(state, WetState):
+        vapour, liquid, _ = state.phases
+        if (
+            vapour is None
+            or (state.liquid_fraction if is_pure else liquid.share if liquid else 0) > TRACE_LIQUID
+        ):
+            raise _liquid_error(state)
+    warnings = _check_water(state) if not is_pure and WATER in gas.components else []
+    if temperature <= all_gas_above(gas.components):
+        if is_pure:
+            warnings += _check_pure(state, members_of(gas.components)[0])
+        elif may_condense(gas, pressure, temperature):
+            _check_mixture(gas, pressure, temperature)
+    return range_warnings(state) + warnings
+
+
+def range_warnings(state: State) -> list[Notice]:
+    """Warnings that a state, wet or dry, is at the edge of the models; liquid is no error here."""
+    gas, pressure, temperature = state[:3]
+    if not isinstance(gas, RealGas):
+        return []
     warnings = []
-    if temperature > hottest or pressure > highest:
+    hottest, highest, freezing = _limits(gas.components)
+    if (temperature > hottest or pressure > highest) and _share_beyond_range(state) > _SHARE_THAT_MATTERS:
         warnings.append(
             STATE_EXTRAPOLATED(
                 "{state} is beyond the range of the equation of state, which is extrapolated",
                 state=_where(state),
             )
         )
-    if len(members) > 1 and WATER in gas.components:
-        warnings += [*_check_water(state), *_dissolving(state)]
-    if temperature > all_gas_above:
-        return warnings
-    if len(members) == 1:
-        return warnings + _check_pure(state, members[0])
-    if WATER in gas.components:
-        own_share = pressure * (1 - gas.mole_fraction(WATER))
-        return warnings + check_single_phase(at_pt(water.with_water(gas, 0.0), own_share, temperature))
-    return warnings + _check_mixture(state, gas, members)
+    if len(gas.components) > 1:
+        if WATER in gas.components:
+            warnings += [*_dissolving(state), *_acid_gas(state)]
+        if temperature < freezing:
+            warnings += _freezing(state)
+    if temperature < all_gas_above(gas.components) and _is_dense_phase(state):
+        warnings.append(
+            DENSE_PHASE(
+                "at {state} the fluid is a dense phase below its critical temperature", state=_where(state)
+            )
+        )
+    return warnings
 
 
 @cache
-def _limits(components: tuple[str, ...]) -> tuple[list[Species], float, float, float]:
-    members = [species(name) for name in components]
-    dry = [species(name) for name in components if name != WATER] or members
-    margin = 1.0 if len(members) == 1 else _CRICONDENTHERM_MARGIN
+def _limits(components: tuple[str, ...]) -> tuple[float, float, float]:
+    """The temperature and pressure up to which all components are in range, and where one may freeze."""
+    members = members_of(components)
     return (
-        members,
-        margin * max(member.critical_temperature for member in dry),
-        max(member.highest_temperature for member in dry),
-        max(member.highest_pressure for member in dry),
+        min(member.highest_temperature for member in members),
+        min(member.highest_pressure for member in members),
+        max(member.lowest_temperature for member in members),
     )
+
+
+def _share_beyond_range(state: State) -> float:
+    return sum(
+        fraction
+        for fraction, member in zip(state.gas.mole_fractions, members_of(state.gas.components), strict=True)
+        if state.temperature > member.highest_temperature or state.pressure > member.highest_pressure
+    )
+
+
+def _is_dense_phase(state: State) -> bool:
+    vapour = phases_of(state).vapour
+    return vapour is not None and is_dense(vapour.state)
 
 
 def _where(state: State) -> str:
@@ -85,15 +136,53 @@ def _where(state: State) -> str:
     )
 
 
+def _dew_clause(gas: Gas, pressure: float) -> Message:
+    try:
+        dew = dew_temperature(gas, pressure, _SHOWN_TOLERANCE)
+    except SolveError:
+        return Message("its dew temperature was not found")
+    if dew is None:
+        return Message("it has no dew temperature at this pressure")
+    return Message("its dew temperature is {temperature}", temperature=q.show(dew, q.TEMPERATURE))
+
+
+def _liquid_error(state: State) -> LiquidError:
+    """For a state in equilibrium that holds liquid."""
+    gas, vapour = state.gas, phases_of(state).vapour
+    template = (
+        "{name} is inside its dew line at {state}: {liquid_percent:.3g} % of its mass "
+        "({liquid_mole_percent:.3g} mol %) is liquid, and {dew}; raise the temperature, lower the "
+        "pressure or remove the liquid first"
+        if vapour
+        else "{name} is liquid at {state}, and {dew}; raise the temperature or lower the pressure"
+    )
+    return LiquidError(
+        Message(
+            template,
+            name=gas.components[0] if len(gas.components) == 1 else "the gas" if vapour else "the fluid",
+            state=_where(state),
+            liquid_percent=100 * state.liquid_fraction,
+            liquid_mole_percent=100 * (1 - mole_share(vapour, state)),
+            dew=_dew_clause(gas, state.pressure),
+        )
+    )
+
+
 def _check_water(state: State) -> list[Notice]:
     if water.ideal_saturation_ratio(*state[:3]) <= _FOG or water.relative_humidity(state) <= _FOG:
         return []
-    mist = water.cool(*state[:3]).liquid_fraction
+    found = equilibrium_pt(*state[:3], state)
+    _, liquid, free = phases_of(found)
+    if liquid and liquid.share > TRACE_LIQUID:
+        raise _liquid_error(found)
+    mist = free.share if free else 0.0
     if mist > _MOST_MIST:
         raise LiquidError(
             Message(
                 "at {state} the gas is below its water dew point and {mist:.2%} of its mass is "
-                "liquid; lower the water content, raise the temperature or remove the water in a cooler",
+                "liquid; {dew}; lower the water content, raise the temperature or remove the water in a "
+                "cooler",
+                dew=_dew_clause(state.gas, state.pressure),
                 state=_where(state),
                 mist=mist,
             )
@@ -120,34 +209,36 @@ def _dissolving(state: State) -> Iterator[Notice]:
         )
 
 
-def _wilson_pressure(member: Species, temperature: float) -> float:
-    exponent = _WILSON_SLOPE * (1 + member.acentric_factor) * (1 - member.critical_temperature / temperature)
-    return member.critical_pressure * math.exp(max(exponent, -200.0))
+def _acid_gas(state: State) -> Iterator[Notice]:
+    """Henry's law on the partial pressures tells where the condensate is no longer pure water."""
+    gas, pressure, temperature = state[:3]
+    dissolved = pressure * sum(
+        gas.mole_fraction(name) * solubility * math.exp(slope * (1 / max(temperature, 273.15) - 1 / 298.15))
+        for name, solubility, slope in _ACID_GASES
+    )
+    if dissolved <= _MOST_DISSOLVED or water.ideal_saturation_ratio(*state[:3]) <= _NEARLY_SATURATED:
+        return
+    vapour, _, free = phases_of(state)
+    if free or (vapour and water.relative_humidity(vapour.state) > _NEARLY_SATURATED):
+        yield ACID_GAS_IN_WATER(
+            "at {state} CO2 or H2S dissolves in the condensate, which is taken as pure water: the gas lost "
+            "in it is not counted, and the water left in the gas is uncertain",
+            state=_where(state),
+        )
 
 
-def _fitted_pressure(member: Species, temperature: float) -> float:
-    """A quick vapour pressure, carried on past both ends of the liquid's range.
-
-    Wilson's line alone is several times too high for a heavy component far below its boiling point.
-    """
-    lowest = member.lowest_temperature
-    if temperature >= 0.98 * member.critical_temperature:
-        return _wilson_pressure(member, temperature)
-    if temperature >= lowest:
-        return backend.fitted_vapour_pressure(member.fluid, temperature)
-    end, near = (backend.fitted_vapour_pressure(member.fluid, t) for t in (lowest, lowest / 0.99))
-    return end * math.exp(max(100 * math.log(near / end) * (1 - lowest / temperature), -200.0))
-
-
-def saturation_pressure(component: str, temperature: float) -> float:
-    """The vapour pressure of a pure fluid, between its triple and critical points."""
-    member = species(component)
-    state = backend.saturation_state(member.fluid)
-    try:
-        state.update(backend.coolprop().QT_INPUTS, 1.0, temperature)
-    except ValueError:  # within a hair of the critical point, where Wilson's line ends too
-        return _wilson_pressure(member, temperature)
-    return float(state.p())
+def _freezing(state: State) -> Iterator[Notice]:
+    gas, pressure, temperature = state[:3]
+    for name, fraction, member in zip(
+        gas.components, gas.mole_fractions, members_of(gas.components), strict=True
+    ):
+        cold = member.lowest_temperature / temperature - 1
+        if name == WATER or cold <= 0:
+            continue
+        if fraction * pressure / fitted_pressure(member, temperature) > math.exp(-_FUSION_ENTROPY * cold):
+            yield MAY_FREEZE_OUT(
+                "{name} may freeze out at {state}; solids are not modelled", name=name, state=_where(state)
+            )
 
 
 def _check_pure(state: State, member: Species) -> list[Notice]:
@@ -164,87 +255,23 @@ def _check_pure(state: State, member: Species) -> list[Notice]:
                 name=name,
             )
         ]
+    if isinstance(state, WetState):
+        return []
     if state.pressure >= member.critical_pressure:
-        return _check_dense(state)
-    boiling = saturation_pressure(name, state.temperature)
-    if state.pressure > boiling * (1 + 1e-6) or state.density > member.critical_density:
-        raise LiquidError(
-            Message(
-                "{name} is liquid at {state}, where it condenses above {boiling}; raise the "
-                "temperature or lower the pressure",
-                name=name,
-                state=_where(state),
-                boiling=q.show(boiling, q.PRESSURE),
-            )
-        )
+        if is_liquid(state):
+            raise _liquid_error(labelled(state))
+    elif state.density > member.critical_density:
+        raise _liquid_error(labelled(state))
+    elif may_condense(*state[:3]) and state.pressure > saturation_pressure(name, state.temperature) * (
+        1 + 1e-6
+    ):
+        raise _liquid_error(equilibrium_pt(*state[:3]))
     return []
 
 
-def _check_dense(state: State) -> list[Notice]:
-    critical = state.gas.critical_point()
-    if state.temperature >= critical.temperature or state.density < critical.density:
-        return []
-    if state.pressure < critical.pressure or state.temperature < _COLDEST_DENSE * critical.temperature:
-        raise LiquidError(
-            Message("the fluid is liquid at {state}; raise the temperature", state=_where(state))
-        )
-    return [
-        DENSE_PHASE(
-            "at {state} the fluid is a dense phase below its critical temperature", state=_where(state)
-        )
-    ]
-
-
-def _check_mixture(state: State, gas: RealGas, members: list[Species]) -> list[Notice]:
-    first_drop = [
-        fraction * state.pressure / _fitted_pressure(member, state.temperature)
-        for fraction, member in zip(gas.mole_fractions, members, strict=True)
-    ]
-    frost = [
-        MAY_FREEZE_OUT(
-            "{name} may freeze out at {state}; solids are not modelled", name=name, state=_where(state)
-        )
-        for name, member, nearness in zip(gas.components, members, first_drop, strict=True)
-        if (cold := member.lowest_temperature / state.temperature - 1) > 0
-        and nearness > math.exp(-_FUSION_ENTROPY * cold)
-    ]
-    if sum(first_drop) < _SCREEN:
-        return frost
-    first_bubble = [x * x / drop for x, drop in zip(gas.mole_fractions, first_drop, strict=True)]
-    is_dense = state.density > _DENSE_SHARE * gas.critical_point().density
-    if _splits(state, tuple(first_drop), True) or (is_dense and _splits(state, tuple(first_bubble), False)):
-        raise LiquidError(
-            Message(
-                "the gas is inside its dew line at {state}, so part of it is liquid; raise the "
-                "temperature, lower the pressure or leave out the heavy components that a separator removes",
-                state=_where(state),
-            )
-        )
-    return frost + _check_dense(state)
-
-
 @lru_cache(maxsize=256)
-def _splits(state: State, amounts: tuple[float, ...], liquid: bool) -> bool:
-    """Michelsen's tangent-plane test: whether a phase grown from these amounts lowers the Gibbs energy."""
-    gas, pressure, temperature = state[:3]
-    assert isinstance(gas, RealGas)
-    own = gas.fugacities(state.density, temperature)
-    roots = (dense_root, vapour_root) if liquid else (vapour_root, dense_root)
-    for _ in range(200):
-        trial = RealGas(dict(zip(gas.components, amounts, strict=True)))
-        try:
-            found = roots[0](trial, pressure, temperature) or roots[1](trial, pressure, temperature)
-            if found is None or trial.components != gas.components:
-                return False
-            fugacities = trial.fugacities(found.density, temperature)
-            drives = [math.log(f / g) for f, g in zip(own, fugacities, strict=True)]
-        except (SolveError, ValueError, ZeroDivisionError):
-            return False
-        distance = -sum(x * drive for x, drive in zip(trial.mole_fractions, drives, strict=True))
-        if distance < -1e-7:
-            return True
-        spread = sum(x * (d + distance) ** 2 for x, d in zip(trial.mole_fractions, drives, strict=True))
-        if spread < 1e-12 or spread < 1e-3 * distance * min(distance, 1.0):
-            return False
-        amounts = tuple(x * math.exp(min(d, 50)) for x, d in zip(trial.mole_fractions, drives, strict=True))
-    return False
+def _check_mixture(gas: Gas, pressure: float, temperature: float) -> None:
+    found = equilibrium_pt(gas, pressure, temperature)
+    liquid = phases_of(found).liquid
+    if liquid and liquid.share > TRACE_LIQUID:
+        raise _liquid_error(found)

@@ -87,6 +87,11 @@ class State(NamedTuple):
     def viscosity(self) -> float:
         return self.gas.viscosity(self.density, self.temperature)
 
+    @property
+    def liquid_fraction(self) -> float:
+        """The share of the mass that is liquid; only a `WetState` has any."""
+        return 0.0
+
     def nudged(self, d_density: float, d_temperature: float, pressure: float) -> "State":
         """The state a tiny step away, to first order: it saves a Newton iteration's last evaluation."""
         gas, old_pressure, temperature, density, enthalpy, entropy, cv, dp_drho, dp_dt = self

@@ -1,12 +1,12 @@
 """Water in a gas: humidity, saturation and condensation.
 
 The liquid is pure water in equilibrium with the real gas, on the same enthalpy reference. Below
-0 °C it is supercooled, as in weather data; ice is not modelled.
+0 °C it is supercooled, as in weather data; ice enters only where `over_ice` asks for it.
 """
 
 import math
 from functools import cache, lru_cache
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from polytrain import quantities as q
 from polytrain.errors import InputError, LiquidError, SolveError
@@ -19,6 +19,14 @@ from polytrain.properties.state import Gas, State
 _CRITICAL_TEMPERATURE, _CRITICAL_PRESSURE = 647.096, 22.064e6
 _COLDEST_LIQUID = 240.0  # the equation of state has no liquid root much below this
 _COLDEST_WET_GAS = 100.0
+SCREEN: Final = 0.98  # of the ideal saturation ratio, below which no water condenses
+TRIPLE_TEMPERATURE: Final = 273.16
+_TRIPLE_PRESSURE: Final = 611.657
+_ICE_DENSITY: Final = 920.0
+# Fitted to CoolProp's humid-air functions by validation/humid_air.py, over the ranges that follow.
+AIR_CORRECTION: Final = (0.0251, 0.1556, 0.0667, 0.00038, -0.0141, -0.1367)
+_FITTED_TEMPERATURES: Final = (213.0, 473.0)
+_FITTED_DENSITY: Final = 7.0  # kmol/m³
 
 
 class Cooled(NamedTuple):
@@ -48,6 +56,17 @@ def vapour_pressure(temperature: float) -> float:
         -11.7866497 + 22.6807411 * root - 15.9618719 * x + 1.80122502 * cube * x * root
     )
     return _CRITICAL_PRESSURE * math.exp(series * _CRITICAL_TEMPERATURE / temperature)
+
+
+def sublimation_pressure(temperature: float) -> float:
+    """Vapour pressure of ice in Pa (Wagner, Riethmann, Feistel and Harvey 2011).
+
+    >>> round(sublimation_pressure(230.0), 4)
+    8.9474
+    """
+    x = temperature / TRIPLE_TEMPERATURE
+    series = -21.2144006 * math.pow(x, 0.00333333333) + 27.3203819 * math.pow(x, 1.20666667)
+    return _TRIPLE_PRESSURE * math.exp((series - 6.1059813 * math.pow(x, 1.70333333)) / x)
 
 
 @cache
@@ -95,6 +114,34 @@ def _liquid_fugacity(pressure: float, temperature: float) -> float:
     return fugacity * math.exp(min(poynting, 50.0))
 
 
+def _ice_fugacity(pressure: float, temperature: float) -> float:
+    own = sublimation_pressure(temperature)
+    return own * math.exp(min((pressure - own) / (_ICE_DENSITY * _water().gas_constant * temperature), 50.0))
+
+
+def air_correction_terms(gas: Gas, density: float, temperature: float) -> list[float]:
+    """What the coefficients of AIR_CORRECTION multiply, to add to ln of the water's fugacity.
+
+    CoolProp's mixture model binds water too strongly to nitrogen and oxygen. The terms are those of a
+    virial series in the density of these two, so they vanish in other gases and at low pressure.
+    """
+    air = (gas.mole_fraction("nitrogen") + gas.mole_fraction("oxygen")) * density / gas.molar_mass / 1000
+    wet = gas.mole_fraction(WATER)
+    cold = 300 / max(_FITTED_TEMPERATURES[0], min(temperature, _FITTED_TEMPERATURES[1])) - 1
+    first, second = air * (1 - wet), air * min(air, _FITTED_DENSITY)
+    return [first, first * cold, first * cold * cold, second, second * cold, first * wet]
+
+
+def saturating_fugacity(
+    gas: Gas, density: float, pressure: float, temperature: float, over_ice: bool = False
+) -> float:
+    """The fugacity that CoolProp gives the water in this gas when it is saturated."""
+    terms = air_correction_terms(gas, density, temperature)
+    correction = sum([factor * term for factor, term in zip(AIR_CORRECTION, terms, strict=True)])
+    condensed = _ice_fugacity(pressure, temperature) if over_ice else _liquid_fugacity(pressure, temperature)
+    return condensed * math.exp(-correction)
+
+
 def with_water(gas: Gas, mole_fraction: float) -> RealGas:
     """The gas's dry part with this mole fraction of water."""
     amounts = dict(zip(gas.components, gas.mole_fractions, strict=True))
@@ -103,7 +150,7 @@ def with_water(gas: Gas, mole_fraction: float) -> RealGas:
     return RealGas(amounts)
 
 
-def saturated(gas: Gas, pressure: float, temperature: float) -> State | None:
+def saturated(gas: Gas, pressure: float, temperature: float, over_ice: bool = False) -> State | None:
     """The gas's dry part saturated with water, or None where water boils."""
     if temperature >= _CRITICAL_TEMPERATURE or vapour_pressure(temperature) >= 0.999 * pressure:
         return None
@@ -114,11 +161,11 @@ def saturated(gas: Gas, pressure: float, temperature: float) -> State | None:
                 temperature=q.show(temperature, q.TEMPERATURE),
             )
         )
-    target = _liquid_fugacity(pressure, temperature)
     guess, previous = math.log(vapour_pressure(temperature) / pressure), None
     for _ in range(40):
         wet = with_water(gas, math.exp(guess))
         state = at_pt(wet, pressure, temperature)
+        target = saturating_fugacity(wet, state.density, pressure, temperature, over_ice)
         miss = math.log(target / wet.fugacities(state.density, temperature)[wet.components.index(WATER)])
         if abs(miss) < 1e-9:
             return state
@@ -160,6 +207,11 @@ def ideal_saturation_ratio(gas: Gas, pressure: float, temperature: float) -> flo
     return gas.mole_fraction(WATER) * pressure / max(vapour_pressure(temperature), 1e-300)
 
 
+def may_condense(gas: Gas, pressure: float, temperature: float) -> bool:
+    """False where a mixture surely drops no water."""
+    return ideal_saturation_ratio(gas, pressure, temperature) > SCREEN
+
+
 def relative_humidity(state: State) -> float:
     """The water mole fraction over that at saturation."""
     if not ideal_saturation_ratio(state.gas, state.pressure, state.temperature):
@@ -169,7 +221,7 @@ def relative_humidity(state: State) -> float:
 
 def cool(gas: Gas, pressure: float, temperature: float) -> Cooled:
     """The gas at a pressure and temperature, with the water that it cannot hold as liquid."""
-    if ideal_saturation_ratio(gas, pressure, temperature) > 0.98:
+    if may_condense(gas, pressure, temperature):
         vapour = saturated(gas, pressure, temperature)
         if vapour is not None:
             held = vapour.gas.mass_fraction(WATER)
@@ -179,7 +231,7 @@ def cool(gas: Gas, pressure: float, temperature: float) -> Cooled:
     return Cooled(at_pt(gas, pressure, temperature), None, 0.0)
 
 
-def dew_point(gas: Gas, pressure: float) -> float | None:
+def dew_point(gas: Gas, pressure: float, over_ice: bool = False) -> float | None:
     """The temperature at which water starts to condense; None if the gas is dry or liquefies first."""
     fraction = gas.mole_fraction(WATER)
     if not 0 < fraction < 1:
@@ -187,7 +239,7 @@ def dew_point(gas: Gas, pressure: float) -> float | None:
     temperature = min(1 / (1 / 373.15 - math.log(fraction * pressure / 101325) / 5200), 600.0)
     for _ in range(40):
         try:
-            state = saturated(gas, pressure, temperature)
+            state = saturated(gas, pressure, temperature, over_ice and temperature < TRIPLE_TEMPERATURE + 1)
         except SolveError:
             return None
         critical = gas.critical_point()
@@ -196,6 +248,7 @@ def dew_point(gas: Gas, pressure: float) -> float | None:
         miss = math.log(fraction / _held_fraction(state, pressure, temperature))
         if abs(miss) < 1e-8:
             return temperature
-        slope = math.log(vapour_pressure(temperature) / vapour_pressure(temperature - 0.01)) / 0.01
+        line = sublimation_pressure if over_ice and temperature < TRIPLE_TEMPERATURE else vapour_pressure
+        slope = math.log(line(temperature) / line(temperature - 0.01)) / 0.01
         temperature = min(temperature + miss / slope, _CRITICAL_TEMPERATURE)
     return None

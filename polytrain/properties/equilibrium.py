@@ -1,0 +1,235 @@
+"""States in phase equilibrium: a plain `State` where all is gas, and a `WetState` where it is not."""
+
+import math
+from typing import Final
+
+from polytrain import quantities as q
+from polytrain.errors import SolveError
+from polytrain.notices import Message
+from polytrain.properties import pure, water
+from polytrain.properties.flash import at_ph, at_ps, at_pt
+from polytrain.properties.real import RealGas
+from polytrain.properties.species import WATER
+from polytrain.properties.split import Splitter
+from polytrain.properties.state import Gas, State
+from polytrain.properties.volatility import (
+    SCREEN,
+    dew_nearness,
+    is_dense,
+    is_liquid,
+    is_plainly_dry,
+    may_condense,
+)
+from polytrain.properties.wet import Phase, Phases, WetState, phases_of, wet_state
+
+TRACE_LIQUID: Final = 1e-6  # share of the mass that rounding may leave in a saturated gas; assumed
+_LAST_STEP: Final = 1e-10  # relative, in temperature at fixed phases
+_NARROWEST: Final = 1e-11  # relative width of a range of temperature that is taken as a boiling point
+_LONGEST_STEP: Final = 0.1  # relative, in temperature; assumed
+_SAME_ROOT: Final = 1e-6  # relative, in density
+_MAX_STEPS: Final = 150
+
+
+def equilibrium_pt(gas: Gas, pressure: float, temperature: float, near: State | None = None) -> State:
+    """The stable state at a pressure and temperature; a wet state `near` it shortens the search.
+
+    >>> from polytrain.properties import real_gas
+    >>> [equilibrium_pt(real_gas("propane"), p, 300.0).liquid_fraction for p in (9e5, 11e5)]
+    [0.0, 1.0]
+    """
+    if not (0 < pressure < math.inf and 0 < temperature < math.inf) or not isinstance(gas, RealGas):
+        return at_pt(gas, pressure, temperature)
+    if not may_condense(gas, pressure, temperature):
+        return _with_free_water(gas, pressure, temperature)
+    if len(gas.components) == 1:
+        return pure.pure_at_pt(gas, pressure, temperature)
+    splitter = Splitter(gas, pressure, temperature)
+    split = splitter.split(near)
+    if split is not None:
+        return split
+    if splitter.is_gas:
+        return _with_free_water(gas, pressure, temperature)
+    single = splitter.single_phase()
+    if WATER not in gas.components:
+        return pure.labelled(single)
+    if not is_liquid(single):
+        return _with_free_water(gas, pressure, temperature)
+    share = gas.mass_fraction(WATER)
+    free = Phase(water.liquid_water(pressure, temperature), share)
+    return wet_state(gas, pressure, temperature, Phases(None, Phase(single, 1 - share), free))
+
+
+def _with_free_water(gas: Gas, pressure: float, temperature: float) -> State:
+    vapour, liquid, share = water.cool(gas, pressure, temperature)
+    if liquid is None:
+        return vapour
+    return wet_state(gas, pressure, temperature, Phases(Phase(vapour, 1 - share), None, Phase(liquid, share)))
+
+
+def equilibrium_ph(near: State, pressure: float, enthalpy: float, gas: Gas | None = None) -> State:
+    """The stable state at a pressure and enthalpy, found from a nearby one; `gas` replaces that one's gas."""
+    return _on_isobar(gas or near.gas, near, pressure, enthalpy, False)
+
+
+def equilibrium_ps(near: State, pressure: float, entropy: float) -> State:
+    """The stable state at a pressure and entropy, found from a nearby one."""
+    return _on_isobar(near.gas, near, pressure, entropy, True)
+
+
+def isentrope_end(start: State, pressure: float) -> State:
+    """The stable state at a pressure and the entropy of `start`."""
+    gas = start.gas
+    if pressure >= start.pressure and len(gas.components) > 1 and not isinstance(start, WetState):
+        # Compression takes most gases away from their dew line, which spares them the stability test.
+        try:
+            end = at_ps(start, pressure, start.entropy)
+        except SolveError:
+            return equilibrium_ps(start, pressure, start.entropy)
+        if is_plainly_dry(gas, pressure, end.temperature) or _is_drier(end, start):
+            return end
+    return equilibrium_ps(start, pressure, start.entropy)
+
+
+def _is_drier(end: State, start: State) -> bool:
+    gas = start.gas
+    for nearness, screen in ((dew_nearness, SCREEN), (water.ideal_saturation_ratio, water.SCREEN)):
+        if nearness(gas, end.pressure, end.temperature) > max(
+            nearness(gas, start.pressure, start.temperature), screen
+        ):
+            return False
+    return True
+
+
+def is_stable_gas(gas: Gas, pressure: float, temperature: float) -> bool:
+    """Whether the fluid is all gas or dense phase there, so that `at_pt` gives no metastable state."""
+    if pressure > 0 and temperature > 0 and is_plainly_dry(gas, pressure, temperature):
+        return True
+    try:
+        return equilibrium_pt(gas, pressure, temperature).liquid_fraction <= TRACE_LIQUID
+    except SolveError:
+        return False
+
+
+def as_gas(state: State) -> State:
+    """A wet state's fluid as one phase at its pressure and temperature, for models that take only gas.
+
+    It is continuous across a mixture's dew line, so a solver may pass through. It is no physical state.
+    """
+    return at_pt(state.gas, state.pressure, state.temperature) if isinstance(state, WetState) else state
+
+
+def _value(state: State, by_entropy: bool) -> float:
+    return state.entropy if by_entropy else state.enthalpy
+
+
+def _warming(state: State, target: float, by_entropy: bool) -> float:
+    """The rise in temperature that would reach the target if nothing boiled or condensed."""
+    return (target - _value(state, by_entropy)) * (state.temperature if by_entropy else 1.0) / state.cp
+
+
+def _on_isobar(gas: Gas, near: State, pressure: float, target: float, by_entropy: bool) -> State:
+    dry: State | None = None
+    if not (isinstance(near, WetState) and 0 < pressure < math.inf):
+        try:
+            dry = at_ps(near, pressure, target) if by_entropy else at_ph(near, pressure, target, gas)
+        except SolveError:
+            if not (isinstance(gas, RealGas) and 0 < pressure < math.inf):
+                raise
+        if dry is not None and is_plainly_dry(gas, pressure, dry.temperature) and not is_dense(dry):
+            return dry
+    ends = pure.boiling_ends(gas, pressure) if len(gas.components) == 1 else None
+    if ends is not None:
+        liquid, vapour = _value(ends[0], by_entropy), _value(ends[1], by_entropy)
+        state = pure.boiling(ends[0], ends[1], (target - liquid) / (vapour - liquid))
+        if liquid <= target <= vapour:
+            return state
+        if target > vapour and dry is not None and dry.temperature >= state.temperature:
+            return dry
+        return _by_temperature(state, target, by_entropy)
+    # A gas that is kept from condensing ends far colder than the real one, perhaps where nothing is known.
+    temperature = near.temperature
+    if dry is not None:
+        try:
+            state = equilibrium_pt(gas, pressure, dry.temperature)
+        except SolveError:
+            temperature = max(temperature, dry.temperature)
+        else:
+            if not isinstance(state, WetState) and abs(state.density / dry.density - 1) < _SAME_ROOT:
+                return dry
+            return _by_temperature(state, target, by_entropy)
+    return _by_temperature(equilibrium_pt(gas, pressure, temperature, near), target, by_entropy)
+
+
+def _by_temperature(state: State, target: float, by_entropy: bool) -> State:
+    """Secant steps along the isobar, halving the bracket where a phase boundary spoils them."""
+    gas, pressure = state.gas, state.pressure
+    colder: State | None = None
+    hotter: State | None = None
+    last: State | None = None
+    for _ in range(_MAX_STEPS):
+        temperature, miss = state.temperature, target - _value(state, by_entropy)
+        step = _warming(state, target, by_entropy)
+        if abs(step) < _LAST_STEP * temperature:
+            return _warmed(state, step)
+        if miss > 0:
+            colder = state
+        else:
+            hotter = state
+        is_slow = False
+        if last is not None:
+            rise = _value(state, by_entropy) - _value(last, by_entropy)
+            if rise * (temperature - last.temperature) > 0:
+                step = miss * (temperature - last.temperature) / rise
+            is_slow = abs(miss) > 0.5 * abs(target - _value(last, by_entropy))
+        temperature += max(-_LONGEST_STEP * temperature, min(step, 3 * _LONGEST_STEP * temperature))
+        if colder is not None and hotter is not None:
+            low, high = colder.temperature, hotter.temperature
+            if high - low < _NARROWEST * high:
+                return _between(colder, hotter, target, by_entropy)
+            if is_slow or not low < temperature < high:
+                temperature = (low + high) / 2
+        elif abs(step) < _NARROWEST * temperature:
+            temperature += math.copysign(_NARROWEST * temperature, miss)
+        last, state = state, equilibrium_pt(gas, pressure, temperature, state)
+    raise SolveError(
+        Message(
+            "no state at {pressure} has the {name} that is needed; the fluid may freeze",
+            pressure=q.show(pressure, q.PRESSURE),
+            name="entropy" if by_entropy else "enthalpy",
+        )
+    )
+
+
+def _warmed(state: State, step: float) -> State:
+    """The state a tiny step along its isobar with its phases fixed, so that balances close exactly."""
+    if not isinstance(state, WetState):
+        return state.nudged(-state.dp_dtemperature * step / state.dp_ddensity, step, state.pressure)
+    phases = [Phase(_warmed(part.state, step), part.share) if part else None for part in state.phases]
+    return wet_state(state.gas, state.pressure, state.temperature + step, Phases(*phases))
+
+
+def _between(colder: State, hotter: State, target: float, by_entropy: bool) -> State:
+    """The lever rule across a boiling point, which an azeotrope has, or one fluid with free water."""
+    low, high = _value(colder, by_entropy), _value(hotter, by_entropy)
+    weight = (target - low) / (high - low)
+    pairs = zip(phases_of(colder), phases_of(hotter), strict=True)
+    phases = Phases(*[_merged(first, second, weight) for first, second in pairs])
+    if phases.liquid is None and phases.water is None:
+        return phases.present()[0].state
+    return wet_state(colder.gas, colder.pressure, colder.temperature, phases)
+
+
+def _merged(first: Phase | None, second: Phase | None, weight: float) -> Phase | None:
+    parts = [Phase(p.state, w * p.share) for p, w in ((first, 1 - weight), (second, weight)) if p is not None]
+    if len(parts) < 2:
+        return parts[0] if parts else None
+    share = parts[0].share + parts[1].share
+    masses = {
+        name: sum([part.share * part.state.gas.mass_fraction(name) for part in parts])
+        for name in parts[0].state.gas.components + parts[1].state.gas.components
+    }
+    both = Phases(
+        Phase(parts[0].state, parts[0].share / share), Phase(parts[1].state, parts[1].share / share), None
+    )
+    mean = wet_state(RealGas.from_masses(masses), parts[0].state.pressure, parts[0].state.temperature, both)
+    return Phase(State(*mean), share)
