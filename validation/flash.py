@@ -5,7 +5,8 @@ Usage: python validation/flash.py [COUNT] [SEED]
 States are drawn in and around the two-phase region of four families, without asking either flash. Every
 state drawn is counted. Where the molar vapour fractions differ by more than 1e-5, the Gibbs energy of each
 answer is summed over its phases from CoolProp's equation of state. Both flashes start cold, and are timed
-in turn in this process. Each state is also found again from its enthalpy and from its entropy.
+in turn in this process, on objects that are already built. Each state is also found again from its enthalpy
+and from its entropy; every tenth round, the first of these is timed against CoolProp's.
 The one line printed is JSON; states that differ or fail go to standard error.
 """
 
@@ -16,6 +17,7 @@ import statistics
 import sys
 import time
 from collections import Counter
+from contextlib import suppress
 from functools import cache
 
 from polytrain.errors import PolytrainError
@@ -140,7 +142,7 @@ def agree(ours: list[Part], theirs: list[Part]) -> bool:
 
 
 def return_miss(state: State) -> float:
-    """The worse miss in K when the state is found from its enthalpy and its entropy, starting from hot gas."""
+    """The worse miss in K when the state is found from its enthalpy and its entropy, from hot gas."""
     far = at_pt(state.gas, state.pressure, 1.4 * state.temperature)
     found = (
         equilibrium_ph(far, state.pressure, state.enthalpy),
@@ -149,11 +151,24 @@ def return_miss(state: State) -> float:
     return max(abs(other.temperature - state.temperature) for other in found)
 
 
+def enthalpy_gain(state: State) -> float:
+    """CoolProp's time over ours at given pressure and enthalpy, ours starting from hot gas."""
+    far = at_pt(state.gas, state.pressure, 1.4 * state.temperature)
+    start = time.process_time()
+    equilibrium_ph(far, state.pressure, state.enthalpy)
+    middle = time.process_time()
+    with suppress(ValueError):  # its time to fail counts too
+        engine(state.gas.components, False).update(
+            backend.coolprop().HmassP_INPUTS, state.enthalpy, state.pressure
+        )
+    return (time.process_time() - middle) / (middle - start)
+
+
 def main(count: int = 500, seed: int = 1) -> None:
     draw, families = random.Random(seed), (natural_gas, carbon_dioxide, cold_air, refrigerant)
     tally: Counter[str] = Counter(dict.fromkeys(("we_failed", "ours_higher", "not_found_again"), 0))
     gains: dict[str, list[float]] = {family.__name__: [] for family in families}
-    our_times, their_times, worst, worst_return = [], [], 0.0, 0.0
+    our_times, their_times, enthalpy_gains, worst, worst_return = [], [], [], 0.0, 0.0
     for number in range(count):
         family = families[number % len(families)]
         amounts, pressure, temperature = family(draw)
@@ -187,6 +202,8 @@ def main(count: int = 500, seed: int = 1) -> None:
         our_times.append(seconds)
         their_times.append(their_seconds)
         gains[family.__name__].append(their_seconds / seconds)
+        if number // len(families) % 10 == 0:
+            enthalpy_gains.append(enthalpy_gain(state))
         if agree(ours, theirs):
             tally["agree"] += 1
             worst = max(worst, abs(ours[0][0] - theirs[0][0]))
@@ -207,6 +224,7 @@ def main(count: int = 500, seed: int = 1) -> None:
             "coolprop": round(1e3 * median(their_times), 2),
         },
         "median_gain": round(median(gain for family in gains.values() for gain in family), 1),
+        "median_gain_from_enthalpy": round(median(enthalpy_gains), 1),
         "median_gain_by_family": {name: round(median(family), 1) for name, family in gains.items() if family},
     }
     print(json.dumps(summary))

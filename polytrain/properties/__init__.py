@@ -2,6 +2,7 @@
 
 from polytrain.properties.equilibrium import (
     as_gas,
+    equilibrium_hs,
     equilibrium_ph,
     equilibrium_ps,
     equilibrium_pt,
@@ -20,7 +21,7 @@ from polytrain.properties.phase import check_single_phase, range_warnings
 from polytrain.properties.real import RealGas, real_gas
 from polytrain.properties.saturation import bubble_temperature, dew_pressure, dew_temperature
 from polytrain.properties.state import Gas, State
-from polytrain.properties.wet import Phase, Phases, WetState, mole_share, phases_of
+from polytrain.properties.wet import Phase, Phases, WetState, mole_share, phases_of, separated
 
 __all__ = [
     "Gas",
@@ -40,6 +41,7 @@ __all__ = [
     "check_single_phase",
     "dew_pressure",
     "dew_temperature",
+    "equilibrium_hs",
     "equilibrium_ph",
     "equilibrium_ps",
     "equilibrium_pt",
@@ -52,4 +54,5 @@ __all__ = [
     "polytropic_efficiency",
     "range_warnings",
     "real_gas",
+    "separated",
 ]

@@ -7,7 +7,7 @@ from polytrain import quantities as q
 from polytrain.errors import SolveError
 from polytrain.notices import Message
 from polytrain.properties import pure, water
-from polytrain.properties.flash import at_ph, at_ps, at_pt
+from polytrain.properties.flash import at_hs, at_ph, at_ps, at_pt
 from polytrain.properties.real import RealGas
 from polytrain.properties.species import WATER
 from polytrain.properties.split import Splitter
@@ -20,7 +20,7 @@ from polytrain.properties.volatility import (
     is_plainly_dry,
     may_condense,
 )
-from polytrain.properties.wet import Phase, Phases, WetState, phases_of, wet_state
+from polytrain.properties.wet import Phase, Phases, WetState, gas_of, phases_of, wet_state
 
 TRACE_LIQUID: Final = 1e-6  # share of the mass that rounding may leave in a saturated gas; assumed
 _LAST_STEP: Final = 1e-10  # relative, in temperature at fixed phases
@@ -74,6 +74,28 @@ def equilibrium_ph(near: State, pressure: float, enthalpy: float, gas: Gas | Non
 def equilibrium_ps(near: State, pressure: float, entropy: float) -> State:
     """The stable state at a pressure and entropy, found from a nearby one."""
     return _on_isobar(near.gas, near, pressure, entropy, True)
+
+
+def equilibrium_hs(near: State, enthalpy: float, entropy: float) -> State:
+    """The stable state at an enthalpy and entropy: the end of a given isentropic head."""
+    state = near
+    if not isinstance(near, WetState):
+        try:
+            state = at_hs(near, enthalpy, entropy)
+        except SolveError:
+            if not isinstance(near.gas, RealGas):
+                raise
+        else:
+            if is_stable_gas(state.gas, state.pressure, state.temperature):
+                return state
+    pressure = state.pressure
+    for _ in range(_MAX_STEPS):
+        state = equilibrium_ps(state, pressure, entropy)
+        step = (enthalpy - state.enthalpy) * state.density / pressure  # in ln p, from dh = v dp
+        if abs(enthalpy - state.enthalpy) < _LAST_STEP * state.cp * state.temperature:
+            return state
+        pressure *= math.exp(max(-1.0, min(step, 1.0)))
+    raise SolveError("no pressure gives this isentropic head")
 
 
 def isentrope_end(start: State, pressure: float) -> State:
@@ -223,13 +245,6 @@ def _merged(first: Phase | None, second: Phase | None, weight: float) -> Phase |
     parts = [Phase(p.state, w * p.share) for p, w in ((first, 1 - weight), (second, weight)) if p is not None]
     if len(parts) < 2:
         return parts[0] if parts else None
-    share = parts[0].share + parts[1].share
-    masses = {
-        name: sum([part.share * part.state.gas.mass_fraction(name) for part in parts])
-        for name in parts[0].state.gas.components + parts[1].state.gas.components
-    }
-    both = Phases(
-        Phase(parts[0].state, parts[0].share / share), Phase(parts[1].state, parts[1].share / share), None
-    )
-    mean = wet_state(RealGas.from_masses(masses), parts[0].state.pressure, parts[0].state.temperature, both)
-    return Phase(State(*mean), share)
+    share, one = parts[0].share + parts[1].share, parts[0].state
+    both = Phases(Phase(one, parts[0].share / share), Phase(parts[1].state, parts[1].share / share), None)
+    return Phase(State(*wet_state(gas_of(parts), one.pressure, one.temperature, both)), share)

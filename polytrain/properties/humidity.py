@@ -41,7 +41,8 @@ def frost_point(gas: Gas, pressure: float) -> float | None:
 def with_wet_bulb(gas: Gas, pressure: float, temperature: float, wet_bulb: float) -> Gas:
     """The gas's dry part with the water that gives it this thermodynamic wet-bulb temperature.
 
-    That is where water, evaporating into it with no heat added, would saturate it. Below 0 °C the bulb is ice.
+    That is where water, evaporating into it with no heat added, would saturate it.
+    Below 0 °C the bulb is ice.
     """
     if wet_bulb > temperature:
         raise _impossible(wet_bulb, temperature, "is above the gas's {temperature}; lower it")

@@ -24,7 +24,7 @@ from polytrain.properties.volatility import (
     members_of,
 )
 from polytrain.properties.volatility import saturation_pressure as saturation_pressure
-from polytrain.properties.wet import WetState, mole_share, phases_of
+from polytrain.properties.wet import Phase, WetState, mole_share, phases_of
 
 STATE_EXTRAPOLATED = Code("state_extrapolated", "A state is beyond the range of the equation of state.")
 DISSOLVES_IN_WATER = Code(
@@ -64,7 +64,8 @@ def check_single_phase(state: State) -> list[Notice]:
         vapour, liquid, _ = state.phases
         if (
             vapour is None
-            or (state.liquid_fraction if is_pure else liquid.share if liquid else 0) > TRACE_LIQUID
+            or _is_more_than_trace(liquid)
+            or (is_pure and state.liquid_fraction > TRACE_LIQUID)
         ):
             raise _liquid_error(state)
     warnings = _check_water(state) if not is_pure and WATER in gas.components else []
@@ -123,6 +124,10 @@ def _share_beyond_range(state: State) -> float:
     )
 
 
+def _is_more_than_trace(phase: Phase | None) -> bool:
+    return phase is not None and phase.share > TRACE_LIQUID
+
+
 def _is_dense_phase(state: State) -> bool:
     vapour = phases_of(state).vapour
     return vapour is not None and is_dense(vapour.state)
@@ -173,7 +178,7 @@ def _check_water(state: State) -> list[Notice]:
         return []
     found = equilibrium_pt(*state[:3], state)
     _, liquid, free = phases_of(found)
-    if liquid and liquid.share > TRACE_LIQUID:
+    if _is_more_than_trace(liquid):
         raise _liquid_error(found)
     mist = free.share if free else 0.0
     if mist > _MOST_MIST:
@@ -229,13 +234,15 @@ def _acid_gas(state: State) -> Iterator[Notice]:
 
 def _freezing(state: State) -> Iterator[Notice]:
     gas, pressure, temperature = state[:3]
+    has_ice = phases_of(state).water is not None
     for name, fraction, member in zip(
         gas.components, gas.mole_fractions, members_of(gas.components), strict=True
     ):
         cold = member.lowest_temperature / temperature - 1
-        if name == WATER or cold <= 0:
+        if cold <= 0:
             continue
-        if fraction * pressure / fitted_pressure(member, temperature) > math.exp(-_FUSION_ENTROPY * cold):
+        nearness = fraction * pressure / fitted_pressure(member, temperature)
+        if has_ice if name == WATER else nearness > math.exp(-_FUSION_ENTROPY * cold):
             yield MAY_FREEZE_OUT(
                 "{name} may freeze out at {state}; solids are not modelled", name=name, state=_where(state)
             )
@@ -272,6 +279,5 @@ def _check_pure(state: State, member: Species) -> list[Notice]:
 @lru_cache(maxsize=256)
 def _check_mixture(gas: Gas, pressure: float, temperature: float) -> None:
     found = equilibrium_pt(gas, pressure, temperature)
-    liquid = phases_of(found).liquid
-    if liquid and liquid.share > TRACE_LIQUID:
+    if _is_more_than_trace(phases_of(found).liquid):
         raise _liquid_error(found)

@@ -15,6 +15,7 @@ from polytrain.properties.real import RealGas
 from polytrain.properties.species import WATER, species
 from polytrain.properties.state import Gas, State
 from polytrain.properties.volatility import (
+    DENSE_SHARE,
     SCREEN,
     all_gas_above,
     dew_nearness,
@@ -30,7 +31,6 @@ _COOLING: Final = 0.99
 _COMPRESSION: Final = 1.1
 _HIGHEST_PRESSURE: Final = 1e8
 _COLDEST: Final = 0.8  # of the lowest triple point among the components; assumed
-_DENSE_SHARE: Final = 0.7  # of the critical density; assumed
 
 
 @lru_cache(maxsize=256)
@@ -65,7 +65,11 @@ def bubble_temperature(gas: Gas, pressure: float) -> float | None:
         return top[0].temperature if _has_vapour(top[1]) else None
     if not _has_vapour(top[1]):
         return top[1].temperature
-    edge = _edge(_cooler(gas, pressure), _has_vapour, top[1].temperature, _COOLING, _coldest(gas), _TOLERANCE)
+    coldest = _coldest(gas)
+    try:
+        edge = _edge(_cooler(gas, pressure), _has_vapour, top[1].temperature, _COOLING, coldest, _TOLERANCE)
+    except SolveError:  # a light gas such as hydrogen outlasts the range of the liquid
+        return None
     if edge is None or (edge[0].liquid_fraction < 0.5 and not isinstance(edge[1], WetState)):
         return None
     return edge[1].temperature
@@ -106,7 +110,7 @@ def _has_vapour(state: State) -> bool:
 
 def _is_dew(dry: State, wet: State) -> bool:
     """False where a dense phase boils, or merely comes to count as a liquid."""
-    return wet.liquid_fraction < 0.5 or dry.density < _DENSE_SHARE * dry.gas.critical_point().density
+    return wet.liquid_fraction < 0.5 or dry.density < DENSE_SHARE * dry.gas.critical_point().density
 
 
 def _coldest(gas: Gas) -> float:

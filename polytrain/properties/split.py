@@ -14,20 +14,22 @@ from polytrain import quantities as q
 from polytrain.errors import SolveError
 from polytrain.notices import Message
 from polytrain.properties import water
+from polytrain.properties.acceleration import Accelerator, dot
 from polytrain.properties.flash import dense_root, root_near, vapour_root
 from polytrain.properties.real import RealGas
 from polytrain.properties.species import WATER
 from polytrain.properties.state import State
-from polytrain.properties.volatility import COLDEST_DENSE, fitted_pressure, is_liquid, members_of
+from polytrain.properties.volatility import COLDEST_DENSE, DENSE_SHARE, fitted_pressure, is_liquid, members_of
 from polytrain.properties.wet import Phase, Phases, WetState, wet_state
 
 _TOLERANCE: Final = 1e-11  # on a step in ln K
-_ROUNDING: Final = 1e-8  # steps this small are accepted once they stop shrinking
-_MAX_STEPS: Final = 600
+_ROUNDING: Final = 1e-9  # steps this small are accepted once they stop shrinking
+_MAX_STEPS: Final = 2000
 _ALIKE: Final = 2e-3  # in ln K and ln ρ, within which two phases are one; assumed
 _CLEARLY_STABLE: Final = 0.02  # a step over the tangent-plane distance, at which the test ends; assumed
-_DENSE_SHARE: Final = 0.7  # of the critical density, above which a gas may also boil; assumed
-_LEAP_EVERY: Final = 3  # steps between extrapolations; assumed
+_LEAP_BELOW: Final = 0.3  # a step in ln K from which the steps are accelerated; assumed
+_LONGEST_LEAP: Final = 0.3  # of the largest ln K, so that none passes the trivial solution; assumed
+_MAX_LEAPS: Final = 200
 _MOST_LOG: Final = 150.0  # keeps the products of ratios finite
 _INSOLUBLE: Final = 1e30  # K of water between the vapour and the other liquid
 _TRACE: Final = 1e-13  # a share that is rounding
@@ -150,7 +152,7 @@ class Splitter:
 
     def _is_conclusive(self, found: _Settled, start: float) -> bool:
         """Whether one phase is shown to be stable, so that no other start need be tried."""
-        if found.vapour.density < _DENSE_SHARE * found.vapour.gas.critical_point().density:
+        if found.vapour.density < DENSE_SHARE * found.vapour.gas.critical_point().density:
             if found.is_trivial and start < 1:
                 return False
             self.is_gas = found.is_trivial or found.trial.vapour_share == 1
@@ -230,7 +232,7 @@ class Splitter:
 
     def _settle(self, trial: _Trial, logs: list[float], above: float, below: float) -> _Settled | None:
         """Substitute from a start and two molar densities; None if it leaves the equation's range."""
-        last_step: list[float] = []
+        accelerator = Accelerator()
         last_size, count = math.inf, len(self.feed)
         for number in range(_MAX_STEPS):
             vapour, liquid = self._gas(trial.vapour, trial.humidity), self._gas(trial.liquid, 0.0)
@@ -252,11 +254,12 @@ class Splitter:
                 return _Settled(
                     trial, self._at(vapour, vapour_density), self._at(liquid, liquid_density), is_trivial
                 )
-            if number and number % _LEAP_EVERY == 0:
-                leap = min(_remaining_steps(step, last_step), 0.3 * min(spread, 1.0) / size)
-                improved = [value + leap * change for value, change in zip(improved, step, strict=True)]
-            logs, last_step, last_size = improved, step, size
+            if number and size < _LEAP_BELOW and number < _MAX_LEAPS:
+                improved = _accelerated(accelerator, improved, step, _LONGEST_LEAP * min(spread, 1.0))
+            regime, logs, last_size = _regime(trial), improved, size
             trial = self._balanced(logs)
+            if _regime(trial) != regime:
+                accelerator.forget()
         if 0 < trial.vapour_share < 1:
             raise self._failure()
         return None
@@ -287,8 +290,17 @@ def _moles(state: State) -> float:
     return state.density / state.gas.molar_mass
 
 
-def _remaining_steps(step: list[float], last_step: list[float]) -> float:
-    """The sum of the steps to come over this one, by the dominant eigenvalue (Crowe and Nishio 1975)."""
-    square = sum([a * a for a in step])
-    product = sum([a * b for a, b in zip(step, last_step, strict=True)])
-    return square / (product - square) if product > square or product < 0 else 0.0
+def _regime(trial: _Trial) -> tuple[bool, bool, bool]:
+    """The substitution is smooth only while the same phases are present."""
+    return trial.vapour_share > 0, trial.vapour_share < 1, trial.free_water > 0
+
+
+def _accelerated(accelerator: Accelerator, logs: list[float], step: list[float], most: float) -> list[float]:
+    """A plain step lowers the Gibbs energy. A leap against it could end on a false, unstable solution."""
+    leap = accelerator.leap(logs, step)
+    if dot(leap, step) < -dot(step, step):
+        accelerator.forget()
+        return logs
+    length = max([abs(value) for value in leap])
+    scale = most / length if length > most else 1.0
+    return [value + scale * change for value, change in zip(logs, leap, strict=True)]

@@ -12,6 +12,7 @@ from polytrain.properties.state import Gas, State
 # Raoult's law mostly overstates how near a gas is to its dew line; the margin covers the rest.
 SCREEN: Final = 0.7
 COLDEST_DENSE: Final = 0.9  # reduced temperature below which a fluid above its critical pressure is a liquid
+DENSE_SHARE: Final = 0.7  # of the critical density, above which a gas may also boil; assumed
 _PURE_SCREEN: Final = 0.95  # covers the error of a fitted vapour pressure; assumed
 _CRICONDENTHERM_MARGIN: Final = 1.05  # on the highest critical temperature; assumed
 _WILSON_SLOPE: Final = 5.373  # (7/3) ln 10 (Wilson 1969)

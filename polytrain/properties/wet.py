@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from polytrain.properties.real import RealGas
 from polytrain.properties.state import Gas, State
 
 
@@ -53,6 +54,30 @@ def phases_of(state: State) -> Phases:
 def mole_share(phase: Phase | None, whole: State) -> float:
     """A phase's share of the whole's moles."""
     return phase.share * whole.gas.molar_mass / phase.state.gas.molar_mass if phase else 0.0
+
+
+def separated(state: State) -> tuple[Phase | None, Phase | None]:
+    """What leaves a separator: the vapour, and all the condensate as one `WetState`."""
+    vapour, liquid, water = phases_of(state)
+    if vapour is None:
+        return None, Phase(state, 1.0)
+    drops = Phases(None, liquid, water).present()
+    if not drops:
+        return vapour, None
+    share, first = sum([drop.share for drop in drops]), drops[0].state
+    parts = [Phase(part.state, part.share / share) if part else None for part in (liquid, water)]
+    condensate = wet_state(gas_of(drops), first.pressure, first.temperature, Phases(None, parts[0], parts[1]))
+    return vapour, Phase(condensate, share)
+
+
+def gas_of(parts: list[Phase]) -> Gas:
+    """The composition of some phases together."""
+    if len(parts) == 1:
+        return parts[0].state.gas
+    names = {name for part in parts for name in part.state.gas.components}
+    return RealGas.from_masses(
+        {name: sum([part.share * part.state.gas.mass_fraction(name) for part in parts]) for name in names}
+    )
 
 
 def wet_state(gas: Gas, pressure: float, temperature: float, phases: Phases) -> WetState:

@@ -58,7 +58,9 @@ def test_wet_gas_below_its_water_dew_point():
         check({"N2": 90, "water": 10}, 1e5, 300.0)
 
 
-@pytest.mark.parametrize(("pressure", "band"), [(1e5, 0.005), (6e5, 0.01), (20e5, 0.035)])
+@pytest.mark.parametrize(
+    ("pressure", "band"), [(1e5, 0.005), (6e5, 0.01), (30e5, 0.01), (70e5, 0.01), (100e5, 0.01)]
+)
 @pytest.mark.parametrize("temperature", [275.0, 308.15, 340.0])
 def test_saturation_against_the_humid_air_formulation(pressure, temperature, band):
     expected = CoolProp.HAPropsSI("psi_w", "P", pressure, "T", temperature, "R", 1)
