@@ -14,7 +14,7 @@ import numpy as np
 
 from polytrain.properties import at_pt, backend, real_gas, water
 
-TEMPERATURES = (213, 223, 233, 243, 253, 263, 273.2, 283, 293, 308, 325, 345, 365, 390, 420, 450, 473)
+TEMPERATURES = (193, 203, 213, 228, 243, 258, 273.2, 283, 293, 308, 325, 345, 365, 390, 420, 450, 473)
 BARS = (1, 3, 6, 15, 30, 50, 70, 85, 100)
 AIR = real_gas("air")
 
@@ -58,5 +58,8 @@ def errors(coldest: float, hottest: float, count: int = 500) -> dict[str, float]
 
 
 if __name__ == "__main__":
-    bands = {f"{low} to {high} K": errors(low, high) for low, high in ((213, 273), (273, 373), (373, 473))}
+    bands = {
+        f"{low} to {high} K": errors(low, high)
+        for low, high in ((193, 213), (213, 273), (273, 373), (373, 473))
+    }
     print(json.dumps({"fitted": fit(), "shipped": water.AIR_CORRECTION, **bands}))

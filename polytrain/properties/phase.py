@@ -59,6 +59,9 @@ def check_single_phase(state: State) -> list[Notice]:
     gas, pressure, temperature = state[:3]
     if not isinstance(gas, RealGas):
         return []
+    coldest, hottest, highest = _plain_range(gas.components)
+    if coldest < temperature <= hottest and pressure <= highest:
+        return []
     is_pure = len(gas.components) == 1
     if isinstance(state, WetState):
         vapour, liquid, _ = state.phases
@@ -114,6 +117,13 @@ def _limits(components: tuple[str, ...]) -> tuple[float, float, float]:
         min(member.highest_pressure for member in members),
         max(member.lowest_temperature for member in members),
     )
+
+
+@cache
+def _plain_range(components: tuple[str, ...]) -> tuple[float, float, float]:
+    """The temperatures between which, and the pressure up to which, there is nothing to check."""
+    hottest, highest, freezing = _limits(components)
+    return math.inf if WATER in components else max(all_gas_above(components), freezing), hottest, highest
 
 
 def _share_beyond_range(state: State) -> float:

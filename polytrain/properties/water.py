@@ -24,8 +24,8 @@ TRIPLE_TEMPERATURE: Final = 273.16
 _TRIPLE_PRESSURE: Final = 611.657
 _ICE_DENSITY: Final = 920.0
 # Fitted to CoolProp's humid-air functions by validation/humid_air.py, over the ranges that follow.
-AIR_CORRECTION: Final = (0.0251, 0.1556, 0.0667, 0.00038, -0.0141, -0.1367)
-_FITTED_TEMPERATURES: Final = (213.0, 473.0)
+AIR_CORRECTION: Final = (0.02461, 0.15355, 0.06018, 0.05051, -0.11781, 0.00063, -0.01376, -0.00312)
+_FITTED_TEMPERATURES: Final = (193.0, 473.0)
 _FITTED_DENSITY: Final = 7.0  # kmol/m³
 
 
@@ -129,7 +129,17 @@ def air_correction_terms(gas: Gas, density: float, temperature: float) -> list[f
     wet = gas.mole_fraction(WATER)
     cold = 300 / max(_FITTED_TEMPERATURES[0], min(temperature, _FITTED_TEMPERATURES[1])) - 1
     first, second = air * (1 - wet), air * min(air, _FITTED_DENSITY)
-    return [first, first * cold, first * cold * cold, second, second * cold, first * wet]
+    square = cold * cold
+    return [
+        first,
+        first * cold,
+        first * square,
+        first * square * cold,
+        first * wet,
+        second,
+        second * cold,
+        second * square,
+    ]
 
 
 def saturating_fugacity(

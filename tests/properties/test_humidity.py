@@ -20,8 +20,7 @@ def test_frost_point_and_dew_point_differ():
 def test_frost_point_both_ways(pressure, temperature):
     wet = humidity.with_frost_point(AIR, pressure, temperature)
     expected = HAPropsSI("psi_w", "P", pressure, "T", temperature, "R", 1)
-    band = 0.01 if temperature > 213 else 0.03  # colder than the correction's fit
-    assert wet.mole_fraction("water") == pytest.approx(expected, rel=band)
+    assert wet.mole_fraction("water") == pytest.approx(expected, rel=0.01)
     assert humidity.frost_point(wet, pressure) == pytest.approx(temperature, abs=1e-5)
 
 
