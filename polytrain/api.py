@@ -1,5 +1,17 @@
 """The public names, which `polytrain` itself offers."""
 
+from polytrain.units.header import Header
+from polytrain.units.check_valve import CheckValve
+from polytrain.units.machine import Machine
+from polytrain.units.expander import Expander
+from polytrain.units.separator import Separator
+from polytrain.units.scrubber import Scrubber
+from polytrain.units.heater import Heater
+from polytrain.units.direct_contact_cooler import DirectContactCooler
+from polytrain.units.motor import Motor
+from polytrain.units.steam_turbine import SteamTurbine
+from polytrain.units.gas_turbine import GasTurbine
+from polytrain.units.prices import Prices
 from polytrain.errors import (
     ChokeError,
     ConvergenceError,
@@ -73,6 +85,18 @@ __all__ = [
     "Reciprocating",
     "Result",
     "Shaft",
+    "Header",
+    "CheckValve",
+    "Machine",
+    "Expander",
+    "Separator",
+    "Scrubber",
+    "Heater",
+    "DirectContactCooler",
+    "Motor",
+    "SteamTurbine",
+    "GasTurbine",
+    "Prices",
     "SolveError",
     "Spec",
     "SpecificationError",

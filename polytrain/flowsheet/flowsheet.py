@@ -11,14 +11,14 @@ from typing import Any, Self
 from polytrain.errors import InputError
 from polytrain.flowsheet.graph.connections import check_name, read_chains
 from polytrain.flowsheet.graph.layout import Layout, structure
-from polytrain.flowsheet.graph.nesting import flattened
+from polytrain.flowsheet.graph.nesting import flattened, split_path
 from polytrain.flowsheet.result import Result
 from polytrain.flowsheet.solving import diagnosis, solver
-from polytrain.flowsheet.solving.network import Network
-from polytrain.flowsheet.spec import Control, Spec, check_spec
+from polytrain.flowsheet.solving.network import Network, Train
+from polytrain.flowsheet.spec import Control, Spec, check_spec, check_together
 from polytrain.flowsheet.values.paths import find_input, not_an_input
 from polytrain.kit.ambient import Ambient
-from polytrain.kit.roles import Unit
+from polytrain.kit.roles import Assembly, Unit
 from polytrain.notices import Code
 
 OVERRIDE_ONLY_START = Code("override_only_start", "A value was set for an input that a specification finds.")
@@ -101,11 +101,11 @@ class Flowsheet:
     @property
     def parts(self) -> Mapping[str, Unit]:
         """The units and all inside them, by dotted name; for the package's own studies and reports."""
-        return flattened(self._units)
+        return flattened(self._units, self._layout.joints)
 
     @property
     def controls(self) -> tuple[Control, ...]:
-        """The specifications with plain numbers; for the package's own studies and files."""
+        """The specifications in force, its machines' included; for the package's own use."""
         return self._controls
 
     def __repr__(self) -> str:
@@ -122,7 +122,11 @@ class Flowsheet:
             raise error.of_unit(name) from None
 
     def _lay_out(self) -> None:
-        self._layout = Layout(self.parts, read_chains(self._chains, self._units))
+        links = read_chains(self._chains, self._units)
+        parts = flattened(self._units, links.joints)
+        if len(parts) > MAX_UNITS:
+            raise InputError(f"the train and its machines have {len(parts)} units; the limit is {MAX_UNITS}")
+        self._layout = Layout(parts, links)
 
     def _adopt_specs(self, specs: Iterable[Spec], from_file: bool) -> None:
         _expect(specs, Iterable, "specs: a list of Spec")
@@ -131,21 +135,57 @@ class Flowsheet:
             _expect(spec, Spec, "specs: a Spec")
         if len(self._specs) > MAX_SPECS:
             raise InputError(f"the train has {len(self._specs)} specifications; the limit is {MAX_SPECS}")
-        self._controls = tuple(check_spec(s, self._units, self._ambient, from_file) for s in self._specs)
-        for role, paths in (
-            ("varied", [control.path for control in self._controls]),
-            ("a target", [control.goal.path for control in self._controls if control.goal]),
-        ):
-            if twice := [path for path in paths if paths.count(path) > 1]:
-                raise InputError(f"too many specifications: {twice[0]} is {role} in two of them; keep one")
+        own = self._own_controls = tuple(
+            check_spec(s, self._units, self._ambient, from_file) for s in self._specs
+        )
+        layout, others = self._layout, self.all_specs()[len(own) :]
+        brought = [check_spec(spec, self._units, self._ambient, False) for spec in others]
+        check_together([*own, *brought] if own else ())
+        parts = self.parts
+
+        def is_live(control: Control) -> bool:
+            goal = control.goal
+            paths = [control.path, *([goal.path, goal.other or goal.path] if goal else [])]
+            names = [split_path(path, parts)[0] for path in paths]
+            return names[0] not in layout.joints and layout.idle.isdisjoint(names)
+
+        self._controls = tuple(filter(is_live, (*own, *brought)))
         varied = [control.path for control in self._controls]
         for path in (control.goal.path for control in self._controls if control.goal):
-            name, _, key = path.partition(".")
-            unit = self._units.get(name)
-            if name in self._layout.products and unit and key in unit.given and path not in varied:
+            name, key = split_path(path, parts)
+            if name in layout.products and key in parts[name].given and path not in varied:
                 raise InputError(
                     f"too many specifications: {path} is both given and a target; leave it out of {name}"
                 )
+
+    def all_specs(self, controlled: bool = True) -> list[Spec]:
+        """Its own and those that its units bring; without control, only such as a free shaft's."""
+        own = list(self._specs) if controlled else []
+        taken = {spec.vary for spec in own}
+        brought = (
+            (given if isinstance(given, Spec) else Spec.from_table(given)).below(name)
+            for name, unit in self._units.items()
+            for given in (unit if controlled or "controlled" not in unit.declared else unit.changed({"controlled": False})).own_specs()
+        )
+        return own + [spec for spec in brought if spec.vary not in taken]
+
+    def without_control(self) -> Self:
+        """A copy with no specifications, in its machines neither; a free shaft still finds its speed."""
+        own = {
+            f"{name}.controlled": False for name, unit in self._units.items() if "controlled" in unit.declared
+        }
+        return self.with_specs(()).changed(own)
+
+    def to_document(self) -> dict[str, Any]:
+        """What a case file holds, with every table and machine inside it."""
+        document: dict[str, Any] = {"title": self._title, "connections": list(self._chains)}
+        document |= {"ambient": self._ambient.to_table()} if self._ambient.given else {}
+        document["units"] = {
+            name: {"type": unit.type_name, **unit.to_table()} for name, unit in self._units.items()
+        }
+        return document | (
+            {"specs": [control.to_table() for control in self._own_controls]} if self._specs else {}
+        )
 
     def with_specs(self, specs: Iterable[Spec], *, from_file: bool = False) -> Self:
         """A copy with these specifications in place of its own."""
@@ -167,7 +207,7 @@ class Flowsheet:
         _expect(overrides, dict | Mapping, "overrides: a dict of values by path")
         twin = object.__new__(type(self))
         twin.__dict__.update(self.__dict__, _units=dict(self._units))
-        targets = {spec.target: index for index, spec in enumerate(self._specs)}
+        targets = {spec.target: index for index, spec in enumerate(self._specs) if spec.equals is None}
         specs = list(self._specs)
         by_unit: dict[str, dict[str, Any]] = {}
         for path, value in overrides.items():
@@ -175,12 +215,14 @@ class Flowsheet:
             owner = self._ambient if name == "ambient" else self._units.get(name)
             if path in targets:
                 specs[targets[path]] = replace(specs[targets[path]], value=value)
-            elif owner is None or key.partition(".")[0] not in owner.declared:
+            elif owner is None or not (
+                key.partition(".")[0] in owner.declared or isinstance(owner, Assembly)
+            ):
                 raise not_an_input(str(path), self._units, self._ambient)
             else:
                 by_unit.setdefault(name, {})[key] = value
         twin._apply(by_unit, from_file)
-        if specs:
+        if specs or any(unit.own_specs() for unit in twin._units.values()) or self._controls:
             twin._adopt_specs(specs, from_file=False)
         return twin
 
@@ -209,7 +251,7 @@ class Flowsheet:
         train = train._with_starting_flows()
         diagnosis.check_count(train._layout)
         restart = None if start is None else start._solution.restart
-        solution = solver.solve(train._layout, train.parts, train._ambient, train._controls, restart)
+        solution = solver.solve(Train(train._layout, train.parts, train._ambient), train._controls, restart)
         for control in train._controls:
             if control.goal is not None and control.path in (overrides or ()):
                 solution.warnings.append(
@@ -225,9 +267,9 @@ class Flowsheet:
         unset = [c.path for c in self._controls if find_input(c.path, self._units, self._ambient)[1] is None]
         if not unset:
             return self
-        network = Network(self._layout, self.parts, self._ambient)
+        network = Network(Train(self._layout, self.parts, self._ambient, self._layout.is_wet))
         return self.changed(
-            {path: network.nominal_flow(path.partition(".")[0], self.parts) for path in unset}
+            {path: network.nominal_flow(path.rpartition(".")[0], self.parts) for path in unset}
         )
 
 

@@ -9,6 +9,8 @@ from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.graph.connections import INLET, RESERVED_NAMES, Port
 from polytrain.flowsheet.graph.nesting import split_path
 from polytrain.flowsheet.solving.solver import Solution
+from polytrain.flowsheet.totals import omissions
+from polytrain.flowsheet.values.balances import imbalances
 from polytrain.flowsheet.values.paths import match_path, quantities_below
 from polytrain.flowsheet.values.rotor import Rotor
 from polytrain.kit.stream import STREAM_VALUES, Stream
@@ -39,9 +41,10 @@ class Result(Mapping[str, Any]):
     def __init__(self, flowsheet: "Flowsheet", solution: Solution):
         self._flowsheet, self._solution = flowsheet, solution
 
-    @property
+    @cached_property
     def warnings(self) -> tuple[Notice, ...]:
-        return tuple(self._solution.warnings)
+        snapshot = self._solution.snapshot
+        return (*self._solution.warnings, *imbalances(snapshot, snapshot.balances), *omissions(snapshot))
 
     @cached_property
     def flowsheet(self) -> "Flowsheet":

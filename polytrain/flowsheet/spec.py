@@ -1,11 +1,12 @@
 """Specifications: one input is freed so that one result meets a value."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
 from polytrain.errors import InputError, unknown_name
+from polytrain.flowsheet.graph.nesting import unit_at
 from polytrain.flowsheet.values.paths import find_input, quantity_of
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.declarations import Flag, Number, Text
@@ -22,6 +23,9 @@ class Spec:
     `at_most` and `at_least` hold limits on other results by path, such as a driver's power. One that
     would be broken takes over from the target, with a warning. With limits and no target, the input
     keeps its value until a limit needs it to move.
+
+    `equals` names a second result, in place of `value`. With `after`, the input rests at its value until
+    the specification that varies that path reaches a bound or a limit, and then takes over its target.
     """
 
     vary: str
@@ -32,6 +36,21 @@ class Spec:
     saturate: bool = False
     at_most: Mapping[str, float | str] = field(default_factory=dict)
     at_least: Mapping[str, float | str] = field(default_factory=dict)
+    equals: str | None = None
+    after: str | None = None
+
+    def below(self, name: str) -> "Spec":
+        """The same with its paths inside a unit of this name."""
+
+        def inner(path: str | None) -> Any:
+            return path if path is None or path.startswith("ambient.") else f"{name}.{path}"
+
+        paths = {key: inner(getattr(self, key)) for key in ("vary", "target", "equals", "after")}
+        limits: dict[str, Any] = {
+            key: {inner(p): v for p, v in _flattened(getattr(self, key)).items()}
+            for key in ("at_most", "at_least")
+        }
+        return replace(self, **paths, **limits)
 
     @classmethod
     def from_table(cls, table: Mapping[str, Any]) -> "Spec":
@@ -51,8 +70,11 @@ class Goal(NamedTuple):
     value: float
     quantity: Quantity
     side: int = 0
+    other: str | None = None  # the result that it is to equal; `value` is then 0
 
     def __str__(self) -> str:
+        if self.other is not None:
+            return f"{self.path} = {self.other}"
         return Message(
             "{path} {relation} {value}",
             path=self.path,
@@ -71,6 +93,7 @@ class Control(NamedTuple):
     maximum: float | None
     saturate: bool
     limits: tuple[Goal, ...]
+    after: str | None = None
 
     def unknown(self, current: float) -> Unknown:
         """The start, bounds and scale of the input, from its value in the case."""
@@ -86,7 +109,11 @@ class Control(NamedTuple):
 
     def to_table(self) -> dict[str, Any]:
         table: dict[str, Any] = {"vary": self.path}
-        if self.goal is not None:
+        if self.after is not None:
+            table["after"] = self.after
+        if self.goal is not None and self.goal.other is not None:
+            table |= {"target": self.goal.path, "equals": self.goal.other}
+        elif self.goal is not None:
             table |= {"target": self.goal.path, "value": exact_text(self.goal.value, self.goal.quantity)}
         for key, bound in (("minimum", self.minimum), ("maximum", self.maximum)):
             if bound is not None:
@@ -123,14 +150,18 @@ def _checked(spec: Spec, units: Mapping[str, Unit], ambient: Ambient, from_file:
 
     path = Text(help="").read(spec.vary, from_file)
     declaration, current = find_input(path, units, ambient)
-    name, _, key = path.partition(".")
-    unit = units.get(name)
+    unit, key = unit_at(path, units)
     if unit is None or declaration.whole:
         raise InputError(f"{path} cannot be varied; choose a unit's input that is not a count")
     if current is None and not (isinstance(unit, Source) and key == unit.flow_input and spec.target):
         raise InputError(f"{path} has no value to start from; give it one")
-    if (spec.target is None) != (spec.value is None):
+    if spec.equals is not None and (spec.target is None or spec.value is not None):
+        raise InputError("equals goes with target, in place of value")
+    if spec.equals is None and (spec.target is None) != (spec.value is None):
         raise InputError("target and value go together; give both")
+    after = None if spec.after is None else Text(help="").read(spec.after, from_file)
+    if after is not None and spec.target is not None:
+        raise InputError("with after it takes over that specification's target; leave its own out")
     if spec.target == path:
         raise InputError("vary and target are the same path; set the input itself instead")
     limits = [
@@ -138,7 +169,7 @@ def _checked(spec: Spec, units: Mapping[str, Unit], ambient: Ambient, from_file:
         for side, table in ((1, spec.at_most), (-1, spec.at_least))
         for limited, value in _flattened(table).items()
     ]
-    if spec.target is None and not limits:
+    if spec.target is None and not limits and after is None:
         raise InputError("give target and value, or a limit in at_most or at_least")
     minimum, maximum = (
         None if bound is None else read(declaration, bound, word)
@@ -152,9 +183,15 @@ def _checked(spec: Spec, units: Mapping[str, Unit], ambient: Ambient, from_file:
             )
     if minimum is not None and maximum is not None and minimum >= maximum:
         raise InputError("minimum must be below maximum")
-    target = None if spec.target is None else goal(spec.target, spec.value, 0)
+    target = None if spec.target is None or spec.value is None else goal(spec.target, spec.value, 0)
+    if spec.equals is not None:
+        first, second = (Text(help="").read(side, from_file) for side in (spec.target, spec.equals))
+        kind = quantity_of(first, units, ambient)
+        if first == second or kind is None or kind is not quantity_of(second, units, ambient):
+            raise InputError(f"{first} and {second} must be two different results of one quantity")
+        target = Goal(first, 0.0, kind, 0, second)
     saturate = Flag(help="").read(spec.saturate, from_file)
-    return Control(path, declaration, target, minimum, maximum, saturate, tuple(limits))
+    return Control(path, declaration, target, minimum, maximum, saturate, tuple(limits), after)
 
 
 def _flattened(table: object, prefix: str = "") -> dict[str, Any]:
@@ -167,3 +204,24 @@ def _flattened(table: object, prefix: str = "") -> dict[str, Any]:
             _flattened(value, f"{prefix}{key}.") if isinstance(value, Mapping) else {f"{prefix}{key}": value}
         )
     return flat
+
+
+def check_together(controls: Sequence[Control]) -> None:
+    """Refuse specifications that repeat or contradict one another by their form alone."""
+    varied = [control.path for control in controls]
+    targets = [control.goal.path for control in controls if control.goal and control.goal.other is None]
+    for role, paths in (("varied", varied), ("a target", targets)):
+        if twice := [path for path in paths if paths.count(path) > 1]:
+            hint = ', or give the second after = "PATH" for ordered control' * (paths is targets)
+            raise InputError(f"too many specifications: {twice[0]} is {role} in two of them; keep one{hint}")
+    by_path = dict(zip(varied, controls, strict=True))
+    for control in (control for control in controls if control.after is not None):
+        leader, place = control, f"specification on {control.path}"
+        if [other.after for other in controls].count(control.after) > 1:
+            raise InputError(f"{place}: two come after {control.after}; put one after the other")
+        for _ in controls:
+            if leader.after is not None and leader.after not in by_path:
+                raise unknown_name("varied input", leader.after, varied).within(f"{place}: after")
+            leader = by_path[leader.after] if leader.after else leader
+        if leader.goal is None:
+            raise InputError(f"{place}: after must lead back to a specification with a target")

@@ -1,124 +1,315 @@
-"""Results of the whole train."""
+"""Results of the whole train, of each of its separate lines, and of each machine in it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from polytrain import quantities as q
 from polytrain.errors import SolveError
-from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
-from polytrain.flowsheet.values.balances import to_reservoirs
+from polytrain.flowsheet.graph.boundaries import Boundary, Circuit, of_machine, whole
+from polytrain.flowsheet.graph.connections import INLET, Port
 from polytrain.flowsheet.values.evaluated import Evaluated
 from polytrain.kit.compressor import Compressor
 from polytrain.kit.mixing import mass_flow
-from polytrain.kit.roles import Results
+from polytrain.kit.roles import USAGES, Results, Tariff
 from polytrain.kit.stream import Output, Stream
-from polytrain.properties import State, at_pt
+from polytrain.notices import Code, Notice
+from polytrain.properties import State, equilibrium_pt
 
-TOTAL_OUTPUTS = {
-    "power": Output(q.POWER, "power given to the gas"),
-    "shaft_power": Output(q.POWER, "power at the drivers' couplings"),
-    "driver_power": Output(q.POWER, "power that the drivers take in"),
-    "duty": Output(q.POWER, "heat removed"),
-    "condensate": Output(q.MASS_FLOW, "water removed by the coolers"),
+NO_ISOTHERMAL = Code("no_isothermal", "The isothermal efficiency has no meaning here, and is left out.")
+
+_OF_A_LINE = {
+    "power": Output(q.POWER, "power given to the gas, less what expanders take from it"),
     "delivered_flow": Output(q.MASS_FLOW, "flow of all products but vents"),
+    "delivered_molar_flow": Output(q.MOLAR_FLOW, "the same as a molar or standard flow"),
     "discharge_pressure": Output(q.PRESSURE, "pressure at the end of the main line"),
     "pressure_ratio": Output(q.RATIO, "that pressure over the main feed's"),
     "isothermal_power": Output(
-        q.POWER, "reversible work on the delivered gas at the main feed's temperature"
+        q.POWER, "reversible work on the delivered gas at its line's suction temperature"
     ),
     "isothermal_efficiency": Output(q.RATIO, "isothermal power over the power given to the gas"),
+}
+TOTAL_OUTPUTS = {
+    **_OF_A_LINE,
+    "shaft_power": Output(q.POWER, "power at the drivers' couplings"),
+    "driver_power": Output(q.POWER, "power that the drivers take in"),
+    "electric_power": Output(q.POWER, "that of motors, and of shafts with no driver; less what is generated"),
+    "steam_flow": Output(q.MASS_FLOW, "of steam turbines"),
+    "fuel_power": Output(q.POWER, "of gas turbines, by the lower heating value"),
+    "co2_flow": Output(q.MASS_FLOW, "from that fuel"),
+    "cost_per_hour": Output(q.RATIO, "in the currency of the prices"),
+    "duty": Output(q.POWER, "heat removed"),
+    "condensate": Output(q.MASS_FLOW, "liquid removed by the coolers"),
     "specific_power": Output(q.SPECIFIC_ENERGY, "shaft power per delivered mass"),
     "molar_specific_power": Output(q.MOLAR_ENERGY, "shaft power per delivered mole or standard volume"),
     "product_loss": Output(q.MASS_FLOW, "main feed gas lost by vents and packings, by its chief component"),
     "product_loss_fraction": Output(q.RATIO, "that loss over the main feed's flow"),
     "surge_margin": Output(q.RATIO, "the least flow margin of any stage that has a surge line"),
+    **{
+        f"lines.*.{key}": Output(o.quantity, "the same for each of several separate lines, by its feed")
+        for key, o in _OF_A_LINE.items()
+    },
+    "mechanical_efficiency": Output(q.RATIO, "of a piston machine: indicated over shaft power"),
+    "isothermal_indicated_efficiency": Output(
+        q.RATIO, "its stages' isothermal power over the indicated power"
+    ),
+    "isothermal_shaft_efficiency": Output(q.RATIO, "the same over the shaft power"),
+    "adiabatic_shaft_efficiency": Output(q.RATIO, "its stages' isentropic power over the shaft power"),
+    "isothermal_adiabatic_efficiency": Output(q.RATIO, "their isothermal over their isentropic power"),
+    "volumetric_specific_power": Output(
+        q.PRESSURE_DIFFERENCE, "its shaft power per delivered volume flow at suction"
+    ),
 }
+_ROUNDING = 1e-6  # by which a reversible train's efficiency may pass 1
 
 
-def _powers(train: Evaluated) -> Results:
+def boundary(train: Evaluated, machine: str = "") -> Boundary:
+    known = train.layout.remembered
+    if (key := f"boundary {machine}") not in known:
+        known[key] = of_machine(train.layout, train.units, machine) if machine else whole(train.layout)
+    return known[key]  # type: ignore[no-any-return]
+
+
+def _powers(train: Evaluated, within: Boundary) -> Results:
     layout, outcomes, units = train.layout, train.outcomes, train.units
-    power = direct = duty = condensate = 0.0
+    power = duty = condensate = 0.0
+    loads = {
+        name: outcomes[name] for name in layout.drives if units[name].driver is None and within.holds(name)
+    }
     for step in layout.steps:
-        outcome = outcomes[step.name]
-        power, duty = power + outcome.power, duty + outcome.heat
-        condensate += outcome.results.get("condensate", 0.0)
-        if outcome.power and units[step.name].driver is None:
-            direct += outcome.power
-    drivers = [outcomes[name] for name in layout.drives if units[name].driver is None]
-    return {
+        if within.holds(step.name):
+            outcome = outcomes[step.name]
+            power, duty = power + outcome.power, duty + outcome.heat
+            condensate += outcome.results.get("condensate", 0.0)
+            if outcome.power and units[step.name].driver is None:
+                loads[step.name] = outcome
+    taken = {name: outcome.results.get("driver_power", outcome.power) for name, outcome in loads.items()}
+    drivers = [name for name, covered in layout.drivers.items() if all(map(within.holds, covered))]
+    for name in (load for driver in drivers for load in layout.drivers[driver]):
+        taken.pop(name, None)
+    plain = sum(taken.values(), 0.0)
+    results = {
         "power": power,
-        "shaft_power": direct + sum([o.power for o in drivers]),
-        "driver_power": direct + sum([o.results.get("driver_power", o.power) for o in drivers]),
+        "shaft_power": sum([outcome.power for outcome in loads.values()], 0.0),
+        "driver_power": plain + sum([outcomes[name].results["input_power"] for name in drivers]),
+        "electric_power": plain,
         "duty": duty,
         "condensate": condensate,
     }
-
-
-def _delivery(train: Evaluated) -> Results:
-    layout = train.layout
-    feed = train.streams[Port(layout.main_line[0], OUTLET)]
-    products = [train.streams[Port(name, INLET)] for name in layout.products]
-    delivered, loss = sum((stream.mass_flow for stream in products), 0.0), _vented(train, feed.state)
-    powers = _powers(train)
-    power, shaft_power = powers["power"], powers["shaft_power"]
-    results = {"delivered_flow": delivered, "product_loss": loss}
-    if feed.mass_flow > 0:
-        results["product_loss_fraction"] = loss / feed.mass_flow
-    if layout.main_line[-1] in layout.products:
-        pressure = train.streams[Port(layout.main_line[-1], INLET)].pressure
-        results |= {"discharge_pressure": pressure, "pressure_ratio": pressure / feed.pressure}
-    if delivered > 0 and power > 0:
-        results["specific_power"] = shaft_power / delivered
-        results["molar_specific_power"] = shaft_power / sum(stream.molar_flow for stream in products)
-        if (isothermal := _isothermal_power(train, feed.state, products)) is not None:
-            results |= {"isothermal_power": isothermal, "isothermal_efficiency": isothermal / power}
+    for key, own in ((key, outcomes[name].results) for name in drivers for key in USAGES):
+        if key in own:
+            results[key] = results.get(key, 0.0) + own[key]
     return results
 
 
-def _least_margin(train: Evaluated) -> Results:
-    guarded = [name for name, unit in train.units.items() if isinstance(unit, Compressor)]
-    margins = [margin for name in guarded if (margin := train.result(name, "surge_margin")) is not None]
-    return {"surge_margin": min(margins)} if margins else {}
+def _cost(train: Evaluated, within: Boundary) -> Results:
+    tariff = next((u for name, u in train.units.items() if isinstance(u, Tariff) and "." not in name), None)
+    if tariff is None:
+        return {}
+    cooled = [
+        s.name
+        for s in train.layout.steps
+        if within.holds(s.name) and "water_flow" in train.units[s.name].outputs
+    ]
+    used = dict.fromkeys(USAGES, 0.0) | _powers(train, within)
+    used["water_flow"] = sum([train.result(name, "water_flow") or 0.0 for name in cooled])
+    return {"cost_per_hour": tariff.cost_per_hour(used)}
 
 
-# From cheap to costly, so that reading the power does not search for every stage's surge point.
-TOTAL_PARTS = (_powers, _delivery, _least_margin)
+def _delivery(train: Evaluated, within: Boundary) -> Results:
+    main, powers = within.circuits[0], _powers(train, within)
+    feed = train.streams[main.feeds[0]]
+    results = _flows(train, main._replace(products=[port for c in within.circuits for port in c.products]))
+    results["product_loss"] = loss = _vented(train, within, feed.state)
+    if feed.mass_flow > 0:
+        results["product_loss_fraction"] = loss / feed.mass_flow
+    if results["delivered_flow"] > 0 and powers["power"] > 0:
+        results["specific_power"] = powers["shaft_power"] / results["delivered_flow"]
+        results["molar_specific_power"] = powers["shaft_power"] / results["delivered_molar_flow"]
+    return results
 
 
-def _isothermal_power(train: Evaluated, suction: State, products: list[Stream]) -> float | None:
-    """Σ m ∫ v dp from the main suction: to each product, less the same to all gas that enters elsewhere."""
+def _flows(train: Evaluated, circuit: Circuit) -> Results:
+    products = [train.streams[port] for port in circuit.products]
+    results = {
+        "delivered_flow": sum([stream.mass_flow for stream in products], 0.0),
+        "delivered_molar_flow": sum([stream.molar_flow for stream in products], 0.0),
+    }
+    if circuit.end is not None:
+        pressure = train.streams[circuit.end].pressure
+        results |= {
+            "discharge_pressure": pressure,
+            "pressure_ratio": pressure / train.streams[circuit.feeds[0]].pressure,
+        }
+    return results
+
+
+def _isothermal(train: Evaluated, within: Boundary) -> Results:
+    """Of the whole, and with several lines of each, beside that line's other figures."""
+    results: Results = {}
+    ideal = []
+    for circuit in within.circuits:
+        own = _flows(train, circuit) | {
+            "power": sum([train.outcomes[name].power for name in circuit.steps], 0.0)
+        }
+        if own["power"] or circuit is within.circuits[0]:
+            ideal.append(found := _isothermal_power(train, circuit, own["power"]))
+            if isinstance(found, float):
+                own |= {"isothermal_power": found, "isothermal_efficiency": found / own["power"]}
+        results |= {
+            f"lines.{circuit.feeds[0].unit.replace('.', ' ')}.{key}": value for key, value in own.items()
+        }
+    results = results if len(within.circuits) > 1 else {}
+    powers = [power for power in ideal if isinstance(power, float)]
+    if len(powers) == len(ideal):
+        results |= {
+            "isothermal_power": sum(powers),
+            "isothermal_efficiency": sum(powers) / _powers(train, within)["power"],
+        }
+    return results
+
+
+def omissions(train: Evaluated) -> Iterator[Notice]:
+    """Why a line that only compresses has no isothermal efficiency."""
+    for circuit in boundary(train).circuits:
+        power = sum([train.outcomes[name].power for name in circuit.steps])
+        if isinstance(cause := _isothermal_power(train, circuit, power), Notice):
+            yield cause.of_unit(circuit.feeds[0].unit)
+
+
+def _isothermal_power(train: Evaluated, circuit: Circuit, power: float) -> float | Notice | None:
+    """Σ m ∫ v dp from the main suction: to each product, less the same to all gas that enters elsewhere.
+
+    None where the line does more than compress, or nothing at all.
+    """
+    suction, products = (
+        train.streams[circuit.feeds[0]].state,
+        [train.streams[port] for port in circuit.products],
+    )
+    if (
+        power <= 0
+        or not any(stream.mass_flow for stream in products)
+        or any(train.outcomes[n].power < 0 for n in circuit.steps)
+    ):
+        return None
 
     def lift(stream: Stream, pressure: float | None = None) -> float:
         ends = suction.pressure, pressure or stream.pressure
-        low, high = (at_pt(stream.gas, p, suction.temperature) for p in ends)
-        gibbs = high.enthalpy - low.enthalpy - suction.temperature * (high.entropy - low.entropy)
-        return stream.mass_flow * gibbs
+        low, high = (equilibrium_pt(stream.gas, p, suction.temperature) for p in ends)
+        return stream.mass_flow * (
+            high.enthalpy - low.enthalpy - suction.temperature * (high.entropy - low.entropy)
+        )
 
-    layout = train.layout
-    sides = [name for name in layout.sources if name != layout.main_line[0] and name not in layout.headers]
     try:
-        brought = sum(lift(train.streams[Port(name, OUTLET)]) for name in sides)
-        return sum(map(lift, products)) - brought - sum(lift(*entry) for entry in _make_up(train))
-    except SolveError:  # the isotherm has no single-phase state there, so no figure is given
-        return None
+        brought = sum([lift(train.streams[port]) for port in circuit.feeds[1:]])
+        ideal = sum(map(lift, products)) - brought - sum([lift(*entry) for entry in _make_up(train, circuit)])
+    except SolveError as error:
+        return NO_ISOTHERMAL("no isothermal efficiency is given, since on its isotherm {cause}", cause=error)
+    if ideal <= 0:
+        return NO_ISOTHERMAL(
+            "no isothermal efficiency is given, since the gas leaves at less pressure than it enters"
+        )
+    if ideal > (1 + _ROUNDING) * power:
+        return NO_ISOTHERMAL(
+            "no isothermal efficiency is given: gas is compressed colder than this suction's "
+            "{temperature}, so it would be above 1",
+            temperature=q.show(suction.temperature, q.TEMPERATURE, 4),
+        )
+    return float(ideal)
 
 
-def _make_up(train: Evaluated) -> Iterator[tuple[Stream, float]]:
-    """What passages let from a supply or a vent straight into the main line, and the pressure there."""
+def _make_up(train: Evaluated, circuit: Circuit) -> Iterator[tuple[Stream, float]]:
+    """What passages let straight into a line from outside it, and the pressure there."""
     layout = train.layout
     for name, ends in layout.passages.items():
         flow = train.outcomes[name].flow
         start, end = ends if flow >= 0 else ends[::-1]
-        if start.unit in (*layout.headers, *layout.vents) and end.unit in layout.main_line:
+        if start.unit in (*layout.supplies, *layout.vents) and end.unit in circuit.steps:
             yield Stream(train.onward[start].state, abs(flow)), train.onward[end].pressure
 
 
-def _vented(train: Evaluated, suction: State) -> float:
+def _vented(train: Evaluated, within: Boundary, suction: State) -> float:
     layout, gas = train.layout, suction.gas
     share, chief = max(zip(gas.mass_fractions, gas.components, strict=True))
     index = train.mixer.components.index(chief)
-    lines = [train.streams[Port(name, INLET)] for name in layout.vent_lines]
-    removed = [stream for step in layout.steps for stream in train.outcomes[step.name].removed]
-    # Condensate is no lost product, even where water is the chief component.
-    lines += [stream for stream in removed if len(stream.gas.components) > 1 or len(gas.components) == 1]
-    arriving = [t for t in to_reservoirs(train) if mass_flow(t) > 0]
-    return sum(t[index] for t in arriving + [train.mixer.transfer(*stream) for stream in lines]) / share
+    lines = [train.streams[Port(name, INLET)] for name in layout.vent_lines if within.holds(name)]
+    removed = [
+        stream
+        for step in layout.steps
+        if within.holds(step.name)
+        and "condensate" not in train.outcomes[step.name].results  # that is no lost gas
+        for stream in train.outcomes[step.name].removed
+    ]
+    arriving = [t for t in train.to_reservoirs(within.prefix) if mass_flow(t) > 0]
+    return (
+        sum([t[index] for t in arriving + [train.mixer.transfer(*stream) for stream in lines + removed]], 0.0)
+        / share
+    )
+
+
+def _stages(train: Evaluated, within: Boundary) -> list[str]:
+    return [
+        s.name
+        for s in train.layout.steps
+        if within.holds(s.name) and isinstance(train.units[s.name], Compressor)
+    ]
+
+
+def _least_margin(train: Evaluated, within: Boundary) -> Results:
+    margins = [
+        margin
+        for name in _stages(train, within)
+        if (margin := train.result(name, "surge_margin")) is not None
+    ]
+    return {"surge_margin": min(margins)} if margins else {}
+
+
+def _of_pistons(train: Evaluated, within: Boundary) -> Results:
+    """The efficiencies of a whole piston machine (the lecture notes that follow Yu, section 2.4)."""
+    stages, circuit = _stages(train, within), within.circuits[0]
+    if (
+        not stages
+        or len(within.circuits) > 1
+        or any("displacement" not in train.units[name].outputs for name in stages)
+    ):
+        return {}
+    indicated, shaft = (_powers(train, within)[key] for key in ("power", "shaft_power"))
+    shares = [
+        [train.result(name, f"{kind}_efficiency") for name in stages] for kind in ("isothermal", "isentropic")
+    ]
+    results = {"mechanical_efficiency": indicated / shaft}
+    if delivered := _flows(train, circuit)["delivered_flow"]:
+        results["volumetric_specific_power"] = (
+            shaft * train.streams[circuit.feeds[0]].state.density / delivered
+        )
+    if None in shares[0] + shares[1]:
+        return results
+    isothermal, adiabatic = (
+        sum([s * train.outcomes[n].power for s, n in zip(own, stages, strict=True)]) for own in shares
+    )
+    return results | {
+        "isothermal_indicated_efficiency": isothermal / indicated,
+        "isothermal_shaft_efficiency": isothermal / shaft,
+        "adiabatic_shaft_efficiency": adiabatic / shaft,
+        "isothermal_adiabatic_efficiency": isothermal / adiabatic,
+    }
+
+
+Part = Callable[[Evaluated, Boundary], Results]
+TOTAL_PARTS: tuple[Part, ...] = (_powers, _cost, _delivery, _isothermal, _least_margin, _of_pistons)
+_PART_OF: dict[str, Part] = {
+    **dict.fromkeys(TOTAL_OUTPUTS, _of_pistons),
+    **dict.fromkeys(("power", "shaft_power", "driver_power", "duty", "condensate", *USAGES), _powers),
+    **dict.fromkeys(
+        ("delivered_flow", "delivered_molar_flow", "discharge_pressure", "pressure_ratio"), _delivery
+    ),
+    **dict.fromkeys(
+        ("specific_power", "molar_specific_power", "product_loss", "product_loss_fraction"), _delivery
+    ),
+    **dict.fromkeys(("isothermal_power", "isothermal_efficiency", "lines"), _isothermal),
+    "cost_per_hour": _cost,
+    "surge_margin": _least_margin,
+}
+
+
+def part_with(key: str) -> Part | None:
+    """Reading one total works out only its own group, so the power costs no search for surge."""
+    return _PART_OF.get(key.partition(".")[0])

@@ -14,7 +14,7 @@ from polytrain.kit.ambient import Ambient
 from polytrain.kit.composition import GasInput
 from polytrain.kit.declarations import REQUIRED, Declaration, Flag, Names, Number, Series, Text
 from polytrain.kit.parameters import Group, Parameters
-from polytrain.kit.roles import Drive, Source
+from polytrain.kit.roles import Apart, Source
 from polytrain.kit.stream import STREAM_OUTPUTS, Output
 from polytrain.kit.table_input import TableInput
 from polytrain.notices import Code
@@ -81,7 +81,7 @@ def topic(name: str) -> Topic:
     if name == "ambient":
         return Topic(name, summary(Ambient), [], [], list(_inputs(Ambient, "")), {})
     unit = unit_type(name)
-    ports = [*unit.ports] if issubclass(unit, Source | Drive) else ["inlet", *unit.ports]
+    ports = [*unit.ports] if issubclass(unit, Source | Apart) else ["inlet", *unit.ports]
     return Topic(name, summary(unit), ports, list(_rules(unit, "")), list(_inputs(unit, "")), unit.outputs)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from polytrain import quantities as q
 from polytrain.errors import InputError, SolveError
-from polytrain.kit.declarations import number, text
+from polytrain.kit.declarations import flag, number, text
 from polytrain.kit.roles import Context, InLine, Results
 from polytrain.kit.stream import Output, Stream
 from polytrain.notices import Code
@@ -38,6 +38,11 @@ class Compressor(InLine):
         default=None,
         above=0,
     )
+    running: bool = flag("false stops it: it takes no power, and its line passes nothing", default=True)
+
+    @property
+    def is_stopped(self) -> bool:
+        return not self.running
 
     def required_speed(self, context: Context) -> float:
         """The speed in rpm, for units that cannot work without one."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from polytrain.errors import InputError, SolveError
 from polytrain.kit.stream import Stream
-from polytrain.properties import Gas, RealGas, State, at_ph
+from polytrain.properties import Gas, RealGas, State, at_ph, equilibrium_ph
 
 # The mass flow of each component, then the enthalpy flow. Sums of these are mixtures, and a sign
 # is a direction, so an iterated flow passes through zero smoothly.
@@ -16,13 +16,14 @@ _TRACE = 1e-14
 class Mixer:
     """Converts between streams and transfers over the components of one train."""
 
-    def __init__(self, gases: Iterable[Gas]):
+    def __init__(self, gases: Iterable[Gas], added: Iterable[str] = (), wet: bool = False):
         gases = list(gases)
         if any(not isinstance(gas, RealGas) for gas in gases) and any(gas != gases[0] for gas in gases):
             raise InputError(
                 "a perfect gas mixes only with itself; give every feed the same gas, or real gases"
             )
-        self.components = tuple(sorted({name for gas in gases for name in gas.components}))
+        self.components = tuple(sorted({name for gas in gases for name in gas.components}.union(added)))
+        self._at_ph = equilibrium_ph if wet else at_ph
 
     def nothing(self) -> Transfer:
         return [0.0] * (len(self.components) + 1)
@@ -51,7 +52,7 @@ class Mixer:
                 for flow, share in zip(present.values(), gas.mass_fractions, strict=True)
             ):
                 gas = RealGas.from_masses(present)
-        return Stream(at_ph(near, pressure, enthalpy_flow / total, gas), total)
+        return Stream(self._at_ph(near, pressure, enthalpy_flow / total, gas), total)
 
 
 def mass_flow(transfer: Transfer) -> float:

@@ -44,7 +44,7 @@ class Resistance(InLine):
         reference = mass_flow_of(self.reference_flow, inlet.state._replace(density=density))
         return self.pressure_drop * (inlet.mass_flow / reference) ** 2 * density / inlet.state.density
 
-    def outlet_pressure(self, inlet: Stream) -> tuple[float, SolveError | None]:
+    def resisted(self, inlet: Stream) -> tuple[float, SolveError | None]:
         """The outlet pressure, and the obstacle if the drop leaves next to none."""
         pressure, drop = inlet.state.pressure, self.drop(inlet)
         if drop <= _MOST_LOSS * pressure:

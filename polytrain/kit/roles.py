@@ -1,9 +1,9 @@
 """What a unit is, and the roles by which the solver treats it.
 
-The solver knows these roles and no unit type: `Source`, `InLine`, `Sink`, `Passage`, `Seal`
-and `Drive`.
+The solver knows these roles and no unit type.
 """
 
+from polytrain.properties import at_pt, equilibrium_pt
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,9 +12,10 @@ from typing import Any, ClassVar, NamedTuple, TypeVar
 from polytrain.errors import SolveError
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.cavities import WheelFaces
+from polytrain.kit.declarations import flag, text
 from polytrain.kit.parameters import Parameters
-from polytrain.kit.stream import Output, Stream
-from polytrain.properties import Gas, State
+from polytrain.kit.stream import STREAM_OUTPUTS, Output, Stream
+from polytrain.properties import Gas, State, at_ph, equilibrium_ph
 
 Results = dict[str, Any]  # dotted path below the unit -> float, or text for a name
 Value = TypeVar("Value")
@@ -83,7 +84,7 @@ class Context:
         "_memory",
         "ambient",
         "cavity",
-        "flow",
+        "flow", "flow_scale",
         "half_speed",
         "hub",
         "loads",
@@ -92,6 +93,7 @@ class Context:
         "speed",
         "unknowns",
         "vented",
+        "wet",
     )
 
     def __init__(self, ambient: Ambient, speed: float | None = None):
@@ -100,6 +102,8 @@ class Context:
         self.unknowns: Sequence[float] = ()
         self.flow = 0.0  # as this pass assumed it: of a passage, or into a wheel's back from its shaft seal
         self.half_speed = False  # whether the gas beside a wheel is taken to turn at half its speed
+        self.flow_scale = 1.0  # a typical mass flow of the train
+        self.wet = False  # whether liquid has been met, so that states are to be in equilibrium
         self.vented = False  # whether a passage ends at a vent
         self.cavity: WheelFaces | None = None  # the impeller at whose back a seal starts
         self.hub = 0.0  # the inner diameter of a drum's faces
@@ -107,6 +111,20 @@ class Context:
         self.read: Callable[[str], float] | None = None  # for a passage: any in-line unit's result by path
         self.loads: Sequence[tuple[Unit, Outcome]] = ()  # for a drive: what it turns
         self._memory: dict[Any, tuple[tuple[Any, ...], Any]] = {}
+
+    def at_ph(self, near: State, pressure: float, enthalpy: float) -> State:
+        """The state of gas that may condense: on the fast path, until the train is known to hold liquid."""
+        return self.recall(equilibrium_ph if self.wet else at_ph, near, pressure, enthalpy)
+
+    def at_pt(self, gas: Gas, pressure: float, temperature: float) -> State:
+        """The same from a temperature; the phases of the last pass are its start."""
+        if not self.wet:
+            return self.recall(at_pt, gas, pressure, temperature)
+        last = self._memory.get(equilibrium_pt)
+        if last is None or last[0] != (gas, pressure, temperature):
+            state = equilibrium_pt(gas, pressure, temperature, last and last[1])
+            last = self._memory[equilibrium_pt] = (gas, pressure, temperature), state
+        return last[1]  # type: ignore[no-any-return]
 
     def recall(self, function: Callable[..., Value], *arguments: Any) -> Value:
         """function(*arguments), without the work if the previous pass had the same arguments."""
@@ -125,6 +143,23 @@ class Unit(Parameters):
     # Declared results by path; a * stands for one name, such as a station's.
     outputs: ClassVar[Mapping[str, Output]] = {}
     ports: ClassVar[tuple[str, ...]] = ("outlet",)
+    drains: ClassVar[tuple[str, ...]] = ()  # ports whose stream leaves the train if they are not connected
+    takes_liquid: ClassVar[bool] = False  # whether its inlet may hold any
+    adds: ClassVar[tuple[str, ...]] = ()  # components that it brings, which no feed need hold
+    reacts: ClassVar[bool] = False  # whether it turns components into others
+
+    @property
+    def makes_liquid(self) -> bool:
+        """Whether liquid is part of its job, so that a solve should reckon with it from the start."""
+        return False
+
+    @property
+    def is_stopped(self) -> bool:
+        return False
+
+    def own_specs(self) -> Sequence[Any]:
+        """Specifications that it brings: a `Spec` or its table, with paths that start below its name."""
+        return ()
 
     @property
     def driver(self) -> str | None:
@@ -186,6 +221,7 @@ class Sink(InLine):
     """Where gas leaves. If only passages reach it, it holds a pressure of its own."""
 
     ports = ()
+    takes_liquid = True
 
     def held_pressure(self, ambient: Ambient) -> float:
         raise NotImplementedError
@@ -198,12 +234,93 @@ class Sink(InLine):
 class Junction(InLine):
     """A point with no extent: passages from it draw on the gas mixed at its inlet."""
 
+    takes_liquid = True
+
+    def evaluate(self, inlet: Stream, context: Context) -> Outcome:
+        return Outcome((inlet,), {})
+
+
+class Manifold(Junction):
+    """A junction of one pressure for all its lines, whose flows the solver finds."""
+
+
+class Joint(InLine):
+    """Stands for a machine's feed or product where a line of the larger train meets it."""
+
+    type_name = "joint"
+    outputs = STREAM_OUTPUTS
+    takes_liquid = True
+
+    def evaluate(self, inlet: Stream, context: Context) -> Outcome:
+        return Outcome((inlet,), {})
+
+
+class Inside(NamedTuple):
+    """The train within an assembly."""
+
+    units: Mapping[str, Unit]
+    chains: Sequence[str]
+    feed: str  # becomes its inlet
+    product: str  # and its outlet
+
+
+class Assembly(Unit):
+    """A train that is one unit of a larger one. Its units are solved with all the others."""
+
+    running: bool = flag("false stops it: it takes no power and passes nothing", default=True)
+
+    @property
+    def is_stopped(self) -> bool:
+        return not self.running
+
+    def inside(self) -> Inside:
+        raise NotImplementedError
+
+    def inner_units(self) -> Mapping[str, Unit]:
+        return self.inside().units
+
+    def report(self, read: Callable[[str], Any]) -> Outcome:
+        """Its own results and warnings; `read` takes a path that starts below its name."""
+        return Outcome((), {})
+
+
+class Apart(Unit):
+    """A unit that carries no gas."""
+
+    ports = ()
+
+
+class Driver(Apart):
+    """What supplies the power of a shaft, a stage or a machine."""
+
+    drives: str = text("name of the shaft, machine or shaftless stage that it turns")
+
+    def supply(self, power: float, speed: float | None, context: Context) -> Outcome:
+        """Its results hold `input_power`, and whichever of `USAGES` it has."""
+        raise NotImplementedError
+
+
+USAGES = ("electric_power", "steam_flow", "fuel_power", "co2_flow")
+
+
+class Tariff(Apart):
+    """The prices of what a plant uses."""
+
+    def cost_per_hour(self, used: Mapping[str, float]) -> float:
+        """`used` has `USAGES` and `water_flow`."""
+        raise NotImplementedError
+
 
 class Passage(Unit):
     """A unit between two points of the train that draws the flow which their pressures drive.
 
     One that is also `InLine` acts so wherever it is the only way on for its line.
     """
+
+    @property
+    def needs_a_line(self) -> bool:
+        """Whether its inputs say nothing about a flow, so that it can work in a line only."""
+        return False
 
     def conduct(self, inlet: State, outlet: State, context: Context) -> Outcome:
         """An outcome with no outlets, whose `flow` is negative when it runs from outlet to inlet."""
@@ -229,10 +346,8 @@ class Seal(Passage):
         return None
 
 
-class Drive(Unit):
-    """A unit without streams that gives speed to others and collects their power and thrust."""
-
-    ports = ()
+class Drive(Apart):
+    """A unit that gives speed to others and collects their power and thrust."""
 
     def own_speed(self, driver_speed: float | None) -> float | None:
         raise NotImplementedError

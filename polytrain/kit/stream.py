@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from polytrain import quantities as q
 from polytrain.properties import Gas, State
+from polytrain.properties.species import WATER
 
 
 class Stream(NamedTuple):
@@ -34,6 +35,10 @@ class Stream(NamedTuple):
         return self.mass_flow / self.state.gas.molar_mass
 
     @property
+    def dry_molar_flow(self) -> float:
+        return self.molar_flow * (1 - self.state.gas.mole_fraction(WATER))
+
+    @property
     def enthalpy_flow(self) -> float:
         return self.mass_flow * self.state.enthalpy
 
@@ -50,12 +55,17 @@ STREAM_VALUES: dict[str, tuple[Output, Callable[[Stream], float]]] = {
     "temperature": (Output(q.TEMPERATURE, "stagnation temperature"), lambda s: s.state.temperature),
     "mass_flow": (Output(q.MASS_FLOW, "mass flow"), lambda s: s.mass_flow),
     "molar_flow": (Output(q.MOLAR_FLOW, "molar or standard volume flow"), lambda s: s.molar_flow),
+    "dry_molar_flow": (Output(q.MOLAR_FLOW, "the same without its water"), lambda s: s.dry_molar_flow),
     "volume_flow": (Output(q.VOLUME_FLOW, "actual volume flow"), lambda s: s.volume_flow),
     "density": (Output(q.DENSITY, "density"), lambda s: s.state.density),
     "enthalpy": (Output(q.SPECIFIC_ENERGY, "enthalpy, on CoolProp's reference"), lambda s: s.state.enthalpy),
     "entropy": (Output(q.SPECIFIC_HEAT, "entropy, on CoolProp's reference"), lambda s: s.state.entropy),
     "compressibility": (Output(q.RATIO, "compressibility factor Z"), lambda s: s.state.compressibility),
     "molar_mass": (Output(q.MOLAR_MASS, "molar mass"), lambda s: s.state.gas.molar_mass),
+    "liquid_fraction": (
+        Output(q.RATIO, "share of its mass that is liquid"),
+        lambda s: s.state.liquid_fraction,
+    ),
 }
 STREAM_OUTPUTS = {key: output for key, (output, _) in STREAM_VALUES.items()} | {
     "mole_fraction.*": Output(q.RATIO, "mole fraction of each component"),

@@ -167,7 +167,7 @@ def _liquid_error(state: State) -> LiquidError:
     template = (
         "{name} is inside its dew line at {state}: {liquid_percent:.3g} % of its mass "
         "({liquid_mole_percent:.3g} mol %) is liquid, and {dew}; raise the temperature, lower the "
-        "pressure or remove the liquid first"
+        "pressure or take the liquid out in a scrubber"
         if vapour
         else "{name} is liquid at {state}, and {dew}; raise the temperature or lower the pressure"
     )

@@ -1,7 +1,7 @@
 """A point where lines and seals meet."""
 
-from polytrain.kit.roles import Context, Junction, Outcome
-from polytrain.kit.stream import STREAM_OUTPUTS, Stream
+from polytrain.kit.roles import Junction
+from polytrain.kit.stream import STREAM_OUTPUTS
 
 
 class Chamber(Junction):
@@ -9,6 +9,3 @@ class Chamber(Junction):
 
     type_name = "chamber"
     outputs = STREAM_OUTPUTS
-
-    def evaluate(self, inlet: Stream, context: Context) -> Outcome:
-        return Outcome((inlet,), {})

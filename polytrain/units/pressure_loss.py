@@ -20,6 +20,7 @@ class PressureLoss(Resistance):
     """A filter, pipe or fitting: an adiabatic loss that is given, or follows from a bore."""
 
     type_name = "pressure_loss"
+    takes_liquid = True
     exactly_one_of = (("pressure_drop", "pressure_drop_fraction", "diameter"),)
 
     diameter: float | None = number(q.LENGTH, "inner diameter of a pipe", default=None, at_least=1e-4)
@@ -54,8 +55,8 @@ class PressureLoss(Resistance):
         return state.pressure * (share / (1 + math.sqrt(1 - share)) if share < 1 else share)
 
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
-        pressure, obstacle = self.outlet_pressure(inlet)
-        outlet = Stream(context.recall(at_ph, inlet.state, pressure, inlet.state.enthalpy), inlet.mass_flow)
+        pressure, obstacle = self.resisted(inlet)
+        outlet = Stream(context.at_ph(inlet.state, pressure, inlet.state.enthalpy), inlet.mass_flow)
         mach = self._velocity(outlet, self.diameter) / outlet.state.speed_of_sound if self.diameter else 0.0
         if mach > _SONIC_FLUX:
             obstacle = ChokeError("the pipe chokes at this flow; widen it or lower the flow")

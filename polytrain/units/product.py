@@ -1,5 +1,6 @@
 """Where gas leaves the train."""
 
+from polytrain.kit.stream import mass_flow_of
 import math
 
 from polytrain import quantities as q
@@ -28,13 +29,20 @@ class Product(Sink):
         default=None,
         above=0,
     )
+    flow: float | None = number(q.FLOW, "what a consumer takes; a flow upstream is then found", default=None, at_least=0)
 
     def equations(self) -> tuple[str, ...]:
-        return () if self.pressure is None else ("pressure",)
+        return ("pressure",) * (self.pressure is not None) + ("flow",) * (self.flow is not None)
+
+    def nominal_flow(self, suction: State, context: Context) -> float | None:
+        return None if self.flow is None else mass_flow_of(self.flow, suction)
 
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
-        residuals = () if self.pressure is None else (math.log(inlet.pressure / self.pressure),)
-        return Outcome((), {}, residuals, details=lambda: _details(inlet.state))
+        residuals = [] if self.pressure is None else [math.log(inlet.pressure / self.pressure)]
+        if self.flow is not None:
+            wanted = mass_flow_of(self.flow, inlet.state)
+            residuals.append((inlet.mass_flow - wanted) / (wanted or 1.0))
+        return Outcome((), {}, tuple(residuals), details=lambda: _details(inlet.state))
 
     def held_pressure(self, ambient: Ambient) -> float:
         return float(ambient.pressure if self.pressure is None else self.pressure)

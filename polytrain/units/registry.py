@@ -27,26 +27,40 @@ BUILT_IN = {
     "balance_drum": "BalanceDrum",
     "seal": "RatedSeal",
     "shaft": "Shaft",
+    "header": "Header",
+    "check_valve": "CheckValve",
+    "machine": "Machine",
+    "expander": "Expander",
+    "separator": "Separator",
+    "scrubber": "Scrubber",
+    "heater": "Heater",
+    "direct_contact_cooler": "DirectContactCooler",
+    "motor": "Motor",
+    "steam_turbine": "SteamTurbine",
+    "gas_turbine": "GasTurbine",
+    "prices": "Prices",
 }
+# A user's type may have a name that a later release gave to one of its own; the user's then holds.
+_FIRST_RELEASED = [name for name in list(BUILT_IN)[: list(BUILT_IN).index("header")] if name != "seal"]
 _registered: dict[str, type[Unit]] = {}
 
 
 def register(unit_class: UnitType) -> UnitType:
     """Make a unit class of your own available to case files under its `type_name`; a decorator."""
     name = vars(unit_class).get("type_name")
-    if not isinstance(name, str) or name in BUILT_IN:
+    if not isinstance(name, str) or name in _FIRST_RELEASED:
         raise InputError(f"{unit_class.__name__} needs a type_name of its own, unlike the built-in ones")
     _registered[name] = unit_class
     return unit_class
 
 
 def type_names() -> list[str]:
-    return [*BUILT_IN, *_registered]
+    return list(BUILT_IN | _registered)
 
 
 def unit_type(name: str) -> type[Unit]:
     """The class for a type's name."""
-    if name in BUILT_IN:
+    if name in BUILT_IN and name not in _registered:
         unit_class: type[Unit] = getattr(import_module(f"polytrain.units.{name}"), BUILT_IN[name])
         return unit_class
     if name not in _registered:

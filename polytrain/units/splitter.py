@@ -13,6 +13,7 @@ class Splitter(InLine):
 
     type_name = "splitter"
     ports = ("outlet", "branch")
+    takes_liquid = True
     exactly_one_of = (("branch_fraction", "branch_flow"),)
     outputs = {
         "branch_fraction": Output(q.RATIO, "share of the inlet flow that takes the branch"),

@@ -12,6 +12,7 @@ from polytrain.kit.stream import Output, Stream
 from polytrain.notices import Message
 from polytrain.properties import State, at_ph
 
+_OF_A_SIZE = ("opening", "characteristic", "rangeability", "xt")
 _FLOW_FLOOR = 0.01  # of the capacity, which keeps the residual finite at no flow; assumed
 
 
@@ -19,7 +20,8 @@ class Valve(InLine, Passage):
     """A valve by flow coefficient and opening. In the line it throttles; beside one it draws flow."""
 
     type_name = "valve"
-    exactly_one_of = (("kv", "cv"),)
+    exactly_one_of = (("kv", "cv", "outlet_pressure"),)
+    takes_liquid = True
     outputs = {
         "mass_flow": Output(q.MASS_FLOW, "mass flow; negative when it runs against the connection"),
         "pressure_drop": Output(q.PRESSURE_DIFFERENCE, "inlet less outlet pressure"),
@@ -32,12 +34,21 @@ class Valve(InLine, Passage):
     cv: float | None = number(
         q.RATIO, "flow coefficient fully open, US gpm at 1 psi", default=None, above=0, at_most=1e7
     )
+    outlet_pressure: float | None = number(q.PRESSURE, "to which it lets down whatever flows, in place of a size", default=None, above=0)
     opening: float = number(q.RATIO, "travel, from 0 (shut) to 1", default=1.0, at_least=0, at_most=1)
     characteristic: str = choice(
         ("linear", "equal_percentage", "quick_opening"), "flow coefficient against travel", default="linear"
     )
     rangeability: float = number(q.RATIO, "of an equal-percentage trim", default=50.0, above=1)
     xt: float = number(q.RATIO, "pressure drop ratio at choking, xT", default=0.7, at_least=0.05, at_most=1)
+
+    def check(self) -> None:
+        if self.outlet_pressure is not None and (sized := [key for key in _OF_A_SIZE if key in self.given]):
+            raise InputError(f"{sized[0]} needs kv or cv; with outlet_pressure the valve has no size")
+
+    @property
+    def needs_a_line(self) -> bool:
+        return self.outlet_pressure is not None
 
     @cached_property
     def _open_kv(self) -> float:
@@ -64,10 +75,10 @@ class Valve(InLine, Passage):
 
     # In the line the pressure drop is an unknown, since a choked valve's flow does not fix it.
     def unknowns(self) -> tuple[str, ...]:
-        return ("pressure drop",)
+        return () if self.needs_a_line else ("pressure drop",)
 
     def equations(self) -> tuple[str, ...]:
-        return ("flow",)
+        return () if self.needs_a_line else ("flow",)
 
     def _capacity(self, inlet: Stream) -> float:
         if self._open_kv == 0:
@@ -75,14 +86,18 @@ class Valve(InLine, Passage):
         return self._passes(inlet.state, 1.0)
 
     def guess(self, inlet: Stream, context: Context) -> tuple[Unknown, ...]:
+        if self.needs_a_line:
+            return ()
         share = inlet.mass_flow / self._capacity(inlet)
         start = valve.drop_ratio_for(share if share < 1 else 0.9, self._choking_ratio(inlet.state))
         # The unknown is the root of Δp/p, to which the flow is nearly proportional.
         return (Unknown(math.sqrt(start), 0.0, 0.9995, max(math.sqrt(start), 0.05)),)
 
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
+        if self.outlet_pressure is not None:
+            return self._let_down(inlet, float(self.outlet_pressure), context)
         state, drop_ratio, capacity = inlet.state, context.unknowns[0] ** 2, self._capacity(inlet)
-        outlet = at_ph(state, state.pressure * (1 - drop_ratio), state.enthalpy)
+        outlet = context.at_ph(state, state.pressure * (1 - drop_ratio), state.enthalpy)
         obstacle = None
         if inlet.mass_flow > capacity * (1 + 1e-9):
             obstacle = ChokeError(
@@ -102,3 +117,12 @@ class Valve(InLine, Passage):
             ),
             obstacle=obstacle,
         )
+
+    def _let_down(self, inlet: Stream, pressure: float, context: Context) -> Outcome:
+        obstacle = None
+        if pressure > inlet.pressure * (1 + 1e-9):
+            wording = "outlet_pressure {outlet} is above the inlet pressure {inlet}; lower it"
+            obstacle = SolveError(Message(wording, outlet=q.show(pressure, q.PRESSURE), inlet=q.show(inlet.pressure, q.PRESSURE)))
+        outlet = context.at_ph(inlet.state, pressure, inlet.state.enthalpy)
+        results = {"mass_flow": inlet.mass_flow, "pressure_drop": inlet.pressure - pressure}
+        return Outcome((Stream(outlet, inlet.mass_flow),), results, obstacle=obstacle)

@@ -6,7 +6,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from polytrain.errors import InputError, unknown_name
-from polytrain.kit.roles import Drive, Sink, Source, Unit
+from polytrain.flowsheet.graph.nesting import flattened, split_path
+from polytrain.kit.roles import Apart, Assembly, Drive, Sink, Source, Unit
 
 INLET, OUTLET = "inlet", "outlet"
 RESERVED_NAMES = ("total", "balance", "ambient")
@@ -38,19 +39,38 @@ def check_name(name: object) -> None:
         raise InputError(f"{name!r} is kept for the train's own paths; give the unit another name")
 
 
-def read_chains(chains: Iterable[str], units: Mapping[str, Unit]) -> list[Connection]:
+class Links(NamedTuple):
+    """All connections of a train and of the machines in it."""
+
+    connections: list[Connection]
+    joints: frozenset[str]  # the machines' feeds and products that a line of a larger train meets
+
+
+def read_chains(chains: Iterable[str], units: Mapping[str, Unit]) -> Links:
     connections: dict[tuple[Port, Port], Connection] = {}
+    parts, joints = flattened(units), set()
+    for name, unit in units.items():
+        if isinstance(unit, Assembly):
+            inside = unit.inside()
+            inner = read_chains(inside.chains, inside.units)
+            joints |= {f"{name}.{joint}" for joint in (*inner.joints, inside.feed, inside.product)}
+            for link in inner.connections:
+                ends = (
+                    Port(f"{name}.{link.source.unit}", link.source.name),
+                    Port(f"{name}.{link.target.unit}", link.target.name),
+                )
+                connections[ends] = link._replace(source=ends[0], target=ends[1])
     for chain in chains:
         try:
-            for connection in _read_chain(chain, units):
+            for connection in _read_chain(chain, parts, joints):
                 if connections.setdefault(connection[:2], connection) is not connection:
                     raise InputError(f"{connection.source.unit} -> {connection.target.unit} is given twice")
         except InputError as error:
             raise error.within(f"connection {str(chain)[:120]!r}") from None
-    return list(connections.values())
+    return Links(list(connections.values()), frozenset(joints))
 
 
-def _read_chain(chain: object, units: Mapping[str, Unit]) -> Iterable[Connection]:
+def _read_chain(chain: object, units: Mapping[str, Unit], joints: set[str]) -> Iterable[Connection]:
     if not isinstance(chain, str):
         raise InputError('expected text such as "a -> b -> c"')
     stops = [stop.strip() for stop in _ARROW.split(chain)]
@@ -60,20 +80,37 @@ def _read_chain(chain: object, units: Mapping[str, Unit]) -> Iterable[Connection
         continues = index < len(stops) - 2
         # Inside a chain a port says where the chain leaves the unit; it still enters by the inlet.
         entry = target.partition(".")[0].strip() if continues else target
-        yield Connection(_port(source, OUTLET, units), _port(entry, INLET, units), index > 0, continues)
+        yield Connection(
+            _port(source, OUTLET, units, joints), _port(entry, INLET, units, joints), index > 0, continues
+        )
 
 
-def _port(text: str, usual: str, units: Mapping[str, Unit]) -> Port:
-    name, dot, port = (part.strip() for part in text.partition("."))
+def _port(text: str, usual: str, units: Mapping[str, Unit], joints: set[str]) -> Port:
+    name, port = split_path(".".join(part.strip() for part in text.split(".")), units)
     unit = units.get(name)
     if unit is None:
-        raise unknown_name("unit", name, units)
-    if isinstance(unit, Drive):
-        raise InputError(f'{name} carries no gas; stages name it with shaft = "{name}"')
+        raise unknown_name("unit", name, (name for name in units if "." not in name))
+    if isinstance(unit, Apart):
+        hint = f'; stages name it with shaft = "{name}"' * isinstance(unit, Drive)
+        raise InputError(f"{name} carries no gas{hint}")
+    if isinstance(unit, Assembly):
+        inside = unit.inside()
+        ends = {INLET: inside.feed, OUTLET: inside.product}
+        if (side := port or usual) not in ends:
+            others = (
+                n for n, u in inside.units.items() if isinstance(u, Source | Sink) and n not in ends.values()
+            )
+            raise unknown_name(f"port of {name}", port, [*ends, *others])
+        return Port(f"{name}.{ends[side]}", side)
+    if "." in name and not port and isinstance(unit, Source | Sink):
+        side = INLET if isinstance(unit, Source) else OUTLET
+        if name in joints or side == usual:
+            joints.add(name)
+            return Port(name, side)
     ports = unit.ports if isinstance(unit, Source) else (INLET, *unit.ports)
-    if dot and port not in ports:
+    if "." in text and name != text.strip() and port not in ports:
         raise unknown_name(f"port of {name}", port, ports)
-    if not dot and usual not in ports:
-        ends = "ends" if isinstance(unit, Sink) else "starts"
-        raise InputError(f"{name} is a {unit.type_name}, which {ends} a line; it has no {usual}")
+    if not port and usual not in ports:
+        verb = "ends" if isinstance(unit, Sink) else "starts"
+        raise InputError(f"{name} is a {unit.type_name}, which {verb} a line; it has no {usual}")
     return Port(name, port or usual)

@@ -2,17 +2,28 @@
 
 from collections.abc import Container, Mapping
 
-from polytrain.kit.roles import Unit
+from polytrain.kit.roles import Joint, Unit
+
+_JOINT = Joint()
 
 
-def flattened(units: Mapping[str, Unit], prefix: str = "") -> dict[str, Unit]:
-    """Each unit, followed by all that are inside it."""
+def flattened(units: Mapping[str, Unit], joints: Container[str] = (), prefix: str = "") -> dict[str, Unit]:
+    """Each unit, followed by all that are inside it. `joints` are the ends that lines replace."""
     flat = {}
     for name, unit in units.items():
-        flat[prefix + name] = unit
+        flat[prefix + name] = _JOINT if prefix + name in joints else unit
         if inner := unit.inner_units():
-            flat |= flattened(inner, f"{prefix}{name}.")
+            flat |= flattened(inner, joints, f"{prefix}{name}.")
     return flat
+
+
+def unit_at(path: str, units: Mapping[str, Unit]) -> tuple[Unit | None, str]:
+    """The innermost unit that a path leads into, and the rest of the path."""
+    name, _, rest = path.partition(".")
+    unit = units.get(name)
+    if unit is not None and rest.partition(".")[0] in (inner := unit.inner_units()):
+        return unit_at(rest, inner)
+    return unit, rest
 
 
 def split_path(path: str, names: Container[str]) -> tuple[str, str]:

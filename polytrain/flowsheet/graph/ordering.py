@@ -8,13 +8,14 @@ from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.graph.connections import INLET, Connection
 from polytrain.flowsheet.graph.nesting import beside
 from polytrain.flowsheet.graph.wiring import Wiring
-from polytrain.kit.roles import Drive, Source, Unit
+from polytrain.kit.compressor import Compressor
+from polytrain.kit.roles import Assembly, Drive, Driver, Source, Unit
 
 
 def order_units(units: Mapping[str, Unit], wiring: Wiring) -> tuple[list[str], list[Connection]]:
     """The units on lines, each after what feeds it, and the recycle lines that this order tears."""
     graph: nx.DiGraph[str] = nx.DiGraph()
-    graph.add_nodes_from(n for n, u in units.items() if n not in wiring.passages and not isinstance(u, Drive))
+    graph.add_nodes_from(name for name in units if name not in wiring.passages)
     rank = {name: index for index, name in enumerate(graph)}
     preference = {}
     for index, line in enumerate(wiring.lines):
@@ -67,3 +68,29 @@ def order_drives(units: Mapping[str, Unit]) -> dict[str, list[str]]:
             f"the shafts {', '.join(sorted(loops[0]))} drive each other; give one of them a speed"
         )
     return {name: list(graph.successors(name)) for name in nx.topological_sort(graph) if name in drives}
+
+
+def plan_drivers(units: Mapping[str, Unit], idle: set[str]) -> dict[str, list[str]]:
+    """For each driver that runs, the shafts and shaftless stages whose power it gives. Others become idle."""
+    plans: dict[str, list[str]] = {}
+    for name, unit in units.items():
+        if not isinstance(unit, Driver):
+            continue
+        loads = [n for n, u in units.items() if isinstance(u, Drive | Compressor) and u.driver is None]
+        target = beside(name, unit.drives)
+        covered = [load for load in loads if load == target or load.startswith(f"{target}.")]
+        if not covered:
+            if target in units and (shaft := units[target].driver):
+                raise InputError(f"{name}: {target} is turned by {shaft}; let it drive that shaft")
+            offered = [*loads, *(n for n, u in units.items() if isinstance(u, Assembly))]
+            raise unknown_name("shaft or machine", target, offered).of_unit(name)
+        for other, own in plans.items():
+            if not set(own).isdisjoint(covered):
+                raise InputError(f"{name} and {other} both drive {target}; keep one")
+        plans[name] = covered
+    idle.update(name for name, covered in plans.items() if idle.issuperset(covered))
+    return {
+        name: [load for load in covered if load not in idle]
+        for name, covered in plans.items()
+        if name not in idle
+    }

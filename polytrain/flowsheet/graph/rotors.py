@@ -10,7 +10,7 @@ from typing import NamedTuple
 from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
 from polytrain.flowsheet.graph.nesting import beside
-from polytrain.kit.roles import HUB_SEAL, Drive, InLine, Junction, Mounting, Seal, Unit
+from polytrain.kit.roles import HUB_SEAL, Drive, InLine, Joint, Junction, Mounting, Seal, Unit
 
 EYE, BACK = "eye", "back"
 
@@ -176,7 +176,7 @@ class _Planner:
         while point is not None:
             if point in self._lines:
                 point = self._lines[point]
-            elif point.name == INLET and isinstance(self._units[point.unit], Junction):
+            elif point.name == INLET and isinstance(self._units[point.unit], Junction | Joint):
                 point = Port(point.unit, OUTLET)
             else:
                 break

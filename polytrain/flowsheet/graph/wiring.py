@@ -1,14 +1,14 @@
 """Which connections are lines, and which units are passages across them."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import networkx as nx
 
 from polytrain.errors import InputError
-from polytrain.flowsheet.graph.connections import INLET, Connection, Port
-from polytrain.kit.roles import Drive, InLine, Junction, Passage, Source, Unit
+from polytrain.flowsheet.graph.connections import INLET, OUTLET, Connection, Port
+from polytrain.kit.roles import InLine, Junction, Manifold, Passage, Sink, Source, Unit
 
 
 class Wiring(NamedTuple):
@@ -26,8 +26,8 @@ def wire(units: Mapping[str, Unit], connections: list[Connection]) -> Wiring:
     for connection in connections:
         into[connection.target.unit].append(connection)
         out_of[connection.source.unit].append(connection)
-    for name, unit in units.items():
-        if not (isinstance(unit, Drive) or into[name] or out_of[name]):
+    for name in units:
+        if not (into[name] or out_of[name]):
             raise InputError(f"{name} is not connected; add it to a chain in connections, or remove it")
 
     across = {
@@ -38,8 +38,20 @@ def wire(units: Mapping[str, Unit], connections: list[Connection]) -> Wiring:
         name: _ends(name, units, into[name], out_of[name], across) for name in units if name in across
     }
     lines = [c for c in connections if c.source.unit not in across and c.target.unit not in across]
-    _check_lines(lines)
     return Wiring(lines, passages)
+
+
+def with_branches(units: Mapping[str, Unit], wiring: Wiring) -> Wiring:
+    """Each line that leaves a header gets a port of its own."""
+    lines, counts = [], Counter[str]()
+    for line in wiring.lines:
+        if isinstance(units[line.source.unit], Manifold) and line.source.name == OUTLET:
+            counts[line.source.unit] += 1
+            if (number := counts[line.source.unit]) > 1:
+                line = line._replace(source=Port(line.source.unit, f"{OUTLET}{number}"))
+        lines.append(line)
+    _check_lines(lines)
+    return wiring._replace(lines=lines)
 
 
 def _valves_across(
@@ -50,13 +62,21 @@ def _valves_across(
     seals: set[str],
 ) -> set[str]:
     """The units able to work both ways that are not the only way on for their line."""
-    either = {name for name, unit in units.items() if isinstance(unit, Passage) and name not in seals}
+    either = {
+        name
+        for name, unit in units.items()
+        if isinstance(unit, Passage) and name not in seals and not unit.needs_a_line
+    }
     across = set()
     for name in either:
         entries = [c for c in into[name] if c.source.unit not in seals]
         if len(into[name]) != 1 or not entries:
             continue
         entry = entries[0]
+        if isinstance(units[entry.source.unit], Manifold) and len(out_of[name]) == 1:
+            if _leaves_header_aside(name, units, connections, into, out_of):
+                across.add(name)
+            continue
         rivals = [
             c for c in out_of[entry.source.unit] if c.source == entry.source and c.target.unit not in seals
         ]
@@ -76,6 +96,23 @@ def _valves_across(
         ):
             across.add(name)  # a supply header: the valve takes what the line's pressure lets through
     return across
+
+
+def _leaves_header_aside(
+    valve: str,
+    units: Mapping[str, Unit],
+    connections: list[Connection],
+    into: Mapping[str, list[Connection]],
+    out_of: Mapping[str, list[Connection]],
+) -> bool:
+    """Whether it vents, recycles or lets down into another line, as opposed to feeding a consumer."""
+    header, target = into[valve][0].source.unit, out_of[valve][0].target
+    unit = units[target.unit]
+    if isinstance(unit, Sink):
+        return not unit.equations() and len(out_of[header]) > 1
+    graph = nx.DiGraph([(c.source.unit, c.target.unit) for c in connections])
+    is_shared = isinstance(unit, Junction) and len(into[target.unit]) > 1
+    return target.name != INLET or is_shared or nx.has_path(graph, target.unit, header)
 
 
 def _joins_a_line(
@@ -125,5 +162,5 @@ def _check_lines(lines: list[Connection]) -> None:
         if first is not line:
             raise InputError(
                 f"{line.source} feeds both {first.target.unit} and {line.target.unit}; divide the flow with "
-                "a splitter, or put a valve in one of the lines"
+                "a splitter or a header, or put a valve in one of the lines"
             )

@@ -8,8 +8,12 @@ from polytrain.flowsheet.solving.system import Aim, System, read
 from polytrain.flowsheet.values.paths import find_input
 from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.compressor import Compressor
-from polytrain.notices import Message, joined
-from polytrain.quantities import PRESSURE, show
+from polytrain.notices import Code, Message, joined
+from polytrain.quantities import MASS_FLOW, PRESSURE, show
+
+UNDETERMINED = Code(
+    "undetermined", "`SpecificationError`: more inputs or flows are free than the conditions fix."
+)
 
 _DEEP_SURGE = -0.1  # a surge line is uncertain by about this margin, so nearer points only warn
 _NO_RESPONSE = 1e-7
@@ -29,7 +33,7 @@ def check_count(layout: Layout) -> None:
     if len(unknowns) > len(equations):
         raise InputError(
             f"too few specifications: to be found: {free}; fixed: {fixed}. Give a feed its flow, or a "
-            "product its pressure"
+            "product its pressure or its flow"
         )
     raise InputError(
         f"too many specifications: fixed: {fixed}; free to meet that: {free}. Leave out a product's pressure "
@@ -52,11 +56,15 @@ def check_pressure_is_made(aims: Sequence[Aim], snapshot: Snapshot) -> None:
     ]
     if not wanted and not any(label.what == "flow" for label in layout.unknowns):
         return
-    stages = [name for name, unit in units.items() if isinstance(unit, Compressor)]
+    stages = [step.name for step in layout.steps if isinstance(units[step.name], Compressor)]
     if not wanted:
         if any(units[name].unknowns() and "surge_margin" not in units[name].outputs for name in stages):
             return  # a displacement machine sets the flow, whatever the pressure
-        wanted = [str(label) for label in layout.equations if label.unit in layout.products]
+        wanted = [
+            str(label)
+            for label in layout.equations
+            if label.unit in layout.products and label.what == "pressure"
+        ]
     margin, name = min(((snapshot.value(f"{n}.surge_margin") or 0.0, n) for n in stages), default=(0.0, ""))
     if wanted and margin < _DEEP_SURGE:
         raise SpecificationError(
@@ -65,6 +73,22 @@ def check_pressure_is_made(aims: Sequence[Aim], snapshot: Snapshot) -> None:
                 "surge. Lower it, or raise the speed",
                 goals=joined(" and ", wanted),
                 stage=name,
+            )
+        )
+
+
+def check_determined(system: System, snapshot: Snapshot) -> None:
+    """Refuse a solution that is one of many, since its conditions say the same thing twice."""
+    layout, aims = system.layout, system.aims
+    given = sum(label.unit in layout.products for label in layout.equations)
+    could_be = (aims and len(aims) + given > 1) or any(step.branches for step in layout.steps)
+    if could_be and (loose := system.loose_unknowns(snapshot)):
+        raise SpecificationError(
+            UNDETERMINED(
+                "the case has no single solution: {unknowns} can move together and still meet every "
+                "condition. Fix one of them, or add a condition that tells them apart, such as equal "
+                "surge margins; for inputs that act in turn, use after",
+                unknowns=", ".join(loose),
             )
         )
 
@@ -133,7 +157,8 @@ def failure(system: System) -> SolveError:
     label = layout.equations[worst - len(aims)]
     free = _listed([unknown for unknown in layout.unknowns if unknown.unit != label.unit])
     if label.unit in layout.products:
-        reached = show(snapshot.value(f"{label.unit}.pressure"), PRESSURE)
+        key, kind = ("pressure", PRESSURE) if label.what == "pressure" else ("mass_flow", MASS_FLOW)
+        reached = show(snapshot.value(f"{label.unit}.{key}"), kind)
         return SpecificationError(
             Message(
                 "{label} cannot be met by varying {free}: the nearest is {reached}. Change it, or the "
@@ -144,6 +169,22 @@ def failure(system: System) -> SolveError:
                 cause=limit,
             )
         )
+    for port in layout.step(label.unit).level if label.unit in layout.manifolds else ():
+        if label.what.endswith(f" {port.unit}"):
+            wording = (
+                "the line from {line} comes no nearer to its {pressure} than {reached}. A machine on a "
+                "header needs a curve or "
+                "a valve, and one that cannot reach the header's pressure a check_valve and a recycle, "
+                "or running = false"
+            )
+            ends = (snapshot.onward[port].pressure, snapshot.value(f"{label.unit}.pressure"))
+            reached, pressure = (show(end, PRESSURE) for end in ends)
+            return with_aims(
+                SolveError(Message(wording, line=port.unit, pressure=pressure, reached=reached)).of_unit(
+                    label.unit
+                ),
+                aims,
+            )
     if search.refusal is not None:
         return with_aims(search.refusal, aims)
     return ConvergenceError(

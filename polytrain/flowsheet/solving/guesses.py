@@ -5,35 +5,54 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from polytrain.errors import PolytrainError, SolveError
-from polytrain.flowsheet.graph.connections import INLET, Port
+from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
+from polytrain.flowsheet.graph.layout import Layout, Step
 from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.roles import Context, InLine, Sink, Unit
 from polytrain.kit.stream import Stream
 from polytrain.properties import State
 
 _TRICKLE = 1e-3  # m3/s
+_LEAST_SHARE = 0.1  # of a header's flow, for the lines that have no view on theirs; assumed
+_SCALED = (0.9, 1.05)  # how far a start moves from the flow that suits it, staying on its curve; assumed
 
 
 def nominal_flow(
-    line: list[str], units: Mapping[str, Unit], contexts: Mapping[str, Context], feed: State
-) -> float:
-    """The flow that suits the first unit along the line that has a view on it."""
-    state = feed
-    for name in line[1:]:
-        unit = units[name]
+    outlet: Port, state: State, layout: Layout, units: Mapping[str, Unit], contexts: Mapping[str, Context]
+) -> float | None:
+    """The flow that suits the first unit with a view on it, along the line from an outlet."""
+    trickle = _TRICKLE * state.density
+    while layout.is_main(outlet):
+        step = layout.step(name := layout.lines[outlet].unit)
+        unit, outlet = units[name], Port(name, OUTLET)
         assert isinstance(unit, InLine)
+        if step.branches:
+            return (
+                sum([nominal_flow(port, state, layout, units, contexts) or 0.0 for port in step.outlets])
+                or None
+            )
         try:
             if flow := unit.nominal_flow(state, contexts[name]):
                 return flow
             # Units that need no flow to tell their outlet carry the state on to the machine.
             if not unit.unknowns() and unit.ports:
                 with suppress(SolveError):
-                    state = (
-                        unit.evaluate(Stream(state, _TRICKLE * feed.density), contexts[name]).outlets[0].state
-                    )
+                    state = unit.evaluate(Stream(state, trickle), contexts[name]).outlets[0].state
         except PolytrainError as error:
             raise error.of_unit(name) from None
-    return 1.0
+    return None
+
+
+def branch_flows(
+    step: Step, mixed: Stream, layout: Layout, units: Mapping[str, Unit], contexts: Mapping[str, Context]
+) -> list[float]:
+    """Each of a header's lines starts in the middle of its curve, or as near to that as the supply allows."""
+    views = [nominal_flow(port, mixed.state, layout, units, contexts) for port in step.outlets]
+    known, unknown = sum([view or 0.0 for view in views]), views.count(None)
+    rest = max(mixed.mass_flow - known, _LEAST_SHARE * mixed.mass_flow, _TRICKLE) / max(unknown, 1)
+    flows = [view or rest for view in views]
+    factor = min(max(mixed.mass_flow / sum(flows), _SCALED[0]), _SCALED[1])
+    return [factor * flow for flow in flows]
 
 
 def floating_pressure(name: str, snapshot: Snapshot, contexts: Mapping[str, Context]) -> float:

@@ -2,35 +2,68 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 from polytrain import quantities as q
-from polytrain.errors import InputError, PolytrainError, SolveError
+from polytrain.errors import InputError, LiquidError, PolytrainError, SolveError
 from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
 from polytrain.flowsheet.graph.layout import Label, Layout, Step
-from polytrain.flowsheet.graph.nesting import beside
-from polytrain.flowsheet.solving.guesses import floating_pressure, nominal_flow
+from polytrain.flowsheet.graph.nesting import beside, flattened
+from polytrain.flowsheet.solving.guesses import branch_flows, floating_pressure, nominal_flow
+from polytrain.flowsheet.values.paths import find_input
 from polytrain.flowsheet.values.rotor import Rotor
 from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.mixing import Mixer, Transfer, mass_flow
-from polytrain.kit.roles import Context, Unknown
+from polytrain.kit.roles import Context, Outcome, Unknown
 from polytrain.kit.stream import Stream
 from polytrain.notices import Message
-from polytrain.properties import State, at_pt
+from polytrain.properties import State, WetState, as_gas, at_ph, at_pt, check_single_phase, phases_of
 
 # The layout has sorted the units by role, so each method here knows which one it holds.
 AnyUnit = Any
 
+_ANY_FLOW = 1.0  # kg/s, to start from where no unit has a view
+_MOSTLY_LIQUID = 0.5
 _NEGLIGIBLE_FLOW = 1e-7  # of the train's flow
+
+
+class Train(NamedTuple):
+    """What a solve starts from. `units` has those inside machines too."""
+
+    layout: Layout
+    units: Mapping[str, AnyUnit]
+    ambient: Ambient
+    wet: bool = False  # whether states are found in phase equilibrium
+
+    def changed(self, inputs: Mapping[str, float]) -> "Train":
+        """With numbers at these paths; a flow keeps the basis that it was written on."""
+        changes: dict[str, dict[str, float]] = {}
+        for path, value in inputs.items():
+            name, _, key = path.partition(".")
+            written = find_input(path, self.units, self.ambient)[1]
+            changes.setdefault(name, {})[key] = (
+                q.Measure(value, written.quantity) if isinstance(written, q.Measure) else value
+            )
+        units = dict(self.units)
+        for name, change in changes.items():
+            try:
+                units |= flattened({name: units[name].changed(change)}, self.layout.joints)
+            except InputError as error:  # a trial value, not the user's
+                raise SolveError(Message("{cause}", cause=error)).of_unit(name) from None
+        return self._replace(units=units) if inputs else self
 
 
 class Network:
     """The working state of one solve."""
 
-    def __init__(self, layout: Layout, units: Mapping[str, AnyUnit], ambient: Ambient):
+    def __init__(self, train: Train):
+        layout, units, ambient, self.wet = train
         self.layout, self.ambient = layout, ambient
         self.contexts = {name: Context(ambient) for name in units}
+        for context in self.contexts.values() if self.wet else ():
+            context.wet = True
         self.guesses: dict[Label, Unknown] = {}
         self.flow_scale = 0.0  # the largest feed of the first pass
         self._passes = 0
@@ -39,7 +72,7 @@ class Network:
         self._assumed: Mapping[str, Transfer] = {}
         gases = [self.source_state(name, units).gas for name in layout.sources]
         gases += [units[name].backflow(gases[0], self.contexts[name]).gas for name in layout.vents]
-        self.mixer = Mixer(gases)
+        self.mixer = Mixer(gases, layout.added, self.wet)
 
     def source_state(self, name: str, units: Mapping[str, AnyUnit]) -> State:
         try:
@@ -59,9 +92,8 @@ class Network:
 
     def nominal_flow(self, source: str, units: Mapping[str, AnyUnit]) -> float:
         self.set_speeds(units)
-        return nominal_flow(
-            self.layout.line_from(source), units, self.contexts, self.source_state(source, units)
-        )
+        state = self.source_state(source, units)
+        return nominal_flow(Port(source, OUTLET), state, self.layout, units, self.contexts) or _ANY_FLOW
 
     def run(
         self, units: Mapping[str, AnyUnit], values: dict[Label, float], assumed: Mapping[str, Transfer]
@@ -85,11 +117,23 @@ class Network:
                 self._mount(name, snapshot)
             for name in layout.passages:
                 self._conduct(name, snapshot)
-            for name in (*layout.headers, *layout.vents):
+            for name in (*layout.supplies, *layout.vents):
                 self._report_reservoir(name, snapshot)
             for name, turned in reversed(layout.drives.items()):
                 self.contexts[name].loads = [(units[other], snapshot.outcomes[other]) for other in turned]
                 snapshot.outcomes[name] = units[name].carry(self.contexts[name])
+            for name, loads in layout.drivers.items():
+                power, speed = (
+                    sum([snapshot.outcomes[load].power for load in loads]),
+                    self.contexts[loads[0]].speed,
+                )
+                snapshot.outcomes[name] = outcome = units[name].supply(power, speed, self.contexts[name])
+                if outcome.obstacle is not None:
+                    snapshot.block(name, outcome.obstacle.of_unit(name))
+            for name in layout.assemblies:
+                snapshot.outcomes[name] = units[name].report(partial(_read_below, snapshot, f"{name}."))
+            for name in layout.tariffs:
+                snapshot.outcomes[name] = Outcome((), {})
         except PolytrainError as error:
             # What fails downstream of a unit already past its limit is only the consequence.
             if snapshot.obstacles and not isinstance(error, InputError):
@@ -122,11 +166,14 @@ class Network:
                 inlet = snapshot.onward[step.inlet] = self._gather(step, step.inlet, snapshot)
             else:
                 inlet = snapshot.onward[step.inlet] = snapshot.onward[step.main]
+            if self.wet and isinstance(inlet.state, WetState) and not unit.takes_liquid:
+                inlet = snapshot.onward[step.inlet] = self._as_gas(name, inlet, snapshot)
             snapshot.streams[step.inlet] = inlet
             if step.unknowns:
                 if step.unknowns[0] not in self.guesses:
                     for label, guess in zip(step.unknowns, unit.guess(inlet, context), strict=True):
                         self._unknown(label, guess)
+                context.flow_scale = self.flow_scale or 1.0
                 context.unknowns = [self._values[label] for label in step.unknowns]
             if name in self.layout.back_seals:
                 seal, sign = self.layout.back_seals[name]
@@ -136,16 +183,53 @@ class Network:
         snapshot.outcomes[name] = outcome
         if outcome.obstacle is not None:
             snapshot.block(name, outcome.obstacle.of_unit(name))
-        for port, stream in zip(step.outlets, outcome.outlets, strict=True):
+        outlets = outcome.outlets
+        if drained := self.layout.drained.get(name):
+            outcome.removed += tuple([outlets[index] for index in drained])
+        if step.level or step.branches:
+            outlets = self._share_out(step, outlets[0], snapshot)
+        for port, stream in zip(step.outlets, outlets, strict=True):
+            if port in self.layout.blocked and stream.mass_flow > 0:
+                wording = "{port} sends gas to {unit}, which is stopped; take its flow to 0, or use a header"
+                snapshot.block(name, SolveError(Message(wording, port=port, unit=self.layout.blocked[port])))
             snapshot.streams[port] = stream
-            if port in taps and name not in self.layout.headers:
+            if port in taps and name not in self.layout.supplies:
                 stream = self._join(port, stream, [], self._tapped(port), snapshot)
             snapshot.onward[port] = stream
+
+    def _as_gas(self, name: str, inlet: Stream, snapshot: Snapshot) -> Stream:
+        """For a unit that takes no liquid: more than a mist is an obstacle, past which it carries on."""
+        state = inlet.state
+        try:
+            check_single_phase(state)
+        except LiquidError as error:
+            obstacle = error.of_unit(name, f"into {name}")
+            snapshot.block(name, obstacle)
+            if state.liquid_fraction > _MOSTLY_LIQUID:
+                raise obstacle from None
+            return Stream(phases_of(state).present()[0].state, inlet.mass_flow)
+        return Stream(at_ph(as_gas(state), state.pressure, state.enthalpy), inlet.mass_flow)
+
+    def _share_out(self, step: Step, mixed: Stream, snapshot: Snapshot) -> tuple[Stream, ...]:
+        """A header's residuals, and the flow of each of its lines."""
+        snapshot.residuals += [
+            math.log(snapshot.onward[port].pressure / mixed.pressure) for port in step.level
+        ]
+        if not step.branches:
+            return (mixed,)
+        if step.branches[0] not in self.guesses:
+            starts = branch_flows(step, mixed, self.layout, snapshot.units, self.contexts)
+            for label, start in zip(step.branches, starts, strict=True):
+                self._unknown(label, Unknown(start, 0.0, scale=sum(starts) / len(starts)))
+        flows = [self._values[label] for label in step.branches]
+        size = sum([self.guesses[label].start for label in step.branches])
+        snapshot.residuals.append((sum(flows) - mixed.mass_flow) / size)
+        return tuple([Stream(mixed.state, flow) for flow in flows])
 
     def _supply(self, name: str, snapshot: Snapshot) -> Stream:
         unit, label = snapshot.units[name], Label(name, "flow")
         state = unit.state(self.contexts[name])
-        flow = 0.0 if name in self.layout.headers else unit.mass_flow(state)
+        flow = 0.0 if name in self.layout.supplies else unit.mass_flow(state)
         if flow is None:
             if label not in self.guesses:
                 start = self.nominal_flow(name, snapshot.units)
@@ -245,7 +329,8 @@ class Network:
             rotor = snapshot.rotors[self.layout.rotor_of[name]]
             ends, context.cavity = rotor.at_seal(land, inlet, outlet), rotor.wheel_before(land)
             context.hub = rotor.drum_hub(land) if snapshot.units[name].is_drum else 0.0
-        context.read, context.vented = snapshot.value, end.unit in self.layout.vents
+        context.read = partial(_read_below, snapshot, beside(name, ""))
+        context.vented = end.unit in self.layout.vents
         outcome = snapshot.outcomes[name] = snapshot.units[name].conduct(*ends, context)
         snapshot.transfers[name] = self.mixer.transfer(inlet if outcome.flow >= 0 else outlet, outcome.flow)
         if outcome.obstacle is not None:
@@ -256,7 +341,7 @@ class Network:
 
     def _report_reservoir(self, name: str, snapshot: Snapshot) -> None:
         unit = snapshot.units[name]
-        if name in self.layout.headers:
+        if name in self.layout.supplies:
             point = Port(name, OUTLET)
             stream = Stream(snapshot.onward[point].state, 0.0 - self._arriving(point, snapshot))
             snapshot.outcomes[name] = unit.report(stream)
@@ -297,3 +382,7 @@ class Network:
             unit = snapshot.units[end.unit]
             back = unit.held_pressure(self.ambient) if joined is None else snapshot.onward[joined].pressure
             snapshot.residuals.append(math.log(snapshot.onward[end].pressure / back))
+
+
+def _read_below(snapshot: Snapshot, prefix: str, path: str) -> Any:
+    return snapshot.value(prefix + path)

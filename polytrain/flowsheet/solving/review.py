@@ -6,10 +6,10 @@ from polytrain.errors import LiquidError, PolytrainError
 from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
 from polytrain.flowsheet.solving.network import Network
 from polytrain.flowsheet.values.snapshot import Snapshot
-from polytrain.kit.roles import Unit
+from polytrain.kit.roles import Sink, Source, Unit
 from polytrain.notices import OTHER, Code, Notice
-from polytrain.properties import RealGas, check_single_phase
-from polytrain.quantities import MASS_FLOW, PRESSURE, show
+from polytrain.properties import RealGas, WetState, check_single_phase, range_warnings
+from polytrain.quantities import MASS_FLOW, PRESSURE, PRESSURE_DIFFERENCE, show
 
 SIDE_STREAM_TOO_LOW = Code(
     "side_stream_too_low", "A side stream or recycle arrives below the pressure of the line that it joins."
@@ -17,12 +17,19 @@ SIDE_STREAM_TOO_LOW = Code(
 BACKFLOW_INTO_SUPPLY = Code("backflow_into_supply", "Gas flows back into a seal-gas supply.")
 AIR_DRAWN_IN = Code("air_drawn_in", "Air leaks in from a vent.")
 MIXING_ESTIMATED = Code("mixing_estimated", "The mixing parameters of a pair of components are estimated.")
+SIDE_STREAM_THROTTLED = Code(
+    "side_stream_throttled", "A line arrives well above the pressure of the one that it joins."
+)
+STOPPED_LINE_FLOW = Code("stopped_line_flow", "A feed or product has a given flow, but its line is stopped.")
+WET_PRODUCT = Code("wet_product", "A product holds liquid that no unit was meant to make.")
 
 _PRESSURE_MISMATCH = 1e-3
+_WELL_ABOVE = 0.03  # assumed
+_NOTABLY_WET = 1e-3
 _OTHER_GAS = 0.1  # difference in a mole fraction
 
 
-def review(snapshot: Snapshot) -> list[Notice]:
+def review(snapshot: Snapshot, wet: bool) -> list[Notice]:
     """The train's warnings. Raises where a stream holds liquid or a unit is past a limit."""
     warnings = list(_phases(snapshot))
     if snapshot.obstacles:
@@ -37,13 +44,15 @@ def review(snapshot: Snapshot) -> list[Notice]:
         warnings += [doubt.of_unit(shaft) for doubt in rotor.doubts(shaft)]
     warnings += _side_streams(snapshot)
     warnings += _backflows(snapshot)
+    warnings += _stopped(snapshot)
+    warnings += _wet_products(snapshot) if wet else ()
     if len(snapshot.mixer.components) > 1:
         warnings += _estimates(snapshot)
     return list(dict.fromkeys(warnings))
 
 
 def check_feeds(network: Network, units: Mapping[str, Unit]) -> None:
-    for name in network.layout.sources:
+    for name in () if network.wet else network.layout.sources:
         try:
             check_single_phase(network.source_state(name, units))
         except LiquidError as error:
@@ -60,7 +69,7 @@ def _phases(snapshot: Snapshot) -> Iterator[Notice]:
                 continue
             seen.add(id(state))
             try:
-                for warning in check_single_phase(state):
+                for warning in (range_warnings if isinstance(state, WetState) else check_single_phase)(state):
                     yield OTHER.on(warning).of_unit(port.unit, _place(port, snapshot))
             except PolytrainError as error:
                 raise error.of_unit(port.unit, _place(port, snapshot)) from None
@@ -76,6 +85,17 @@ def _side_streams(snapshot: Snapshot) -> Iterator[Notice]:
     for step in snapshot.layout.steps:
         for port in step.sides + step.recycles:
             side, line = snapshot.onward[port], snapshot.streams[Port(step.name, INLET)]
+            is_throttled = port in step.sides and side.pressure > (1 + _WELL_ABOVE) * line.pressure
+            if side.mass_flow > 0 and is_throttled:
+                yield SIDE_STREAM_THROTTLED(
+                    "the stream from {port} arrives {excess} above the line's {line_pressure}, and is "
+                    "throttled "
+                    "there; a header would share the flow by pressure, where the lines' flows are left "
+                    "to be found",
+                    port=port,
+                    excess=show(side.pressure - line.pressure, PRESSURE_DIFFERENCE, 3),
+                    line_pressure=show(line.pressure, PRESSURE),
+                ).of_unit(step.name)
             if side.mass_flow > 0 and side.pressure < (1 - _PRESSURE_MISMATCH) * line.pressure:
                 yield (
                     SIDE_STREAM_TOO_LOW(
@@ -96,7 +116,7 @@ def _backflows(snapshot: Snapshot) -> Iterator[Notice]:
         amount = (
             show(abs(flow), MASS_FLOW, 3) if start.unit in layout.vents or end.unit in layout.sources else ""
         )
-        if flow and end.unit in layout.headers:
+        if flow and end.unit in layout.supplies:
             yield BACKFLOW_INTO_SUPPLY(
                 "{flow} flows back into the supply {supply}, whose pressure is too low",
                 flow=amount,
@@ -122,3 +142,22 @@ def _estimates(snapshot: Snapshot) -> Iterator[Notice]:
                 first=first,
                 second=second,
             )
+
+
+def _stopped(snapshot: Snapshot) -> Iterator[Notice]:
+    for name, unit in snapshot.units.items() if snapshot.layout.idle else ():
+        if (
+            name in snapshot.layout.idle
+            and "." not in name
+            and isinstance(unit, Source | Sink)
+            and unit.given.get("flow")
+        ):
+            yield STOPPED_LINE_FLOW(
+                "its flow is given, but nothing passes, since its line is stopped"
+            ).of_unit(name)
+
+
+def _wet_products(snapshot: Snapshot) -> Iterator[Notice]:
+    for name in () if snapshot.layout.is_wet else snapshot.layout.products:
+        if (share := snapshot.streams[Port(name, INLET)].state.liquid_fraction) > _NOTABLY_WET:
+            yield WET_PRODUCT("{share:.1%} of its mass is liquid", share=share).of_unit(name)

@@ -19,6 +19,9 @@ Vector = NDArray[Any]
 
 _NOISE_FLOOR = 1e-9  # accepted once Newton steps gain nothing more; the balances still close to 1e-8
 _DIFFERENCE = 1e-6
+_SUSPECT, _SINGULAR = 1e-2, 2e-5  # least singular values: of estimated slopes, and of measured ones
+_INVOLVED = 0.05  # share of an unknown in a direction; assumed
+_FLAT = 1e-7  # a slope below it is rounding
 _MAX_STEPS = 120
 _CORRECTING_PASSES = 3
 _PATIENCE = 5  # Newton steps in a row that each gain under 3 %
@@ -80,6 +83,25 @@ class Search(Generic[Payload]):
                 continue
             self.jacobian, fresh = self._differences(len(self.point.x)), True
         return False
+
+    def loose(self) -> list[int]:
+        """At a root: the free unknowns along which no equation changes."""
+        free = [index for index in range(self._free) if index not in self.pinned]
+        if (
+            hasattr(self, "jacobian")
+            and not _null_direction(self._reduced(self.jacobian, free), _SUSPECT).any()
+        ):
+            return []
+        direction = _null_direction(self._reduced(self._differences(len(self.point.x)), free), _SINGULAR)
+        return [index for index, share in zip(free, direction, strict=True) if abs(share) > _INVOLVED]
+
+    def _reduced(self, jacobian: Vector, free: list[int]) -> Vector:
+        """The slopes among the free unknowns, with the iterated flows following them."""
+        own: Vector = jacobian[np.ix_(free, free)]
+        if self._free == len(jacobian):
+            return own
+        following = np.linalg.lstsq(jacobian[self._free :, self._free :], jacobian[self._free :, free])[0]
+        return own - jacobian[free, self._free :] @ following
 
     def passes_go_on(self) -> bool:
         """Whether plain passes from the nearest point have values, so that only a Newton step was refused."""
@@ -230,3 +252,14 @@ def _solve(matrix: Vector, residual: Vector) -> Vector:
         return np.linalg.solve(matrix, -residual)
     except np.linalg.LinAlgError:
         return np.linalg.lstsq(matrix, -residual)[0]
+
+
+def _null_direction(slopes: Vector, threshold: float) -> Vector:
+    """The direction in which rows of equal size hardly change; zeros if there is none."""
+    if not len(slopes):
+        return np.zeros(0)
+    scaled = np.where(abs(slopes) < _FLAT, 0.0, slopes)
+    for axis in (1, 0):
+        scaled = scaled / np.maximum(abs(scaled).max(axis=axis, keepdims=True), _FLAT)
+    _, sizes, directions = np.linalg.svd(scaled)
+    return directions[-1] if sizes[-1] < threshold else np.zeros(len(slopes))

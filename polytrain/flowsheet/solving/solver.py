@@ -1,17 +1,17 @@
 """Solving a train: starts, limits that take over from targets, and the final checks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from polytrain.errors import SolveError, SpecificationError
-from polytrain.flowsheet.graph.layout import Layout
+from polytrain.errors import LiquidError, SolveError, SpecificationError
 from polytrain.flowsheet.solving import diagnosis
+from polytrain.flowsheet.solving.duties import Duties
+from polytrain.flowsheet.solving.network import Train
 from polytrain.flowsheet.solving.review import check_feeds, review
-from polytrain.flowsheet.solving.system import Aim, Restart, System, read
-from polytrain.flowsheet.spec import Control, Goal
+from polytrain.flowsheet.solving.scanning import search_ranges
+from polytrain.flowsheet.solving.system import Aim, Restart, System
+from polytrain.flowsheet.spec import Control
 from polytrain.flowsheet.values.snapshot import Snapshot
-from polytrain.kit.ambient import Ambient
-from polytrain.kit.roles import Unit
 from polytrain.notices import Code, Message, Notice, joined
 
 LIMIT_GOVERNS = Code(
@@ -23,7 +23,6 @@ TARGET_NOT_MET = Code(
 
 # Further starts for the freed inputs and flows, as multiples of the first.
 _OTHER_STARTS = (0.8, 1.2, 0.5)
-_LIMIT_SLACK = 1e-8
 
 
 class Solution(NamedTuple):
@@ -32,44 +31,70 @@ class Solution(NamedTuple):
     restart: Restart
 
 
-def solve(
-    layout: Layout,
-    units: Mapping[str, Unit],
-    ambient: Ambient,
-    controls: Sequence[Control],
-    start: Restart | None,
-) -> Solution:
-    goals = {control.path: control.goal for control in controls}
-    for _ in range(1 + 2 * sum(len(control.limits) for control in controls)):
-        aims = [Aim(control, goal) for control in controls if (goal := goals[control.path]) is not None]
-        system, snapshot = _converge(layout, units, ambient, aims, start)
+def solve(train: Train, controls: Sequence[Control], start: Restart | None) -> Solution:
+    """On the fast path for gas, and again in phase equilibrium if that meets liquid."""
+    if not (train.layout.is_wet or (start and start.wet)):
+        try:
+            return _controlled(train, controls, start)
+        except LiquidError:
+            pass
+    return _controlled(train._replace(wet=True), controls, start)
+
+
+def _controlled(train: Train, controls: Sequence[Control], start: Restart | None) -> Solution:
+    """One solve after another, until each input serves the goal that is its due."""
+    duties, is_cold = Duties(controls), start is None
+    for _ in range(1 + sum(2 * len(control.limits) + bool(control.after) for control in controls)):
+        aims = duties.aims()
+        system, snapshot = _met(train.changed(duties.held), aims, start)
         start = system.restart(snapshot)
         pinned = [aims[index] for index in system.search.pinned] if system.search else []
-        broken = _broken_limits(controls, goals, snapshot)
-        if not broken:
-            notes = [*_limit_notes(aims, pinned, snapshot), *_bound_notes(pinned, snapshot)]
-            diagnosis.check_pressure_is_made(aims, snapshot)
-            try:
-                return Solution(snapshot, notes + review(snapshot), start)
-            except SolveError as error:
-                raise diagnosis.with_aims(error, aims) from None
-        goals.update(broken)
+        if duties.reassign(snapshot, pinned):
+            continue
+        notes = [*_limit_notes(duties, aims, pinned, snapshot), *_bound_notes(duties, pinned, snapshot)]
+        diagnosis.check_pressure_is_made(aims, snapshot)
+        try:
+            notes += review(snapshot, train.wet)
+        except SolveError as error:
+            raise diagnosis.with_aims(error, aims) from None
+        if is_cold:
+            diagnosis.check_determined(system, snapshot)
+        return Solution(snapshot, notes, start)
     clash = joined(" and ", (limit for control in controls for limit in control.limits))
     raise SpecificationError(Message("the limits {limits} cannot all be kept; relax one", limits=clash))
 
 
-def _converge(
-    layout: Layout, units: Mapping[str, Unit], ambient: Ambient, aims: Sequence[Aim], start: Restart | None
-) -> tuple[System, Snapshot]:
+def _met(train: Train, aims: Sequence[Aim], start: Restart | None) -> tuple[System, Snapshot]:
+    """A goal is given up only once its input's range has been searched."""
+    try:
+        system, snapshot = _converge(train, aims, start)
+    except SolveError as error:
+        if not aims or (isinstance(error, LiquidError) and not train.wet):
+            raise
+        found = search_ranges(train, aims, range(len(aims)))
+        if isinstance(found, tuple):
+            return found
+        raise (
+            type(error)(error.notice.reworded("{notice} {searched}", searched=found)) if found else error
+        ) from None
+    stuck = [i for i in (system.search.pinned if system.search else ()) if not aims[i].may_rest]
+    if (stuck or (aims and snapshot.obstacles)) and isinstance(
+        found := search_ranges(train, aims, stuck or range(len(aims))), tuple
+    ):
+        return found
+    return system, snapshot
+
+
+def _converge(train: Train, aims: Sequence[Aim], start: Restart | None) -> tuple[System, Snapshot]:
     """The first root clear of obstacles; else the best stop at a bound; else the first cold verdict."""
     attempts: list[tuple[Restart | None, float]] = [(start, 1.0)] if start else []
     attempts.append((None, 1.0))
-    if aims or any(label.what == "flow" for label in layout.unknowns):
+    if aims or any(label.what == "flow" for label in train.layout.unknowns):
         attempts += [(None, factor) for factor in _OTHER_STARTS]
     verdict: SolveError | tuple[System, Snapshot] | None = None
     at_bounds: list[tuple[System, Snapshot]] = []
     for restart, factor in attempts:
-        system, outcome = System(layout, units, ambient, aims), None
+        system, outcome = System(train, aims), None
         try:
             snapshot = system.solve(restart, factor)
             if snapshot is not None and not snapshot.obstacles:
@@ -80,7 +105,7 @@ def _converge(
             outcome = diagnosis.failure(system) if snapshot is None else (system, snapshot)
         except SolveError as error:
             outcome = diagnosis.with_aims(error, aims)
-        check_feeds(system.network, units)  # liquid there is the cause of whatever went wrong after it
+        check_feeds(system.network, train.units)  # liquid there is the cause of whatever went wrong after it
         if restart is None and verdict is None:
             verdict = outcome
     if at_bounds:
@@ -91,22 +116,9 @@ def _converge(
     return verdict
 
 
-def _broken_limits(
-    controls: Sequence[Control], goals: Mapping[str, Goal | None], snapshot: Snapshot
-) -> dict[str, Goal]:
-    broken = {}
-    for control in controls:
-        excess = {
-            limit: limit.side * (read(snapshot, limit) - limit.value) / (abs(limit.value) or 1.0)
-            for limit in control.limits
-            if limit != goals[control.path]
-        }
-        if excess and max(excess.values()) > _LIMIT_SLACK:
-            broken[control.path] = max(excess, key=excess.__getitem__)
-    return broken
-
-
-def _limit_notes(aims: Sequence[Aim], pinned: Sequence[Aim], snapshot: Snapshot) -> list[Notice]:
+def _limit_notes(
+    duties: Duties, aims: Sequence[Aim], pinned: Sequence[Aim], snapshot: Snapshot
+) -> list[Notice]:
     notes = []
     for aim in aims:
         if aim.goal.side and aim not in pinned:
@@ -115,7 +127,7 @@ def _limit_notes(aims: Sequence[Aim], pinned: Sequence[Aim], snapshot: Snapshot)
                 limit=aim.goal,
                 setting=diagnosis.freed_value(aim, snapshot),
             )
-            if (target := aim.control.goal) is not None:
+            if (target := duties.given_up(aim.control)) is not None:
                 shortfall = diagnosis.shortfall(Aim(aim.control, target), snapshot)
                 note = note.reworded(
                     "{notice}, so {goal} is not met: {shortfall}", goal=target, shortfall=shortfall
@@ -124,13 +136,13 @@ def _limit_notes(aims: Sequence[Aim], pinned: Sequence[Aim], snapshot: Snapshot)
     return notes
 
 
-def _bound_notes(pinned: Sequence[Aim], snapshot: Snapshot) -> list[Notice]:
+def _bound_notes(duties: Duties, pinned: Sequence[Aim], snapshot: Snapshot) -> list[Notice]:
     notes = []
-    for aim in pinned:
+    for aim in (*pinned, *duties.missed(snapshot)):
         reached = Message(
             "at the end of its range, {shortfall}", shortfall=diagnosis.shortfall(aim, snapshot)
         )
-        if aim.goal.side or not aim.control.saturate:
+        if aim.goal.side or not (duties.leader(aim.control).saturate or aim.control.saturate):
             cause = Message(" There, {cause}", cause=snapshot.obstacles[0]) if snapshot.obstacles else ""
             if not cause and (snapshot.value("total.surge_margin") or 0) < 0:
                 cause = " That point is beyond surge, where the train has no steady state."

@@ -6,19 +6,16 @@ from dataclasses import dataclass
 from operator import mul, sub, truediv
 from typing import TYPE_CHECKING, NamedTuple
 
-from polytrain.errors import InputError, SolveError, unknown_name
-from polytrain.flowsheet.graph.layout import Label, Layout
-from polytrain.flowsheet.graph.nesting import flattened
-from polytrain.flowsheet.solving.network import Network
+from polytrain.errors import SolveError, unknown_name
+from polytrain.flowsheet.graph.layout import Label
+from polytrain.flowsheet.solving.network import Network, Train
 from polytrain.flowsheet.solving.substitution import Point, settle
 from polytrain.flowsheet.spec import Control, Goal
 from polytrain.flowsheet.values.paths import find_input
 from polytrain.flowsheet.values.snapshot import Snapshot
-from polytrain.kit.ambient import Ambient
 from polytrain.kit.mixing import Transfer, mass_flow
 from polytrain.kit.roles import Unit, Unknown
-from polytrain.notices import Message
-from polytrain.quantities import Measure
+from polytrain.quantities import RATIO
 
 if TYPE_CHECKING:
     from polytrain.flowsheet.solving.roots import Search, Vector
@@ -31,6 +28,7 @@ class Aim(NamedTuple):
 
     control: Control
     goal: Goal
+    may_rest: bool = False  # at a bound, which is then no failure
 
 
 @dataclass(frozen=True)
@@ -42,6 +40,7 @@ class Restart:
     transfers: dict[str, Transfer]
     stops: tuple[tuple[str, float], ...]
     slopes: "Slopes | None"
+    wet: bool
 
 
 class Slopes(NamedTuple):
@@ -56,12 +55,12 @@ class Slopes(NamedTuple):
 class System:
     """The equations of one train with one set of aims."""
 
-    def __init__(self, layout: Layout, units: Mapping[str, Unit], ambient: Ambient, aims: Sequence[Aim]):
-        self.layout, self.aims, self._units = layout, aims, units
-        self.network = Network(layout, units, ambient)
-        self._written = [find_input(aim.control.path, units, ambient)[1] or 0.0 for aim in aims]
+    def __init__(self, train: Train, aims: Sequence[Aim]):
+        layout = self.layout = train.layout
+        self.aims, self.train, self.network = aims, train, Network(train)
         self.unknowns: list[Unknown] = [
-            aim.control.unknown(value) for aim, value in zip(aims, self._written, strict=True)
+            aim.control.unknown(find_input(aim.control.path, train.units, train.ambient)[1] or 0.0)
+            for aim in aims
         ]
         self._torn = [*layout.passages, *map(str, layout.recycles)]
         self._goal_sizes: list[float] = []
@@ -95,21 +94,33 @@ class System:
         self._scales = free_scales + self._transfer_scales(first) * len(self._torn)
         plain = inputs + [values[label] for label in self.layout.unknowns]
         plain += [part for name in self._torn for part in assumed.get(name) or self.network.mixer.nothing()]
-        self._goal_sizes = [max(abs(a.goal.value), abs(read(first, a.goal)) / 10) or 1.0 for a in self.aims]
+        self._goal_sizes = [_size(first, aim.goal) for aim in self.aims]
         point = self._point(list(map(truediv, plain, self._scales)), first)
         if not self.unknowns:
             point = settle(self._evaluate, point)
         if not point.converged:
             from polytrain.flowsheet.solving.roots import Search  # numpy loads only for trains that need it
 
-            lower = [unknown.lower / scale for unknown, scale in zip(self.unknowns, free_scales, strict=True)]
-            upper = [unknown.upper / scale for unknown, scale in zip(self.unknowns, free_scales, strict=True)]
-            self.search = Search(self._evaluate, point, (lower, upper), len(self.aims))
+            self.search = Search(self._evaluate, point, self._bounds(), len(self.aims))
             if not self.search.run(self._inherited_slopes(restart)):
                 return None
             point = self.search.point
         self._root = point.x
         return point.payload
+
+    def loose_unknowns(self, snapshot: Snapshot) -> list[str]:
+        """Those that the solved equations leave free to move together, if any."""
+        from polytrain.flowsheet.solving.roots import Search
+
+        search = self.search or Search(
+            self._evaluate, self._point(self._root, snapshot), self._bounds(), len(self.aims)
+        )
+        names = [*(aim.control.path for aim in self.aims), *map(str, self.layout.unknowns)]
+        return [names[index] for index in search.loose()]
+
+    def _bounds(self) -> tuple[list[float], list[float]]:
+        scaled = list(zip(self.unknowns, self._scales, strict=False))
+        return [u.lower / scale for u, scale in scaled], [u.upper / scale for u, scale in scaled]
 
     def _guess_again(
         self, first: Snapshot, values: dict[Label, float]
@@ -156,19 +167,10 @@ class System:
 
     def _units_at(self, inputs: Sequence[float]) -> Mapping[str, Unit]:
         if not inputs:
-            return self._units
-        changes: dict[str, dict[str, float]] = {}
-        for aim, written, value in zip(self.aims, self._written, inputs, strict=True):
-            name, _, key = aim.control.path.partition(".")
-            plain = Measure(value, written.quantity) if isinstance(written, Measure) else value
-            changes.setdefault(name, {})[key] = plain
-        units = dict(self._units)
-        for name, change in changes.items():
-            try:
-                units |= flattened({name: units[name].changed(change)})
-            except InputError as error:  # a trial value, not the user's
-                raise SolveError(Message("{cause}", cause=error)).of_unit(name) from None
-        return units
+            return self.train.units
+        return self.train.changed(
+            {aim.control.path: x for aim, x in zip(self.aims, inputs, strict=True)}
+        ).units
 
     def _evaluate(self, x: list[float]) -> Point[Snapshot]:
         plain, paired, free = list(map(mul, x, self._scales)), len(self.aims), len(self.unknowns)
@@ -229,7 +231,9 @@ class System:
         if self.search is not None:
             slopes = Slopes(self._meaning(), self.search.jacobian, self._scales, self._row_scales())
         values = dict(zip(labels, plain, strict=False))
-        return Restart(values, snapshot.mixer.components, snapshot.transfers, self.stops, slopes)
+        return Restart(
+            values, snapshot.mixer.components, snapshot.transfers, self.stops, slopes, self.train.wet
+        )
 
 
 def _moved(unknown: Unknown, factor: float) -> float:
@@ -244,9 +248,21 @@ def _within(value: float, unknown: Unknown) -> float:
 
 
 def read(snapshot: Snapshot, goal: Goal) -> float:
-    value = snapshot.value(goal.path)
+    """A goal's result, less the one that it is to equal."""
+    return _result(snapshot, goal.path) - (0.0 if goal.other is None else _result(snapshot, goal.other))
+
+
+def _size(snapshot: Snapshot, goal: Goal) -> float:
+    if goal.other is not None and goal.quantity is RATIO:
+        return 1.0
+    reached = abs(_result(snapshot, goal.path))
+    return max(abs(goal.value), reached if goal.other else reached / 10) or 1.0
+
+
+def _result(snapshot: Snapshot, path: str) -> float:
+    value = snapshot.value(path)
     if value is None:
-        name = goal.path.partition(".")[0]
+        name = path.partition(".")[0]
         offered = (f"{name}.{key}" for key in snapshot.section(name))
-        raise unknown_name("result of this train", goal.path, offered).within("specification")
+        raise unknown_name("result of this train", path, offered).within("specification")
     return float(value)

@@ -1,11 +1,17 @@
 """The closure of a train's mass, component and energy balances."""
 
+from collections.abc import Iterator
+
 from polytrain import quantities as q
 from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
+from polytrain.flowsheet.graph.layout import Step
 from polytrain.flowsheet.values.evaluated import Evaluated
-from polytrain.kit.mixing import Transfer, mass_flow
+from polytrain.kit.mixing import mass_flow
 from polytrain.kit.roles import Results
 from polytrain.kit.stream import Output
+from polytrain.notices import Code, Notice
+
+BALANCE_OPEN = Code("balance_open", "A mass, component or energy balance does not close.")
 
 BALANCE_OUTPUTS = {
     "mass": Output(q.RATIO, "mass in less mass out, over the larger"),
@@ -14,24 +20,19 @@ BALANCE_OUTPUTS = {
 }
 
 
-def to_reservoirs(train: Evaluated) -> list[Transfer]:
-    """What each passage brings to a vent or a supply; negative where it draws from one."""
-    layout = train.layout
-    points = [Port(name, INLET) for name in layout.vents] + [Port(name, OUTLET) for name in layout.headers]
-    taps = [tap for point in points for tap in layout.taps[point]]
-    return [[sign * part for part in train.transfers[name]] for name, sign in taps]
+_CLOSED = 1e-6
 
 
 def balance_results(train: Evaluated) -> Results:
     """Closure over the train's boundary, from the streams that cross it."""
     layout, mixer = train.layout, train.mixer
     on_lines = [train.outcomes[step.name] for step in layout.steps]
-    feeds = [train.streams[Port(name, OUTLET)] for name in layout.sources if name not in layout.headers]
+    feeds = [train.streams[Port(name, OUTLET)] for name in layout.sources if name not in layout.supplies]
     gone = [train.streams[Port(name, INLET)] for name in (*layout.products, *layout.vent_lines)]
     gone += [stream for outcome in on_lines for stream in outcome.removed]
     leaving = [mixer.transfer(*stream) for stream in gone]
     leaving += [mixer.transfer(stream.state, -stream.mass_flow) for stream in feeds]
-    leaving += to_reservoirs(train)
+    leaving += train.to_reservoirs()
 
     def closure(flows: list[float]) -> float:
         into, out = -sum(min(flow, 0.0) for flow in flows), sum(max(flow, 0.0) for flow in flows)
@@ -46,3 +47,45 @@ def balance_results(train: Evaluated) -> Results:
         "energy": (power - heat - sum(enthalpy)) / size if size else 0.0,
         **{f"components.{n}": closure(list(f)) for n, f in zip(mixer.components, components, strict=True)},
     }
+
+
+def imbalances(train: Evaluated, closures: Results) -> Iterator[Notice]:
+    """A warning for each balance that is open, from the unit that misses most."""
+    strangers = {
+        component: port.unit
+        for port, stream in reversed(train.streams.items())
+        for component in stream.gas.components
+        if component not in train.mixer.components
+    }
+    for component, name in strangers.items():
+        wording = (
+            "it gives {component}, which no feed holds, so mixing would lose it; name that in its class's "
+            "`adds`"
+        )
+        yield BALANCE_OPEN(wording, component=component).of_unit(name)
+    is_reacting = any(train.units[step.name].reacts for step in train.layout.steps)
+    for key, miss in closures.items():
+        is_told = not key.startswith("components") or (abs(closures["mass"]) <= _CLOSED and not is_reacting)
+        if abs(miss) > _CLOSED and is_told:
+            misses = {
+                step.name: abs(_own_miss(train, step, key)) for step in train.layout.steps if step.inlet
+            }
+            yield BALANCE_OPEN(
+                "the train's {balance} balance is open by {miss:.3%}, most of it here; check the "
+                "outlets, power, heat and removed streams of its outcome",
+                balance=key.removeprefix("components."),
+                miss=miss,
+            ).of_unit(max(misses, key=misses.__getitem__))
+
+
+def _own_miss(train: Evaluated, step: Step, key: str) -> float:
+    outcome, inlet = train.outcomes[step.name], train.streams[Port(step.name, INLET)]
+    streams = (
+        [inlet._replace(mass_flow=-inlet.mass_flow), *outcome.outlets, *(s for s in outcome.removed if s not in outcome.outlets)]
+        if outcome.outlets
+        else []
+    )
+    if key == "energy":
+        return sum([stream.enthalpy_flow for stream in streams]) - outcome.power + outcome.heat
+    share = key.removeprefix("components.")
+    return sum([s.mass_flow * (1.0 if key == "mass" else s.gas.mass_fraction(share)) for s in streams])

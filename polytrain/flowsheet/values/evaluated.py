@@ -10,9 +10,9 @@ from polytrain.flowsheet.graph.layout import Layout
 from polytrain.flowsheet.values.rotor import Rotor
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.mixing import Mixer, Transfer
-from polytrain.kit.roles import Junction, Outcome, Results, Sink, Source
+from polytrain.kit.roles import Assembly, Joint, Junction, Outcome, Results, Sink, Source
 from polytrain.kit.stream import Stream
-from polytrain.properties import State, at_ph
+from polytrain.properties import State, as_gas, at_ph
 
 
 @dataclass
@@ -59,11 +59,25 @@ class Evaluated:
         unit = self.units[name]
         if isinstance(unit, Source):
             return Port(name, OUTLET)
-        return Port(name, INLET) if isinstance(unit, Sink | Junction) else None
+        return Port(name, INLET) if isinstance(unit, Sink | Junction | Joint) else None
+
+    def to_reservoirs(self, prefix: str = "") -> list[Transfer]:
+        """What each passage brings to a vent or a supply; negative where it draws from one."""
+        layout = self.layout
+        points = [Port(name, INLET) for name in layout.vents] + [
+            Port(name, OUTLET) for name in layout.supplies
+        ]
+        taps = [tap for point in points for tap in layout.taps[point] if tap[0].startswith(prefix)]
+        return [[sign * part for part in self.transfers[name]] for name, sign in taps]
 
     def stream(self, port: Port) -> Stream | None:
         if port in self.streams:
             return self.streams[port]
+        if isinstance(unit := self.units.get(port.unit), Assembly) and port.name in (INLET, OUTLET):
+            inside = unit.inside()
+            return self.streams.get(
+                Port(f"{port.unit}.{inside.feed if port.name == INLET else inside.product}", INLET)
+            )
         if port.unit not in self.layout.passages or port.name not in (INLET, OUTLET):
             return None
         flow = self.outcomes[port.unit].flow
@@ -81,6 +95,6 @@ def _throttled(carried: State, here: State) -> State:
     if carried is here:
         return here
     try:
-        return at_ph(carried, here.pressure, carried.enthalpy)
+        return at_ph(as_gas(carried), here.pressure, carried.enthalpy)
     except SolveError:  # a jet that flashes has no single-phase state until it has mixed
         return here

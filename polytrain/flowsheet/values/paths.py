@@ -5,12 +5,13 @@ from fnmatch import fnmatchcase
 
 from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.graph.connections import INLET
+from polytrain.flowsheet.graph.nesting import unit_at
 from polytrain.flowsheet.totals import TOTAL_OUTPUTS
 from polytrain.flowsheet.values.balances import BALANCE_OUTPUTS
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.declarations import Number
 from polytrain.kit.parameters import Parameters
-from polytrain.kit.roles import Drive, Source, Unit
+from polytrain.kit.roles import Apart, Assembly, Source, Unit
 from polytrain.kit.stream import STREAM_OUTPUTS
 from polytrain.quantities import Quantity
 
@@ -24,14 +25,24 @@ def numeric_inputs(parameters: Parameters) -> dict[str, tuple[Number, float | No
 
 def find_input(path: str, units: Mapping[str, Unit], ambient: Ambient) -> tuple[Number, float | None]:
     """Declaration and value of the numeric input at a path."""
-    name, _, rest = path.partition(".")
-    owner = ambient if name == "ambient" else units.get(name)
-    if owner is None:
-        raise unknown_name("unit", name, [*units, "ambient"])
+    owner, rest = owner_of(path, units, ambient)
+    if isinstance(declared := owner.declared.get(rest), Number):
+        return declared, getattr(owner, rest)
     inputs = numeric_inputs(owner)
     if rest not in inputs:
-        raise unknown_name("numeric input", path, (f"{name}.{key}" for key in inputs))
+        raise unknown_name("numeric input", path, (f"{path.removesuffix(rest)}{key}" for key in inputs))
     return inputs[rest]
+
+
+def owner_of(path: str, units: Mapping[str, Unit], ambient: Ambient) -> tuple[Parameters, str]:
+    """The innermost unit that a path leads into, or the ambient, and the rest of the path."""
+    name, _, rest = path.partition(".")
+    if name == "ambient":
+        return ambient, rest
+    owner, rest = unit_at(path, units)
+    if owner is None:
+        raise unknown_name("unit", name, [*(name for name in units if "." not in name), "ambient"])
+    return owner, rest
 
 
 def not_an_input(path: str, units: Mapping[str, Unit], ambient: Ambient) -> InputError:
@@ -59,8 +70,10 @@ def _quantities(
     owner = ambient if name == "ambient" else units[name]
     if isinstance(owner, Unit):
         yield from ((key, output.quantity) for key, output in owner.outputs.items())
-        for port in owner.ports if isinstance(owner, Source | Drive) else (INLET, *owner.ports):
+        for port in owner.ports if isinstance(owner, Source | Apart) else (INLET, *owner.ports):
             yield from ((f"{port}.{key}", output.quantity) for key, output in STREAM_OUTPUTS.items())
+        if isinstance(owner, Assembly):
+            yield from ((f"total.{key}", output.quantity) for key, output in TOTAL_OUTPUTS.items())
         for inner in (parts := owner.inner_units()):
             yield from ((f"{inner}.{key}", kind) for key, kind in _quantities(inner, parts, ambient))
     for key, (declaration, value) in numeric_inputs(owner).items():
@@ -78,11 +91,13 @@ def quantities_below(name: str, units: Mapping[str, Unit], ambient: Ambient) -> 
 def quantity_of(path: str, units: Mapping[str, Unit], ambient: Ambient) -> Quantity | None:
     """The quantity of the result or input at a path; None for a text result."""
     name, _, rest = path.partition(".")
+    while name in units and rest.partition(".")[0] in (inner := units[name].inner_units()):
+        units, (name, _, rest) = inner, rest.partition(".")
     known = quantities_below(name, units, ambient)
     try:
         return match_path(rest, known)
     except InputError:
-        raise unknown_name("path", path, (f"{name}.{key}" for key in known)) from None
+        raise unknown_name("path", path, (f"{path.removesuffix(rest)}{key}" for key in known)) from None
 
 
 def match_path(rest: str, known: Mapping[str, Quantity | None]) -> Quantity | None:

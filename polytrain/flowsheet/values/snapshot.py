@@ -4,26 +4,53 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
+from polytrain import quantities as q
 from polytrain.flowsheet.graph.connections import INLET, RESERVED_NAMES, Port
 from polytrain.flowsheet.graph.nesting import split_path
-from polytrain.flowsheet.totals import TOTAL_PARTS
+from polytrain.flowsheet.totals import TOTAL_OUTPUTS, TOTAL_PARTS, Part, boundary, part_with
 from polytrain.flowsheet.values.balances import balance_results
 from polytrain.flowsheet.values.evaluated import Evaluated
 from polytrain.flowsheet.values.rotor import RESULT_KEYS
 from polytrain.kit.declarations import Number
-from polytrain.kit.roles import Results
-from polytrain.kit.stream import STREAM_VALUES, Stream
+from polytrain.kit.roles import Apart, Assembly, Results
+from polytrain.kit.stream import STREAM_OUTPUTS, STREAM_VALUES, Stream
 
 _FRACTION = "mole_fraction."
+_STILL = (q.MASS_FLOW, q.MOLAR_FLOW, q.VOLUME_FLOW, q.POWER)
+_LIMITS = ("surge_flow", "choke_flow", "displacement")
 
 
 class Snapshot(Evaluated):
-    def _totals(self) -> Iterator[Results]:
-        for part in TOTAL_PARTS:
-            key = f"total.{part.__name__}"
-            if key not in self._details:
-                self._details[key] = part(self)
-            yield self._details[key]
+    def _total(self, part: Part, machine: str) -> Results:
+        key = f"{machine}={part.__name__}"  # no unit's name has that sign
+        if key not in self._details:
+            self._details[key] = part(self, boundary(self, machine))
+        return self._details[key]
+
+    def _totals(self, machine: str = "") -> Results:
+        return {key: value for part in TOTAL_PARTS for key, value in self._total(part, machine).items()}
+
+    def _idle_values(self, name: str) -> Results:
+        """What is stopped has its inputs, no flow and no power."""
+        unit = self.units[name]
+        ports = (
+            ()
+            if isinstance(unit, Apart)
+            else ("",)
+            if self.own_port(name)
+            else (f"{p}." for p in (INLET, *unit.ports))
+        )
+        outputs = {f"{port}{key}": output for port in ports for key, output in STREAM_OUTPUTS.items()} | dict(
+            unit.outputs
+        )
+        if isinstance(unit, Assembly):
+            outputs |= {f"total.{key}": output for key, output in TOTAL_OUTPUTS.items()}
+        stilled = {
+            key: 0.0
+            for key, o in outputs.items()
+            if o.quantity in _STILL and "*" not in key and not key.endswith(_LIMITS)
+        }
+        return _inputs(unit) | stilled | ({"total.cost_per_hour": 0.0} if isinstance(unit, Assembly) else {})
 
     @cached_property
     def balances(self) -> Results:
@@ -32,10 +59,13 @@ class Snapshot(Evaluated):
     def value(self, path: str) -> Any:
         """The result or input at a path, or None. The cheap places are looked in first."""
         name, rest = split_path(path, self.units)
+        if name == "total" or (rest.startswith("total.") and name in self.layout.assemblies):
+            part = part_with(key := rest if name == "total" else rest.removeprefix("total."))
+            return part and self._total(part, "" if name == "total" else name).get(key)
         if name not in self.outcomes:
-            if name == "total":
-                return next((part[rest] for part in self._totals() if rest in part), None)
-            return self.section(name).get(rest) if name in RESERVED_NAMES else None
+            return (
+                self.section(name).get(rest) if name in RESERVED_NAMES or name in self.layout.idle else None
+            )
         results = self.outcomes[name].results
         if rest in results:
             return results[rest]
@@ -69,7 +99,13 @@ class Snapshot(Evaluated):
         if name == "balance":
             return self.balances
         if name == "total":
-            return {key: value for part in self._totals() for key, value in part.items()}
+            return self._totals()
+        values = self._idle_values(name) if name in self.layout.idle else self._own_values(name)
+        for inner in self.units[name].inner_units():
+            values |= {f"{inner}.{key}": value for key, value in self.section(f"{name}.{inner}").items()}
+        return values
+
+    def _own_values(self, name: str) -> Results:
         values = {**self.outcomes[name].results, **self.from_rotor(name), **self.details(name)}
         own = self.own_port(name)
         if own is not None:
@@ -78,8 +114,8 @@ class Snapshot(Evaluated):
             for port in (INLET, *self.units[name].ports):
                 if (stream := self.stream(Port(name, port))) is not None:
                     values.update(self._stream_values(stream, f"{port}."))
-        for inner in self.units[name].inner_units():
-            values |= {f"{inner}.{key}": value for key, value in self.section(f"{name}.{inner}").items()}
+        if name in self.layout.assemblies:
+            values |= {f"total.{key}": value for key, value in self._totals(name).items()}
         return values | {key: value for key, value in _inputs(self.units[name]).items() if key not in values}
 
 

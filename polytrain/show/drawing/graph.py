@@ -21,7 +21,7 @@ class Graph(NamedTuple):
 def graph_of(train: Flowsheet) -> Graph:
     """A vent or a supply header is repeated at each of its passages, which saves the longest lines."""
     layout = train.layout
-    repeated = {*layout.vents, *layout.headers}
+    repeated = {*layout.vents, *layout.supplies}
     nodes = {step.name: step.name for step in layout.steps if step.name not in repeated}
     edges = [Edge(source, target) for source, target in layout.lines.items()]
 

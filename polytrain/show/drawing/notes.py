@@ -28,7 +28,7 @@ class Notes:
     def on_outlet(self, name: str) -> list[str]:
         """Above the line that leaves a unit."""
         layout, unit = self._train.layout, self._train.parts[name]
-        if name in layout.passages or name in layout.headers or isinstance(unit, Sink | Junction):
+        if name in layout.passages or name in layout.supplies or isinstance(unit, Sink | Junction):
             return []
         return self._texts(name, "outlet.pressure", "outlet.temperature")
 
@@ -37,7 +37,7 @@ class Notes:
         if name in layout.passages:
             # The arrow tells which way it runs.
             return [text.lstrip("-") for text in self._texts(name, "outlet.mass_flow", digits=5)]
-        if name in layout.vents or name in layout.headers:
+        if name in layout.vents or name in layout.supplies:
             return self._texts(name, "pressure")
         if isinstance(unit, Junction):
             return self._texts(name, "pressure", "temperature")

@@ -81,7 +81,7 @@ def _uses_of_head(result: Result, head: float) -> Iterator[Part]:
 
     def pressure(point: Port) -> float:
         """Gas from a header has cost nothing, and gas to a vent is worth nothing."""
-        outside = point.unit in layout.vents or point.unit in layout.headers
+        outside = point.unit in layout.vents or point.unit in layout.supplies
         return suction.pressure if outside else result.stream(str(point)).pressure
 
     lifted = drops = leaks = 0.0

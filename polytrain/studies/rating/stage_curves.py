@@ -74,7 +74,7 @@ def _rated(unit: InLine, inlet: Stream, context: Context, share: float) -> Curve
 
 
 def _from_map(unit: OnMap, suction: State, context: Context) -> Iterator[Curve]:
-    own = unit.running(suction, context)
+    own = unit.speed_line(suction, context)
     chart, angle = own.chart, own.section.angle
     lowest, highest = (mach / own.section.mach for mach in chart.mach_range(angle))
     shares = {min(max(share, lowest), highest) for share in _SPEEDS} if context.speed else set()
@@ -87,7 +87,7 @@ def _from_map(unit: OnMap, suction: State, context: Context) -> Iterator[Curve]:
     for share, vanes in settings:
         machine = unit.changed({unit.angle_input: vanes}) if by_angle else unit
         speed = context.speed and context.speed * share
-        running, points = machine.running(suction, Context(context.ambient, speed)), []
+        running, points = machine.speed_line(suction, Context(context.ambient, speed)), []
         for position in _shares():
             discharge, efficiency = running.compress(suction, position)
             flow = running.flow_scale * running.section.flow(position) / suction.density

@@ -181,7 +181,7 @@ class Axial(OnMap):
             self.design_point.restaged.mach * (self.duty or self.reference).state.speed_of_sound / self.scale
         )
 
-    def running(self, suction: State, context: Context) -> Running:
+    def speed_line(self, suction: State, context: Context) -> Running:
         if context.speed is None and self.parent_point is not None:
             return context.recall(Axial._running, self, suction, self.design_speed)
         return context.recall(Axial._running, self, suction, self.required_speed(context))
@@ -206,15 +206,15 @@ class Axial(OnMap):
         return ("flow on the map",)
 
     def guess(self, inlet: Stream, context: Context) -> tuple[Unknown, ...]:
-        start = _position(inlet, self.running(inlet.state, context), steps=20)
+        start = _position(inlet, self.speed_line(inlet.state, context), steps=20)
         return (Unknown(start, -_FARTHEST, _FARTHEST, 1.0),)
 
     def nominal_flow(self, suction: State, context: Context) -> float:
-        running = self.running(suction, context)
+        running = self.speed_line(suction, context)
         return running.flow_scale * running.section.flow(0.5)
 
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
-        running = self.running(inlet.state, context)
+        running = self.speed_line(inlet.state, context)
         position = context.unknowns[0] if len(context.unknowns) else _position(inlet, running, steps=60)
         outcome = self.outcome(
             inlet,

@@ -1,5 +1,7 @@
 """The heat that a gas gives up as it cools at constant pressure."""
 
+from polytrain.errors import InputError
+from polytrain.properties import as_gas, at_ph, dew_temperature, equilibrium_ph, equilibrium_pt, phases_of
 import math
 from bisect import bisect_left
 from typing import NamedTuple
@@ -9,6 +11,8 @@ from polytrain.properties import State, at_pt, water
 from polytrain.properties.species import WATER
 
 _STEPS_DRY, _STEPS_DENSE, _STEPS_WET = 6, 32, 5
+_STEPS_CONDENSING = 12
+_BOILING_RANGE = 1e-3  # K, over which a pure fluid's latent heat is spread
 _DENSE = 0.3  # reduced pressure above which cp may peak between the ends
 _BEND = 0.01  # departure of cp from a straight line at which a piece of the curve is halved
 _MOST_HALVINGS = 7
@@ -32,8 +36,7 @@ class CoolingCurve:
         ends = sorted([_Node(hot.temperature, hot.enthalpy, hot.cp), self._exact(coolant_temperature)])
         self._nodes = [ends[0], *self._between(ends[0], ends[1], _MOST_HALVINGS), ends[1]]
         self._temperatures = [node.temperature for node in self._nodes]
-        dense = hot.pressure > _DENSE * hot.gas.critical_point().pressure
-        self._steps = _STEPS_DENSE if dense else _STEPS_DRY
+        self._steps = _STEPS_DENSE if is_dense(hot) else _STEPS_DRY
         self._water = hot.gas.mole_fraction(WATER)
         self._saturation_per_pascal, self._dew_point = 0.0, 0.0
         cooling = hot.temperature > coolant_temperature
@@ -120,6 +123,44 @@ class CoolingCurve:
                 break
             trial = trial + step if low < trial + step < high else max((low + high) / 2, 2 * high - 1)
         return self._cold + span * math.exp(trial)
+
+
+class CondensingCurve(CoolingCurve):
+    """The same for a gas that drops more than water: straight pieces between states in equilibrium."""
+
+    def __init__(self, hot: State, coolant_temperature: float, coldest: State):
+        self._hot, self._cold, span = hot, coolant_temperature, hot.temperature - coldest.temperature
+        temperatures = [coldest.temperature + span * (step / _STEPS_CONDENSING) ** 2 for step in range(1, _STEPS_CONDENSING)]
+        if len(hot.gas.components) == 1 and (boiling := dew_temperature(hot.gas, hot.pressure)):
+            temperatures += [t for t in (boiling - _BOILING_RANGE, boiling) if coldest.temperature < t < hot.temperature]
+        states = [coldest]
+        for temperature in sorted(temperatures):
+            states.append(equilibrium_pt(hot.gas, hot.pressure, temperature, states[-1]))
+        self._temperatures = [state.temperature for state in (*states, hot)]
+        self._heats = [hot.enthalpy - state.enthalpy for state in (*states, hot)]
+
+    def _points(self, outlet: float) -> list[tuple[float, float, float]]:
+        temperatures, heats = self._temperatures, self._heats
+        above = min(max(bisect_left(temperatures, outlet), 1), len(temperatures) - 1)
+        share = (temperatures[above] - outlet) / (temperatures[above] - temperatures[above - 1])
+        passed = [(temperatures[i], heats[i], 0.0) for i in range(len(heats) - 1, above - 1, -1)]
+        return [*passed, (outlet, heats[above] + share * (heats[above - 1] - heats[above]), 0.0)]
+
+
+def cooling_curve(inlet: State, pressure: float, coolant: float, wet: bool, outlet: float | None = None) -> CoolingCurve:
+    """At the outlet's pressure; `outlet` is its temperature where that is known."""
+    if not wet:
+        return CoolingCurve(at_ph(inlet, pressure, inlet.enthalpy), coolant)
+    hot, coldest = equilibrium_ph(inlet, pressure, inlet.enthalpy), equilibrium_pt(inlet.gas, pressure, outlet or coolant)
+    if hot.temperature <= coldest.temperature or not (hot.liquid_fraction or phases_of(coldest).liquid):
+        return CoolingCurve(as_gas(hot), coolant)
+    if outlet is None and len(inlet.gas.components) == 1:
+        raise InputError("a pure fluid condenses in it, which ua and design do not rate; give subcooling or the outlet")
+    return CondensingCurve(hot, coolant, coldest)
+
+
+def is_dense(state: State) -> bool:
+    return state.pressure > _DENSE * state.gas.critical_point().pressure
 
 
 def _cubic(low: _Node, high: _Node, temperature: float) -> float:

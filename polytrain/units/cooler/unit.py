@@ -1,5 +1,13 @@
 """The cooler: its inputs, its outlet and its results."""
 
+from polytrain.errors import LiquidError, SolveError
+from polytrain.notices import Message
+from polytrain.kit.declarations import flag
+from polytrain.kit.parameters import unused
+from polytrain.kit.liquids import CONDENSATE_OUTPUTS, condensate_results, parted
+from polytrain.properties import Gas, bubble_temperature
+from polytrain.units.cooler.curve import cooling_curve, is_dense
+from polytrain.notices import Code
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -24,9 +32,13 @@ COOLANT_TOO_WARM = Code("coolant_too_warm", "The coolant would leave warmer than
 WATER_MAY_BOIL = Code("water_may_boil", "The cooling water leaves near its boiling point.")
 CONDENSATE_FREEZES = Code("condensate_freezes", "Condensate forms below 0 °C.")
 FOULING_TINY = Code("fouling_tiny", "`fouling` looks like a resistance, and not like a share of the UA.")
+TEMPERATURES_CROSS = Code("temperatures_cross", "Inside a cooler the coolant would be warmer than the gas.")
 
 _USUAL_WATER = 298.15  # for the water flow of a cooler that names no supply
 _LEAST_FLOW = 1e-12  # kg/s; a line without flow is at the coolant's temperature
+_COLDEST_WATER = q.ZERO_CELSIUS + 1
+_INSIDE_LIQUID = 1e-6  # K; exactly at its boiling point a pure fluid counts as vapour
+_LATENT_SHARE = 2e-7  # kg of condensate per J of duty, from which it bends the curve: about half; assumed
 _HOTTEST_WATER = q.ZERO_CELSIUS + 95
 _KEYS_OF = {
     name: [f"{name}_{key}" for key in ("temperature", "flow", "temperature_rise")] for name in COOLANTS
@@ -42,10 +54,11 @@ class _Rating(NamedTuple):
 
 
 class Cooler(Resistance):
-    """Cools the gas, to a given temperature or as its surface allows, and removes condensed water."""
+    """Cools the gas, to a given temperature or as its surface allows, and removes what condenses."""
 
     type_name = "cooler"
-    exactly_one_of = (("outlet_temperature", "approach", "ua", "design"),)
+    exactly_one_of = (("outlet_temperature", "approach", "subcooling", "ua", "design"),)
+    takes_liquid = True
     at_most_one_of = (  # type: ignore[assignment]
         *Resistance.at_most_one_of,
         ("water_flow", "water_temperature_rise"),
@@ -55,7 +68,7 @@ class Cooler(Resistance):
     outputs = {
         **Resistance.outputs,
         "duty": Output(q.POWER, "heat removed, that of condensation included"),
-        "condensate": Output(q.MASS_FLOW, "liquid water removed"),
+        **CONDENSATE_OUTPUTS,
         "water_flow": Output(q.MASS_FLOW, "cooling water"),
         "air_flow": Output(q.MASS_FLOW, "cooling air"),
         "coolant_outlet_temperature": Output(q.TEMPERATURE, "water or air as it leaves"),
@@ -70,6 +83,10 @@ class Cooler(Resistance):
     approach: float | None = number(
         q.TEMPERATURE_DIFFERENCE, "gas outlet above the coolant's supply", default=None, at_least=0
     )
+    subcooling: float | None = number(
+        q.TEMPERATURE_DIFFERENCE, "as a condenser: all leaves as liquid, this far below its bubble point", default=None, at_least=0
+    )
+    separates: bool = flag("false keeps the liquid in its outlet, as a condenser or ahead of a scrubber", default=True)
     ua: float | None = number(
         q.CONDUCTANCE, "rates it: clean counterflow UA, the same at all flows", default=None, at_least=1e-6
     )
@@ -120,6 +137,8 @@ class Cooler(Resistance):
 
     def check(self) -> None:
         super().check()
+        if self.subcooling is not None and self.given.get("separates"):
+            raise InputError("with subcooling all of it is liquid, so there is nothing to separate")
         given, coolant = self.given, self.coolant
         other = "air" if coolant == "water" else "water"
         for key in _KEYS_OF[other]:
@@ -141,29 +160,42 @@ class Cooler(Resistance):
         if self.fouling_resistance is not None and self.area is None:
             raise InputError("fouling_resistance needs the area that it refers to")
 
+    @property
+    def makes_liquid(self) -> bool:
+        return self.subcooling is not None or not self.separates
+
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
-        pressure, obstacle = self.outlet_pressure(inlet)
+        pressure, obstacle = self.resisted(inlet)
         rating = None
         if self.outlet_temperature is not None:
             temperature = float(self.outlet_temperature)
+        elif self.subcooling is not None:
+            temperature = context.recall(_bubble_point, inlet.gas, pressure) - self.subcooling - _INSIDE_LIQUID
         elif self.approach is not None:
             temperature = (self._supply_temperature(context.ambient) or 0.0) + self.approach
         else:
             surface = self.design and context.recall(Cooler._surface, self, self.design, context.ambient)
-            rating = context.recall(Cooler._rate, self, inlet, pressure, surface, context.ambient)
+            rating = context.recall(Cooler._rate, self, inlet, pressure, surface, context.ambient, context.wet)
             temperature = rating.outlet_temperature
-        cooled = context.recall(water.cool, inlet.state.gas, pressure, temperature)
-        duty = inlet.mass_flow * (inlet.state.enthalpy - cooled.enthalpy)
-        condensate = inlet.mass_flow * cooled.liquid_fraction
-        outlet = Stream(cooled.vapour, inlet.mass_flow - condensate)
+        if context.wet:
+            state = context.at_pt(inlet.gas, pressure, temperature)
+            enthalpy, outlet, liquid = state.enthalpy, Stream(state, inlet.mass_flow), Stream(state, 0.0)
+            if not self.makes_liquid:
+                outlet, liquid, emptied = parted(state, inlet.mass_flow)
+                obstacle = obstacle or (emptied and LiquidError(emptied.notice.reworded("{notice}; for a condenser set separates = false")))
+        else:
+            cooled = context.recall(water.cool, inlet.state.gas, pressure, temperature)
+            enthalpy, liquid = cooled.enthalpy, Stream(cooled.liquid or cooled.vapour, inlet.mass_flow * cooled.liquid_fraction)
+            outlet = Stream(cooled.vapour, inlet.mass_flow - liquid.mass_flow)
+        duty, ambient, wet = inlet.mass_flow * (inlet.state.enthalpy - enthalpy), context.ambient, context.wet
         return Outcome(
             (outlet,),
-            {"duty": duty, "condensate": condensate, "pressure_drop": inlet.state.pressure - pressure},
+            {"duty": duty, "condensate": liquid.mass_flow, "pressure_drop": inlet.state.pressure - pressure},
             heat=duty,
-            removed=(Stream(cooled.liquid, condensate),) if cooled.liquid else (),
+            removed=(liquid,) if liquid.mass_flow else (),
             obstacle=obstacle,
-            warnings=lambda: self._warnings(inlet, outlet, duty, rating, context.ambient),
-            details=lambda: self._coolant_results(inlet, outlet, duty, rating, context.ambient),
+            warnings=lambda: self._warnings(inlet, outlet, duty, rating, ambient, wet),
+            details=lambda: condensate_results(liquid) | self._coolant_results(inlet, outlet, duty, rating, ambient, wet),
         )
 
     def _supply_temperature(self, ambient: Ambient) -> float | None:
@@ -182,14 +214,14 @@ class Cooler(Resistance):
 
     def _surface(self, design: DesignPoint, ambient: Ambient) -> Surface:
         inlet = design.inlet()
-        pressure, obstacle = self.outlet_pressure(inlet)
+        pressure, obstacle = self.resisted(inlet)
         if obstacle is not None:
             raise InputError(f"design: {obstacle}")
         return design.surface(
             inlet, pressure, COOLANTS[self.coolant], self._gas_share, float(ambient.pressure)
         )
 
-    def _rate(self, inlet: Stream, pressure: float, surface: Surface | None, ambient: Ambient) -> _Rating:
+    def _rate(self, inlet: Stream, pressure: float, surface: Surface | None, ambient: Ambient, wet: bool) -> _Rating:
         state, flow, supply = inlet.state, max(inlet.mass_flow, _LEAST_FLOW), self._supply(ambient)
         given_flow = self.water_flow or self.air_flow
         if surface is None:
@@ -204,7 +236,7 @@ class Cooler(Resistance):
         else:
             deposit = self.fouling / (1 - self.fouling) / nominal
         service = 1 / (gas_film + rest + deposit)
-        curve = CoolingCurve(at_ph(state, pressure, state.enthalpy), supply.temperature)
+        curve = cooling_curve(state, pressure, supply.temperature, wet)
         outlet = curve.outlet_temperature(
             service / flow, flow / (coolant_flow * supply.cp), gas_film * service
         )
@@ -226,21 +258,20 @@ class Cooler(Resistance):
         return float(self.water_temperature_rise if self.coolant == "water" else self.air_temperature_rise)
 
     def _coolant_results(
-        self, inlet: Stream, outlet: Stream, duty: float, rating: _Rating | None, ambient: Ambient
+        self, inlet: Stream, outlet: Stream, duty: float, rating: _Rating | None, ambient: Ambient, wet: bool
     ) -> Results:
         supply = self._supply(ambient)
         flow, rise = self._coolant_use(duty, rating, supply)
         results = {f"{self.coolant}_flow": flow}
         if self._supply_temperature(ambient) is None:
-            return results
+            return results if outlet.temperature > _COLDEST_WATER or self.water_flow else {}
         results["coolant_outlet_temperature"] = supply.temperature + rise
         results["approach"] = outlet.temperature - supply.temperature
         if rating is not None:
             return results | {"ua": rating.clean_ua, "service_ua": rating.service_ua}
         if duty > 0 and outlet.temperature > supply.temperature:
-            hot = at_ph(inlet.state, outlet.pressure, inlet.state.enthalpy)
             warming = inlet.mass_flow / (flow * supply.cp)
-            needed = CoolingCurve(hot, supply.temperature).conductance(
+            needed = cooling_curve(inlet.state, outlet.pressure, supply.temperature, wet, outlet.temperature).conductance(
                 outlet.temperature, warming, self._gas_share
             )
             if 0 < needed < math.inf:
@@ -248,9 +279,14 @@ class Cooler(Resistance):
         return results
 
     def _warnings(
-        self, inlet: Stream, outlet: Stream, duty: float, rating: _Rating | None, ambient: Ambient
+        self, inlet: Stream, outlet: Stream, duty: float, rating: _Rating | None, ambient: Ambient, wet: bool
     ) -> Iterator[str]:
-        cold, coolant = self._supply_temperature(ambient), self.coolant
+        supply, coolant = self._supply_temperature(ambient), self.coolant
+        cold = _COLDEST_WATER if supply is None and self.water_flow else supply
+        if self.fouling_resistance is None:
+            yield from unused(self, ("area",), "has no effect without fouling_resistance")
+        if rating is None and supply is None:
+            yield from unused(self, ("gas_film_share",), "has no effect without the coolant's temperature")
         if duty < 0 and outlet.temperature > inlet.temperature:
             yield COOLER_HEATS(
                 "it heats the gas, which arrives at only {temperature}",
@@ -271,7 +307,13 @@ class Cooler(Resistance):
                     coolant=coolant,
                     remedy=remedy,
                 )
-            elif by_flow and coolant == "water" and cold + rise > _HOTTEST_WATER:
+            elif rating is None and supply and cold + rise > outlet.temperature and _is_bent(inlet, outlet, duty, wet):
+                if "ua" not in self._coolant_results(inlet, outlet, duty, rating, ambient, wet):
+                    yield TEMPERATURES_CROSS(
+                        "the temperatures cross inside it, where the gas gives most of its heat; no surface does this duty. Let the {coolant} warm less",
+                        coolant=coolant,
+                    )
+            elif by_flow and supply and coolant == "water" and cold + rise > _HOTTEST_WATER:
                 leaving = q.show(cold + rise, q.TEMPERATURE, 4)
                 yield WATER_MAY_BOIL(
                     "the water leaves at {temperature} and may boil; raise water_flow", temperature=leaving
@@ -282,3 +324,15 @@ class Cooler(Resistance):
             yield FOULING_TINY(
                 "this fouling is a tiny share of the UA; for m2 K/W give fouling_resistance and area"
             )
+
+
+def _is_bent(inlet: Stream, outlet: Stream, duty: float, wet: bool) -> bool:
+    """Whether the cooling curve may sag enough to meet the coolant's line between its ends."""
+    return wet or is_dense(inlet.state) or inlet.mass_flow - outlet.mass_flow > _LATENT_SHARE * duty
+
+
+def _bubble_point(gas: Gas, pressure: float) -> float:
+    if (temperature := bubble_temperature(gas, pressure)) is None:
+        wording = "subcooling: the fluid has no bubble point at {pressure}; give outlet_temperature"
+        raise SolveError(Message(wording, pressure=q.show(pressure, q.PRESSURE)))
+    return temperature

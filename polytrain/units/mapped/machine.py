@@ -100,11 +100,11 @@ class OnMap(Compressor):
             )
         return chart.angles[0]
 
-    def running(self, suction: State, context: Context) -> Running:
+    def speed_line(self, suction: State, context: Context) -> Running:
         raise NotImplementedError
 
     def nominal_flow(self, suction: State, context: Context) -> float:
-        running = self.running(suction, context)
+        running = self.speed_line(suction, context)
         return (running.surge_flow + running.choke_flow) / 2
 
     def outcome(

@@ -117,7 +117,7 @@ class Mapped(OnMap):
             )
         return self._charts[ambient_pressure]
 
-    def running(self, suction: State, context: Context) -> Running:
+    def speed_line(self, suction: State, context: Context) -> Running:
         speed = None if context.speed is None else self.required_speed(context)
         return context.recall(Mapped._running, self, suction, speed, float(context.ambient.pressure))
 
@@ -168,7 +168,7 @@ class Mapped(OnMap):
         return max(1 - (1 - best) * ratio, _LEAST_EFFICIENCY) / best
 
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
-        running = self.running(inlet.state, context)
+        running = self.speed_line(inlet.state, context)
         position = (inlet.mass_flow - running.surge_flow) / (running.choke_flow - running.surge_flow)
         outcome = self.outcome(
             inlet, running, position, self._warnings, lambda: self._details(inlet, running)

@@ -1,5 +1,8 @@
 """A shaft: speed for its stages, and the sum of their power and thrust."""
 
+from polytrain.kit.drivers import overload
+from polytrain.kit.declarations import flag
+from typing import Any
 import math
 from collections.abc import Callable, Iterator, Sequence
 
@@ -13,7 +16,6 @@ from polytrain.notices import Code
 from polytrain.units.shaft.gearing import Coupling, Gear
 
 SHAFT_IDLE = Code("shaft_idle", "A shaft turns nothing.")
-DRIVER_OVERLOAD = Code("driver_overload", "A shaft takes more than its `power_limit`.")
 THRUST_UNKNOWN = Code("thrust_unknown", "A shaft's net thrust cannot be found.")
 THRUST_REVERSAL = Code("thrust_reversal", "A drum outweighs the impellers.")
 THRUST_OVERLOAD = Code("thrust_overload", "The net thrust is above `thrust_limit`.")
@@ -52,6 +54,7 @@ class Shaft(Drive):
     }
 
     speed: float | None = number(q.SPEED, "speed; stages without geometry need none", default=None, above=0)
+    free: bool = flag("whether it has no driver: its speed, from the given start, balances its powers")
     driven_by: str | None = text("name of the shaft that drives this one", default=None)
     gear_ratio: float = number(
         q.RATIO, "its speed over that of driven_by", default=1.0, above=0, at_most=1000
@@ -90,6 +93,8 @@ class Shaft(Drive):
     coupling: Coupling | None = group(Coupling, "for its thrust", default=None)
 
     def check(self) -> None:
+        if self.free and self.speed is None:
+            raise InputError("a free shaft needs a speed to start from; without one, let a specification bring its power to 0")
         if self.gear is not None and self.driven_by is None:
             raise InputError("gear belongs on the pinion's shaft, which has driven_by")
         if self.loss_speed is not None and not self.mechanical_loss:
@@ -109,6 +114,9 @@ class Shaft(Drive):
         if self.speed is not None:
             return float(self.speed)
         return None if driver_speed is None else driver_speed * self.gear_ratio
+
+    def own_specs(self) -> list[dict[str, Any]]:
+        return [{"vary": "speed", "target": "power", "value": 0.0}] if self.free else []
 
     def rotor_order(self) -> tuple[str, ...]:
         return self.order
@@ -133,7 +141,9 @@ class Shaft(Drive):
         if self.loss_speed and context.speed:
             loss *= (context.speed / self.loss_speed) ** self.loss_exponent
         delivered = sum([outcome.power for _, outcome in loads])
-        power = delivered / self.mechanical_efficiency + loss
+        # What expanders give passes the bearings once, to the stages or to the coupling.
+        through = delivered - (1 - self.mechanical_efficiency) * sum([min(o.power, 0.0) for _, o in loads])
+        power = max(through / self.mechanical_efficiency, through) + loss
         results: Results = {
             "gas_power": float(
                 sum([outcome.power for unit, outcome in loads if not isinstance(unit, Drive)])
@@ -142,7 +152,7 @@ class Shaft(Drive):
             "power": power,
         }
         if self.driven_by is None:
-            results["driver_power"] = power / self.driver_efficiency
+            results["driver_power"] = max(power / self.driver_efficiency, power * self.driver_efficiency)
         if context.speed is not None:
             results |= {"speed": context.speed, "torque": power / (context.speed * math.pi / 30)}
         found: list[Results] = []
@@ -187,14 +197,7 @@ class Shaft(Drive):
     def _warnings(self, results: Results, loads: Loads, thrust: Callable[[], Results]) -> Iterator[str]:
         if all(isinstance(unit, Passage) for unit, _ in loads):
             yield SHAFT_IDLE("it turns no stage; name it as the shaft of each stage that it drives")
-        if self.power_limit is not None and results["power"] > self.power_limit * (1 + 1e-7):
-            yield (
-                DRIVER_OVERLOAD(
-                    "power {power} is above the driver's limit, {limit}",
-                    power=q.show(results["power"], q.POWER),
-                    limit=q.show(self.power_limit, q.POWER),
-                )
-            )
+        yield from overload(results["power"], self.power_limit)
         has_drum = any(isinstance(unit, Seal) and unit.is_drum for unit, _ in loads)
         if not has_drum and self.given.keys().isdisjoint(_OF_THE_THRUST):
             return

@@ -7,7 +7,7 @@ from polytrain.errors import InputError, SolveError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.graph.wiring import has_free_flow
 from polytrain.flowsheet.result import Result
-from polytrain.flowsheet.solving.network import Network
+from polytrain.flowsheet.solving.network import Network, Train
 from polytrain.notices import Code, Message, Notice
 from polytrain.studies.rating.train_map.settings import Setting, Values, settings
 from polytrain.studies.rating.train_map.tracing import AT_EDGE, Trace, Tracer
@@ -107,7 +107,7 @@ def _bare(train: Flowsheet, result: Result | None) -> Flowsheet:
 def _feed_shares(train: Flowsheet, result: Result | None) -> dict[str, float]:
     """Each feed's flow over the main one's: side streams keep their share along a line."""
     layout, feed = train.layout, train.layout.main_line[0]
-    sides = [name for name in layout.sources if name != feed and name not in layout.headers]
+    sides = [name for name in layout.sources if name != feed and name not in layout.supplies]
     if result is not None:
         return {name: result[f"{name}.mass_flow"] / result[f"{feed}.mass_flow"] for name in (feed, *sides)}
     for name in sides:
@@ -117,7 +117,7 @@ def _feed_shares(train: Flowsheet, result: Result | None) -> dict[str, float]:
 
 
 def _starting_flow(machine: Flowsheet) -> float:
-    network = Network(machine.layout, machine.parts, machine.ambient)
+    network = Network(Train(machine.layout, machine.parts, machine.ambient, machine.layout.is_wet))
     return network.nominal_flow(machine.layout.main_line[0], machine.parts)
 
 

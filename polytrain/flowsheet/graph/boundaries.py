@@ -1,0 +1,70 @@
+"""The parts of a flowsheet that have totals of their own: each separate line, and each machine."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import networkx as nx
+
+from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
+from polytrain.flowsheet.graph.layout import Layout
+from polytrain.kit.roles import Assembly, Unit
+
+
+class Circuit(NamedTuple):
+    """Units that lines join, with the streams that enter and leave them."""
+
+    steps: Sequence[str]
+    feeds: Sequence[Port]  # the main one first
+    products: Sequence[Port]
+    end: Port | None  # of its main line, if that is a product
+
+
+class Boundary(NamedTuple):
+    """The whole flowsheet, or one machine."""
+
+    prefix: str
+    circuits: Sequence[Circuit]  # the main one first
+
+    def holds(self, name: str) -> bool:
+        return name.startswith(self.prefix)
+
+
+def whole(layout: Layout) -> Boundary:
+    graph: nx.Graph[str] = nx.Graph((source.unit, target.unit) for source, target in layout.lines.items())
+    circuits = []
+    for names in nx.connected_components(graph):
+        sources = [name for name in layout.sources if name in names]
+        if sources:
+            line = layout.longest_line(sources)
+            feeds = [Port(name, OUTLET) for name in sorted(sources, key=line[0].__ne__)]
+            products = [Port(name, INLET) for name in layout.products if name in names]
+            end = Port(line[-1], INLET) if line[-1] in layout.products else None
+            circuits.append(
+                Circuit([step.name for step in layout.steps if step.name in names], feeds, products, end)
+            )
+    circuits.sort(
+        key=lambda circuit: (
+            circuit.feeds[0].unit != layout.main_line[0],
+            layout.sources.index(circuit.feeds[0].unit),
+        )
+    )
+    return Boundary("", circuits)
+
+
+def of_machine(layout: Layout, units: Mapping[str, Unit], name: str) -> Boundary:
+    machine, prefix = units[name], f"{name}."
+    assert isinstance(machine, Assembly)
+    inside = machine.inside()
+    steps = [step.name for step in layout.steps if step.name.startswith(prefix)]
+    feed, end = Port(prefix + inside.feed, OUTLET), Port(prefix + inside.product, INLET)
+    own = {
+        source.unit: target.unit
+        for source, target in layout.lines.items()
+        if source.unit in steps and target.unit in steps
+    }
+    reached = {target.unit for source, target in layout.lines.items() if source.unit in steps}
+    feeds = [Port(n, OUTLET) for n in own if n not in reached and (n in layout.joints or n in layout.sources)]
+    products = [
+        Port(n, INLET) for n in steps if n not in own and (n in layout.joints or n in layout.products)
+    ]
+    return Boundary(prefix, [Circuit(steps, sorted(feeds, key=feed.__ne__), products, end)])

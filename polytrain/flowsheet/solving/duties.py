@@ -1,0 +1,100 @@
+"""Which goal each freed input serves: its target, a limit that took over, or a target handed on to it."""
+
+from collections.abc import Iterator, Sequence
+
+from polytrain.errors import SpecificationError
+from polytrain.flowsheet.solving.system import Aim, read
+from polytrain.flowsheet.spec import Control, Goal
+from polytrain.flowsheet.values.paths import find_input
+from polytrain.flowsheet.values.snapshot import Snapshot
+from polytrain.notices import Message
+
+_SLACK = 1e-8
+
+
+class Duties:
+    def __init__(self, controls: Sequence[Control]):
+        self._controls = {control.path: control for control in controls}
+        self._next = {control.after: control for control in controls if control.after in self._controls}
+        self._goals: dict[str, Goal | None] = {control.path: control.goal for control in controls}
+        self._targets = {
+            control.path: control.goal for control in controls if control.goal
+        }  # who has each now
+        self._resting: list[Aim] = []  # at a bound, while a limit holds the same result
+        self.held: dict[str, float] = {}  # the inputs that have gone as far as they can
+
+    def leader(self, control: Control) -> Control:
+        return self.leader(self._controls[control.after]) if control.after in self._controls else control
+
+    def aims(self) -> list[Aim]:
+        return [
+            Aim(
+                control,
+                goal,
+                not goal.side and (path in self._next or control.saturate or self.leader(control).saturate),
+            )
+            for path, control in self._controls.items()
+            if (goal := self._goals[path]) is not None
+        ]
+
+    def given_up(self, control: Control) -> Goal | None:
+        """The target that an input has left for a limit, unless another has taken it over."""
+        return self._targets.get(control.path)
+
+    def missed(self, snapshot: Snapshot) -> Iterator[Aim]:
+        return (aim for aim in self._resting if abs(_excess(aim.goal._replace(side=1), snapshot)) > _SLACK)
+
+    def reassign(self, snapshot: Snapshot, pinned: Sequence[Aim]) -> bool:
+        """Whether any duty has changed, so that the train must be solved again."""
+        broken = dict(self._broken(snapshot))
+        for path, limit in broken.items():
+            for aim in self.aims():
+                if (
+                    aim.control.path != path
+                    and aim.control.path not in broken
+                    and aim.goal.path == limit.path
+                ):
+                    self._make_way(aim, limit, snapshot, aim in pinned)
+            self._goals[path] = limit
+            self._hand_on(path)
+        handing = (
+            [] if broken else [aim for aim in pinned if aim.control.path in self._next and not aim.goal.side]
+        )
+        for aim in handing:
+            self._hold(aim, snapshot)
+            self._hand_on(aim.control.path)
+        return bool(broken or handing)
+
+    def _broken(self, snapshot: Snapshot) -> Iterator[tuple[str, Goal]]:
+        for path, control in self._controls.items():
+            if path in self.held or (control.after and self._goals[path] is None):
+                continue
+            excess = {
+                limit: _excess(limit, snapshot) for limit in control.limits if limit != self._goals[path]
+            }
+            if excess and max(excess.values()) > _SLACK:
+                yield path, max(excess, key=excess.__getitem__)
+
+    def _make_way(self, aim: Aim, limit: Goal, snapshot: Snapshot, is_pinned: bool) -> None:
+        """Two inputs cannot both be free for one result."""
+        if not is_pinned:
+            wording = "{goal}, held by {input}, contradicts the limit {limit}; change one"
+            raise SpecificationError(Message(wording, goal=aim.goal, input=aim.control.path, limit=limit))
+        self._hold(aim, snapshot)
+        self._resting.append(aim)
+
+    def _hold(self, aim: Aim, snapshot: Snapshot) -> None:
+        path = aim.control.path
+        self.held[path], self._goals[path] = (
+            float(find_input(path, snapshot.units, snapshot.ambient)[1] or 0.0),
+            None,
+        )
+
+    def _hand_on(self, path: str) -> None:
+        if path in self._next and path in self._targets:
+            follower = self._next[path].path
+            self._goals[follower] = self._targets[follower] = self._targets.pop(path)
+
+
+def _excess(limit: Goal, snapshot: Snapshot) -> float:
+    return limit.side * (read(snapshot, limit) - limit.value) / (abs(limit.value) or 1.0)

@@ -1,0 +1,125 @@
+"""The search of an input's whole range, after Newton steps from its start have failed."""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from polytrain.errors import SolveError
+from polytrain.flowsheet.solving.network import Train
+from polytrain.flowsheet.solving.system import Aim, Restart, System, read
+from polytrain.flowsheet.values.paths import find_input
+from polytrain.flowsheet.values.snapshot import Snapshot
+from polytrain.kit.roles import Unknown
+from polytrain.notices import Message
+from polytrain.quantities import Measure, show
+
+_EVEN_STEPS = 8  # over a range with two ends
+_FACTORS = (1 / 64, 1 / 16, 1 / 4, 0.5, 0.7, 0.85, 1.0, 1.15, 1.4, 2.0, 4.0, 16.0)  # on the start
+_EDGE_HALVINGS = 7  # towards where the train stops having a solution
+_NARROWINGS = 4  # of a bracket, before Newton steps take over
+
+
+class _Probe(NamedTuple):
+    value: float
+    miss: float | None  # None where the train has no solution
+    restart: Restart | None = None
+
+
+def search_ranges(train: Train, aims: Sequence[Aim], which: Iterable[int]) -> tuple[System, Snapshot] | str:
+    """The solution, or else a sentence on what was searched, which is empty if no value had a solution."""
+    searched = ""
+    for index in which:
+        scan = _Scan(train, aims, index)
+        if (found := scan.solution()) is not None:
+            return found
+        searched = searched or scan.summary()
+    return searched
+
+
+class _Scan:
+    def __init__(self, train: Train, aims: Sequence[Aim], index: int):
+        self._train, self._aims, self._aim = train, aims, aims[index]
+        self._others = [aim for aim in aims if aim is not self._aim]
+        self._written = find_input(self._aim.control.path, train.units, train.ambient)[1] or 0.0
+        self._range = self._aim.control.unknown(self._written)
+        self._probes: list[_Probe] = []
+
+    def _probe(self, value: float) -> _Probe:
+        solved = [probe for probe in self._probes if probe.restart]
+        near = min(solved, key=lambda probe: abs(probe.value - value), default=None)
+        probe = _Probe(value, None)
+        try:
+            system = System(self._train.changed({self._aim.control.path: value}), self._others)
+            snapshot = system.solve(near and near.restart)
+            if snapshot is not None and not snapshot.obstacles:
+                probe = _Probe(
+                    value, read(snapshot, self._aim.goal) - self._aim.goal.value, system.restart(snapshot)
+                )
+        except SolveError:
+            pass
+        self._probes = sorted([*self._probes, probe], key=lambda each: each.value)
+        return probe
+
+    def _brackets(self) -> list[tuple[_Probe, _Probe]]:
+        """The nearest to the start first."""
+        pairs = [
+            (a, b)
+            for a, b in pairwise(self._probes)
+            if a.miss is not None and b.miss is not None and a.miss * b.miss <= 0
+        ]
+        return sorted(pairs, key=lambda pair: abs(pair[0].value + pair[1].value - 2 * self._range.start))
+
+    def solution(self) -> tuple[System, Snapshot] | None:
+        for value in sorted(_grid(self._range), key=lambda value: abs(value - self._range.start)):
+            self._probe(value)
+        for _ in range(_EDGE_HALVINGS):
+            if self._brackets():
+                break
+            for a, b in list(pairwise(self._probes)):
+                if (a.miss is None) != (b.miss is None):
+                    self._probe((a.value + b.value) / 2)
+        for low, high in self._brackets():
+            for _ in range(_NARROWINGS):
+                middle = self._probe((low.value + high.value) / 2)
+                if middle.miss is not None and low.miss is not None:
+                    low, high = (low, middle) if middle.miss * low.miss <= 0 else (middle, high)
+            system = System(self._train.changed({self._aim.control.path: low.value}), self._aims)
+            try:
+                snapshot = system.solve(low.restart)
+            except SolveError:
+                continue
+            if (
+                snapshot is not None
+                and not snapshot.obstacles
+                and self._aim.control.path not in dict(system.stops)
+            ):
+                return system, snapshot
+        return None
+
+    def summary(self) -> str:
+        solved = [probe for probe in self._probes if probe.miss is not None]
+        if len(solved) < 2:
+            return ""
+        goal, control = self._aim.goal, self._aim.control
+        kind = self._written.quantity if isinstance(self._written, Measure) else control.declaration.quantity
+        reached = [goal.value + (probe.miss or 0.0) for probe in solved]
+        return Message(
+            "(Searched: {input} from {lowest} to {highest} gives {least} to {most}.)",
+            input=control.path,
+            lowest=show(solved[0].value, kind, 3),
+            highest=show(solved[-1].value, kind, 3),
+            least=show(min(reached), goal.quantity, 4),
+            most=show(max(reached), goal.quantity, 4),
+        )
+
+
+def _grid(unknown: Unknown) -> set[float]:
+    start, lower, upper, scale = unknown
+    if lower >= 0 and start > 0:
+        values = [start * factor for factor in _FACTORS]
+    else:
+        values = [start + (scale or 1.0) * math.log2(factor) for factor in _FACTORS]
+    if math.isfinite(upper - lower) and upper - lower <= _FACTORS[-1] * max(abs(start), scale or 0.0):
+        values += [lower + (upper - lower) * step / _EVEN_STEPS for step in range(_EVEN_STEPS + 1)]
+    return {min(max(value, lower), upper) for value in values}

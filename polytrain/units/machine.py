@@ -1,0 +1,112 @@
+"""A case as one unit of a larger one."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from typing import Any, NamedTuple, Self
+
+from polytrain.errors import InputError
+from polytrain.kit.declarations import Declaration, flag
+from polytrain.kit.roles import Assembly, Inside, Sink
+
+
+@dataclass(frozen=True, kw_only=True)
+class CaseInput(Declaration):
+    """A flowsheet. A case file names a file instead, which its reader swaps for the flowsheet."""
+
+    def read(self, value: Any, from_file: bool) -> Any:
+        if isinstance(value, str | PathLike):
+            raise InputError("a file can be named only in the case file; from Python pass polytrain.load(FILE)")
+        if not hasattr(value, "to_document"):
+            raise InputError("expected the name of a case file, or a Flowsheet")
+        return value
+
+    def write(self, value: Any) -> Any:
+        return value.to_document()
+
+
+class _Overrides(NamedTuple):
+    values: dict[str, Any]
+    from_file: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class OverridesInput(Declaration):
+    def read(self, value: Any, from_file: bool) -> _Overrides:
+        if not isinstance(value, Mapping):
+            raise InputError('expected a table of paths, such as { "main.speed" = "9000 rpm" }')
+        return _Overrides(dict(value), from_file)
+
+
+class Machine(Assembly):
+    """A case as a unit. Its main feed and product become `inlet` and `outlet`, and paths lead into it."""
+
+    type_name = "machine"
+
+    case: Any = CaseInput(help="the case file")
+    set: Any = OverridesInput(help="overrides of its inputs, by path", default=None)
+    controlled: bool = flag("false leaves its own specifications out", default=True)
+
+    def _adopt(self, given: dict[str, Any]) -> None:
+        if "case" in given and (overrides := given.pop("set", None)) is not None:
+            try:
+                values = dict(_by_path(overrides.values))
+                given["case"] = _overridden(given["case"], values, overrides.from_file)
+            except InputError as error:
+                raise error.within("set") from None
+        super()._adopt(given)
+
+    def check(self) -> None:
+        end = self.case.layout.main_line[-1]
+        if not isinstance(self.case.units.get(end), Sink) or "." in self.case.layout.main_line[0]:
+            raise InputError(f"case: its main line must run from a feed to a product of its own, but ends at {end}")
+
+    def inside(self) -> Inside:
+        return self._inside
+
+    @cached_property
+    def _inside(self) -> Inside:
+        line = self.case.layout.main_line
+        return Inside(self.case.units, self.case.connections, line[0], line[-1])
+
+    def own_specs(self) -> Sequence[Any]:
+        return self.case.all_specs(self.controlled)
+
+    def changed(self, changes: Mapping[str, Any], from_file: bool = False) -> Self:
+        own = {path: value for path, value in changes.items() if path.partition(".")[0] in self.declared}
+        inner = {path: value for path, value in changes.items() if path not in own}
+        given = self.given | ({"case": _overridden(self.case, inner, from_file)} if inner else {})
+        return self._from_checked(self._read(given, own, from_file))
+
+    def inputs(self) -> Iterator[tuple[str, Declaration, Any]]:
+        yield from ((key, self.declared[key], getattr(self, key)) for key in ("running", "controlled"))
+        for name, unit in self.case.units.items():
+            if name not in self._inside[2:]:
+                yield from ((f"{name}.{path}", declaration, value) for path, declaration, value in unit.inputs())
+
+    def at_ambient(self, ambient_pressure: float) -> Self:
+        if self.case.ambient.pressure == ambient_pressure:
+            return self
+        return self._from_checked(self.given | {"case": self.case.changed({"ambient.pressure": float(ambient_pressure)})})
+
+    def __repr__(self) -> str:
+        return f"Machine({self.case!r})"
+
+
+def _overridden(case: Any, changes: Mapping[str, Any], from_file: bool) -> Any:
+    line, targets = case.layout.main_line, {spec.target for spec in case.specs}
+    for path in changes:
+        if path.partition(".")[0] in (line[0], line[-1], "ambient") and path not in targets:
+            raise InputError(f"{path} belongs to the larger train here; set it there")
+    return case.changed(changes, from_file=from_file)
+
+
+def _by_path(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """TOML reads an unquoted dotted key as nested tables; a gas or a table of curves is one value."""
+    for key, value in table.items():
+        is_whole = key.rpartition(".")[2] in ("gas", "to_branch") or (isinstance(value, Mapping) and "rows" in value)
+        if isinstance(value, Mapping) and not is_whole:
+            yield from _by_path(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value

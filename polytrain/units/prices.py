@@ -1,0 +1,28 @@
+"""What a plant pays for what it uses."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from polytrain import quantities as q
+from polytrain.kit.declarations import number
+from polytrain.kit.roles import Tariff
+
+
+def _price(help: str) -> Any:
+    return number(q.RATIO, help, default=0.0)
+
+
+class Prices(Tariff):
+    """Prices in any one currency, which give `total.cost_per_hour`. A case file may hold them as `[prices]`."""
+
+    type_name = "prices"
+
+    electricity_per_kwh: float = _price("also what generated power earns")
+    steam_per_tonne: float = _price("of steam turbines")
+    fuel_per_gj: float = _price("of gas turbines, by the lower heating value")
+    co2_per_tonne: float = _price("from that fuel")
+    water_per_m3: float = _price("cooling water")
+
+    def cost_per_hour(self, used: Mapping[str, float]) -> float:
+        per_tonne = self.steam_per_tonne * used["steam_flow"] + self.co2_per_tonne * used["co2_flow"] + self.water_per_m3 * used["water_flow"]
+        return self.electricity_per_kwh * used["electric_power"] / 1e3 + 3.6 * per_tonne + 3.6e-6 * self.fuel_per_gj * used["fuel_power"]

@@ -1,0 +1,68 @@
+"""A steam turbine that drives a shaft."""
+
+from functools import cached_property
+
+from polytrain import quantities as q
+from polytrain.correlations.turbine import efficiency_share
+from polytrain.errors import InputError
+from polytrain.kit.declarations import number
+from polytrain.kit.drivers import DRIVER_OUTPUTS, driven_backwards, overload
+from polytrain.kit.roles import Context, Driver, Outcome
+from polytrain.kit.stream import Output
+from polytrain.properties import State, equilibrium_ph, equilibrium_ps, equilibrium_pt, real_gas
+
+
+class SteamTurbine(Driver):
+    """Its steam flow is linear in the load (Willans's line), on CoolProp's water."""
+
+    type_name = "steam_turbine"
+    outputs = {
+        **DRIVER_OUTPUTS,
+        "steam_flow": Output(q.MASS_FLOW, "steam that it takes"),
+        "exhaust_temperature": Output(q.TEMPERATURE, "of the steam"),
+        "exhaust_wetness": Output(q.RATIO, "share of it that is liquid"),
+    }
+
+    steam_pressure: float = number(q.PRESSURE, "of the live steam", at_least=1e3, at_most=1e8)
+    steam_temperature: float = number(q.TEMPERATURE, "of the live steam", at_least=275, at_most=1200)
+    exhaust_pressure: float = number(q.PRESSURE, "back pressure, or that of the condenser", at_least=700)
+    isentropic_efficiency: float = number(q.RATIO, "at its coupling, at rated power and speed", at_least=0.1, at_most=1)
+    rated_power: float | None = number(q.POWER, "without it, the efficiency holds at any load", default=None, above=0)
+    rated_speed: float | None = number(q.SPEED, "without it, the efficiency holds at any speed", default=None, above=0)
+    no_load_steam: float = number(q.RATIO, "share of the rated steam flow that gives no power; assumed", default=0.1, at_least=0, at_most=0.5)
+
+    def check(self) -> None:
+        if self.exhaust_pressure >= self.steam_pressure:
+            raise InputError("exhaust_pressure must be below steam_pressure")
+        if self.rated_power is None and "no_load_steam" in self.given:
+            raise InputError("no_load_steam needs rated_power")
+
+    @cached_property
+    def _ends(self) -> tuple[State, State]:
+        live = equilibrium_pt(real_gas("water"), float(self.steam_pressure), float(self.steam_temperature))
+        if live.liquid_fraction:
+            raise InputError("steam_temperature is below boiling at steam_pressure")
+        return live, equilibrium_ps(live, float(self.exhaust_pressure), live.entropy)
+
+    def supply(self, power: float, speed: float | None, context: Context) -> Outcome:
+        (live, ideal), given = self._ends, max(power, 0.0)
+        if self.rated_speed is not None and speed is None:
+            raise InputError("rated_speed needs a shaft with a speed")
+        efficiency = self.isentropic_efficiency * efficiency_share((speed or 0.0) / self.rated_speed if self.rated_speed else 1.0)
+        if self.rated_power is not None:
+            given += self.no_load_steam * (self.rated_power - given)
+        drop = live.enthalpy - ideal.enthalpy
+        steam = given / (efficiency * drop)
+        results = {
+            "output_power": power,
+            "input_power": steam * drop,
+            "steam_flow": steam,
+            "running_efficiency": power / (steam * drop) if steam else efficiency,
+            **({"load": power / self.rated_power} if self.rated_power else {}),
+        }
+
+        def exhaust() -> dict[str, float]:
+            state = equilibrium_ph(ideal, ideal.pressure, live.enthalpy - results["running_efficiency"] * drop)
+            return {"exhaust_temperature": state.temperature, "exhaust_wetness": state.liquid_fraction}
+
+        return Outcome((), results, obstacle=driven_backwards(power), warnings=lambda: overload(power, self.rated_power), details=exhaust)
