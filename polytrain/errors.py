@@ -98,3 +98,14 @@ def unknown_name(kind: str, name: object, valid: Iterable[str]) -> InputError:
     listed = list(spelling.values())
     choices = ", ".join(listed[:30]) + (", ..." if len(listed) > 30 else "")
     return InputError(f"unknown {kind} {text!r}; choose from: {choices or 'none here'}")
+
+
+def one_slip_apart(typed: str, meant: str) -> bool:
+    """Whether one letter is added, dropped, replaced, or swapped with its neighbour.
+
+    >>> one_slip_apart("oxigen", "oxygen"), one_slip_apart("propanol", "propane")
+    (True, False)
+    """
+    same = next((i for i, letter in enumerate(typed) if letter != meant[i : i + 1]), len(typed))
+    a, b = typed[same:], meant[same:]
+    return a != b and (a[1:] in (b, b[1:]) or a == b[1:] or a == b[1::-1] + b[2:])

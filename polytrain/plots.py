@@ -12,8 +12,9 @@ from typing import Any
 from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import UnknownPathError
-from polytrain.io.named_files import with_named_files
+from polytrain.io.files import files_behind
 from polytrain.quantities.display import UnitSystem
+from polytrain.show.accounts import accounts
 from polytrain.show.charts.chart import Chart
 from polytrain.show.page import write_page
 from polytrain.show.record import Origin
@@ -60,17 +61,21 @@ def report(
     subject: object, path: str | PathLike[str], units: str = "SI", *, train: Flowsheet | None = None
 ) -> None:
     """Write one self-contained HTML page."""
-    write_page(Path(path), _view(subject, train), _system(units), Origin())
+    view = _view(subject, train)
+    write_page(Path(path), view, _system(units), Origin(), _inputs(view))
 
 
 def export(
     subject: object, path: str | PathLike[str], units: str = "SI", *, train: Flowsheet | None = None
 ) -> None:
-    """Write the tables to an .xlsx or .csv file, though never over a table that their case names."""
+    """Write the tables to an .xlsx or .csv file, though never over a file that they came from."""
     view = _view(subject, train)
+    write_tables(Path(path), view, _system(units), _inputs(view))
+
+
+def _inputs(view: View) -> list[Path | None]:
     cases = [given.source for given in view.inputs.values() if isinstance(given, Flowsheet)]
-    inputs = with_named_files(filter(None, cases))
-    write_tables(Path(path), view, _system(units), inputs)
+    return [*(file for case in cases for file in files_behind(case)), *(each.file for each in accounts(view))]
 
 
 def _view(subject: object, train: Flowsheet | None) -> View:

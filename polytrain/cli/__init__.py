@@ -1,7 +1,10 @@
 """The command line. Each command is a thin module that imports the library only when it runs."""
 
+import errno
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pkgutil import iter_modules
 from typing import Annotated
@@ -10,10 +13,12 @@ import typer
 
 from polytrain import __version__
 from polytrain.cli import commands
-from polytrain.errors import PolytrainError
+from polytrain.errors import InputError, PolytrainError
+from polytrain.io.files import recording
 
 # Every module of `commands` is one; the main job leads the help.
 COMMANDS = tuple(sorted((module.name for module in iter_modules(commands.__path__)), key="run".__ne__))
+_WRITE_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EPIPE)
 
 
 def _show_version(wanted: bool) -> None:
@@ -28,6 +33,25 @@ def _options(
     ] = False,
 ) -> None:
     """Simulate compressor trains on real gas. Exit status: 0 solved, 2 bad input, 3 no solution."""
+
+
+@contextmanager
+def _watched_output() -> Iterator[None]:
+    """Make an error of ours out of standard output that cannot be written, as on a full disk."""
+    try:
+        try:
+            yield
+        finally:
+            if sys.stdout is not None:
+                sys.stdout.flush()
+    except OSError as error:
+        if error.errno not in _WRITE_FAULTS:
+            raise
+        with suppress(OSError, ValueError):  # or Python would fail again on the rest, as it exits
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if error.errno == errno.EPIPE:  # its reader has seen enough
+            sys.exit(1)
+        raise InputError(f"the output cannot be written: {error.strerror}") from None
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -48,7 +72,8 @@ def main(arguments: list[str] | None = None) -> None:
         app.command(name)(import_module(f"polytrain.cli.commands.{name}").command)
     chosen: dict[str, object] = {}
     try:
-        app(arguments, prog_name="polytrain", obj=chosen)
+        with recording(), _watched_output():
+            app(arguments, prog_name="polytrain", obj=chosen)
     except PolytrainError as error:
         print(f"error: {error.notice.in_units(chosen['units']) if chosen else error}", file=sys.stderr)
         sys.exit(error.exit_status)

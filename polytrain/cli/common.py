@@ -42,17 +42,22 @@ UnitsOption = Annotated[
 
 def overrides_from(settings: list[str] | None) -> dict[str, Any]:
     """The PATH=VALUE texts of --set. An empty value unsets; a list or table is written as in TOML."""
+    from polytrain.io.documents import MAX_DEPTH, check_depth
+
     overrides: dict[str, Any] = {}
     for setting in settings or ():
         path, equals, text = (part.strip() for part in setting.partition("="))
         if not equals or not path:
             raise InputError(f'--set {setting}: expected PATH=VALUE, such as inlet.temperature="35 degC"')
+        if path.count(".") > MAX_DEPTH:
+            raise InputError(f"--set {path[:40]}...: the path is nested more than {MAX_DEPTH} deep")
         overrides[path] = text or None
         if text.startswith(("[", "{", '"')):
             try:
                 overrides[path] = tomllib.loads(f"value = {text}")["value"]
             except (ValueError, RecursionError) as error:
                 raise InputError(f"--set {path}: not a valid list, table or quoted text: {error}") from None
+    check_depth(overrides)
     return overrides
 
 

@@ -22,7 +22,7 @@ TablesOption = Annotated[
 
 
 class Outputs:
-    """`inputs` are the files that the command reads; those that they name in turn are found here."""
+    """No file that the command reads is overwritten, nor are `inputs` and the files that they name."""
 
     def __init__(
         self,
@@ -38,21 +38,15 @@ class Outputs:
         self._inputs: list[Path] = []
         if report is None and tables is None and case is None:
             return
-        from polytrain.io.files import refuse_inputs
+        from polytrain.io.files import check_writable, reserve
         from polytrain.io.named_files import with_named_files
         from polytrain.show.rows import check_suffix
 
-        given = [
-            text
-            for key, value in context.params.items()
-            if key.startswith("settings")
-            for text in value or ()
-        ]
-        self._inputs = with_named_files(filter(None, inputs), [text.partition("=")[2] for text in given])
+        self._inputs = with_named_files(filter(None, inputs))
         targets = [path for path in (report, tables, case) if path is not None]
         for path in targets:
-            _check_place(path)
-            refuse_inputs(path, self._inputs)
+            check_writable(path, self._inputs)
+            reserve(path)
         if tables is not None:
             check_suffix(tables)
         if report is not None:
@@ -64,12 +58,16 @@ class Outputs:
 
     def deliver(self, subject: Any, as_json: bool, case: Path | None = None) -> None:
         """Write the files, then print the JSON or the tables. `case` is a file that the study wrote."""
+        from polytrain.io.files import files_read
         from polytrain.show import terminal
+        from polytrain.show.accounts import accounts
         from polytrain.show.view import view_of
 
         self.write(subject)
         if as_json:
-            print_json(subject.to_dict())
+            has_tables = any(file.suffix.lower() != ".toml" for file in files_read())
+            tables = [each.to_dict() for each in accounts(view_of(subject))] if has_tables else []
+            print_json(subject.to_dict() | ({"tables": tables} if tables else {}))
         else:
             terminal.print_view(view_of(subject), self._units)
             self.announce(case)
@@ -78,6 +76,7 @@ class Outputs:
         """Write the files that were asked for."""
         if self._report is None and self._tables is None:
             return
+        from polytrain.io.files import files_read
         from polytrain.show.page import write_page
         from polytrain.show.record import Origin
         from polytrain.show.view import view_of
@@ -87,8 +86,8 @@ class Outputs:
         if self._tables is not None:
             write_tables(self._tables, view, self._units, self._inputs)
         if self._report is not None:
-            origin = Origin(shlex.join(_words(self._context)), self._inputs)
-            for failure in write_page(self._report, view, self._units, origin):
+            origin = Origin(shlex.join(_words(self._context)), files_read())
+            for failure in write_page(self._report, view, self._units, origin, self._inputs):
                 print(f"warning: {self._report}: {failure}", file=sys.stderr)
 
     def announce(self, case: Path | None = None) -> None:
@@ -97,19 +96,6 @@ class Outputs:
             f"wrote {path}" for path in (case or self._case, self._tables, self._report) if path is not None
         ]:
             print("", *written, sep="\n")
-
-
-def _check_place(path: Path) -> None:
-    try:
-        folder = Path(os.path.realpath(path)).parent
-        if path.exists() and not path.is_file():
-            raise InputError(f"{path}: cannot be written: it is not a plain file")
-        if not folder.is_dir():
-            raise InputError(f"{path}: cannot be written: there is no folder {path.parent}; make it first")
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot be written: {getattr(error, 'strerror', None) or error}") from None
-    if not os.access(folder, os.W_OK):
-        raise InputError(f"{path}: cannot be written: its folder is read-only")
 
 
 def _words(context: typer.Context) -> Iterator[str]:

@@ -9,7 +9,7 @@ from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.flowsheet import MAX_UNITS, Flowsheet
 from polytrain.flowsheet.spec import Spec
 from polytrain.io.documents import FORMAT, check_keys, expect_table, read_toml
-from polytrain.io.files import write_text
+from polytrain.io.files import files_behind, loading, write_text
 from polytrain.io.tables import resolve_tables
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.roles import Unit
@@ -19,7 +19,8 @@ from polytrain.units.registry import unit_type
 def load(path: str | PathLike[str]) -> Flowsheet:
     """The flowsheet in a case file."""
     try:
-        return from_document(read_toml(Path(path)), Path(path).absolute())
+        with loading(Path(path)):
+            return from_document(read_toml(Path(path)), Path(path).absolute())
     except InputError as error:
         raise error.within(path) from None
 
@@ -85,7 +86,7 @@ def case_text(train: Flowsheet) -> str:
 
 
 def save(train: Flowsheet, path: str | PathLike[str]) -> None:
-    """Write a flowsheet as a case file, in one step, and never over the file that it came from."""
+    """Write a flowsheet as a case file, in one step, and never over a file that it came from."""
     if not isinstance(train, Flowsheet):
         raise InputError(f"save takes a Flowsheet, such as result.flowsheet, not {type(train).__name__}")
-    write_text(Path(path), case_text(train), [train.source])
+    write_text(Path(path), case_text(train), files_behind(train.source))

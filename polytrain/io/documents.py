@@ -12,6 +12,7 @@ from polytrain.io.files import read_bytes
 
 FORMAT = 1
 MAX_BYTES = 5_000_000
+MAX_DEPTH = 50
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -21,6 +22,7 @@ def read_toml(path: Path) -> dict[str, Any]:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"is not valid TOML: {error}{_hint(text, str(error))}") from None
+    check_depth(document)
     version = document.pop("format", None)
     if version is None:
         raise InputError(f"format is missing; start the file with format = {FORMAT}")
@@ -31,6 +33,20 @@ def read_toml(path: Path) -> dict[str, Any]:
             f"has format {version!r}, but this polytrain reads format {FORMAT}; upgrade polytrain"
         )
     return document
+
+
+def check_depth(value: object) -> None:
+    """Refuse tables and lists that are nested too deeply for anything to walk through them."""
+    level = [value]
+    for _ in range(MAX_DEPTH + 1):
+        parts = (
+            item.values() if isinstance(item, dict) else item
+            for item in level
+            if isinstance(item, dict | list)
+        )
+        level = [part for inner in parts for part in inner]
+    if level:
+        raise InputError(f"a key or list is nested more than {MAX_DEPTH} deep, which is the limit")
 
 
 def _hint(text: str, message: str) -> str:

@@ -1,44 +1,130 @@
-"""Reading and writing users' files without losing any."""
+"""Reading and writing users' files without losing any.
 
+Inside `recording()`, every file that `read_bytes` reads is noted, and `replacing` refuses to write over it.
+"""
+
+import hashlib
 import os
 import secrets
+import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from polytrain.errors import InputError
+
+_WRITE_BITS = 0o222
+
+
+@dataclass
+class Record:
+    """The files that a piece of work has read, in order, and those that it means to write."""
+
+    digests: dict[Path, str] = field(default_factory=dict)  # SHA-256 of the bytes as they were read
+    outputs: list[Path] = field(default_factory=list)
+
+
+_records: ContextVar[tuple[Record, ...]] = ContextVar("records", default=())
+_behind: dict[Path, tuple[Path, ...]] = {}
+
+
+@contextmanager
+def recording() -> Iterator[Record]:
+    """Note what is read from here on. A record inside another adds to both."""
+    record = Record()
+    token = _records.set((*_records.get(), record))
+    try:
+        yield record
+    finally:
+        _records.reset(token)
+
+
+@contextmanager
+def loading(source: Path) -> Iterator[None]:
+    """Remember what is read on behalf of this file, for `files_behind`."""
+    with recording() as record:
+        yield
+    _behind[source.absolute()] = tuple(record.digests)
+
+
+def files_behind(source: Path | None) -> tuple[Path, ...]:
+    """A file, and all that its last loading read."""
+    return () if source is None else _behind.get(source.absolute(), (source,))
+
+
+def files_read() -> dict[Path, str]:
+    """What the work under way has read so far, with each file's SHA-256."""
+    return {path: digest for record in _records.get() for path, digest in record.digests.items()}
+
+
+def reserve(path: Path) -> None:
+    """Announce an output, so that a clash with an input is told when that is read, before the work."""
+    for record in _records.get()[-1:]:
+        record.outputs.append(path)
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
     """The file's content, refused if it is longer than `limit` bytes."""
     try:
         with path.open("rb") as file:
-            data = file.read(limit + 1)
+            data = None if os.fstat(file.fileno()).st_size > limit else file.read(limit + 1)
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
-    if len(data) > limit:
-        raise InputError(f"is larger than the limit of {limit / 1e6:g} MB")
+        raise InputError(f"it cannot be read: {getattr(error, 'strerror', None) or error}") from None
+    if data is None or len(data) > limit:
+        raise InputError(f"it has more than {limit:,} bytes, the limit of {limit / 1e6:g} MB")
+    digest = hashlib.sha256(data).hexdigest()
+    for record in _records.get():
+        record.digests[path.absolute()] = digest
+        if any(_is_same(path, output) for output in record.outputs):
+            raise InputError("this is an input, which is never overwritten; give the output another name")
     return data
 
 
-def refuse_inputs(path: Path, inputs: Iterable[Path | None]) -> None:
-    """Raise if writing to `path` would overwrite an input, under any of its names."""
-    for source in inputs:
-        if source is not None and path.exists() and source.exists() and path.samefile(source):
-            raise InputError(f"{path}: this is an input, which is never overwritten; choose another name")
+def _is_same(first: Path, second: Path) -> bool:
+    try:
+        return first.samefile(second)
+    except (OSError, ValueError):
+        return False
+
+
+def check_writable(path: Path, inputs: Iterable[Path | None] = ()) -> None:
+    """Raise unless `path` may be written. It may not be an input or a file read, under any of its names."""
+    if any(source is not None and _is_same(path, source) for source in (*inputs, *files_read())):
+        raise InputError(f"{path}: this is an input, which is never overwritten; choose another name")
+    try:
+        cause = _obstacle(path)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or str(error)
+    if cause:
+        raise InputError(f"{path}: cannot be written: {cause}")
+
+
+def _obstacle(path: Path) -> str | None:
+    folder = Path(os.path.realpath(path)).parent
+    if not folder.is_dir():
+        return f"there is no folder {path.parent}; make it first"
+    if path.exists():
+        if not path.is_file():
+            return "it is not a plain file"
+        # A rename asks the folder alone, and an administrator has access to everything.
+        if not path.stat().st_mode & _WRITE_BITS or not os.access(path, os.W_OK):
+            return "it is write-protected; choose another name, or lift the protection"
+    return None if os.access(folder, os.W_OK) else "its folder is read-only"
 
 
 @contextmanager
 def replacing(path: Path, inputs: Iterable[Path | None] = ()) -> Iterator[Path]:
     """A temporary file to write, which takes the place of `path` only once it is whole."""
-    refuse_inputs(path, inputs)
+    check_writable(path, inputs)
     target = Path(os.path.realpath(path))
-    if target.exists() and not target.is_file():
-        raise InputError(f"{path}: cannot be written: it is not a plain file")
-    partial = target.with_name(f".{secrets.token_hex(4)}-{target.name}")
+    partial = target.with_name(f".{secrets.token_hex(4)}-{target.name[-40:]}")
     try:
         try:
             yield partial
+            with suppress(OSError):  # a private file stays private
+                shutil.copymode(target, partial)
             partial.replace(target)
         finally:
             partial.unlink(missing_ok=True)

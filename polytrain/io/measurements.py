@@ -11,7 +11,7 @@ from polytrain.errors import InputError, PolytrainError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.io.case import case_text, load
 from polytrain.io.documents import check_keys, expect_table, read_toml
-from polytrain.io.files import refuse_inputs, write_text
+from polytrain.io.files import check_writable, recording, write_text
 from polytrain.io.tables import table_from
 from polytrain.quantities.table import Table
 from polytrain.studies.measured.orifice import Metering, OrificeDuty
@@ -74,9 +74,6 @@ class _Request(NamedTuple):
         name = name.get("file") if isinstance(name, dict) else name
         return self.path.parent / name.replace("\\", "/") if isinstance(name, str) else None
 
-    def files(self) -> list[Path | None]:
-        return [self.path, *(self.beside(self.document.get(key)) for key in ("case", "data"))]
-
     def plant(self) -> tuple[Flowsheet, PlantData]:
         """An override goes to the case, unless it starts with one of this file's own keys."""
         case = self.beside(self.document.get("case"))
@@ -92,6 +89,7 @@ class _Request(NamedTuple):
         return train.changed(others, from_file=self.from_file), plant
 
 
+@recording()
 def evaluate(
     path: FileName,
     overrides: Mapping[str, Any] | None = None,
@@ -125,12 +123,13 @@ def evaluate(
         if map_file is not None:
             from polytrain.studies.measured.shop.maps import mapped_train
 
-            write_text(_case_name(map_file, request), case_text(mapped_train(result)), request.files())
+            write_text(_case_name(map_file), case_text(mapped_train(result)))
         return result
     except PolytrainError as error:
         raise error.within(path) from None
 
 
+@recording()
 def calibrate(
     path: FileName,
     overrides: Mapping[str, Any] | None = None,
@@ -151,7 +150,7 @@ def calibrate(
         train, plant = request.plant()
         if paths := [fit] if isinstance(fit, str) else list(fit):
             plant = plant.changed({"fit": {key: plant.fit.get(key, {}) for key in paths}})
-        target = None if isinstance(save, bool) else _case_name(save, request)
+        target = None if isinstance(save, bool) else _case_name(save)
         calibration = calibrate_train(train, plant)
         if save is False:
             return calibration
@@ -159,15 +158,14 @@ def calibrate(
         target = target or _free_name(
             request.path.parent, f"{Path(train.source or '').stem}-calibrated", text
         )
-        write_text(target, text, request.files())
+        write_text(target, text)
         return replace(calibration, saved=target)
     except PolytrainError as error:
         raise error.within(path) from None
 
 
-def _case_name(name: FileName, request: _Request) -> Path:
-    """Checked before the work is done. The suffix keeps it off the tables that the case may name."""
-    refuse_inputs(Path(name), request.files())
+def _case_name(name: FileName) -> Path:
+    check_writable(Path(name))
     if Path(name).suffix.casefold() != ".toml":
         raise InputError(f"{name}: a case file is written; give it a name that ends in .toml")
     return Path(name)

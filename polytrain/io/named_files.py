@@ -1,24 +1,25 @@
-"""The files that a TOML file names, which are inputs just as it is."""
+"""The files that a TOML file names, which are kept from harm even in a run that does not read them."""
 
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from contextvars import Context
 from pathlib import Path
 
 from polytrain.errors import InputError
 from polytrain.io.documents import read_toml
 
 
-def with_named_files(files: Iterable[Path], overrides: Iterable[str] = ()) -> list[Path]:
-    """Those of the files that exist, and all that they or the values of their overrides name, each once."""
-    found, extra = list(files), [text.strip(" \"'") for text in overrides]
+def with_named_files(files: Iterable[Path]) -> list[Path]:
+    """Those of the files that exist, and all that they name, each once."""
+    found = list(files)
     known: dict[str, Path] = {}
     for file in found:
         if not os.path.isfile(file) or known.setdefault(os.path.realpath(file), file) is not file:
             continue
         if file.suffix.lower() not in (".csv", ".tsv", ".txt", ".xlsx"):
             with suppress(InputError):  # whoever reads the file will tell
-                texts = [*_texts(read_toml(file)), *extra]
+                texts = _texts(Context().run(read_toml, file))  # outside the record of files read
                 found += [file.parent / text.replace("\\", "/") for text in texts]
     return list(known.values())
 

@@ -5,7 +5,7 @@ import unicodedata
 from functools import cache
 from typing import NamedTuple
 
-from polytrain.errors import InputError, unknown_name
+from polytrain.errors import InputError, one_slip_apart
 from polytrain.properties.backend import coolprop, saturation_state
 
 WATER = "water"
@@ -47,6 +47,10 @@ _OUR_NAME = {spellings[0]: name for name, spellings in _COMMON.items()}
 
 # CoolProp's own "Air" is a pseudo-fluid that mixes with nothing. Composition: Lemmon et al. (2000).
 DRY_AIR = {"nitrogen": 0.7812, "oxygen": 0.2096, "argon": 0.0092}
+
+# In a chemical name, another ending is another substance.
+_CHEMICAL_ENDING = re.compile(r"(?:[aeiyo]ne|[oay]l|ide|[ia]te|ium)$")
+_SHORTEST_SLIP = 5  # letters; shorter names are formulas and abbreviations
 
 
 class Species(NamedTuple):
@@ -96,9 +100,49 @@ def components_of(spelling: str) -> dict[str, float]:
         )
     name = _COMMON_SPELLINGS.get(key) or _library_spellings().get(key)
     if name is None:
-        common = [text for name, texts in _COMMON.items() for text in (*texts[1:], name)]
-        raise unknown_name("gas", spelling, [*_library_spellings().values(), *common, "air"])
+        if blend := _blend_names().get(key.removesuffix(".mix")):
+            return dict(_blend(blend))
+        raise InputError(f"unknown gas {spelling[:80]!r}; {_hint(key)}")
     return {name: 1.0}
+
+
+@cache
+def _blend_names() -> dict[str, str]:
+    """CoolProp's predefined mixtures, such as R513A and Amarillo."""
+    names = coolprop().get_global_param_string("predefined_mixtures").split(",")
+    return {_key(name.removesuffix(".mix")): name for name in names if name.endswith(".mix")}
+
+
+@cache
+def _blend(name: str) -> dict[str, float]:
+    try:
+        state = saturation_state(name)
+    except ValueError:
+        raise InputError(
+            f"CoolProp lists the blend {name.removesuffix('.mix')}, but lacks one of its components or the "
+            "data to mix them; give it as a table of mole amounts, or as a perfect gas"
+        ) from None
+    parts = zip(state.fluid_names(), state.get_mole_fractions(), strict=True)
+    return {_OUR_NAME.get(fluid, fluid): fraction for fluid, fraction in parts}
+
+
+def _hint(key: str) -> str:
+    """A name is offered for a slip of the pen only: R513A is near R143a, and hexene near hexane."""
+    ending = _CHEMICAL_ENDING.search(key)
+    meant = {
+        name
+        for known, name in (_library_spellings() | _COMMON_SPELLINGS).items()
+        if key.isalpha()
+        and len(key) >= _SHORTEST_SLIP
+        and (key[0] == known[0] and known.isalpha() and one_slip_apart(key, known))
+        and (ending is None or known.endswith(ending[0]))
+    }
+    if len(meant) == 1:
+        return f"did you mean {meant.pop()!r}?"
+    return (
+        "CoolProp has no fluid or blend of that name. Check its spelling, give a mixture as a table of mole "
+        "amounts, or give gas_constant and isentropic_exponent for a perfect gas"
+    )
 
 
 @cache

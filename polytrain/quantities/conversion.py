@@ -5,16 +5,24 @@ import unicodedata
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-from polytrain.errors import InputError, unknown_name
-from polytrain.quantities.kinds import KINDS, PRESSURE, RATIO, Quantity
+from polytrain.errors import InputError, one_slip_apart
+from polytrain.quantities.kinds import KINDS, PRESSURE, RATIO, WATER_GAUGES, Quantity
+from polytrain.quantities.vocabulary import split_multiple
 
 _REFERENCE_MARK = re.compile(r"(.+?)[ _]?(?:\((a|abs|g|gauge)\)|(a|abs|g|gauge))", re.IGNORECASE)
 _FACTOR = re.compile(r"([^\W\d_]+|°[CFR])(-?[1-4])?")
 _DIFFERENCES = {"degC": "K", "°C": "K", "C": "K", "degF": "degR", "°F": "degR", "F": "degR", "°R": "degR"}
 # pint would read these in a way that their writer probably does not mean.
-_MISLEADING = {"ton", "tons", "mt", "nm", "sm", "gal", "mil"}
+_MISLEADING = {"ton", "tons", "mt", "nm", "sm", "gal", "mil", "va", "kva", "mva"}
 # Trade prefixes: km3 is written for a thousand cubic metres, and M for a thousand as well as a million.
 _TRADE_MULTIPLE = re.compile(r"[kMG](?:m|ft)3|M(?:lbm?|(?i:btu))")
+# Engineers' calorie and Btu are those of the International Steam Tables; pint's plain ones are others.
+_STEAM_TABLE_NAMES = {
+    "calorie": "international_calorie",
+    "british_thermal_unit": "international_british_thermal_unit",
+}
+_PLAIN_WORDS = ("bar", "atm", "torr", "kelvin", "celsius", "fahrenheit", "degree", "degrees")
+_PREFIXED = re.compile(rf"(kilo|mega|giga)?({'|'.join(_STEAM_TABLE_NAMES)})")
 
 
 class Conversion(NamedTuple):
@@ -33,7 +41,12 @@ def conversion(unit: str, quantity: Quantity) -> Conversion:
     >>> conversion("barg", PRESSURE)
     Conversion(quantity=<pressure>, factor=100000.0, offset=0.0, gauge=True)
     """
-    spelling = _tidy(unit)
+    multiple, spelling = split_multiple(unit)
+    found = _conversion(unit, _tidy(spelling), quantity)
+    return found._replace(factor=multiple * found.factor)
+
+
+def _conversion(unit: str, spelling: str, quantity: Quantity) -> Conversion:
     kinds = quantity.alternatives or (quantity,)
     for kind in kinds:
         if found := _listed(spelling, kind):
@@ -46,7 +59,34 @@ def conversion(unit: str, quantity: Quantity) -> Conversion:
     for kind in kinds:
         if kind.composable and (factor := _composed_factor(spelling, kind)):
             return Conversion(kind, factor)
-    raise unknown_name(f"unit of {quantity.name}", unit, (name for kind in kinds for name in kind.factors))
+    raise InputError(f"unknown unit of {quantity.name} {unit[:80]!r}; {_hint(spelling, kinds)}")
+
+
+def _hint(spelling: str, kinds: tuple[Quantity, ...]) -> str:
+    """Never the nearest spelling as such: MNm3/d is a letter from Nm3/d, and Nm3/yr from Nm3/hr."""
+    names = {name.casefold(): name for kind in kinds for name in _tidy_factors(kind)}
+    text = spelling.casefold()
+    if f"{text}/h" in names:
+        return f"it lacks a time: write {spelling}/h or {spelling}/d, whichever is meant"
+    prefixed = re.fullmatch(r"(mm|[kmg])(.{2,})", text)
+    if prefixed and (plain := names.get(prefixed[2])):
+        return (
+            f"its prefix is not the same in every trade, so put it into the number: 3e3 {plain} for three "
+            f"thousand, 3e6 {plain} for three million"
+        )
+    # Another letter is mostly another prefix, time or basis; it is a slip only inside a plain word.
+    slips = [
+        name
+        for key, name in names.items()
+        if text.isalpha()
+        and text[0] == key[:1]
+        and one_slip_apart(text, key)
+        and (sorted(text) == sorted(key) or (key in _PLAIN_WORDS and text[-1] == key[-1]))
+    ]
+    if len(slips) == 1:
+        return f"did you mean {slips[0]!r}?"
+    usual = dict.fromkeys(unit for kind in kinds for unit in (kind.unit, *kind.shown_in))
+    return _example(RATIO) if kinds == (RATIO,) else f"convert the value to one such as {', '.join(usual)}"
 
 
 def _example(quantity: Quantity) -> str:
@@ -77,12 +117,13 @@ def _plain(spelling: str, quantity: Quantity) -> Conversion | None:
     name = names.get(spelling)
     if name is None:
         name = next((names[known] for known in names if known.casefold() == spelling.casefold()), None)
-        if name is not None and re.fullmatch("mPa|mW|Mm|Mbar", spelling):
+        if name is not None and re.fullmatch("mPa|mW|Mm|Mbar|mSm3/.*", spelling):
             raise InputError(f"{spelling!r} and {name!r} differ by the letter case alone; write {name!r}")
     if name is None:
         return None
     name = name.strip()
-    return Conversion(quantity, quantity.factors[name], quantity.offsets.get(name, 0.0))
+    gauge = quantity is PRESSURE and name in WATER_GAUGES
+    return Conversion(quantity, quantity.factors[name], quantity.offsets.get(name, 0.0), gauge)
 
 
 def _marked(spelling: str, quantity: Quantity) -> Conversion | None:
@@ -119,7 +160,10 @@ def _compose(spelling: str) -> Any:
         if match is None or match[1].casefold() in _MISLEADING or _TRADE_MULTIPLE.fullmatch(match[0]):
             return None
         try:
-            part = _registry().Unit(_registry().get_name(_DIFFERENCES.get(match[1], match[1])))
+            name = _registry().get_name(_DIFFERENCES.get(match[1], match[1]))
+            if heat := _PREFIXED.fullmatch(name):
+                name = (heat[1] or "") + _STEAM_TABLE_NAMES[heat[2]]
+            part = _registry().Unit(name)
             if _registry().Quantity(0.0, part).to_base_units().magnitude != 0 or part.dimensionless:
                 return None
         except (AttributeError, TypeError, ValueError):  # the bases of pint's errors

@@ -15,7 +15,7 @@ _MONTH_NAMES = (
 _MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _CLOCK = re.compile(
     r"(?:^|[ T_,]+|(?<=日))(上午|下午)? ?(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)?"
-    r" ?(Z|UTC|GMT)?(?:([-+])(\d\d):?([0-5]\d)?)?$",
+    r" ?(Z|UTC|GMT)?(?:([-+])(\d\d?):?([0-5]\d)?)?$",
     re.IGNORECASE,
 )
 _OTHER_CLOCK = re.compile(  # 20230413T1330, 13.04.2023 13.30 and 13时30分
@@ -27,6 +27,14 @@ _CALENDAR = re.compile(
     r"(\d{1,4}|[^\W\d_]{3,10})([-/., 年]+)(\d{1,2}|[^\W\d_]{3,10})(?:st|nd|rd|th)?[-/., 月]+(\d{1,4})[日.]?"
     r"|(\d{4})()(\d\d)(\d\d)"
 )
+_ZONE = re.compile(r"(?<=[\d.mM]) \(?(?!UTC|GMT)([A-Z]{2,4}T|MES?Z|MS[KD]|МСК)\)?$|\[\w+/[\w/]+\]$")
+_ZONE_NAMES = {
+    "+00": "WET", "+01": "CET MEZ WEST BST", "+02": "CEST MESZ EET SAST", "+03": "EEST MSK МСК",
+    "+08": "HKT SGT AWST", "+09": "JST KST", "+0930": "ACST", "+10": "AEST", "+1030": "ACDT", "+11": "AEDT",
+    "+12": "NZST", "+13": "NZDT", "-04": "EDT", "-05": "EST CDT", "-06": "MDT", "-07": "MST PDT",
+    "-08": "PST",
+}  # fmt: skip
+_OFFSETS = {name: offset for offset, names in _ZONE_NAMES.items() for name in names.split()}
 _SPREADSHEET_ZERO = datetime(1899, 12, 30)
 _LONGEST = 60
 
@@ -35,6 +43,7 @@ def looks_like_time(text: str) -> bool:
     """Whether this is a date, a time of day or both, in some order of day and month."""
     if len(text) > _LONGEST:
         return False
+    text = _ZONE.sub("", text)
     return _CLOCK.fullmatch(text) is not None or any(_moment(text, order) for order in DATE_ORDERS)
 
 
@@ -44,6 +53,7 @@ def timestamps(cells: Sequence[float | str], order: str | None = None) -> tuple[
     >>> [str(moment) for moment in timestamps(["03/04/2023 1:30 PM", "13/04/2023", "Bad"])]
     ['2023-04-03 13:30:00', '2023-04-13 00:00:00', 'None']
     """
+    cells = _with_offsets(cells)
     moments = tuple(_moment(cell, order or "dmy") for cell in cells)
     if order is None and any(_order_matters(cell) for cell in cells):
         moments = _likeliest(cells, moments)
@@ -52,6 +62,32 @@ def timestamps(cells: Sequence[float | str], order: str | None = None) -> tuple[
     if order is None:
         _refuse_year_first(cells, moments)
     return moments
+
+
+def _with_offsets(cells: Sequence[float | str]) -> Sequence[float | str]:
+    """Offsets for the names of zones. A name of several zones, as CST and IST are, leaves the local time."""
+    zones = [_ZONE.search(cell) if isinstance(cell, str) else None for cell in cells]
+    offsets = _OFFSETS | ({"CST": "-06"} if any(zone and zone[1] == "CDT" for zone in zones) else {})
+    return [
+        zone.string[: zone.start()] + offsets.get(zone[1], "") if zone else cell
+        for cell, zone in zip(cells, zones, strict=True)
+    ]
+
+
+def with_clock(day: float | str, clock: float | str) -> float | str:
+    """One cell from a date and a time of day, either of which may be a spreadsheet's number.
+
+    >>> with_clock(45486.0, 0.27083333), with_clock("13.07.2024", "06:30")
+    ('2024-07-13 06:30:00', '13.07.2024 06:30')
+    """
+    if clock == "":
+        return ""
+    if not isinstance(day, str):
+        day = str(_moment(day, "ymd"))
+    if not isinstance(clock, str):
+        minutes, seconds = divmod(round(clock * 86400), 60)
+        clock = f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    return f"{day.removesuffix(' 00:00:00')} {clock}"
 
 
 def _refuse_year_first(cells: Sequence[float | str], moments: Sequence[datetime | None]) -> None:

@@ -5,26 +5,17 @@ import unicodedata
 from functools import cache, lru_cache
 
 from polytrain.quantities.kinds import KINDS, PRESSURE
+from polytrain.quantities.vocabulary import normalised, split_multiple, usual_spelling
 
 _SYNONYMS = {
     **dict.fromkeys(("frac", "fraction", "1", "--", "–", "—", "/", "ratio", "p.u.", "dimensionless"), "-"),
     **dict.fromkeys(("pct", "percent", "per cent", "mol%", "mol %", "mole %", "%rh", "% rh"), "%"),
-    **dict.fromkeys(("об/мин", "u/min", "tr/min", "转/分"), "rpm"),
-    "°с": "°C",
-    "кпа": "kPa",
-    "бар": "bar",
-    "квт": "kW",
-    "кг/с": "kg/s",
-    "кг/ч": "kg/h",
-    "м3/ч": "m3/h",
-    "мпа": "MPa",
-    "кдж/кг": "kJ/kg",
-    "м3/мин": "m3/min",
 }
 _BRACKETED = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\{([^{}]*)\}|\(((?:[^()]|\([^()]*\))*)\))", re.DOTALL)
 _LONGEST_HEADING = 200
 
 
+@lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """A name without its letter case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
@@ -47,15 +38,15 @@ def bare_unit(text: str) -> str:
     >>> bare_unit("[frac]"), bare_unit("(bar(g))")
     ('-', 'bar(g)')
     """
-    unit = unicodedata.normalize("NFKC", text.replace("º", "°")).strip()
+    unit = normalised(text)
     if unit[:1] + unit[-1:] in ("[]", "()", "{}"):
         unit = unit[1:-1].strip()
-    return _SYNONYMS.get(unit.casefold(), unit)
+    return _SYNONYMS.get(unit.casefold()) or usual_spelling(unit)
 
 
 def is_unit(text: str) -> bool:
     """Whether this is a listed spelling of any quantity's unit."""
-    return _unit_key(bare_unit(text)) in _unit_keys()
+    return _unit_key(split_multiple(bare_unit(text))[1]) in _unit_keys()
 
 
 def split_heading(heading: str) -> tuple[str, str | None]:
@@ -70,8 +61,12 @@ def split_heading(heading: str) -> tuple[str, str | None]:
     if match := _BRACKETED.fullmatch(text):
         name, square, curly, rounded = match.groups()
         unit = square or curly or rounded or ""
-        if unit.casefold() in ("a", "g", "abs", "gauge") and (inner := split_heading(name))[1]:
-            return inner[0], f"{inner[1]}({unit})"
+        # A mark such as (g) or (N) may stand apart from its unit.
+        stem, inner = split_heading(name)
+        if inner and (unit.casefold() in ("a", "g", "abs", "gauge") or is_unit(f"{inner}({unit})")):
+            return stem, bare_unit(f"{inner}({unit})")
+        if is_unit(f"{(last := trailing_unit(name))[1]}({unit})"):
+            return last[0], bare_unit(f"{last[1]}({unit})")
         if name and unit and (square or "/" in unit or is_unit(unit)):
             return name.rstrip(" ,/_"), bare_unit(unit)
     for divider in re.finditer(r",| in |/", text):

@@ -72,11 +72,14 @@ _PRESSURES = {
     "kgf/m2": GRAVITY,
     "psi": _PSI,
     "mmH2O": GRAVITY,
+    "mH2O": GRAVITY * 1e3,
     "inH2O": GRAVITY * 1e3 * _INCH,
     "mmHg": 133.322387415,
     "inHg": 133.322387415 * 25.4,
     "torr": STANDARD_PRESSURE / 760,
 }
+# "Water gauge" counts from the ambient pressure by its very name.
+WATER_GAUGES = {"mmWG": _PRESSURES["mmH2O"], "inWG": _PRESSURES["inH2O"]}
 _CELSIUS = ("degC", "°C", "C", "celsius")
 _FAHRENHEIT = ("degF", "°F", "F", "fahrenheit")
 _DEGREES = {
@@ -85,9 +88,9 @@ _DEGREES = {
 }
 
 RATIO = Quantity("ratio", "", {"": 1.0, "-": 1.0, "%": 0.01, "ppm": 1e-6}, ("", "", ""), composable=False)
-PRESSURE = Quantity("pressure", "Pa", _PRESSURES, ("kPa", "bar", "psia"))
+PRESSURE = Quantity("pressure", "Pa", _PRESSURES | WATER_GAUGES, ("kPa", "bar", "psia"))
 PRESSURE_DIFFERENCE = Quantity(
-    "pressure difference", "Pa", {**_PRESSURES, "psid": _PSI}, ("kPa", "bar", "psi")
+    "pressure difference", "Pa", {**_PRESSURES, **WATER_GAUGES, "psid": _PSI}, ("kPa", "bar", "psi")
 )
 TEMPERATURE = Quantity(
     "temperature",
@@ -116,6 +119,11 @@ MOLAR_FLOW = Quantity(
     {
         **_per_time({"mol": 1.0, "kmol": 1e3, "lbmol": 1e3 * _POUND}),
         **_per_time({"Nm3": _NORMAL_M3, "kNm3": 1e3 * _NORMAL_M3, "Sm3": _STANDARD_M3, "scf": _STANDARD_FT3}),
+        # Before a cubic metre M is a million, and before a cubic foot a thousand.
+        **_per_time({"kSm3": 1e3 * _STANDARD_M3, **dict.fromkeys(("MSm3", "MMSm3"), 1e6 * _STANDARD_M3)}),
+        **_per_time({"Mscf": 1e3 * _STANDARD_FT3, "MMscf": 1e6 * _STANDARD_FT3}),
+        "MSCFH": 1e3 * _STANDARD_FT3 / _HOUR,
+        "MMSCFH": 1e6 * _STANDARD_FT3 / _HOUR,
         "SCFM": _STANDARD_FT3 / _MINUTE,
         "SCFH": _STANDARD_FT3 / _HOUR,
         "MSCFD": 1e3 * _STANDARD_FT3 / _DAY,
@@ -171,7 +179,8 @@ VELOCITY = Quantity("velocity", "m/s", {"m/s": 1.0, "ft/s": _FOOT}, ("m/s", "m/s
 POWER = Quantity(
     "power",
     "W",
-    {"W": 1.0, "kW": 1e3, "MW": 1e6, "hp": _HORSEPOWER, "Btu/h": _BTU / _HOUR, "kcal/h": _KCAL / _HOUR},
+    {"W": 1.0, "kW": 1e3, "MW": 1e6, "hp": _HORSEPOWER}
+    | _per_time({"Btu": _BTU, "MMBtu": 1e6 * _BTU, "kcal": _KCAL, "Gcal": 1e6 * _KCAL}),
     ("kW", "kW", "hp"),
 )
 FORCE = Quantity(
@@ -192,10 +201,11 @@ SPECIFIC_ENERGY = Quantity(
         "kJ/kg": 1e3,
         "kNm/kg": 1e3,
         "kWh/t": _HOUR,
+        "kcal/kg": _KCAL,
         "Btu/lb": _BTU / _POUND,
         # A head given as a height is the work of lifting the gas that far.
-        **dict.fromkeys(("m", "kgf m/kg"), GRAVITY),
-        **dict.fromkeys(("ft", "ft lbf/lb", "ft lbf/lbm"), GRAVITY * _FOOT),
+        **dict.fromkeys(("m", "kgf m/kg", "kg m/kg"), GRAVITY),
+        **dict.fromkeys(("ft", "ft lbf/lb", "ft lbf/lbm", "ft lb/lb", "ft lb/lbm"), GRAVITY * _FOOT),
     },
     ("kJ/kg", "kJ/kg", "ft lbf/lb"),
 )

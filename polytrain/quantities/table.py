@@ -1,25 +1,47 @@
 """A table of numbers with units, as plain immutable data."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
+from itertools import accumulate
 from numbers import Real
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from polytrain.errors import InputError, unknown_name
 from polytrain.quantities.conversion import Conversion, conversion
-from polytrain.quantities.dates import looks_like_time, timestamps
+from polytrain.quantities.dates import looks_like_time, timestamps, with_clock
 from polytrain.quantities.headings import bare_unit, is_unit, name_key, split_heading, trailing_unit
-from polytrain.quantities.kinds import PRESSURE, RATIO, STANDARD_PRESSURE, VOLUME_FLOW, Quantity
+from polytrain.quantities.kinds import PRESSURE, RATIO, SPEED, STANDARD_PRESSURE, VOLUME_FLOW, Quantity
+from polytrain.quantities.qualifiers import (
+    HEADING_NOT_UNDERSTOOD,
+    SAYS_GAUGE,
+    SAYS_MULTIPLE,
+    SAYS_STANDARD,
+    changing_words,
+    unknown_words,
+)
 from polytrain.quantities.text import parse
+from polytrain.quantities.vocabulary import split_multiple
 
 Cell = float | str  # text where it is not a plain number: "", "Bad", "30 degC", a date
-_TIME_NAMES = ("time", "date", "datetime", "timestamp", "时间", "日期")
-_LARGEST_FRACTION = 1.5  # a little over 1, for a speed of 105 % or a misread efficiency
-_SAYS_GAUGE = re.compile(r"\b(gau?ge|изб\w*)\b|\(g\)|表压", re.IGNORECASE)
-_SAYS_STANDARD = re.compile(r"\b(standard|std|norm|normal|stp|ntp)\b|标[况准态]", re.IGNORECASE)
+IN_RPM = "[any speed]"  # as a name, it finds the column that is in a unit of speed
+_CLOCK_NAMES = ("time", "timeofday", "zeit", "uhrzeit", "heure", "hora", "время", "时间", "时刻")
+_TIME_NAMES = (
+    *_CLOCK_NAMES,
+    "date",
+    "datetime",
+    "timestamp",
+    "datum",
+    "zeitstempel",
+    "fecha",
+    "дата",
+    "日期",
+)
+_LABEL_NAMES = ("id", "case", "point", "testpoint", "label", "name", "tag", "run", "no", "rev", "revision")
+LARGEST_FRACTION = 1.5  # a little over 1, for a speed of 105 % or a misread efficiency
 
 
 class Column(NamedTuple):
@@ -33,6 +55,17 @@ class Column(NamedTuple):
     @property
     def heading(self) -> str:
         return self.name if self.unit is None else f"{self.name} [{self.unit}]"
+
+    @property
+    def spellings(self) -> tuple[str, ...]:
+        """Each of its headings, then its name together with each other one, as "Isentropic" above "Head"."""
+        joined = (both for other in self.aliases for both in (f"{other} {self.name}", f"{self.name} {other}"))
+        return self.name, *self.aliases, *joined
+
+    @property
+    def spelt_unit(self) -> str:
+        """The unit of its heading, or the one that its name ends in."""
+        return self.unit or trailing_unit(self.name)[1] or ""
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,7 +82,12 @@ class Table:
     lines: tuple[int, ...] = field(default=(), compare=False)  # of each row in its file
     source: str = field(default="", compare=False)
     date_order: str | None = None
-    notes: tuple[str, ...] = field(default=(), compare=False)  # on rows of the file that are left out
+    notes: tuple[str, ...] = field(default=(), compare=False)  # on rows left out, and doubtful numbers
+    file: Path | None = field(default=None, compare=False)
+    title: str = field(default="", compare=False)  # what stands above the headings
+    comments: tuple[int, ...] = field(default=(), compare=False)  # lines of numbers behind a comment mark
+    # By their position, the columns without a unit whose cells were spelt otherwise than their numbers are.
+    written: Mapping[int, tuple[Cell, ...]] = field(default_factory=dict, compare=False)
 
     @classmethod
     def from_rows(cls, headings: Sequence[str], rows: Iterable[Iterable[Any]]) -> "Table":
@@ -89,6 +127,15 @@ class Table:
 
     def find(self, *names: str) -> Column | None:
         """The column with the first of these names that the table has."""
+        if names not in self._found:
+            self._found[names] = self._first(names)
+        return self._found[names]
+
+    @cached_property
+    def _found(self) -> dict[tuple[str, ...], Column | None]:
+        return {}
+
+    def _first(self, names: Iterable[str]) -> Column | None:
         for name in names:
             matches = self._matches(name)
             if len({(column.unit, column.cells) for column in matches}) > 1:
@@ -99,6 +146,8 @@ class Table:
         return None
 
     def _matches(self, name: str) -> list[Column]:
+        if name == IN_RPM:
+            return [column for column in self.columns if _understood(column.spelt_unit or None, SPEED)]
         if exact := [column for column in self.columns if name in (column.name, column.heading)]:
             return exact
         key = name_key(name)
@@ -110,7 +159,7 @@ class Table:
         whole: dict[str, list[Column]] = {}
         stems: dict[str, list[Column]] = {}
         for column in self.columns:
-            for key in set(map(name_key, (column.name, column.heading, *column.aliases))) - {""}:
+            for key in set(map(name_key, (column.heading, *column.spellings))) - {""}:
                 whole.setdefault(key, []).append(column)
             if key := name_key(trailing_unit(column.name)[0]):
                 stems.setdefault(key, []).append(column)
@@ -121,6 +170,53 @@ class Table:
         if found is None:
             raise self.error(unknown_name("column", name, self.names))
         return found
+
+    def labels(self, column: Column) -> tuple[Cell, ...]:
+        """The cells, but as they were written where numerals are names, such as 007 and 1.10."""
+        position = next(index for index, other in enumerate(self.columns) if other is column)
+        written = self.written.get(position, column.cells)
+        pairs = zip(written, column.cells, strict=True)
+        numerals = [str(text) for text, cell in pairs if not isinstance(cell, str)]
+        # Measurements are written with decimals, or plainly.
+        are_measured = all(
+            re.fullmatch(r"[-+]?(0|[1-9][\d,. ']{0,14})([.,]\d+([eE][-+]\d+)?)?", t) for t in numerals
+        )
+        are_distinct = len(set(written)) == len(set(column.cells))
+        is_named = position == 0 or name_key(column.name) in _LABEL_NAMES
+        return column.cells if numerals and are_measured and are_distinct and not is_named else written
+
+    def doubts(
+        self, column: Column, quantity: Quantity, meaning: str, unit: str | None = None
+    ) -> Iterator[str]:
+        """A warning of the words in a heading that may make the column something other than `meaning`.
+
+        Where the unit does not say if a pressure is gauge or a flow standard, any unknown word may.
+        """
+        if name_key(meaning) in map(name_key, column.spellings) and not column.aliases:
+            return
+        found, spelling = self.conversion(column, quantity, unit), unit or column.spelt_unit
+        names = (column.name if column.unit else trailing_unit(column.name)[0], *column.aliases)
+        words = [word for name in names for word in changing_words(name, meaning)]
+        advice = "check that it is that, or rename it"
+        if found is not None and _leaves_basis_open(spelling, found):
+            words += [word for name in names for word in unknown_words(name, [meaning])]
+            advice = (
+                f"it is read as absolute, so give its unit as {spelling}(a) or {spelling}(g)"
+                if found.quantity is PRESSURE
+                else "it is read as an actual flow, so give a unit that says which, as Am3/h or Nm3/h"
+            )
+        if words:
+            yield self.not_understood(column, words, meaning, advice)
+
+    def not_understood(self, column: Column, words: Iterable[str], meaning: str, advice: str) -> str:
+        notice = HEADING_NOT_UNDERSTOOD(
+            "column {column!r} is taken as {meaning}, but {words} may change its meaning; {advice}",
+            column=column.name,
+            meaning=meaning,
+            words=", ".join(map(repr, dict.fromkeys(words))),
+            advice=advice,
+        )
+        return notice.within(self.source) if self.source else notice
 
     def with_units(self, units: Mapping[str, str]) -> "Table":
         """A copy in which these columns have these units, whatever their headings say."""
@@ -185,7 +281,7 @@ class Table:
         column = self.column(name)
         if self.conversion(column, RATIO, unit) is None:
             plain = [cell for cell in column.cells if not isinstance(cell, str) and cell > 0]
-            large = sum(cell > _LARGEST_FRACTION for cell in plain)
+            large = sum(cell > LARGEST_FRACTION for cell in plain)
             if 0 < large < len(plain):
                 raise self.error(
                     f"column {column.name!r} runs from {min(plain):g} to {max(plain):g}, so it may hold "
@@ -200,14 +296,28 @@ class Table:
         if column is None:
             raise self.error("no column holds dates")
         cells: Sequence[Cell] = column.cells
-        clock = next((c for c in self.columns if c is not column and _mostly(c, clock_only=True)), None)
-        if clock is not None and not any(":" in str(cell).removesuffix(" 00:00:00") for cell in cells):
-            days = (f"{c:.0f}" if isinstance(c, float) else c.removesuffix(" 00:00:00") for c in cells)
-            cells = [f"{day} {time}" for day, time in zip(days, clock.cells, strict=True)]
+        if (clock := self.clock_column(column)) is not None:
+            days = accumulate(cells, lambda above, day: day or above)  # a date may head its day's rows alone
+            cells = list(map(with_clock, days, clock.cells))
         try:
             return timestamps(cells, date_order or self.date_order)
         except InputError as error:
             raise self.error(f"column {column.name!r}: {error}") from None
+
+    def clock_column(self, dates: Column) -> Column | None:
+        """The times of day that go with these dates: as text, or as shares of a day under such a heading."""
+        days = [cell for cell in dates.cells if cell != ""]
+        if any(
+            ":" in cell.removesuffix(" 00:00:00") if isinstance(cell, str) else cell % 1 or cell > 1e8
+            for cell in days
+        ):
+            return None
+        for column in (column for column in self.columns if column is not dates):
+            shares = [cell for cell in column.cells if not isinstance(cell, str)]
+            are_shares = name_key(column.name) in _CLOCK_NAMES and column.unit is None and bool(shares)
+            if _mostly(column, clock_only=True) or (are_shares and 0 <= min(shares) <= max(shares) <= 1):
+                return column
+        return None
 
     def time_column(self) -> Column | None:
         """The first column that holds dates: as text, or as numbers under a heading that says so."""
@@ -244,15 +354,29 @@ def _meaning(unit: str, quantity: Quantity) -> Conversion:
         raise
 
 
-def _check_basis(column: Column, unit: str, found: Conversion) -> None:
-    """A plain bar is absolute and a plain m3/h actual, so a name that hints otherwise leaves a doubt."""
-    words = " ".join((column.name, *column.aliases)).replace("_", " ")
+def _leaves_basis_open(unit: str, found: Conversion) -> bool:
+    """A plain bar is read as absolute and a plain m3/h as actual, though neither says so."""
+    if found.quantity is VOLUME_FLOW:
+        return split_multiple(unit)[1][0] not in "aAiI" and unit != "gpm"
     is_marked = found.gauge or not _understood(f"{unit}g", PRESSURE) or unit.casefold() in ("psia", "ata")
-    if found.quantity is PRESSURE and not is_marked and _SAYS_GAUGE.search(words):
+    return found.quantity is PRESSURE and not is_marked
+
+
+def _check_basis(column: Column, unit: str, found: Conversion) -> None:
+    """Refuse a column whose name says something other than its unit."""
+    words = " ".join((column.name, *column.aliases)).replace("_", " ")
+    if (multiple := SAYS_MULTIPLE.search(words)) and split_multiple(unit)[0] == 1:
+        raise InputError(
+            f"its name has the multiplier {multiple[0]!r}, which may be meant either way; put it into the "
+            f"unit, as in [1000 {unit}] for thousands, or take it out of the name"
+        )
+    if not _leaves_basis_open(unit, found):
+        return
+    if found.quantity is PRESSURE and SAYS_GAUGE.search(words):
         raise InputError(
             f"its name says gauge, but {unit} is absolute; give its unit as {unit}(g) or {unit}(a)"
         )
-    if found.quantity is VOLUME_FLOW and unit[0] not in "aA" and _SAYS_STANDARD.search(words):
+    if found.quantity is VOLUME_FLOW and SAYS_STANDARD.search(words):
         raise InputError(
             f"its name hints at a standard flow, but {unit} is an actual one; give its unit as Nm3/h, "
             "Sm3/h or SCFM, or else as Am3/h or ACFM"

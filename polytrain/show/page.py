@@ -1,7 +1,7 @@
 """One page that holds everything it needs, so that it opens offline."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from importlib.resources import files
 from itertools import groupby
@@ -11,6 +11,7 @@ from polytrain.errors import InputError
 from polytrain.io.files import write_text
 from polytrain.notices import in_units
 from polytrain.quantities.display import UnitSystem
+from polytrain.show.accounts import accounts
 from polytrain.show.charts.chart import HALF, Chart
 from polytrain.show.markup import answer, element, table, warning_list
 from polytrain.show.record import Origin, record
@@ -26,11 +27,13 @@ def check_page_name(path: Path) -> None:
         raise InputError(f"{path}: a report is a web page; give it a name that ends in .html")
 
 
-def write_page(path: Path, view: View, system: UnitSystem, origin: Origin) -> list[str]:
+def write_page(
+    path: Path, view: View, system: UnitSystem, origin: Origin, inputs: Iterable[Path | None] = ()
+) -> list[str]:
     """Write the report, and tell which figures could not be drawn."""
     check_page_name(path)
     failures: list[str] = []
-    write_text(path, _page(view, system, origin, failures), origin.files)
+    write_text(path, _page(view, system, origin, failures), inputs)
     return failures
 
 
@@ -52,7 +55,9 @@ def _page(view: View, system: UnitSystem, origin: Origin, failures: list[str]) -
         warning_list([*view.warnings, *failures], system) or element("p", "No warnings.", "remark"),
         *(
             element("p", in_units(remark, system), "remark")
-            for remark in filter(None, (view.reason, view.footnote))
+            for remark in filter(
+                None, (view.reason, view.footnote, *(each.text() for each in accounts(view)))
+            )
         ),
         figures,
         *(["<h2>Tables</h2>", *tables] if tables else []),

@@ -1,13 +1,13 @@
 """What it takes to repeat a report: the command, its files, the inputs, the models and the versions."""
 
-import hashlib
 import inspect
 import platform
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from html import escape
 from importlib.metadata import version
 from pathlib import Path
+from types import MappingProxyType
 from typing import NamedTuple
 
 from polytrain import __version__
@@ -24,14 +24,14 @@ from polytrain.show.markup import element, table
 from polytrain.show.sheet import Column, Sheet, printable
 from polytrain.show.view import View
 
-_LIBRARIES = ("CoolProp", "numpy", "scipy", "fluids", "ht", "plotly")
+_LIBRARIES = ("CoolProp", "numpy", "scipy", "fluids", "plotly")
 
 
 class Origin(NamedTuple):
-    """The command line that made a report, and the files that it read, the one that it names first."""
+    """The command line that made a report, and the SHA-256 of each file that it read, in that order."""
 
     command: str = ""
-    files: Sequence[Path] = ()
+    files: Mapping[Path, str] = MappingProxyType({})
 
 
 def versions() -> str:
@@ -45,7 +45,7 @@ def record(view: View, origin: Origin) -> Iterator[str]:
         yield f"<p>{element('code', origin.command)}</p>"
     yield element("p", versions())
     if origin.files:
-        rows = [[file.name, hashlib.sha256(file.read_bytes()).hexdigest()] for file in origin.files]
+        rows = [[file.name, digest] for file, digest in origin.files.items()]
         yield table(Sheet("Files read", [Column("File"), Column("SHA-256")], rows), UnitSystem.SI)
     trains = [given for given in view.inputs.values() if isinstance(given, Flowsheet)]
     if trains:
@@ -53,8 +53,8 @@ def record(view: View, origin: Origin) -> Iterator[str]:
     documents = {
         f"{name}, as a file with every override": _toml(given) for name, given in view.inputs.items()
     }
-    if origin.files and view.needs_its_file:
-        documents = {origin.files[0].name: decode(origin.files[0].read_bytes()), **documents}
+    if view.needs_its_file and (first := next(iter(origin.files), None)) and first.is_file():
+        documents = {first.name: decode(first.read_bytes()), **documents}
     for title, text in documents.items():
         listing = escape("\n".join(map(printable, text.splitlines())), quote=False)
         yield f'{element("h3", title)}<pre class="listing">{listing}</pre>'

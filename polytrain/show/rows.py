@@ -42,14 +42,19 @@ def check_suffix(path: Path) -> None:
 
 @contextmanager
 def row_writer(
-    path: Path, columns: Sequence[Column], system: UnitSystem, inputs: Iterable[Path | None] = ()
+    path: Path,
+    columns: Sequence[Column],
+    system: UnitSystem,
+    inputs: Iterable[Path | None] = (),
+    kept: Iterable[Sequence[Any]] = (),
 ) -> Iterator[Callable[[Sequence[Any]], None]]:
-    """A function that adds a row of plain numbers and text to a CSV or xlsx file, in one write."""
+    """A function that adds a row of plain numbers and text to a CSV or xlsx file, in one write.
+
+    The file starts with the `kept` rows, and replaces an earlier one only once it has them all.
+    """
     check_suffix(path)
     headings = [heading(column, system) for column in columns]
     table = GrowingWorkbook(headings) if path.suffix.lower() == ".xlsx" else _GrowingCsv(headings)
-    with replacing(path, inputs) as partial:
-        partial.write_bytes(table.start)
     last = 0, table.start
 
     def put(offset: int, data: bytes) -> None:
@@ -57,10 +62,14 @@ def row_writer(
         while data:
             data = data[file.write(data) :]
 
+    def grown(row: Sequence[Any]) -> tuple[int, bytes]:
+        return table.add(
+            [converted(value, c.quantity, system) for value, c in zip(row, columns, strict=True)]
+        )
+
     def add(row: Sequence[Any]) -> None:
         nonlocal last
-        cells = [converted(value, c.quantity, system) for value, c in zip(row, columns, strict=True)]
-        change = table.add(cells)
+        change = grown(row)
         try:
             put(*change)
         except OSError as error:
@@ -71,5 +80,9 @@ def row_writer(
             ) from None
         last = change
 
+    with replacing(path, inputs) as partial, partial.open("wb", buffering=0) as file:
+        put(*last)
+        for row in kept:
+            put(*(last := grown(row)))
     with path.open("r+b", buffering=0) as file:
         yield add

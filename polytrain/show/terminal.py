@@ -8,6 +8,7 @@ from rich.cells import cell_len, chop_cells
 
 from polytrain.notices import in_units
 from polytrain.quantities.display import UnitSystem
+from polytrain.show.accounts import accounts
 from polytrain.show.sheet import Figure, Sheet, printable, warning_text
 from polytrain.show.view import View
 
@@ -49,12 +50,14 @@ def _row(cells: Sequence[Lines]) -> str:
 
 
 def print_view(view: View, system: UnitSystem) -> None:
-    """A command's answer in the usual order: the headline, why it is so, the warnings, then the tables."""
+    """A command's answer: the headline, why it is so, the warnings, what was read, the tables."""
     if view.title:
         print(*_wrapped(view.title, _WIDTH), sep="\n", end="\n\n")
     _print_figures(view.headline, system)
     _print_remark(view.reason, system)
     _print_warnings(view.warnings, system)
+    for account in accounts(view):
+        _print_remark(account.text(), system)
     for sheet in view.sheets:
         _print_sheet(_latest_rows(sheet), system)
     _print_remark(view.footnote, system)

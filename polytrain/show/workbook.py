@@ -7,6 +7,7 @@ from pathlib import Path
 
 from polytrain.io.files import replacing
 from polytrain.quantities.display import UnitSystem
+from polytrain.show.accounts import accounts
 from polytrain.show.cells import Cell, converted, csv_cell, heading, workbook_text
 from polytrain.show.rows import check_suffix
 from polytrain.show.sheet import Amount, Column, Sheet, warning_text
@@ -28,6 +29,7 @@ def _summary(view: View, system: UnitSystem) -> Sheet:
     rows += [(label, Amount(value, quantity), quantity) for label, value, quantity in view.headline]
     rows += [("Warning", warning_text(text, system), None) for text in view.warnings]
     rows += [("Note", text, None) for text in filter(None, (view.reason, view.footnote))]
+    rows += [("Table", account.text(), None) for account in accounts(view)]
     return Sheet("Summary", [Column("Result"), Column("Value"), Column("Unit")], rows)
 
 

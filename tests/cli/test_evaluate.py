@@ -4,6 +4,7 @@ import pytest
 
 import polytrain as library
 from tests.commands import EXAMPLES, polytrain
+from tests.misread import FAULTS
 
 
 @pytest.fixture
@@ -15,12 +16,11 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-def test_the_shop_test_meets_the_published_design_point_and_becomes_a_map(folder):
+def test_the_example_shop_test_gets_a_verdict_and_becomes_a_map(folder):
+    """Its readings come from a model anchored to the guarantee, so they cannot test the conversion."""
     document = polytrain("evaluate", "shop-test.toml", "--json", "--map", "tested.toml").json
-    guarantee, total = document["guarantee"], document["guarantee"]["converted"]["total"]
+    guarantee = document["guarantee"]
     assert (guarantee["verdict"], guarantee["similar"], document["warnings"]) == ("met", True, [])
-    assert total["discharge_pressure"] == pytest.approx(706.1e3, rel=0.015)  # Zhong 2015, appendix B
-    assert total["power"] == pytest.approx(2357e3, rel=0.005)
     middle = document["points"][2]["test"]["total"]
     assert library.load("tested.toml").solve()["total.power"] == pytest.approx(middle["power"], rel=0.003)
 
@@ -98,3 +98,11 @@ def test_refusals_name_the_file_and_leave_every_file_as_it_was(folder, arguments
     assert run.err.startswith(f"error: {arguments[1]}: ")
     assert message in run.err
     assert {file: file.read_bytes() for file in folder.iterdir()} == before
+
+
+def test_one_point_beside_the_guarantee_does_not_show_it():
+    """The machine makes 714 kPa there, and flat curves 752 kPa."""
+    document = polytrain("evaluate", FAULTS / "one-point-test.toml", "--json").json
+    guarantee = document["guarantee"]
+    assert [guarantee["verdict"], guarantee["promises"][0]["outcome"]] == ["not shown"] * 2
+    assert "one point gives no slope" in " ".join(document["warnings"])

@@ -320,3 +320,33 @@ def test_reading_text_loads_no_heavy_library(tmp_path):
         "print({'pandas', 'openpyxl', 'pint', 'scipy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize(
+    ("content", "values", "code"),
+    [
+        ("a\tb\n12.000\t5\n9500\t6\n", (12000, 9500), None),
+        ("a\tb\n1.250\t5\n2\t6\n", (1.25, 2), None),
+        ("a\tb\n12.000\t5\n13.000\t6\n", (12, 13), "number_in_doubt"),
+        ("a\tb\n12.000\t0.5\n9500\t6\n", (12, 9500), "number_in_doubt"),
+        ("n,a,b,note\nA,950,20,\nB,1,250,20,\n", (950, 1), "number_may_be_split"),
+        ("n,a,b,note\nA,950,20\nB,1,250,20\n", (950, 1), "number_may_be_split"),
+        ("n,a,b,note\nA,25,000,20\n", (25,), "number_may_be_split"),
+        ("n,a,b\nA,1,250\nB,2,30\n", (1, 2), None),
+    ],
+)
+def test_a_mark_of_thousands_is_settled_by_its_column_or_warned_of(read, content, values, code):
+    table = read(content)
+    assert (table.column("a").cells, [note.code for note in table.notes]) == (values, [code] if code else [])
+
+
+def test_zones_by_name_tell_the_two_passings_of_an_hour_apart(read):
+    for summer, winter in (("CEST", "CET"), ("CDT", "CST"), ("BST", "GMT")):
+        first, second = read(f"t,v\n2024-10-27 02:30 {summer},1\n2024-10-27 02:00 {winter},2\n").times()
+        assert (second - first).total_seconds() == 1800
+    assert read("t,v\n2024-10-27 02:30 CST,1\n").times() == (datetime(2024, 10, 27, 2, 30),)
+
+
+def test_a_date_that_heads_its_rows_alone(read):
+    table = read("Datum;Zeit;v\n13.04.2023;0,25;1\n;0,5;2\n")
+    assert table.times() == (datetime(2023, 4, 13, 6), datetime(2023, 4, 13, 12))

@@ -2,6 +2,7 @@ import json
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -47,7 +48,11 @@ def command(
     ] = None,
     table_options: Annotated[
         list[str] | None,
-        _repeatable("--table-option", "NAME=VALUE", "sheet, encoding, separator, decimal or header_line."),
+        _repeatable(
+            "--table-option",
+            "NAME=VALUE",
+            "sheet, encoding, separator, decimal, header_line or units.HEADING.",
+        ),
     ] = None,
     outputs: Annotated[
         list[str] | None, _repeatable("--result", "PATH", "Keep only these results; * stands for any text.")
@@ -55,6 +60,9 @@ def command(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write each row to this .csv or .xlsx as it finishes.")
     ] = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Keep the rows that --out already holds, and solve the rest.")
+    ] = False,
     workers: Annotated[int, typer.Option(metavar="N", help="Solve in so many local processes.")] = 1,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Solve on this dask.distributed cluster.")
@@ -65,10 +73,9 @@ def command(
     report: ReportOption = None,
 ) -> None:
     """Solve a train over ranges of its inputs or a table of conditions."""
-    from polytrain.io.named_files import with_named_files
     from polytrain.show import rows as row_files
     from polytrain.show import terminal
-    from polytrain.show.sheet import Column
+    from polytrain.show.saved_rows import SavedRows
     from polytrain.show.view import view_of
     from polytrain.studies.rating.sweep import Plan, Recorder, solved_rows
     from polytrain.studies.rating.sweep.executors import pool_of
@@ -77,39 +84,55 @@ def command(
 
     if not vary and conditions is None:
         raise InputError(f"{case}: give --vary PATH=START:STOP:COUNT or --conditions FILE")
-    if out is not None:
-        row_files.check_suffix(out)
+    if resume and out is None:
+        raise InputError("--resume needs the --out FILE of the sweep to go on with")
+    Outputs(context, [case, conditions], units, tables=out)  # only checked: the rows are written as they come
     page = Outputs(context, [case, conditions], units, report)
     train, table = load_case(case, settings), _conditions(conditions, table_options)
     with naming(case):
         named = _pairs("--column", columns)
         plan = Plan(train, _pairs("--vary", vary), table, columns=named, outputs=outputs or None)
+    saved, done = None if out is None else SavedRows(out, plan, units), 0
+    if saved is not None and resume:
+        done = saved.resumable()
+        print(f"{out} holds {done} of the {plan.size} points.", file=sys.stderr)
+    elif saved is not None:
+        saved.refuse_to_discard()
     if out is None and not as_json and plan.size > _ROWS_PRINTED:
         print(f"Only the first {_ROWS_PRINTED} points will be shown; --out FILE keeps all.", file=sys.stderr)
     recorder = Recorder(plan, _ROWS_PRINTED if out is None and not as_json else _ROWS_PRINTED_BESIDE_FILE)
     reported = Recorder(plan, _ROWS_REPORTED)
     with ExitStack() as stack:
-        pool = stack.enter_context(pool_of(workers, scheduler, plan.size))
+        pool = stack.enter_context(pool_of(workers, scheduler, plan.size - done))
         stopped = stack.enter_context(deferred_interrupt())
         takers: list[Callable[[Any], None]] = [recorder.add, *[reported.add] * (report is not None)]
-        if out is not None:
-            headings = [Column(field.name, field.quantity) for field in plan.fields]
-            inputs = [conditions, *with_named_files([case])]
-            takers.insert(0, stack.enter_context(row_files.row_writer(out, headings, units, inputs)))
+        writers = []
+        if out is not None and saved is not None:
+            kept = islice(saved.rows(), done)
+            writers.append(stack.enter_context(row_files.row_writer(out, saved.columns, units, kept=kept)))
+            saved.mark(unfinished=True)
         if as_json:
             takers.append(stack.enter_context(_json_rows(plan, recorder)))
-        rows = solved_rows(plan, pool, stopped)
-        # JSON that scrolls past on the terminal would be torn by the bar.
-        shown = rows if as_json and sys.stdout.isatty() else with_progress(rows, plan.size)
-        for row in stack.enter_context(closing(shown)):
+        for row in islice(saved.rows() if saved else (), done):
             for take in takers:
                 take(row)
+        rows = solved_rows(plan, pool, stopped, done)
+        # JSON that scrolls past on the terminal would be torn by the bar.
+        shown = rows if as_json and sys.stdout.isatty() else with_progress(rows, plan.size, done)
+        for row in stack.enter_context(closing(shown)):
+            for take in (*writers, *takers):
+                take(row)
     sweep = recorder.sweep()
+    if saved is not None:
+        saved.mark(unfinished=sweep.finished < sweep.planned)
     page.write(reported.sweep())
     if not as_json:
         terminal.print_view(view_of(sweep), units)
         if out is not None:
-            print(f"\nWrote {sweep.finished} rows to {out}")
+            print(
+                f"\nWrote {sweep.finished} rows to {out}"
+                + "; --resume goes on" * (sweep.finished < sweep.planned)
+            )
         page.announce()
     if sweep.finished < sweep.planned:
         raise typer.Exit(_INTERRUPTED)
@@ -136,7 +159,9 @@ def _conditions(file: Path | None, options: Sequence[str] | None) -> "Table | No
         return None
     from polytrain.io.tables import table_from
 
-    given: dict[str, str] = {**_pairs("--table-option", options), "file": str(file)}
+    given: dict[str, Any] = {**_pairs("--table-option", options), "file": str(file)}
+    if headings := [key for key in given if key.startswith("units.")]:
+        given["units"] = {key.removeprefix("units."): given.pop(key) for key in headings}
     return table_from(given, Path())  # type: ignore[no-any-return]
 
 
@@ -144,6 +169,8 @@ def _conditions(file: Path | None, options: Sequence[str] | None) -> "Table | No
 def _json_rows(plan: "Plan", recorder: "Recorder") -> Iterator[Callable[[Sequence[Any]], None]]:
     """Prints the document of `Sweep.to_dict` a row at a time, and closes it however the run ends."""
     from polytrain.flowsheet.result import RESULT_FORMAT
+    from polytrain.show.accounts import accounts
+    from polytrain.show.view import view_of
     from polytrain.studies.rating.sweep.record import plain_units
 
     names, divider = [field.name for field in plan.fields], "\n"
@@ -161,4 +188,7 @@ def _json_rows(plan: "Plan", recorder: "Recorder") -> Iterator[Callable[[Sequenc
     try:
         yield add
     finally:
-        print("\n], " + json.dumps(documented(recorder.sweep().warnings)).removeprefix("{"))
+        sweep = recorder.sweep()
+        tables = [account.to_dict() for account in accounts(view_of(sweep))]
+        ending = documented(sweep.warnings) | ({"tables": tables} if tables else {})
+        print("\n], " + json.dumps(ending).removeprefix("{"))

@@ -8,10 +8,16 @@ from collections.abc import Iterator
 from polytrain.errors import InputError
 from polytrain.io.tables.grid import MOST_CELLS, MOST_ROWS, Row, gathered, too_large
 from polytrain.io.tables.numerals import is_numeral
+from polytrain.notices import Code
+
+NUMBER_MAY_BE_SPLIT = Code(
+    "number_may_be_split", "Two cells of a table may be one number with a comma in it."
+)
 
 # In order of trust: a comma may also be a decimal mark, and a space part of a name.
 SEPARATORS = ("\t", ";", "|", ",", " ")
 _SAMPLE = 200
+_GROUPED = re.compile(r"(?:^|,) *(-?[1-9]\d{0,2},(\d{3})(?:\.\d+)?) *(?=,|$)", re.MULTILINE)
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: [\[(][^\])]{0,40}[\])](?=\s|$))?)')
 
 
@@ -25,6 +31,31 @@ def text_rows(text: str, separator: str | None) -> tuple[list[Row], str]:
     if separator != " " and text.count(separator) > 2 * MOST_CELLS:
         raise too_large("cells", MOST_CELLS)
     return gathered(_words(text) if separator == " " else _fields(text, separator)), separator
+
+
+def split_numbers(text: str) -> Iterator[str]:
+    """A warning if an unquoted 1,250 seems to have become two cells, and moved those after it."""
+    if not _GROUPED.search(text):
+        return
+    grouped, headings, others = [], 0, set()
+    for line, cells in _fields(text, ","):
+        if not any(cells) or cells[0].startswith("#"):
+            continue
+        if match := _GROUPED.search(",".join(cell.replace(",", ";") for cell in cells)):
+            grouped.append((line, len(cells), match[1], match[2]))
+        elif any(map(is_numeral, cells)):
+            others.add(len(cells))
+        else:
+            headings = max(headings, len(cells))
+    usual = max(others, default=headings)
+    for line, width, number, group in grouped:
+        if 0 < usual < width or group.startswith("0"):
+            yield NUMBER_MAY_BE_SPLIT(
+                "line {line}: {number} is read as two cells; if it is one number, quote it or drop its comma",
+                line=line,
+                number=number,
+            )
+            return
 
 
 def _separator(text: str) -> str:

@@ -38,5 +38,8 @@ def engauge_table(rows: Sequence[Row], decimal: DecimalMark) -> Table:
                     lines.append(row.line)
     if not points:
         raise InputError("it names curves but has no points")
-    columns = zip(("curve", "x", "y"), read_numbers(zip(*points, strict=True), decimal), strict=True)
-    return Table(tuple(Column(name, None, cells) for name, cells in columns), tuple(lines))
+    notes: list[str] = []
+    columns = zip(("curve", "x", "y"), read_numbers(zip(*points, strict=True), decimal, notes), strict=True)
+    return Table(
+        tuple(Column(name, None, cells) for name, cells in columns), tuple(lines), notes=tuple(notes)
+    )

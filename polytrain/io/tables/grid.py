@@ -14,6 +14,10 @@ MOST_CELLS = 10_000_000
 _ERROR_CODE = re.compile(r"#(N/A|NV|N/D|[A-Z/0]+[!?]|#+)")
 
 
+class Label(str):
+    """The name of a row that begins like a comment."""
+
+
 class Row(NamedTuple):
     """A row that is not blank, without the empty cells at its end."""
 
@@ -27,7 +31,7 @@ class Row(NamedTuple):
     @property
     def is_comment(self) -> bool:
         first = self.cells[0]
-        return isinstance(first, str) and first.startswith(("#", "//")) and not _ERROR_CODE.fullmatch(first)
+        return type(first) is str and first.startswith(("#", "//")) and not _ERROR_CODE.fullmatch(first)
 
 
 def too_large(what: str, limit: int) -> InputError:

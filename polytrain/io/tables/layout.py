@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from statistics import median_high
 
 from polytrain.errors import InputError
 from polytrain.io.tables.engauge import engauge_table, is_engauge
-from polytrain.io.tables.grid import Row
+from polytrain.io.tables.grid import Label, Row
 from polytrain.io.tables.numerals import DecimalMark, is_numeral, read_numbers
 from polytrain.io.tables.totals import without_totals
 from polytrain.quantities.dates import looks_like_time
@@ -14,7 +15,7 @@ from polytrain.quantities.headings import bare_unit, is_unit, name_key, split_he
 from polytrain.quantities.table import Cell, Column, Table
 
 _TOP = 200  # rows in which the headings are looked for
-_NUMBERED = re.compile(r"#\d{1,3}(?![\d.,])")
+_LABEL = re.compile(r"#[^\s#]|# \d{1,3}$")
 _NO_VALUE = re.compile(
     r"bad.*|nan|n/?a|null|none|no (good )?(data|result|sample)|i/o timeout|error|shutdown|configure"
     r"|(\w+ )?fail(ed|ure)?|invalid|missing|offline|scan off|intf shut|(over|under) ?range"
@@ -40,30 +41,58 @@ def arranged(rows: list[Row], header_line: int | None, decimal: DecimalMark) -> 
         if first < 0:
             raise InputError(f"header_line {header_line} is blank or beyond the end of the file")
     headings = [_uncommented(row) for row in rows[first : last + 1]] if first >= 0 else []
-    body = rows[last + 1 :]
+    body, titles = rows[last + 1 :], rows[: max(first, 0)]
+    qualifiers: list[Row] = []
+    if headings and header_line is None:
+        width, top_line = max(len(row.cells) for row in headings), headings[0].line
+        while titles and titles[-1].line == top_line - 1 and _qualifies(titles[-1], width):
+            top_line -= 1
+            qualifiers.append(_spread(titles.pop(), width))
+        if len(body) > 1 and body[0].line == headings[-1].line + 1 and _qualifies(body[0], width):
+            qualifiers.append(body.pop(0))
     units = next(filter(_is_units, headings[:-1]), None)
     headings = [row for row in headings if row is not units]
     if headings and body and _is_units(_uncommented(body[0])):
         units = _uncommented(body.pop(0))
     repeats = [row.cells for row in (*headings, units) if row]
+    comments = tuple(row.line for row in body if row.is_comment and any(map(is_numeral, row.cells[1:])))
     body = [row for row in body if row.cells not in repeats and not row.is_comment]
     while len(body) > 1 and len(body[-1].cells) == 1 < len(body[0].cells) and not _is_data(body[-1]):
         body.pop()  # a footnote
     if not body:
         raise InputError("it has headings but no rows of data")
-    table = _table(headings, units, body, decimal)
+    table = _table(headings, qualifiers, units, body, decimal)
     _refuse_second_table(table)
-    return without_totals(table)
+    title = " ".join(str(cell) for row in titles for cell in row.cells if cell != "")
+    return without_totals(replace(table, title=title, comments=comments))
+
+
+def _qualifies(row: Row, width: int) -> bool:
+    """Whether a row beside the headings adds to some of them. A title starts in the first column."""
+    return row.cells[0] == "" and len(row.cells) <= width and not (_is_data(row) or _is_units(row))
+
+
+def _spread(row: Row, width: int) -> Row:
+    """A heading over a group of columns is written above the first of them alone."""
+    cells = row.cells + [""] * (width - len(row.cells))
+    if len(set(row.cells) - {""}) == row.filled:  # where one is repeated, each stands where it holds
+        for index in range(1, width):
+            if cells[index] == "" and split_heading(str(cells[index - 1]))[1] is None:
+                cells[index] = cells[index - 1]
+    return Row(row.line, cells)
 
 
 def _with_labels(rows: list[Row]) -> list[Row]:
-    """Where no row starts with a number or a date, "#1" is the name of a point and not a comment."""
-    named = {i for i, row in enumerate(rows) if row.is_comment and _NUMBERED.match(str(row.cells[0]))}
+    """Where no row starts with a number or a date, "#1" or "#A" before numbers is a name, not a comment."""
+    marked = [i for i, row in enumerate(rows) if row.is_comment and _LABEL.match(str(row.cells[0]))]
+    plain = (i for i, row in enumerate(rows) if not row.is_comment and row.filled > 1)
+    start = next(plain, -1) if marked else 0  # above the headings, "#speed,9000" is a comment
+    named = {i for i in marked if i > start and any(map(_is_value, rows[i].cells[1:]))}
     widths = {len(rows[i].cells) for i in named}
     if not named or any(len(row.cells) in widths and _is_value(row.cells[0]) for row in rows):
         return rows
     return [
-        Row(line, [f"no. {str(cells[0])[1:]}", *cells[1:]]) if i in named and cells[1:] else Row(line, cells)
+        Row(line, [Label(cells[0]), *cells[1:]] if i in named else cells)
         for i, (line, cells) in enumerate(rows)
     ]
 
@@ -141,7 +170,13 @@ def _starts_data(top: Sequence[Row], is_data: Sequence[bool], index: int, width:
     return (leads or row.filled > width / 2) and not headings_follow
 
 
-def _table(headings: Sequence[Row], units: Row | None, body: Sequence[Row], decimal: DecimalMark) -> Table:
+def _table(
+    headings: Sequence[Row],
+    qualifiers: Sequence[Row],
+    units: Row | None,
+    body: Sequence[Row],
+    decimal: DecimalMark,
+) -> Table:
     width = max(len(row.cells) for row in headings or body)
     for row in body:
         if any(map(is_numeral, row.cells[width:])):
@@ -150,9 +185,14 @@ def _table(headings: Sequence[Row], units: Row | None, body: Sequence[Row], deci
                 "commas, quote the numbers or separate them with semicolons; or set header_line or separator"
             )
     padded = (row.cells[:width] + [""] * (width - len(row.cells)) for row in body)
-    columns = []
-    for index, cells in enumerate(read_numbers(zip(*padded, strict=True), decimal)):
-        texts = [split_heading(text) for row in reversed(headings) if (text := _text(row, index))]
+    columns: list[Column] = []
+    notes: list[str] = []
+    given, written = list(zip(*padded, strict=True)), {}
+    for index, cells in enumerate(read_numbers(given, decimal, notes)):
+        rows = (*reversed(headings), *qualifiers)
+        texts = [split_heading(text) for row in rows if (text := _text(row, index))]
+        if index == 0:
+            cells = tuple(str(cell) if isinstance(cell, Label) else cell for cell in cells)
         if not texts and not any(cell != "" for cell in cells):
             continue
         name, *aliases = [name for name, _ in texts] or [f"column {index + 1}"]
@@ -163,8 +203,14 @@ def _table(headings: Sequence[Row], units: Row | None, body: Sequence[Row], deci
                     f"column {name!r} is in {unit} by its heading and in {below} by the row below"
                 )
             unit = below
+        if unit is None and any(map(_is_respelt, given[index], cells)):
+            written[len(columns)] = tuple(_text(row, index) for row in body)
         columns.append(Column(name, unit, cells, tuple(aliases)))
-    return Table(tuple(columns), tuple(row.line for row in body))
+    return Table(tuple(columns), tuple(row.line for row in body), notes=tuple(notes[:1]), written=written)
+
+
+def _is_respelt(given: Cell, cell: Cell) -> bool:
+    return isinstance(given, str) and given != (cell if isinstance(cell, str) else f"{cell:.15g}")
 
 
 def _refuse_second_table(table: Table) -> None:
@@ -191,4 +237,4 @@ def _refuse_second_table(table: Table) -> None:
 
 def _text(row: Row, index: int) -> str:
     cell = row.cells[index] if index < len(row.cells) else ""
-    return cell if isinstance(cell, str) else f"{cell:.15g}"
+    return str(cell) if isinstance(cell, str) else f"{cell:.15g}"

@@ -6,8 +6,11 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from polytrain.errors import InputError
+from polytrain.notices import Code
 from polytrain.quantities.headings import is_unit
 from polytrain.quantities.table import Cell
+
+NUMBER_IN_DOUBT = Code("number_in_doubt", "A mark in a table's number may be for decimals or for thousands.")
 
 _TYPOGRAPHIC = str.maketrans("−–０１２３４５６７８９．\u00a0\u202f\u2009’", "--0123456789.   '")
 _NUMERAL = re.compile(r"([-+]?[.,]?[0-9](?:[0-9.,]|[ '](?=[0-9]{3}))*(?:[eE][-+]?[0-9]+)?) ?(.*)", re.DOTALL)
@@ -21,6 +24,7 @@ _FORMS = {
     for mark, other in (".,", ",.")
 }
 _LONGEST = 60
+_LIKE_SIZE = 10.0  # factor within which the values of one column lie; assumed
 
 Readings = dict[str, Cell]  # decimal mark -> the cell as read with it
 
@@ -46,23 +50,37 @@ def is_numeral(cell: Cell) -> bool:
 
 
 class DecimalMark(NamedTuple):
-    """The decimal mark that the user named, and whether 1.250 is a decimal where nothing else tells."""
+    """The decimal mark that the user named, and the file's separator; a workbook has none."""
 
     named: str | None = None
-    point_is_usual: bool = True
+    separator: str | None = ","
 
 
-def read_numbers(columns: Iterable[Sequence[Cell]], decimal: DecimalMark) -> list[tuple[Cell, ...]]:
+def read_numbers(
+    columns: Iterable[Sequence[Cell]], decimal: DecimalMark, notes: list[str]
+) -> list[tuple[Cell, ...]]:
     """The columns with their numerals read. A cell such as 1,250 follows its column, or else the table.
 
-    >>> read_numbers([["1,250", "0,5", "Bad"], ["12.000", "1.234,5", "85,5 %"]], DecimalMark())
+    >>> read_numbers([["1,250", "0,5", "Bad"], ["12.000", "1.234,5", "85,5 %"]], DecimalMark(), [])
     [(1.25, 0.5, 'Bad'), (12000.0, 1234.5, '85.5 %')]
     """
     surveyed = [_survey(cells, decimal.named) for cells in columns]
     anywhere = set().union(*(marks for _, marks in surveyed))
     read = []
     for cells, marks in surveyed:
-        shown = {decimal.named} if decimal.named else marks or anywhere
+        shown = {decimal.named} if decimal.named else marks
+        if not shown and (doubtful := [cell for cell in cells if isinstance(cell, _Doubtful)]):
+            by_size = _mark_by_size(cells, doubtful)
+            shown = anywhere or by_size
+            # Between commas a point is a decimal mark by custom; elsewhere it may as well mark thousands.
+            if (by_size and by_size != shown) or (not shown and decimal.separator != ","):
+                notes.append(
+                    NUMBER_IN_DOUBT(
+                        '{text!r} is read as {value}, which is in doubt; set decimal to "." or ","',
+                        text=doubtful[0].text,
+                        value=doubtful[0].settled(shown, decimal),
+                    )
+                )
         read.append(tuple(c.settled(shown, decimal) if isinstance(c, _Doubtful) else c for c in cells))
     return read
 
@@ -75,12 +93,26 @@ class _Doubtful(NamedTuple):
     def settled(self, shown: set[str], decimal: DecimalMark) -> Cell:
         if len(shown) == 1:
             return self.with_point if "." in shown else self.with_comma
-        if not shown and "." in self.text and decimal.point_is_usual:
+        # Semicolons are written where the comma is the decimal mark, and the point may mark thousands.
+        if not shown and "." in self.text and decimal.separator != ";":
             return self.with_point
         raise InputError(
             f"{self.text!r} may be {self.with_comma} or {self.with_point}, and the other cells do not settle "
             'it; set decimal to "," or "."'
         )
+
+
+def _mark_by_size(cells: Sequence[Cell | _Doubtful], doubtful: Sequence[_Doubtful]) -> set[str]:
+    """The mark that makes the doubtful cells as large as the column's others: 1.250 beside 950 is 1250."""
+    sure = [abs(cell) for cell in cells if isinstance(cell, float) and cell]
+    least, most = min(sure, default=math.inf) / _LIKE_SIZE, max(sure, default=0.0) * _LIKE_SIZE
+    readings = {".": [cell.with_point for cell in doubtful], ",": [cell.with_comma for cell in doubtful]}
+    fitting = {
+        mark
+        for mark, values in readings.items()
+        if all(isinstance(value, float) and least <= abs(value) <= most for value in values)
+    }
+    return fitting if len(fitting) == 1 else set()
 
 
 def _survey(cells: Sequence[Cell], named: str | None) -> tuple[list[Cell | _Doubtful], set[str]]:

@@ -8,8 +8,9 @@ from typing import Any
 
 from polytrain.errors import InputError, unknown_name
 from polytrain.io.decoding import decode
-from polytrain.io.tables.delimited import SEPARATORS, text_rows
-from polytrain.io.tables.grid import MOST_BYTES, MOST_ROWS, too_large
+from polytrain.io.files import read_bytes
+from polytrain.io.tables.delimited import SEPARATORS, split_numbers, text_rows
+from polytrain.io.tables.grid import MOST_BYTES, MOST_ROWS
 from polytrain.io.tables.layout import arranged
 from polytrain.io.tables.numerals import DecimalMark
 from polytrain.io.tables.workbook import sheet_rows
@@ -50,7 +51,8 @@ def read_table(
     """
     try:
         separator, decimal = _checked("separator", separator), _checked("decimal", decimal)
-        data = _contents(Path(path))
+        data = read_bytes(Path(path), MOST_BYTES)
+        notes: list[str] = []
         if data.startswith(b"PK\x03\x04"):
             rows = sheet_rows(data, _checked("sheet", str(sheet) if type(sheet) is int else sheet))
         elif data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -58,16 +60,23 @@ def read_table(
         elif sheet is not None:
             raise InputError("it is a text file, which has no sheets; leave sheet out")
         else:
-            rows, separator = text_rows(decode(data, _checked("encoding", encoding)), separator)
-        # Semicolons are written where the comma is the decimal mark, and the point may mark thousands.
-        table = arranged(rows, _checked("header_line", header_line), DecimalMark(decimal, separator != ";"))
+            content = decode(data, _checked("encoding", encoding))
+            rows, separator = text_rows(content, separator)
+            notes += split_numbers(content) if separator == "," else ()
+        table = arranged(rows, _checked("header_line", header_line), DecimalMark(decimal, separator))
         if columns is not None:
             table = _renamed(table, columns)
         if units is not None:
             if not isinstance(units, Mapping) or not all(isinstance(unit, str) for unit in units.values()):
                 raise InputError('units must give a unit for each column name, such as {flow = "m3/h"}')
             table = table.with_units(units)
-        return replace(table, source=Path(path).name, date_order=_checked("date_order", date_order))
+        return replace(
+            table,
+            source=Path(path).name,
+            file=Path(path).absolute(),
+            date_order=_checked("date_order", date_order),
+            notes=(*table.notes, *notes),
+        )
     except InputError as error:
         raise error.within(path) from None
 
@@ -90,17 +99,6 @@ def _renamed(table: Table, headings: Sequence[str]) -> Table:
         for (name, unit), old in zip(map(split_heading, headings), table.columns, strict=True)
     )
     return replace(table, columns=tuple(renamed))
-
-
-def _contents(path: Path) -> bytes:
-    try:
-        if path.stat().st_size <= MOST_BYTES:
-            with path.open("rb") as file:
-                if len(data := file.read(MOST_BYTES + 1)) <= MOST_BYTES:
-                    return data
-    except (OSError, ValueError) as error:
-        raise InputError(f"it cannot be read: {getattr(error, 'strerror', None) or error}") from None
-    raise too_large("bytes", MOST_BYTES)
 
 
 def table_from(value: Any, folder: Path) -> Any:

@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -9,11 +10,15 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from polytrain.errors import InputError, unknown_name
-from polytrain.io.tables.grid import MOST_BYTES, MOST_ROWS, Row, gathered, too_large
+from polytrain.io.tables.grid import MOST_BYTES, MOST_COLUMNS, MOST_ROWS, Row, gathered, too_large
 from polytrain.io.tables.numerals import is_numeral
+from polytrain.quantities.dates import looks_like_time
+from polytrain.quantities.headings import is_unit
 from polytrain.quantities.table import Cell
 
 _MOST_UNPACKED = 4 * MOST_BYTES
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
+_WIDEST_GROUP = 6  # columns under one heading; a wider cell is a title or a remark; assumed
 
 
 def sheet_rows(data: bytes, sheet: str | None) -> list[Row]:
@@ -49,7 +54,44 @@ def _read(data: bytes, name: str | None) -> list[Row]:
         if title not in sheets:
             raise unknown_name("sheet", name, sheets)
     formulas = load_workbook(io.BytesIO(data), read_only=True)[title]
-    return gathered(_rows(sheets[title], formulas))
+    return gathered(_unmerged(_rows(sheets[title], formulas), _merged_ranges(sheets[title])))
+
+
+def _merged_ranges(sheet: Any) -> dict[int, list[tuple[int, int, int]]]:
+    """By their first line: their first and last columns, from 0, and their last line."""
+    from openpyxl.utils import range_boundaries
+
+    with sheet._get_source() as source:  # openpyxl offers them only for a workbook that it holds whole
+        references = _MERGED.findall(source.read())
+    ranges: dict[int, list[tuple[int, int, int]]] = {}
+    for reference in references:
+        left, top, right, bottom = (edge or 1 for edge in range_boundaries(reference.decode()))
+        ranges.setdefault(top, []).append((left - 1, min(right, MOST_COLUMNS) - 1, bottom))
+    return ranges
+
+
+def _unmerged(
+    rows: Iterator[tuple[int, list[Cell]]], ranges: dict[int, list[tuple[int, int, int]]]
+) -> Iterator[tuple[int, list[Cell]]]:
+    """A merged cell's value in each cell that it covers; a title stays one cell, and a heading one row."""
+    above: list[tuple[int, int, Cell]] = []  # column, last line and value
+    for line, cells in rows:
+        above = [merged for merged in above if merged[1] >= line]
+        covered = {}
+        if above and any(is_numeral(cell) or looks_like_time(str(cell)) for cell in cells):
+            covered = {column: value for column, _, value in above}
+        for left, right, bottom in ranges.get(line, ()):
+            value = cells[left] if left < len(cells) else ""
+            above.append((left, bottom, value))
+            is_title = left == 0 and cells.count("") == len(cells) - 1
+            if (
+                not is_numeral(value)
+                and not is_title
+                and (right - left < _WIDEST_GROUP or is_unit(str(value)))
+            ):
+                covered |= dict.fromkeys(range(left, right + 1), value)
+        cells += [""] * (max(covered, default=0) + 1 - len(cells))
+        yield line, [covered.get(index, cell) for index, cell in enumerate(cells)] if covered else cells
 
 
 def _holds_numbers(sheet: Any) -> bool:

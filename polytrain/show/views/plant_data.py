@@ -55,6 +55,7 @@ def view(plant: PlantResult) -> View:
         {"Case": plant.flowsheet},
         partial(_exhibits, plant),
         needs_its_file=True,
+        tables=plant.tables,
     )
 
 

@@ -58,6 +58,7 @@ def view(test: ShopResult) -> View:
         list(_sheets(test)),
         {"Test": test.test},
         partial(_exhibits, test),
+        tables=test.tables,
     )
 
 

@@ -23,6 +23,7 @@ def view(sweep: Sweep) -> View:
         list(_sheets(sweep)),
         {"Case": sweep.flowsheet},
         partial(_exhibits, sweep),
+        tables=sweep.tables,
     )
 
 

@@ -1,7 +1,9 @@
 """A table's columns as readings by dotted path, in plain units."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from statistics import median
 from typing import NamedTuple, Self
 
 from polytrain import quantities as q
@@ -12,8 +14,10 @@ from polytrain.kit.parameters import Parameters
 from polytrain.kit.table_input import table_input
 from polytrain.notices import Code
 from polytrain.properties.methods import INTEGRATED, METHODS
+from polytrain.quantities.account import Taken, fraction_unit, unit_taken
 from polytrain.quantities.headings import name_key, trailing_unit
-from polytrain.quantities.table import Column, Table
+from polytrain.quantities.table import Cell, Column, Table
+from polytrain.studies.measured.fault_codes import fault_codes
 from polytrain.studies.measured.keyed import as_written, by_path
 
 COLUMN_UNUSED = Code("column_unused", "A column of a table is not used.")
@@ -22,6 +26,7 @@ BAROMETER = "ambient.pressure"
 Row = Mapping[str, float]
 # Beyond these a number is a historian's code for a fault.
 _LARGEST = {q.PRESSURE: 1e9, q.TEMPERATURE: 3000.0, q.SPEED: 1e7}
+_NEGATIVE_POWER = 0.1  # share of the usual power by which a meter may read below zero; assumed
 _FRACTIONS = ("efficiency", "humidity", "opening", "fouling", "margin", "purity", "fraction")
 
 
@@ -71,6 +76,8 @@ class Readings:
     rows: tuple[Row, ...]
     gaps: tuple[Mapping[str, str], ...]
     unused: tuple[str, ...]
+    taken: tuple[Taken, ...] = ()
+    doubts: tuple[str, ...] = ()  # of the headings
 
     def faults(self, index: int) -> list[str]:
         """What a row lacks of the readings that are not optional."""
@@ -105,10 +112,13 @@ def read_columns(measured: Measured, known: Mapping[str, q.Quantity], ambient_pr
             elif path in sources:
                 raise table.error(f"two columns are headed {path}; average them in [columns], or remove one")
             else:
-                sources[path] = Source(column=column.heading)
+                is_unique = [other.heading for other in table.columns].count(column.heading) == 1
+                sources[path] = Source(column=column.heading if is_unique else path)
     channels: dict[str, Channel] = {}
     rows: list[dict[str, float]] = [{} for _ in range(len(table))]
     gaps: list[dict[str, str]] = [{} for _ in rows]
+    taken: list[Taken] = []
+    doubts: list[str] = []
     for path in sorted(sources, key=BAROMETER.__ne__):
         try:
             quantity = match_path(path, known) or q.RATIO
@@ -118,6 +128,14 @@ def read_columns(measured: Measured, known: Mapping[str, q.Quantity], ambient_pr
             channels[path], cells = _channel(table, path, sources[path], quantity)
         except InputError as error:
             raise error.within(path) from None
+        unit = sources[path].unit
+        for column in map(table.column, sources[path].column or ()):
+            is_fraction = _is_fraction(path, quantity)
+            read_in = (
+                fraction_unit(column, unit) if is_fraction else unit_taken(table, column, quantity, unit)
+            )
+            taken.append((column, path, read_in))
+            doubts += table.doubts(column, quantity, path, unit)
         if path == BAROMETER and channels[path].gauge:
             raise InputError(f"{BAROMETER} is the zero of gauge pressures; give it as absolute")
         for row, gap, cell in zip(rows, gaps, cells, strict=True):
@@ -127,11 +145,11 @@ def read_columns(measured: Measured, known: Mapping[str, q.Quantity], ambient_pr
                 row[path] = cell.gauge + row.get(BAROMETER, ambient_pressure)
             else:
                 row[path] = cell if quantity.alternatives else float(cell)
-    return Readings(channels, tuple(rows), tuple(gaps), tuple(unused))
+    return Readings(channels, tuple(rows), tuple(gaps), tuple(unused), tuple(taken), tuple(doubts))
 
 
 def _paths_named(column: Column, known: Mapping[str, object], by_key: Mapping[str, str]) -> Iterator[str]:
-    for name in (column.name, *column.aliases, trailing_unit(column.name)[0]):
+    for name in (*column.spellings, trailing_unit(column.name)[0]):
         if name in known:
             yield name
         elif name_key(name) in by_key:
@@ -164,18 +182,38 @@ def _channel(
 def _cells(
     table: Table, column: Column, path: str, unit: str | None, quantity: q.Quantity
 ) -> list[q.Measure | str]:
-    is_fraction = quantity is q.RATIO and path.endswith(_FRACTIONS)
+    codes, written = fault_codes(column.cells), column.cells
+    column = column._replace(cells=tuple("" if cell in codes else cell for cell in written))
+    is_fraction = _is_fraction(path, quantity)
     values = table.fractions(column, unit) if is_fraction else table.numbers(column, quantity, unit, 0.0)
     # A gauge reading is one that moves with the ambient pressure.
     raised = table.numbers(column, quantity, unit, 1e5) if quantity is q.PRESSURE else values
     found = table.conversion(column, quantity, unit)
     basis = quantity if found is None else found.quantity
+    least = _least(quantity, [value for value in raised if value is not None])
     return [
-        f"{column.name} {f'reads {cell!r:.30}' if cell else 'is empty'}"
-        if value is None or abs(value) > _LARGEST.get(quantity, 1e12)
+        _gap(column, cell, cell in codes)
+        if value is None or other is None or other < least or abs(value) > _LARGEST.get(quantity, 1e12)
         else q.Measure(value, getattr(value, "quantity", basis), None, None if other == value else value)
-        for value, other, cell in zip(values, raised, column.cells, strict=True)
+        for value, other, cell in zip(values, raised, written, strict=True)
     ]
+
+
+def _is_fraction(path: str, quantity: q.Quantity) -> bool:
+    return quantity is q.RATIO and path.endswith(_FRACTIONS)
+
+
+def _least(quantity: q.Quantity, values: list[float]) -> float:
+    """Below this no sound instrument reads: absolute zero, or a power against the column's usual sense."""
+    if quantity is q.POWER and values and (usual := median(values)) > 0:
+        return -_NEGATIVE_POWER * usual
+    return 0.0 if quantity is q.TEMPERATURE else -math.inf
+
+
+def _gap(column: Column, cell: Cell, is_code: bool) -> str:
+    if is_code:
+        return f"{column.name} reads {cell:.15g}, a code for a fault"
+    return f"{column.name} is empty" if cell == "" else f"{column.name} reads {cell!r:.30}"
 
 
 def _mean(probes: tuple[q.Measure | str, ...]) -> q.Measure | str:

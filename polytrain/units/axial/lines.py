@@ -13,10 +13,12 @@ from polytrain.quantities.table import Table
 from polytrain.units.mapped.chart import FLOW_TREND, HEAD_TREND, Chart, Curve, Line
 from polytrain.units.mapped.columns import RISES, WORKS, Point, Points, read_points
 from polytrain.units.mapped.curves import line_name
+from polytrain.units.mapped.headings import heading_doubts
 from polytrain.units.mapped.performance import Basis, compress, polytropic
 
 _RATIO = {"pressure ratio": RISES["pressure ratio"]}
 _EFFICIENCIES = {name: kind for name, kind in WORKS.items() if "efficiency" in name}
+VALUES = (_RATIO, _EFFICIENCIES)
 
 
 class Parent(NamedTuple):
@@ -32,7 +34,7 @@ class Parent(NamedTuple):
 def _points(parent: Parent) -> tuple[Points, Points]:
     ratios, efficiencies = (
         read_points(parent.table, kinds, parent.suction, parent.full_speed, STANDARD_PRESSURE)
-        for kinds in (_RATIO, _EFFICIENCIES)
+        for kinds in VALUES
     )
     return ratios, efficiencies
 
@@ -95,7 +97,7 @@ def axial_chart(parent: Parent, head_ratio: float = 1.0, efficiency_ratio: float
                 Curve.through(positions, etas),
             )
         )
-    return Chart.of(lines, ratios.notes)
+    return Chart.of(lines, [*heading_doubts(parent.table, parent.path, *VALUES), *ratios.notes])
 
 
 def _corrected(

@@ -1,7 +1,7 @@
 """Which column of a map's table is which, and its rows sorted into lines."""
 
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 from polytrain import quantities as q
@@ -9,7 +9,7 @@ from polytrain.errors import InputError
 from polytrain.kit.stream import mass_flow_of
 from polytrain.notices import Code
 from polytrain.properties import State
-from polytrain.quantities.table import Column, Table
+from polytrain.quantities.table import IN_RPM, Column, Table
 
 CURVE_ROW_LEFT_OUT = Code("curve_row_left_out", "A row of a map's table has a cell that is no number.")
 
@@ -19,39 +19,56 @@ class Kind(NamedTuple):
     names: tuple[str, ...]
 
 
-def _kind(quantity: q.Quantity, names: str) -> Kind:
-    return Kind(quantity, tuple(names.split(", ")))
+def _kind(quantity: q.Quantity, names: str, before: str = "") -> Kind:
+    """The names, then each again after each of the words in `before`."""
+    plain = names.split(", ")
+    return Kind(quantity, (*plain, *(f"{word} {name}" for word in before.split() for name in plain)))
 
 
-SPEED = _kind(q.SPEED, "speed, corrected speed, shaft speed, rotational speed, rpm, n, nc, 转速")
+def _on_path(path: str, words: str) -> str:
+    """The names of a head or an efficiency with the names of a path before or after them."""
+    pairs = product(path.split(", "), words.split(", "))
+    return ", ".join(name for a, b in pairs for name in (f"{a} {b}", f"{b} {a}"))
+
+
+_POLYTROPIC = "polytropic, poly, pol, polytrop, polytrope, polytroper, политропный, 多变"
+_ISENTROPIC = "isentropic, adiabatic, isen, is, isentrop, isentrope, isentroper, адиабатный, 等熵, 绝热"
+_HEAD, _EFFICIENCY = "head, förderhöhe, напор, 能量头", "efficiency, eff, eta, η, wirkungsgrad, кпд, 效率"
+_SPEED = _kind(
+    q.SPEED,
+    "speed, corrected speed, shaft speed, rotational speed, rpm, n, nc, 转速, drehzahl, "
+    "обороты, частота вращения",
+    before="rotor compressor impeller machine running operating relative",
+)
+SPEED = _SPEED._replace(names=(*_SPEED.names, IN_RPM))
 ANGLE = _kind(
-    q.ANGLE, "guide vane angle, stator angle, vane angle, igv, igv angle, vsv, angle, alpha, 导叶角度"
+    q.ANGLE,
+    "guide vane angle, stator angle, vane angle, igv, igv angle, vsv, angle, alpha, 导叶角度, guide vanes, "
+    "guide vane, igv position, igv setting, vsv angle, stator setting, prewhirl angle",
+    before="inlet",
 )
 FLOW = _kind(
     q.FLOW,
     "flow, corrected flow, corrected mass flow, volume flow, inlet volume flow, suction volume flow, "
     "inlet flow, suction flow, actual flow, volumetric flow, mass flow, flow rate, volume flow rate, "
-    "mass flow rate, rate, capacity, q, wc, 流量",
+    "mass flow rate, rate, capacity, q, wc, 流量, volumenstrom, massenstrom, расход, производительность",
+    before="actual inlet suction",
 )
 RLINE = _kind(q.RATIO, "rline, beta")
 # Where a table has several, the first is used.
 RISES = {
-    "polytropic head": _kind(q.SPECIFIC_ENERGY, "polytropic head, head polytropic, poly head, 多变能量头"),
-    "isentropic head": _kind(q.SPECIFIC_ENERGY, "isentropic head, head isentropic, adiabatic head"),
-    "head": _kind(q.SPECIFIC_ENERGY, "head, 能量头"),
+    "polytropic head": _kind(q.SPECIFIC_ENERGY, _on_path(_POLYTROPIC, _HEAD)),
+    "isentropic head": _kind(q.SPECIFIC_ENERGY, _on_path(_ISENTROPIC, _HEAD)),
+    "head": _kind(q.SPECIFIC_ENERGY, _HEAD),
     "pressure ratio": _kind(q.RATIO, "pressure ratio, ratio, pr, 压比"),
     "discharge pressure": _kind(
         q.PRESSURE, "discharge pressure, outlet pressure, pd, p2, 出口压力, 排气压力"
     ),
 }
 WORKS = {
-    "polytropic efficiency": _kind(
-        q.RATIO, "polytropic efficiency, efficiency polytropic, poly eff, 多变效率"
-    ),
-    "isentropic efficiency": _kind(
-        q.RATIO, "isentropic efficiency, efficiency isentropic, adiabatic efficiency"
-    ),
-    "efficiency": _kind(q.RATIO, "efficiency, eff, eta, η, 效率"),
+    "polytropic efficiency": _kind(q.RATIO, _on_path(_POLYTROPIC, _EFFICIENCY)),
+    "isentropic efficiency": _kind(q.RATIO, _on_path(_ISENTROPIC, _EFFICIENCY)),
+    "efficiency": _kind(q.RATIO, _EFFICIENCY),
     "gas power": _kind(q.POWER, "gas power, internal power"),
     "power": _kind(q.POWER, "power, shaft power, coupling power, 功率, 轴功率"),
     "discharge temperature": _kind(q.TEMPERATURE, "discharge temperature, outlet temperature, td, t2"),
@@ -119,10 +136,14 @@ def read_points(
     return Points(kind, _joined(lines), notes)
 
 
+def first_of(table: Table, kinds: Mapping[str, Kind]) -> tuple[str, Column] | None:
+    """The first of the kinds that the table has, and its column."""
+    return next(((name, column) for name, kind in kinds.items() if (column := table.find(*kind.names))), None)
+
+
 def _required(table: Table, kinds: Mapping[str, Kind]) -> tuple[str, Column]:
-    for name, kind in kinds.items():
-        if column := table.find(*kind.names):
-            return name, column
+    if found := first_of(table, kinds):
+        return found
     example = '{file = "...", columns = ["speed [rpm]", "flow [m3/h]", "head [kJ/kg]"]}'
     raise table.error(
         f"it has no column for {' or '.join(kinds)}, only {', '.join(table.names[:12])}; change the "

@@ -7,7 +7,8 @@ from polytrain.errors import InputError
 from polytrain.notices import Code
 from polytrain.quantities.table import Table
 from polytrain.units.mapped.chart import HEAD_TREND, Chart, Curve, Line
-from polytrain.units.mapped.columns import RISES, WORKS, Point, Points, read_points
+from polytrain.units.mapped.columns import RISES, WORKS, Kind, Point, Points, read_points
+from polytrain.units.mapped.headings import heading_doubts
 from polytrain.units.mapped.performance import Basis, polytropic
 
 CURVE_HAS_GAP = Code("curve_has_gap", "Part of a map's line has no efficiency or power.")
@@ -28,9 +29,16 @@ def vendor_chart(
     works = read_points(
         curves if second is None else second, WORKS, basis.suction, full_speed, ambient_pressure
     )
-    notes = list(dict.fromkeys(rises.notes + works.notes))
+    tables = values_by_table(curves, second)
+    doubts = [doubt for table, values in tables for doubt in heading_doubts(table, basis.path, *values)]
+    notes = list(dict.fromkeys(doubts + rises.notes + works.notes))
     lines = [_line(key, rises, works, basis, notes) for key in rises.lines]
     return Chart.of(lines, notes)
+
+
+def values_by_table(curves: Table, second: Table | None) -> list[tuple[Table, list[dict[str, Kind]]]]:
+    """Each table, with the choices of kinds that are looked for in it."""
+    return [(curves, [RISES, WORKS])] if second is None else [(curves, [RISES]), (second, [WORKS])]
 
 
 def line_name(key: tuple[float, float]) -> str:

@@ -1,3 +1,5 @@
+"""Simulated logs show that a fit finds what was put in. They say nothing of whether the model is right."""
+
 import math
 import random
 

@@ -181,3 +181,17 @@ def test_a_trip_inside_the_window_makes_the_restart_unsteady():
 def test_a_named_time_column_must_hold_times():
     with pytest.raises(InputError, match="'tag' holds no dates"):
         evaluated({"tag": "morning"}, time="tag")
+
+
+def test_a_step_across_the_skipped_hour_of_spring_is_unsteady():
+    clocks, temperatures = ("01:40", "01:50", "03:00", "03:10"), (385, 385, 390, 390)
+    rows = [
+        {"time": f"2024-03-31 {c}", "outlet.temperature [K]": t}
+        for c, t in zip(clocks, temperatures, strict=True)
+    ]
+    assert [row.status for row in evaluated(*rows).rows] == ["ok", "ok", "unsteady", "unsteady"]
+
+
+def test_a_reading_that_only_looks_like_a_code_is_kept():
+    rows = evaluated({"main.speed [rpm]": 9950}, {"main.speed [rpm]": 9999}).rows
+    assert [row.readings["main.speed"] for row in rows] == [9950, 9999]

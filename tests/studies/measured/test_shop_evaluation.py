@@ -130,6 +130,9 @@ def test_a_higher_reynolds_number_raises_the_efficiency(correction):
         ({"discharge_pressure": 2.05e5, "variable_speed": True}, {}, "met"),
         ({"discharge_pressure": 2.3e5, "variable_speed": True, "flow": 5.5}, {}, "not met"),
         ({"discharge_pressure": 1.5e5, "flow": 6.0}, {}, "not shown"),
+        ({"discharge_pressure": 1.98e5, "flow": 5.15}, {}, "not shown"),
+        ({"discharge_pressure": 2.02e5, "flow": 4.85}, {}, "not shown"),
+        ({"discharge_pressure": 1.8e5, "flow": 5.15}, {}, "met"),
         ({}, {}, None),
     ],
 )
@@ -215,6 +218,35 @@ def test_bad_input_names_its_cause(change, inputs, message):
 def test_a_row_of_means_is_no_test_point():
     result = single({"Point": "A"}, {"Point": "Average"})
     assert [point.reason for point in result.points] == ["", "it sums up other rows"]
+
+
+def by_hand(gas, pressure, temperature, flow, speed):
+    """Two sections on perfect gas with curved characteristics, cooled back between them; no solver is used."""
+    (constant, exponent), readings, power = gas, {"flow [kg/s]": flow, "speed [rpm]": speed}, 0.0
+    cp = constant * exponent / (exponent - 1)
+    for name, design_flow in (("K1", 4.3), ("K2", 2.25)):
+        x = flow * constant * temperature / pressure / (design_flow * speed / 1e4) - 1
+        head, efficiency = 6e-4 * speed**2 * (1 - 0.5 * x - x**2), 0.82 - 0.6 * x**2
+        hot = temperature + head / efficiency / cp
+        high = pressure * (hot / temperature) ** (efficiency * cp / constant)
+        readings |= dict(
+            zip((f"{name}.{end}" for end in ENDS), (pressure, temperature, high, hot), strict=True)
+        )
+        pressure, power = high, power + flow * head / efficiency
+    return readings, pressure, power
+
+
+def test_a_test_on_air_converts_to_a_point_on_another_gas_that_it_was_never_told():
+    rows = [by_hand((R, 1.4), 1e5, 300.0, 4.2 + 0.2 * step, 1e4)[0] for step in range(9)]
+    _, pressure, power = by_hand((189.0, 1.29), 2e5, 310.0, 12.5, 8300)
+    gas = {"gas_constant": 189.0, "isentropic_exponent": 1.29}
+    site = {"gas": gas, "pressure": 2e5, "temperature": 310.0, "flow": 12.5, "speed": 8300}
+    guarantee = site | {"cooled_temperature": 310.0}
+    test = ShopTest(data=table(*rows), gas=AIR, sections={"K1": {}, "K2": {}}, guarantee=guarantee)
+    values = evaluate_test(test).guarantee.values
+    assert (values["total.discharge_pressure"], values["total.power"]) == pytest.approx(
+        (pressure, power), rel=2e-4
+    )
 
 
 def machine(flow, head):

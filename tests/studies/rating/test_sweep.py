@@ -10,7 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from polytrain import Flowsheet, InputError, SolveError, Spec, Stage
-from polytrain.studies.rating.sweep import Plan, Recorder, solved_rows, sweep
+from polytrain.studies.rating.sweep import Plan, Recorder, running, solved_rows, sweep
+from polytrain.studies.rating.sweep.executors import pool_of
 from tests.trains import OXYGEN_LINE, PERFECT_AIR, feed, line, oxygen_train, seal, stage
 
 SIMPLE = line(inlet=feed(PERFECT_AIR), K1=stage())
@@ -85,6 +86,37 @@ def test_a_cluster_on_loopback_gives_the_same_rows():
         n_workers=1, threads_per_worker=2, host="127.0.0.1", scheduler_port=0, dashboard_address="127.0.0.1:0"
     ) as cluster:
         assert_same(sweep(LEAKY, GRID, scheduler=cluster.scheduler_address), sweep(LEAKY, GRID))
+
+
+def test_a_cluster_whose_workers_all_leave_ends_the_sweep(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(running, "_DESERTED_SECONDS", 0.3)
+    monkeypatch.setattr(running, "_POLL_SECONDS", 0.1)
+    plan = Plan(LEAKY, {"inlet.temperature": "280 K:320 K:100000"})
+    with (
+        distributed.LocalCluster(
+            n_workers=1,
+            processes=False,
+            protocol="tcp://",
+            host="127.0.0.1",
+            scheduler_port=0,
+            dashboard_address="127.0.0.1:0",
+        ) as cluster,
+        pool_of(1, cluster.scheduler_address, plan.size) as pool,
+    ):
+        rows = solved_rows(plan, pool)
+        next(rows)
+        cluster.scale(0)
+        with pytest.raises(SolveError, match=r"a worker was lost after \d+ points.*no worker"):
+            list(rows)
+        presses = iter([False] * 3)  # Ctrl-C comes once a batch is out
+        assert list(solved_rows(plan, pool._replace(workers=1), lambda: next(presses, True))) == []
+
+
+def test_windows_takes_61_workers_at_most(monkeypatch):
+    monkeypatch.setattr("sys.platform", "win32")
+    with pytest.raises(InputError, match="from 1 to 61, not 62"), pool_of(62, None, 100):
+        pass
 
 
 class Faulty(Stage):

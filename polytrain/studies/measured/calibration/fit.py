@@ -85,6 +85,7 @@ def calibrate_train(train: Flowsheet, plant: PlantData) -> Calibration:
         counts,
         misfit,
         (*warnings, *notes),
+        tables=(binding.account(),),
     )
 
 

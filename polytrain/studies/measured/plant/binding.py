@@ -13,6 +13,7 @@ from polytrain.flowsheet.values.paths import numeric_inputs, quantities_below
 from polytrain.kit.roles import Context, Drive, Source
 from polytrain.notices import Code
 from polytrain.properties import State, at_pt
+from polytrain.quantities.account import Account, account_of
 from polytrain.studies.measured.instruments import Band, uncertainties
 from polytrain.studies.measured.orifice import ORIFICE_READINGS, Orifice
 from polytrain.studies.measured.plant.inputs import PlantData
@@ -45,7 +46,15 @@ class Binding:
                 "no column is a result to compare with the model; under [columns], map one to a path such as "
                 f"{train.layout.main_line[-1]}.inlet.pressure"
             )
-        self.warnings += self._doubts()
+        self.warnings += [*readings.doubts, *self._doubts()]
+
+    def account(self) -> Account:
+        """How the log's columns are taken."""
+        table = self.plant.data
+        dates = table.time_column() if self.plant.time is None else table.column(self.plant.time)
+        clock = dates and table.clock_column(dates)
+        timed = [(c, name, "") for c, name in ((dates, "date" if clock else "time"), (clock, "time")) if c]
+        return account_of(table, [*timed, *self.readings.taken])
 
     def stated(self, statements: Mapping[str, Any]) -> dict[str, Any]:
         """Statements by path, such as uncertainties, under the paths that the readings now have."""
@@ -128,7 +137,7 @@ class Binding:
                 rows[-1][path] = q.Measure(self._metered(orifice, row), q.MASS_FLOW)
             except PolytrainError as error:
                 gaps[-1][path] = error.notice
-        return Readings(channels | {path: channel}, tuple(rows), tuple(gaps), readings.unused)
+        return replace(readings, channels=channels | {path: channel}, rows=tuple(rows), gaps=tuple(gaps))
 
     def _metered(self, orifice: Orifice, row: Row) -> float:
         train = self.case_at(row)

@@ -11,6 +11,7 @@ from polytrain.errors import InputError
 from polytrain.notices import Code, Message
 from polytrain.studies.measured.instruments import Band, bands, difference_of
 from polytrain.studies.measured.plant.binding import FLOW_KEYS, Binding
+from polytrain.studies.measured.plant.clock import even_times
 from polytrain.studies.measured.plant.stations import MeasuredSection
 from polytrain.studies.measured.readings import Row
 
@@ -51,7 +52,7 @@ def screen(
         limits = bands(readings, binding.stated(screening.steady), _STEADY)
     except InputError as error:
         raise error.within("screening: steady") from None
-    ordered = sorted((time, index) for index, time in enumerate(times) if time is not None)
+    ordered = even_times(times, warnings)
     gaps = ((later - earlier).total_seconds() for (earlier, _), (later, _) in pairwise(ordered))
     changes = _changes(binding, limits, ordered) if screening.window else {}
     if screening.window and len(times) > 1 and all(gap > screening.window for gap in gaps):

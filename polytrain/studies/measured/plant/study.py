@@ -11,6 +11,7 @@ from polytrain.errors import InputError, PolytrainError, SolveError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import Result
 from polytrain.notices import Code, Message, Tally, documented
+from polytrain.quantities.account import Account
 from polytrain.studies.measured.heads import Values
 from polytrain.studies.measured.keyed import nested
 from polytrain.studies.measured.plant.binding import Binding
@@ -76,6 +77,7 @@ class PlantResult:
     inputs: tuple[str, ...]
     quantities: Mapping[str, q.Quantity]  # of every reading
     warnings: tuple[str, ...]
+    tables: tuple[Account, ...] = ()  # how the columns were taken
 
     @property
     def counts(self) -> dict[str, int]:
@@ -169,6 +171,7 @@ def evaluate_plant(train: Flowsheet, plant: PlantData) -> PlantResult:
         tuple(binding.inputs),
         {path: channel.quantity for path, channel in readings.channels.items()},
         (*warnings, *_frequent_notes(rows)),
+        (binding.account(),),
     )
 
 

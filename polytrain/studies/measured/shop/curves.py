@@ -48,6 +48,14 @@ class Curve:
         self._x, self._y, self._sloped = means[:, 0], means[:, 1:], sloped
         self._between = PchipInterpolator(self._x, self._y) if len(groups) > 1 else None
 
+    @property
+    def has_slope(self) -> bool:
+        return self._between is not None
+
+    def beyond(self, x: float) -> float:
+        """How far x lies outside the tested range, as a share of itself."""
+        return max(self.tested[0] - x, x - self.tested[-1], 0.0) / x
+
     def at(self, x: float, through: tuple[float, Sequence[float]] | None = None) -> list[float]:
         """The values at x; `through` shifts the curve so that it passes through one point."""
         if through is not None:

@@ -8,6 +8,7 @@ from typing import Any
 from polytrain.errors import InputError, PolytrainError, SolveError
 from polytrain.notices import Code, Message, documented
 from polytrain.properties.methods import METHODS, polytropic_head
+from polytrain.quantities.account import Account, account_of
 from polytrain.quantities.headings import name_key
 from polytrain.studies.measured.heads import Values, gas_state
 from polytrain.studies.measured.keyed import nested
@@ -35,9 +36,10 @@ TEST_POINT_EXTRAPOLATED = Code(
 )
 
 MOST_POINTS = 500
-_LABELS = ("point", "testpoint", "label", "name", "run", "no")
+_LABELS = ("point", "testpoint", "label", "name", "run", "no", "id", "case")
 _SUMMARIES = ("total", "sum", "mean", "average", "合计", "平均")
 _HEAT_BALANCE = 0.03
+_NOTABLE_DOUBT = 0.005  # of the head, which is about what a test can measure; assumed
 
 
 @dataclass(frozen=True)
@@ -90,6 +92,7 @@ class ShopResult:
     points: tuple[Point, ...]
     guarantee: GuaranteePoint | None
     warnings: tuple[str, ...]
+    tables: tuple[Account, ...] = ()  # how the columns were taken
 
     @property
     def title(self) -> str:
@@ -139,17 +142,24 @@ def evaluate_test(test: ShopTest) -> ShopResult:
         except PolytrainError as error:
             raise error.within("guarantee") from None
     rows = tuple(points.get(index) or Point(label, reasons[index]) for index, label in enumerate(labels))
-    return ShopResult(test, rows, judged, tuple(dict.fromkeys(warnings)))
+    named = [(test.data.column(name), "label", "")] if (name := _label_column(readings)) else []
+    account = account_of(test.data, [*named, *readings.taken])
+    return ShopResult(test, rows, judged, tuple(dict.fromkeys(warnings)), (account,))
+
+
+def _label_column(readings: Readings) -> str | None:
+    return next((name for name in readings.unused if name_key(name) in _LABELS), None)
 
 
 def _labels(test: ShopTest, readings: Readings) -> tuple[list[str], list[str]]:
     """A name for each point, and a warning of the columns that nothing reads."""
-    name = next((name for name in readings.unused if name_key(name) in _LABELS), None)
-    cells = test.data.column(name).cells if name else [""] * len(test.data)
-    labels = [f"{c:g}" if isinstance(c, float) else c or str(n) for n, c in enumerate(cells, 1)]
+    name = _label_column(readings)
+    cells = test.data.labels(test.data.column(name)) if name else [""] * len(test.data)
+    labels = [f"{c:.15g}" if isinstance(c, float) else c or str(n) for n, c in enumerate(cells, 1)]
     unused = ", ".join(repr(other) for other in readings.unused if other != name)
     return labels, [
         *test.data.notes,
+        *readings.doubts,
         *([COLUMN_UNUSED("columns that are not used: {headings}", headings=unused)] if unused else []),
     ]
 
@@ -220,18 +230,35 @@ def _judged(
     effects = effects_on(converted.values, moved)
     uncertainty = combined(effects)
     checks = tuple(verdict.similarity_checks(converter, converted))
-    promises = tuple(verdict.promises(converter, converted.values, uncertainty))
+    promises = tuple(verdict.promises(converter, converted, uncertainty))
     outcomes = {promise.outcome for promise in promises}
     overall = next(
-        (o for o in (verdict.NOT_MET, verdict.WITHIN_UNCERTAINTY, verdict.MET) if o in outcomes), None
+        (
+            o
+            for o in (verdict.NOT_MET, verdict.NOT_SHOWN, verdict.WITHIN_UNCERTAINTY, verdict.MET)
+            if o in outcomes
+        ),
+        None,
     )
     if outside := verdict.beyond_tested(converter, converted):
-        overall = overall and verdict.NOT_SHOWN
         warnings.append(
             GUARANTEE_EXTRAPOLATED(
                 "the guarantee point lies outside the tested flows of {sections}, so its results are "
                 "extrapolated; test a point nearer to it",
                 sections=", ".join(outside),
+            )
+        )
+    elif (
+        doubt := verdict.head_doubt(converter, converted)
+    ) > _NOTABLE_DOUBT or verdict.NOT_SHOWN in outcomes:
+        warnings.append(
+            GUARANTEE_EXTRAPOLATED(
+                "the guarantee point lies beside the tested flows, where {slope}, so its head may be off by "
+                "{doubt:.1%}, and a promise that this could turn is not shown; test on both sides of it",
+                slope="the curves keep the slope of their last two points"
+                if all(curve.has_slope for curve in converter.line.curves.values())
+                else "one point gives no slope and the curves are taken as flat",
+                doubt=doubt,
             )
         )
     warnings += _similarity_warnings(test, checks)

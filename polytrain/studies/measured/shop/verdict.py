@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 from polytrain.correlations import ptc10
 from polytrain.errors import InputError, SpecificationError
-from polytrain.studies.measured.heads import Values
 from polytrain.studies.measured.shop.conversion import Converted, Converter
 from polytrain.studies.measured.shop.performance import similarity_numbers
 
 MET, WITHIN_UNCERTAINTY, NOT_MET, NOT_SHOWN = "met", "met within uncertainty", "not met", "not shown"
 _ROUNDING = 1e-7
+# Per cent of head by which a curve may leave its continuation, for each per cent of flow beyond the tested
+# ones: where one point gives no slope, and where the last two give one. Both are assumed.
+_UNKNOWN_SLOPE, _SLOPE_CHANGE = 2.0, 0.5
 
 
 class Check(NamedTuple):
@@ -87,8 +89,25 @@ def beyond_tested(converter: Converter, converted: Converted) -> list[str]:
     ]
 
 
-def promises(converter: Converter, values: Values, uncertainty: Mapping[str, float]) -> Iterator[Promise]:
-    guarantee, suction = converter.guarantee, converter.suction.pressure
+def head_doubt(converter: Converter, converted: Converted) -> float:
+    """The share by which extrapolation may miss the head, in the section where that is largest."""
+    return max(
+        (_SLOPE_CHANGE if curve.has_slope else _UNKNOWN_SLOPE)
+        * curve.beyond(converted.matches[name].flow_number)
+        for name, curve in converter.line.curves.items()
+    )
+
+
+def promises(
+    converter: Converter, converted: Converted, uncertainty: Mapping[str, float]
+) -> Iterator[Promise]:
+    """Each promise with its outcome. One that an error of extrapolation could turn is not shown."""
+    guarantee, suction, values = converter.guarantee, converter.suction.pressure, converted.values
+    doubt, is_far = head_doubt(converter, converted), bool(beyond_tested(converter, converted))
+    # The share by which a result moves with the head. A speed that is found holds pressure and head.
+    follows_head = {"discharge_pressure": math.log(values["total.pressure_ratio"]), "speed": 0.5}
+    if guarantee.variable_speed:
+        follows_head |= {"discharge_pressure": 0.0, "polytropic_head": 0.0}
     lack, excess = -guarantee.head_tolerance, guarantee.power_tolerance
     for key, guaranteed, zero, tolerance, sign in (
         ("discharge_pressure", guarantee.discharge_pressure, suction, lack, -1),
@@ -105,4 +124,6 @@ def promises(converter: Converter, values: Values, uncertainty: Mapping[str, flo
             outcome = (
                 MET if miss <= 0 else WITHIN_UNCERTAINTY if miss <= uncertainty.get(path, 0.0) else NOT_MET
             )
+            if is_far or abs(miss) < doubt * follows_head.get(key, 1.0) * values[path]:
+                outcome = NOT_SHOWN
             yield Promise(path, float(guaranteed), limit, values[path], uncertainty.get(path), outcome)

@@ -1,7 +1,8 @@
 """The values that a sweep gives to each input: ranges, lists and the columns of a table."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sized
+from collections.abc import Callable, Container, Iterable, Mapping, Sized
+from contextlib import suppress
 from difflib import get_close_matches
 from itertools import islice
 from typing import Any, NamedTuple
@@ -10,10 +11,14 @@ from polytrain.errors import InputError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.values.paths import quantity_of
 from polytrain.kit.declarations import Number
+from polytrain.notices import Code
 from polytrain.quantities import RATIO, Measure, Quantity
-from polytrain.quantities.headings import name_key
+from polytrain.quantities.account import Account, account_of, fraction_unit, unit_taken
+from polytrain.quantities.headings import is_unit, name_key, trailing_unit
 from polytrain.quantities.table import Column, Table
 from polytrain.studies.rating.inputs import basis_of, between, read_ends, read_number, refuse_found, settable
+
+COLUMN_SETS_NOTHING = Code("column_sets_nothing", "A column of a sweep's conditions sets no input.")
 
 MAX_POINTS = 1_000_000
 
@@ -93,20 +98,35 @@ def _one_basis(numbers: Iterable[float], declaration: Number) -> Quantity:
     return bases.pop() if bases else declaration.quantity
 
 
-def table_axes(
-    train: Flowsheet, table: Table, named: Mapping[str, str], plain_is_si: bool
-) -> tuple[list[Axis], list[Column]]:
-    """The columns that set inputs, and the rest. `named` gives the column for a path that heads none."""
+class Conditions(NamedTuple):
+    """A table as a sweep takes it: the columns that set inputs, and those that are carried into the rows."""
+
+    axes: list[Axis]
+    carried: list[Column]
+    account: Account
+    notes: list[str]
+
+
+def table_axes(train: Flowsheet, table: Table, named: Mapping[str, str], plain_is_si: bool) -> Conditions:
+    """`named` gives the column for a path that heads none."""
     sources = {path: table.column(name) for path, name in named.items()}
     keys = Counter(map(name_key, paths := _input_paths(train)))
-    spellings, carried = {name_key(path): path for path in paths if keys[name_key(path)] == 1}, []
-    for column in table.columns:
-        if any(column is source for source in sources.values()):
-            continue
-        path = spellings.get(name_key(column.name), column.name) if "." in column.name else column.name
-        if path in named or not _is_input(train, table, path):
-            carried.append(column)
-        elif sources.setdefault(path, column) is not column:
+    spellings = {name_key(path): path for path in paths if keys[name_key(path)] == 1}
+
+    def unused() -> list[Column]:
+        return [column for column in table.columns if not any(column is used for used in sources.values())]
+
+    for column in unused():
+        headed = (spellings.get(name_key(name), name) for name in _names(column, spellings) if "." in name)
+        path = next((path for path in headed if path not in named and _is_input(train, table, path)), None)
+        if path is not None and sources.setdefault(path, column) is not column:
+            raise table.error(f"two columns set {path}; remove one")
+    # Without its dot a name may as well head a measured value, so it sets only what the case sets.
+    given = _given_paths(train) - sources.keys()
+    for column in unused():
+        loose = (spellings.get(name_key(name)) for name in (*column.spellings, *_names(column, spellings)))
+        path = next((path for path in loose if path in given), None)
+        if path is not None and sources.setdefault(path, column) is not column:
             raise table.error(f"two columns set {path}; remove one")
     if not sources:
         raise table.error(
@@ -115,9 +135,56 @@ def table_axes(
         )
     if not len(table):
         raise table.error("it has no rows")
-    return [
-        _column_axis(train, table, path, column, plain_is_si) for path, column in sources.items()
-    ], carried
+    sources = dict(
+        sorted(sources.items(), key=lambda item: -1 if item[0] in named else table.columns.index(item[1]))
+    )
+    axes = [_column_axis(train, table, path, column, plain_is_si) for path, column in sources.items()]
+    taken, notes = [], list(table.notes)
+    for path, column in sources.items():
+        declaration, unit = settable(train, path), ""
+        if isinstance(declaration, Number):
+            is_share = _is_share(declaration, plain_is_si)
+            unit = fraction_unit(column) if is_share else unit_taken(table, column, declaration.quantity)
+            notes += table.doubts(column, declaration.quantity, path)
+        taken.append((column, path, unit))
+    if idle := [column.name for column in unused() if _looks_like_a_condition(train, column)]:
+        notes.append(
+            COLUMN_SETS_NOTHING(
+                "columns that set no input: {headings}; if one should, head it with the input's path, or "
+                "name it as that input's column",
+                headings=", ".join(map(repr, idle)),
+            )
+        )
+    account = account_of(table, taken)._replace(fate="Carried along, setting nothing")
+    return Conditions(axes, unused(), account, notes)
+
+
+def _names(column: Column, paths: Container[str]) -> list[str]:
+    """Its headings; one that ends in a unit, as inlet.temperature_degC does, is taken without it."""
+    stem = column.name if column.unit else trailing_unit(column.name)[0]
+    return [column.name if name_key(column.name) in paths else stem, *column.aliases]
+
+
+def _looks_like_a_condition(train: Flowsheet, column: Column) -> bool:
+    """Whether it has a unit or nearly an input's name, and is no result to compare with."""
+    with suppress(InputError):
+        quantity_of(column.name, train.units, train.ambient)
+        return False
+    return is_unit(column.spelt_unit) or _is_nearly_input(train, column.name)
+
+
+def _given_paths(train: Flowsheet) -> set[str]:
+    """The inputs that have a value, and the targets of specifications, but not what those find."""
+    owners = {**train.units, "ambient": train.ambient}
+    given = {
+        f"{o}.{path}" for o, unit in owners.items() for path, _, value in unit.inputs() if value is not None
+    }
+    goals = {control.path: control.goal.path for control in train.controls if control.goal}
+    return (given - goals.keys()) | set(goals.values())
+
+
+def _is_share(declaration: Number, plain_is_si: bool) -> bool:
+    return declaration.quantity is RATIO and declaration.bounds[1] <= 1 and not plain_is_si
 
 
 def _is_input(train: Flowsheet, table: Table, name: str) -> bool:
@@ -157,7 +224,7 @@ def _column_axis(train: Flowsheet, table: Table, path: str, column: Column, plai
     quantity = declaration.quantity
     unit = quantity.unit if plain_is_si and table.conversion(column, quantity) is None else None
     found = table.conversion(column, quantity, unit or None)
-    if quantity is RATIO and declaration.bounds[1] <= 1 and not plain_is_si:
+    if _is_share(declaration, plain_is_si):
         numbers = table.fractions(column)
     else:
         numbers = table.numbers(column, quantity, unit or None, train.ambient.pressure)

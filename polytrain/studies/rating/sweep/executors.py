@@ -2,28 +2,32 @@
 
 import os
 import signal
+import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from polytrain.errors import InputError
 
 MAX_WORKERS = 256
+_MOST_ON_WINDOWS = 61  # what ProcessPoolExecutor can wait for there
 _CONNECT_SECONDS = 10
 
 
 class Pool(NamedTuple):
     executor: Executor
     workers: int
+    is_manned: Callable[[], bool] = lambda: True  # local processes report their own loss
 
 
 @contextmanager
 def pool_of(workers: int, scheduler: str | None, points: int) -> Iterator[Pool | None]:
     """Where the points are solved; None for this process."""
-    if isinstance(workers, bool) or not isinstance(workers, int) or not 1 <= workers <= MAX_WORKERS:
-        raise InputError(f"workers must be a whole number from 1 to {MAX_WORKERS}, not {workers!r}")
+    most = _MOST_ON_WINDOWS if sys.platform == "win32" else MAX_WORKERS
+    if isinstance(workers, bool) or not isinstance(workers, int) or not 1 <= workers <= most:
+        raise InputError(f"workers must be a whole number from 1 to {most}, not {workers!r}")
     if scheduler is not None:
         if workers > 1:
             raise InputError("workers are local processes, and a cluster has its own; give one of the two")
@@ -73,5 +77,16 @@ def _cluster(address: str) -> Iterator[Pool]:
             raise InputError(
                 f"the scheduler at {address} has no workers; start some with `dask worker`"
             ) from None
-        with client.get_executor(pure=False) as executor:
-            yield Pool(executor, max(sum(client.nthreads().values()), 1))
+
+        def threads() -> int:
+            with suppress(Exception):  # a scheduler that has gone fails in many ways
+                counts = client.sync(client.scheduler.ncores, callback_timeout=_CONNECT_SECONDS)
+                return int(sum(counts.values()))
+            return 0
+
+        executor = client.get_executor(pure=False)
+        try:
+            yield Pool(executor, max(threads(), 1), lambda: threads() > 0)
+        finally:
+            with suppress(Exception):
+                executor.shutdown(wait=False)  # waiting would last for ever if no worker is left

@@ -63,6 +63,7 @@ def sweep(
         stop.add_note(f"The {recorder.finished} finished rows are in this exception's `rows`.")
         raise
     frame = recorder.sweep().to_frame()
+    frame.attrs["notes"] = list(map(str, plan.notes))
     if given is not None and table is not None:
         # The table holds numbers and text only; the index and the carried columns get their own types back.
         repeated = given.iloc[frame.index // plan.per_condition]

@@ -12,7 +12,8 @@ from polytrain.flowsheet.values.paths import quantity_of
 from polytrain.kit.composition import Composition
 from polytrain.notices import joined
 from polytrain.quantities import Measure, Quantity
-from polytrain.quantities.table import Column, Table
+from polytrain.quantities.account import Account
+from polytrain.quantities.table import Cell, Column, Table
 from polytrain.studies.rating.sweep.axes import MAX_POINTS, Axis, table_axes, too_many, varied
 from polytrain.studies.rating.sweep.outputs import chosen_outputs
 from polytrain.studies.rating.sweep.solving import Answer, Job, Point, Solver
@@ -61,11 +62,16 @@ class Plan:
         self.size = self.per_condition * (1 if conditions is None else len(conditions))
         if self.size > MAX_POINTS:
             raise too_many(f"{self.size:,}")
-        self.notes = () if conditions is None else conditions.notes
+        self.notes: list[str] = []
+        self.tables: tuple[Account, ...] = ()
+        self._labels: list[tuple[Cell, ...]] = []
         self._tabled: list[Axis] = []
         self.carried: list[Column] = []
         if conditions is not None:
-            self._tabled, self.carried = table_axes(train, conditions, columns or {}, plain_is_si)
+            self._tabled, self.carried, account, self.notes = table_axes(
+                train, conditions, columns or {}, plain_is_si
+            )
+            self.tables, self._labels = (account,), list(map(conditions.labels, self.carried))
         self._axes = self._tabled + self._grid
         paths = [axis.path for axis in self._axes]
         if twice := [path for path in paths if paths.count(path) > 1]:
@@ -135,7 +141,7 @@ class Plan:
                 barometer = value
         return (
             index + 1,
-            *(column.cells[index // self.per_condition] for column in self.carried),
+            *(cells[index // self.per_condition] for cells in self._labels),
             *(_plain(value, barometer) for value in values),
             "solved" if answer.error is None else "failed",
             *(answer.values or [None] * len(self.job.outputs)),

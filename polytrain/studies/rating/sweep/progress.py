@@ -8,7 +8,7 @@ from polytrain.studies.rating.sweep.plan import Row
 _REDRAW_SECONDS = 0.1
 
 
-def with_progress(rows: Iterable[Row], total: int) -> Generator[Row, None, None]:
+def with_progress(rows: Iterable[Row], total: int, done: int = 0) -> Generator[Row, None, None]:
     """The same rows. Where standard error is not a terminal, only the last state is printed."""
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
@@ -28,7 +28,7 @@ def with_progress(rows: Iterable[Row], total: int) -> Generator[Row, None, None]
         redirect_stderr=False,
     )
     with bar:
-        task, drawn = bar.add_task("", total=total), 0.0
+        task, drawn = bar.add_task("", total=total, completed=done), 0.0
         for row in rows:
             yield row
             bar.advance(task)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import RESULT_FORMAT
 from polytrain.notices import Code, Message, Notice, Tally, documented
+from polytrain.quantities.account import Account
 from polytrain.studies.rating.sweep.plan import Field, Plan, Role, Row
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ class Sweep:
     spreads: dict[str, Spread]
     warnings: tuple[str, ...]
     usual_outputs: bool  # False if the user chose the results
+    tables: tuple[Account, ...] = ()  # how the columns were taken
 
     def to_dict(self) -> dict[str, Any]:
         names = [field.name for field in self.fields]
@@ -53,6 +55,7 @@ class Sweep:
         frame = pd.DataFrame(list(self.rows), columns=[field.name for field in self.fields])
         frame = frame.astype({field.name: float for field in self.fields if field.quantity is not None})
         frame.attrs["units"] = plain_units(self.fields)
+        frame.attrs["tables"] = self.tables
         return frame
 
 
@@ -138,4 +141,5 @@ class Recorder:
             spreads,
             (*warnings, *plan.notes),
             plan.usual_outputs,
+            plan.tables,
         )

@@ -48,7 +48,16 @@ def sweep_of_frame(frame: "pd.DataFrame", train: Flowsheet) -> Sweep:
     troubles = Troubles()
     for row in rows:
         troubles.add(row)
-    warnings, failed = tuple(troubles.notices(len(rows))), troubles.failed
+    warnings, failed = (*troubles.notices(len(rows)), *frame.attrs.get("notes", ())), troubles.failed
     return Sweep(
-        train, fields, rows, len(rows), len(rows), failed, spreads, warnings, len(results) > _FEW_RESULTS
+        train,
+        fields,
+        rows,
+        len(rows),
+        len(rows),
+        failed,
+        spreads,
+        warnings,
+        len(results) > _FEW_RESULTS,
+        tuple(frame.attrs.get("tables", ())),
     )

@@ -3,10 +3,12 @@
 import pickle
 import signal
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
+from typing import Any
 
 from polytrain.errors import InputError, SolveError
 from polytrain.studies.rating.sweep.executors import Pool
@@ -16,25 +18,40 @@ from polytrain.studies.rating.sweep.solving import Answer, Solver, solve_batch
 _BATCH_SECONDS = 1.0  # long against the cost of a batch's first start, short against a user's patience
 _LARGEST_BATCH = 200
 _BATCHES_PER_WORKER = 2
+_POLL_SECONDS = 1.0
+_DESERTED_SECONDS = 15.0  # time enough for a nanny to restart a worker; assumed
 
 
 def solved_rows(
-    plan: Plan, pool: Pool | None, stopped: Callable[[], bool] = bool
+    plan: Plan, pool: Pool | None, stopped: Callable[[], bool] = bool, first: int = 0
 ) -> Generator[Row, None, None]:
-    """Each row as soon as it and those before it are done. Once `stopped`, no further point is begun."""
-    answers = _pooled(plan, pool, stopped) if pool else _alone(plan, stopped)
-    return (plan.row(index, answer) for index, answer in enumerate(answers))
+    """Each row from `first` on, once it and those before it are done. Once `stopped`, no point is begun."""
+    answers = _pooled(plan, pool, stopped, first) if pool else _alone(plan, stopped, first)
+    return (plan.row(index, answer) for index, answer in enumerate(answers, first))
 
 
-def _alone(plan: Plan, stopped: Callable[[], bool]) -> Iterator[Answer]:
+def _alone(plan: Plan, stopped: Callable[[], bool], first: int) -> Iterator[Answer]:
     solver = Solver(plan.job)
-    for index in range(plan.size):
+    for index in range(first, plan.size):
         yield solver.answer(plan.point(index))
         if stopped():
             return
 
 
-def _pooled(plan: Plan, pool: Pool, stopped: Callable[[], bool]) -> Iterator[Answer]:
+def _arrives(future: Future[Any], pool: Pool, stopped: Callable[[], bool]) -> bool:
+    """Wait for a batch. A cluster without workers would hold it for ever; False if the user gives up."""
+    manned = time.monotonic()
+    while not future.done():
+        if wait([future], _POLL_SECONDS).done or pool.is_manned():
+            manned = time.monotonic()
+        elif stopped():
+            return False
+        elif time.monotonic() - manned > _DESERTED_SECONDS:
+            raise TimeoutError(f"the cluster has had no worker for {_DESERTED_SECONDS:g} s")
+    return True
+
+
+def _pooled(plan: Plan, pool: Pool, stopped: Callable[[], bool], first: int) -> Iterator[Answer]:
     try:
         job = pickle.dumps(plan.job)
     except (pickle.PicklingError, AttributeError, TypeError) as error:
@@ -43,7 +60,7 @@ def _pooled(plan: Plan, pool: Pool, stopped: Callable[[], bool]) -> Iterator[Ans
         ) from None
     # Few batches are out at a time, so memory does not grow with the sweep.
     waiting: deque[Future[tuple[list[Answer], float]]] = deque()
-    sent, received, size = 0, 0, 1
+    sent, received, size = first, first, 1
     try:
         while waiting or (sent < plan.size and not stopped()):
             try:
@@ -55,6 +72,8 @@ def _pooled(plan: Plan, pool: Pool, stopped: Callable[[], bool]) -> Iterator[Ans
                         pool.executor.submit(solve_batch, job, list(map(plan.point, range(sent, end))))
                     )
                     sent = end
+                if waiting and not _arrives(waiting[0], pool, stopped):
+                    return
                 answers, seconds = waiting.popleft().result() if waiting else ([], 0.0)
             except Exception as error:
                 raise SolveError(

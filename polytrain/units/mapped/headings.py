@@ -1,0 +1,85 @@
+"""What was made of the headings of a map's table: the account of its columns, and the doubts that remain."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+
+from polytrain.notices import OTHER, Code
+from polytrain.quantities.account import Taken, fraction_unit, unit_taken
+from polytrain.quantities.headings import name_key, trailing_unit
+from polytrain.quantities.qualifiers import SAYS_ISENTROPIC, unknown_words
+from polytrain.quantities.table import Column, Table
+from polytrain.units.mapped.columns import ANGLE, FLOW, RLINE, SPEED, Kind, first_of, is_relative
+
+CURVE_LINES_MERGED = Code(
+    "curve_lines_merged", "An unused column of a map's table seems to tell lines apart."
+)
+
+_AXES = {"speed": SPEED, "vane angle": ANGLE, "R-line": RLINE, "flow": FLOW}
+_UNNAMED_PATH = ("head", "efficiency")
+_PERFORMANCE = "performance, characteristic, vendor, predicted, expected, operating, point, position"
+
+
+def _found(table: Table, values: tuple[Mapping[str, Kind], ...]) -> Iterator[tuple[str, Kind, Column]]:
+    for kinds in (*({name: kind} for name, kind in _AXES.items()), *values):
+        if found := first_of(table, kinds):
+            yield found[0], kinds[found[0]], found[1]
+
+
+def columns_taken(table: Table, path: str, *values: Mapping[str, Kind]) -> Iterator[Taken]:
+    """The columns that are used, where each of `values` is a choice of kinds and `path` the unit's basis."""
+    for name, kind, column in _found(table, values):
+        if kind is SPEED and is_relative(table, column):
+            yield column, name, "share of map_speed"
+        elif "efficiency" in name:
+            yield column, f"{path} {name}" if name in _UNNAMED_PATH else name, fraction_unit(column)
+        else:
+            unit = unit_taken(table, column, kind.quantity) or (
+                kind.quantity.unit if kind in (SPEED, ANGLE) else ""
+            )
+            yield column, f"{path} {name}" if name in _UNNAMED_PATH else name, unit
+
+
+def heading_doubts(table: Table, path: str, *values: Mapping[str, Kind]) -> Iterator[str]:
+    """The table's own notes, and warnings of words and columns whose meaning would otherwise be dropped."""
+    yield from (OTHER.on(note).within(table.source) for note in table.notes)
+    found = list(_found(table, values))
+    for name, kind, column in found:
+        meaning = f"{path} {name}" if name in _UNNAMED_PATH else name
+        expected = [*kind.names, meaning, _PERFORMANCE]
+        if name not in _UNNAMED_PATH and not name.endswith(_UNNAMED_PATH):
+            expected.append("polytropic isentropic adiabatic")  # spread from a neighbour, and of no effect
+        texts = (column.name if column.unit else trailing_unit(column.name)[0], *column.aliases)
+        known = set(map(name_key, kind.names))
+        words = [
+            word for text in texts if name_key(text) not in known for word in unknown_words(text, expected)
+        ]
+        if name in _UNNAMED_PATH and path == "polytropic" and "polytrop" not in table.title.casefold():
+            words += SAYS_ISENTROPIC.findall(table.title)[:1]
+        if words:
+            advice = "check that it is that, and give the column that name"
+            yield table.not_understood(column, words, meaning, advice)
+    used = {name: column for name, _, column in found}
+    for column in table.columns:
+        if not any(column is other for other in used.values()) and _parts_lines(table, column, used):
+            yield CURVE_LINES_MERGED(
+                "column {column!r} is not used, yet it parts rows that are read as one line; if it is a "
+                "speed or a vane angle, name it so, or else keep the rows of one of its values",
+                column=column.name,
+            )
+
+
+def _parts_lines(table: Table, column: Column, used: Mapping[str, Column]) -> bool:
+    """Whether its values make groups of rows within one line, whose flows overlap."""
+    keys = [used[name].cells for name in ("speed", "vane angle") if name in used]
+    lines: dict[tuple[object, ...], dict[object, list[float]]] = defaultdict(lambda: defaultdict(list))
+    last: tuple[object, ...] = ("",) * (len(keys) + 1)
+    for flow, *cells in zip(used["flow"].cells, column.cells, *keys, strict=True):
+        last = tuple(above if cell == "" else cell for cell, above in zip(cells, last, strict=True))
+        if not isinstance(flow, str):
+            lines[last[1:]][last[0]].append(flow)
+    for groups in lines.values():
+        spans = sorted((min(flows), max(flows)) for flows in groups.values())
+        if all(len(flows) > 1 for flows in groups.values()) and any(a[1] > b[0] for a, b in pairwise(spans)):
+            return True
+    return False

@@ -1,0 +1,5 @@
+"""Inputs that are easily misread."""
+
+from pathlib import Path
+
+FAULTS = Path(__file__).parent
