@@ -71,7 +71,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
         with path.open("rb") as file:
             data = None if os.fstat(file.fileno()).st_size > limit else file.read(limit + 1)
     except (OSError, ValueError) as error:
-        raise InputError(f"it cannot be read: {getattr(error, 'strerror', None) or error}") from None
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
     if data is None or len(data) > limit:
         raise InputError(f"it has more than {limit:,} bytes, the limit of {limit / 1e6:g} MB")
     digest = hashlib.sha256(data).hexdigest()

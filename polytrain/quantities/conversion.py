@@ -68,8 +68,8 @@ def _hint(spelling: str, kinds: tuple[Quantity, ...]) -> str:
     text = spelling.casefold()
     if f"{text}/h" in names:
         return f"it lacks a time: write {spelling}/h or {spelling}/d, whichever is meant"
-    prefixed = re.fullmatch(r"(mm|[kmg])(.{2,})", text)
-    if prefixed and (plain := names.get(prefixed[2])):
+    stems = (text.removeprefix(prefix) for prefix in ("k", "m", "mm", "g"))
+    if plain := next((names[stem] for stem in stems if len(stem) > 1 and stem in names), None):
         return (
             f"its prefix is not the same in every trade, so put it into the number: 3e3 {plain} for three "
             f"thousand, 3e6 {plain} for three million"

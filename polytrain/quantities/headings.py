@@ -12,6 +12,7 @@ _SYNONYMS = {
     **dict.fromkeys(("pct", "percent", "per cent", "mol%", "mol %", "mole %", "%rh", "% rh"), "%"),
 }
 _BRACKETED = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\{([^{}]*)\}|\(((?:[^()]|\([^()]*\))*)\))", re.DOTALL)
+_COMPOSED = re.compile(r"[^\W\d]\w{0,5}/(?:s|min|h|hr|d|g|kg|\(.+\))")
 _LONGEST_HEADING = 200
 
 
@@ -22,7 +23,11 @@ def name_key(name: str) -> str:
 
 
 def _unit_key(unit: str) -> str:
-    return re.sub(r"[\s^*·.()]", "", unicodedata.normalize("NFKC", unit.replace("º", "°")).casefold())
+    return re.sub(
+        r"[\s^*·.()]|(?<=[a-z])-(?=[a-z])",
+        "",
+        unicodedata.normalize("NFKC", unit.replace("º", "°")).casefold(),
+    )
 
 
 @cache
@@ -72,7 +77,8 @@ def split_heading(heading: str) -> tuple[str, str | None]:
     for divider in re.finditer(r",| in |/", text):
         name, unit = text[: divider.start()].strip(), text[divider.end() :].strip()
         # In "flow m3/h" the stroke belongs to the unit, and in "p2/pa" there is none.
-        if name and is_unit(unit) and not (divider[0] == "/" and _ends_in_unit(text)):
+        is_composed = divider[0] == "," and _COMPOSED.fullmatch(unit) is not None
+        if name and (is_unit(unit) or is_composed) and not (divider[0] == "/" and _ends_in_unit(text)):
             return name, bare_unit(unit)
     return text, None
 

@@ -1,7 +1,7 @@
 """A table of numbers with units, as plain immutable data."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
@@ -115,6 +115,11 @@ class Table:
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(column.name for column in self.columns)
+
+    @property
+    def remarks(self) -> Hashable:
+        """What its warnings depend on beside its columns, for a cache to tell equal tables apart."""
+        return self.source, self.title, self.notes, self.lines[:1], self.lines[-1:]
 
     def place(self, row: int) -> str:
         """Where a row, counted from 0, stands: the start of a message."""
@@ -297,7 +302,8 @@ class Table:
             raise self.error("no column holds dates")
         cells: Sequence[Cell] = column.cells
         if (clock := self.clock_column(column)) is not None:
-            days = accumulate(cells, lambda above, day: day or above)  # a date may head its day's rows alone
+            # A date may stand in the first of its day's rows alone.
+            days: Iterable[Cell] = accumulate(column.cells, lambda above, day: day or above)
             cells = list(map(with_clock, days, clock.cells))
         try:
             return timestamps(cells, date_order or self.date_order)

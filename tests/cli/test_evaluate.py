@@ -85,7 +85,7 @@ def test_calibration_writes_a_case_that_explains_the_log_and_overwrites_nothing(
         (["evaluate", "plant-data.toml", "--map", "new.toml"], "only a shop test"),
         (["evaluate", "plant-train.toml"], "this is a case file"),
         (["evaluate", "plant-log.csv"], "this is a table"),
-        (["evaluate", "plant-data.toml", "--data", "none.csv"], "none.csv: it cannot be read"),
+        (["evaluate", "plant-data.toml", "--data", "none.csv"], "none.csv: cannot be read"),
         (["evaluate", "plant-data.toml", "--set", "columns.inlet.flow=FI-100"], "did you mean 'FI-101'"),
         (["evaluate", "shop-test.toml", "--method", "shultz"], "did you mean 'schultz'"),
         (["evaluate", "shop-test.toml", "--set", "guarantee.speed=9000"], "has no unit"),

@@ -109,7 +109,7 @@ def test_a_stopped_sweep_keeps_its_rows_and_resumes(folder, monkeypatch, name, m
     resumed = polytrain(*SWEEP, "--out", name, "--resume", "--json", *more)
     assert "holds 3 of the 6" in resumed.err
     for ours, theirs in zip(resumed.json["rows"], whole["rows"], strict=True):
-        assert ours == pytest.approx(theirs, rel=1e-7)
+        assert ours == {k: pytest.approx(v, rel=1e-7) if type(v) is float else v for k, v in theirs.items()}
     saved, expected = (
         library.read_table(file).column("total.power").cells for file in (name, f"whole-{name}")
     )

@@ -179,7 +179,10 @@ def test_commands_say_how_they_took_the_curves(curves, command):
 def test_a_fault_code_marks_its_row(log, code):
     document = log((FAULTS / "log-power-9999.csv").read_text().replace("-9999", code), "--json").json
     assert (document["rows"][0]["status"], code in document["rows"][0]["reason"]) == ("bad", True)
-    assert document["residuals"]["total.shaft_power"]["measured"] == pytest.approx(1170e3, rel=0.02)
+    lines = (FAULTS / "log-power-9999.csv").read_text().splitlines()
+    good = [1e3 * float(lines[r["line"] - 1].split(",")[-1]) for r in document["rows"] if r["status"] == "ok"]
+    assert document["residuals"]["total.shaft_power"]["measured"] == pytest.approx(sum(good) / len(good))
+    assert min(good) > 1e6
 
 
 @pytest.mark.parametrize("newest_first", [False, True])

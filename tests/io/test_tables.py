@@ -260,7 +260,7 @@ def test_an_oversized_or_absent_file_is_refused(tmp_path):
         file.truncate(grid.MOST_BYTES + 1)
     with pytest.raises(InputError, match="more than 100,000,000 bytes"):
         read_table(tmp_path / "big.csv")
-    with pytest.raises(InputError, match=r"none\.csv: it cannot be read"):
+    with pytest.raises(InputError, match=r"none\.csv: cannot be read"):
         table_from("none.csv", tmp_path)
 
 

@@ -12,7 +12,7 @@ from polytrain import quantities as q
 from polytrain.quantities.table import Table
 from tests.misread import FAULTS
 
-NM3, SCF = 1 / 0.022413970, 1.1952867  # mol
+NM3, SCF = 1 / 0.022413970, 0.3048**3 / 0.022413970 * 491.67 / 519.67  # mol
 SPELLINGS = [
     ("кгс/см2", q.PRESSURE, 98066.5),
     ("кгс/см² (изб.)", q.PRESSURE, 98066.5 + 101325),

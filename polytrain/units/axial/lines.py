@@ -1,7 +1,7 @@
 """An axial compressor's map, from its table to a chart."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -64,9 +64,13 @@ def rline_range(parent: Parent) -> tuple[float, float] | None:
     return surge, end
 
 
-@lru_cache(maxsize=64)
 def axial_chart(parent: Parent, head_ratio: float = 1.0, efficiency_ratio: float = 1.0) -> Chart:
     """The chart, with the isentropic head and efficiency of every point multiplied by these ratios."""
+    return _chart(parent, head_ratio, efficiency_ratio, parent.table.remarks)
+
+
+@lru_cache(maxsize=64)
+def _chart(parent: Parent, head_ratio: float, efficiency_ratio: float, _: Hashable) -> Chart:
     ratios, efficiencies = _points(parent)
     by_place = {point.place: point.value for line in efficiencies.lines.values() for point in line}
     basis, rlines, lines = Basis(parent.suction, parent.path), rline_range(parent), []

@@ -1,6 +1,6 @@
 """A maker's curves, from their tables to a chart."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import lru_cache
 
 from polytrain.errors import InputError
@@ -20,11 +20,23 @@ _SAME_SPEED = 0.005  # relative difference within which two lines are one; assum
 _HOPELESS_GAP = 0.6  # of a line's range; assumed
 
 
-@lru_cache(maxsize=64)
 def vendor_chart(
     curves: Table, second: Table | None, basis: Basis, full_speed: float | None, ambient_pressure: float
 ) -> Chart:
     """The chart of one table, or of a table of heads and one of efficiencies. Overrides reuse it."""
+    remarks = curves.remarks, None if second is None else second.remarks
+    return _chart(curves, second, basis, full_speed, ambient_pressure, remarks)
+
+
+@lru_cache(maxsize=64)
+def _chart(
+    curves: Table,
+    second: Table | None,
+    basis: Basis,
+    full_speed: float | None,
+    ambient_pressure: float,
+    _: Hashable,
+) -> Chart:
     rises = read_points(curves, RISES, basis.suction, full_speed, ambient_pressure)
     works = read_points(
         curves if second is None else second, WORKS, basis.suction, full_speed, ambient_pressure

@@ -221,7 +221,7 @@ def test_a_row_of_means_is_no_test_point():
 
 
 def by_hand(gas, pressure, temperature, flow, speed):
-    """Two sections on perfect gas with curved characteristics, cooled back between them; no solver is used."""
+    """Two sections with curved characteristics on a perfect gas, cooled between; no solver is used."""
     (constant, exponent), readings, power = gas, {"flow [kg/s]": flow, "speed [rpm]": speed}, 0.0
     cp = constant * exponent / (exponent - 1)
     for name, design_flow in (("K1", 4.3), ("K2", 2.25)):
