@@ -6,7 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from polytrain.errors import InputError, one_slip_apart
-from polytrain.properties.backend import coolprop, saturation_state
+from polytrain.properties.backend import coolprop, prepared, saturation_state
 
 WATER = "water"
 
@@ -115,13 +115,21 @@ def _blend_names() -> dict[str, str]:
 
 @cache
 def _blend(name: str) -> dict[str, float]:
-    try:
-        state = saturation_state(name)
-    except ValueError:
-        raise InputError(
-            f"CoolProp lists the blend {name.removesuffix('.mix')}, but lacks one of its components or the "
-            "data to mix them; give it as a table of mole amounts, or as a perfect gas"
-        ) from None
+    estimated: set[tuple[str, ...]] = set()
+    while True:
+        try:
+            state = saturation_state(name)
+            break
+        except ValueError as error:
+            # CoolProp gives no composition until it can mix every pair, and names a lacking one by CAS.
+            pair = tuple(re.findall(r"\d+-\d\d-\d", str(error)))
+            if len(pair) != 2 or pair in estimated:
+                raise InputError(
+                    f"CoolProp lists the blend {name.removesuffix('.mix')}, but lacks one of its components; "
+                    "give the others as a table of mole amounts, or give a perfect gas"
+                ) from None
+            estimated.add(pair)
+            prepared(tuple(coolprop().get_fluid_param_string(cas, "name") for cas in pair), (0.5, 0.5))
     parts = zip(state.fluid_names(), state.get_mole_fractions(), strict=True)
     return {_OUR_NAME.get(fluid, fluid): fraction for fluid, fraction in parts}
 

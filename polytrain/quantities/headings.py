@@ -12,6 +12,7 @@ _SYNONYMS = {
     **dict.fromkeys(("pct", "percent", "per cent", "mol%", "mol %", "mole %", "%rh", "% rh"), "%"),
 }
 _BRACKETED = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\{([^{}]*)\}|\(((?:[^()]|\([^()]*\))*)\))", re.DOTALL)
+_MARK = re.compile(r"a|abs|g|gauge|ü|rel|表压?|绝压?|изб\.?|абс\.?|n|i\. ?n\.|std|н\. ?у\.", re.IGNORECASE)
 _COMPOSED = re.compile(r"[^\W\d]\w{0,5}/(?:s|min|h|hr|d|g|kg|\(.+\))")
 _LONGEST_HEADING = 200
 
@@ -66,12 +67,13 @@ def split_heading(heading: str) -> tuple[str, str | None]:
     if match := _BRACKETED.fullmatch(text):
         name, square, curly, rounded = match.groups()
         unit = square or curly or rounded or ""
-        # A mark such as (g) or (N) may stand apart from its unit.
-        stem, inner = split_heading(name)
-        if inner and (unit.casefold() in ("a", "g", "abs", "gauge") or is_unit(f"{inner}({unit})")):
-            return stem, bare_unit(f"{inner}({unit})")
-        if is_unit(f"{(last := trailing_unit(name))[1]}({unit})"):
-            return last[0], bare_unit(f"{last[1]}({unit})")
+        if _MARK.fullmatch(unit):  # it may stand apart from its unit
+            stem, inner = split_heading(name)
+            if inner:
+                return stem, bare_unit(f"{inner}({unit})")
+            stem, inner = trailing_unit(name)
+            if inner and len(inner) > 1 and is_unit(f"{inner}({unit})"):
+                return stem, bare_unit(f"{inner}({unit})")
         if name and unit and (square or "/" in unit or is_unit(unit)):
             return name.rstrip(" ,/_"), bare_unit(unit)
     for divider in re.finditer(r",| in |/", text):

@@ -18,11 +18,11 @@ SAYS_GAUGE = re.compile(
 )
 SAYS_STANDARD = re.compile(
     r"\b(standard|norm|est[aá]ndar|padrão|норм|стандарт)|\b(std|stp|ntp|fad|free air|[ns]m3|scf[mhd]?|нм3)\b"
-    r"|\b(i\. ?n|н\. ?у|ст\. ?у)\b|\(n\)|标[况准态方立]|標準|ノルマル|표준",
+    r"|\b(i\. ?n|н\. ?у|ст\. ?у)\b|\(n\)|\b0 ?°c|标[况准态方立]|標準|ノルマル|표준",
     re.IGNORECASE,
 )
 SAYS_MULTIPLE = re.compile(
-    r"(?:(?<![a-z])x|[×*/÷]) ?(?:10+|1[,. ]000|0[.,]0*1|1e[-+]?\d)(?!\d)|\b10+ ?[x×](?![a-z])|\b10(?:\^|\*\*)"
+    r"(?:(?<![a-z])x|[×*÷]| /) ?(?:10+|1[,. ]000|0[.,]0*1|1e[-+]?\d)(?!\d)|\b10+ ?[x×](?![a-z])|\b10(?:\^|\*\*)"
     r"|10[⁻²³⁴⁵⁶]|\b1e[-+]?\d\b|\bin 1[,. ]?000|\(1[,. ]?000\)|['’(]000s?\b|\b1000s\b"
     r"|\b(?:thousand|million|millones|tausend|tsd\b|mio\b|millier|тыс|млн)|万|千(?![克瓦帕焦卡])",
     re.IGNORECASE,
@@ -53,6 +53,8 @@ _PLAIN = """
     绝压 绝对 实际 工况 大气 空气 一 二 三 四 级 段
 """
 _PLAIN_WORD = re.compile(rf"(?:(?:{'|'.join(_PLAIN.split())})s?){{1,6}}(?:e|[а-я]{{1,3}})?")
+# Other words of two letters say nothing, unless they are Chinese.
+_SHORT_MARKS = ("g", "ü", "e", "pg", "pü", "pe", "n", "qn", "vn", "k")
 _LONGEST_TAG = 4  # letters of an instrument's tag, as in PDIT
 
 
@@ -78,7 +80,7 @@ def unknown_words(heading: str, expected: Iterable[str]) -> list[str]:
     return [
         word
         for word in _words(heading)
-        if (len(word) > 2 or word > "\u2e80")  # two Chinese characters are a word
+        if (len(word) > 2 or word > "\u2e80" or (word.casefold() in _SHORT_MARKS and not is_tag))
         and not (is_tag and word.isupper() and (len(word) <= _LONGEST_TAG or " " not in heading))
         and word.casefold() not in known
         and not _PLAIN_WORD.fullmatch(word.casefold())

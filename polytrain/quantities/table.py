@@ -173,7 +173,12 @@ class Table:
     def column(self, name: str | Column) -> Column:
         found = self.find(name) if isinstance(name, str) else name
         if found is None:
-            raise self.error(unknown_name("column", name, self.names))
+            # JI-101 is no slip for TI-101, but another instrument.
+            letters = re.sub(r"\d", "", name_key(str(name)))
+            alike = [other for other in self.names if re.sub(r"\d", "", name_key(other)) == letters]
+            if letters == name_key(str(name)) or alike:
+                raise self.error(unknown_name("column", name, alike or self.names))
+            raise self.error(f"unknown column {name!r}; it has {', '.join(self.names[:30])}")
         return found
 
     def labels(self, column: Column) -> tuple[Cell, ...]:

@@ -350,3 +350,8 @@ def test_zones_by_name_tell_the_two_passings_of_an_hour_apart(read):
 def test_a_date_that_heads_its_rows_alone(read):
     table = read("Datum;Zeit;v\n13.04.2023;0,25;1\n;0,5;2\n")
     assert table.times() == (datetime(2023, 4, 13, 6), datetime(2023, 4, 13, 12))
+
+
+def test_another_kind_of_instrument_is_not_offered_for_a_missing_one(read):
+    with pytest.raises(InputError, match="unknown column 'JI-101'; it has TI-101, PI-101"):
+        read("TI-101,PI-101\n1,2\n").column("JI-101")

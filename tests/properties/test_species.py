@@ -38,3 +38,9 @@ def test_no_other_fluid_is_offered(name):
 def test_a_slip_of_the_pen_is_corrected(typed, meant):
     with pytest.raises(InputError, match=f"did you mean '{meant}'"):
         components_of(typed)
+
+
+def test_a_blend_with_pairs_that_coolprop_lacks_is_mixed_by_estimate():
+    gas = real_gas("R401A")  # R22, R152a and R124, 53/13/34 % by mass (ASHRAE 34)
+    assert gas.molar_mass == pytest.approx(1e-3 / (0.53 / 86.468 + 0.13 / 66.051 + 0.34 / 136.476), rel=1e-4)
+    assert gas.estimated_pairs()

@@ -107,8 +107,10 @@ def test_a_cluster_whose_workers_all_leave_ends_the_sweep(monkeypatch):
         rows = solved_rows(plan, pool)
         next(rows)
         cluster.scale(0)
-        with pytest.raises(SolveError, match=r"a worker was lost after \d+ points.*no worker"):
+        with pytest.raises(SolveError, match=r"a worker was lost after \d+ points"):
             list(rows)
+        with pytest.raises(SolveError, match="has had no worker"):
+            list(solved_rows(plan, pool))
         presses = iter([False] * 3)  # Ctrl-C comes once a batch is out
         assert list(solved_rows(plan, pool._replace(workers=1), lambda: next(presses, True))) == []
 
