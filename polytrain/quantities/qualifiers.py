@@ -4,12 +4,6 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from polytrain.notices import Code
-
-HEADING_NOT_UNDERSTOOD = Code(
-    "heading_not_understood", "A word in a column's heading may change its meaning, and is not understood."
-)
-
 SAYS_GAUGE = re.compile(
     r"\b(gau?ge|изб\w*|rel|relati\w+|(bar|psi|[km]pa)g|efectiva|effective)\b|\((g|ü|表)\)"
     r"|(ü|ue)berdruck|overpressure|overdruk|man[oô]m[eéè]tri|sobrepres|surpression|nadciśn|манометрич"
@@ -22,8 +16,8 @@ SAYS_STANDARD = re.compile(
     re.IGNORECASE,
 )
 SAYS_MULTIPLE = re.compile(
-    r"(?:(?<![a-z])x|[×*÷]| /) ?(?:10+|1[,. ]000|0[.,]0*1|1e[-+]?\d)(?!\d)|\b10+ ?[x×](?![a-z])|\b10(?:\^|\*\*)"
-    r"|10[⁻²³⁴⁵⁶]|\b1e[-+]?\d\b|\bin 1[,. ]?000|\(1[,. ]?000\)|['’(]000s?\b|\b1000s\b"
+    r"(?:(?<![a-z])x|[×*÷]| /) ?(?:10+|1[,. ]000|0[.,]0*1|1e[-+]?\d)(?!\d)|\b10+ ?[x×](?![a-z])"
+    r"|\b10(?:\^|\*\*)|10[⁻²³⁴⁵⁶]|\b1e[-+]?\d\b|\bin 1[,. ]?000|\(1[,. ]?000\)|['’(]000s?\b|\b1000s\b"
     r"|\b(?:thousand|million|millones|tausend|tsd\b|mio\b|millier|тыс|млн)|万|千(?![克瓦帕焦卡])",
     re.IGNORECASE,
 )

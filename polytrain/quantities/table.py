@@ -1,7 +1,7 @@
 """A table of numbers with units, as plain immutable data."""
 
 import re
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
@@ -16,12 +16,9 @@ from polytrain.quantities.dates import looks_like_time, timestamps, with_clock
 from polytrain.quantities.headings import bare_unit, is_unit, name_key, split_heading, trailing_unit
 from polytrain.quantities.kinds import PRESSURE, RATIO, SPEED, STANDARD_PRESSURE, VOLUME_FLOW, Quantity
 from polytrain.quantities.qualifiers import (
-    HEADING_NOT_UNDERSTOOD,
     SAYS_GAUGE,
     SAYS_MULTIPLE,
     SAYS_STANDARD,
-    changing_words,
-    unknown_words,
 )
 from polytrain.quantities.text import parse
 from polytrain.quantities.vocabulary import split_multiple
@@ -195,39 +192,6 @@ class Table:
         is_named = position == 0 or name_key(column.name) in _LABEL_NAMES
         return column.cells if numerals and are_measured and are_distinct and not is_named else written
 
-    def doubts(
-        self, column: Column, quantity: Quantity, meaning: str, unit: str | None = None
-    ) -> Iterator[str]:
-        """A warning of the words in a heading that may make the column something other than `meaning`.
-
-        Where the unit does not say if a pressure is gauge or a flow standard, any unknown word may.
-        """
-        if name_key(meaning) in map(name_key, column.spellings) and not column.aliases:
-            return
-        found, spelling = self.conversion(column, quantity, unit), unit or column.spelt_unit
-        names = (column.name if column.unit else trailing_unit(column.name)[0], *column.aliases)
-        words = [word for name in names for word in changing_words(name, meaning)]
-        advice = "check that it is that, or rename it"
-        if found is not None and _leaves_basis_open(spelling, found):
-            words += [word for name in names for word in unknown_words(name, [meaning])]
-            advice = (
-                f"it is read as absolute, so give its unit as {spelling}(a) or {spelling}(g)"
-                if found.quantity is PRESSURE
-                else "it is read as an actual flow, so give a unit that says which, as Am3/h or Nm3/h"
-            )
-        if words:
-            yield self.not_understood(column, words, meaning, advice)
-
-    def not_understood(self, column: Column, words: Iterable[str], meaning: str, advice: str) -> str:
-        notice = HEADING_NOT_UNDERSTOOD(
-            "column {column!r} is taken as {meaning}, but {words} may change its meaning; {advice}",
-            column=column.name,
-            meaning=meaning,
-            words=", ".join(map(repr, dict.fromkeys(words))),
-            advice=advice,
-        )
-        return notice.within(self.source) if self.source else notice
-
     def with_units(self, units: Mapping[str, str]) -> "Table":
         """A copy in which these columns have these units, whatever their headings say."""
         changed = {id(self.column(name)): bare_unit(unit) for name, unit in units.items()}
@@ -365,7 +329,7 @@ def _meaning(unit: str, quantity: Quantity) -> Conversion:
         raise
 
 
-def _leaves_basis_open(unit: str, found: Conversion) -> bool:
+def leaves_basis_open(unit: str, found: Conversion) -> bool:
     """A plain bar is read as absolute and a plain m3/h as actual, though neither says so."""
     if found.quantity is VOLUME_FLOW:
         return split_multiple(unit)[1][0] not in "aAiI" and unit != "gpm"
@@ -381,7 +345,7 @@ def _check_basis(column: Column, unit: str, found: Conversion) -> None:
             f"its name has the multiplier {multiple[0]!r}, which may be meant either way; put it into the "
             f"unit, as in [1000 {unit}] for thousands, or take it out of the name"
         )
-    if not _leaves_basis_open(unit, found):
+    if not leaves_basis_open(unit, found):
         return
     if found.quantity is PRESSURE and SAYS_GAUGE.search(words):
         raise InputError(

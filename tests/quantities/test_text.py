@@ -74,7 +74,7 @@ def test_listed_factors_agree_with_pint():
     for quantity, ours, theirs in [
         (q.PRESSURE, "psi", "psi"),
         (q.PRESSURE, "mmHg", "mmHg"),
-        (q.PRESSURE, "inH2O", "inch*water"),
+        (q.PRESSURE, "inH2O", "inch*kg/L*standard_gravity"),
         (q.POWER, "hp", "hp"),
         (q.POWER, "Btu/h", "Btu_it/h"),
         (q.VOLUME_FLOW, "gpm", "gallon/min"),

@@ -15,6 +15,7 @@ from polytrain.kit.table_input import table_input
 from polytrain.notices import Code
 from polytrain.properties.methods import INTEGRATED, METHODS
 from polytrain.quantities.account import Taken, fraction_unit, unit_taken
+from polytrain.quantities.doubts import column_doubts
 from polytrain.quantities.headings import name_key, trailing_unit
 from polytrain.quantities.table import Cell, Column, Table
 from polytrain.studies.measured.fault_codes import fault_codes
@@ -135,7 +136,7 @@ def read_columns(measured: Measured, known: Mapping[str, q.Quantity], ambient_pr
                 fraction_unit(column, unit) if is_fraction else unit_taken(table, column, quantity, unit)
             )
             taken.append((column, path, read_in))
-            doubts += table.doubts(column, quantity, path, unit)
+            doubts += column_doubts(table, column, quantity, path, unit)
         if path == BAROMETER and channels[path].gauge:
             raise InputError(f"{BAROMETER} is the zero of gauge pressures; give it as absolute")
         for row, gap, cell in zip(rows, gaps, cells, strict=True):

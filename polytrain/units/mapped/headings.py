@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from polytrain.notices import OTHER, Code
 from polytrain.quantities.account import Taken, fraction_unit, unit_taken
+from polytrain.quantities.doubts import not_understood
 from polytrain.quantities.headings import name_key, trailing_unit
 from polytrain.quantities.qualifiers import SAYS_ISENTROPIC, unknown_words
 from polytrain.quantities.table import Column, Table
@@ -58,7 +59,7 @@ def heading_doubts(table: Table, path: str, *values: Mapping[str, Kind]) -> Iter
             words += SAYS_ISENTROPIC.findall(table.title)[:1]
         if words:
             advice = "check that it is that, and give the column that name"
-            yield table.not_understood(column, words, meaning, advice)
+            yield not_understood(table, column, words, meaning, advice)
     used = {name: column for name, _, column in found}
     for column in table.columns:
         if not any(column is other for other in used.values()) and _parts_lines(table, column, used):

@@ -14,6 +14,7 @@ from polytrain.kit.declarations import Number
 from polytrain.notices import Code
 from polytrain.quantities import RATIO, Measure, Quantity
 from polytrain.quantities.account import Account, account_of, fraction_unit, unit_taken
+from polytrain.quantities.doubts import column_doubts
 from polytrain.quantities.headings import is_unit, name_key, trailing_unit
 from polytrain.quantities.table import Column, Table
 from polytrain.studies.rating.inputs import basis_of, between, read_ends, read_number, refuse_found, settable
@@ -145,7 +146,7 @@ def table_axes(train: Flowsheet, table: Table, named: Mapping[str, str], plain_i
         if isinstance(declaration, Number):
             is_share = _is_share(declaration, plain_is_si)
             unit = fraction_unit(column) if is_share else unit_taken(table, column, declaration.quantity)
-            notes += table.doubts(column, declaration.quantity, path)
+            notes += column_doubts(table, column, declaration.quantity, path)
         taken.append((column, path, unit))
     if idle := [column.name for column in unused() if _looks_like_a_condition(train, column)]:
         notes.append(
