@@ -1,7 +1,7 @@
 """An axial compressor's map, from its table to a chart."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -13,10 +13,12 @@ from polytrain.quantities.table import Table
 from polytrain.units.mapped.chart import FLOW_TREND, HEAD_TREND, Chart, Curve, Line
 from polytrain.units.mapped.columns import RISES, WORKS, Point, Points, read_points
 from polytrain.units.mapped.curves import line_name
+from polytrain.units.mapped.headings import heading_doubts
 from polytrain.units.mapped.performance import Basis, compress, polytropic
 
 _RATIO = {"pressure ratio": RISES["pressure ratio"]}
 _EFFICIENCIES = {name: kind for name, kind in WORKS.items() if "efficiency" in name}
+VALUES = (_RATIO, _EFFICIENCIES)
 
 
 class Parent(NamedTuple):
@@ -32,7 +34,7 @@ class Parent(NamedTuple):
 def _points(parent: Parent) -> tuple[Points, Points]:
     ratios, efficiencies = (
         read_points(parent.table, kinds, parent.suction, parent.full_speed, STANDARD_PRESSURE)
-        for kinds in (_RATIO, _EFFICIENCIES)
+        for kinds in VALUES
     )
     return ratios, efficiencies
 
@@ -62,9 +64,13 @@ def rline_range(parent: Parent) -> tuple[float, float] | None:
     return surge, end
 
 
-@lru_cache(maxsize=64)
 def axial_chart(parent: Parent, head_ratio: float = 1.0, efficiency_ratio: float = 1.0) -> Chart:
     """The chart, with the isentropic head and efficiency of every point multiplied by these ratios."""
+    return _chart(parent, head_ratio, efficiency_ratio, parent.table.remarks)
+
+
+@lru_cache(maxsize=64)
+def _chart(parent: Parent, head_ratio: float, efficiency_ratio: float, _: Hashable) -> Chart:
     ratios, efficiencies = _points(parent)
     by_place = {point.place: point.value for line in efficiencies.lines.values() for point in line}
     basis, rlines, lines = Basis(parent.suction, parent.path), rline_range(parent), []
@@ -95,7 +101,7 @@ def axial_chart(parent: Parent, head_ratio: float = 1.0, efficiency_ratio: float
                 Curve.through(positions, etas),
             )
         )
-    return Chart.of(lines, ratios.notes)
+    return Chart.of(lines, [*heading_doubts(parent.table, parent.path, *VALUES), *ratios.notes])
 
 
 def _corrected(

@@ -1,13 +1,14 @@
 """A maker's curves, from their tables to a chart."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import lru_cache
 
 from polytrain.errors import InputError
 from polytrain.notices import Code
 from polytrain.quantities.table import Table
 from polytrain.units.mapped.chart import HEAD_TREND, Chart, Curve, Line
-from polytrain.units.mapped.columns import RISES, WORKS, Point, Points, read_points
+from polytrain.units.mapped.columns import RISES, WORKS, Kind, Point, Points, read_points
+from polytrain.units.mapped.headings import heading_doubts
 from polytrain.units.mapped.performance import Basis, polytropic
 
 CURVE_HAS_GAP = Code("curve_has_gap", "Part of a map's line has no efficiency or power.")
@@ -19,18 +20,37 @@ _SAME_SPEED = 0.005  # relative difference within which two lines are one; assum
 _HOPELESS_GAP = 0.6  # of a line's range; assumed
 
 
-@lru_cache(maxsize=64)
 def vendor_chart(
     curves: Table, second: Table | None, basis: Basis, full_speed: float | None, ambient_pressure: float
 ) -> Chart:
     """The chart of one table, or of a table of heads and one of efficiencies. Overrides reuse it."""
+    remarks = curves.remarks, None if second is None else second.remarks
+    return _chart(curves, second, basis, full_speed, ambient_pressure, remarks)
+
+
+@lru_cache(maxsize=64)
+def _chart(
+    curves: Table,
+    second: Table | None,
+    basis: Basis,
+    full_speed: float | None,
+    ambient_pressure: float,
+    _: Hashable,
+) -> Chart:
     rises = read_points(curves, RISES, basis.suction, full_speed, ambient_pressure)
     works = read_points(
         curves if second is None else second, WORKS, basis.suction, full_speed, ambient_pressure
     )
-    notes = list(dict.fromkeys(rises.notes + works.notes))
+    tables = values_by_table(curves, second)
+    doubts = [doubt for table, values in tables for doubt in heading_doubts(table, basis.path, *values)]
+    notes = list(dict.fromkeys(doubts + rises.notes + works.notes))
     lines = [_line(key, rises, works, basis, notes) for key in rises.lines]
     return Chart.of(lines, notes)
+
+
+def values_by_table(curves: Table, second: Table | None) -> list[tuple[Table, list[dict[str, Kind]]]]:
+    """Each table, with the choices of kinds that are looked for in it."""
+    return [(curves, [RISES, WORKS])] if second is None else [(curves, [RISES]), (second, [WORKS])]
 
 
 def line_name(key: tuple[float, float]) -> str:
