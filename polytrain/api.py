@@ -1,17 +1,5 @@
 """The public names, which `polytrain` itself offers."""
 
-from polytrain.units.header import Header
-from polytrain.units.check_valve import CheckValve
-from polytrain.units.machine import Machine
-from polytrain.units.expander import Expander
-from polytrain.units.separator import Separator
-from polytrain.units.scrubber import Scrubber
-from polytrain.units.heater import Heater
-from polytrain.units.direct_contact_cooler import DirectContactCooler
-from polytrain.units.motor import Motor
-from polytrain.units.steam_turbine import SteamTurbine
-from polytrain.units.gas_turbine import GasTurbine
-from polytrain.units.prices import Prices
 from polytrain.errors import (
     ChokeError,
     ConvergenceError,
@@ -45,18 +33,30 @@ from polytrain.units.axial import Axial
 from polytrain.units.balance_drum import BalanceDrum
 from polytrain.units.centrifugal import Centrifugal
 from polytrain.units.chamber import Chamber
+from polytrain.units.check_valve import CheckValve
 from polytrain.units.cooler import Cooler
+from polytrain.units.direct_contact_cooler import DirectContactCooler
+from polytrain.units.expander import Expander
 from polytrain.units.feed import Feed
+from polytrain.units.gas_turbine import GasTurbine
+from polytrain.units.header import Header
+from polytrain.units.heater import Heater
 from polytrain.units.labyrinth import Labyrinth
+from polytrain.units.machine import Machine
 from polytrain.units.mapped import Mapped, MapPoint
+from polytrain.units.motor import Motor
 from polytrain.units.pressure_loss import PressureLoss
+from polytrain.units.prices import Prices
 from polytrain.units.product import Product
 from polytrain.units.reciprocating import Reciprocating, pv_diagram
 from polytrain.units.registry import register
+from polytrain.units.scrubber import Scrubber
 from polytrain.units.seal import RatedSeal
+from polytrain.units.separator import Separator
 from polytrain.units.shaft import Shaft
 from polytrain.units.splitter import Splitter
 from polytrain.units.stage import Stage
+from polytrain.units.steam_turbine import SteamTurbine
 from polytrain.units.valve import Valve
 
 __all__ = [
@@ -66,42 +66,42 @@ __all__ = [
     "BalanceDrum",
     "Centrifugal",
     "Chamber",
+    "CheckValve",
     "ChokeError",
     "ConvergenceError",
     "Cooler",
+    "DirectContactCooler",
     "Duty",
+    "Expander",
     "Feed",
     "Flowsheet",
+    "GasTurbine",
+    "Header",
+    "Heater",
     "InputError",
     "Labyrinth",
     "LiquidError",
+    "Machine",
     "MapPoint",
     "Mapped",
+    "Motor",
     "Notice",
     "PolytrainError",
     "PressureLoss",
+    "Prices",
     "Product",
     "RatedSeal",
     "Reciprocating",
     "Result",
-    "Shaft",
-    "Header",
-    "CheckValve",
-    "Machine",
-    "Expander",
-    "Separator",
     "Scrubber",
-    "Heater",
-    "DirectContactCooler",
-    "Motor",
-    "SteamTurbine",
-    "GasTurbine",
-    "Prices",
+    "Separator",
+    "Shaft",
     "SolveError",
     "Spec",
     "SpecificationError",
     "Splitter",
     "Stage",
+    "SteamTurbine",
     "Table",
     "Valve",
     "calibrate",

@@ -1,11 +1,10 @@
 """What it takes to write a unit type of your own; see docs/writing-a-unit.md."""
 
-from polytrain.properties import RealGas, real_gas
 from polytrain.kit.declarations import choice, count, flag, number, text
 from polytrain.kit.roles import Context, InLine, Outcome, Passage, Unknown
 from polytrain.kit.stream import Output, Stream
 from polytrain.notices import Code
-from polytrain.properties import State, at_ph, at_ps, at_pt, polytrope_to_pressure
+from polytrain.properties import RealGas, State, at_ph, at_ps, at_pt, polytrope_to_pressure, real_gas
 
 gas_of_masses = RealGas.from_masses
 
@@ -20,14 +19,14 @@ __all__ = [
     "Stream",
     "Unknown",
     "at_ph",
-    "gas_of_masses",
-    "real_gas",
     "at_ps",
     "at_pt",
     "choice",
     "count",
     "flag",
+    "gas_of_masses",
     "number",
     "polytrope_to_pressure",
+    "real_gas",
     "text",
 ]

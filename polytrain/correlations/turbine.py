@@ -20,7 +20,7 @@ def swallowing(pressure: float, density: float, outlet_pressure: float) -> float
 def efficiency_share(velocity_ratio: float, opening: float = 1.0) -> float:
     """Efficiency over the rated one: x (2 − x), with x the blade-to-jet speed ratio over the rated.
 
-    The parabola of a stage whose nozzle fixes the jet. Nozzles turned from their rated opening cost a little more.
+    The parabola of a stage whose nozzle fixes the jet. Nozzles off their rated opening cost a little more.
 
     >>> efficiency_share(1.0), round(efficiency_share(0.8), 2)
     (1.0, 0.96)

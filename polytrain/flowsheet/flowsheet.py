@@ -108,6 +108,11 @@ class Flowsheet:
         """The specifications in force, its machines' included; for the package's own use."""
         return self._controls
 
+    @property
+    def own_controls(self) -> tuple[Control, ...]:
+        """One for each of `specs`; for the package's own use."""
+        return self._own_controls
+
     def __repr__(self) -> str:
         return f"<Flowsheet {self._title!r}: {', '.join(self._units)}>"
 
@@ -165,7 +170,11 @@ class Flowsheet:
         brought = (
             (given if isinstance(given, Spec) else Spec.from_table(given)).below(name)
             for name, unit in self._units.items()
-            for given in (unit if controlled or "controlled" not in unit.declared else unit.changed({"controlled": False})).own_specs()
+            for given in (
+                unit
+                if controlled or "controlled" not in unit.declared
+                else unit.changed({"controlled": False})
+            ).own_specs()
         )
         return own + [spec for spec in brought if spec.vary not in taken]
 
@@ -207,14 +216,19 @@ class Flowsheet:
         _expect(overrides, dict | Mapping, "overrides: a dict of values by path")
         twin = object.__new__(type(self))
         twin.__dict__.update(self.__dict__, _units=dict(self._units))
-        targets = {spec.target: index for index, spec in enumerate(self._specs) if spec.equals is None}
+        targets = {
+            path: index
+            for index, (spec, control) in enumerate(zip(self._specs, self._own_controls, strict=True))
+            if control.goal is not None and spec.equals is None
+            for path in (spec.target, control.goal.path)
+        }
         specs = list(self._specs)
         by_unit: dict[str, dict[str, Any]] = {}
         for path, value in overrides.items():
             name, _, key = str(path).partition(".")
             owner = self._ambient if name == "ambient" else self._units.get(name)
             if path in targets:
-                specs[targets[path]] = replace(specs[targets[path]], value=value)
+                specs[targets[path]] = replace(specs[targets[path]], target=path, value=value)
             elif owner is None or not (
                 key.partition(".")[0] in owner.declared or isinstance(owner, Assembly)
             ):

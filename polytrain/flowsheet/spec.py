@@ -1,6 +1,7 @@
 """Specifications: one input is freed so that one result meets a value."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
@@ -142,7 +143,7 @@ def _checked(spec: Spec, units: Mapping[str, Unit], ambient: Ambient, from_file:
         return number.at_ambient(ambient.pressure) if isinstance(number, Measure) else number
 
     def goal(path: object, value: object, side: int) -> Goal:
-        path = Text(help="").read(path, from_file)
+        path = _on_basis_of(value, Text(help="").read(path, from_file))
         quantity = quantity_of(path, units, ambient)
         if quantity is None:
             raise InputError(f"{path} is text, not a number to meet")
@@ -192,6 +193,13 @@ def _checked(spec: Spec, units: Mapping[str, Unit], ambient: Ambient, from_file:
         target = Goal(first, 0.0, kind, 0, second)
     saturate = Flag(help="").read(spec.saturate, from_file)
     return Control(path, declaration, target, minimum, maximum, saturate, tuple(limits), after)
+
+
+def _on_basis_of(value: object, path: str) -> str:
+    """A flow marked dry is asked of the dry result."""
+    text = value.quantity.unit if isinstance(value, Measure) else value
+    is_dry = isinstance(text, str) and text.rstrip(") ").casefold().endswith("dry")
+    return re.sub(r"(?<!dry_)(molar|mass)_flow$", r"dry_\1_flow", path) if is_dry else path
 
 
 def _flattened(table: object, prefix: str = "") -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Results of the whole train, of each of its separate lines, and of each machine in it."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 from polytrain import quantities as q
 from polytrain.errors import SolveError
@@ -12,7 +13,9 @@ from polytrain.kit.mixing import mass_flow
 from polytrain.kit.roles import USAGES, Results, Tariff
 from polytrain.kit.stream import Output, Stream
 from polytrain.notices import Code, Notice
-from polytrain.properties import State, equilibrium_pt
+from polytrain.properties import Gas, State, at_pt, equilibrium_pt, is_stable_gas
+from polytrain.properties.species import WATER
+from polytrain.properties.water import with_water
 
 NO_ISOTHERMAL = Code("no_isothermal", "The isothermal efficiency has no meaning here, and is left out.")
 
@@ -20,6 +23,7 @@ _OF_A_LINE = {
     "power": Output(q.POWER, "power given to the gas, less what expanders take from it"),
     "delivered_flow": Output(q.MASS_FLOW, "flow of all products but vents"),
     "delivered_molar_flow": Output(q.MOLAR_FLOW, "the same as a molar or standard flow"),
+    "delivered_dry_molar_flow": Output(q.DRY_MOLAR_FLOW, "the same without its water"),
     "discharge_pressure": Output(q.PRESSURE, "pressure at the end of the main line"),
     "pressure_ratio": Output(q.RATIO, "that pressure over the main feed's"),
     "isothermal_power": Output(
@@ -58,6 +62,7 @@ TOTAL_OUTPUTS = {
         q.PRESSURE_DIFFERENCE, "its shaft power per delivered volume flow at suction"
     ),
 }
+_MOST_HUMIDITY = 0.12  # mole fraction; saturated air at 50 °C
 _ROUNDING = 1e-6  # by which a reversible train's efficiency may pass 1
 
 
@@ -132,6 +137,7 @@ def _flows(train: Evaluated, circuit: Circuit) -> Results:
     results = {
         "delivered_flow": sum([stream.mass_flow for stream in products], 0.0),
         "delivered_molar_flow": sum([stream.molar_flow for stream in products], 0.0),
+        "delivered_dry_molar_flow": sum([stream.dry_molar_flow for stream in products], 0.0),
     }
     if circuit.end is not None:
         pressure = train.streams[circuit.end].pressure
@@ -193,7 +199,7 @@ def _isothermal_power(train: Evaluated, circuit: Circuit, power: float) -> float
 
     def lift(stream: Stream, pressure: float | None = None) -> float:
         ends = suction.pressure, pressure or stream.pressure
-        low, high = (equilibrium_pt(stream.gas, p, suction.temperature) for p in ends)
+        low, high = (_on_isotherm(stream.gas, p, suction.temperature) for p in ends)
         return stream.mass_flow * (
             high.enthalpy - low.enthalpy - suction.temperature * (high.entropy - low.entropy)
         )
@@ -214,6 +220,15 @@ def _isothermal_power(train: Evaluated, circuit: Circuit, power: float) -> float
             temperature=q.show(suction.temperature, q.TEMPERATURE, 4),
         )
     return float(ideal)
+
+
+def _on_isotherm(gas: Gas, pressure: float, temperature: float) -> State:
+    """In equilibrium, except that a gas's humidity stays vapour, as in makers' figures for air."""
+    if 0 < gas.mole_fraction(WATER) <= _MOST_HUMIDITY:
+        with suppress(SolveError):
+            if is_stable_gas(with_water(gas, 0.0), pressure, temperature):
+                return at_pt(gas, pressure, temperature)
+    return equilibrium_pt(gas, pressure, temperature)
 
 
 def _make_up(train: Evaluated, circuit: Circuit) -> Iterator[tuple[Stream, float]]:
@@ -299,7 +314,14 @@ _PART_OF: dict[str, Part] = {
     **dict.fromkeys(TOTAL_OUTPUTS, _of_pistons),
     **dict.fromkeys(("power", "shaft_power", "driver_power", "duty", "condensate", *USAGES), _powers),
     **dict.fromkeys(
-        ("delivered_flow", "delivered_molar_flow", "discharge_pressure", "pressure_ratio"), _delivery
+        (
+            "delivered_flow",
+            "delivered_molar_flow",
+            "delivered_dry_molar_flow",
+            "discharge_pressure",
+            "pressure_ratio",
+        ),
+        _delivery,
     ),
     **dict.fromkeys(
         ("specific_power", "molar_specific_power", "product_loss", "product_loss_fraction"), _delivery

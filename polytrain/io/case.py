@@ -1,6 +1,7 @@
 """Case files: a flowsheet as TOML."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import cache, partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,11 @@ from polytrain.io.files import files_behind, loading, write_text
 from polytrain.io.tables import resolve_tables
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.roles import Unit
+from polytrain.units.machine import CaseInput
+from polytrain.units.prices import Prices
 from polytrain.units.registry import unit_type
+
+MAX_NESTING = 10
 
 
 def load(path: str | PathLike[str]) -> Flowsheet:
@@ -25,20 +30,27 @@ def load(path: str | PathLike[str]) -> Flowsheet:
         raise error.within(path) from None
 
 
-def from_document(document: Mapping[str, Any], source: Path) -> Flowsheet:
-    check_keys(document, ("format", "title", "connections", "units", "specs", "ambient"))
+def from_document(document: Mapping[str, Any], source: Path, around: tuple[Path, ...] = ()) -> Flowsheet:
+    """`around` are the files that include this one."""
+    check_keys(document, ("format", "title", "connections", "units", "specs", "ambient", Prices.type_name))
     title, chains, specs = document.get("title", ""), document.get("connections"), document.get("specs", [])
     if not isinstance(title, str):
         raise InputError("title must be text in quotes")
+    tables = dict(expect_table(document.get("units", {}), "units"))
     if not isinstance(chains, list):
         raise InputError('connections must come before the first [table], as a list such as ["a -> b -> c"]')
     if not isinstance(specs, list) or not all(isinstance(spec, dict) for spec in specs):
         raise InputError("each specification must be a table headed [[specs]]")
-    tables = expect_table(document.get("units", {}), "units")
+    if (prices := document.get(key := Prices.type_name)) is not None:
+        if key in tables:
+            raise InputError(f"a unit is named {key}, as the table [{key}] is; rename the unit")
+        tables[key] = {**expect_table(prices, key), "type": key}
     if len(tables) > MAX_UNITS:
         raise InputError(f"the train has {len(tables)} units; the limit is {MAX_UNITS}")
+    included = cache(partial(_included, source, around))
     units = {
-        name: _unit(name, expect_table(table, f"units.{name}"), source) for name, table in tables.items()
+        name: _unit(name, expect_table(table, f"units.{name}"), source, around, included)
+        for name, table in tables.items()
     }
     place = "ambient"
     try:
@@ -51,7 +63,27 @@ def from_document(document: Mapping[str, Any], source: Path) -> Flowsheet:
     return train.with_specs(wanted, from_file=True)
 
 
-def _unit(name: str, table: dict[str, Any], source: Path) -> Unit:
+def _included(source: Path, around: tuple[Path, ...], name: str) -> Flowsheet:
+    path, around = source.parent / name.replace("\\", "/"), (*around, source)
+    try:
+        document = read_toml(path)
+        if any(path.samefile(outer) for outer in around if outer.exists()):
+            loop = " includes ".join(file.name for file in (*around, path))
+            raise InputError(f"a case cannot include itself: {loop}")
+        if len(around) > MAX_NESTING:
+            raise InputError(f"machines are nested more than {MAX_NESTING} deep, which is the limit")
+        return from_document(document, path, around)
+    except InputError as error:
+        raise error.within(name) from None
+
+
+def _unit(
+    name: str,
+    table: dict[str, Any],
+    source: Path,
+    around: tuple[Path, ...],
+    included: Callable[[str], Flowsheet],
+) -> Unit:
     inputs = dict(table)
     try:
         type_name = inputs.pop("type", None)
@@ -63,6 +95,11 @@ def _unit(name: str, table: dict[str, Any], source: Path) -> Unit:
                 else InputError('type is missing; add one such as type = "stage"')
             )
         unit_class = unit_type(type_name)
+        for key, value in inputs.items():
+            if isinstance(unit_class.declared.get(key), CaseInput) and isinstance(value, str | dict):
+                inputs[key] = (
+                    included(value) if isinstance(value, str) else from_document(value, source, around)
+                )
         return unit_class.from_table(resolve_tables(unit_class, inputs, source.parent))
     except InputError as error:
         raise error.within(name) from None
@@ -76,7 +113,7 @@ def case_text(train: Flowsheet) -> str:
     parts = [head, {"ambient": train.ambient.to_table()}] if train.ambient.given else [head]
     parts += [{"units": {name: {"type": u.type_name, **u.to_table()}}} for name, u in train.units.items()]
     texts = [tomli_w.dumps(part) for part in parts]
-    for control in train.controls:
+    for control in train.own_controls:
         table = control.to_table()
         limits = {key: table.pop(key) for key in ("at_most", "at_least") if key in table}
         texts.append(

@@ -18,6 +18,7 @@ from polytrain.kit.roles import Apart, Source
 from polytrain.kit.stream import STREAM_OUTPUTS, Output
 from polytrain.kit.table_input import TableInput
 from polytrain.notices import Code
+from polytrain.units.machine import CaseInput, OverridesInput
 from polytrain.units.registry import type_names, unit_type
 
 _OTHER_RESULTS = {
@@ -31,6 +32,8 @@ _KINDS = {
     GasInput: "gas",
     TableInput: "table file",
     Group: "table",
+    CaseInput: "case file",
+    OverridesInput: "table of paths",
 }
 
 

@@ -37,12 +37,15 @@ def case_schema() -> Schema:
         "saturate": {"type": "boolean", "description": "at a bound, warn instead of failing"},
         "at_most": {"type": "object", "description": "ceilings on results, by path"},
         "at_least": {"type": "object", "description": "floors on results, by path"},
+        "equals": {"type": "string", "description": "path of a second result, in place of value"},
+        "after": {"type": "string", "description": "the varied input whose target this one takes over"},
     }
     case = {
         "format": {"const": FORMAT},
         "title": {"type": "string"},
         "connections": {"type": "array", "items": {"type": "string", "pattern": "->|→"}},
         "ambient": _table(Ambient, {}),
+        "prices": _table(unit_type("prices"), {}),
         "units": {"type": "object", "additionalProperties": any_unit},
         "specs": {"type": "array", "items": _closed(spec, ["vary"])},
     }

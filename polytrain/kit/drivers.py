@@ -19,8 +19,16 @@ DRIVER_OUTPUTS = {
 
 def overload(power: float, limit: float | None) -> Iterator[str]:
     if limit is not None and power > limit * (1 + 1e-7):
-        yield DRIVER_OVERLOAD("power {power} is above the driver's limit, {limit}", power=q.show(power, q.POWER), limit=q.show(limit, q.POWER))
+        yield DRIVER_OVERLOAD(
+            "power {power} is above the driver's limit, {limit}",
+            power=q.show(power, q.POWER),
+            limit=q.show(limit, q.POWER),
+        )
 
 
 def driven_backwards(power: float) -> SolveError | None:
-    return SolveError("what it drives gives power instead of taking it; use a motor, which generates") if power < 0 else None
+    return (
+        SolveError("what it drives gives power instead of taking it; use a motor, which generates")
+        if power < 0
+        else None
+    )

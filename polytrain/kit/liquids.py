@@ -16,13 +16,18 @@ CONDENSATE_OUTPUTS = {
 
 
 def parted(state: State, flow: float) -> tuple[Stream, Stream, LiquidError | None]:
-    """The gas, the liquid, and the obstacle if no gas is left. An outlet with no flow has the whole's state."""
+    """The gas, the liquid, and the obstacle if no gas is left. An empty outlet has the whole's state."""
     vapour, liquid = separated(state)
-    gas, drained = (Stream(part.state, part.share * flow) if part else Stream(state, 0.0) for part in (vapour, liquid))
+    gas, drained = (
+        Stream(part.state, part.share * flow) if part else Stream(state, 0.0) for part in (vapour, liquid)
+    )
     if vapour is not None or not flow:
         return gas, drained, None
     wording = "all of the gas is liquid at {pressure} and {temperature}, so none goes on"
-    where = {"pressure": q.show(state.pressure, q.PRESSURE), "temperature": q.show(state.temperature, q.TEMPERATURE)}
+    where = {
+        "pressure": q.show(state.pressure, q.PRESSURE),
+        "temperature": q.show(state.temperature, q.TEMPERATURE),
+    }
     return gas, drained, LiquidError(Message(wording, **where))
 
 
@@ -30,5 +35,8 @@ def condensate_results(liquid: Stream) -> Results:
     gas = liquid.gas
     results = {"water_condensate": liquid.mass_flow * gas.mass_fraction(WATER)}
     if liquid.mass_flow and phases_of(liquid.state).liquid is not None:
-        results |= {f"condensate_mole_fraction.{n}": x for n, x in zip(gas.components, gas.mole_fractions, strict=True)}
+        results |= {
+            f"condensate_mole_fraction.{n}": x
+            for n, x in zip(gas.components, gas.mole_fractions, strict=True)
+        }
     return results

@@ -3,7 +3,6 @@
 The solver knows these roles and no unit type.
 """
 
-from polytrain.properties import at_pt, equilibrium_pt
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -15,7 +14,7 @@ from polytrain.kit.cavities import WheelFaces
 from polytrain.kit.declarations import flag, text
 from polytrain.kit.parameters import Parameters
 from polytrain.kit.stream import STREAM_OUTPUTS, Output, Stream
-from polytrain.properties import Gas, State, at_ph, equilibrium_ph
+from polytrain.properties import Gas, State, at_ph, at_pt, equilibrium_ph, equilibrium_pt
 
 Results = dict[str, Any]  # dotted path below the unit -> float, or text for a name
 Value = TypeVar("Value")
@@ -84,7 +83,8 @@ class Context:
         "_memory",
         "ambient",
         "cavity",
-        "flow", "flow_scale",
+        "flow",
+        "flow_scale",
         "half_speed",
         "hub",
         "loads",
@@ -124,7 +124,7 @@ class Context:
         if last is None or last[0] != (gas, pressure, temperature):
             state = equilibrium_pt(gas, pressure, temperature, last and last[1])
             last = self._memory[equilibrium_pt] = (gas, pressure, temperature), state
-        return last[1]  # type: ignore[no-any-return]
+        return last[1]
 
     def recall(self, function: Callable[..., Value], *arguments: Any) -> Value:
         """function(*arguments), without the work if the previous pass had the same arguments."""

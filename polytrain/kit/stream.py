@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from polytrain import quantities as q
+from polytrain.errors import InputError
 from polytrain.properties import Gas, State
 from polytrain.properties.species import WATER
 
@@ -39,6 +40,12 @@ class Stream(NamedTuple):
         return self.molar_flow * (1 - self.state.gas.mole_fraction(WATER))
 
     @property
+    def dry_mass_flow(self) -> float:
+        gas = self.state.gas
+        water = gas.mass_fractions[gas.components.index(WATER)] if WATER in gas.components else 0.0
+        return self.mass_flow * (1 - water)
+
+    @property
     def enthalpy_flow(self) -> float:
         return self.mass_flow * self.state.enthalpy
 
@@ -55,7 +62,8 @@ STREAM_VALUES: dict[str, tuple[Output, Callable[[Stream], float]]] = {
     "temperature": (Output(q.TEMPERATURE, "stagnation temperature"), lambda s: s.state.temperature),
     "mass_flow": (Output(q.MASS_FLOW, "mass flow"), lambda s: s.mass_flow),
     "molar_flow": (Output(q.MOLAR_FLOW, "molar or standard volume flow"), lambda s: s.molar_flow),
-    "dry_molar_flow": (Output(q.MOLAR_FLOW, "the same without its water"), lambda s: s.dry_molar_flow),
+    "dry_molar_flow": (Output(q.DRY_MOLAR_FLOW, "the same without its water"), lambda s: s.dry_molar_flow),
+    "dry_mass_flow": (Output(q.DRY_MASS_FLOW, "mass flow without its water"), lambda s: s.dry_mass_flow),
     "volume_flow": (Output(q.VOLUME_FLOW, "actual volume flow"), lambda s: s.volume_flow),
     "density": (Output(q.DENSITY, "density"), lambda s: s.state.density),
     "enthalpy": (Output(q.SPECIFIC_ENERGY, "enthalpy, on CoolProp's reference"), lambda s: s.state.enthalpy),
@@ -72,11 +80,29 @@ STREAM_OUTPUTS = {key: output for key, (output, _) in STREAM_VALUES.items()} | {
 }
 
 
+FLOW_KEYS = {
+    q.MASS_FLOW: "mass_flow",
+    q.MOLAR_FLOW: "molar_flow",
+    q.VOLUME_FLOW: "volume_flow",
+    q.DRY_MASS_FLOW: "dry_mass_flow",
+    q.DRY_MOLAR_FLOW: "dry_molar_flow",
+}
+
+
+def flow_key(flow: float) -> str:
+    """The stream's result on the basis that a flow was written in."""
+    return FLOW_KEYS.get(getattr(flow, "quantity", q.MASS_FLOW), "mass_flow")
+
+
 def mass_flow_of(flow: float, state: State) -> float:
-    """The mass flow for an input of quantity FLOW, which may be a molar or an actual volume flow."""
+    """The mass flow for an input of quantity FLOW, which may be a molar, an actual or a dry flow."""
     if isinstance(flow, q.Measure):
         if flow.quantity is q.MOLAR_FLOW:
             return flow * state.gas.molar_mass
         if flow.quantity is q.VOLUME_FLOW:
             return flow * state.density
+        if flow.quantity in (q.DRY_MASS_FLOW, q.DRY_MOLAR_FLOW):
+            if (per_mass := getattr(Stream(state, 1.0), flow_key(flow))) <= 0:
+                raise InputError("a dry flow is given for a gas that is all water")
+            return float(flow / per_mass)
     return float(flow)

@@ -1,7 +1,5 @@
 """A gas at a stated pressure, temperature and humidity."""
 
-from polytrain.properties import Gas, phases_of
-from polytrain.properties.humidity import frost_point, with_frost_point, with_wet_bulb
 from polytrain import quantities as q
 from polytrain.errors import InputError
 from polytrain.kit.composition import Composition, gas_input
@@ -9,7 +7,8 @@ from polytrain.kit.declarations import number
 from polytrain.kit.parameters import Parameters
 from polytrain.kit.roles import Results
 from polytrain.kit.stream import Output
-from polytrain.properties import RealGas, State, at_pt, water
+from polytrain.properties import Gas, RealGas, State, at_pt, phases_of, water
+from polytrain.properties.humidity import frost_point, with_frost_point, with_wet_bulb
 from polytrain.properties.species import WATER
 
 HUMIDITY_OUTPUTS = {
@@ -34,8 +33,12 @@ class Suction(Parameters):
     dew_point: float | None = number(
         q.TEMPERATURE, "adds water to the dry gas; at the feed's pressure", default=None, at_least=150
     )
-    frost_point: float | None = number(q.TEMPERATURE, "the same over ice", default=None, at_least=150, at_most=273.16)
-    wet_bulb_temperature: float | None = number(q.TEMPERATURE, "adds water to the dry gas", default=None, at_least=200, at_most=450)
+    frost_point: float | None = number(
+        q.TEMPERATURE, "the same over ice", default=None, at_least=150, at_most=273.16
+    )
+    wet_bulb_temperature: float | None = number(
+        q.TEMPERATURE, "adds water to the dry gas", default=None, at_least=200, at_most=450
+    )
 
     def check(self) -> None:
         if self.given.keys().isdisjoint(HUMIDITIES):
@@ -45,7 +48,11 @@ class Suction(Parameters):
         if WATER in self.gas.gas.components:
             raise InputError("the gas holds water already; give either that amount or the humidity")
         for key in HUMIDITIES[1:]:
-            if key in self.given and self.temperature is not None and self.given[key] > self.temperature + 1e-9:
+            if (
+                key in self.given
+                and self.temperature is not None
+                and self.given[key] > self.temperature + 1e-9
+            ):
                 raise InputError(f"{key} is above the temperature, which would make fog; lower it")
 
     def suction_state(self) -> State:

@@ -85,7 +85,7 @@ def _hint(spelling: str, kinds: tuple[Quantity, ...]) -> str:
     ]
     if len(slips) == 1:
         return f"did you mean {slips[0]!r}?"
-    usual = dict.fromkeys(unit for kind in kinds for unit in (kind.unit, *kind.shown_in))
+    usual = dict.fromkeys(unit for kind in kinds[:3] for unit in (kind.unit, *kind.shown_in))
     return _example(RATIO) if kinds == (RATIO,) else f"convert the value to one such as {', '.join(usual)}"
 
 

@@ -142,8 +142,23 @@ VOLUME_FLOW = Quantity(
     },
     ("m3/s", "m3/h", "ACFM"),
 )
+
+
+def _dry(wet: Quantity) -> Quantity:
+    """The same flow counted without its water. Where only this kind is wanted, the mark may be left out."""
+    marks = ("", " dry", " (dry)", "(dry)", ", dry")
+    factors = {name + mark: factor for mark in marks for name, factor in wet.factors.items()}
+    si, metric, us = (f"{unit} dry" for unit in wet.shown_in)
+    return Quantity(f"dry {wet.name}", f"{wet.unit} dry", factors, (si, metric, us), composable=False)
+
+
+DRY_MASS_FLOW, DRY_MOLAR_FLOW = _dry(MASS_FLOW), _dry(MOLAR_FLOW)
 FLOW = Quantity(
-    "flow", "kg/s", MASS_FLOW.factors, MASS_FLOW.shown_in, alternatives=(MASS_FLOW, MOLAR_FLOW, VOLUME_FLOW)
+    "flow",
+    "kg/s",
+    MASS_FLOW.factors,
+    MASS_FLOW.shown_in,
+    alternatives=(MASS_FLOW, MOLAR_FLOW, VOLUME_FLOW, DRY_MASS_FLOW, DRY_MOLAR_FLOW),
 )
 SPEED = Quantity(
     "speed",
@@ -214,6 +229,20 @@ MOLAR_ENERGY = Quantity(
     "J/mol",
     {"J/mol": 1.0, "kJ/mol": 1e3, "kWh/Nm3": 1e3 * _HOUR / _NORMAL_M3, "kWh/Mscf": _HOUR / _STANDARD_FT3},
     ("kJ/mol", "kWh/Nm3", "kWh/Mscf"),
+    composable=False,
+)
+HEAT_RATE = Quantity(
+    "heat rate",
+    "J/J",
+    {
+        "J/J": 1.0,
+        "kJ/kWh": 1 / _HOUR,
+        "MJ/kWh": 1e3 / _HOUR,
+        "kcal/kWh": _KCAL / 1e3 / _HOUR,
+        "Btu/kWh": _BTU / 1e3 / _HOUR,
+        **dict.fromkeys(("Btu/(hp h)", "Btu/hp h", "Btu/hp hr", "Btu/hph"), _BTU / _HORSEPOWER / _HOUR),
+    },
+    ("kJ/kWh", "kJ/kWh", "Btu/(hp h)"),
     composable=False,
 )
 SPECIFIC_HEAT = Quantity(

@@ -35,10 +35,20 @@ class DirectContactCooler(Resistance):
     }
 
     water_temperature: float = number(q.TEMPERATURE, "water supply", at_least=273.2, at_most=400)
-    approach: float | None = number(q.TEMPERATURE_DIFFERENCE, "gas outlet above that", default=None, at_least=0)
-    outlet_temperature: float | None = number(q.TEMPERATURE, "gas outlet temperature", default=None, at_least=273.2)
+    approach: float | None = number(
+        q.TEMPERATURE_DIFFERENCE, "gas outlet above that", default=None, at_least=0
+    )
+    outlet_temperature: float | None = number(
+        q.TEMPERATURE, "gas outlet temperature", default=None, at_least=273.2
+    )
     water_flow: float | None = number(q.FLOW, "water supplied", default=None, at_least=1e-9)
-    water_temperature_rise: float = number(q.TEMPERATURE_DIFFERENCE, "warming of the water, if its flow is not given", default=10.0, at_least=0.01, at_most=100)
+    water_temperature_rise: float = number(
+        q.TEMPERATURE_DIFFERENCE,
+        "warming of the water, if its flow is not given",
+        default=10.0,
+        at_least=0.01,
+        at_most=100,
+    )
 
     def check(self) -> None:
         super().check()
@@ -63,18 +73,28 @@ class DirectContactCooler(Resistance):
             "duty": heat,
             "condensate": flow - leaving,
             "water_flow": supplied,
-            "coolant_outlet_temperature": supply.temperature + (heat / (cp * drained) if drained > 0 else 0.0),
+            "coolant_outlet_temperature": supply.temperature
+            + (heat / (cp * drained) if drained > 0 else 0.0),
             "approach": temperature - supply.temperature,
             "pressure_drop": state.pressure - pressure,
         }
         removed = (Stream(supply, flow - leaving),)
-        return Outcome((Stream(outlet, leaving),), results, heat=heat, removed=removed, obstacle=obstacle, warnings=lambda: _warnings(state, results))
+        return Outcome(
+            (Stream(outlet, leaving),),
+            results,
+            heat=heat,
+            removed=removed,
+            obstacle=obstacle,
+            warnings=lambda: _warnings(state, results),
+        )
 
 
 def _saturated(gas: Gas, pressure: float, temperature: float) -> State:
     if not isinstance(gas, RealGas) or gas.components == (WATER,):
         raise InputError("it needs a real gas that is more than water")
-    return at_pt(water.humidified(water.with_water(gas, 0.0), pressure, temperature, 1.0), pressure, temperature)
+    return at_pt(
+        water.humidified(water.with_water(gas, 0.0), pressure, temperature, 1.0), pressure, temperature
+    )
 
 
 def _warnings(entering: State, results: Results) -> Iterator[str]:
@@ -90,6 +110,7 @@ def _warnings(entering: State, results: Results) -> Iterator[str]:
             is_short = wetted * full.enthalpy - (wetted - 1) * liquid.enthalpy > entering.enthalpy
     if is_short:
         yield WATER_PAST_SATURATION(
-            "the water would leave at {temperature}, above the wet-bulb temperature of the entering gas, or run dry; supply more",
+            "the water would leave at {temperature}, above the wet-bulb temperature of the entering "
+            "gas, or run dry; supply more",
             temperature=q.show(warmest, q.TEMPERATURE, 4),
         )

@@ -28,8 +28,12 @@ class RatedExpansion(Suction):
 
     flow: float = number(q.FLOW, "mass, standard or actual flow", above=0)
     outlet_pressure: float = number(q.PRESSURE, "exhaust pressure", above=0)
-    isentropic_efficiency: float = number(q.RATIO, "at this point, taken as the best", at_least=0.05, at_most=1)
-    speed: float | None = number(q.SPEED, "speed; without it, the speed is taken to stay the same", default=None, above=0)
+    isentropic_efficiency: float = number(
+        q.RATIO, "at this point, taken as the best", at_least=0.05, at_most=1
+    )
+    speed: float | None = number(
+        q.SPEED, "speed; without it, the speed is taken to stay the same", default=None, above=0
+    )
 
     def check(self) -> None:
         super().check()
@@ -54,11 +58,21 @@ class Expander(InLine):
     }
 
     outlet_pressure: float | None = number(q.PRESSURE, "exhaust pressure", default=None, above=0)
-    pressure_ratio: float | None = number(q.RATIO, "inlet over outlet pressure", default=None, at_least=1, at_most=1000)
-    isentropic_efficiency: float | None = number(q.RATIO, "a fixed efficiency", default=None, at_least=0.05, at_most=1)
-    rated: RatedExpansion | None = group(RatedExpansion, "one point, from which flow and efficiency follow", default=None)
-    nozzle_opening: float = number(q.RATIO, "throat area over the rated one", default=1.0, at_least=0.05, at_most=1.5)
-    liquid_limit: float = number(q.RATIO, "warn above this share of liquid at the outlet; assumed", default=0.1, at_least=0, at_most=1)
+    pressure_ratio: float | None = number(
+        q.RATIO, "inlet over outlet pressure", default=None, at_least=1, at_most=1000
+    )
+    isentropic_efficiency: float | None = number(
+        q.RATIO, "a fixed efficiency", default=None, at_least=0.05, at_most=1
+    )
+    rated: RatedExpansion | None = group(
+        RatedExpansion, "one point, from which flow and efficiency follow", default=None
+    )
+    nozzle_opening: float = number(
+        q.RATIO, "throat area over the rated one", default=1.0, at_least=0.05, at_most=1.5
+    )
+    liquid_limit: float = number(
+        q.RATIO, "warn above this share of liquid at the outlet; assumed", default=0.1, at_least=0, at_most=1
+    )
     shaft: str | None = text("name of the shaft that it turns", default=None)
 
     def check(self) -> None:
@@ -90,12 +104,16 @@ class Expander(InLine):
         return mass_flow_of(self.rated.flow, state) / swallowing(state.pressure, state.density, low), drop
 
     def _capacity(self, state: State, outlet_pressure: float) -> float:
-        return self.nozzle_opening * self._rating[0] * swallowing(state.pressure, state.density, outlet_pressure)
+        return (
+            self.nozzle_opening * self._rating[0] * swallowing(state.pressure, state.density, outlet_pressure)
+        )
 
     def _usual_exhaust(self, state: State) -> float:
         if self.outlet_pressure is not None:
             return float(self.outlet_pressure)
-        ratio = self.pressure_ratio or (self.rated.pressure / self.rated.outlet_pressure if self.rated else 1.0)
+        ratio = self.pressure_ratio or (
+            self.rated.pressure / self.rated.outlet_pressure if self.rated else 1.0
+        )
         return state.pressure / ratio
 
     def nominal_flow(self, suction: State, context: Context) -> float | None:
@@ -108,10 +126,16 @@ class Expander(InLine):
 
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
         state, obstacle = inlet.state, None
-        wanted = self._usual_exhaust(state) if self._has_exhaust else state.pressure * (1 - context.unknowns[0] ** 2)
+        wanted = (
+            self._usual_exhaust(state)
+            if self._has_exhaust
+            else state.pressure * (1 - context.unknowns[0] ** 2)
+        )
         if wanted > state.pressure:
             wording = "outlet_pressure {outlet} is above the inlet pressure {inlet}; lower it"
-            obstacle = SolveError(Message(wording, outlet=q.show(wanted, q.PRESSURE), inlet=q.show(state.pressure, q.PRESSURE)))
+            obstacle = SolveError(
+                Message(wording, outlet=q.show(wanted, q.PRESSURE), inlet=q.show(state.pressure, q.PRESSURE))
+            )
         pressure = min(wanted, state.pressure)
         ideal = context.recall(equilibrium_ps, state, pressure, state.entropy)
         drop, results = max(state.enthalpy - ideal.enthalpy, 0.0), {}
@@ -120,13 +144,23 @@ class Expander(InLine):
             efficiency = float(self.isentropic_efficiency or 1.0)
         else:
             speed = context.speed / self.rated.speed if context.speed and self.rated.speed else 1.0
-            results["velocity_ratio"] = ratio = speed * math.sqrt(self._rating[1] / max(drop, 1e-6 * self._rating[1]))
+            results["velocity_ratio"] = ratio = speed * math.sqrt(
+                self._rating[1] / max(drop, 1e-6 * self._rating[1])
+            )
             efficiency = self.rated.isentropic_efficiency * efficiency_share(ratio, self.nozzle_opening)
             most = self._capacity(state, 0.0)
-            residuals = ((self._capacity(state, pressure) - inlet.mass_flow) / (inlet.mass_flow + _FLOW_FLOOR * most),)
+            residuals = (
+                (self._capacity(state, pressure) - inlet.mass_flow) / (inlet.mass_flow + _FLOW_FLOOR * most),
+            )
             if inlet.mass_flow > most:
-                wording = "its nozzles pass at most {capacity} but must pass {flow}; open them, or lower the flow"
-                obstacle = ChokeError(Message(wording, capacity=q.show(most, q.MASS_FLOW), flow=q.show(inlet.mass_flow, q.MASS_FLOW)))
+                wording = (
+                    "its nozzles pass at most {capacity} but must pass {flow}; open them, or lower the flow"
+                )
+                obstacle = ChokeError(
+                    Message(
+                        wording, capacity=q.show(most, q.MASS_FLOW), flow=q.show(inlet.mass_flow, q.MASS_FLOW)
+                    )
+                )
         outlet = context.recall(equilibrium_ph, ideal, pressure, state.enthalpy - efficiency * drop)
         power = inlet.mass_flow * efficiency * drop
         results |= {
@@ -138,18 +172,26 @@ class Expander(InLine):
             "liquid_fraction": outlet.liquid_fraction,
         }
         return Outcome(
-            (Stream(outlet, inlet.mass_flow),), results, residuals, power=-power, obstacle=obstacle, warnings=lambda: self._warnings(results, context.speed)
+            (Stream(outlet, inlet.mass_flow),),
+            results,
+            residuals,
+            power=-power,
+            obstacle=obstacle,
+            warnings=lambda: self._warnings(results, context.speed),
         )
 
     def _warnings(self, results: dict[str, float], speed: float | None) -> Iterator[str]:
         if results["liquid_fraction"] > self.liquid_limit:
             yield EXPANDER_WET(
-                "{share:.1%} of its outlet is liquid, above the limit of {limit:.0%}; the efficiency takes no account of that",
+                "{share:.1%} of its outlet is liquid, above the limit of {limit:.0%}; the efficiency "
+                "takes no account of that",
                 share=results["liquid_fraction"],
                 limit=self.liquid_limit,
             )
         if abs(results.get("velocity_ratio", 1.0) - 1) > _FAR_OFF:
-            wording = "it runs at {ratio:.0%} of its rated velocity ratio, where its efficiency is a rough estimate"
+            wording = (
+                "it runs at {ratio:.0%} of its rated velocity ratio, where its efficiency is a rough estimate"
+            )
             yield EXPANDER_OFF_DESIGN(wording, ratio=results["velocity_ratio"])
         if self.rated is not None and speed is None:
             yield from unused(self, ("rated.speed",), "has no effect without a shaft that has a speed")

@@ -37,9 +37,19 @@ class GasTurbine(Driver):
     }
 
     rating: Table = table_input("ambient temperature, power and heat rate at full load, at sea level")
-    no_load_fuel: float = number(q.RATIO, "share of the full-load fuel that gives no power; assumed", default=0.25, at_least=0, at_most=0.6)
-    heating_value: float = number(q.SPECIFIC_ENERGY, "lower, of the fuel; methane's", default="50.0 MJ/kg", at_least=1e6, at_most=1.3e8)
-    co2_per_fuel: float = number(q.RATIO, "mass of CO2 per mass of fuel; methane's", default=2.743, at_least=0, at_most=3.67)
+    no_load_fuel: float = number(
+        q.RATIO,
+        "share of the full-load fuel that gives no power; assumed",
+        default=0.25,
+        at_least=0,
+        at_most=0.6,
+    )
+    heating_value: float = number(
+        q.SPECIFIC_ENERGY, "lower, of the fuel; methane's", default="50.0 MJ/kg", at_least=1e6, at_most=1.3e8
+    )
+    co2_per_fuel: float = number(
+        q.RATIO, "mass of CO2 per mass of fuel; methane's", default=2.743, at_least=0, at_most=3.67
+    )
 
     def check(self) -> None:
         _ = self._rows
@@ -90,6 +100,8 @@ class GasTurbine(Driver):
             yield from overload(power, most)
             yield from self.rating.notes
             if not self._rows[0][0] - 1e-6 <= air <= self._rows[-1][0] + 1e-6:
-                yield AMBIENT_OFF_TABLE("its rating is extrapolated to {temperature}", temperature=q.show(air, q.TEMPERATURE, 4))
+                yield AMBIENT_OFF_TABLE(
+                    "its rating is extrapolated to {temperature}", temperature=q.show(air, q.TEMPERATURE, 4)
+                )
 
         return Outcome((), results, obstacle=driven_backwards(power), warnings=warnings)

@@ -22,7 +22,9 @@ class Heater(Resistance):
     exactly_one_of = (("outlet_temperature", "heat"),)
     outputs = {**Resistance.outputs, "heat": Output(q.POWER, "heat added")}
 
-    outlet_temperature: float | None = number(q.TEMPERATURE, "outlet temperature", default=None, at_least=2, at_most=3000)
+    outlet_temperature: float | None = number(
+        q.TEMPERATURE, "outlet temperature", default=None, at_least=2, at_most=3000
+    )
     heat: float | None = number(q.POWER, "heat added", default=None, at_least=0)
 
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
@@ -30,12 +32,17 @@ class Heater(Resistance):
         if self.outlet_temperature is not None:
             outlet = context.at_pt(state.gas, pressure, float(self.outlet_temperature))
         else:
-            outlet = context.at_ph(state, pressure, state.enthalpy + (self.heat or 0.0) / max(flow, _LEAST_FLOW))
+            outlet = context.at_ph(
+                state, pressure, state.enthalpy + (self.heat or 0.0) / max(flow, _LEAST_FLOW)
+            )
         heat = flow * (outlet.enthalpy - state.enthalpy)
 
         def warnings() -> Iterator[str]:
             if heat < 0 and outlet.temperature < state.temperature:
-                yield HEATER_COOLS("it cools the gas, which arrives at {temperature}", temperature=q.show(state.temperature, q.TEMPERATURE, 4))
+                yield HEATER_COOLS(
+                    "it cools the gas, which arrives at {temperature}",
+                    temperature=q.show(state.temperature, q.TEMPERATURE, 4),
+                )
 
         results = {"heat": heat, "pressure_drop": state.pressure - pressure}
         return Outcome((Stream(outlet, flow),), results, heat=-heat, obstacle=obstacle, warnings=warnings)

@@ -17,7 +17,9 @@ class CaseInput(Declaration):
 
     def read(self, value: Any, from_file: bool) -> Any:
         if isinstance(value, str | PathLike):
-            raise InputError("a file can be named only in the case file; from Python pass polytrain.load(FILE)")
+            raise InputError(
+                "a file can be named only in the case file; from Python pass polytrain.load(FILE)"
+            )
         if not hasattr(value, "to_document"):
             raise InputError("expected the name of a case file, or a Flowsheet")
         return value
@@ -60,7 +62,9 @@ class Machine(Assembly):
     def check(self) -> None:
         end = self.case.layout.main_line[-1]
         if not isinstance(self.case.units.get(end), Sink) or "." in self.case.layout.main_line[0]:
-            raise InputError(f"case: its main line must run from a feed to a product of its own, but ends at {end}")
+            raise InputError(
+                f"case: its main line must run from a feed to a product of its own, but ends at {end}"
+            )
 
     def inside(self) -> Inside:
         return self._inside
@@ -71,7 +75,7 @@ class Machine(Assembly):
         return Inside(self.case.units, self.case.connections, line[0], line[-1])
 
     def own_specs(self) -> Sequence[Any]:
-        return self.case.all_specs(self.controlled)
+        return list(self.case.all_specs(self.controlled))
 
     def changed(self, changes: Mapping[str, Any], from_file: bool = False) -> Self:
         own = {path: value for path, value in changes.items() if path.partition(".")[0] in self.declared}
@@ -83,12 +87,16 @@ class Machine(Assembly):
         yield from ((key, self.declared[key], getattr(self, key)) for key in ("running", "controlled"))
         for name, unit in self.case.units.items():
             if name not in self._inside[2:]:
-                yield from ((f"{name}.{path}", declaration, value) for path, declaration, value in unit.inputs())
+                yield from (
+                    (f"{name}.{path}", declaration, value) for path, declaration, value in unit.inputs()
+                )
 
     def at_ambient(self, ambient_pressure: float) -> Self:
         if self.case.ambient.pressure == ambient_pressure:
             return self
-        return self._from_checked(self.given | {"case": self.case.changed({"ambient.pressure": float(ambient_pressure)})})
+        return self._from_checked(
+            self.given | {"case": self.case.changed({"ambient.pressure": float(ambient_pressure)})}
+        )
 
     def __repr__(self) -> str:
         return f"Machine({self.case!r})"
@@ -105,7 +113,9 @@ def _overridden(case: Any, changes: Mapping[str, Any], from_file: bool) -> Any:
 def _by_path(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     """TOML reads an unquoted dotted key as nested tables; a gas or a table of curves is one value."""
     for key, value in table.items():
-        is_whole = key.rpartition(".")[2] in ("gas", "to_branch") or (isinstance(value, Mapping) and "rows" in value)
+        is_whole = key.rpartition(".")[2] in ("gas", "to_branch") or (
+            isinstance(value, Mapping) and "rows" in value
+        )
         if isinstance(value, Mapping) and not is_whole:
             yield from _by_path(value, f"{prefix}{key}.")
         else:

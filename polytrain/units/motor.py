@@ -17,16 +17,29 @@ class Motor(Driver):
     """Its losses are part fixed and part as the square of the load. Driven by an expander, it generates."""
 
     type_name = "motor"
-    outputs = {**DRIVER_OUTPUTS, "electric_power": Output(q.POWER, "from the supply; negative if it generates")}
+    outputs = {
+        **DRIVER_OUTPUTS,
+        "electric_power": Output(q.POWER, "from the supply; negative if it generates"),
+    }
 
     rated_power: float = number(q.POWER, "at its coupling", above=0)
     efficiency: float = number(q.RATIO, "at that power", default=0.97, at_least=0.3, at_most=1)
-    half_load_efficiency: float | None = number(q.RATIO, "at half of it; estimated if unset", default=None, at_least=0.2, at_most=1)
-    drive_efficiency: float = number(q.RATIO, "of a frequency converter and transformer, at rated power", default=1.0, at_least=0.5, at_most=1)
+    half_load_efficiency: float | None = number(
+        q.RATIO, "at half of it; estimated if unset", default=None, at_least=0.2, at_most=1
+    )
+    drive_efficiency: float = number(
+        q.RATIO,
+        "of a frequency converter and transformer, at rated power",
+        default=1.0,
+        at_least=0.5,
+        at_most=1,
+    )
 
     def check(self) -> None:
         if min(self._losses()) < -1e-12:
-            raise InputError("half_load_efficiency is too far from efficiency: the losses would not rise with the load")
+            raise InputError(
+                "half_load_efficiency is too far from efficiency: the losses would not rise with the load"
+            )
 
     def _losses(self) -> tuple[float, float]:
         """Over the rated power: the fixed loss, and that which follows the load, at full load."""
@@ -39,10 +52,20 @@ class Motor(Driver):
     def supply(self, power: float, speed: float | None, context: Context) -> Outcome:
         load, (fixed, following) = abs(power) / self.rated_power, self._losses()
         converter = (1 / self.drive_efficiency - 1) / self.efficiency
-        loss = fixed + following * load * load + converter * (_DRIVE_FIXED_SHARE + (1 - _DRIVE_FIXED_SHARE) * load)
+        loss = (
+            fixed
+            + following * load * load
+            + converter * (_DRIVE_FIXED_SHARE + (1 - _DRIVE_FIXED_SHARE) * load)
+        )
         taken = power + loss * self.rated_power
         efficiency = (power / taken if power >= 0 else max(taken / power, 0.0)) if taken else 1.0
-        results = {"output_power": power, "input_power": taken, "electric_power": taken, "load": load, "running_efficiency": efficiency}
+        results = {
+            "output_power": power,
+            "input_power": taken,
+            "electric_power": taken,
+            "load": load,
+            "running_efficiency": efficiency,
+        }
 
         def warnings() -> Iterator[str]:
             return overload(abs(power), self.rated_power)

@@ -9,7 +9,6 @@ from polytrain.kit.resistance import Resistance
 from polytrain.kit.roles import Context, Outcome
 from polytrain.kit.stream import Stream
 from polytrain.notices import Code
-from polytrain.properties import at_ph
 
 PIPE_MACH_HIGH = Code("pipe_mach_high", "The gas leaves a pipe too fast for its incompressible loss.")
 _INCOMPRESSIBLE_MACH = 0.3  # the customary limit, at which density varies by 5 %

@@ -13,7 +13,7 @@ def _price(help: str) -> Any:
 
 
 class Prices(Tariff):
-    """Prices in any one currency, which give `total.cost_per_hour`. A case file may hold them as `[prices]`."""
+    """Prices in any one currency, which give `total.cost_per_hour`. In a case file: `[prices]`."""
 
     type_name = "prices"
 
@@ -24,5 +24,13 @@ class Prices(Tariff):
     water_per_m3: float = _price("cooling water")
 
     def cost_per_hour(self, used: Mapping[str, float]) -> float:
-        per_tonne = self.steam_per_tonne * used["steam_flow"] + self.co2_per_tonne * used["co2_flow"] + self.water_per_m3 * used["water_flow"]
-        return self.electricity_per_kwh * used["electric_power"] / 1e3 + 3.6 * per_tonne + 3.6e-6 * self.fuel_per_gj * used["fuel_power"]
+        per_tonne = (
+            self.steam_per_tonne * used["steam_flow"]
+            + self.co2_per_tonne * used["co2_flow"]
+            + self.water_per_m3 * used["water_flow"]
+        )
+        return (
+            self.electricity_per_kwh * used["electric_power"] / 1e3
+            + 3.6 * per_tonne
+            + 3.6e-6 * self.fuel_per_gj * used["fuel_power"]
+        )

@@ -1,13 +1,12 @@
 """Where gas leaves the train."""
 
-from polytrain.kit.stream import mass_flow_of
 import math
 
 from polytrain import quantities as q
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.declarations import number
 from polytrain.kit.roles import Context, Outcome, Results, Sink
-from polytrain.kit.stream import STREAM_OUTPUTS, Output, Stream
+from polytrain.kit.stream import STREAM_OUTPUTS, Output, Stream, mass_flow_of
 from polytrain.kit.suction import HUMIDITY_OUTPUTS, humidity_results
 from polytrain.properties import Gas, RealGas, State, at_pt, real_gas, water
 from polytrain.properties.species import WATER
@@ -29,7 +28,9 @@ class Product(Sink):
         default=None,
         above=0,
     )
-    flow: float | None = number(q.FLOW, "what a consumer takes; a flow upstream is then found", default=None, at_least=0)
+    flow: float | None = number(
+        q.FLOW, "what a consumer takes; a flow upstream is then found", default=None, at_least=0
+    )
 
     def equations(self) -> tuple[str, ...]:
         return ("pressure",) * (self.pressure is not None) + ("flow",) * (self.flow is not None)

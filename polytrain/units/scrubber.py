@@ -8,7 +8,7 @@ from polytrain.kit.stream import Output, Stream
 
 
 class Scrubber(Resistance):
-    """Parts its inlet into gas and liquid, with no heat. The liquid leaves by its port `liquid`, if connected."""
+    """Parts its inlet into gas and liquid, with no heat. The liquid takes the port `liquid`, if connected."""
 
     type_name = "scrubber"
     ports = ("outlet", "liquid")
@@ -26,7 +26,17 @@ class Scrubber(Resistance):
 
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
         pressure, obstacle = self.resisted(inlet)
-        state = inlet.state if pressure == inlet.pressure else context.at_ph(inlet.state, pressure, inlet.state.enthalpy)
+        state = (
+            inlet.state
+            if pressure == inlet.pressure
+            else context.at_ph(inlet.state, pressure, inlet.state.enthalpy)
+        )
         gas, liquid, emptied = parted(state, inlet.mass_flow)
-        results = {"pressure_drop": inlet.pressure - pressure, "liquid_fraction": state.liquid_fraction, "condensate": liquid.mass_flow}
-        return Outcome((gas, liquid), results, obstacle=obstacle or emptied, details=lambda: condensate_results(liquid))
+        results = {
+            "pressure_drop": inlet.pressure - pressure,
+            "liquid_fraction": state.liquid_fraction,
+            "condensate": liquid.mass_flow,
+        }
+        return Outcome(
+            (gas, liquid), results, obstacle=obstacle or emptied, details=lambda: condensate_results(liquid)
+        )

@@ -38,7 +38,9 @@ class Shares(Declaration):
     def with_parts(self, value: Any, changes: Mapping[str, Any], from_file: bool) -> dict[str, float]:
         replaced = [components_of(name) for name in changes]
         kept = {name: share for name, share in (value or {}).items() if components_of(name) not in replaced}
-        return self.read(kept | {name: share for name, share in changes.items() if share is not None}, from_file)
+        return self.read(
+            kept | {name: share for name, share in changes.items() if share is not None}, from_file
+        )
 
     def parts(self, value: dict[str, float]) -> Iterable[tuple[str, Declaration, Any]]:
         return ((name, _SHARE, share) for name, share in value.items())
@@ -61,7 +63,9 @@ class Separator(Resistance):
     outlet_pressure: float | None = number(q.PRESSURE, "of the main outlet", default=None, above=0)
     outlet_temperature: float | None = number(q.TEMPERATURE, "the inlet's if unset", default=None, at_least=2)
     branch_pressure: float | None = number(q.PRESSURE, "the main outlet's if unset", default=None, above=0)
-    branch_temperature: float | None = number(q.TEMPERATURE, "the main outlet's if unset", default=None, at_least=2)
+    branch_temperature: float | None = number(
+        q.TEMPERATURE, "the main outlet's if unset", default=None, at_least=2
+    )
 
     @cached_property
     def _shares(self) -> dict[str, float]:
@@ -78,19 +82,27 @@ class Separator(Resistance):
             for name, fraction in zip(gas.components, gas.mass_fractions, strict=True)
             if (share := self._shares.get(name, 0.0)) != (not in_branch)
         }
-        return equilibrium_pt(RealGas.from_masses(masses) if masses else gas, pressure, temperature), sum(masses.values())
+        return equilibrium_pt(RealGas.from_masses(masses) if masses else gas, pressure, temperature), sum(
+            masses.values()
+        )
 
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
-        pressure, obstacle = (float(self.outlet_pressure), None) if self.outlet_pressure else self.resisted(inlet)
+        pressure, obstacle = (
+            (float(self.outlet_pressure), None) if self.outlet_pressure else self.resisted(inlet)
+        )
         temperature = float(self.outlet_temperature or inlet.temperature)
         aside = float(self.branch_pressure or pressure), float(self.branch_temperature or temperature)
         parts = context.recall(Separator._both, self, inlet.gas, (pressure, temperature), aside)
         outlets = tuple([Stream(state, share * inlet.mass_flow) for state, share in parts])
         duty = inlet.enthalpy_flow - sum([outlet.enthalpy_flow for outlet in outlets])
         results = {"duty": duty, "branch_fraction": parts[1][1], "pressure_drop": inlet.pressure - pressure}
-        return Outcome(outlets, results, heat=duty, obstacle=obstacle, warnings=lambda: self._warnings(inlet.gas))
+        return Outcome(
+            outlets, results, heat=duty, obstacle=obstacle, warnings=lambda: self._warnings(inlet.gas)
+        )
 
-    def _both(self, gas: Gas, main: tuple[float, float], aside: tuple[float, float]) -> list[tuple[State, float]]:
+    def _both(
+        self, gas: Gas, main: tuple[float, float], aside: tuple[float, float]
+    ) -> list[tuple[State, float]]:
         return [self._part(gas, False, *main), self._part(gas, True, *aside)]
 
     def _warnings(self, gas: Gas) -> Iterator[str]:

@@ -1,6 +1,5 @@
 """A compression with a given efficiency."""
 
-from polytrain.properties import equilibrium_hs
 from polytrain import quantities as q
 from polytrain.errors import SolveError
 from polytrain.kit.compressor import COMPRESSOR_OUTPUTS, Compressor, adiabatic_results, isentropic_results
@@ -10,8 +9,8 @@ from polytrain.kit.stream import Stream
 from polytrain.notices import Message
 from polytrain.properties import (
     State,
-    at_hs,
     at_ph,
+    equilibrium_hs,
     isentropic_head,
     polytrope_to_enthalpy,
     polytrope_to_pressure,
@@ -77,7 +76,9 @@ class Stage(Compressor):
             pressure = max(float(self.outlet_pressure), suction.pressure)
         else:
             assert self.isentropic_head is not None
-            pressure = equilibrium_hs(suction, suction.enthalpy + self.isentropic_head, suction.entropy).pressure
+            pressure = equilibrium_hs(
+                suction, suction.enthalpy + self.isentropic_head, suction.entropy
+            ).pressure
         efficiency = float(self.polytropic_efficiency or self.isentropic_efficiency or 1)
         if self.polytropic_efficiency is not None or pressure < _LEAST_RATIO * suction.pressure:
             return polytrope_to_pressure(suction, pressure, efficiency), efficiency

@@ -26,10 +26,22 @@ class SteamTurbine(Driver):
     steam_pressure: float = number(q.PRESSURE, "of the live steam", at_least=1e3, at_most=1e8)
     steam_temperature: float = number(q.TEMPERATURE, "of the live steam", at_least=275, at_most=1200)
     exhaust_pressure: float = number(q.PRESSURE, "back pressure, or that of the condenser", at_least=700)
-    isentropic_efficiency: float = number(q.RATIO, "at its coupling, at rated power and speed", at_least=0.1, at_most=1)
-    rated_power: float | None = number(q.POWER, "without it, the efficiency holds at any load", default=None, above=0)
-    rated_speed: float | None = number(q.SPEED, "without it, the efficiency holds at any speed", default=None, above=0)
-    no_load_steam: float = number(q.RATIO, "share of the rated steam flow that gives no power; assumed", default=0.1, at_least=0, at_most=0.5)
+    isentropic_efficiency: float = number(
+        q.RATIO, "at its coupling, at rated power and speed", at_least=0.1, at_most=1
+    )
+    rated_power: float | None = number(
+        q.POWER, "without it, the efficiency holds at any load", default=None, above=0
+    )
+    rated_speed: float | None = number(
+        q.SPEED, "without it, the efficiency holds at any speed", default=None, above=0
+    )
+    no_load_steam: float = number(
+        q.RATIO,
+        "share of the rated steam flow that gives no power; assumed",
+        default=0.1,
+        at_least=0,
+        at_most=0.5,
+    )
 
     def check(self) -> None:
         if self.exhaust_pressure >= self.steam_pressure:
@@ -48,7 +60,9 @@ class SteamTurbine(Driver):
         (live, ideal), given = self._ends, max(power, 0.0)
         if self.rated_speed is not None and speed is None:
             raise InputError("rated_speed needs a shaft with a speed")
-        efficiency = self.isentropic_efficiency * efficiency_share((speed or 0.0) / self.rated_speed if self.rated_speed else 1.0)
+        efficiency = self.isentropic_efficiency * efficiency_share(
+            (speed or 0.0) / self.rated_speed if self.rated_speed else 1.0
+        )
         if self.rated_power is not None:
             given += self.no_load_steam * (self.rated_power - given)
         drop = live.enthalpy - ideal.enthalpy
@@ -62,7 +76,15 @@ class SteamTurbine(Driver):
         }
 
         def exhaust() -> dict[str, float]:
-            state = equilibrium_ph(ideal, ideal.pressure, live.enthalpy - results["running_efficiency"] * drop)
+            state = equilibrium_ph(
+                ideal, ideal.pressure, live.enthalpy - results["running_efficiency"] * drop
+            )
             return {"exhaust_temperature": state.temperature, "exhaust_wetness": state.liquid_fraction}
 
-        return Outcome((), results, obstacle=driven_backwards(power), warnings=lambda: overload(power, self.rated_power), details=exhaust)
+        return Outcome(
+            (),
+            results,
+            obstacle=driven_backwards(power),
+            warnings=lambda: overload(power, self.rated_power),
+            details=exhaust,
+        )

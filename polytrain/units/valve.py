@@ -5,12 +5,12 @@ from functools import cached_property
 
 from polytrain import quantities as q
 from polytrain.correlations import valve
-from polytrain.errors import ChokeError, SolveError
+from polytrain.errors import ChokeError, InputError, SolveError
 from polytrain.kit.declarations import choice, number
 from polytrain.kit.roles import Context, InLine, Outcome, Passage, Results, Unknown
 from polytrain.kit.stream import Output, Stream
 from polytrain.notices import Message
-from polytrain.properties import State, at_ph
+from polytrain.properties import State
 
 _OF_A_SIZE = ("opening", "characteristic", "rangeability", "xt")
 _FLOW_FLOOR = 0.01  # of the capacity, which keeps the residual finite at no flow; assumed
@@ -34,7 +34,9 @@ class Valve(InLine, Passage):
     cv: float | None = number(
         q.RATIO, "flow coefficient fully open, US gpm at 1 psi", default=None, above=0, at_most=1e7
     )
-    outlet_pressure: float | None = number(q.PRESSURE, "to which it lets down whatever flows, in place of a size", default=None, above=0)
+    outlet_pressure: float | None = number(
+        q.PRESSURE, "to which it lets down whatever flows, in place of a size", default=None, above=0
+    )
     opening: float = number(q.RATIO, "travel, from 0 (shut) to 1", default=1.0, at_least=0, at_most=1)
     characteristic: str = choice(
         ("linear", "equal_percentage", "quick_opening"), "flow coefficient against travel", default="linear"
@@ -122,7 +124,11 @@ class Valve(InLine, Passage):
         obstacle = None
         if pressure > inlet.pressure * (1 + 1e-9):
             wording = "outlet_pressure {outlet} is above the inlet pressure {inlet}; lower it"
-            obstacle = SolveError(Message(wording, outlet=q.show(pressure, q.PRESSURE), inlet=q.show(inlet.pressure, q.PRESSURE)))
+            obstacle = SolveError(
+                Message(
+                    wording, outlet=q.show(pressure, q.PRESSURE), inlet=q.show(inlet.pressure, q.PRESSURE)
+                )
+            )
         outlet = context.at_ph(inlet.state, pressure, inlet.state.enthalpy)
         results = {"mass_flow": inlet.mass_flow, "pressure_drop": inlet.pressure - pressure}
         return Outcome((Stream(outlet, inlet.mass_flow),), results, obstacle=obstacle)

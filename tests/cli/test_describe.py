@@ -5,6 +5,7 @@ import jsonschema
 import pytest
 
 from polytrain import Spec
+from polytrain.io.catalogue import topic
 from polytrain.units.registry import BUILT_IN
 from tests.commands import EXAMPLES, polytrain
 
@@ -12,7 +13,7 @@ from tests.commands import EXAMPLES, polytrain
 @pytest.mark.parametrize("name", [*BUILT_IN, "total"])
 def test_every_type_is_described_within_100_columns(name):
     run = polytrain("describe", name)
-    assert "Results" in run.out
+    assert ("Results" in run.out) == bool(topic(name).results)
     assert max(map(len, run.out.splitlines())) <= 100
 
 

@@ -67,7 +67,7 @@ def test_cooler_that_liquefies_its_gas_is_an_error():
     train = line(
         inlet=feed("propane", 8e5, 300.0), K1=stage(), E=Cooler(outlet_temperature=305.0), K2=stage()
     )
-    with pytest.raises(polytrain.LiquidError, match=r"E\.outlet \(into K2\): propane is liquid"):
+    with pytest.raises(polytrain.LiquidError, match="E: all of the gas is liquid at 1600 kPa"):
         train.solve()
 
 

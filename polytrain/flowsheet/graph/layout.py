@@ -154,7 +154,13 @@ class Layout:
         self.drained = {
             step.name: open_drains
             for step in self.steps
-            if (open_drains := [i for i, port in enumerate(step.outlets) if port.name in units[step.name].drains and port not in self.lines])
+            if (
+                open_drains := [
+                    i
+                    for i, port in enumerate(step.outlets)
+                    if port.name in units[step.name].drains and port not in self.lines
+                ]
+            )
         }
         self._plan_closures(units)
         self.main_line = self.longest_line(self.sources)
@@ -204,7 +210,9 @@ class Layout:
             unit = units[name]
             if isinstance(unit, Sink) and not arriving[name]:
                 if "flow" in unit.equations():
-                    raise InputError(f"{name}: only seals and valves reach it, and they set its flow; leave flow out")
+                    raise InputError(
+                        f"{name}: only seals and valves reach it, and they set its flow; leave flow out"
+                    )
                 self.vents.append(name)
                 continue
             forward = [line for line in arriving[name] if line not in recycles]
@@ -269,7 +277,12 @@ class Layout:
     def _plan_closures(self, units: Mapping[str, Unit]) -> None:
         for step in self.steps:
             for outlet in step.outlets:
-                if outlet in self.lines or outlet in self.blocked or outlet.name in units[step.name].drains or step.name in self.supplies:
+                if (
+                    outlet in self.lines
+                    or outlet in self.blocked
+                    or outlet.name in units[step.name].drains
+                    or step.name in self.supplies
+                ):
                     continue
                 point = outlet if outlet in self.taps else Port(step.name, INLET)
                 if not any(sign < 0 for _, sign in self.taps.get(point, ())):

@@ -203,7 +203,8 @@ class Network:
         try:
             check_single_phase(state)
         except LiquidError as error:
-            obstacle = error.of_unit(name, f"into {name}")
+            before = next(step.main for step in self.layout.steps if step.name == name)
+            obstacle = error.of_unit(before.unit, snapshot.place(before)) if before else error.of_unit(name)
             snapshot.block(name, obstacle)
             if state.liquid_fraction > _MOSTLY_LIQUID:
                 raise obstacle from None

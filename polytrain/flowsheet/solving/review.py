@@ -70,15 +70,9 @@ def _phases(snapshot: Snapshot) -> Iterator[Notice]:
             seen.add(id(state))
             try:
                 for warning in (range_warnings if isinstance(state, WetState) else check_single_phase)(state):
-                    yield OTHER.on(warning).of_unit(port.unit, _place(port, snapshot))
+                    yield OTHER.on(warning).of_unit(port.unit, snapshot.place(port))
             except PolytrainError as error:
-                raise error.of_unit(port.unit, _place(port, snapshot)) from None
-
-
-def _place(port: Port, snapshot: Snapshot) -> str:
-    name = port.unit if port == snapshot.own_port(port.unit) else str(port)
-    following = snapshot.layout.lines.get(port)
-    return name if following is None else f"{name} (into {following.unit})"
+                raise error.of_unit(port.unit, snapshot.place(port)) from None
 
 
 def _side_streams(snapshot: Snapshot) -> Iterator[Notice]:

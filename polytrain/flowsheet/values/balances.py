@@ -81,7 +81,11 @@ def imbalances(train: Evaluated, closures: Results) -> Iterator[Notice]:
 def _own_miss(train: Evaluated, step: Step, key: str) -> float:
     outcome, inlet = train.outcomes[step.name], train.streams[Port(step.name, INLET)]
     streams = (
-        [inlet._replace(mass_flow=-inlet.mass_flow), *outcome.outlets, *(s for s in outcome.removed if s not in outcome.outlets)]
+        [
+            inlet._replace(mass_flow=-inlet.mass_flow),
+            *outcome.outlets,
+            *(s for s in outcome.removed if s not in outcome.outlets),
+        ]
         if outcome.outlets
         else []
     )

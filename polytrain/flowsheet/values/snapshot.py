@@ -16,7 +16,7 @@ from polytrain.kit.roles import Apart, Assembly, Results
 from polytrain.kit.stream import STREAM_OUTPUTS, STREAM_VALUES, Stream
 
 _FRACTION = "mole_fraction."
-_STILL = (q.MASS_FLOW, q.MOLAR_FLOW, q.VOLUME_FLOW, q.POWER)
+_STILL = (*q.FLOW.alternatives, q.POWER)
 _LIMITS = ("surge_flow", "choke_flow", "displacement")
 
 
@@ -51,6 +51,12 @@ class Snapshot(Evaluated):
             if o.quantity in _STILL and "*" not in key and not key.endswith(_LIMITS)
         }
         return _inputs(unit) | stilled | ({"total.cost_per_hour": 0.0} if isinstance(unit, Assembly) else {})
+
+    def place(self, port: Port) -> str:
+        """A stream as a message names it."""
+        name = port.unit if port == self.own_port(port.unit) else str(port)
+        following = self.layout.lines.get(port)
+        return name if following is None else f"{name} (into {following.unit})"
 
     @cached_property
     def balances(self) -> Results:

@@ -11,7 +11,7 @@ KINDS = {
     "pressure": (q.PRESSURE,),
     "pressure_difference": (q.PRESSURE_DIFFERENCE,),
     "temperature": (q.TEMPERATURE, q.TEMPERATURE_DIFFERENCE),
-    "flow": (q.MASS_FLOW, q.MOLAR_FLOW, q.VOLUME_FLOW),
+    "flow": q.FLOW.alternatives,
     "speed": (q.SPEED,),
     "power": (q.POWER,),
 }

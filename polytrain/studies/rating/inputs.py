@@ -2,6 +2,7 @@
 
 from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.values.paths import owner_of
 from polytrain.kit.composition import GasInput
 from polytrain.kit.declarations import Declaration, Number
 from polytrain.kit.parameters import Group, Parameters
@@ -13,10 +14,10 @@ def settable(train: Flowsheet, path: str) -> Declaration:
     for control in train.controls:
         if control.goal is not None and control.goal.path == path:
             return Number(quantity=control.goal.quantity, help="")
-    name, _, rest = path.partition(".")
-    owner = train.ambient if name == "ambient" else train.units.get(name)
-    if owner is None:
-        raise unknown_name("unit", name, [*train.units, "ambient"]).within(path)
+    try:
+        owner, rest = owner_of(path, train.units, train.ambient)
+    except InputError as error:
+        raise error.within(path) from None
     for leaf, declaration, _ in owner.inputs():
         if leaf == rest:
             return declaration

@@ -1,13 +1,22 @@
 """The heat that a gas gives up as it cools at constant pressure."""
 
-from polytrain.errors import InputError
-from polytrain.properties import as_gas, at_ph, dew_temperature, equilibrium_ph, equilibrium_pt, phases_of
 import math
 from bisect import bisect_left
 from typing import NamedTuple
 
 from polytrain.correlations.heat_transfer import counterflow_conductance, latent_heat_of_water
-from polytrain.properties import State, at_pt, water
+from polytrain.errors import InputError
+from polytrain.properties import (
+    State,
+    as_gas,
+    at_ph,
+    at_pt,
+    dew_temperature,
+    equilibrium_ph,
+    equilibrium_pt,
+    phases_of,
+    water,
+)
 from polytrain.properties.species import WATER
 
 _STEPS_DRY, _STEPS_DENSE, _STEPS_WET = 6, 32, 5
@@ -130,9 +139,14 @@ class CondensingCurve(CoolingCurve):
 
     def __init__(self, hot: State, coolant_temperature: float, coldest: State):
         self._hot, self._cold, span = hot, coolant_temperature, hot.temperature - coldest.temperature
-        temperatures = [coldest.temperature + span * (step / _STEPS_CONDENSING) ** 2 for step in range(1, _STEPS_CONDENSING)]
+        temperatures = [
+            coldest.temperature + span * (step / _STEPS_CONDENSING) ** 2
+            for step in range(1, _STEPS_CONDENSING)
+        ]
         if len(hot.gas.components) == 1 and (boiling := dew_temperature(hot.gas, hot.pressure)):
-            temperatures += [t for t in (boiling - _BOILING_RANGE, boiling) if coldest.temperature < t < hot.temperature]
+            temperatures += [
+                t for t in (boiling - _BOILING_RANGE, boiling) if coldest.temperature < t < hot.temperature
+            ]
         states = [coldest]
         for temperature in sorted(temperatures):
             states.append(equilibrium_pt(hot.gas, hot.pressure, temperature, states[-1]))
@@ -147,15 +161,22 @@ class CondensingCurve(CoolingCurve):
         return [*passed, (outlet, heats[above] + share * (heats[above - 1] - heats[above]), 0.0)]
 
 
-def cooling_curve(inlet: State, pressure: float, coolant: float, wet: bool, outlet: float | None = None) -> CoolingCurve:
+def cooling_curve(
+    inlet: State, pressure: float, coolant: float, wet: bool, outlet: float | None = None
+) -> CoolingCurve:
     """At the outlet's pressure; `outlet` is its temperature where that is known."""
     if not wet:
         return CoolingCurve(at_ph(inlet, pressure, inlet.enthalpy), coolant)
-    hot, coldest = equilibrium_ph(inlet, pressure, inlet.enthalpy), equilibrium_pt(inlet.gas, pressure, outlet or coolant)
+    hot, coldest = (
+        equilibrium_ph(inlet, pressure, inlet.enthalpy),
+        equilibrium_pt(inlet.gas, pressure, outlet or coolant),
+    )
     if hot.temperature <= coldest.temperature or not (hot.liquid_fraction or phases_of(coldest).liquid):
         return CoolingCurve(as_gas(hot), coolant)
     if outlet is None and len(inlet.gas.components) == 1:
-        raise InputError("a pure fluid condenses in it, which ua and design do not rate; give subcooling or the outlet")
+        raise InputError(
+            "a pure fluid condenses in it, which ua and design do not rate; give subcooling or the outlet"
+        )
     return CondensingCurve(hot, coolant, coldest)
 
 

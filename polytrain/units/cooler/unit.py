@@ -1,29 +1,22 @@
 """The cooler: its inputs, its outlet and its results."""
 
-from polytrain.errors import LiquidError, SolveError
-from polytrain.notices import Message
-from polytrain.kit.declarations import flag
-from polytrain.kit.parameters import unused
-from polytrain.kit.liquids import CONDENSATE_OUTPUTS, condensate_results, parted
-from polytrain.properties import Gas, bubble_temperature
-from polytrain.units.cooler.curve import cooling_curve, is_dense
-from polytrain.notices import Code
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from polytrain import quantities as q
-from polytrain.errors import InputError
+from polytrain.errors import InputError, LiquidError, SolveError
 from polytrain.kit.ambient import Ambient
-from polytrain.kit.declarations import choice, number
-from polytrain.kit.parameters import group
+from polytrain.kit.declarations import choice, flag, number
+from polytrain.kit.liquids import CONDENSATE_OUTPUTS, condensate_results, parted
+from polytrain.kit.parameters import group, unused
 from polytrain.kit.resistance import Resistance
 from polytrain.kit.roles import Context, Outcome, Results
 from polytrain.kit.stream import Output, Stream
-from polytrain.notices import Code
-from polytrain.properties import at_ph, water
+from polytrain.notices import Code, Message
+from polytrain.properties import Gas, bubble_temperature, water
 from polytrain.units.cooler.coolant import COOLANTS, Supply
-from polytrain.units.cooler.curve import CoolingCurve
+from polytrain.units.cooler.curve import cooling_curve, is_dense
 from polytrain.units.cooler.design_point import DesignPoint, Surface
 
 COOLER_HEATS = Code("cooler_heats", "A cooler warms its gas.")
@@ -84,9 +77,14 @@ class Cooler(Resistance):
         q.TEMPERATURE_DIFFERENCE, "gas outlet above the coolant's supply", default=None, at_least=0
     )
     subcooling: float | None = number(
-        q.TEMPERATURE_DIFFERENCE, "as a condenser: all leaves as liquid, this far below its bubble point", default=None, at_least=0
+        q.TEMPERATURE_DIFFERENCE,
+        "as a condenser: all leaves as liquid, this far below its bubble point",
+        default=None,
+        at_least=0,
     )
-    separates: bool = flag("false keeps the liquid in its outlet, as a condenser or ahead of a scrubber", default=True)
+    separates: bool = flag(
+        "false keeps the liquid in its outlet, as a condenser or ahead of a scrubber", default=True
+    )
     ua: float | None = number(
         q.CONDUCTANCE, "rates it: clean counterflow UA, the same at all flows", default=None, at_least=1e-6
     )
@@ -170,22 +168,34 @@ class Cooler(Resistance):
         if self.outlet_temperature is not None:
             temperature = float(self.outlet_temperature)
         elif self.subcooling is not None:
-            temperature = context.recall(_bubble_point, inlet.gas, pressure) - self.subcooling - _INSIDE_LIQUID
+            temperature = (
+                context.recall(_bubble_point, inlet.gas, pressure) - self.subcooling - _INSIDE_LIQUID
+            )
         elif self.approach is not None:
             temperature = (self._supply_temperature(context.ambient) or 0.0) + self.approach
         else:
             surface = self.design and context.recall(Cooler._surface, self, self.design, context.ambient)
-            rating = context.recall(Cooler._rate, self, inlet, pressure, surface, context.ambient, context.wet)
+            rating = context.recall(
+                Cooler._rate, self, inlet, pressure, surface, context.ambient, context.wet
+            )
             temperature = rating.outlet_temperature
         if context.wet:
             state = context.at_pt(inlet.gas, pressure, temperature)
             enthalpy, outlet, liquid = state.enthalpy, Stream(state, inlet.mass_flow), Stream(state, 0.0)
             if not self.makes_liquid:
                 outlet, liquid, emptied = parted(state, inlet.mass_flow)
-                obstacle = obstacle or (emptied and LiquidError(emptied.notice.reworded("{notice}; for a condenser set separates = false")))
+                obstacle = obstacle or (
+                    emptied
+                    and LiquidError(
+                        emptied.notice.reworded("{notice}; for a condenser set separates = false")
+                    )
+                )
         else:
             cooled = context.recall(water.cool, inlet.state.gas, pressure, temperature)
-            enthalpy, liquid = cooled.enthalpy, Stream(cooled.liquid or cooled.vapour, inlet.mass_flow * cooled.liquid_fraction)
+            enthalpy, liquid = (
+                cooled.enthalpy,
+                Stream(cooled.liquid or cooled.vapour, inlet.mass_flow * cooled.liquid_fraction),
+            )
             outlet = Stream(cooled.vapour, inlet.mass_flow - liquid.mass_flow)
         duty, ambient, wet = inlet.mass_flow * (inlet.state.enthalpy - enthalpy), context.ambient, context.wet
         return Outcome(
@@ -195,7 +205,9 @@ class Cooler(Resistance):
             removed=(liquid,) if liquid.mass_flow else (),
             obstacle=obstacle,
             warnings=lambda: self._warnings(inlet, outlet, duty, rating, ambient, wet),
-            details=lambda: condensate_results(liquid) | self._coolant_results(inlet, outlet, duty, rating, ambient, wet),
+            details=lambda: (
+                condensate_results(liquid) | self._coolant_results(inlet, outlet, duty, rating, ambient, wet)
+            ),
         )
 
     def _supply_temperature(self, ambient: Ambient) -> float | None:
@@ -221,7 +233,9 @@ class Cooler(Resistance):
             inlet, pressure, COOLANTS[self.coolant], self._gas_share, float(ambient.pressure)
         )
 
-    def _rate(self, inlet: Stream, pressure: float, surface: Surface | None, ambient: Ambient, wet: bool) -> _Rating:
+    def _rate(
+        self, inlet: Stream, pressure: float, surface: Surface | None, ambient: Ambient, wet: bool
+    ) -> _Rating:
         state, flow, supply = inlet.state, max(inlet.mass_flow, _LEAST_FLOW), self._supply(ambient)
         given_flow = self.water_flow or self.air_flow
         if surface is None:
@@ -271,9 +285,9 @@ class Cooler(Resistance):
             return results | {"ua": rating.clean_ua, "service_ua": rating.service_ua}
         if duty > 0 and outlet.temperature > supply.temperature:
             warming = inlet.mass_flow / (flow * supply.cp)
-            needed = cooling_curve(inlet.state, outlet.pressure, supply.temperature, wet, outlet.temperature).conductance(
-                outlet.temperature, warming, self._gas_share
-            )
+            needed = cooling_curve(
+                inlet.state, outlet.pressure, supply.temperature, wet, outlet.temperature
+            ).conductance(outlet.temperature, warming, self._gas_share)
             if 0 < needed < math.inf:
                 results["ua"] = needed * inlet.mass_flow
         return results
@@ -307,10 +321,16 @@ class Cooler(Resistance):
                     coolant=coolant,
                     remedy=remedy,
                 )
-            elif rating is None and supply and cold + rise > outlet.temperature and _is_bent(inlet, outlet, duty, wet):
+            elif (
+                rating is None
+                and supply
+                and cold + rise > outlet.temperature
+                and _is_bent(inlet, outlet, duty, wet)
+            ):
                 if "ua" not in self._coolant_results(inlet, outlet, duty, rating, ambient, wet):
                     yield TEMPERATURES_CROSS(
-                        "the temperatures cross inside it, where the gas gives most of its heat; no surface does this duty. Let the {coolant} warm less",
+                        "the temperatures cross inside it, where the gas gives most of its heat; no "
+                        "surface does this duty. Let the {coolant} warm less",
                         coolant=coolant,
                     )
             elif by_flow and supply and coolant == "water" and cold + rise > _HOTTEST_WATER:

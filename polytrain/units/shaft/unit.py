@@ -1,14 +1,13 @@
 """A shaft: speed for its stages, and the sum of their power and thrust."""
 
-from polytrain.kit.drivers import overload
-from polytrain.kit.declarations import flag
-from typing import Any
 import math
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from polytrain import quantities as q
 from polytrain.errors import InputError
-from polytrain.kit.declarations import choice, count, names, number, text
+from polytrain.kit.declarations import choice, count, flag, names, number, text
+from polytrain.kit.drivers import overload
 from polytrain.kit.parameters import group
 from polytrain.kit.roles import Cavities, Context, Drive, GasThrust, Outcome, Passage, Results, Seal, Unit
 from polytrain.kit.stream import Output
@@ -94,7 +93,10 @@ class Shaft(Drive):
 
     def check(self) -> None:
         if self.free and self.speed is None:
-            raise InputError("a free shaft needs a speed to start from; without one, let a specification bring its power to 0")
+            raise InputError(
+                "a free shaft needs a speed to start from; without one, let a specification bring its "
+                "power to 0"
+            )
         if self.gear is not None and self.driven_by is None:
             raise InputError("gear belongs on the pinion's shaft, which has driven_by")
         if self.loss_speed is not None and not self.mechanical_loss:

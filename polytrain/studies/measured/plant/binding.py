@@ -11,6 +11,7 @@ from polytrain.flowsheet.graph.connections import OUTLET, Port
 from polytrain.flowsheet.result import Result
 from polytrain.flowsheet.values.paths import numeric_inputs, quantities_below
 from polytrain.kit.roles import Context, Drive, Source
+from polytrain.kit.stream import FLOW_KEYS
 from polytrain.notices import Code
 from polytrain.properties import State, at_pt
 from polytrain.quantities.account import Account, account_of
@@ -20,9 +21,6 @@ from polytrain.studies.measured.plant.inputs import PlantData
 from polytrain.studies.measured.readings import COLUMN_UNUSED, Channel, Readings, Row, analysis, read_columns
 
 INPUT_NOT_LOGGED = Code("input_not_logged", "No column of a log sets an input that usually changes.")
-
-
-FLOW_KEYS = {q.MASS_FLOW: "mass_flow", q.MOLAR_FLOW: "molar_flow", q.VOLUME_FLOW: "volume_flow"}
 
 
 class Binding:

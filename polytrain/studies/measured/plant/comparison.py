@@ -8,12 +8,12 @@ from polytrain.errors import InputError, PolytrainError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import Result
 from polytrain.kit.roles import Context, InLine
-from polytrain.kit.stream import Stream, mass_flow_of
+from polytrain.kit.stream import FLOW_KEYS, Stream, mass_flow_of
 from polytrain.properties import Gas, State, at_pt, water
 from polytrain.properties.methods import polytropic_head
 from polytrain.studies.measured.heads import Values, gas_state, measured_head
 from polytrain.studies.measured.instruments import Band
-from polytrain.studies.measured.plant.binding import FLOW_KEYS, Binding, feed_state
+from polytrain.studies.measured.plant.binding import Binding, feed_state
 from polytrain.studies.measured.plant.stations import MeasuredSection
 from polytrain.studies.measured.readings import Row
 

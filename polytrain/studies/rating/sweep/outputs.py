@@ -10,7 +10,7 @@ from polytrain.flowsheet.result import Result
 from polytrain.flowsheet.totals import TOTAL_OUTPUTS
 from polytrain.flowsheet.values.paths import quantities_below, quantity_of
 from polytrain.kit.compressor import Compressor
-from polytrain.kit.roles import Drive, Passage, Sink, Source
+from polytrain.kit.roles import Assembly, Drive, Driver, Passage, Sink, Source
 
 _OF_AN_END = ("pressure", "temperature", "mass_flow")
 _OF_A_STAGE = (
@@ -27,11 +27,14 @@ _OF_A_STAGE = (
 _OF_A_DRIVE = ("speed", "power", "net_thrust")
 _OF_A_PASSAGE = ("leakage", "mass_flow", "opening")
 _OF_THE_REST = ("outlet.pressure", "outlet.temperature", "duty", "condensate")
+_OF_A_MACHINE = tuple(
+    f"total.{key}" for key in ("delivered_flow", "pressure_ratio", "shaft_power", "surge_margin")
+)
 
 
 def _usual(train: Flowsheet) -> Iterator[str]:
     yield from (control.path for control in train.controls)
-    yield from (f"total.{key}" for key in TOTAL_OUTPUTS)
+    yield from (f"total.{key}" for key in TOTAL_OUTPUTS if "*" not in key)
     yield from (control.goal.path for control in train.controls if control.goal)
     for name, unit in train.units.items():
         keys: Sequence[str] = _OF_THE_REST
@@ -40,6 +43,8 @@ def _usual(train: Flowsheet) -> Iterator[str]:
             (Compressor, _OF_A_STAGE),
             (Drive, _OF_A_DRIVE),
             (Passage, _OF_A_PASSAGE),
+            (Assembly, _OF_A_MACHINE),
+            (Driver, ("input_power", "load")),
         ):
             keys = own if isinstance(unit, role) else keys
         yield from (f"{name}.{key}" for key in keys)

@@ -57,6 +57,8 @@ class Factors:
             q.FLOW: self.mass_flow,
             q.MASS_FLOW: self.mass_flow,
             q.MOLAR_FLOW: self.mass_flow / self.molar_mass,
+            q.DRY_MASS_FLOW: self.mass_flow,
+            q.DRY_MOLAR_FLOW: self.mass_flow / self.molar_mass,
             q.VOLUME_FLOW: self.velocity * area,
             q.SPECIFIC_ENERGY: self.velocity**2,
             q.MOLAR_ENERGY: self.velocity**2 * self.molar_mass,
