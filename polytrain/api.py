@@ -35,10 +35,12 @@ from polytrain.units.centrifugal import Centrifugal
 from polytrain.units.chamber import Chamber
 from polytrain.units.check_valve import CheckValve
 from polytrain.units.cooler import Cooler
+from polytrain.units.datasheet import Datasheet
 from polytrain.units.direct_contact_cooler import DirectContactCooler
 from polytrain.units.expander import Expander
 from polytrain.units.feed import Feed
 from polytrain.units.gas_turbine import GasTurbine
+from polytrain.units.generic_stage import GenericStage
 from polytrain.units.header import Header
 from polytrain.units.heater import Heater
 from polytrain.units.labyrinth import Labyrinth
@@ -70,12 +72,14 @@ __all__ = [
     "ChokeError",
     "ConvergenceError",
     "Cooler",
+    "Datasheet",
     "DirectContactCooler",
     "Duty",
     "Expander",
     "Feed",
     "Flowsheet",
     "GasTurbine",
+    "GenericStage",
     "Header",
     "Heater",
     "InputError",

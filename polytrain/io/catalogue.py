@@ -13,12 +13,13 @@ from polytrain.flowsheet.values.balances import BALANCE_OUTPUTS
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.composition import GasInput
 from polytrain.kit.declarations import REQUIRED, Declaration, Flag, Names, Number, Series, Text
+from polytrain.kit.groups import Groups, OverridesInput
 from polytrain.kit.parameters import Group, Parameters
 from polytrain.kit.roles import Apart, Source
 from polytrain.kit.stream import STREAM_OUTPUTS, Output
 from polytrain.kit.table_input import TableInput
 from polytrain.notices import Code
-from polytrain.units.machine import CaseInput, OverridesInput
+from polytrain.units.machine import CaseInput
 from polytrain.units.registry import type_names, unit_type
 
 _OTHER_RESULTS = {
@@ -32,6 +33,7 @@ _KINDS = {
     GasInput: "gas",
     TableInput: "table file",
     Group: "table",
+    Groups: "list of tables",
     CaseInput: "case file",
     OverridesInput: "table of paths",
 }
@@ -107,6 +109,8 @@ def _inputs(kind: type[Parameters], prefix: str) -> Iterator[Input]:
         )
         if isinstance(declaration, Group):
             yield from _inputs(declaration.kind, f"{prefix}{key}.")
+        elif isinstance(declaration, Groups):
+            yield from _inputs(declaration.item.kind, f"{prefix}{key}.")
 
 
 def _kind(declaration: Declaration) -> str:

@@ -7,6 +7,7 @@ from polytrain.io.documents import FORMAT
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.composition import GasInput
 from polytrain.kit.declarations import REQUIRED, Declaration, Flag, Names, Number, Series, Text
+from polytrain.kit.groups import Groups
 from polytrain.kit.parameters import Group, Parameters
 from polytrain.quantities import RATIO
 from polytrain.units.registry import type_names, unit_type
@@ -74,6 +75,8 @@ def _value(declaration: Declaration) -> Schema:
             return {"type": "array", "items": _number(declaration.item)}
         case Group():
             return _table(declaration.kind, {})
+        case Groups():
+            return {"type": "array", "items": _value(declaration.item)}
         case Text():
             return {"enum": list(declaration.options)} if declaration.options else {"type": "string"}
         case Flag():

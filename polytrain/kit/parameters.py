@@ -135,7 +135,8 @@ class Parameters:
                 declaration, moved = self.declared[key], value.at_ambient(ambient_pressure)
                 if isinstance(declaration, Number) and moved <= declaration.bounds[0]:
                     raise declaration.out_of_bounds(moved).within(key)
-                changes[key] = moved  # type: ignore[assignment]
+                if moved != value:
+                    changes[key] = moved  # type: ignore[assignment]
         return self.changed(changes) if changes else self
 
     def __setattr__(self, key: str, value: object) -> NoReturn:

@@ -15,6 +15,7 @@ from polytrain.kit.declarations import flag, text
 from polytrain.kit.parameters import Parameters
 from polytrain.kit.stream import STREAM_OUTPUTS, Output, Stream
 from polytrain.properties import Gas, State, at_ph, at_pt, equilibrium_ph, equilibrium_pt
+from polytrain.quantities import MASS_FLOW, RATIO
 
 Results = dict[str, Any]  # dotted path below the unit -> float, or text for a name
 Value = TypeVar("Value")
@@ -264,14 +265,34 @@ class Inside(NamedTuple):
     product: str  # and its outlet
 
 
+ASSEMBLY_OUTPUTS = {
+    "surge_margin": Output(RATIO, "the least flow margin of its stages"),
+    "surge_flow": Output(
+        MASS_FLOW, "its inlet flow less that margin, for an anti-surge valve that protects it"
+    ),
+}
+
+
 class Assembly(Unit):
     """A train that is one unit of a larger one. Its units are solved with all the others."""
+
+    outputs: ClassVar[Mapping[str, Output]] = ASSEMBLY_OUTPUTS
 
     running: bool = flag("false stops it: it takes no power and passes nothing", default=True)
 
     @property
     def is_stopped(self) -> bool:
         return not self.running
+
+    @property
+    def handles(self) -> Mapping[str, str]:
+        """Its own inputs, by the path inside it that each one sets."""
+        return {}
+
+    @property
+    def control_input(self) -> str | None:
+        """The input by which it sheds flow, where no specification names one."""
+        return None
 
     def inside(self) -> Inside:
         raise NotImplementedError

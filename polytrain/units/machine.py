@@ -4,10 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 from polytrain.errors import InputError
 from polytrain.kit.declarations import Declaration, flag
+from polytrain.kit.groups import OverridesInput
 from polytrain.kit.roles import Assembly, Inside, Sink
 
 
@@ -28,19 +29,6 @@ class CaseInput(Declaration):
         return value.to_document()
 
 
-class _Overrides(NamedTuple):
-    values: dict[str, Any]
-    from_file: bool
-
-
-@dataclass(frozen=True, kw_only=True)
-class OverridesInput(Declaration):
-    def read(self, value: Any, from_file: bool) -> _Overrides:
-        if not isinstance(value, Mapping):
-            raise InputError('expected a table of paths, such as { "main.speed" = "9000 rpm" }')
-        return _Overrides(dict(value), from_file)
-
-
 class Machine(Assembly):
     """A case as a unit. Its main feed and product become `inlet` and `outlet`, and paths lead into it."""
 
@@ -53,8 +41,7 @@ class Machine(Assembly):
     def _adopt(self, given: dict[str, Any]) -> None:
         if "case" in given and (overrides := given.pop("set", None)) is not None:
             try:
-                values = dict(_by_path(overrides.values))
-                given["case"] = _overridden(given["case"], values, overrides.from_file)
+                given["case"] = _overridden(given["case"], *overrides)
             except InputError as error:
                 raise error.within("set") from None
         super()._adopt(given)
@@ -108,15 +95,3 @@ def _overridden(case: Any, changes: Mapping[str, Any], from_file: bool) -> Any:
         if path.partition(".")[0] in (line[0], line[-1], "ambient") and path not in targets:
             raise InputError(f"{path} belongs to the larger train here; set it there")
     return case.changed(changes, from_file=from_file)
-
-
-def _by_path(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """TOML reads an unquoted dotted key as nested tables; a gas or a table of curves is one value."""
-    for key, value in table.items():
-        is_whole = key.rpartition(".")[2] in ("gas", "to_branch") or (
-            isinstance(value, Mapping) and "rows" in value
-        )
-        if isinstance(value, Mapping) and not is_whole:
-            yield from _by_path(value, f"{prefix}{key}.")
-        else:
-            yield prefix + key, value

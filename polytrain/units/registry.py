@@ -30,6 +30,8 @@ BUILT_IN = {
     "header": "Header",
     "check_valve": "CheckValve",
     "machine": "Machine",
+    "datasheet": "Datasheet",
+    "generic_stage": "GenericStage",
     "expander": "Expander",
     "separator": "Separator",
     "scrubber": "Scrubber",

@@ -12,7 +12,7 @@ from polytrain.flowsheet.values.balances import balance_results
 from polytrain.flowsheet.values.evaluated import Evaluated
 from polytrain.flowsheet.values.rotor import RESULT_KEYS
 from polytrain.kit.declarations import Number
-from polytrain.kit.roles import Apart, Assembly, Results
+from polytrain.kit.roles import ASSEMBLY_OUTPUTS, Apart, Assembly, Results
 from polytrain.kit.stream import STREAM_OUTPUTS, STREAM_VALUES, Stream
 
 _FRACTION = "mole_fraction."
@@ -68,6 +68,8 @@ class Snapshot(Evaluated):
         if name == "total" or (rest.startswith("total.") and name in self.layout.assemblies):
             part = part_with(key := rest if name == "total" else rest.removeprefix("total."))
             return part and self._total(part, "" if name == "total" else name).get(key)
+        if name in self.layout.assemblies and (found := self._of_machine(name, rest)) is not None:
+            return found
         if name not in self.outcomes:
             return (
                 self.section(name).get(rest) if name in RESERVED_NAMES or name in self.layout.idle else None
@@ -86,6 +88,16 @@ class Snapshot(Evaluated):
             return found
         found = self.details(name).get(rest)
         return found if found is not None else _inputs(self.units[name]).get(rest)
+
+    def _of_machine(self, name: str, key: str) -> float | None:
+        """What a passage may read before the machine itself has reported."""
+        if key.startswith(f"{INLET}.") and (inlet := self.stream(Port(name, INLET))):
+            return self._stream_value(inlet, key.partition(".")[2])
+        if key not in ASSEMBLY_OUTPUTS or (margin := self.value(f"{name}.total.surge_margin")) is None:
+            return None
+        return float(
+            margin if key == "surge_margin" else (1 - margin) * self.value(f"{name}.{INLET}.mass_flow")
+        )
 
     def _stream_value(self, stream: Stream, key: str) -> float | None:
         if key in STREAM_VALUES:
@@ -121,6 +133,9 @@ class Snapshot(Evaluated):
                 if (stream := self.stream(Port(name, port))) is not None:
                     values.update(self._stream_values(stream, f"{port}."))
         if name in self.layout.assemblies:
+            values |= {
+                key: found for key in ASSEMBLY_OUTPUTS if (found := self._of_machine(name, key)) is not None
+            }
             values |= {f"total.{key}": value for key, value in self._totals(name).items()}
         return values | {key: value for key, value in _inputs(self.units[name]).items() if key not in values}
 

@@ -1,0 +1,64 @@
+"""A stack at other settings."""
+
+from typing import Any, NamedTuple
+
+from polytrain.kit.roles import InLine
+from polytrain.kit.stream import Stream
+from polytrain.units.cooler import Cooler
+from polytrain.units.datasheet.matching import evaluated
+from polytrain.units.datasheet.stack import MAIN, THROTTLE, Stack
+from polytrain.units.generic_stage import GenericStage
+
+
+class Setting(NamedTuple):
+    """How the machine is run. None leaves a value as rated."""
+
+    speed: float
+    guide_vane_angle: float = 0.0
+    throttle: float = 0.0
+    water_temperature: float | None = None
+    water_flow: float | None = None
+    fouling: float = 0.0
+    head_factor: float = 1.0
+    efficiency_factor: float = 1.0
+
+
+def line_at(stack: Stack, setting: Setting, vaned_stages: int) -> dict[str, InLine]:
+    line, vaned = {}, list(stack.stages)[:vaned_stages]
+    for name, unit in stack.line.items():
+        wanted: dict[str, Any] = {"pressure_drop_fraction": setting.throttle} if name == THROTTLE else {}
+        if isinstance(unit, GenericStage):
+            wanted = {"head_factor": setting.head_factor, "efficiency_factor": setting.efficiency_factor}
+            wanted["guide_vane_angle"] = setting.guide_vane_angle if name in vaned else None
+        elif isinstance(unit, Cooler):
+            share = (unit.water_flow or 0.0) / stack.water_flow
+            wanted = {"water_temperature": setting.water_temperature, "fouling": setting.fouling}
+            wanted["water_flow"] = setting.water_flow and share * setting.water_flow
+        changes = {key: float(v) for key, v in wanted.items() if v is not None and v != getattr(unit, key)}
+        line[name] = unit.changed(changes) if changes else unit
+    return line
+
+
+class Point(NamedTuple):
+    """What a datasheet can say of a point."""
+
+    pressure: float
+    head: float
+    shaft_power: float
+    surge_margin: float
+    choke_margin: float
+
+
+def point_at(stack: Stack, inlet: Stream, setting: Setting, vaned_stages: int) -> Point:
+    """One pass along the line, which has no unknowns."""
+    head, surge, choke = 0.0, 1.0, 1.0
+    power = stack.loss * (setting.speed / stack.speed) ** stack.shafts[MAIN].loss_exponent
+    for unit in line_at(stack, setting, vaned_stages).values():
+        speed = setting.speed * stack.shafts[unit.driver].gear_ratio if unit.driver else None
+        outcome = evaluated(unit, inlet, speed, stack.is_wet)
+        if isinstance(unit, GenericStage):
+            head, power = head + outcome.results["polytropic_head"], power + outcome.power
+            surge = min(surge, outcome.results["surge_margin"])
+            choke = min(choke, 1 - inlet.mass_flow / outcome.results["choke_flow"])
+        inlet = outcome.outlets[0]
+    return Point(inlet.pressure, head, power, surge, choke)

@@ -1,0 +1,204 @@
+"""Bending the usual curves to what a datasheet says of the machine's range and of its further points."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from typing import NamedTuple
+
+from polytrain.correlations import generic_curves as curves
+from polytrain.errors import InputError, SolveError
+from polytrain.kit.stream import Stream, mass_flow_of
+from polytrain.notices import Code, Notice
+from polytrain.units.datasheet.running import Point, Setting, point_at
+from polytrain.units.datasheet.sheet import FurtherPoint, Sheet
+from polytrain.units.datasheet.stack import Stack
+from polytrain.units.generic_stage import VANE_RANGE, GenericStage
+
+DATASHEET_MISSED = Code("datasheet_missed", "The generic curves cannot follow a figure of a datasheet.")
+
+
+class _Free(NamedTuple):
+    start: float
+    lower: float
+    upper: float
+
+
+# Natural logarithms of factors on the usual curves. How far each may go is assumed.
+_BENDS = {
+    "surge_room": _Free(0.0, -3.5, 0.85),
+    "choke_room": _Free(0.0, -3.5, 1.0),
+    "work_slope": _Free(0.0, -2.0, 1.4),
+    "peak_sharpness": _Free(0.0, -2.0, 1.6),
+    "vane_authority": _Free(0.0, -1.2, 1.2),
+}
+# The setting of each control: a share of the rated speed, radians, and a share of the pressure.
+_SETTINGS = {
+    "speed": _Free(1.0, 0.4, 1.5),
+    "guide_vanes": _Free(0.0, math.radians(VANE_RANGE[0]), math.radians(VANE_RANGE[1])),
+    "throttle": _Free(0.0, -1e-9, 0.7),
+}
+_RELUCTANCE = 1e-3  # a bend by a factor e counts as a miss of this much
+_POINT_WEIGHT = 0.1  # further points have tolerances; surge, choke and turndown are to be met
+_NOTICED, _REFUSED = 0.005, 0.03
+_FAILED = 1.0
+
+
+class _Figure(NamedTuple):
+    """One point of the datasheet, and how far the stack misses each thing that is said of it."""
+
+    inlet: Stream
+    setting: Setting
+    free: str | None  # the control whose setting is to be found
+    misses: Mapping[str, Callable[[Point], float]]
+    weight: float = 1.0
+
+
+def _figures(sheet: Sheet, stack: Stack) -> Iterator[_Figure]:
+    rated, inlet, setting = sheet.rated, sheet.rated.inlet(), Setting(stack.speed)
+    pressure = point_at(stack, inlet, setting, sheet.vaned_stages).pressure
+
+    def at(flow: float) -> Stream:
+        return Stream(inlet.state, mass_flow_of(flow, inlet.state))
+
+    at_surge: dict[str, Callable[[Point], float]] = {}
+    if (rise := rated.rise_to_surge) is not None:
+        at_surge["rated.rise_to_surge"] = lambda point: point.pressure / pressure - 1 - rise
+    if rated.surge_flow is not None:
+        if at(rated.surge_flow).mass_flow >= inlet.mass_flow:
+            raise InputError("rated.surge_flow must be below the rated flow")
+        yield _Figure(at(rated.surge_flow), setting, None, {"rated.surge_flow": _surge, **at_surge})
+    elif at_surge:
+        yield _Figure(inlet, setting, "flow", {"the surge point of rated.rise_to_surge": _surge, **at_surge})
+    if rated.choke_flow is not None:
+        if at(rated.choke_flow).mass_flow <= inlet.mass_flow:
+            raise InputError("rated.choke_flow must be above the rated flow")
+        yield _Figure(
+            at(rated.choke_flow), setting, None, {"rated.choke_flow": lambda point: point.choke_margin}
+        )
+    if rated.turndown is not None:
+        held = {
+            "rated.turndown": _surge,
+            "the pressure at rated.turndown": lambda p: p.pressure / pressure - 1,
+        }
+        yield _Figure(at(inlet.mass_flow * (1 - rated.turndown)), setting, sheet.control, held)
+    for number, point in enumerate(sheet.points, 1):
+        yield _further(sheet, stack, point, f"point {number}")
+
+
+def _surge(point: Point) -> float:
+    return point.surge_margin
+
+
+def _further(sheet: Sheet, stack: Stack, stated: FurtherPoint, name: str) -> _Figure:
+    try:
+        inlet = stated.inlet(sheet.rated)
+    except InputError as error:
+        raise error.within(name) from None
+    pressure, head, power = stated.discharge(inlet.pressure), stated.polytropic_head, stated.shaft_power
+    if stated.speed is not None and sheet.rated.speed is None:
+        raise InputError(f"{name} has a speed, so rated.speed is needed too")
+    misses: dict[str, Callable[[Point], float]] = {
+        f"the rise of {name}": lambda p: p.head / head - 1 if head else p.pressure / (pressure or 1.0) - 1,
+        f"the surge limit at {name}": lambda p: min(p.surge_margin, 0.0),
+        f"the choke limit at {name}": lambda p: min(p.choke_margin, 0.0),
+    }
+    if power is not None:
+        misses[f"the power of {name}"] = lambda p: p.shaft_power / power - 1
+    setting = Setting(
+        stated.speed or stack.speed, stated.guide_vane_angle or 0.0, 0.0, stated.water_temperature
+    )
+    is_set = {"speed": stated.speed, "guide_vanes": stated.guide_vane_angle}.get(sheet.control) is not None
+    return _Figure(inlet, setting, None if is_set else sheet.control, misses, _POINT_WEIGHT)
+
+
+def _bends_for(sheet: Sheet) -> list[str]:
+    """Only what the datasheet's figures can tell."""
+    rated = sheet.rated
+    surge_figures = (rated.surge_flow is not None) + (rated.turndown is not None)
+    has_vanes = sheet.control == "guide_vanes"
+    is_told = {
+        "surge_room": surge_figures or sheet.points or rated.rise_to_surge,
+        "choke_room": rated.choke_flow or sheet.points,
+        "work_slope": rated.rise_to_surge or sheet.points or surge_figures == 2,
+        "peak_sharpness": sheet.points or rated.rise_to_surge,
+        "vane_authority": has_vanes and (sheet.points or surge_figures == 2),
+    }
+    return [name for name, told in is_told.items() if told]
+
+
+def _bent(stack: Stack, bends: Mapping[str, float]) -> Stack:
+    factor = {name: math.exp(bends.get(name, 0.0)) for name in _BENDS}
+
+    def bent(stage: GenericStage) -> GenericStage:
+        surge = max(1 - factor["surge_room"] * (1 - stage.shape.surge), 0.1)
+        shape = {
+            "surge_ratio": surge,
+            "choke_ratio": min(1 + factor["choke_room"] * (curves.usual_choke(surge) - 1), 4.0),
+            "work_slope": min(factor["work_slope"] * stage.shape.work_slope, 10.0),
+        }
+        return stage.changed(
+            shape | {key: factor[key] for key in ("peak_sharpness", "vane_authority") if key in bends}
+        )
+
+    return stack._replace(line=stack.line | {name: bent(stage) for name, stage in stack.stages.items()})
+
+
+def _point(sheet: Sheet, stack: Stack, figure: _Figure, value: float) -> Point:
+    inlet, setting = figure.inlet, figure.setting
+    if figure.free == "flow":
+        inlet = Stream(inlet.state, value * inlet.mass_flow)
+    elif figure.free == "speed":
+        setting = setting._replace(speed=value * stack.speed)
+    elif figure.free == "guide_vanes":
+        setting = setting._replace(
+            guide_vane_angle=min(max(math.degrees(value), VANE_RANGE[0]), VANE_RANGE[1])
+        )
+    elif figure.free == "throttle":
+        setting = setting._replace(throttle=max(value, 0.0))
+    return point_at(stack, inlet, setting, sheet.vaned_stages)
+
+
+def shaped(sheet: Sheet, stack: Stack) -> tuple[Stack, list[Notice]]:
+    """The stack with its curves bent as little as the figures allow, and what it still misses."""
+    figures, bends = list(_figures(sheet, stack)), _bends_for(sheet)
+    if not figures:
+        return stack, []
+    from scipy.optimize import least_squares
+
+    free = [_BENDS[name] for name in bends]
+    free += [_SETTINGS.get(figure.free, _Free(0.8, 0.2, 1.0)) for figure in figures if figure.free]
+
+    def misses(values: list[float]) -> Iterator[tuple[str, float, float]]:
+        trial, settings = _bent(stack, dict(zip(bends, values, strict=False))), iter(values[len(bends) :])
+        for figure in figures:
+            try:
+                point = _point(sheet, trial, figure, next(settings) if figure.free else 0.0)
+            except SolveError:
+                point = None
+            for name, miss in figure.misses.items():
+                yield name, _FAILED if point is None else miss(point), figure.weight
+
+    def residuals(x: list[float]) -> list[float]:
+        values = [float(value) - 1 for value in x]
+        reluctance = _RELUCTANCE * (len(bends) > 1)
+        return [miss * weight for _, miss, weight in misses(values)] + [
+            reluctance * v for v in values[: len(bends)]
+        ]
+
+    # Counted from −1, since scipy sizes its first step by the start.
+    start, lower, upper = ([value + 1 for value in column] for column in zip(*free, strict=True))
+    fit = least_squares(
+        residuals, start, bounds=(lower, upper), diff_step=1e-6, ftol=1e-6, xtol=1e-9, gtol=1e-12, max_nfev=60
+    )
+    found, notices = [float(value) - 1 for value in fit.x], []
+    for name, miss, weight in sorted(misses(found), key=lambda entry: -abs(entry[1])):
+        if abs(miss) > _REFUSED and weight == 1:
+            raise InputError(
+                f"no usual centrifugal machine has these figures together: {name} is missed by "
+                f"{abs(miss):.0%}; "
+                "check it and control, or leave it out"
+            )
+        if abs(miss) > _NOTICED:
+            notices.append(
+                DATASHEET_MISSED("the generic curves miss {figure} by {miss:+.1%}", figure=name, miss=miss)
+            )
+    return _bent(stack, dict(zip(bends, found, strict=False))), notices
