@@ -42,6 +42,20 @@ def wiesner_slip(blades: float, exit_angle: float, radius_ratio: float = 0.0) ->
     return 1 - factor * (1 - (max(radius_ratio - limit, 0.0) / (1 - limit)) ** 3)
 
 
+def turning_relief(blades: float, exit_angle: float, turning: float, open_area: float) -> float:
+    """Slip saved, over c2r, by blades still sweeping back at their exit (Qiu et al. 2011).
+
+    F s (dβ/dm)/(4 sin β2), for the pitch s and F = τ2 − 2 sin(π/z) cos(β2 − π/z) sin β2. `turning` is the
+    backsweep gained per unit of ln r. The gas lags behind such blades, so its work falls less with flow.
+
+    >>> round(turning_relief(20, math.radians(60), math.radians(30) / 0.2, 1.0), 3)
+    0.197
+    """
+    half = math.pi / blades
+    shape = open_area - 2 * math.sin(half) * math.cos(exit_angle - half) * math.sin(exit_angle)
+    return max(shape, 0.0) * half * turning / (2 * math.sin(exit_angle))
+
+
 def energy_average_factor(flow_coefficient: float, exit_width: float) -> float:
     """Energy-averaged over flow-averaged radial velocity (Zhang, Sai and Li 2022, eq. 11).
 

@@ -4,8 +4,18 @@ They are the set of Zhang, Sai and Li (2022, table 1), completed from Aungier (1
 from air tests of stages with pressure ratios up to about 5. Angles are in radians from the tangent.
 """
 
-from math import exp, hypot, log, pi, sin, sqrt
+from math import exp, hypot, log, pi, radians, sin, sqrt
+from typing import Final
 
+# Set against measured stages; validation/left_out.py judges each with every machine left out in turn.
+WAKE_SHARE: Final = 0.4
+STALL_INCIDENCE: Final = radians(27)
+TRANSONIC_BLOCKAGE: Final = 0.13
+_STALL_INCIDENCE_PER_MACH: Final = radians(12)
+_LEAST_STALL_ANGLE: Final = 0.3  # of the blade's angle; assumed
+_MOST_STALL_MACH: Final = 1.5  # the trend is not carried further; assumed
+_MOST_SPEEDING: Final = 1.5  # w2/w1s beyond which the gas follows the blades no better; assumed
+_TRANSONIC: Final = (0.95, 1.1)  # relative Mach numbers between which shocks form ahead of a throat; assumed
 _ENTRANCE_ROUNDING = 1e-3  # of w², over which one entrance loss gives way to the other; assumed
 _MOST_LOAD = 1.02  # past choke the loss stops rising; assumed
 _ROUNDING = 0.1  # half-width of the corner where a term sets in; assumed
@@ -139,13 +149,51 @@ def exit_blockage(
     return 0.7 * blockage / sqrt(hypot(1, (2 * blockage) ** 2))
 
 
-def inducer_stall_ratio(tip_mach: float) -> float:
-    """Relative velocity at the leading edge's tip over that in the throat, at which an impeller stalls.
+def wake_blockage(velocity_ratio: float, relative_clearance: float, share: float = WAKE_SHARE) -> float:
+    """The part of the exit that the wake fills: 0.4 (1 − w2/w1s) + s/(2 b2).
 
-    1.75 (Aungier). Slow inducers run stably past it, so it rises by 1.7 (0.8 − M) below a relative Mach
+    The wake grows with the diffusion along the shroud, so it shrinks as the flow rises and the work falls
+    less steeply than the blades' angle implies. Below zero it stands for the lesser slip of a gas that speeds
+    up. The clearance term is Aungier's.
+
+    >>> round(wake_blockage(0.6, 0.02), 3), round(wake_blockage(3.0, 0.0), 3)
+    (0.17, -0.2)
+    """
+    ratio = velocity_ratio - soft_excess(velocity_ratio - _MOST_SPEEDING, _ROUNDING)
+    return share * (1 - ratio) + relative_clearance / 2
+
+
+def transonic_share(tip_mach: float) -> float:
+    """How far shocks have formed ahead of an inducer's throat: from 0 at M = 0.95 to 1 at M = 1.1.
+
+    >>> transonic_share(0.8), round(transonic_share(1.025), 6), round(transonic_share(1.3), 6)
+    (0.0, 0.5, 1.0)
+    """
+    first, last = _TRANSONIC
+    width = (last - first) / 4
+    return (soft_excess(tip_mach - first, width) - soft_excess(tip_mach - last, width)) / (last - first)
+
+
+def inducer_stall_angle(blade_angle: float, tip_mach: float, incidence: float = STALL_INCIDENCE) -> float:
+    """The relative flow angle on the mean line at which an inducer stalls: 27° − 12° M below the blade's.
+
+    M is the relative Mach number at the tip. The angle is at least 0.3 of the blade's.
+
+    >>> round(inducer_stall_angle(radians(35), 1.0) * 180 / pi, 1)
+    20.0
+    """
+    mach = tip_mach - soft_excess(tip_mach - _MOST_STALL_MACH, _ROUNDING)
+    share = 1 - (incidence - _STALL_INCIDENCE_PER_MACH * mach) / blade_angle
+    return blade_angle * (_LEAST_STALL_ANGLE + soft_excess(share - _LEAST_STALL_ANGLE, _ROUNDING / 2))
+
+
+def impeller_stall_ratio(tip_mach: float) -> float:
+    """Relative velocity at the leading edge's tip over that in the throat, at which radial blades stall.
+
+    1.75 (Aungier). Slow wheels run stably past it, so it rises by 1.7 (0.8 − M) below a relative Mach
     number of 0.8; that term follows the least flows measured on Eckardt's impeller O and NASA's HECC.
 
-    >>> inducer_stall_ratio(1.0), round(inducer_stall_ratio(0.5), 2)
+    >>> impeller_stall_ratio(1.0), round(impeller_stall_ratio(0.5), 2)
     (1.75, 2.26)
     """
     return 1.75 + 1.7 * soft_excess(0.8 - tip_mach, _ROUNDING)

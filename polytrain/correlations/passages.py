@@ -46,6 +46,24 @@ def straight_wall_depth(
     return inlet_radius * (math.cos(inlet_angle) * growth - math.cos(divergence + inlet_angle)) - wall
 
 
+def wedge_throat(inlet_radius: float, vanes: int, face_angle: float) -> float:
+    """From a sharp leading edge to the next vane's flat inner face: r3 (cos α − cos(α + 2π/z)).
+
+    >>> round(wedge_throat(1.0, 12, math.radians(30)), 4)
+    0.366
+    """
+    return inlet_radius * (math.cos(face_angle) - math.cos(face_angle + 2 * math.pi / vanes))
+
+
+def straight_line_angle(inlet_angle: float, radius_ratio: float) -> float:
+    """The angle of a straight line further out; it keeps r cos α, and wraps by as much as α grows.
+
+    >>> round(math.degrees(straight_line_angle(0.0, 2.0)), 6)
+    60.0
+    """
+    return math.acos(math.cos(inlet_angle) / radius_ratio)
+
+
 def cascade_opening(
     inlet_radius: float, exit_radius: float, inlet_angle: float, exit_angle: float, vanes: int
 ) -> float:

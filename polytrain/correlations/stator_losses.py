@@ -7,6 +7,8 @@ from typing import NamedTuple
 from polytrain.correlations.impeller_losses import soft_excess
 
 _EXPANSION_ROUNDING = 0.2  # half-width of the corner at a sudden expansion; assumed
+_STALL_LENGTH = 0.3  # of r2; assumed
+_LENGTH_ROUNDING = 0.1  # assumed
 _MOST_STALL_MACH = 1.6  # the fit is not carried further; assumed
 
 
@@ -89,6 +91,17 @@ def vaneless_stall_angle(relative_width: float, mach: float) -> float:
     )
 
 
+def short_diffuser_share(radius_ratio: float) -> float:
+    """The part of that stall angle which holds for a diffuser of this r4/r2.
+
+    Reverse flow needs some length to develop. The rise from none to all at r4/r2 = 1.3 is an estimate.
+
+    >>> round(short_diffuser_share(1.15), 3), short_diffuser_share(1.6)
+    (0.5, 1.0)
+    """
+    return 1 - soft_excess(1 - (radius_ratio - 1) / _STALL_LENGTH, _LENGTH_ROUNDING)
+
+
 def throat_blockage(mach: float) -> float:
     """The part of a diffuser's throat that boundary layers fill at choke, for the Mach number ahead of it.
 
@@ -98,6 +111,15 @@ def throat_blockage(mach: float) -> float:
     (0.0, 0.022)
     """
     return 0.11 * (soft_excess(mach - 0.7, 0.1) - soft_excess(mach - 1.2, 0.1))
+
+
+def throat_contraction(approach_area: float, throat_area: float) -> float:
+    """The part of a throat that the gas fills when it comes from a narrower stream: √(A3 sin α3/At) (Aungier).
+
+    >>> throat_contraction(0.81, 1.0), throat_contraction(1.2, 1.0)
+    (0.9, 1.0)
+    """
+    return min(sqrt(approach_area / throat_area), 1.0)
 
 
 def vaned_stall_recovery(mach: float) -> float:

@@ -124,18 +124,22 @@ class Parameters:
 
     def at_ambient(self, ambient_pressure: float) -> Self:
         """A copy whose gauge pressures refer to this ambient pressure."""
-        changes = {}
+        changes: dict[str, Any] = {}
         for key, value in self.given.items():
             if type(value) is float:
                 continue
             if isinstance(value, Parameters):
                 if (moved_part := value.at_ambient(ambient_pressure)) is not value:
                     changes[key] = moved_part
+            elif isinstance(self.declared[key], Groups):
+                moved_parts = tuple([part.at_ambient(ambient_pressure) for part in value])
+                if any(new is not old for new, old in zip(moved_parts, value, strict=True)):
+                    changes[key] = moved_parts
             elif type(value) is Measure and value.gauge is not None:
                 declaration, moved = self.declared[key], value.at_ambient(ambient_pressure)
                 if isinstance(declaration, Number) and moved <= declaration.bounds[0]:
                     raise declaration.out_of_bounds(moved).within(key)
-                changes[key] = moved  # type: ignore[assignment]
+                changes[key] = moved
         return self.changed(changes) if changes else self
 
     def __setattr__(self, key: str, value: object) -> NoReturn:
@@ -201,6 +205,50 @@ class Group(Declaration):
 def group(kind: type[Parameters], help: str, *, default: Any = REQUIRED) -> Any:
     """Declare a nested table; a default of {} gives it its own defaults."""
     return Group(kind=kind, help=help, default=default)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Groups(Declaration):
+    """A list of nested tables of one kind. Paths number them from 1."""
+
+    item: Group
+
+    def read(self, value: Any, from_file: bool) -> tuple[Parameters, ...]:
+        if not isinstance(value, list | tuple):
+            raise InputError(f"expected a list of tables with the keys {', '.join(self.item.kind.declared)}")
+        tables = []
+        for place, table in enumerate(value, 1):
+            try:
+                tables.append(self.item.read(table, from_file))
+            except InputError as error:
+                raise error.within(str(place)) from None
+        return tuple(tables)
+
+    def write(self, value: tuple[Parameters, ...]) -> list[dict[str, Any]]:
+        return [table.to_table() for table in value]
+
+    def with_parts(self, value: Any, changes: Mapping[str, Any], from_file: bool) -> tuple[Parameters, ...]:
+        tables = {str(place): table for place, table in enumerate(value or (), 1)}
+        by_place: dict[str, dict[str, Any]] = {}
+        for path, change in changes.items():
+            place, _, rest = path.partition(".")
+            if place not in tables or not rest:
+                raise InputError(f"{path!r} is no input of its {len(tables)} tables, which count from 1")
+            by_place.setdefault(place, {})[rest] = change
+        for place, own in by_place.items():
+            try:
+                tables[place] = tables[place].changed(own, from_file)
+            except InputError as error:
+                raise error.within(place) from None
+        return tuple(tables.values())
+
+    def parts(self, value: tuple[Parameters, ...]) -> Iterable[tuple[str, Declaration, Any]]:
+        return ((str(place), self.item, table) for place, table in enumerate(value, 1))
+
+
+def groups(kind: type[Parameters], help: str) -> Any:
+    """Declare an optional list of nested tables."""
+    return Groups(item=Group(kind=kind, help=help), help=help, default=None)
 
 
 def unused(inputs: Parameters, paths: Iterable[str], why: str) -> Iterator[Notice]:

@@ -1,92 +1,107 @@
-"""One known operating point, and the two factors that make the loss model pass through it."""
+"""What is known of a stage from its design or its tests."""
 
+from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from polytrain import quantities as q
-from polytrain.errors import InputError, SolveError
-from polytrain.kit.declarations import number
-from polytrain.kit.stream import mass_flow_of
+from polytrain.errors import InputError
+from polytrain.kit.declarations import number, or_default
+from polytrain.kit.parameters import Parameters, groups
 from polytrain.kit.suction import Suction
-from polytrain.notices import Message
-from polytrain.properties import polytrope_to_pressure
-from polytrain.units.centrifugal import given_efficiency, loss_model
-from polytrain.units.centrifugal.point import Conditions, Machine
-
-_SWIRL_FACTORS, _LOSS_FACTORS = (0.6, 1.5), (0.05, 20.0)  # beyond these, the point is of another machine
+from polytrain.properties import State
 
 
-class Anchor(Suction):
-    """A design or test point of the stage. With no pressure rise given, it has that of its efficiency."""
+class Readings(Parameters):
+    """An operating point, the ends of its speed line, or both."""
 
-    at_most_one_of = (*Suction.at_most_one_of, ("pressure_ratio", "polytropic_head"))  # type: ignore[assignment]
+    at_most_one_of = (("pressure_ratio", "polytropic_head"),)
 
-    flow: float = number(q.FLOW, "mass, standard or actual flow", above=0)
+    flow: float | None = number(q.FLOW, "mass, standard or actual flow", default=None, above=0)
+    polytropic_efficiency: float | None = number(
+        q.RATIO, "known efficiency at that flow", default=None, at_least=0.2, below=1
+    )
+    pressure_ratio: float | None = number(q.RATIO, "known pressure ratio", default=None, above=1, at_most=100)
+    polytropic_head: float | None = number(q.SPECIFIC_ENERGY, "known head", default=None, above=0)
+    surge_flow: float | None = number(q.FLOW, "tested at this speed and suction", default=None, above=0)
+    choke_flow: float | None = number(q.FLOW, "tested at this speed and suction", default=None, above=0)
+
+    def check(self) -> None:
+        of_a_point = self.given.keys() & {
+            "flow",
+            "polytropic_efficiency",
+            "pressure_ratio",
+            "polytropic_head",
+        }
+        if of_a_point or (self.surge_flow is None and self.choke_flow is None):
+            for key in ("flow", "polytropic_efficiency"):
+                if key not in self.given:
+                    raise InputError(
+                        f"{key} is missing; give flow with polytropic_efficiency, or only surge_flow "
+                        "or choke_flow"
+                    )
+
+
+class FurtherPoint(Readings):
+    """Another point of the same machine on the same gas."""
+
+    speed: float | None = number(q.SPEED, "the anchor's if unset", default=None, above=0)
+    guide_vane_angle: float | None = number(
+        q.ANGLE, "the anchor's if unset", default=None, at_least=-30, at_most=80
+    )
+    pressure: float | None = number(
+        q.PRESSURE, "the anchor's if unset", default=None, at_least=1, at_most=1e9
+    )
+    temperature: float | None = number(
+        q.TEMPERATURE, "the anchor's if unset", default=None, at_least=2, at_most=3000
+    )
+
+
+class Known(NamedTuple):
+    """Readings with their conditions."""
+
+    readings: Readings
+    suction: State
+    speed: float
+    guide_vane_angle: float
+
+
+class Anchor(Readings, Suction):
+    """Design or test points of the stage. With no pressure rise given, each has that of its efficiency."""
+
+    at_most_one_of = (*Suction.at_most_one_of, *Readings.at_most_one_of)  # type: ignore[assignment]
+
     speed: float = number(q.SPEED, "speed", above=0)
     guide_vane_angle: float = number(
         q.ANGLE, "its setting at this point", default=0.0, at_least=-30, at_most=80
     )
-    polytropic_efficiency: float = number(q.RATIO, "known efficiency", at_least=0.2, below=1)
-    pressure_ratio: float | None = number(q.RATIO, "known pressure ratio", default=None, above=1, at_most=100)
-    polytropic_head: float | None = number(q.SPECIFIC_ENERGY, "known head", default=None, above=0)
     clearance: float | None = number(
-        q.LENGTH, "of the eye seal or the open tips at that time; today's if unset", default=None, at_least=0
+        q.LENGTH,
+        "of the eye seal or the open tips at that time; as in the case if unset",
+        default=None,
+        at_least=0,
     )
     roughness: float | None = number(
-        q.LENGTH, "at that time; today's if unset", default=None, at_least=0, at_most=5e-3
+        q.LENGTH, "at that time; as in the case if unset", default=None, at_least=0, at_most=5e-3
     )
+    points: tuple[FurtherPoint, ...] | None = groups(FurtherPoint, "a list of further points")
+
+    def check(self) -> None:
+        Suction.check(self)
+        Readings.check(self)
+
+    def known(self) -> Iterator[Known]:
+        yield Known(self, self.suction_state(), self.speed, self.guide_vane_angle)
+        for point in self.points or ():
+            own = {key: point.given[key] for key in ("pressure", "temperature") if key in point.given}
+            yield Known(
+                point,
+                self.changed(own).suction_state(),
+                or_default(point.speed, self.speed),
+                or_default(point.guide_vane_angle, self.guide_vane_angle),
+            )
 
     @cached_property
-    def _last(self) -> list[Any]:
-        """The latest geometry and its machine, since a solver that turns guide vanes rebuilds the stage."""
+    def last_fit(self) -> list[Any]:
+        """The latest geometry and its corrections, since a solver that turns guide vanes rebuilds the stage."""
         return [(None, None)]
-
-    def fitted(self, machine: Machine, geometry: tuple[Any, ...]) -> Machine:
-        """The machine with its factors set. `geometry` holds the inputs that it was built from."""
-        known, fitted = self._last[0]
-        if known != geometry:
-            try:
-                fitted = self._fit(machine)
-            except (InputError, SolveError) as error:
-                raise InputError(Message("anchor: {cause}", cause=error)) from None
-            self._last[0] = geometry, fitted
-        return fitted  # type: ignore[no-any-return]
-
-    def _work(self, at: Conditions, flow: float) -> float:
-        suction, efficiency = at.gas.suction, self.polytropic_efficiency
-        if self.pressure_ratio is not None:
-            discharge = polytrope_to_pressure(suction, suction.pressure * self.pressure_ratio, efficiency)
-            return discharge.enthalpy - suction.enthalpy
-        if self.polytropic_head is not None:
-            return self.polytropic_head / efficiency
-        return given_efficiency.rate(at, efficiency, None, flow).work
-
-    def _fit(self, machine: Machine) -> Machine:
-        suction = self.suction_state()
-        at = Conditions(machine, suction, self.speed, self.guide_vane_angle)
-        flow = mass_flow_of(self.flow, suction)
-        work, point = self._work(at, flow), loss_model.rate(at, flow)
-        if point.load > 1:
-            raise InputError(
-                f"its flow is beyond choke, set by the {point.fullest}; check it and the geometry"
-            )
-        if not _SWIRL_FACTORS[0] < work / point.work < _SWIRL_FACTORS[1]:
-            raise InputError(
-                f"it takes {work / point.work:.3g} times the work that this impeller gives; check its speed "
-                "and pressure rise, and that blade angles count from the tangential direction"
-            )
-        for _ in range(200):
-            swirl, loss = at.machine.swirl_factor, at.machine.loss_factor
-            # The losses of pressure that are wanted, over those that the model has.
-            wanted = point.blade_work / point.work - self.polytropic_efficiency
-            more_loss = wanted / (point.blade_work / point.work - point.efficiency)
-            if max(abs(work / point.work - 1), abs(more_loss - 1)) < 1e-12 and point.load <= 1:
-                return at.machine
-            loss *= max(more_loss, 0.5)
-            if not _LOSS_FACTORS[0] < loss < _LOSS_FACTORS[1]:
-                break
-            at.machine = machine._replace(swirl_factor=swirl * work / point.work, loss_factor=loss)
-            point = loss_model.rate(at, flow)
-        raise InputError(
-            "no scaling of the losses gives its efficiency at this flow; check it and the geometry"
-        )

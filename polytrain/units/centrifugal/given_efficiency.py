@@ -19,8 +19,11 @@ def rate(at: Conditions, efficiency: float, parasitic: float | None, flow: float
     """The point at a mass flow. `parasitic` replaces leakage plus disc friction over blade work."""
     wheel, gas, u2 = at.wheel, at.gas, at.tip_speed
     eye_velocity, inlet_swirl, eye_load = at.eye(at.total, flow)
-    eye_density = gas.state(-(eye_velocity**2) / 2, 0.0).density
-    inlet_velocity = hypot(eye_velocity * wheel.eye_area / wheel.inlet_area, at.inlet_speed - inlet_swirl)
+    in_eye = gas.state(-(eye_velocity**2) / 2, 0.0)
+    eye_density = in_eye.density
+    entering = eye_velocity * wheel.eye_area / wheel.inlet_area
+    inlet_velocity = hypot(entering, at.inlet_speed - inlet_swirl)
+    tip_velocity = hypot(entering, at.omega * wheel.tip_inlet_diameter / 2 - inlet_swirl)
     friction = (
         at.pipe_friction(eye_density, inlet_velocity, wheel.hydraulic_diameter)
         if wheel.slip_model == "aungier"
@@ -35,7 +38,7 @@ def rate(at: Conditions, efficiency: float, parasitic: float | None, flow: float
     def improve(density: float) -> float:
         nonlocal radial, swirl, euler, blade_work, leakage, disc, tip
         radial = min(flow / (density * wheel.exit_area), sound)
-        swirl = at.exit_swirl(radial, density, inlet_velocity, eye_density, friction)[0]
+        swirl = at.exit_swirl(radial, density, inlet_velocity, eye_density, friction, tip_velocity)[0]
         euler = u2 * swirl - at.inlet_speed * inlet_swirl
         blade_work = max(euler, least_work / 2)
         leakage = blade_work * at.leakage(density) / bearing_flow
@@ -49,9 +52,10 @@ def rate(at: Conditions, efficiency: float, parasitic: float | None, flow: float
     fixed_point(improve, gas.on_polytrope(_FIRST_STATIC_RISE * u2 * u2, efficiency).density)
     work, angle = blade_work + leakage + disc, atan2(radial, swirl)
     capacity = gas.critical_flux(gas.on_polytrope(work, efficiency))
+    throat = wheel.open_throat(tip_velocity / sqrt(in_eye.sound_speed_squared))
     loads = {
         "eye": eye_load,
-        "impeller": flow / (wheel.throat_area * gas.critical_flux(at.relative_total(inlet_swirl, 0.0))),
+        "impeller": flow / (throat * gas.critical_flux(at.relative_total(inlet_swirl, 0.0))),
         "impeller exit": at.exit_load(radial, tip),
         NO_HEAD: 1 + (least_work - euler) / (u2 * u2),
     }

@@ -2,9 +2,12 @@
 
 from collections.abc import Callable
 from math import copysign, exp, inf, log, tanh
+from typing import Final
 
 from polytrain.errors import SolveError
 
+# Of the surge flow. Below it the gas all but circles in the diffuser, and a mean line has no answer; assumed.
+DEEP_SURGE: Final = 0.3
 _STRIDE = 0.3  # in ln(flow), while the limit is not yet bracketed
 _PATIENCE = 10  # secant steps, after which every other one is a bisection
 _STALLED_DEPTH, _STALLED_LIFT, _CHOKED_SLOPE = 0.15, 0.5, 3.0
@@ -13,16 +16,17 @@ _STALLED_DEPTH, _STALLED_LIFT, _CHOKED_SLOPE = 0.15, 0.5, 3.0
 def beyond_surge(flow: float, surge_flow: float) -> tuple[float, float]:
     """The flow at which to rate the stage, and a factor on its work.
 
-    The losses would bring the pressure down again towards no flow, and give every discharge pressure a
-    second, false solution there. So the rated flow levels off and the work rises, with no step in slope.
+    That is the flow itself down to deep surge. From there the losses would take all the head, so the rated
+    flow levels off and the work rises, with no step in slope.
 
-    >>> beyond_surge(9.0, 8.0), [round(value, 2) for value in beyond_surge(0.0, 8.0)]
-    ((9.0, 1.0), [6.8, 1.5])
+    >>> beyond_surge(4.0, 10.0), [round(value, 2) for value in beyond_surge(0.0, 10.0)]
+    ((4.0, 1.0), [2.55, 1.5])
     """
-    depth = 1 - flow / surge_flow
+    deep = DEEP_SURGE * surge_flow
+    depth = 1 - flow / deep
     if depth <= 0:
         return flow, 1.0
-    return surge_flow * (1 - _STALLED_DEPTH * tanh(depth / _STALLED_DEPTH)), 1 + _STALLED_LIFT * depth * depth
+    return deep * (1 - _STALLED_DEPTH * tanh(depth / _STALLED_DEPTH)), 1 + _STALLED_LIFT * depth * depth
 
 
 def beyond_choke(flow: float, choke_flow: float) -> float:

@@ -58,4 +58,10 @@ def stall_limit(at: Conditions) -> tuple[float, str]:
         # A stage that stalls right up to choke has no stable flow; its two limits then meet.
         return max(-log(line.stall[part]), log(max(line.loads.values())), log(flow / at.most_flow))
 
-    return crossing(reserve, _FIRST_STALL_SHARE * at.matched_flow()), part
+    return at.surge_factor * crossing(reserve, _FIRST_STALL_SHARE * at.matched_flow()), part
+
+
+def choke_limit(at: Conditions) -> tuple[float, str]:
+    """The flow at which the first part chokes, and that part."""
+    flow = crossing(lambda flow: log(rate(at, flow).load), at.matched_flow())
+    return flow, rate(at, flow).fullest

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from math import cos, hypot, pi, radians, sin, sqrt, tan
-from typing import NamedTuple
+from math import cos, hypot, log, pi, radians, sin, sqrt, tan
+from typing import Final, NamedTuple
 
 from polytrain.correlations.impeller import disc_friction, energy_average_factor, shroud_leakage
-from polytrain.correlations.impeller_losses import exit_blockage, skin_friction, wall_friction
+from polytrain.correlations.impeller_losses import exit_blockage, skin_friction, wake_blockage, wall_friction
 from polytrain.correlations.local_gas import Local, LocalGas
+from polytrain.correlations.scattered import Factor, Place
 from polytrain.properties import State
 from polytrain.units.centrifugal.stator import DiffuserShape, ReturnShape, VoluteShape
 from polytrain.units.centrifugal.wheel import Wheel
@@ -29,6 +30,17 @@ _MATCH_COMPRESSIBILITY = 0.7  # keeps the matched velocity subsonic; assumed
 _EXIT_CHOKE_MACH = 0.8  # radial; assumed
 _ROUGHEST = 0.1  # relative roughness at which the friction law ends; assumed
 _LEAST_SLOPE = 0.05  # of a secant step; assumed
+_MACH_WEIGHT: Final = 0.25  # an anchor's factors change less with speed than along a speed line; assumed
+
+
+class Corrections(NamedTuple):
+    """An anchor's factors: the first two by `Conditions.place`, the rest by `Conditions.line`."""
+
+    swirl: Factor = Factor()
+    loss: Factor = Factor()  # on every loss of pressure
+    impeller_throat: Factor = Factor()
+    diffuser_throat: Factor = Factor()
+    surge: Factor = Factor()
 
 
 class Machine(NamedTuple):
@@ -42,9 +54,7 @@ class Machine(NamedTuple):
     outlet_area: float | None
     roughness: float
     suction_loss: float
-    # Set by an anchor: factors on the exit swirl, and on every loss of pressure.
-    swirl_factor: float = 1.0
-    loss_factor: float = 1.0
+    corrections: Corrections = Corrections()
 
 
 class Station(NamedTuple):
@@ -99,10 +109,38 @@ class Conditions:
         # Searches pass through flows far outside any curve; these bounds keep the mean line finite there.
         self.most_entropy = 3 * self.tip_speed**2 / typical.temperature
         self.least_flow = _LEAST_FLOW_COEFFICIENT * typical.density * self.tip_speed * self.wheel.diameter**2
-        narrowest = min(self.wheel.throat_area, self.wheel.eye_area * cos(self.prewhirl))
+        self.line: Place = (
+            _MACH_WEIGHT * self.tip_speed / sqrt(self.total.sound_speed_squared),
+            self.vane_angle,
+        )
+        self.correct(machine.corrections)
+
+    def correct(self, corrections: Corrections) -> None:
+        """Take on an anchor's factors."""
+        self._corrections = corrections
+        self.impeller_throat = corrections.impeller_throat.at(self.line)
+        self.diffuser_throat = corrections.diffuser_throat.at(self.line)
+        self.surge_factor = corrections.surge.at(self.line)
+        self._level = (
+            None if corrections.swirl.varies else (corrections.swirl.at(()), corrections.loss.at(()))
+        )
+        narrowest = min(
+            self.wheel.throat_area * self.impeller_throat, self.wheel.eye_area * cos(self.prewhirl)
+        )
         self.most_flow = (
             _PAST_CHOKE * narrowest * self.gas.critical_flux(self.relative_total(-self.inlet_speed / 2, 0.0))
         )
+
+    def place(self, flow: float) -> Place:
+        """Where a flow lies on the stage's map, in terms that hold for any size and gas."""
+        return (log(flow / self.matched_flow()), *self.line)
+
+    def factors(self, flow: float) -> tuple[float, float]:
+        """An anchor's factors on the exit swirl and on the losses of pressure."""
+        if self._level is not None:
+            return self._level
+        place = self.place(flow)
+        return self._corrections.swirl.at(place), self._corrections.loss.at(place)
 
     def matched_flow(self) -> float:
         """The mass flow that meets the impeller's blades at their usual design incidence."""
@@ -143,15 +181,27 @@ class Conditions:
         return _SHORT_PASSAGE * self.pipe_friction(density, velocity, diameter, roughness)
 
     def exit_swirl(
-        self, radial: float, density: float, inlet_velocity: float, inlet_density: float, friction: float
+        self,
+        radial: float,
+        density: float,
+        inlet_velocity: float,
+        inlet_density: float,
+        friction: float,
+        tip_velocity: float,
     ) -> tuple[float, float]:
         """c2u for a radial velocity and density at the tip, and the factor of blockage on that velocity.
 
         The inlet velocity is the relative one with which the passage starts, and `friction` the passage's
-        `pipe_friction`.
+        `pipe_friction`. `tip_velocity` is the relative one at the tip of the leading edge.
         """
         wheel, u2, crowding = self.wheel, self.tip_speed, 1.0
-        if wheel.slip_model == "energy_averaged":
+        backsweep = wheel.backsweep
+        if wheel.slip_model == "wake":
+            leaving = hypot(radial, u2 * wheel.slip + radial * backsweep)
+            gap = wheel.tip_clearance / wheel.exit_width
+            crowding = 1 / (1 - wake_blockage(leaving / tip_velocity, gap, wheel.wake_share))
+            backsweep *= 1 - wheel.slip  # the slip factor multiplies the whole swirl
+        elif wheel.slip_model == "energy_averaged":
             crowding = energy_average_factor(radial / u2, wheel.exit_width)
         elif wheel.slip_model == "aungier":
             bore, opening = (
@@ -172,8 +222,7 @@ class Conditions:
                     wheel.tip_clearance,
                 )
                 crowding = 1 / (1 - blockage)
-        swirl = u2 * (1 - wheel.slip) - crowding * radial * wheel.backsweep
-        return self.machine.swirl_factor * swirl, crowding
+        return u2 * (1 - wheel.slip) - radial * (crowding * backsweep - wheel.turning), crowding
 
     def exit_load(self, radial: float, tip: Local) -> float:
         """The exit is taken to choke a little before its continuity loses its root."""

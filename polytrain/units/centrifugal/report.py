@@ -12,6 +12,7 @@ from polytrain.kit.stream import Output
 from polytrain.kit.surge import SURGE_OUTPUTS
 from polytrain.notices import Code
 from polytrain.properties import State, at_ph
+from polytrain.units.centrifugal.loss_model import stall_limit
 from polytrain.units.centrifugal.point import Conditions, Point
 
 IMPELLER_REYNOLDS_LOW = Code(
@@ -21,7 +22,9 @@ TIP_MACH_HIGH = Code("tip_mach_high", "An impeller's tip Mach number is above th
 FIXED_EFFICIENCY_OFF_DESIGN = Code(
     "fixed_efficiency_off_design", "A stage with a fixed efficiency is far from the flow that suits it."
 )
+SURGE_UNCHECKED = Code("surge_unchecked", "A stage with a fixed efficiency may be at or near surge.")
 
+_NEAR_SURGE = 0.1  # flow margin; assumed, and about the error of a predicted surge flow
 _LEAST_REYNOLDS, _GREATEST_TIP_MACH = 3e5, 1.7
 _AHEAD = ("inlet", "eye", "blade_inlet")  # stations that come before the work
 
@@ -69,6 +72,9 @@ OUTPUTS = {
     "losses.*": Output(q.SPECIFIC_ENERGY, "each loss of the loss model; they sum to work less head"),
     "anchor_swirl_factor": Output(q.RATIO, "factor on c2u that the anchor calls for"),
     "anchor_loss_factor": Output(q.RATIO, "factor on the losses of pressure that it calls for"),
+    "anchor_surge_factor": Output(q.RATIO, "factor on the predicted surge flow"),
+    "anchor_impeller_throat_factor": Output(q.RATIO, "factor on that throat, from a tested choke flow"),
+    "anchor_diffuser_throat_factor": Output(q.RATIO, "the same for the diffuser's vanes"),
     **SURGE_OUTPUTS,
     "surge_component": Output(None, "the part that stalls first"),
     "choke_component": Output(None, "the part that chokes first"),
@@ -153,4 +159,22 @@ def range_warnings(at: Conditions, point: Point, flow: float, fixed_efficiency: 
                 "use the loss model",
                 share=share,
             )
+        )
+    if fixed_efficiency:
+        yield from _unchecked_surge(at, flow)
+
+
+def _unchecked_surge(at: Conditions, flow: float) -> Iterator[str]:
+    try:
+        surge_flow, part = stall_limit(at)
+    except SolveError:  # the loss model has no speed line here, and so no opinion
+        return
+    if 1 - surge_flow / flow < _NEAR_SURGE:
+        yield SURGE_UNCHECKED(
+            "surge is not checked at a fixed efficiency, and {flow} is {side} the {surge_flow} at which the "
+            "loss model has its {part} stall; leave polytropic_efficiency out, or anchor the loss model to it",
+            flow=q.show(flow, q.MASS_FLOW, 4),
+            side="below" if flow < surge_flow else "near",
+            surge_flow=q.show(surge_flow, q.MASS_FLOW, 4),
+            part=part,
         )

@@ -29,13 +29,15 @@ class MeanLine:
     loads: dict[str, float]  # each passage's flow over its choking flow
     stall: dict[str, float]  # each part's loading over that at which it stalls
     state: Local
+    swirl_factor: float  # an anchor's, at this flow
+    loss_factor: float
     enthalpy: float = 0.0  # stagnation
     entropy: float = 0.0
     through: float = 0.0  # the meridional velocity
     swirl: float = 0.0
 
     def lose(self, name: str, energy: float, temperature: float | None = None) -> None:
-        made = self.at.machine.loss_factor * energy / (temperature or self.state.temperature)
+        made = self.loss_factor * energy / (temperature or self.state.temperature)
         self.entropies[name] = self.entropies.get(name, 0.0) + made
         self.entropy = min(self.entropy + made, self.at.most_entropy)
 
@@ -74,7 +76,7 @@ class Work:
 
 
 def through_rotor(at: Conditions, flow: float, with_stations: bool = True) -> tuple[MeanLine, Work]:
-    line, wheel = MeanLine(at, flow, {}, {}, {}, {}, at.total), at.wheel
+    line, wheel = MeanLine(at, flow, {}, {}, {}, {}, at.total, *at.factors(flow)), at.wheel
     if with_stations and at.machine.inlet_area:
         line.cross("inlet", at.machine.inlet_area)
         line.mark("inlet")
@@ -99,10 +101,15 @@ def _impeller(line: MeanLine) -> Work:
     inlet, c1m, c1u = line.state, line.through, line.swirl
     w1, w1_tip = hypot(c1m, u1 - c1u), hypot(c1m, u1 * wheel.tip_inlet_diameter / wheel.inlet_diameter - c1u)
     relative = at.relative_total(c1u, line.entropy)
-    load = line.load("impeller", flow / (wheel.throat_area * gas.critical_flux(relative)))
-    stalling = loss.inducer_stall_ratio(w1_tip / sqrt(inlet.sound_speed_squared))
+    tip_mach = w1_tip / sqrt(inlet.sound_speed_squared)
+    throat = at.impeller_throat * wheel.open_throat(tip_mach)
+    load = line.load("impeller", flow / (throat * gas.critical_flux(relative)))
     w_throat = line.throat_velocity(relative, load)
-    line.stall["impeller"] = w1_tip / (stalling * w_throat)
+    if wheel.inducer:
+        least = loss.inducer_stall_angle(wheel.inlet_angle, tip_mach, wheel.stall_incidence)
+        line.stall["impeller"] = least / atan2(c1m, u1 - c1u)
+    else:
+        line.stall["impeller"] = w1_tip / (loss.impeller_stall_ratio(tip_mach) * w_throat)
     turning = loss.incidence(w1, c1m, wheel.inlet_angle, wheel.inlet_open)
     line.lose("incidence", loss.entrance(w1, w_throat, turning))
     line.lose("impeller_choke", loss.near_choke(w1, load))
@@ -121,7 +128,8 @@ def _impeller(line: MeanLine) -> Work:
     def improve(density: float) -> float:
         nonlocal temperature, heating
         line.through = c2m = min(flow / (density * wheel.exit_area), fastest)
-        line.swirl, crowding = at.exit_swirl(c2m, density, w_throat, inlet.density, straight)
+        swirl, crowding = at.exit_swirl(c2m, density, w_throat, inlet.density, straight, w1_tip)
+        line.swirl = line.swirl_factor * swirl
         c2u, w2 = max(line.swirl, 0.0), hypot(c2m, u2 - line.swirl)
         work.blade = blade = max(u2 * line.swirl - u1 * c1u, least_work)
         across = loss.loading_velocity(blade, at.omega, wheel.blades, wheel.blade_length)
@@ -157,7 +165,7 @@ def _impeller(line: MeanLine) -> Work:
         static = line.enthalpy - (c2m**2 + line.swirl**2) / 2
         temperature = gas.mean_temperature(static, TYPICAL_EFFICIENCY)
         heating = (line.enthalpy - blade) / work.mean_temperature
-        made = at.machine.loss_factor * sum(passage.values()) / temperature
+        made = line.loss_factor * sum(passage.values()) / temperature
         line.state = gas.state(static, min(line.entropy + heating + made, at.most_entropy))
         return line.state.density
 

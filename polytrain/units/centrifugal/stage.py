@@ -1,15 +1,16 @@
 """The `centrifugal` unit."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import log
+from typing import Any, Final, Self
 
 from polytrain import quantities as q
-from polytrain.errors import ChokeError, InputError, SolveError
+from polytrain.errors import ChokeError, InputError, SolveError, unknown_name
 from polytrain.kit.compressor import Compressor, adiabatic_results, isentropic_results
-from polytrain.kit.declarations import choice, flag, number
-from polytrain.kit.parameters import group, unused
+from polytrain.kit.declarations import Declaration, choice, flag, number
+from polytrain.kit.parameters import group
 from polytrain.kit.roles import HUB_SEAL, Context, Mounting, Outcome, Results
 from polytrain.kit.stream import Stream
 from polytrain.kit.surge import surge_results, surge_warnings
@@ -19,7 +20,9 @@ from polytrain.properties import polytropic_efficiency as efficiency_between
 from polytrain.units.centrifugal import given_efficiency, loss_model
 from polytrain.units.centrifugal.anchor import Anchor
 from polytrain.units.centrifugal.faces import BackSeal, HubSeal, wheel_faces
-from polytrain.units.centrifugal.limits import beyond_choke, beyond_surge, crossing
+from polytrain.units.centrifugal.fitting import fitted
+from polytrain.units.centrifugal.idle_inputs import idle_inputs
+from polytrain.units.centrifugal.limits import DEEP_SURGE, beyond_choke, beyond_surge, crossing
 from polytrain.units.centrifugal.point import NO_HEAD, Conditions, Machine, Point
 from polytrain.units.centrifugal.report import OUTPUTS, flow_results, range_warnings
 from polytrain.units.centrifugal.stator import DiffuserShape, ReturnShape, VoluteShape
@@ -39,18 +42,44 @@ WEAR_UNSEEN = Code("wear_unseen", "A wide eye seal does not lower a fixed effici
 
 _LEAST_FLOW = 1e-9  # kg/s; solvers may try none at all
 _AT_CHOKE = 1 + 1e-9  # `choke_flow` itself must be a solution
-_SETTINGS = (
-    "anchor",
-    "guide_vane_angle",
-    "efficiency_factor",
-    "head_factor",
-    "hub_seal",
-    "back_seal",
-)  # no part of the mean line
-_OF_THE_LOSS_MODEL = ("roughness", "suction_loss")
+# The inputs that make the mean line: what an anchor remembers of its machine.
+_GEOMETRY: Final = (
+    "impeller",
+    "eye_seal",
+    "diffuser",
+    "return_channel",
+    "volute",
+    "ends_at_diffuser",
+    "inlet_area",
+    "outlet_area",
+    "roughness",
+    "suction_loss",
+)
+_KEPT: Final = "anchored_geometry"
 _START_BELOW_CHOKE = 0.88  # where a flow to be found starts; assumed
 _START_ABOVE_SURGE = 1.25  # assumed
 _LATEST_START = 0.98  # of the choke flow; assumed
+
+
+@dataclass(frozen=True, kw_only=True)
+class Geometry(Declaration):
+    """A stage's geometry alone, as one value."""
+
+    def read(self, value: Any, from_file: bool) -> "Centrifugal":
+        table = value.given if isinstance(value, Centrifugal) else value
+        if not isinstance(table, Mapping):
+            raise InputError(f"expected a table with the keys {', '.join(_GEOMETRY)}")
+        for key in table:
+            if str(key).partition(".")[0] not in _GEOMETRY:
+                raise unknown_name("key", key, _GEOMETRY)
+        return value if isinstance(value, Centrifugal) else Centrifugal.from_table(table, from_file)
+
+    def write(self, value: "Centrifugal") -> dict[str, Any]:
+        return value.to_table()
+
+
+def _geometry(help: str) -> Any:
+    return Geometry(help=help, default=None)
 
 
 class Centrifugal(Compressor):
@@ -79,7 +108,10 @@ class Centrifugal(Compressor):
         at_least=0.05,
         at_most=1,
     )
-    anchor: Anchor | None = group(Anchor, "a known point for the loss model to pass through", default=None)
+    anchor: Anchor | None = group(Anchor, "known points for the loss model to pass through", default=None)
+    anchored_geometry: "Centrifugal | None" = _geometry(
+        "the geometry that the anchor was given for; set when an override, study or scaling changes it"
+    )
     parasitic_coefficient: float | None = number(
         q.RATIO,
         "leakage plus disc friction over blade work, with a fixed efficiency; from the geometry if unset",
@@ -88,8 +120,8 @@ class Centrifugal(Compressor):
         at_most=1,
     )
     slip: str | None = choice(
-        ("stodola", "wiesner", "aungier", "energy_averaged"),
-        "slip model; if unset, aungier for an inducer and stodola otherwise",
+        ("stodola", "wiesner", "aungier", "energy_averaged", "wake"),
+        "slip model; if unset, wake for an inducer and stodola otherwise",
         default=None,
     )
     guide_vane_angle: float = number(
@@ -183,20 +215,56 @@ class Centrifugal(Compressor):
             self.suction_loss,
         )
 
+    def changed(self, changes: Mapping[str, Any], from_file: bool = False) -> Self:
+        """A copy with inputs replaced. Its anchor stays with the machine that it was given for."""
+        new = super().changed(changes, from_file)
+        if self.anchor is None or _KEPT in changes:
+            return new
+        kept = None
+        if new.anchor is not None and "anchor" not in changes:
+            then = self.anchored_geometry or self
+            if then._geometry != new._geometry:
+                kept = self.anchored_geometry or self._bare
+        return new._keeping(kept)
+
+    def at_ambient(self, ambient_pressure: float) -> Self:
+        # It replaces the anchor as a whole, which would otherwise count as a new one.
+        return super().at_ambient(ambient_pressure)._keeping(self.anchored_geometry)
+
+    def _keeping(self, geometry: "Centrifugal | None") -> Self:
+        return self if geometry is self.anchored_geometry else self.changed({_KEPT: geometry})
+
+    def inputs(self) -> Iterator[tuple[str, Declaration, Any]]:
+        """Without the anchored geometry, which is a record: a comparison lists the change itself."""
+        return (entry for entry in super().inputs() if entry[0] != _KEPT)
+
+    def _identity(self) -> list[Any]:
+        return [*super()._identity(), self.anchored_geometry]
+
+    @cached_property
+    def _geometry(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in _GEOMETRY}
+
+    @cached_property
+    def _bare(self) -> "Centrifugal":
+        return Centrifugal(**{key: value for key, value in self.given.items() if key in _GEOMETRY})
+
     @cached_property
     def _anchored_machine(self) -> Machine:
         if self.anchor is None:
             return self._machine
-        gap = "eye_seal.clearance" if self.impeller.shrouded else "impeller.tip_clearance"
-        then = {gap: self.anchor.clearance, "roughness": self.anchor.roughness}
-        changes = {key: value for key, value in then.items() if value is not None}
-        try:
-            stage = self.changed(changes) if changes else self
-        except InputError as error:
-            raise error.within("anchor") from None
-        geometry = tuple([item for item in stage.given.items() if item[0] not in _SETTINGS])
-        fitted = self.anchor.fitted(stage._machine, geometry)
-        return self._machine._replace(swirl_factor=fitted.swirl_factor, loss_factor=fitted.loss_factor)
+        then = self.anchored_geometry or self
+        known, corrections = self.anchor.last_fit[0]
+        if known != (then._geometry, self.slip):
+            gap = "eye_seal.clearance" if then.impeller.shrouded else "impeller.tip_clearance"
+            state = {gap: self.anchor.clearance, "roughness": self.anchor.roughness, "slip": self.slip}
+            try:
+                stage = then._bare.changed({key: value for key, value in state.items() if value is not None})
+            except InputError as error:
+                raise error.within("anchor") from None
+            corrections = fitted(self.anchor, stage._machine)
+            self.anchor.last_fit[0] = (then._geometry, self.slip), corrections
+        return self._machine._replace(corrections=corrections)
 
     def nominal_flow(self, suction: State, context: Context) -> float:
         at, stall = context.recall(Centrifugal._speed_line, self, suction, self.required_speed(context))
@@ -264,8 +332,9 @@ class Centrifugal(Compressor):
             if stall is not None:
                 yield from surge_warnings(wanted, *stall)
             yield from range_warnings(at, point, flow, fixed_efficiency=stall is None)
+            yield from idle_inputs(self)
             if stall is None:
-                yield from self._unseen_losses()
+                yield from self._unseen_wear()
 
         return Outcome(
             (Stream(discharge, inlet.mass_flow),),
@@ -277,11 +346,8 @@ class Centrifugal(Compressor):
             details=lambda: isentropic_results(suction, discharge) | self._details(at, point, flow, results),
         )
 
-    def _unseen_losses(self) -> Iterator[str]:
-        """Inputs that suggest a study of wear, which a fixed efficiency cannot answer."""
-        yield from unused(
-            self, _OF_THE_LOSS_MODEL, "does not change a fixed efficiency; leave polytropic_efficiency out"
-        )
+    def _unseen_wear(self) -> Iterator[str]:
+        """A gap that suggests a study of wear, which a fixed efficiency cannot answer."""
         if self._machine.wheel.seal_is_worn and self.parasitic_coefficient is None:
             yield (
                 WEAR_UNSEEN(
@@ -317,14 +383,18 @@ class Centrifugal(Compressor):
             return details
         details |= {f"losses.{name}": loss for name, loss in point.losses.items()}
         if self.anchor is not None:
+            swirl, loss = at.factors(flow)
             details |= {
-                "anchor_swirl_factor": at.machine.swirl_factor,
-                "anchor_loss_factor": at.machine.loss_factor,
+                "anchor_swirl_factor": swirl,
+                "anchor_loss_factor": loss,
+                "anchor_surge_factor": at.surge_factor,
+                "anchor_impeller_throat_factor": at.impeller_throat,
+                "anchor_diffuser_throat_factor": at.diffuser_throat,
             }
         if (
             (self.efficiency_factor, self.head_factor) != (1, 1)
             or results["back_leakage_power"]
-            or results["surge_margin"] < 0
+            or results["surge_margin"] < 1 - 1 / DEEP_SURGE
         ):
             details["losses.correction"] = (
                 results["work"] - results["polytropic_head"] - sum(point.losses.values())

@@ -1,10 +1,15 @@
 """The stationary parts' inputs resolved into what the flow models use; angles in radians."""
 
 from bisect import bisect
-from math import acos, asin, cos, pi, radians, sin, sqrt, tan
+from math import asin, pi, radians, sin, sqrt, tan
 
-from polytrain.correlations.passages import cascade_opening, straight_wall_depth
-from polytrain.correlations.stator_losses import Section, deviation
+from polytrain.correlations.passages import (
+    cascade_opening,
+    straight_line_angle,
+    straight_wall_depth,
+    wedge_throat,
+)
+from polytrain.correlations.stator_losses import Section, deviation, short_diffuser_share, throat_contraction
 from polytrain.errors import InputError
 from polytrain.kit.declarations import or_default
 from polytrain.units.centrifugal.tables import Diffuser, ReturnChannel, Volute, too_large
@@ -61,6 +66,7 @@ class DiffuserShape:
         diameters |= {self.inlet_diameter} if self.vanes else {self.inlet_diameter, self.exit_diameter}
         self.vaneless = [(diameter, self.width(diameter)) for diameter in sorted(diameters)]
         self.stall_width = self.width(min(_STALL_DIAMETER * wheel.diameter, self.exit_diameter))
+        self.stall_share = short_diffuser_share(self.exit_diameter / wheel.diameter)
         if self.vanes:
             self._resolve_vanes(table, or_default(table.vane_thickness, _VANE_THICKNESS * wheel.diameter))
 
@@ -75,7 +81,15 @@ class DiffuserShape:
         self.inlet_angle = radians(table.inlet_angle or 0)
         inner, outer = self.inlet_diameter / 2, self.exit_diameter / 2
         divergence = radians(table.divergence_angle)
-        if self.kind == "vaned":
+        wedge = None if table.wedge_angle is None else radians(table.wedge_angle)
+        if wedge is not None:
+            if wedge >= min(2 * pi / self.vanes, 2 * self.inlet_angle):
+                raise InputError(
+                    "diffuser.wedge_angle must be less than 360° over the number of vanes, and than twice "
+                    "inlet_angle"
+                )
+            depth = wedge_throat(inner, self.vanes, self.inlet_angle - wedge / 2) - thickness
+        elif self.kind == "vaned":
             self.exit_angle = radians(or_default(table.exit_angle, (table.inlet_angle or 0) + 12))
             depth = cascade_opening(inner, outer, self.inlet_angle, self.exit_angle, self.vanes) - thickness
         else:
@@ -86,7 +100,10 @@ class DiffuserShape:
         if self.throat_area > self.inlet_ring:
             raise InputError("the diffuser's throat is larger than the ring ahead of it; check throat_area")
         self.throat_depth = self.throat_area / (self.vanes * self.inlet_width)
-        if self.kind == "vaned":
+        self.contraction = 1.0
+        if wedge is not None:
+            self._resolve_wedges(wedge, thickness)
+        elif self.kind == "vaned":
             self.exit_open = checked_open_fraction(
                 "diffuser exit", self.vanes + self.splitters, thickness, self.exit_diameter, self.exit_angle
             )
@@ -100,8 +117,7 @@ class DiffuserShape:
                 raise too_large("the diffuser's throat depth", self.throat_depth, "exit_depth", exit_depth)
             self.exit_area = self.vanes * exit_depth * self.exit_width
             self.length = (exit_depth - self.throat_depth) / (2 * tan(divergence / 2))
-            # A straight line keeps r cos α.
-            self.exit_angle = acos(inner / outer * cos(self.inlet_angle + divergence / 2))
+            self.exit_angle = straight_line_angle(self.inlet_angle + divergence / 2, outer / inner)
             self.leaving_angle, self.exit_open = self.exit_angle, 1.0
         self.leaving_area = self.exit_area * sin(self.leaving_angle) / sin(self.exit_angle)
         # Least loss lies between the vanes' angle and the one that their throat stands for (Aungier).
@@ -115,6 +131,19 @@ class DiffuserShape:
             # They share out the widening that remains, but not the part before their leading edges.
             widening = (self.leaving_area - self.throat_area) / (self.vanes + self.splitters / 2)
             self.wall_slope = widening / ((self.inlet_width + self.exit_width) * self.length)
+
+    def _resolve_wedges(self, wedge: float, thickness: float) -> None:
+        # Flat faces do not lead the gas into the throat as cambered ones do.
+        self.contraction = throat_contraction(self.inlet_ring * sin(self.inlet_angle), self.throat_area)
+        ratio = self.exit_diameter / self.inlet_diameter
+        first, second = (straight_line_angle(self.inlet_angle + side * wedge / 2, ratio) for side in (-1, 1))
+        self.exit_angle = self.leaving_angle = (first + second) / 2
+        base = (first - second + wedge) * self.exit_diameter / 2 * sin(self.exit_angle)
+        self.exit_open = checked_open_fraction(
+            "diffuser exit", self.vanes, base + thickness, self.exit_diameter, self.exit_angle
+        )
+        self.exit_area = self.exit_ring * self.exit_open * sin(self.exit_angle)
+        self.length = (ratio * sin(self.exit_angle) - sin(self.inlet_angle)) * self.inlet_diameter / 2
 
 
 class ReturnShape:

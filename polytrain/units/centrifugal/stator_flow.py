@@ -23,7 +23,7 @@ def to_diffuser_stall(line: MeanLine) -> None:
     radial = line.through * wheel.exit_open * shape.impeller_width / shape.stall_width
     mach = hypot(radial, line.swirl) / sqrt(line.state.sound_speed_squared)
     least = loss.vaneless_stall_angle(2 * shape.stall_width / wheel.diameter, mach)
-    line.stall[shape.name] = least / atan2(radial, line.swirl)
+    line.stall[shape.name] = shape.stall_share * least / atan2(radial, line.swirl)
 
 
 def to_discharge(line: MeanLine) -> None:
@@ -51,7 +51,7 @@ def _vaneless(line: MeanLine) -> None:
     at, shape = line.at, line.at.machine.diffuser
     last, momentum = at.wheel.diameter, line.swirl * at.wheel.diameter
     friction = at.friction(line.state.density, hypot(line.through, line.swirl), 2 * shape.stall_width)
-    friction *= at.machine.loss_factor
+    friction *= line.loss_factor
     start = entropy = line.entropy
     drag = heat = 0.0
     for diameter, width in shape.vaneless:
@@ -82,7 +82,7 @@ def _to_throat(line: MeanLine) -> None:
     crowding = max(2 * shape.inlet_width / (shape.inlet_width + shape.impeller_width), 1.0)
     radial, total = crowding * line.through, gas.state(line.enthalpy, line.entropy)
     speed, ahead = hypot(line.through, line.swirl), line.state
-    inside = gas.velocity(total, crowding * line.flow / shape.throat_area)
+    inside = gas.velocity(total, crowding * line.flow / (shape.throat_area * line.at.diffuser_throat))
     throat = gas.state(line.enthalpy - inside**2 / 2, line.entropy)
     recovery = (throat.pressure - ahead.pressure) / max(total.pressure - ahead.pressure, 1e-9)
     limit = loss.vaned_stall_recovery(speed / sqrt(ahead.sound_speed_squared))
@@ -95,7 +95,7 @@ def _channels(line: MeanLine) -> None:
     at, shape = line.at, line.at.machine.diffuser
     speed, ahead = hypot(line.through, line.swirl), line.state
     blockage = loss.throat_blockage(speed / sqrt(ahead.sound_speed_squared))
-    load = line.cross(shape.name, shape.throat_area * (1 - blockage))
+    load = line.cross(shape.name, shape.throat_area * at.diffuser_throat * min(1 - blockage, shape.contraction))
     line.stations["diffuser_throat"] = Station(line.state, line.through, shape.inlet_angle)
     # The channel diffuses from its throat, where the gas speeds up steeply towards choke.
     total = at.gas.state(line.enthalpy, line.entropy)

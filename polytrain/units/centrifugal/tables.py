@@ -38,6 +38,12 @@ def _refuse(table: Parameters, keys: tuple[str, ...], reason: str) -> None:
 class Impeller(Parameters):
     """A wheel whose blades start in the radial part or, as an inducer, in the eye."""
 
+    at_most_one_of = (
+        ("inlet_diameter", "hub_inlet_diameter"),
+        ("inlet_diameter", "tip_inlet_diameter"),
+        ("exit_turning", "backsweep_diameter"),
+    )
+
     diameter: float = _length("outer diameter D2", REQUIRED)
     exit_width: float = _length("blade width b2 at the exit; of one side if double-entry", REQUIRED)
     exit_angle: float = _angle("blade exit angle β2 from the tangent; 90° is radial", REQUIRED, 120)
@@ -47,7 +53,9 @@ class Impeller(Parameters):
     inlet_angle: float = _angle("blade inlet angle β1 from the tangent, on the mean line", 32.0, 85)
     inducer: bool = flag("whether the blades start in the eye rather than in the radial part")
     inlet_diameter: float | None = _length("diameter D1 of radial leading edges; 1.05 D0 if unset")
-    inlet_width: float | None = _length("blade width b1 there; if unset, that of the eye's area")
+    inlet_width: float | None = _length("blade width b1 along the edge; if unset, that of the eye's area")
+    hub_inlet_diameter: float | None = _length("of an inclined leading edge at the hub; give the tip's too")
+    tip_inlet_diameter: float | None = _length("of an inclined leading edge at the shroud")
     hub_inlet_angle: float | None = _angle("inducer blade angle at the hub; give it with the tip's", None, 88)
     tip_inlet_angle: float | None = _angle("inducer blade angle at the tip", None, 85)
     throat_area: float | None = area("between the blades, of one side; from the inlet angles if unset")
@@ -61,6 +69,14 @@ class Impeller(Parameters):
     exit_blade_thickness: float | None = _length_or_zero(
         "at the trailing edge; blade_thickness if unset, 0.009 D2 for an inducer with neither"
     )
+    exit_turning: float | None = number(
+        q.ANGLE,
+        "backsweep gained over the last tenth of the radius; negative if the blades straighten",
+        default=None,
+        at_least=-20,
+        at_most=30,
+    )
+    backsweep_diameter: float | None = _length("where blades that are radial further in begin to sweep back")
     flange_width: float = _length_or_zero("of the folded edges of riveted blades", 0.0)
     axial_length: float | None = _length("from an inducer's leading edge to the hub at the exit")
     entries: int = count("1, or 2 for a double-entry wheel", default=1, at_most=2)
@@ -71,17 +87,37 @@ class Impeller(Parameters):
     def check(self) -> None:
         if self.hub_diameter >= self.eye_diameter:
             raise too_large("hub_diameter", self.hub_diameter, "eye_diameter", self.eye_diameter)
-        for key in ("eye_diameter", "inlet_diameter", "hub_seal_diameter", "exit_width"):
+        inside = ("eye_diameter", "inlet_diameter", "tip_inlet_diameter", "backsweep_diameter")
+        for key in (*inside, "hub_seal_diameter", "exit_width"):
             if (getattr(self, key) or 0) >= self.diameter:
                 raise too_large(key, getattr(self, key), "diameter", self.diameter)
         if self.inlet_diameter is not None and self.inlet_diameter <= self.hub_diameter:
             raise too_large("hub_diameter", self.hub_diameter, "inlet_diameter", self.inlet_diameter)
         if not self.splitters:
             _refuse(self, ("splitter_length",), "needs splitters")
-        if self.inducer:
+        self._check_leading_edge()
+        if self.shrouded:
+            _refuse(self, ("tip_clearance",), "is for an open wheel; set shrouded = false")
+        elif (self.tip_clearance or 0) >= self.exit_width:
+            raise too_large("tip_clearance", self.tip_clearance or 0, "exit_width", self.exit_width)
+
+    def _check_leading_edge(self) -> None:
+        hub, tip = self.hub_inlet_diameter, self.tip_inlet_diameter
+        if (hub is None) != (tip is None):
+            raise InputError("give hub_inlet_diameter and tip_inlet_diameter together")
+        if hub is not None and tip is not None:
+            if hub >= tip:
+                raise too_large("hub_inlet_diameter", hub, "tip_inlet_diameter", tip)
+            if hub < self.hub_diameter:
+                raise too_large("hub_diameter", self.hub_diameter, "hub_inlet_diameter", hub)
+            if self.inlet_width is not None and self.inlet_width < (tip - hub) / 2 - _SMALLEST:
+                raise too_large("the edge's radial extent", (tip - hub) / 2, "inlet_width", self.inlet_width)
+        elif self.inducer:
             _refuse(self, ("inlet_diameter", "inlet_width"), "is for radial leading edges, not an inducer")
         else:
-            _refuse(self, ("hub_inlet_angle", "tip_inlet_angle", "axial_length"), "needs inducer = true")
+            _refuse(self, ("hub_inlet_angle", "tip_inlet_angle"), "needs inducer = true, or an inclined edge")
+        if not self.inducer:
+            _refuse(self, ("axial_length",), "needs inducer = true")
         if (self.hub_inlet_angle is None) != (self.tip_inlet_angle is None):
             raise InputError("give hub_inlet_angle and tip_inlet_angle together, or inlet_angle alone")
         if (self.hub_inlet_angle or 0) < (self.tip_inlet_angle or 0):
@@ -89,10 +125,6 @@ class Impeller(Parameters):
                 "hub_inlet_angle is below tip_inlet_angle; angles count from the tangential direction, "
                 "so take those from the axis off 90°"
             )
-        if self.shrouded:
-            _refuse(self, ("tip_clearance",), "is for an open wheel; set shrouded = false")
-        elif (self.tip_clearance or 0) >= self.exit_width:
-            raise too_large("tip_clearance", self.tip_clearance or 0, "exit_width", self.exit_width)
 
 
 class EyeSeal(Parameters):
@@ -107,7 +139,7 @@ class EyeSeal(Parameters):
 class Diffuser(Parameters):
     """What follows the impeller. Widths are of the whole passage, also behind a double-entry wheel."""
 
-    at_most_one_of = (("width", "widths"), ("exit_width", "widths"))
+    at_most_one_of = (("width", "widths"), ("exit_width", "widths"), ("exit_angle", "wedge_angle"))
 
     type: str = choice(("vaneless", "vaned", "straight_wall"), "kind of diffuser", default="vaneless")
     inlet_diameter: float | None = _length("D3; if unset 1.05 D2, or 1.12 D2 for vanes and channels")
@@ -124,6 +156,13 @@ class Diffuser(Parameters):
     splitters: int = count("number of splitter vanes", default=0, at_least=0, at_most=200)
     inlet_angle: float | None = _angle("vane angle α3 from the tangent", None, 60)
     exit_angle: float | None = _angle("vane angle α4; 12° above inlet_angle if unset")
+    wedge_angle: float | None = number(
+        q.ANGLE,
+        "between the flat faces of wedge vanes, whose centre line has inlet_angle",
+        default=None,
+        at_least=0,
+        at_most=30,
+    )
     vane_thickness: float | None = _length_or_zero("of vanes or walls; 0.003 D2 if unset")
     throat_area: float | None = area("of all channels together; from the vanes' shape if unset")
     divergence_angle: float = number(
@@ -141,6 +180,10 @@ class Diffuser(Parameters):
             _refuse(self, ("splitters", "exit_angle"), 'needs type = "vaned"')
         else:
             _refuse(self, ("divergence_angle", "exit_depth"), 'needs type = "straight_wall"')
+        if self.type != "vaned":
+            _refuse(self, ("wedge_angle",), 'needs type = "vaned"')
+        elif self.wedge_angle is not None and self.splitters:
+            raise InputError("wedge vanes take no splitters")
         if len(self.diameters or ()) != len(self.widths or ()):
             raise InputError("diameters and widths must be lists of the same length")
         if any(inner >= outer for inner, outer in pairwise(self.diameters or ())):

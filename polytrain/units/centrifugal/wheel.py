@@ -1,15 +1,24 @@
 """An impeller's inputs resolved into what the flow models use: defaults filled in, angles in radians."""
 
-from math import atan, cos, hypot, log, pi, radians, sin, sqrt, tan
+from math import asin, atan, cos, hypot, log, pi, radians, sin, sqrt, tan
 
-from polytrain.correlations.impeller import open_fraction, stodola_slip, wiesner_slip
-from polytrain.correlations.impeller_losses import bend_friction
+from polytrain.correlations.impeller import open_fraction, stodola_slip, turning_relief, wiesner_slip
+from polytrain.correlations.impeller_losses import (
+    STALL_INCIDENCE,
+    TRANSONIC_BLOCKAGE,
+    WAKE_SHARE,
+    bend_friction,
+    transonic_share,
+)
 from polytrain.correlations.passages import cascade_opening
 from polytrain.correlations.thrust import annulus
 from polytrain.errors import InputError
 from polytrain.kit.declarations import or_default
 from polytrain.units.centrifugal.tables import EyeSeal, Impeller, too_large
 
+_MOST_RELIEF = 0.1  # by which the blades' turning may outweigh their backsweep; assumed
+_SQUARE = 1 - 1e-12  # an edge whose radial extent is its length, to rounding
+_RIM = 0.1  # of the radius, over which exit_turning is given
 _LEAST_OPEN, _GREATEST_SLIP = 0.3, 0.6
 _WORN_GAP = 1.5  # times the usual one
 _INDUCER_CAMBER = radians(2)  # assumed turn of the blades between leading edge and throat
@@ -63,29 +72,45 @@ class Wheel:
         self._resolve_exit(impeller, or_default(impeller.exit_blade_thickness, thickness), slip)
         self._resolve_passage(impeller)
         self._resolve_seal(seal)
+        self.wake_share, self.stall_incidence = WAKE_SHARE, STALL_INCIDENCE
+
+    def open_throat(self, tip_mach: float) -> float:
+        """The throat's area that the gas can use, at this relative Mach number of the leading edge's tip."""
+        return self.throat_area * (1 - self.transonic_blockage * transonic_share(tip_mach))
+
+    def _resolve_edge(self, impeller: Impeller) -> float:
+        """Place the leading edge, and give its diameter at the hub."""
+        hub, tip = impeller.hub_inlet_diameter, impeller.tip_inlet_diameter
+        if hub is None or tip is None:
+            usual = min(_INLET_OVER_EYE * self.eye_diameter, (self.eye_diameter + self.diameter) / 2)
+            radial = or_default(impeller.inlet_diameter, usual)
+            hub, tip = (self.hub_diameter, self.eye_diameter) if self.inducer else (radial, radial)
+        self.tip_inlet_diameter = float(tip)
+        self.inlet_diameter = float(tip) if hub == tip else hypot(hub, tip) / sqrt(2)
+        ring, extent = self.entries * pi * (hub + tip) / 2, (tip - hub) / 2
+        self.inlet_width = or_default(impeller.inlet_width, max(self.eye_area / ring, extent))
+        self.inlet_area = ring * self.inlet_width
+        # The gas crosses the edge squarely, and has this far to turn until it flows radially.
+        self.meridional_turn = (
+            pi / 2 if extent > _SQUARE * self.inlet_width else asin(extent / self.inlet_width)
+        )
+        return hub
 
     def _resolve_inlet(self, impeller: Impeller, thickness: float) -> None:
         self.inlet_angle = radians(impeller.inlet_angle)
-        if self.inducer:
-            self.inlet_diameter, self.tip_inlet_diameter = self.eye_mean_diameter, self.eye_diameter
-            self.inlet_width = (self.eye_diameter - self.hub_diameter) / 2
-            self.inlet_area = self.eye_area
-            if impeller.hub_inlet_angle and impeller.tip_inlet_angle and "inlet_angle" not in impeller.given:
-                # As on a helix, cot β is linear in radius.
-                hub, tip = (1 / tan(radians(a)) for a in (impeller.hub_inlet_angle, impeller.tip_inlet_angle))
-                span = (self.inlet_diameter - self.hub_diameter) / (2 * self.inlet_width)
-                self.inlet_angle = atan(1 / (hub + span * (tip - hub)))
-        else:
-            usual = min(_INLET_OVER_EYE * self.eye_diameter, (self.eye_diameter + self.diameter) / 2)
-            self.inlet_diameter = self.tip_inlet_diameter = or_default(impeller.inlet_diameter, usual)
-            ring = self.entries * pi * self.inlet_diameter
-            self.inlet_width = or_default(impeller.inlet_width, self.eye_area / ring)
-            self.inlet_area = ring * self.inlet_width
+        root = self._resolve_edge(impeller)
+        if impeller.hub_inlet_angle and impeller.tip_inlet_angle and "inlet_angle" not in impeller.given:
+            # As on a helix, cot β is linear in radius.
+            hub, tip = (1 / tan(radians(a)) for a in (impeller.hub_inlet_angle, impeller.tip_inlet_angle))
+            span = (self.inlet_diameter - root) / (self.tip_inlet_diameter - root)
+            self.inlet_angle = atan(1 / (hub + span * (tip - hub)))
         flange = impeller.flange_width / self.inlet_width
         self.inlet_open = checked_open_fraction(
             "impeller inlet", impeller.blades, thickness, self.inlet_diameter, self.inlet_angle, flange
         )
         self.throat_area = self.inlet_area * self.inlet_open * self._throat_over_pitch(impeller)
+        # It makes up for the estimate of the throat as much as for the shocks, so a known throat has none.
+        self.transonic_blockage = TRANSONIC_BLOCKAGE if self.inducer and impeller.throat_area is None else 0.0
         if impeller.throat_area is not None:
             self.throat_area = self.entries * float(impeller.throat_area)
             if self.throat_area > self.inlet_area:
@@ -110,7 +135,7 @@ class Wheel:
             "impeller exit", blades, thickness, self.diameter, angle, flange
         )
         self.exit_area = self.entries * pi * self.diameter * self.exit_width * self.exit_open
-        self.slip_model = slip or ("aungier" if self.inducer else "stodola")
+        self.slip_model = slip or ("wake" if self.inducer else "stodola")
         if self.slip_model == "stodola":
             self.slip = stodola_slip(self.blades, angle)
         else:
@@ -119,17 +144,27 @@ class Wheel:
             raise InputError(
                 f"slip takes {self.slip:.0%} of the tip speed: the blades are too few or too short"
             )
+        radius = self.diameter / 2
+        rate = radians(or_default(impeller.exit_turning, 0.0)) / (_RIM * radius)
+        if impeller.backsweep_diameter is not None:
+            rate = (pi / 2 - angle) / (radius - impeller.backsweep_diameter / 2)
+        self.turning = turning_relief(blades, angle, rate * radius, self.exit_open)
+        if self.turning > max(self.backsweep, 0.0) + _MOST_RELIEF:
+            raise InputError("the blades turn too sharply at their exit for the gas to follow them")
 
     def _resolve_passage(self, impeller: Impeller) -> None:
         radial = (self.diameter - self.inlet_diameter) / 2
         self.meridional_length, self.curvature = radial, 0.0
         if self.inducer:
             axial = or_default(
-                impeller.axial_length, _AXIAL_OVER_RADIAL * (self.diameter - self.hub_diameter) / 2
+                impeller.axial_length,
+                _AXIAL_OVER_RADIAL * tan(self.meridional_turn / 2) * (self.diameter - self.hub_diameter) / 2,
             )
             axial = max(axial - self.exit_width / 2, 0.0)
-            self.meridional_length = pi / 2 * hypot(axial, radial) / sqrt(2)  # a quarter ellipse
-            self.curvature = pi / 2 / self.meridional_length
+            # An arc from the edge to the exit; a quarter ellipse behind an edge in the plane of the eye.
+            half = self.meridional_turn / 2
+            self.meridional_length = hypot(axial, radial) * half / sin(half)
+            self.curvature = self.meridional_turn / self.meridional_length
         self.blade_length = self.meridional_length / sin((self.inlet_angle + self.exit_angle) / 2)
         ends = (
             (pi * self.inlet_diameter * sin(self.inlet_angle) / impeller.blades, self.inlet_width),
@@ -139,8 +174,10 @@ class Wheel:
             ),
         )
         self.hydraulic_diameter = sum([depth * width / (depth + width) for depth, width in ends])
-        # An inducer's passage turns 90° towards the radius; a radial one is bent by its blades.
-        turn = pi / 2 if self.inducer else abs(self.exit_angle - self.inlet_angle - self._wrap())
+        # An inducer's passage turns towards the radius; a radial one is bent by its blades.
+        turn = (
+            self.meridional_turn if self.inducer else abs(self.exit_angle - self.inlet_angle - self._wrap())
+        )
         length = self.meridional_length if self.inducer else self.blade_length
         self.bend_friction = bend_friction(self.hydraulic_diameter, length / max(turn, 1e-9))
 

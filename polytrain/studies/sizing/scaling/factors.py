@@ -13,10 +13,11 @@ from polytrain.units.mapped.columns import FLOW, SPEED, WORKS, is_relative
 Inputs = TypeVar("Inputs", bound=Parameters)
 
 # The finish of a surface, and what the materials bear, do not change with size.
-_KEPT = ("roughness", "temperature_limit")
+# An anchor stays with the parent, and its factors carry over to the copy.
+_KEPT = ("roughness", "temperature_limit", "anchor", "anchored_geometry")
 _VALVE_SIZES = ("kv", "cv")
 # These describe the parent on its own gas, so they describe its copy on that same gas.
-_ON_PARENT_GAS = ("anchor", "reference", "map_speed")
+_ON_PARENT_GAS = ("reference", "map_speed")
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,46 @@
+"""Notices for inputs that a stage accepts but, as it is set up, does not use."""
+
+from collections.abc import Iterator
+from typing import Any, Final
+
+from polytrain.kit.parameters import unused
+from polytrain.units.centrifugal.tables import Volute
+
+_OF_THE_LOSS_MODEL: Final = ("roughness", "suction_loss", *(f"volute.{key}" for key in Volute.declared))
+_EDGE_ANGLES: Final = ("impeller.hub_inlet_angle", "impeller.tip_inlet_angle")
+
+
+def idle_inputs(stage: Any) -> Iterator[str]:
+    """For a `Centrifugal`."""
+    impeller, diffuser = stage.impeller, stage.diffuser
+    if stage.anchor is None:
+        yield from unused(stage, ("anchored_geometry",), "has no effect without an anchor")
+    if "inlet_angle" in impeller.given:
+        yield from unused(stage, _EDGE_ANGLES, "has no effect beside impeller.inlet_angle; keep one")
+    if impeller.shrouded and stage.eye_seal.clearance == 0:
+        seal = ("eye_seal.teeth", "eye_seal.discharge_coefficient")
+        yield from unused(stage, seal, "has no effect on a seal with no clearance")
+    if diffuser.throat_area is not None and diffuser.type == "straight_wall":
+        yield from unused(stage, ("diffuser.vane_thickness",), "has no effect beside diffuser.throat_area")
+    if stage.return_channel is not None and diffuser.type == "straight_wall":
+        if "exit_vane_thickness" in stage.return_channel.given:
+            why = "has no effect where the channels of a straight-wall diffuser go on"
+            yield from unused(stage, ("return_channel.vane_thickness",), why)
+    if stage.polytropic_efficiency is not None:
+        yield from unused(
+            stage,
+            _of_the_loss_model(stage),
+            "does not change a fixed efficiency; leave polytropic_efficiency out",
+        )
+
+
+def _of_the_loss_model(stage: Any) -> Iterator[str]:
+    yield from _OF_THE_LOSS_MODEL
+    if stage.slip != "aungier":  # whose blockage follows from the passage's length
+        yield "impeller.axial_length"
+    if stage.diffuser.type == "straight_wall" and stage.return_channel is not None:
+        yield "return_channel.inlet_diameter"
+    if not stage.impeller.shrouded and stage.slip in ("stodola", "wiesner", "energy_averaged"):
+        yield "impeller.tip_clearance"
+    elif not stage.impeller.shrouded and stage.slip is None and not stage.impeller.inducer:
+        yield "impeller.tip_clearance"
