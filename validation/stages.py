@@ -2,10 +2,12 @@
 
     python validation/stages.py FILE [FILE ...] [--points] [--each-line]
 
-FILE is JSON with `geometry` and `points`, and perhaps `measured_limits`; its angles count from the meridional
-direction. `stage_of` shows which keys it takes, and any others are named. Each point is rated at its measured speed and flow. The
-last line printed is JSON; for several files it holds each stage's figures and their means. Errors are mean
-absolute over the solved points, each with its `worst_` beside it:
+FILE is JSON with `geometry` and `points`, and perhaps `measured_limits`; its angles count from the
+meridional direction. `stage_of` shows which keys it takes, and any others are named. Each point is rated at
+its measured speed and flow.
+
+The last line printed is JSON; for several files it holds each stage's figures and their means. Errors are
+mean absolute over the solved points, each with its `worst_` beside it:
 
     points, solved            a point beyond the predicted choke, or one that cannot be read, is unsolved
     pressure_ratio_error      relative
@@ -57,7 +59,8 @@ class Geometry(dict[str, Any]):
         return super().__getitem__(key)
 
     def get(self, key: str, default: Any = None) -> Any:
-        return self[key] if key in self else default
+        self.read.add(key)
+        return super().get(key, default)
 
 
 def known(table: Table) -> Table:
@@ -90,7 +93,7 @@ def inlet_angles(geometry: Table, spans_radii: bool) -> Table:
 
 
 def leading_edge(geometry: Table) -> Table:
-    """The inlet radii are the edge's. It is radial or inclined if they are equal or it is longer than their gap."""
+    """The inlet radii are the edge's, which is radial if they are equal, and inclined if it is longer."""
     hub, tip = 2 * geometry["inlet_hub_radius_m"], 2 * geometry["inlet_shroud_radius_m"]
     width, blades_at = geometry.get("inlet_width_m"), diameter(geometry, "blade_inlet_radius_m")
     eye, eye_hub = diameter(geometry, "eye_radius_m"), diameter(geometry, "eye_hub_radius_m")
@@ -308,7 +311,7 @@ def rated(stage: Centrifugal, data: Table, quiet: bool = False) -> list[Pair]:
             speed, flow = operating_point(point)
             suction = suction_of(data, point)
             found = predict(stage, suction, speed, flow)
-            solved.append((point | measured_work(suction, point) | {"number": number}, found))
+            solved.append((point | measured_work(suction, point), found))
         except FAULTS as error:
             if not quiet:
                 print(f"point {number} not solved: {error}")
@@ -389,7 +392,7 @@ def anchored_errors(stage: Centrifugal, data: Table, point: Table) -> Table:
     anchor |= {key: point[key] for key in ("pressure_ratio", "polytropic_efficiency")}
     solved = rated(stage.changed({"anchor": anchor}), data, quiet=True)
     others = [p for p in clear_of_measured_choke(data, clear_of_choke(solved)) if p[0] != point]
-    return {"at_point": point["number"], "solved": len(solved), "points": len(others), **mean_errors(others)}
+    return {"at": operating_point(point), "solved": len(solved), "points": len(others), **mean_errors(others)}
 
 
 def compare(data: Table, show_points: bool, each_line: bool = False) -> Table:

@@ -21,6 +21,7 @@ blades of 1.08 mm at the inlet and 3.24 mm at the exit, 0.48 mm clearance, split
 5 um roughness (50 um in the volute)."""
 VARIANTS: dict[str, dict[str, str]] = {
     "defaults": {},
+    "aungier_slip": {"slip": "aungier"},
     "energy_averaged_slip": {"slip": "energy_averaged"},
     "cast_walls_0.1_mm": {"roughness": "0.1 mm", "volute.roughness": "0.1 mm"},
 }

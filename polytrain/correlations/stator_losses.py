@@ -114,7 +114,7 @@ def throat_blockage(mach: float) -> float:
 
 
 def throat_contraction(approach_area: float, throat_area: float) -> float:
-    """The part of a throat that the gas fills when it comes from a narrower stream: √(A3 sin α3/At) (Aungier).
+    """The part of a throat that a narrower stream fills: √(A3 sin α3/At) (Aungier).
 
     >>> throat_contraction(0.81, 1.0), throat_contraction(1.2, 1.0)
     (0.9, 1.0)

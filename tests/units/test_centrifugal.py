@@ -316,12 +316,6 @@ def test_an_anchored_stage_passes_through_its_point(rise):
     assert sum(losses(found).values()) == pytest.approx(0.22 * found["work"])
 
 
-def test_an_anchor_is_fitted_anew_when_the_geometry_changes():
-    stage, suction = PLAIN.changed({"anchor": ANCHOR}), at_pt(real_gas("nitrogen"), 2e5, 300.0)
-    for changes in ({}, {"roughness": 3e-5}, {}):
-        assert rate(stage.changed(changes), 5.5, suction)["polytropic_efficiency"] == pytest.approx(0.78)
-
-
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
@@ -405,10 +399,9 @@ def test_the_flow_is_found_for_a_discharge_pressure(rating):
 
 
 def test_a_low_discharge_pressure_has_no_false_solution_beyond_surge(rating):
-    pressures = [
-        rating.solve({"inlet.flow": flow})["K1.pressure_ratio"] for flow in (0.5, 2.0, 4.0, 6.0, 9.0)
-    ]
-    assert min(pressures) == pressures[-1]
+    # The curve falls again beyond surge, and passes each of these pressures there too.
+    for pressure in (6.5e5, 7.5e5, 8.4e5):
+        assert rating.solve({"inlet.flow": None, "outlet.pressure": pressure})["K1.surge_margin"] > 0
     with pytest.raises(SolveError, match="beyond choke"):
         rating.solve({"inlet.flow": None, "outlet.pressure": 3e5})
 

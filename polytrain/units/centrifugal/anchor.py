@@ -93,7 +93,9 @@ class Anchor(Readings, Suction):
     def known(self) -> Iterator[Known]:
         yield Known(self, self.suction_state(), self.speed, self.guide_vane_angle)
         for point in self.points or ():
-            own = {key: point.given[key] for key in ("pressure", "temperature") if key in point.given}
+            own: dict[str, Any] = {
+                key: point.given[key] for key in ("pressure", "temperature") if key in point.given
+            }
             yield Known(
                 point,
                 self.changed(own).suction_state(),
@@ -103,5 +105,5 @@ class Anchor(Readings, Suction):
 
     @cached_property
     def last_fit(self) -> list[Any]:
-        """The latest geometry and its corrections, since a solver that turns guide vanes rebuilds the stage."""
+        """The latest geometry and its corrections, since a solver rebuilds the stage at each step."""
         return [(None, None)]

@@ -2,6 +2,7 @@
 
 from typing import Final, NamedTuple
 
+from polytrain.correlations.bracketing import root_between
 from polytrain.correlations.scattered import Factor, Place, least_distance
 from polytrain.errors import InputError, SolveError
 from polytrain.kit.stream import mass_flow_of
@@ -19,6 +20,7 @@ _THROAT_FACTORS: Final = (0.5, 1.5)
 _SURGE_FACTORS: Final = (0.2, 3.0)
 _LEAST_APART: Final = 0.003  # two points' places, so about 0.3 % in flow or 1 % in speed; assumed
 _SPARE_THROAT: Final = 1.001  # keeps the throat that does not choke just clear of it
+_WIDEST: Final = 1.3  # of a sonic throat, where its losses have died away
 _MOST_ROUNDS: Final = 200
 _SETTLED: Final = 1e-11
 
@@ -115,11 +117,18 @@ def _throats(target: Target, found: Corrections, predicted: float, part: str) ->
     at.correct(found)
     loads = loss_model.rate(at, target.choke_flow).loads
     impeller, diffuser = loads["impeller"] * at.impeller_throat, loads[name] * at.diffuser_throat
-    if not at.machine.diffuser.vanes:
-        return impeller, 1.0
-    if part == name:
+    vanes = at.machine.diffuser.vanes
+    if vanes and part == name:
         return max(1.0, ratio, _SPARE_THROAT * impeller), diffuser
-    return impeller, max(1.0, ratio, _SPARE_THROAT * diffuser)
+    diffuser = max(1.0, ratio, _SPARE_THROAT * diffuser) if vanes else 1.0
+
+    def excess(throat: float) -> float:
+        at.correct(found._replace(impeller_throat=Factor([throat]), diffuser_throat=Factor([diffuser])))
+        return loss_model.rate(at, target.choke_flow).load - 1
+
+    if excess(impeller) > _SETTLED:  # the throat's losses end the curve before it is sonic
+        impeller = root_between(excess, impeller, _WIDEST * impeller)
+    return impeller, diffuser
 
 
 def _surge_factor(target: Target, found: Corrections) -> float:

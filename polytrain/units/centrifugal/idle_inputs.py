@@ -22,10 +22,10 @@ def idle_inputs(stage: Any) -> Iterator[str]:
         yield from unused(stage, seal, "has no effect on a seal with no clearance")
     if diffuser.throat_area is not None and diffuser.type == "straight_wall":
         yield from unused(stage, ("diffuser.vane_thickness",), "has no effect beside diffuser.throat_area")
-    if stage.return_channel is not None and diffuser.type == "straight_wall":
-        if "exit_vane_thickness" in stage.return_channel.given:
-            why = "has no effect where the channels of a straight-wall diffuser go on"
-            yield from unused(stage, ("return_channel.vane_thickness",), why)
+    channel = stage.return_channel
+    if channel is not None and diffuser.type == "straight_wall" and "exit_vane_thickness" in channel.given:
+        why = "has no effect where the channels of a straight-wall diffuser go on"
+        yield from unused(stage, ("return_channel.vane_thickness",), why)
     if stage.polytropic_efficiency is not None:
         yield from unused(
             stage,
@@ -36,11 +36,17 @@ def idle_inputs(stage: Any) -> Iterator[str]:
 
 def _of_the_loss_model(stage: Any) -> Iterator[str]:
     yield from _OF_THE_LOSS_MODEL
+    yield "ends_at_diffuser"
     if stage.slip != "aungier":  # whose blockage follows from the passage's length
         yield "impeller.axial_length"
-    if stage.diffuser.type == "straight_wall" and stage.return_channel is not None:
+    channel, continues = stage.return_channel, stage.diffuser.type == "straight_wall"
+    if channel is not None and continues:
         yield "return_channel.inlet_diameter"
-    if not stage.impeller.shrouded and stage.slip in ("stodola", "wiesner", "energy_averaged"):
-        yield "impeller.tip_clearance"
-    elif not stage.impeller.shrouded and stage.slip is None and not stage.impeller.inducer:
-        yield "impeller.tip_clearance"
+    if channel is not None and channel.exit_width is None:  # its exit then has the eye's area
+        yield from ("return_channel.exit_diameter", "return_channel.exit_vane_thickness")
+        if continues:
+            yield "return_channel.vanes"
+        if continues and channel.exit_vane_thickness is None:
+            yield "return_channel.vane_thickness"
+    if (stage.slip or ("wake" if stage.impeller.inducer else "stodola")) not in ("wake", "aungier"):
+        yield "impeller.tip_clearance"  # only their blockage knows of it

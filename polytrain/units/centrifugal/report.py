@@ -25,6 +25,7 @@ FIXED_EFFICIENCY_OFF_DESIGN = Code(
 SURGE_UNCHECKED = Code("surge_unchecked", "A stage with a fixed efficiency may be at or near surge.")
 
 _NEAR_SURGE = 0.1  # flow margin; assumed, and about the error of a predicted surge flow
+_PAST_ASSUMED_STALL = -0.08  # the same for a default diffuser, where the real one may be narrower; assumed
 _LEAST_REYNOLDS, _GREATEST_TIP_MACH = 3e5, 1.7
 _AHEAD = ("inlet", "eye", "blade_inlet")  # stations that come before the work
 
@@ -160,19 +161,19 @@ def range_warnings(at: Conditions, point: Point, flow: float, fixed_efficiency: 
                 share=share,
             )
         )
-    if fixed_efficiency:
-        yield from _unchecked_surge(at, flow)
 
 
-def _unchecked_surge(at: Conditions, flow: float) -> Iterator[str]:
+def unchecked_surge(at: Conditions, flow: float, diffuser_is_given: bool) -> Iterator[str]:
+    """For a fixed efficiency, where the same geometry's loss model is at or near surge."""
     try:
         surge_flow, part = stall_limit(at)
     except SolveError:  # the loss model has no speed line here, and so no opinion
         return
-    if 1 - surge_flow / flow < _NEAR_SURGE:
+    is_described = diffuser_is_given or part == "impeller"
+    if 1 - surge_flow / flow < (_NEAR_SURGE if is_described else _PAST_ASSUMED_STALL):
         yield SURGE_UNCHECKED(
             "surge is not checked at a fixed efficiency, and {flow} is {side} the {surge_flow} at which the "
-            "loss model has its {part} stall; leave polytropic_efficiency out, or anchor the loss model to it",
+            "loss model has its {part} stall; leave polytropic_efficiency out, or give it as an anchor",
             flow=q.show(flow, q.MASS_FLOW, 4),
             side="below" if flow < surge_flow else "near",
             surge_flow=q.show(surge_flow, q.MASS_FLOW, 4),

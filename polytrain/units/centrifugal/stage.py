@@ -24,7 +24,7 @@ from polytrain.units.centrifugal.fitting import fitted
 from polytrain.units.centrifugal.idle_inputs import idle_inputs
 from polytrain.units.centrifugal.limits import DEEP_SURGE, beyond_choke, beyond_surge, crossing
 from polytrain.units.centrifugal.point import NO_HEAD, Conditions, Machine, Point
-from polytrain.units.centrifugal.report import OUTPUTS, flow_results, range_warnings
+from polytrain.units.centrifugal.report import OUTPUTS, flow_results, range_warnings, unchecked_surge
 from polytrain.units.centrifugal.stator import DiffuserShape, ReturnShape, VoluteShape
 from polytrain.units.centrifugal.tables import (
     Diffuser,
@@ -334,6 +334,7 @@ class Centrifugal(Compressor):
             yield from range_warnings(at, point, flow, fixed_efficiency=stall is None)
             yield from idle_inputs(self)
             if stall is None:
+                yield from unchecked_surge(at, flow, bool(self.diffuser.given))
                 yield from self._unseen_wear()
 
         return Outcome(

@@ -95,7 +95,9 @@ def _channels(line: MeanLine) -> None:
     at, shape = line.at, line.at.machine.diffuser
     speed, ahead = hypot(line.through, line.swirl), line.state
     blockage = loss.throat_blockage(speed / sqrt(ahead.sound_speed_squared))
-    load = line.cross(shape.name, shape.throat_area * at.diffuser_throat * min(1 - blockage, shape.contraction))
+    load = line.cross(
+        shape.name, shape.throat_area * at.diffuser_throat * min(1 - blockage, shape.contraction)
+    )
     line.stations["diffuser_throat"] = Station(line.state, line.through, shape.inlet_angle)
     # The channel diffuses from its throat, where the gas speeds up steeply towards choke.
     total = at.gas.state(line.enthalpy, line.entropy)
