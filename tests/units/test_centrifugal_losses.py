@@ -252,6 +252,11 @@ def test_the_return_channel():
     assert made_at(found, "return_vanes", inside.temperature) == pytest.approx(vanes, rel=5e-3)
 
 
+def test_a_return_channel_with_no_exit_width_has_the_eye_s_area():
+    found = rate(PLAIN.changed({"return_channel.exit_diameter": 0.3}), 3.0)
+    assert found["return_exit_width"] == pytest.approx(EYE / (pi * 0.3 - 16 * 0.005))
+
+
 def test_the_volute_and_its_cone():
     found = rate(PLAIN.changed({"volute.throat_area": 0.025, "outlet_area": 0.06}), 3.0)
     ahead, last = station(found, "diffuser_exit"), station(found, "volute_exit")

@@ -39,14 +39,7 @@ def _of_the_loss_model(stage: Any) -> Iterator[str]:
     yield "ends_at_diffuser"
     if stage.slip != "aungier":  # whose blockage follows from the passage's length
         yield "impeller.axial_length"
-    channel, continues = stage.return_channel, stage.diffuser.type == "straight_wall"
-    if channel is not None and continues:
+    if stage.diffuser.type == "straight_wall":
         yield "return_channel.inlet_diameter"
-    if channel is not None and channel.exit_width is None:  # its exit then has the eye's area
-        yield from ("return_channel.exit_diameter", "return_channel.exit_vane_thickness")
-        if continues:
-            yield "return_channel.vanes"
-        if continues and channel.exit_vane_thickness is None:
-            yield "return_channel.vane_thickness"
     if (stage.slip or ("wake" if stage.impeller.inducer else "stodola")) not in ("wake", "aungier"):
         yield "impeller.tip_clearance"  # only their blockage knows of it

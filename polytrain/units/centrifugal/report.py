@@ -63,6 +63,7 @@ OUTPUTS = {
     "exit_relative_velocity": Output(q.VELOCITY, "w2"),
     "exit_relative_angle": Output(q.ANGLE, "direction of w2, from the tangent"),
     "relative_velocity_ratio": Output(q.RATIO, "w1/w2, both taken along the blades"),
+    "return_exit_width": Output(q.LENGTH, "b6 of a return channel, given or found from the area of the eye"),
     "stations.*.pressure": Output(q.PRESSURE, "static pressure at each station"),
     "stations.*.temperature": Output(q.TEMPERATURE, "static temperature"),
     "stations.*.density": Output(q.DENSITY, "static density"),
@@ -117,6 +118,8 @@ def flow_results(at: Conditions, point: Point, flow: float, head: float) -> Resu
         "exit_relative_angle": degrees(atan2(c2m, u2 - c2u)),
         "relative_velocity_ratio": c1m / sin(wheel.inlet_angle) / (c2m / sin(wheel.exit_angle)),
     }
+    if at.machine.return_channel:
+        results["return_exit_width"] = at.machine.return_channel.exit_width
     for name, (state, velocity, angle) in stations.items():
         enthalpy = (0.0 if name in _AHEAD else point.work) - velocity**2 / 2
         results |= {
