@@ -4,7 +4,7 @@ from math import hypot, log, sin, sqrt
 
 from polytrain.units.centrifugal.limits import crossing
 from polytrain.units.centrifugal.point import LEAST_HEAD_COEFFICIENT, NO_HEAD, Conditions, Point
-from polytrain.units.centrifugal.rotor_flow import through_rotor
+from polytrain.units.centrifugal.rotor_flow import MeanLine, through_rotor
 from polytrain.units.centrifugal.stator_flow import to_diffuser_stall, to_discharge
 
 _LEAST_FLOW = 0.15  # of the usual flow: far beyond surge, where the characteristic is made to level off
@@ -46,14 +46,24 @@ def rate(at: Conditions, flow: float) -> Point:
     )
 
 
+def _to_stall(at: Conditions, flow: float) -> MeanLine:
+    line, _ = through_rotor(at, min(flow, at.most_flow), with_stations=False)
+    to_diffuser_stall(line)
+    return line
+
+
+def stalled_parts(at: Conditions, flow: float) -> list[str]:
+    """At one flow, which spares the search for the limit."""
+    return [part for part, loading in _to_stall(at, flow).stall.items() if loading > 1]
+
+
 def stall_limit(at: Conditions) -> tuple[float, str]:
     """The flow at which the first part stalls, and that part."""
     part = ""
 
     def reserve(flow: float) -> float:
         nonlocal part
-        line, _ = through_rotor(at, min(flow, at.most_flow), with_stations=False)
-        to_diffuser_stall(line)
+        line = _to_stall(at, flow)
         part = max(line.stall, key=line.stall.__getitem__)
         # A stage that stalls right up to choke has no stable flow; its two limits then meet.
         return max(-log(line.stall[part]), log(max(line.loads.values())), log(flow / at.most_flow))

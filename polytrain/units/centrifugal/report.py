@@ -12,7 +12,7 @@ from polytrain.kit.stream import Output
 from polytrain.kit.surge import SURGE_OUTPUTS
 from polytrain.notices import Code
 from polytrain.properties import State, at_ph
-from polytrain.units.centrifugal.loss_model import stall_limit
+from polytrain.units.centrifugal.loss_model import stall_limit, stalled_parts
 from polytrain.units.centrifugal.point import Conditions, Point
 
 IMPELLER_REYNOLDS_LOW = Code(
@@ -168,12 +168,11 @@ def range_warnings(at: Conditions, point: Point, flow: float, fixed_efficiency: 
 
 def unchecked_surge(at: Conditions, flow: float, diffuser_is_given: bool) -> Iterator[str]:
     """For a fixed efficiency, where the same geometry's loss model is at or near surge."""
-    try:
+    stalled = stalled_parts(at, max((1 - _NEAR_SURGE) * flow, at.least_flow))
+    if stalled and not diffuser_is_given and "impeller" not in stalled:
+        stalled = stalled_parts(at, max((1 - _PAST_ASSUMED_STALL) * flow, at.least_flow))
+    if stalled:
         surge_flow, part = stall_limit(at)
-    except SolveError:  # the loss model has no speed line here, and so no opinion
-        return
-    is_described = diffuser_is_given or part == "impeller"
-    if 1 - surge_flow / flow < (_NEAR_SURGE if is_described else _PAST_ASSUMED_STALL):
         yield SURGE_UNCHECKED(
             "surge is not checked at a fixed efficiency, and {flow} is {side} the {surge_flow} at which the "
             "loss model has its {part} stall; leave polytropic_efficiency out, or give it as an anchor",
