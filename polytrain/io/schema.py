@@ -7,8 +7,7 @@ from polytrain.io.documents import FORMAT
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.composition import GasInput
 from polytrain.kit.declarations import REQUIRED, Declaration, Flag, Names, Number, Series, Text
-from polytrain.kit.groups import Groups
-from polytrain.kit.parameters import Group, Parameters
+from polytrain.kit.parameters import Group, Groups, Parameters
 from polytrain.quantities import RATIO
 from polytrain.units.registry import type_names, unit_type
 

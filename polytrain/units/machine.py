@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from polytrain.errors import InputError
 from polytrain.kit.declarations import Declaration, flag
-from polytrain.kit.groups import OverridesInput
+from polytrain.kit.overrides import OverridesInput
 from polytrain.kit.roles import Assembly, Inside, Sink
 
 

@@ -70,7 +70,7 @@ def test_a_given_pressure_cannot_be_a_target_too():
 
 
 @pytest.mark.parametrize(
-    ("name", "cause"), [("da500-oxygen", "while seeking"), ("da500-rating", "beyond surge")]
+    ("name", "cause"), [("da500-oxygen", "while seeking"), ("da500-rating", "goes into surge")]
 )
 def test_a_pressure_that_no_flow_gives_is_an_unreachable_specification(name, cause):
     with pytest.raises(SpecificationError, match=cause):

@@ -12,6 +12,7 @@ from polytrain.kit.stream import Output
 from polytrain.kit.surge import SURGE_OUTPUTS
 from polytrain.notices import Code
 from polytrain.properties import State, at_ph
+from polytrain.units.centrifugal.loss_model import stall_limit, stalled_parts
 from polytrain.units.centrifugal.point import Conditions, Point
 
 IMPELLER_REYNOLDS_LOW = Code(
@@ -21,7 +22,10 @@ TIP_MACH_HIGH = Code("tip_mach_high", "An impeller's tip Mach number is above th
 FIXED_EFFICIENCY_OFF_DESIGN = Code(
     "fixed_efficiency_off_design", "A stage with a fixed efficiency is far from the flow that suits it."
 )
+SURGE_UNCHECKED = Code("surge_unchecked", "A stage with a fixed efficiency may be at or near surge.")
 
+_NEAR_SURGE = 0.1  # flow margin; assumed, and about the error of a predicted surge flow
+_PAST_ASSUMED_STALL = -0.08  # the same for a default diffuser, where the real one may be narrower; assumed
 _LEAST_REYNOLDS, _GREATEST_TIP_MACH = 3e5, 1.7
 _AHEAD = ("inlet", "eye", "blade_inlet")  # stations that come before the work
 
@@ -59,6 +63,7 @@ OUTPUTS = {
     "exit_relative_velocity": Output(q.VELOCITY, "w2"),
     "exit_relative_angle": Output(q.ANGLE, "direction of w2, from the tangent"),
     "relative_velocity_ratio": Output(q.RATIO, "w1/w2, both taken along the blades"),
+    "return_exit_width": Output(q.LENGTH, "b6 of a return channel, given or found from the area of the eye"),
     "stations.*.pressure": Output(q.PRESSURE, "static pressure at each station"),
     "stations.*.temperature": Output(q.TEMPERATURE, "static temperature"),
     "stations.*.density": Output(q.DENSITY, "static density"),
@@ -69,6 +74,9 @@ OUTPUTS = {
     "losses.*": Output(q.SPECIFIC_ENERGY, "each loss of the loss model; they sum to work less head"),
     "anchor_swirl_factor": Output(q.RATIO, "factor on c2u that the anchor calls for"),
     "anchor_loss_factor": Output(q.RATIO, "factor on the losses of pressure that it calls for"),
+    "anchor_surge_factor": Output(q.RATIO, "factor on the predicted surge flow"),
+    "anchor_impeller_throat_factor": Output(q.RATIO, "factor on that throat, from a tested choke flow"),
+    "anchor_diffuser_throat_factor": Output(q.RATIO, "the same for the diffuser's vanes"),
     **SURGE_OUTPUTS,
     "surge_component": Output(None, "the part that stalls first"),
     "choke_component": Output(None, "the part that chokes first"),
@@ -110,6 +118,8 @@ def flow_results(at: Conditions, point: Point, flow: float, head: float) -> Resu
         "exit_relative_angle": degrees(atan2(c2m, u2 - c2u)),
         "relative_velocity_ratio": c1m / sin(wheel.inlet_angle) / (c2m / sin(wheel.exit_angle)),
     }
+    if at.machine.return_channel:
+        results["return_exit_width"] = at.machine.return_channel.exit_width
     for name, (state, velocity, angle) in stations.items():
         enthalpy = (0.0 if name in _AHEAD else point.work) - velocity**2 / 2
         results |= {
@@ -153,4 +163,21 @@ def range_warnings(at: Conditions, point: Point, flow: float, fixed_efficiency: 
                 "use the loss model",
                 share=share,
             )
+        )
+
+
+def unchecked_surge(at: Conditions, flow: float, diffuser_is_given: bool) -> Iterator[str]:
+    """For a fixed efficiency, where the same geometry's loss model is at or near surge."""
+    stalled = stalled_parts(at, max((1 - _NEAR_SURGE) * flow, at.least_flow))
+    if stalled and not diffuser_is_given and "impeller" not in stalled:
+        stalled = stalled_parts(at, max((1 - _PAST_ASSUMED_STALL) * flow, at.least_flow))
+    if stalled:
+        surge_flow, part = stall_limit(at)
+        yield SURGE_UNCHECKED(
+            "surge is not checked at a fixed efficiency, and {flow} is {side} the {surge_flow} at which the "
+            "loss model has its {part} stall; leave polytropic_efficiency out, or give it as an anchor",
+            flow=q.show(flow, q.MASS_FLOW, 4),
+            side="below" if flow < surge_flow else "near",
+            surge_flow=q.show(surge_flow, q.MASS_FLOW, 4),
+            part=part,
         )

@@ -8,8 +8,8 @@ from polytrain import quantities as q
 from polytrain.errors import InputError, SolveError, unknown_name
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.declarations import Number, choice, count, flag, number, series
-from polytrain.kit.groups import Groups, Overrides, OverridesInput
-from polytrain.kit.parameters import group, unused
+from polytrain.kit.overrides import Overrides, OverridesInput
+from polytrain.kit.parameters import Groups, group, unused
 from polytrain.kit.roles import ASSEMBLY_OUTPUTS, Assembly, Inside, Outcome, Results, Unit
 from polytrain.kit.stream import Output
 from polytrain.kit.suction import Suction

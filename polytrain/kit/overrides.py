@@ -1,38 +1,12 @@
-"""Declarations of inputs that hold several tables, or changes by path."""
+"""An input that holds changes to the units inside another, by path."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from polytrain.errors import InputError
 from polytrain.kit.declarations import Declaration
-from polytrain.kit.parameters import Group, Parameters
 from polytrain.quantities import Measure, exact_text
-
-_MOST_TABLES = 50
-
-
-@dataclass(frozen=True, kw_only=True)
-class Groups(Declaration):
-    """A list of nested tables of one kind."""
-
-    item: Group
-
-    def read(self, value: Any, from_file: bool) -> tuple[Parameters, ...]:
-        if not isinstance(value, list | tuple) or len(value) > _MOST_TABLES:
-            raise InputError(
-                f"expected a list of at most {_MOST_TABLES} tables, each under a heading in [[ ]]"
-            )
-        tables = []
-        for number, table in enumerate(value, 1):
-            try:
-                tables.append(self.item.read(table, from_file))
-            except InputError as error:
-                raise error.within(f"number {number}") from None
-        return tuple(tables)
-
-    def write(self, value: Iterable[Parameters]) -> list[dict[str, Any]]:
-        return [table.to_table() for table in value]
 
 
 class Overrides(NamedTuple):
