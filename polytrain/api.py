@@ -18,6 +18,7 @@ from polytrain.io.measurements import calibrate, evaluate
 from polytrain.io.tables import Table, read_table
 from polytrain.kit.ambient import Ambient
 from polytrain.notices import Notice
+from polytrain.studies.rating.machines import unfold
 from polytrain.studies.rating.optimise import minimise
 from polytrain.studies.rating.sweep import sweep
 from polytrain.studies.rating.thrust import thrust_envelope
@@ -125,4 +126,5 @@ __all__ = [
     "sweep",
     "thrust_envelope",
     "train_map",
+    "unfold",
 ]

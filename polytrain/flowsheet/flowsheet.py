@@ -8,7 +8,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, Self
 
-from polytrain.errors import InputError
+from polytrain.errors import ChokeError, InputError
 from polytrain.flowsheet.graph.connections import check_name, read_chains
 from polytrain.flowsheet.graph.layout import Layout, structure
 from polytrain.flowsheet.graph.nesting import flattened, split_path
@@ -260,6 +260,15 @@ class Flowsheet:
 
     def solve(self, overrides: Mapping[str, Any] | None = None, *, start: Result | None = None) -> Result:
         """The converged train, with these overrides; `start` is an earlier result to begin from."""
+        try:
+            return self.attempt(overrides, start=start)
+        except ChokeError as error:
+            # By name, since it is a study that solves the train again.
+            study = import_module("polytrain.studies.rating.range")
+            raise study.with_greatest_flow(error, self.changed(overrides or {})) from None
+
+    def attempt(self, overrides: Mapping[str, Any] | None = None, *, start: Result | None = None) -> Result:
+        """The same without the search that a choke error takes; for the package's own studies."""
         _expect(start, Result | None, "start: an earlier Result")
         train = self.changed(overrides) if overrides else self
         train = train._with_starting_flows()

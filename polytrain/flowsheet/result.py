@@ -9,7 +9,7 @@ from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.graph.connections import INLET, RESERVED_NAMES, Port
 from polytrain.flowsheet.graph.nesting import split_path
 from polytrain.flowsheet.solving.solver import Solution
-from polytrain.flowsheet.totals import omissions
+from polytrain.flowsheet.totals import RANGE_OUTPUTS, omissions
 from polytrain.flowsheet.values.balances import imbalances
 from polytrain.flowsheet.values.paths import match_path, quantities_below
 from polytrain.flowsheet.values.rotor import Rotor
@@ -51,19 +51,44 @@ class Result(Mapping[str, Any]):
         """The flowsheet as solved: with the overrides, and the inputs that specifications found."""
         return self._flowsheet._with_units(self._solution.snapshot.units)
 
+    @cached_property
+    def _ranges(self) -> dict[tuple[str, bool], dict[str, float]]:
+        return {}
+
+    def _value(self, path: object) -> Any:
+        if not isinstance(path, str):
+            return None
+        if (value := self._solution.snapshot.value(path)) is not None:
+            return value
+        machine, _, key = f".{path}".rpartition(".total.")
+        if key not in RANGE_OUTPUTS or (machine and machine[1:] not in self._flowsheet.layout.assemblies):
+            return None
+        if (group := (machine, key == "turndown")) not in self._ranges:
+            # By name, since it is a study that solves the train again.
+            self._ranges[group] = import_module("polytrain.studies.rating.range").range_of(
+                self, machine[1:], key
+            )
+        return self._ranges[group].get(key)
+
     def __getitem__(self, path: str) -> Any:
-        value = self._solution.snapshot.value(path) if isinstance(path, str) else None
+        value = self._value(path)
         if value is None:
-            name = str(path).partition(".")[0]
-            nearby = [known for known in self if known.startswith(f"{name}.")] or self
+            name, sections = str(path).partition(".")[0], self._solution.snapshot.section
+            names = [name] if name in self._names else self._names
+            nearby = [f"{known}.{key}" for known in names for key in sections(known)]
+            if str(path).rpartition("total.")[2] in RANGE_OUTPUTS:
+                raise UnknownPathError(
+                    f"{path} has no value here: it takes one line with a stable point on its curves, and for "
+                    "the turndown a specification that controls it"
+                )
             raise UnknownPathError(str(unknown_name("path", path, nearby)))
         return value
 
     def __contains__(self, path: object) -> bool:
-        return isinstance(path, str) and self._solution.snapshot.value(path) is not None
+        return self._value(path) is not None
 
     def get(self, path: str, default: Any = None) -> Any:
-        value = self._solution.snapshot.value(path)
+        value = self._value(path)
         return default if value is None else value
 
     def section(self, name: str) -> dict[str, Any]:
@@ -71,17 +96,31 @@ class Result(Mapping[str, Any]):
         snapshot = self._solution.snapshot
         if name not in snapshot.units and name not in RESERVED_NAMES:
             raise unknown_name("unit", name, [*snapshot.units, *RESERVED_NAMES])
-        return dict(snapshot.section(name))
+        machines = [m for m in snapshot.layout.assemblies if f"{m}.".startswith(f"{name}.")]
+        wholes = ["total"] if name == "total" else [f"{machine}.total" for machine in machines]
+        ranges = {
+            f"{whole}.{key}": self._value(f"{whole}.{key}") for whole in wholes for key in RANGE_OUTPUTS
+        }
+        return snapshot.section(name) | {
+            path.removeprefix(f"{name}."): value for path, value in ranges.items() if value is not None
+        }
+
+    @property
+    def _names(self) -> tuple[str, ...]:
+        return (*self._flowsheet.units, *RESERVED_NAMES)
 
     @cached_property
     def _sections(self) -> dict[str, dict[str, Any]]:
-        return {name: self.section(name) for name in (*self._flowsheet.units, *RESERVED_NAMES)}
+        return {name: self.section(name) for name in self._names}
 
     def __iter__(self) -> Iterator[str]:
         return (f"{name}.{key}" for name, section in self._sections.items() for key in section)
 
     def __len__(self) -> int:
         return sum(map(len, self._sections.values()))
+
+    def __bool__(self) -> bool:
+        return True
 
     def __repr__(self) -> str:
         title = self._flowsheet.title or "train"
@@ -150,7 +189,7 @@ class Result(Mapping[str, Any]):
             {"type": unit.type_name}
             | {
                 key: value
-                for key, value in self._sections[name].items()
+                for key, value in self._solution.snapshot.section(name).items()
                 if key in unit.outputs and "." not in key
             }
             for name, unit in self._flowsheet.units.items()

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.graph.nesting import unit_at
+from polytrain.flowsheet.totals import RANGE_OUTPUTS
 from polytrain.flowsheet.values.paths import find_input, quantity_of
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.declarations import Flag, Number, Text
@@ -145,6 +146,8 @@ def _checked(spec: Spec, units: Mapping[str, Unit], ambient: Ambient, from_file:
     def goal(path: object, value: object, side: int) -> Goal:
         path = _on_basis_of(value, Text(help="").read(path, from_file))
         quantity = quantity_of(path, units, ambient)
+        if path.rpartition("total.")[2] in RANGE_OUTPUTS:
+            raise InputError(f"{path} takes solves of its own, so it cannot be a goal; use surge_margin")
         if quantity is None:
             raise InputError(f"{path} is text, not a number to meet")
         return Goal(path, read(Number(quantity=quantity, help=""), value, path), quantity, side)

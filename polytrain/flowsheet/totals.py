@@ -31,6 +31,16 @@ _OF_A_LINE = {
     ),
     "isothermal_efficiency": Output(q.RATIO, "isothermal power over the power given to the gas"),
 }
+# Found by further solves, and so only when they are read.
+RANGE_OUTPUTS = {
+    "flow_to_surge": Output(
+        q.RATIO, "share of the flow that can be shed, at fixed speed and vanes, before a stage surges"
+    ),
+    "flow_to_choke": Output(q.RATIO, "share that can be added before one chokes"),
+    "turndown": Output(
+        q.RATIO, "share that the control can shed at this discharge pressure, without recycle"
+    ),
+}
 TOTAL_OUTPUTS = {
     **_OF_A_LINE,
     "shaft_power": Output(q.POWER, "power at the drivers' couplings"),
@@ -47,6 +57,7 @@ TOTAL_OUTPUTS = {
     "product_loss": Output(q.MASS_FLOW, "main feed gas lost by vents and packings, by its chief component"),
     "product_loss_fraction": Output(q.RATIO, "that loss over the main feed's flow"),
     "surge_margin": Output(q.RATIO, "the least flow margin of any stage that has a surge line"),
+    **RANGE_OUTPUTS,
     **{
         f"lines.*.{key}": Output(o.quantity, "the same for each of several separate lines, by its feed")
         for key, o in _OF_A_LINE.items()
@@ -311,7 +322,7 @@ def _of_pistons(train: Evaluated, within: Boundary) -> Results:
 Part = Callable[[Evaluated, Boundary], Results]
 TOTAL_PARTS: tuple[Part, ...] = (_powers, _cost, _delivery, _isothermal, _least_margin, _of_pistons)
 _PART_OF: dict[str, Part] = {
-    **dict.fromkeys(TOTAL_OUTPUTS, _of_pistons),
+    **dict.fromkeys(TOTAL_OUTPUTS.keys() - RANGE_OUTPUTS, _of_pistons),
     **dict.fromkeys(("power", "shaft_power", "driver_power", "duty", "condensate", *USAGES), _powers),
     **dict.fromkeys(
         (

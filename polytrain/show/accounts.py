@@ -16,7 +16,7 @@ from polytrain.units.mapped.headings import columns_taken
 def accounts(view: View) -> list[Account]:
     """Curves that are written into their case are left out, unless a column of theirs is not used."""
     trains = [given for given in view.inputs.values() if isinstance(given, Flowsheet)]
-    curves = (each for train in trains for name, unit in train.units.items() for each in _of_unit(name, unit))
+    curves = (each for train in trains for name, unit in train.parts.items() for each in _of_unit(name, unit))
     return list(dict.fromkeys([*view.tables, *(each for each in curves if each.file or each.unused)]))
 
 

@@ -91,7 +91,9 @@ def _compact(text: str) -> str:
 def _models(trains: Iterable[Flowsheet]) -> Sheet:
     users: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
     for train in trains:
-        for name, unit in train.units.items():
+        for name, unit in train.parts.items():
+            if name in train.layout.joints:
+                continue
             if isinstance(unit, Source):
                 users["gas", _gas_model(unit, train)][name] = None
             else:

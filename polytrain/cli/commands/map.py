@@ -35,6 +35,9 @@ def command(
         list[str] | None,
         typer.Option("--vanes", metavar="STAGE", help="The stage whose vanes turn; repeatable."),
     ] = None,
+    machine: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Map this machine of a plant alone.")
+    ] = None,
     points: Annotated[int, typer.Option(metavar="N", help="Points on each line.")] = 13,
     settings: SetOption = None,
     as_json: JsonOption = False,
@@ -48,5 +51,7 @@ def command(
     outputs = Outputs(context, [case], units, report, out)
     train = load_case(case, settings)
     with naming(case):
-        curves = train_map(train, speeds, angles, points=points, shafts=shafts or (), vanes=vanes or ())
+        curves = train_map(
+            train, speeds, angles, points=points, shafts=shafts or (), vanes=vanes or (), machine=machine
+        )
     outputs.deliver(curves, as_json)

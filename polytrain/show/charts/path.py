@@ -25,7 +25,7 @@ def ts_diagram(result: Result, system: UnitSystem) -> Chart:
     legs: list[tuple[str, str, list[tuple[float, float]]]] = []
     ends = [suction]
     for name in others:
-        unit, start = train.units[name], result.stream(f"{name}.inlet").state
+        unit, start = train.parts[name], result.stream(f"{name}.inlet").state
         if start != last:
             legs.append(("", "Mixing and pressure loss", [(s.entropy, s.temperature) for s in (last, start)]))
         last = result.stream(f"{name}.outlet").state if "outlet" in unit.ports else start

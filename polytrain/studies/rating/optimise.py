@@ -156,7 +156,7 @@ class _Search:
         key = (x.round(13) + 0.0).tobytes()
         if key not in self._seen:
             try:
-                result = self._latest = self._train.solve(self._inputs(x), start=self._latest)
+                result = self._latest = self._train.attempt(self._inputs(x), start=self._latest)
             except PolytrainError as error:
                 self._seen[key] = error
             else:

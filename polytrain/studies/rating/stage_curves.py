@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from polytrain.errors import InputError, SolveError
+from polytrain.flowsheet.graph.nesting import beside
 from polytrain.flowsheet.result import Result
 from polytrain.kit.roles import Context, InLine
 from polytrain.kit.stream import Stream
@@ -34,8 +35,8 @@ class Curve(NamedTuple):
 def stage_curves(result: Result, name: str) -> list[Curve]:
     """The running line and its neighbours; those of a machine on a map stay within that map."""
     train = result.flowsheet
-    unit, suction = train.units[name], result.stream(f"{name}.inlet").state
-    speed = None if unit.driver is None else result.get(f"{unit.driver}.speed")
+    unit, suction = train.parts[name], result.stream(f"{name}.inlet").state
+    speed = None if unit.driver is None else result.get(f"{beside(name, unit.driver)}.speed")
     if isinstance(unit, OnMap):
         return list(_from_map(unit, suction, Context(train.ambient, speed or result.get(f"{name}.speed"))))
     if not isinstance(unit, InLine) or unit.unknowns():

@@ -220,17 +220,9 @@ class Datasheet(Assembly):
         return super().changed(own, from_file)
 
     def at_ambient(self, ambient_pressure: float) -> Self:
-        moved, rated = super().at_ambient(ambient_pressure), self.rated
-        changes: dict[str, Any] = {
-            "points": tuple(point.at_ambient(ambient_pressure) for point in self.points)
-        }
-        between = tuple(
-            p.at_ambient(ambient_pressure) if isinstance(p, q.Measure) else p
-            for p in rated.interstage_pressures or ()
-        )
-        if between != (rated.interstage_pressures or ()):
-            changes["rated.interstage_pressures"] = between
-        return moved if changes == {"points": self.points} else moved.changed(changes)
+        moved, stated = super().at_ambient(ambient_pressure), self.rated.interstage_pressures or ()
+        between = tuple(p.at_ambient(ambient_pressure) if isinstance(p, q.Measure) else p for p in stated)
+        return moved if between == stated else moved.changed({"rated.interstage_pressures": between})
 
     def report(self, read: Callable[[str], Any]) -> Outcome:
         stages = self._built.stack.stages

@@ -8,9 +8,11 @@ from polytrain import quantities as q
 from polytrain.errors import InputError, PolytrainError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.graph.connections import OUTLET, Port
+from polytrain.flowsheet.graph.nesting import split_path
 from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.totals import RANGE_OUTPUTS
 from polytrain.flowsheet.values.paths import numeric_inputs, quantities_below
-from polytrain.kit.roles import Context, Drive, Source
+from polytrain.kit.roles import Assembly, Context, Drive, Source
 from polytrain.kit.stream import FLOW_KEYS
 from polytrain.notices import Code
 from polytrain.properties import State, at_pt
@@ -62,8 +64,8 @@ class Binding:
         return uncertainties(self.readings, self.stated(self.plant.uncertainty), *defaults)
 
     def _drives(self, path: str, channel: Channel) -> bool:
-        train, (name, _, key) = self.train, path.partition(".")
-        owner = train.ambient if name == "ambient" else train.units.get(name)
+        train, (name, key) = self.train, split_path(path, self.train.parts)
+        owner = train.ambient if name == "ambient" else train.parts.get(name)
         inputs = numeric_inputs(owner) if owner else {}
         is_target = any(spec.target == path for spec in train.specs)
         is_input = is_target or key in inputs or (isinstance(owner, Source) and key.startswith("gas."))
@@ -185,9 +187,9 @@ class Binding:
 
     def case_speed(self, path: str) -> float | None:
         """The case's own speed, if the path is that of a shaft which has one."""
-        name, _, key = path.partition(".")
-        unit = self.train.units.get(name)
-        return getattr(unit, "speed", None) if isinstance(unit, Drive) and key == "speed" else None
+        name, key = split_path(path, self.train.parts)
+        unit = self.train.parts.get(name)
+        return getattr(unit, "speed", None) if isinstance(unit, Drive | Assembly) and key == "speed" else None
 
 
 def feed_state(train: Flowsheet, name: str) -> State:
@@ -206,7 +208,7 @@ def _known_paths(train: Flowsheet) -> dict[str, q.Quantity]:
             below |= {"gas.*": q.RATIO} if name in train.layout.sources else {}
         # Of two paths that differ in punctuation alone, a heading is taken for the one with more dots.
         for key in sorted(below, key=lambda key: -key.count(".")):
-            if (quantity := below[key]) is not None:
+            if (quantity := below[key]) is not None and key.rpartition(".")[2] not in RANGE_OUTPUTS:
                 known[f"{name}.{key}"] = quantity
     return known
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from polytrain import quantities as q
 from polytrain.errors import InputError, PolytrainError
 from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.graph.nesting import beside
 from polytrain.flowsheet.result import Result
 from polytrain.kit.roles import Context, InLine
 from polytrain.kit.stream import FLOW_KEYS, Stream, mass_flow_of
@@ -108,14 +109,16 @@ class SectionReading:
     def _modelled(self, result: Result, stream: Stream) -> tuple[State, State, list[float | None]]:
         """The model's suction and discharge, and each stage's surge margin."""
         train, names = result.flowsheet, self.section.units
-        units = [unit for name in names if isinstance(unit := train.units[name], InLine)]
+        units = [unit for name in names if isinstance(unit := train.parts[name], InLine)]
         if any(unit.unknowns() for unit in units):  # a piston's discharge is set by what follows it
             ends = result.stream(f"{names[0]}.inlet").state, result.stream(f"{names[-1]}.outlet").state
             return *ends, [result.get(f"{name}.surge_margin") for name in names]
         margins = []
         for name, unit in zip(names, units, strict=True):
             try:
-                outcome = unit.evaluate(stream, Context(train.ambient, result.get(f"{unit.driver}.speed")))
+                outcome = unit.evaluate(
+                    stream, Context(train.ambient, result.get(f"{beside(name, unit.driver or '')}.speed"))
+                )
                 if outcome.obstacle is not None:
                     raise outcome.obstacle
             except PolytrainError as error:

@@ -61,7 +61,7 @@ def measured_sections(train: Flowsheet, measured: Container[str]) -> Iterator[Me
 
     for step in layout.steps:
         units, suction = [step.name], taps(step.name, "inlet")
-        while suction and isinstance(train.units[units[-1]], Compressor):
+        while suction and isinstance(train.parts[units[-1]], Compressor):
             if discharge := taps(units[-1], "outlet"):
                 yield MeasuredSection(tuple(units), (*suction, *discharge))
                 break
@@ -79,7 +79,7 @@ def _nearby(train: Flowsheet, name: str, port: str, key: str, neighbour: dict[st
             return
         name = neighbour[name]
         yield from (f"{name}.{facing}.{key}", f"{name}.{facing}_{key}")
-        if name in (*train.layout.sources, *train.layout.products):
+        if name in (*train.layout.sources, *train.layout.products, *train.layout.joints):
             yield f"{name}.{key}"
-        if not isinstance(train.units[name], _CROSSED[key]):
+        if name not in train.layout.joints and not isinstance(train.parts[name], _CROSSED[key]):
             return

@@ -10,6 +10,7 @@ from polytrain import quantities as q
 from polytrain.errors import InputError, PolytrainError, SolveError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import Result
+from polytrain.kit.roles import Assembly
 from polytrain.notices import Code, Message, Tally, documented
 from polytrain.quantities.account import Account
 from polytrain.studies.measured.heads import Values
@@ -239,7 +240,11 @@ class _Comparer:
         elif metered and not sections:
             totals["total.excess_power"] = metered[0]
         inside = {name for s in sections if f"{s.name}.surge_margin" in values for name in s.units}
-        others = (result.get(f"{name}.surge_margin") for name in result.flowsheet.units if name not in inside)
+        others = (
+            result.get(f"{name}.surge_margin")
+            for name, unit in result.flowsheet.parts.items()
+            if name not in inside and not isinstance(unit, Assembly)
+        )
         if margins := of_sections("surge_margin") + [margin for margin in others if margin is not None]:
             totals["total.surge_margin"] = min(margins)
         return totals

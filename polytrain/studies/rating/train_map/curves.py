@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import RESULT_FORMAT, Result
+from polytrain.flowsheet.totals import RANGE_OUTPUTS
 from polytrain.kit.compressor import Compressor
 from polytrain.notices import documented
 
@@ -55,8 +56,8 @@ class TrainPoint:
                 result[f"{name}.inlet.volume_flow"],
                 *(result.get(f"{name}.{key}") for key in keys),
             )
-            for name, unit in train.units.items()
-            if isinstance(unit, Compressor)
+            for name, unit in train.parts.items()
+            if isinstance(unit, Compressor) and name not in train.layout.idle
         }
         return cls(
             feed.mass_flow,
@@ -114,6 +115,14 @@ class TrainMap:
     def choke_line(self) -> list[tuple[Line, TrainPoint, Edge]]:
         return [(line, line.points[-1], line.choke) for line in self.lines if line.choke]
 
+    @property
+    def range(self) -> dict[str, float]:
+        """How far the operating point is from the ends of its line, and its turndown."""
+        found = (
+            {key: self.result.get(f"total.{key}") for key in RANGE_OUTPUTS} if self.result is not None else {}
+        )
+        return {key: value for key, value in found.items() if value is not None}
+
     def to_dict(self) -> dict[str, Any]:
         def ends(edges: list[tuple[Line, TrainPoint, Edge]]) -> list[dict[str, Any]]:
             return [_setting(line) | asdict(edge) | _whole(point) for line, point, edge in edges]
@@ -123,7 +132,7 @@ class TrainMap:
             "lines": [asdict(line) | {"points": list(map(asdict, line.points))} for line in self.lines],
             "surge_line": ends(self.surge_line),
             "choke_line": ends(self.choke_line),
-            "operating_point": self.operating_point and asdict(self.operating_point),
+            "operating_point": self.operating_point and asdict(self.operating_point) | self.range,
             **documented(self.warnings),
         }
 

@@ -23,7 +23,7 @@ class BareMachine:
     """A train with what its specifications found and its anti-surge valves shut. It gathers its warnings."""
 
     def __init__(self, case: Flowsheet):
-        self.case, self.stages = case, _stages_with_curves(case)
+        self.case, self.stages = case, stages_with_curves(case)
         self.result: Result | None = None
         self._notes: list[tuple[str, Notice]] = []
         try:
@@ -32,7 +32,7 @@ class BareMachine:
         except SolveError as error:
             wording = "the case itself has no solution, so no operating point is shown: {cause}"
             self._own = [NO_OPERATING_POINT(wording, cause=error)]
-        self.train, self._shares = _bare(case, self.result), _feed_shares(case, self.result)
+        self.train, self._shares = bare(case, self.result), feed_shares(case, self.result)
 
     def settings(
         self, speeds: Values, angles: Values, shafts: Sequence[str] = (), vanes: Sequence[str] = ()
@@ -47,7 +47,7 @@ class BareMachine:
         """None where the line has no stable point, of which a warning then tells."""
         tracer = self.tracer(setting.overrides, tolerance)
         try:
-            trace = tracer.trace(_starting_flow(tracer.train), points)
+            trace = tracer.trace(starting_flow(tracer.train), points)
         except SolveError as error:
             self._notes.append((setting.label, NO_MAP_LINE("no line: {cause}", cause=error)))
             return None
@@ -73,15 +73,16 @@ class BareMachine:
         return [*found, *of_the_point, *_grouped(self._notes)]
 
 
-def _stages_with_curves(train: Flowsheet) -> list[str]:
+def stages_with_curves(train: Flowsheet) -> list[str]:
     layout = train.layout
     for name in layout.main_line:
-        if train.units[name].type_name == "reciprocating":
+        if train.parts[name].type_name == "reciprocating":
             raise InputError(
                 f"the train has no curves against flow: the piston stage {name} sets the flow. Use polytrain "
                 "sweep over its discharge pressure, or map a case that ends before it"
             )
-    stages = [step.name for step in layout.steps if "choke_flow" in train.units[step.name].outputs]
+    stages = [step.name for step in layout.steps if "choke_flow" in train.parts[step.name].outputs]
+    stages.sort(key=lambda name: name not in layout.main_line)
     if not set(stages) & set(layout.main_line):
         raise InputError(
             "the train has no curves: a unit of type stage gives the same pressure at any flow. A map needs "
@@ -92,31 +93,56 @@ def _stages_with_curves(train: Flowsheet) -> list[str]:
     return stages
 
 
-def _bare(train: Flowsheet, result: Result | None) -> Flowsheet:
+def bare(train: Flowsheet, result: Result | None) -> Flowsheet:
     """The train with what its specifications found, free to give any pressure at any flow."""
-    changes: dict[str, Any] = {f"{name}.pressure": None for name in train.layout.products}
-    changes |= {f"{name}.enabled": False for name, u in train.units.items() if isinstance(u, AntiSurge)}
+    layout = train.layout
+    changes: dict[str, Any] = {f"{name}.pressure": None for name in layout.products}
+    changes[f"{layout.main_line[-1]}.flow"] = None
+    changes |= {f"{name}.enabled": False for name in anti_surge_valves(train)}
     if result is None:
-        return train.with_specs(()).changed(changes)
-    for name, unit in train.units.items():
-        if isinstance(unit, Splitter):
-            changes[f"{name}.branch_fraction"] = min(result[f"{name}.branch_fraction"], 1.0)
-    return result.flowsheet.with_specs(()).changed(changes)
+        return train.without_control().changed(changes)
+    for name in (step.name for step in layout.steps if isinstance(train.parts[step.name], Splitter)):
+        changes[f"{name}.branch_fraction"] = min(result[f"{name}.branch_fraction"], 1.0)
+    return result.flowsheet.without_control().changed(changes)
 
 
-def _feed_shares(train: Flowsheet, result: Result | None) -> dict[str, float]:
+def anti_surge_valves(train: Flowsheet) -> dict[str, AntiSurge]:
+    return {name: unit for name in train.layout.passages if isinstance(unit := train.parts[name], AntiSurge)}
+
+
+def recycled(result: Result, first_stage: str) -> float:
+    """What anti-surge valves return to the first stage: the machine sees it as more feed."""
+    layout = result.flowsheet.layout
+    ahead = layout.main_line[: layout.main_line.index(first_stage) + 1]
+    return sum(
+        result[f"{name}.mass_flow"]
+        for name in anti_surge_valves(result.flowsheet)
+        if (end := layout.passages[name][1].unit) not in layout.vents
+        and _rejoins(result.flowsheet, end) in ahead
+    )
+
+
+def _rejoins(train: Flowsheet, name: str) -> str:
+    """Where the line from a unit, such as a recycle cooler, meets the main line."""
+    if name in train.layout.main_line:
+        return name
+    joined = train.layout.anchors.get(name, (None, None))[1]
+    return name if joined is None else joined.unit
+
+
+def feed_shares(train: Flowsheet, result: Result | None) -> dict[str, float]:
     """Each feed's flow over the main one's: side streams keep their share along a line."""
     layout, feed = train.layout, train.layout.main_line[0]
     sides = [name for name in layout.sources if name != feed and name not in layout.supplies]
     if result is not None:
         return {name: result[f"{name}.mass_flow"] / result[f"{feed}.mass_flow"] for name in (feed, *sides)}
     for name in sides:
-        if has_free_flow(train.units[name]):
+        if has_free_flow(train.parts[name]):
             raise InputError(f"the case has no solution to take the flow of {name} from; give it one")
     return {feed: 1.0}
 
 
-def _starting_flow(machine: Flowsheet) -> float:
+def starting_flow(machine: Flowsheet) -> float:
     network = Network(Train(machine.layout, machine.parts, machine.ambient, machine.layout.is_wet))
     return network.nominal_flow(machine.layout.main_line[0], machine.parts)
 

@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 from polytrain import quantities as q
 from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.graph.nesting import beside
 from polytrain.flowsheet.values.paths import find_input
 from polytrain.kit.declarations import Number
 from polytrain.kit.roles import Drive
+from polytrain.studies.rating.machines import handle, usual_controls
 
 MAX_LINES = 50
 Values = Iterable[float | str] | float | str | None
@@ -40,7 +42,8 @@ def settings(
     first = next(iter(drivers.values()), None)
     if speeds is None and angles is None:
         controlled = [control for control in case.controls if control.path in vane_paths]
-        if vanes or (controlled and not shafts):
+        by_habit = not case.controls and any(path in vane_paths for path in usual_controls(case))
+        if vanes or ((controlled or by_habit) and not shafts):
             angles = _usual_angles(case, train, vane_paths[0])
         elif first is not None:
             speeds = [first * fraction for fraction in _USUAL_SPEEDS]
@@ -61,7 +64,7 @@ def settings(
     for fraction in fractions:
         speed = None if first is None else first * fraction
         for angle in degrees:
-            overrides = {f"{name}.speed": own * fraction for name, own in drivers.items()}
+            overrides = {handle(train, f"{name}.speed"): own * fraction for name, own in drivers.items()}
             words = [] if speed is None else [q.show(speed, q.SPEED)]
             if angle is not None:
                 overrides |= dict.fromkeys(vane_paths, angle)
@@ -72,14 +75,14 @@ def settings(
 
 def _drivers(train: Flowsheet, stages: list[str], chosen: Sequence[str]) -> dict[str, float]:
     """The speeds that the map varies, by shaft: geared shafts follow theirs."""
-    speeds = {}
+    speeds, parts = {}, train.parts
     for name in chosen or stages:
-        if chosen and not isinstance(train.units.get(name), Drive):
-            raise unknown_name("shaft", name, (n for n, u in train.units.items() if isinstance(u, Drive)))
-        while (driver := train.units[name].driver) is not None:
-            name = driver
-        unit = train.units[name]
-        if isinstance(unit, Drive) and (speed := unit.own_speed(None)) is not None:
+        if chosen and not isinstance(parts.get(name), Drive):
+            raise unknown_name("shaft", name, (n for n, u in parts.items() if isinstance(u, Drive)))
+        while (driver := parts[name].driver) is not None:
+            name = beside(name, driver)
+        unit = parts[name]
+        if isinstance(unit, Drive) and not unit.own_specs() and (speed := unit.own_speed(None)) is not None:
             speeds[name] = speed
     return speeds
 
@@ -87,7 +90,10 @@ def _drivers(train: Flowsheet, stages: list[str], chosen: Sequence[str]) -> dict
 def _vane_paths(case: Flowsheet, train: Flowsheet, stages: list[str], chosen: Sequence[str]) -> list[str]:
     """The chosen stages' angles; else those that specifications move; else the first stage's."""
     paths = {
-        name: f"{name}.{key}" for name in stages for key in _ANGLE_INPUTS if key in train.units[name].declared
+        name: handle(train, f"{name}.{key}")
+        for name in stages
+        for key in _ANGLE_INPUTS
+        if key in train.parts[name].declared
     }
     for name in chosen:
         if name not in paths:
@@ -109,7 +115,7 @@ def _usual_angles(case: Flowsheet, train: Flowsheet, path: str) -> list[float]:
     if control is not None and control.minimum is not None and control.maximum is not None:
         low, high = float(control.minimum), float(control.maximum)
         angles = [low, *(float(round(low + (high - low) * step / 3)) for step in (1, 2)), high]
-    elif "curves" in train.units[path.partition(".")[0]].declared:
+    elif "curves" in train.parts[path.rpartition(".")[0]].declared:
         angles = [5.0 * (round(current / 5) + step) for step in range(-2, 3)]
     return sorted({current, *(angle for angle in angles if abs(angle - current) > 1)})
 

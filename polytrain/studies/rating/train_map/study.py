@@ -8,11 +8,11 @@ from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import Result
 from polytrain.kit.roles import Drive
 from polytrain.notices import Code, Notice
+from polytrain.studies.rating.machines import alone
 from polytrain.studies.rating.train_map.curves import Line, TrainMap, TrainPoint
-from polytrain.studies.rating.train_map.machine import BareMachine
+from polytrain.studies.rating.train_map.machine import BareMachine, anti_surge_valves, recycled
 from polytrain.studies.rating.train_map.settings import Setting, Values
 from polytrain.studies.rating.train_map.tracing import Trace
-from polytrain.units.anti_surge import AntiSurge
 
 RECYCLING_ON_MAP = Code("recycling_on_map", "A map's operating point has an open anti-surge valve.")
 
@@ -27,26 +27,29 @@ def train_map(
     points: int = 13,
     shafts: Sequence[str] = (),
     vanes: Sequence[str] = (),
+    machine: str | None = None,
 ) -> TrainMap:
     """The train's curves from surge to choke, without its specifications and with anti-surge valves shut.
 
     `speeds` are in rpm or in per cent of the case's; all driven shafts change in step, or only `shafts`.
     `angles` are those of the guide vanes of the stages `vanes`, or of the stage that controls the train.
     With neither, the lines follow the vanes if a specification moves them, and the speed otherwise.
+    With `machine`, the map is of that unit alone, at the suction that it has in the train.
     """
     check_points(points)
-    machine = BareMachine(train)
-    result, first = machine.result, machine.stages[0]
+    train = train if machine is None else alone(train.solve(), machine)
+    bare = BareMachine(train)
+    result, first = bare.result, bare.stages[0]
     traces = [
         (setting, trace)
-        for setting in machine.settings(speeds, angles, shafts, vanes)
-        if (trace := machine.trace(setting, points))
+        for setting in bare.settings(speeds, angles, shafts, vanes)
+        if (trace := bare.trace(setting, points))
     ]
     if not traces:
-        raise machine.no_line()
+        raise bare.no_line()
     lines = tuple(_line(setting, trace, first) for setting, trace in traces)
-    point = None if result is None else TrainPoint.of(result, _recycled(result, first))
-    warnings = machine.warnings(traces[0][1].results[0], () if result is None else _open_valves(result))
+    point = None if result is None else TrainPoint.of(result, recycled(result, first))
+    warnings = bare.warnings(traces[0][1].results[0], () if result is None else _open_valves(result))
     return TrainMap(train, lines, point, result, tuple(warnings))
 
 
@@ -57,7 +60,7 @@ def check_points(points: int) -> None:
 
 def _line(setting: Setting, trace: Trace, first_stage: str) -> Line:
     sample = trace.results[0]
-    shafts = [name for name, unit in sample.flowsheet.units.items() if isinstance(unit, Drive)]
+    shafts = [name for name, unit in sample.flowsheet.parts.items() if isinstance(unit, Drive)]
     return Line(
         setting.label,
         setting.speed or sample.get(f"{first_stage}.speed"),
@@ -70,32 +73,8 @@ def _line(setting: Setting, trace: Trace, first_stage: str) -> Line:
     )
 
 
-def _recycled(result: Result, first_stage: str) -> float:
-    """What anti-surge valves return to the first stage: the machine sees it as more feed."""
-    layout = result.flowsheet.layout
-    return sum(
-        result[f"{name}.mass_flow"]
-        for name in _valves(result)
-        if (end := layout.passages[name][1].unit) not in layout.vents
-        and _rejoins(result.flowsheet, end) in layout.main_line[: layout.main_line.index(first_stage) + 1]
-    )
-
-
-def _rejoins(train: Flowsheet, name: str) -> str:
-    """Where the line from a unit, such as a recycle cooler, meets the main line."""
-    if name in train.layout.main_line:
-        return name
-    joined = train.layout.anchors.get(name, (None, None))[1]
-    return name if joined is None else joined.unit
-
-
-def _valves(result: Result) -> list[str]:
-    units = result.flowsheet.units
-    return [name for name in units if isinstance(units[name], AntiSurge) and result[f"{name}.mass_flow"] > 0]
-
-
 def _open_valves(result: Result) -> Iterator[Notice]:
-    for name in _valves(result):
+    for name in (name for name in anti_surge_valves(result.flowsheet) if result[f"{name}.mass_flow"] > 0):
         yield (
             RECYCLING_ON_MAP(
                 "operating point: {valve} passes {flow}; the point is shown at the flow that enters "

@@ -30,33 +30,40 @@ class Trace(NamedTuple):
     notes: list[Notice]
 
 
-class _End(NamedTuple):
+class End(NamedTuple):
     flow: float
     stage: str | None
     refusal: SolveError | None  # what stopped the line short of the limit that was sought
 
 
 class Tracer:
-    """Solves a train that has no specifications at given flows of its main feed."""
+    """Solves a train at given flows of its main feed."""
 
-    def __init__(self, train: Flowsheet, stages: list[str], shares: dict[str, float], tolerance: float):
-        self.train, self._stages, self._shares = train, stages, shares
+    def __init__(
+        self,
+        train: Flowsheet,
+        stages: list[str],
+        shares: dict[str, float],
+        tolerance: float,
+        start: Result | None = None,
+    ):
+        self.train, self._stages, self._shares, self._start = train, stages, shares, start
         self._tolerance = tolerance  # of a margin, and of ln(flow)
         self._solved: dict[float, Result] = {}
 
-    def _at(self, flow: float) -> Result | SolveError:
+    def at(self, flow: float) -> Result | SolveError:
         if flow not in self._solved:
             nearest = min(self._solved, key=lambda other: abs(other - flow), default=0.0)
             try:
-                self._solved[flow] = self.train.solve(
+                self._solved[flow] = self.train.attempt(
                     {f"{name}.flow": share * flow for name, share in self._shares.items()},
-                    start=self._solved.get(nearest),
+                    start=self._solved.get(nearest, self._start),
                 )
             except SolveError as error:
                 return error
         return self._solved[flow]
 
-    def _surge_room(self, result: Result) -> tuple[float, str]:
+    def surge_room(self, result: Result) -> tuple[float, str]:
         margins = ((result.get(f"{name}.surge_margin"), name) for name in self._stages)
         return min(((margin, name) for margin, name in margins if margin is not None), default=(math.inf, ""))
 
@@ -71,16 +78,16 @@ class Tracer:
 
     def _foothold(self, guess: float) -> float:
         """A flow at which the train has a solution."""
-        first = self._at(guess)
+        first = self.at(guess)
         if isinstance(first, Result):
             return guess
         lower, higher = [0.85**step for step in range(1, 14)], [1.1, 1.25, 1.5, 2.0]
         for factor in lower + higher if isinstance(first, ChokeError) else higher + lower:
-            if isinstance(self._at(guess * factor), Result):
+            if isinstance(self.at(guess * factor), Result):
                 return guess * factor
         raise first
 
-    def _end(self, start: float, side: int, room: Room) -> _End:
+    def end(self, start: float, side: int, room: Room) -> End:
         """The last flow inside a limit, above `start` for side +1 and below for −1.
 
         Secant steps over ln(flow). A point beyond choke gives no value, so the bracket is halved there.
@@ -91,7 +98,7 @@ class Tracer:
         last = inside, left
         for _ in range(80):
             if left < self._tolerance:
-                return _End(flow, stage, None)
+                return End(flow, stage, None)
             if outside - inside < self._tolerance:
                 break
             trial = last[0] - (last[1] - self._tolerance / 2) / slope if slope < 0 else math.inf
@@ -99,7 +106,7 @@ class Tracer:
             if not inside < trial < outside:
                 trial = (inside + min(outside, inside + _STRIDE)) / 2
             moved = start * math.exp(side * trial)
-            found = self._at(moved)
+            found = self.at(moved)
             if isinstance(found, SolveError):
                 outside, refusal, slope = trial, found, 0.0
                 continue
@@ -110,16 +117,19 @@ class Tracer:
             else:
                 inside, flow, left, stage = trial, moved, value, name
         if refusal is None:
-            return _End(flow, stage, None)
+            return End(flow, stage, None)
         if side > 0 and isinstance(refusal, ChokeError) and refusal.unit in self._stages:
-            return _End(flow, refusal.unit, None)
-        return _End(flow, None, refusal)
+            return End(flow, refusal.unit, None)
+        return End(flow, None, refusal)
 
-    def trace(self, guess: float, count: int) -> Trace:
-        """Raises SolveError where the line has no stable point."""
-        start = self._foothold(guess)
-        top = self._end(start, 1, self._choke_room)
-        margin, stage = self._surge_room(self._solved[top.flow])
+    def top(self, guess: float) -> End:
+        """The greatest flow."""
+        return self.end(self._foothold(guess), 1, self._choke_room)
+
+    def ends(self, guess: float) -> tuple[End, End]:
+        """The least flow and the greatest. Raises SolveError where the line has no stable point."""
+        top = self.top(start := self._foothold(guess))
+        margin, stage = self.surge_room(self._solved[top.flow])
         if margin <= self._tolerance:
             limit = (
                 f"{top.stage} chokes"
@@ -130,12 +140,16 @@ class Tracer:
                 Message("{stage} is still in surge at the flow where {limit}", stage=stage, limit=limit)
             )
         if stage:
-            stable = min(flow for flow, result in self._solved.items() if self._surge_room(result)[0] >= 0)
-            bottom = self._end(stable, -1, self._surge_room)
+            stable = min(flow for flow, result in self._solved.items() if self.surge_room(result)[0] >= 0)
+            bottom = self.end(stable, -1, self.surge_room)
         else:
             floor = _WITHOUT_SURGE_LINE * start
             feed = f"{self.train.layout.main_line[0]}.mass_flow"
-            bottom = self._end(start, -1, lambda result: (math.log(result[feed] / floor), ""))
+            bottom = self.end(start, -1, lambda result: (math.log(result[feed] / floor), ""))
+        return bottom, top
+
+    def trace(self, guess: float, count: int) -> Trace:
+        bottom, top = self.ends(guess)
         notes = list(_end_notes(bottom, top))
         # The points close up towards choke, where the line is steep.
         flows = [
@@ -143,7 +157,7 @@ class Tracer:
         ]
         results = []
         for flow in (bottom.flow, *flows):
-            if isinstance(found := self._at(flow), Result):
+            if isinstance(found := self.at(flow), Result):
                 results.append(found)
             else:
                 notes.append(
@@ -155,14 +169,14 @@ class Tracer:
                 )
         return Trace(results, self._edge(bottom, "surge"), self._edge(top, "choke"), notes)
 
-    def _edge(self, end: _End, limit: str) -> Edge | None:
+    def _edge(self, end: End, limit: str) -> Edge | None:
         if end.stage:
             return Edge(end.stage, self._solved[end.flow].get(f"{end.stage}.{limit}_component"))
         name = end.refusal.unit if limit == "choke" and isinstance(end.refusal, ChokeError) else None
         return Edge(name) if name else None
 
 
-def _end_notes(bottom: _End, top: _End) -> Iterator[Notice]:
+def _end_notes(bottom: End, top: End) -> Iterator[Notice]:
     for end, limit in ((bottom, "surge"), (top, "choke")):
         if end.refusal is not None:
             yield MAP_LINE_SHORT(

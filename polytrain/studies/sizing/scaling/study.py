@@ -9,7 +9,7 @@ from polytrain.errors import InputError, PolytrainError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import RESULT_FORMAT, Result
 from polytrain.flowsheet.spec import Control, Spec
-from polytrain.kit.roles import Unit
+from polytrain.kit.roles import Assembly, Unit
 from polytrain.kit.stream import mass_flow_of
 from polytrain.notices import Code, documented
 from polytrain.properties import check_single_phase
@@ -124,6 +124,11 @@ def _scaled_train(proven: Result, factors: Factors, main_feed: Feed) -> Flowshee
     units: dict[str, Unit] = {}
     for name, unit in parent.units.items():
         try:
+            if isinstance(unit, Assembly):
+                raise InputError(
+                    "a machine cannot be scaled inside its plant; scale its own case, or what "
+                    "polytrain unfold writes"
+                )
             if name == main:
                 units[name] = main_feed
             elif isinstance(unit, Cooler):
@@ -136,7 +141,7 @@ def _scaled_train(proven: Result, factors: Factors, main_feed: Feed) -> Flowshee
                 units[name] = factors.inputs(unit)
         except InputError as error:
             raise error.of_unit(name) from None
-    specs = [_scaled_spec(control, factors) for control in parent.controls]
+    specs = [_scaled_spec(control, factors) for control in parent.own_controls]
     title = f"{parent.title or 'Train'}, scaled {factors.size:.4g} times"
     return Flowsheet(
         units, parent.connections, specs, ambient=parent.ambient, title=title, source=parent.source
@@ -179,7 +184,9 @@ def _scaled_spec(control: Control, factors: Factors) -> Spec:
     return Spec(
         vary=control.path,
         target=None if goal is None else goal.path,
-        value=None if goal is None else factors.value(goal.value, goal.quantity),
+        value=None if goal is None or goal.other else factors.value(goal.value, goal.quantity),
+        equals=goal.other if goal else None,
+        after=control.after,
         minimum=bound(control.minimum),
         maximum=bound(control.maximum),
         saturate=control.saturate,

@@ -1,0 +1,131 @@
+"""How far a train's flow can move before a stage surges or chokes, and how much its control can shed."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+from polytrain import quantities as q
+from polytrain.errors import ChokeError, PolytrainError
+from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.graph.boundaries import whole
+from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.spec import Control, Spec
+from polytrain.kit.stream import flow_key
+from polytrain.notices import Message
+from polytrain.studies.rating.machines import alone, holding, sets_capacity, usual_controls
+from polytrain.studies.rating.train_map.machine import (
+    anti_surge_valves,
+    bare,
+    feed_shares,
+    recycled,
+    stages_with_curves,
+    starting_flow,
+)
+from polytrain.studies.rating.train_map.tracing import AT_EDGE, Tracer
+
+_NEAR_ENOUGH = 2e-5  # for a turndown, whose solves are dearer, and for the four digits of a message
+_HELD = 1e-6  # of the discharge pressure
+
+
+def range_of(result: Result, machine: str, key: str) -> dict[str, float]:
+    """The group of range results that has this key; empty where they have no meaning."""
+    with suppress(PolytrainError):
+        if machine:
+            result = alone(result, machine).attempt()
+        if len(whole(result.flowsheet.layout).circuits) == 1:
+            return _turndown(result) if key == "turndown" else _to_the_ends(result)
+    return {}
+
+
+def _to_the_ends(result: Result) -> dict[str, float]:
+    train = result.flowsheet
+    stages = stages_with_curves(train)
+    flow = result[f"{train.layout.main_line[0]}.mass_flow"] + recycled(result, stages[0])
+    tracer = Tracer(bare(train, result), stages, feed_shares(train, result), AT_EDGE, result)
+    bottom, top = tracer.ends(flow)
+    return {"flow_to_choke": top.flow / flow - 1} | (
+        {"flow_to_surge": 1 - bottom.flow / flow} if bottom.stage else {}
+    )
+
+
+def _holding_pressure(result: Result) -> list[Spec]:
+    """The case's specifications, with the one that sets its capacity turned to the discharge pressure."""
+    train = result.flowsheet
+    target, pressure = f"{train.layout.main_line[-1]}.pressure", result["total.discharge_pressure"]
+    able = [c for c in train.controls if sets_capacity(c, train) and c.goal and c.goal.other is None]
+    able.sort(key=lambda c: not (c.goal and math.isclose(result[c.goal.path], pressure, rel_tol=0.05)))
+    if not able:
+        usual = usual_controls(train)
+        return [Spec(usual[0], target, pressure, saturate=True)] if len(usual) == 1 else []
+    kept = [
+        Spec.from_table(c.to_table()) for c in train.controls if c is not able[0] and _still_acts(c, train)
+    ]
+    return [holding(able[0], target, pressure), *(replace(spec, saturate=True) for spec in kept)]
+
+
+def _still_acts(control: Control, train: Flowsheet) -> bool:
+    """Limits, inputs that act in turn, load sharing and pressures on the way do; flows are the search's."""
+    if control.goal is None:
+        return control.path.rpartition(".")[0] not in train.layout.sources
+    return sets_capacity(control, train) and bool(
+        control.goal.other or not control.goal.path.endswith("flow")
+    )
+
+
+def _turndown(result: Result) -> dict[str, float]:
+    train, stages = result.flowsheet, stages_with_curves(result.flowsheet)
+    if not (specs := _holding_pressure(result)) or "total.surge_margin" not in result:
+        return {}
+    tracer = Tracer(
+        bare(train, result).with_specs(specs), stages, feed_shares(train, result), _NEAR_ENOUGH, result
+    )
+    margins = {name: valve.margin for name, valve in anti_surge_valves(train).items() if valve.enabled}
+
+    def room(point: Result) -> tuple[float, str]:
+        spare = min(
+            [tracer.surge_room(point)[0], *(point[f"{name}.surge_margin"] - m for name, m in margins.items())]
+        )
+        excess = point["total.discharge_pressure"] / result["total.discharge_pressure"] - 1
+        return (min(spare, -excess) if excess > _HELD else spare), ""
+
+    flow = result[f"{train.layout.main_line[0]}.mass_flow"] + recycled(result, stages[0])
+    if not isinstance(start := tracer.at(flow), Result):
+        return {}
+    if room(start)[0] >= 0:
+        end = tracer.end(flow, -1, room)
+    else:
+        end = tracer.end(flow, 1, lambda point: (-room(point)[0], ""))
+    least = tracer.at(end.flow)
+    if not isinstance(least, Result) or (end.refusal is not None and end.flow >= flow):
+        return {}
+    basis = (
+        "total.delivered_dry_molar_flow"
+        if result["total.delivered_dry_molar_flow"]
+        else "total.delivered_flow"
+    )
+    return {"turndown": 1 - least[basis] / result[basis]}
+
+
+def with_greatest_flow(error: ChokeError, train: Flowsheet) -> ChokeError:
+    """A choked stage knows only what it passes at a suction that the excess flow has already spoilt."""
+    with suppress(PolytrainError):
+        stages, feed = stages_with_curves(train), train.layout.main_line[0]
+        if error.unit not in stages or len(set(train.layout.sources) - set(train.layout.supplies)) > 1:
+            return error
+        free = bare(train, None)
+        tracer = Tracer(free, stages, {feed: 1.0}, _NEAR_ENOUGH)
+        top = tracer.top(starting_flow(free))
+        if isinstance(point := tracer.at(top.flow), Result):
+            path = f"{feed}.{flow_key(getattr(train.parts[feed], 'flow', 0.0))}"
+            component = point.get(f"{top.stage}.choke_component")
+            notice = Message(
+                "beyond choke: {setting} the train passes at most {choke_flow}, which {limit} sets; "
+                "lower the flow, or raise the discharge pressure or the speed",
+                setting="with its inputs as the case gives them,"
+                if train.controls
+                else "at this speed and suction",
+                choke_flow=q.show(point[path], point.quantity(path) or q.MASS_FLOW, 4),
+                limit=f"the {component} of {top.stage}" if component else top.stage or "another unit",
+            )
+            return ChokeError(notice).of_unit(top.stage or error.unit)
+    return error
