@@ -20,6 +20,7 @@ from polytrain.kit.ambient import Ambient
 from polytrain.notices import Notice
 from polytrain.studies.rating.machines import unfold
 from polytrain.studies.rating.optimise import minimise
+from polytrain.studies.rating.share import share
 from polytrain.studies.rating.sweep import sweep
 from polytrain.studies.rating.thrust import thrust_envelope
 from polytrain.studies.rating.train_map import train_map
@@ -122,6 +123,7 @@ __all__ = [
     "save",
     "scale",
     "scale_axial",
+    "share",
     "staging",
     "sweep",
     "thrust_envelope",

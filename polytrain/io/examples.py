@@ -42,7 +42,20 @@ def write_example(name: str, destination: Path, text: str | None = None) -> list
     first, *data = example_files(name)
     case = destination if destination.suffix == ".toml" else destination / first.name
     copies = {case: first.read_bytes() if text is None else text.encode()}
-    copies |= {case.parent / file.name: file.read_bytes() for file in data}
+    return _write_new(copies | {case.parent / file.name: file.read_bytes() for file in data})
+
+
+def write_template(kind: str, destination: Path) -> list[Path]:
+    """Copy a file to fill in. Nothing is overwritten."""
+    templates = {file.stem: file for file in sorted((examples_folder() / "new").glob("*.toml"))}
+    if kind not in templates:
+        raise unknown_name("kind of file", kind, templates)
+    case = destination if destination.suffix == ".toml" else destination / templates[kind].name
+    return _write_new({case: templates[kind].read_bytes()})
+
+
+def _write_new(copies: dict[Path, bytes]) -> list[Path]:
+    case = next(iter(copies))
     for target, content in copies.items():
         if target.exists() and not (target.is_file() and target.read_bytes() == content):
             raise InputError(

@@ -52,7 +52,7 @@ def _conversion(unit: str, spelling: str, quantity: Quantity) -> Conversion:
         if found := _listed(spelling, kind):
             return found
     for other in KINDS.values():
-        if other is not RATIO and (_tidy_factors(other).get(spelling) or _marked(spelling, other)):
+        if other.unit and (_tidy_factors(other).get(spelling) or _marked(spelling, other)):
             raise InputError(
                 f"{unit!r} is a unit of {other.name}, not of {quantity.name}; {_example(quantity)}"
             )

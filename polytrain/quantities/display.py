@@ -4,7 +4,7 @@ import math
 from enum import StrEnum
 
 from polytrain.notices import in_units
-from polytrain.quantities.kinds import Quantity
+from polytrain.quantities.kinds import ANGLE, SHARE, Quantity
 from polytrain.quantities.text import in_unit
 
 
@@ -25,6 +25,8 @@ class UnitSystem(StrEnum):
         """The value without its unit, for a column whose heading has it; blank for None."""
         if value is None or isinstance(value, str):
             return in_units(value or "", self)
+        if quantity is SHARE or quantity is ANGLE:  # a zero to the solver's tolerance reads as one
+            return f"{round(self.convert(value, quantity), 2) + 0.0:.2f}"
         return rounded(self.convert(value, quantity), digits)
 
     def text(self, value: float | str | None, quantity: Quantity | None, digits: int = 5) -> str:

@@ -88,6 +88,8 @@ _DEGREES = {
 }
 
 RATIO = Quantity("ratio", "", {"": 1.0, "-": 1.0, "%": 0.01, "ppm": 1e-6}, ("", "", ""), composable=False)
+# A ratio that people read in per cent, such as an efficiency or a margin. It is for showing only.
+SHARE = Quantity("share", "", {"": 1.0, "%": 0.01}, ("%", "%", "%"), composable=False)
 PRESSURE = Quantity("pressure", "Pa", _PRESSURES | WATER_GAUGES, ("kPa", "bar", "psia"))
 PRESSURE_DIFFERENCE = Quantity(
     "pressure difference", "Pa", {**_PRESSURES, **WATER_GAUGES, "psid": _PSI}, ("kPa", "bar", "psi")
@@ -278,6 +280,12 @@ FOULING_RESISTANCE = Quantity(
     "m2 K/W",
     {"m2 K/W": 1.0, "m2K/W": 1.0, "h ft2 °F/Btu": _HOUR * _RANKINE * _FOOT**2 / _BTU},
     ("m2 K/W", "m2 K/W", "h ft2 °F/Btu"),
+)
+ENERGY = Quantity(
+    "energy",
+    "J",
+    {"J": 1.0, "MJ": 1e6, "GJ": 1e9, "kWh": 1e3 * _HOUR, "MWh": 1e6 * _HOUR},
+    ("MWh", "MWh", "MWh"),
 )
 MASS = Quantity("mass", "kg", {"kg": 1.0, "t": 1e3, "lb": _POUND}, ("kg", "kg", "lb"))
 TIME = Quantity("time", "s", {"s": 1.0, "min": _MINUTE, "h": _HOUR, "d": _DAY}, ("h", "h", "h"))

@@ -103,4 +103,9 @@ def _figure(exhibit: Exhibit, system: UnitSystem, failures: list[str]) -> str:
         body = element("p", f"Not drawn: {error}", "missing")
     caption = element("figcaption", exhibit.title) if exhibit.title else ""
     note = element("p", exhibit.note, "note") if exhibit.note else ""
+    body = answer(exhibit.facts(), system) + body
+    if exhibit.anchor:
+        summary, opened = element("summary", exhibit.title), " open" * (not exhibit.folded)
+        figure = f'<figure class="{size}" id="{exhibit.anchor}">{body}{note}</figure>'
+        return f"<details{opened}>{summary}{figure}</details>"
     return f'<figure class="{size}">{caption}{body}{note}</figure>'

@@ -5,8 +5,21 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from polytrain.notices import OTHER
-from polytrain.quantities import Quantity
+from polytrain.quantities import RATIO, SHARE, Quantity
 from polytrain.quantities.display import UnitSystem
+
+_SHARES = (
+    "efficiency",
+    "margin",
+    "flow_to_surge",
+    "flow_to_choke",
+    "turndown",
+    "_band",
+    ".load",
+    "fraction",
+    "purity",
+    "deviation",
+)
 
 
 class Column(NamedTuple):
@@ -60,6 +73,11 @@ class Sheet(NamedTuple):
             index == 0 or any(isinstance(row[index], str | Quantity) for row in self.rows)
             for index in range(len(self.columns))
         ]
+
+
+def as_read(path: str, quantity: Quantity | None) -> Quantity | None:
+    """The quantity in which people read the value at a path: efficiencies and margins in per cent."""
+    return SHARE if quantity is RATIO and path.endswith(_SHARES) else quantity
 
 
 def printable(text: str) -> str:

@@ -27,6 +27,9 @@ class Exhibit(NamedTuple):
     title: str
     draw: Callable[[UnitSystem], "Chart | Drawing"]
     note: str = ""
+    folded: bool = False  # a page then shows only its title, until that is clicked
+    anchor: str = ""  # by which a drawing links to it
+    facts: Callable[[], Sequence[Figure]] = tuple  # shown above it
 
 
 class View(NamedTuple):

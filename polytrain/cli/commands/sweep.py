@@ -190,5 +190,9 @@ def _json_rows(plan: "Plan", recorder: "Recorder") -> Iterator[Callable[[Sequenc
     finally:
         sweep = recorder.sweep()
         tables = [account.to_dict() for account in accounts(view_of(sweep))]
-        ending = documented(sweep.warnings) | ({"tables": tables} if tables else {})
+        ending = (
+            ({"totals": sweep.totals} if sweep.totals else {})
+            | documented(sweep.warnings)
+            | ({"tables": tables} if tables else {})
+        )
         print("\n], " + json.dumps(ending).removeprefix("{"))

@@ -7,14 +7,16 @@ from polytrain.errors import InputError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
 from polytrain.flowsheet.result import Result
+from polytrain.kit.roles import Assembly
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.drawing.canvas import INK, LINE_HEIGHT, Canvas, Drawing
-from polytrain.show.drawing.graph import Edge, graph_of
+from polytrain.show.drawing.graph import Edge, Graph, graph_of
 from polytrain.show.drawing.notes import Notes
 from polytrain.show.drawing.placing import place
 from polytrain.show.drawing.routing import PITCH, Point, Router, corners
 from polytrain.show.drawing.symbols import symbol_of
 from polytrain.show.lettering import Box, text_width, wrapped
+from polytrain.studies.rating.machines import all_running
 
 MOST_UNITS = 200
 _LEAK, _STATE, _NOTE = "#b4540a", "#14568c", "#55626e"
@@ -23,20 +25,29 @@ _NAME_WIDTH = 124
 _OFF_TAP = 2.0  # the router's cost of joining a port's line instead of the port itself
 
 
-def draw_flowsheet(subject: Flowsheet | Result, system: UnitSystem = UnitSystem.SI) -> Drawing:
-    """The diagram of a train, with figures on it if it is solved."""
-    train, result = (subject.flowsheet, subject) if isinstance(subject, Result) else (subject, None)
-    if len(train.parts) > MOST_UNITS:
-        raise InputError(f"the train has {len(train.parts)} units, and a drawing holds {MOST_UNITS}")
-    return _Sheet(train, Notes(train, result, system)).drawing()
+def draw_flowsheet(
+    subject: Flowsheet | Result, system: UnitSystem = UnitSystem.SI, machine: str = ""
+) -> Drawing:
+    """The diagram of a train or of one machine's inside, with figures on it if it is solved."""
+    case, result = (subject.flowsheet, subject) if isinstance(subject, Result) else (subject, None)
+    train = all_running(case)
+    graph = graph_of(train, machine)
+    if len(graph.nodes) > MOST_UNITS:
+        raise InputError(f"the train has {len(graph.nodes)} units, and a drawing holds {MOST_UNITS}")
+    return _Sheet(train, graph, Notes(train, result, system, case.layout.idle, machine)).drawing()
+
+
+def anchor_of(machine: str) -> str:
+    """Where on a page a machine's own drawing is."""
+    return f"machine-{machine.encode().hex()}"
 
 
 class _Sheet:
-    def __init__(self, train: Flowsheet, notes: Notes):
-        self._train, self._notes, self._graph = train, notes, graph_of(train)
-        self._cells = place(self._graph, train.layout.main_line)
-        self._names = {node: wrapped(name, 13, _NAME_WIDTH) for node, name in self._graph.nodes.items()}
-        self._symbols = {node: symbol_of(train.parts[name]) for node, name in self._graph.nodes.items()}
+    def __init__(self, train: Flowsheet, graph: Graph, notes: Notes):
+        self._train, self._notes, self._graph = train, notes, graph
+        self._cells, self._main = place(graph), {node for line in graph.lines for node in line}
+        self._names = {node: wrapped(notes.name(name), 13, _NAME_WIDTH) for node, name in graph.nodes.items()}
+        self._symbols = {node: symbol_of(train.parts[name]) for node, name in graph.nodes.items()}
         self._centres = self._find_centres()
         xs, ys = zip(*self._centres.values(), strict=True)
         self._canvas, self._router = Canvas(), Router(max(xs) + _MARGIN, max(ys) + _MARGIN)
@@ -46,7 +57,9 @@ class _Sheet:
         """From a symbol's centre to the base of its name, which clears the figures on the lines beside it."""
         band = self._cells[node][:2]
         beside = (name for other, name in self._graph.nodes.items() if self._cells[other][:2] == band)
-        crowded = text_width(self._graph.nodes[node], 13) > 64 and any(map(self._notes.on_outlet, beside))
+        crowded = text_width(self._notes.name(self._graph.nodes[node]), 13) > 64 and any(
+            map(self._notes.on_outlet, beside)
+        )
         return 35 if crowded else self._symbols[node].half_height + 6
 
     def _find_centres(self) -> dict[str, Point]:
@@ -69,7 +82,7 @@ class _Sheet:
         (x, y), heading = self._centres[port.unit], self._cells[port.unit].heading
         if port.name in (INLET, OUTLET):
             return x + heading * (_TAP if port.name == OUTLET else -_TAP), y
-        further = [p for p in self._train.parts[port.unit].ports if p != OUTLET].index(port.name)
+        further = self._graph.further_ports(port.unit).index(port.name)
         return x + PITCH * (0, -1, 1)[further % 3], y + 3 * PITCH
 
     def _gap(self, port: Port) -> Point | None:
@@ -91,7 +104,7 @@ class _Sheet:
 
     def _precedence(self, edge: Edge) -> tuple[bool, bool, bool, float]:
         """Neighbours first, so that other lines go around them; and no process line ends on a leak path."""
-        length, main = math.dist(self._tap(edge.source), self._tap(edge.target)), self._train.layout.main_line
+        length, main = math.dist(self._tap(edge.source), self._tap(edge.target)), self._main
         aside = edge.source.unit not in main or edge.target.unit not in main or edge.source.name != OUTLET
         on_main_line = edge.source.unit in main or edge.target.unit in main
         leak = edge.passage is not None
@@ -102,7 +115,7 @@ class _Sheet:
 
     def _draw_stub(self, port: Port, edges: list[Edge]) -> None:
         (x, y), tap, symbol = self._centres[port.unit], self._tap(port), self._symbols[port.unit]
-        on_line = port.unit in self._train.layout.main_line or any(edge.passage is None for edge in edges)
+        on_line = port.unit in self._main or any(edge.passage is None for edge in edges)
         colour, heading = INK if on_line else _LEAK, self._cells[port.unit].heading
         self._canvas.line([tap, (x, y) if tap[1] == y else (tap[0], y)], colour, dashed=not on_line)
         self._router.block((min(x, tap[0]), y, max(x, tap[0]), tap[1]))
@@ -120,6 +133,10 @@ class _Sheet:
             f'<g transform="translate({x} {y}) scale({heading} 1)" fill="{symbol.fill}" stroke="{INK}" '
             f'stroke-width="1.4" stroke-linejoin="round">{symbol.shapes}</g>'
         )
+        if self._notes.is_idle(name):
+            markup = f'<g opacity="0.35">{markup}</g>'
+        elif isinstance(self._train.parts[name], Assembly):
+            markup = f'<a href="#{anchor_of(name)}">{markup}</a>'
         wide, tall = symbol.half_width, symbol.half_height
         self._keep_clear(canvas.add(markup, (x - wide, y - tall, x + wide, y + tall)))
         for index, text in enumerate(reversed(self._names[node])):
@@ -159,7 +176,7 @@ class _Sheet:
         canvas = self._canvas
         left, _, right, y = canvas.bounds
         y += 14
-        if self._train.layout.passages:
+        if any(edge.passage for edge in self._graph.edges):
             y += LINE_HEIGHT + 2
             canvas.line([(left, y - 4), (left + 29, y - 4)], _LEAK, dashed=True)
             canvas.text(left + 36, y, "leak path, or valve across the line", _NOTE, centred=False)

@@ -29,15 +29,19 @@ class _Plan(NamedTuple):
     rows_down: int = 0  # to the lowest row that it touches
 
 
-def place(graph: Graph, main_line: list[str]) -> dict[str, Cell]:
-    main = [name for name in main_line if name in graph.nodes]
-    chains = _chains(graph, main)
-    per_row = math.ceil(len(main) / math.ceil(len(main) / MOST_COLUMNS)) if main else 1
-    columns = max(per_row, _LEAST_COLUMNS, *map(len, chains))
-    cells = {}
-    for index, name in enumerate(main):
-        row, along = divmod(index, columns)
-        cells[name] = Cell(row, 0, columns - 1 - along if row % 2 else along, -1 if row % 2 else 1)
+def place(graph: Graph) -> dict[str, Cell]:
+    """Each separate line starts on a row of its own."""
+    chains = _chains(graph, [name for line in graph.lines for name in line])
+    per_row = [math.ceil(len(line) / math.ceil(len(line) / MOST_COLUMNS)) for line in graph.lines if line]
+    columns = max(_LEAST_COLUMNS, *per_row, *map(len, chains), 0)
+    cells: dict[str, Cell] = {}
+    for line in graph.lines:
+        first = max((cell.row + 1 for cell in cells.values()), default=0)
+        for index, name in enumerate(line):
+            row, along = divmod(index, columns)
+            cells[name] = Cell(
+                first + row, 0, columns - 1 - along if row % 2 else along, -1 if row % 2 else 1
+            )
     taken: dict[tuple[int, int], list[_Plan]] = defaultdict(list)
     while chains:
         plans = [(_plan(graph, chain, cells, columns), chain) for chain in chains]

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from polytrain.kit.compressor import Compressor
-from polytrain.kit.roles import Junction, Passage, Seal, Sink, Source, Unit
+from polytrain.kit.roles import Assembly, Joint, Junction, Passage, Seal, Sink, Source, Unit
 
 _MACHINE, _COLD, _PLAIN, _SEAL = "#dbe8f5", "#d9f0ec", "#f1f3f5", "#fdebd9"
 
@@ -26,6 +26,7 @@ def _area(outline: str) -> str:
 _CASING = _area("M-18-20L18-10V10L-18 20")
 _BOW_TIE = _area("M-14-9V9L14-9V9")
 _TEETH = _line("M-9-9V3M-3-9V3M3-9V3M9-9V3")
+_VESSEL = '<rect x="-13" y="-20" width="26" height="40" rx="10"/>'
 _BY_TYPE = {
     "axial": Symbol(18, 20, _MACHINE, _CASING + _line("M-10-13V13M-2-11V11M6-9V9")),
     "reciprocating": Symbol(
@@ -35,6 +36,13 @@ _BY_TYPE = {
     "pressure_loss": Symbol(13, 13, _PLAIN, _area("M-13-13H13V13H-13") + _line("M0-13V-4M0 4V13")),
     "valve": Symbol(14, 10, _PLAIN, _BOW_TIE),
     "anti_surge": Symbol(14, 20, _PLAIN, _BOW_TIE + _line("M0 0V-13") + _area("M-8-13A8 7 0 0 1 8-13")),
+    "check_valve": Symbol(12, 10, _PLAIN, _area("M-11-9V9L9 0") + _line("M10-10V10")),
+    "header": Symbol(5, 16, "#7b8794", _area("M-4-16H4V16H-4")),
+    "expander": Symbol(18, 20, _MACHINE, _area("M-18-10L18-20V20L-18 10")),
+    "heater": Symbol(17, 20, _SEAL, '<circle r="17"/>' + _line("M-18 18L-3-6L3 6L18-18")),
+    "separator": Symbol(13, 20, _PLAIN, _VESSEL + _line("M-13-9H13L-13 9H13L-13-9")),
+    "scrubber": Symbol(13, 20, _PLAIN, _VESSEL + _line("M-13 9H13")),
+    "direct_contact_cooler": Symbol(13, 20, _COLD, _VESSEL + _line("M-8-11H8M-5-11V-5M0-11V-3M5-11V-5")),
     "splitter": Symbol(10, 10, _PLAIN, _area("M-10 0L0-10L10 0L0 10")),
     "labyrinth": Symbol(15, 10, _SEAL, _area("M-15-9H15V9H-15") + _TEETH),
     "balance_drum": Symbol(
@@ -44,6 +52,8 @@ _BY_TYPE = {
 _FLAG = Symbol(16, 10, _PLAIN, _area("M-16-9H6L16 0L6 9H-16"))
 _BY_ROLE = (
     (Compressor, Symbol(18, 20, _MACHINE, _CASING)),
+    (Assembly, Symbol(24, 20, _MACHINE, _area("M-24-20H24V20H-24") + _area("M-13-14L13-7V7L-13 14"))),
+    (Joint, _FLAG),
     (Source, _FLAG),
     (Sink, _FLAG),
     (Junction, Symbol(10, 10, _PLAIN, '<circle r="10"/>')),

@@ -18,8 +18,8 @@ _COLUMNS = {
     "discharge_pressure": Column("Discharge", q.PRESSURE),
     "power": Column("Gas power", q.POWER),
     "shaft_power": Column("Shaft power", q.POWER),
-    "isothermal_efficiency": Column("Isothermal", q.RATIO),
-    "surge_margin": Column("Margin", q.RATIO),
+    "isothermal_efficiency": Column("Isothermal", q.SHARE),
+    "surge_margin": Column("Margin", q.SHARE),
 }
 _OF_AN_EDGE = ("mass_flow", "volume_flow", "pressure_ratio", "power")
 _HEADLINE = {
@@ -27,7 +27,6 @@ _HEADLINE = {
     "discharge_pressure": "Discharge pressure",
     "pressure_ratio": "Pressure ratio",
     "power": "Gas power",
-    "surge_margin": "Least surge margin",
 }
 
 
@@ -54,8 +53,8 @@ def _headline(curves: TrainMap) -> list[Figure]:
         for key, label in _HEADLINE.items()
         if getattr(point, key) is not None
     ]
-    found = [control.path for control in curves.flowsheet.controls]
-    return figures + [Figure(path, result[path], result.quantity(path)) for path in found]
+    margin = {"Least surge margin of a stage": "total.surge_margin"}
+    return figures + run.figures_at(result, run.RANGE | margin) + run.found_inputs(result)
 
 
 def _sheets(curves: TrainMap) -> Iterator[Sheet]:

@@ -1,23 +1,33 @@
 """A solved train as the few tables that an engineer reads first."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
 from polytrain import quantities as q
 from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.graph.boundaries import whole
+from polytrain.flowsheet.graph.nesting import split_path
 from polytrain.flowsheet.result import Result
 from polytrain.kit.compressor import Compressor
-from polytrain.kit.roles import Drive, Junction, Sink, Source
+from polytrain.kit.roles import Apart, Assembly, Drive, Driver, Joint, Junction, Sink, Source
+from polytrain.notices import Message
 from polytrain.show.charts import cylinder, maps, path, power, thrust
-from polytrain.show.drawing.flowsheet import draw_flowsheet
-from polytrain.show.sheet import Amount, Column, Figure, Sheet
+from polytrain.show.drawing.flowsheet import anchor_of, draw_flowsheet
+from polytrain.show.sheet import Amount, Column, Figure, Sheet, as_read
 from polytrain.show.view import Exhibit, View, view_of
+from polytrain.studies.rating.machines import machines
 from polytrain.studies.rating.power_split import train_split
 from polytrain.units.balance_drum import BalanceDrum
 from polytrain.units.cooler import Cooler
+from polytrain.units.expander import Expander
 
+RANGE = {
+    "Flow to surge": "total.flow_to_surge",
+    "Flow to choke": "total.flow_to_choke",
+    "Turndown": "total.turndown",
+}
 HEADLINE = {
     "Delivered flow": "total.delivered_flow",
     "Discharge pressure": "total.discharge_pressure",
@@ -27,10 +37,58 @@ HEADLINE = {
     "Isothermal efficiency": "total.isothermal_efficiency",
     "Specific power": "total.specific_power",
     "Molar specific power": "total.molar_specific_power",
-    "Least surge margin": "total.surge_margin",
+    **RANGE,
+    "Least surge margin of a stage": "total.surge_margin",
     "Cooling duty": "total.duty",
     "Condensate": "total.condensate",
     "Product loss": "total.product_loss",
+}
+_USED = {
+    "Driver power": "total.driver_power",
+    "Electric power": "total.electric_power",
+    "Steam": "total.steam_flow",
+    "Fuel": "total.fuel_power",
+    "CO2": "total.co2_flow",
+    "Cost per hour": "total.cost_per_hour",
+}
+_OF_A_PLANT = ("Gas power", "Shaft power", "Cooling duty", "Condensate")  # the rest is of one line
+_LINES = {
+    "Delivered": "delivered_molar_flow",
+    "Discharge": "discharge_pressure",
+    "Ratio": "pressure_ratio",
+    "Gas power": "power",
+    "Isothermal efficiency": "isothermal_efficiency",
+}
+_MACHINES = {
+    "Delivered": "total.delivered_molar_flow",
+    "Discharge": "total.discharge_pressure",
+    "Shaft power": "total.shaft_power",
+    "Isothermal": "total.isothermal_efficiency",
+    "To surge": "total.flow_to_surge",
+    "To choke": "total.flow_to_choke",
+    "Turndown": "total.turndown",
+}
+_BANDS = {
+    "Power may be off by": "power_band",
+    "Speed for this head": "speed_band",
+    "Surge flow": "surge_flow_band",
+}
+_PRODUCTS = {"Pressure": "pressure", "Temperature": "temperature", "Flow": "molar_flow", "Purity": "purity"}
+_EXPANDERS = {
+    "Inlet": "inlet.pressure",
+    "Exhaust": "outlet.pressure",
+    "Outlet": "outlet.temperature",
+    "Efficiency": "isentropic_efficiency",
+    "Power": "output_power",
+    "Liquid": "liquid_fraction",
+}
+_DRIVERS = {
+    "Output": "output_power",
+    "Input": "input_power",
+    "Load": "load",
+    "Efficiency": "running_efficiency",
+    "Steam": "steam_flow",
+    "CO2": "co2_flow",
 }
 _STREAMS = {
     "Pressure": "pressure",
@@ -39,6 +97,7 @@ _STREAMS = {
     "Molar flow": "molar_flow",
     "Volume flow": "volume_flow",
     "Z": "compressibility",
+    "Liquid": "liquid_fraction",
 }
 _STAGES = {
     "Suction": "inlet.pressure",
@@ -68,7 +127,7 @@ _COOLERS = {
     "Water": "water_flow",
 }
 _OTHERS = {"Inlet": "inlet.pressure", "Outlet": "outlet.pressure", "Mass flow": "inlet.mass_flow"}
-_ONLY_IF_ANY = ("step_force", "gear_thrust")
+_ONLY_IF_ANY = ("step_force", "gear_thrust", "liquid_fraction")
 _SHAFTS = {
     "Speed": "speed",
     "Power": "power",
@@ -92,42 +151,103 @@ def view(result: Result) -> View:
         {"Case": result.flowsheet},
         partial(result_exhibits, result),
         appendix=partial(appendix, result),
+        reason=assumptions(result),
         footnote=closure(result),
     )
 
 
-def headline(result: Result) -> list[Figure]:
-    """The answer: flow, pressure, power and margin, then each input that a specification found."""
-    paths = dict(HEADLINE)
-    if len(result.flowsheet.layout.products) == 1 and len(result.flowsheet.layout.sources) > 1:
-        paths["Product purity"] = f"{result.flowsheet.layout.products[0]}.purity"
-    figures = [
-        Figure(label, value, result.quantity(path))
-        for label, path in paths.items()
-        if (value := result.get(path)) or (value == 0 and path.endswith("margin"))
+def figures_at(result: Result, paths: Mapping[str, str]) -> list[Figure]:
+    """Those that have a value; a zero only where it says something."""
+    kinds = {path: as_read(path, result.quantity(path)) for path in paths.values() if path in result}
+    return [
+        Figure(label, result[p], kinds[p])
+        for label, p in paths.items()
+        if p in kinds and (result[p] or kinds[p] is q.SHARE)
     ]
-    if molar_flow := sum(result[f"{name}.molar_flow"] for name in result.flowsheet.layout.products):
+
+
+def _separate_lines(result: Result) -> list[str]:
+    circuits = whole(result.flowsheet.layout).circuits
+    return [circuit.feeds[0].unit.replace(".", " ") for circuit in circuits] if len(circuits) > 1 else []
+
+
+def _is_plant(result: Result) -> bool:
+    """Whether no one flow and pressure stand for it."""
+    layout = result.flowsheet.layout
+    return bool(_separate_lines(result)) or (len(layout.products) > 1 and len(layout.assemblies) > 1)
+
+
+def headline(result: Result) -> list[Figure]:
+    """The answer: flow, pressure, power and range, then each input that a specification found."""
+    layout, paths = result.flowsheet.layout, dict(HEADLINE)
+    if is_plant := _is_plant(result):
+        paths = {label: paths[label] for label in _OF_A_PLANT}
+    elif len(layout.products) == 1 and len(layout.sources) > 1:
+        paths["Product purity"] = f"{layout.products[0]}.purity"
+    figures = figures_at(result, paths)
+    if not is_plant and (molar_flow := result["total.delivered_molar_flow"]):
         figures.insert(1, Figure("Delivered molar flow", molar_flow, q.MOLAR_FLOW))
+        if (dry := result["total.delivered_dry_molar_flow"]) and dry < molar_flow:
+            figures.insert(2, Figure("The same, dry", dry, q.DRY_MOLAR_FLOW))
+    before = result["total.shaft_power"]
+    for figure in figures_at(result, _USED):
+        if figure.value != before:
+            figures.append(figure)
+        before = figure.value
+    return figures + found_inputs(result)
+
+
+def found_inputs(result: Result) -> list[Figure]:
     found = [control.path for control in result.flowsheet.controls]
-    return figures + [Figure(path, result[path], result.quantity(path)) for path in found]
+    return [Figure(path, result[path], result.quantity(path)) for path in found]
+
+
+def assumptions(result: Result) -> str:
+    """Of a lone datasheet; a plant's are in each machine's section of its report."""
+    names = [name for name in result.flowsheet.layout.assemblies if f"{name}.assumed" in result]
+    if len(names) != 1:
+        return "Each datasheet's assumptions are in the report, and at NAME.assumed." if names else ""
+    return Message("Assumed for {name}: {assumed}.", name=names[0], assumed=result[f"{names[0]}.assumed"])
 
 
 def sheets(result: Result) -> Iterator[Sheet]:
-    """Stages, coolers, seals and valves, shafts and streams; each only if the train has any."""
-    units = result.flowsheet.parts
+    """Machines, stages, coolers, seals and valves, shafts and streams; each only if the train has any."""
+    train, is_plant = result.flowsheet, _is_plant(result)
+    # A plant's tables stay outside its machines, whose insides a workbook and `--json` have.
+    units = {
+        name: unit
+        for name, unit in train.parts.items()
+        if name not in train.layout.idle
+        and not (is_plant and isinstance(train.units[name.partition(".")[0]], Assembly) and "." in name)
+    }
 
     def named(kinds: Any) -> list[str]:
         return [name for name, unit in units.items() if isinstance(unit, kinds)]
 
-    shown = set(named(Compressor | Cooler | Drive | Source | Sink | Junction))
+    if lines := _separate_lines(result):
+        sheet = _sheet(result, "Lines", "From", [f"total.lines.{name}" for name in lines], _LINES)
+        yield sheet._replace(rows=[(name, *row[1:]) for name, row in zip(lines, sheet.rows, strict=True)])
+    shown = set(named(Compressor | Cooler | Expander | Apart | Assembly | Source | Sink | Junction | Joint))
     force = {"Force": "force"} if named(BalanceDrum) else {}
+    several = list(machines(train)) if len(machines(train)) > 1 else []
+    banded = [name for name in train.layout.assemblies if f"{name}.power_band" in result]
+    streams = [
+        path
+        for path in result.stream_paths()
+        if split_path(path, train.parts)[0] in set(units) - train.layout.joints
+    ]
     for title, first, names, columns in (
+        ("Machines", "Machine", several, _MACHINES),
+        ("Products", "Product", train.layout.products if is_plant else [], _PRODUCTS),
+        ("Band of the generic curves, either way", "Machine", banded, _BANDS),
         ("Stages", "Stage", named(Compressor), _STAGES),
         ("Cylinders", "Stage", [name for name in units if "rod_load" in units[name].outputs], _CYLINDERS),
+        ("Expanders", "Expander", named(Expander), _EXPANDERS),
         ("Coolers", "Cooler", named(Cooler), _COOLERS),
         ("Seals, valves and lines", "Unit", [name for name in units if name not in shown], _OTHERS | force),
         ("Shafts", "Shaft", named(Drive), _SHAFTS),
-        ("Streams", "Stream", result.stream_paths(), _STREAMS),
+        ("Drivers", "Driver", named(Driver), _DRIVERS),
+        ("Streams", "Stream", streams, _STREAMS),
     ):
         if names:
             yield _sheet(result, title, first, names, columns)
@@ -140,7 +260,7 @@ def _sheet(result: Result, title: str, first: str, names: list[str], keys: dict[
         values = [result.get(f"{name}.{key}") for name in names]
         having = [name for name, value in zip(names, values, strict=True) if value is not None]
         if having and (any(values) or key not in _ONLY_IF_ANY):
-            columns.append(Column(heading, result.quantity(f"{having[0]}.{key}")))
+            columns.append(Column(heading, as_read(path := f"{having[0]}.{key}", result.quantity(path))))
             cells.append(values)
     return Sheet(title, columns, list(zip(*cells, strict=True)))
 
@@ -161,7 +281,15 @@ def closure(result: Result) -> str:
 
 @view_of.register
 def unsolved_view(train: Flowsheet) -> View:
-    return View("Flowsheet", train.title, [], [], [], {"Case": train}, lambda: [flow_diagram(train)])
+    return View(
+        "Flowsheet",
+        train.title,
+        [],
+        [],
+        [],
+        {"Case": train},
+        lambda: [flow_diagram(train), *machine_sections(train)],
+    )
 
 
 def flow_diagram(subject: Flowsheet | Result) -> Exhibit:
@@ -172,14 +300,28 @@ def flow_diagram(subject: Flowsheet | Result) -> Exhibit:
     return Exhibit("flowsheet", "Flowsheet", "", partial(draw_flowsheet, subject), note * solved)
 
 
+def machine_sections(subject: Flowsheet | Result) -> Iterator[Exhibit]:
+    """Each running machine's inside, below its own totals."""
+    train = subject.flowsheet if isinstance(subject, Result) else subject
+    for name in train.layout.assemblies:
+        draw = partial(draw_flowsheet, subject, machine=name)
+        exhibit = Exhibit(f"flowsheet.{name}", "Inside each machine", name, draw, anchor=anchor_of(name))
+        if isinstance(subject, Result) and len(train.layout.assemblies) > 1:
+            paths = {label: f"{name}.{path}" for label, path in (HEADLINE | {"Assumed": "assumed"}).items()}
+            exhibit = exhibit._replace(folded=True, facts=partial(figures_at, subject, paths))
+        yield exhibit
+
+
 def result_exhibits(result: Result) -> Iterator[Exhibit]:
     yield flow_diagram(result)
+    yield from machine_sections(result)
     yield from machine_exhibits(result)
 
 
 def machine_exhibits(result: Result) -> Iterator[Exhibit]:
     units = result.flowsheet.parts
-    stages = [name for name, unit in units.items() if isinstance(unit, Compressor)]
+    idle = result.flowsheet.layout.idle
+    stages = [name for name, unit in units.items() if isinstance(unit, Compressor) and name not in idle]
     yield Exhibit("ts", "Path of the gas", "T-s diagram of the main line", partial(path.ts_diagram, result))
     if result["total.power"] > 0:
         note = (

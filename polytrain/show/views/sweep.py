@@ -1,16 +1,25 @@
 """A sweep as its counts, its points and the range of each result."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 
+from polytrain import quantities as q
 from polytrain.show.charts.sweep import sweep_chart, what_lines_are
 from polytrain.show.sheet import Column, Figure, Sheet
 from polytrain.show.view import Exhibit, View, view_of
 from polytrain.show.views import run
 from polytrain.studies.rating.sweep.plan import Role
 from polytrain.studies.rating.sweep.record import Sweep
+from polytrain.studies.rating.sweep.timing import USAGES
 
-_CHIEF = ("delivered_flow", "discharge_pressure", "shaft_power", "isothermal_efficiency", "surge_margin")
+_CHIEF = (
+    "delivered_flow",
+    "discharge_pressure",
+    "shaft_power",
+    "isothermal_efficiency",
+    "surge_margin",
+    "cost_per_hour",
+)
 
 
 @view_of.register
@@ -32,7 +41,16 @@ def _headline(sweep: Sweep) -> list[Figure]:
         Figure("Points", str(sweep.planned)),
         Figure("Solved", str(sweep.finished - sweep.failed)),
         Figure("Failed", str(sweep.failed)),
+        *sums_over_time(sweep.totals),
     ]
+
+
+def sums_over_time(totals: Mapping[str, float]) -> Iterator[Figure]:
+    if totals:
+        yield Figure("Time solved", totals["time"], q.TIME)
+    for key, usage in USAGES.items():
+        if key in totals and not (key == "driver_energy" and totals[key] == totals.get("electric_energy")):
+            yield Figure(usage.label, totals[key], usage.quantity)
 
 
 def _shown_results(sweep: Sweep) -> list[str]:
@@ -40,7 +58,7 @@ def _shown_results(sweep: Sweep) -> list[str]:
     names = [field.name for field in sweep.fields if field.role is Role.RESULT]
     if not sweep.usual_outputs:
         return names
-    chief = {*(f"total.{key}" for key in _CHIEF), *(control.path for control in sweep.flowsheet.controls)}
+    chief = {*(f"total.{key}" for key in _CHIEF), *(control.path for control in sweep.flowsheet.own_controls)}
     return [name for name in names if name in chief or name.endswith("(reached)")]
 
 

@@ -19,6 +19,10 @@ def machines(train: Flowsheet) -> dict[str, Assembly]:
     return {name: unit for name, unit in train.parts.items() if isinstance(unit, Assembly)}
 
 
+def all_running(train: Flowsheet) -> Flowsheet:
+    return train.changed({f"{name}.running": True for name, unit in train.parts.items() if unit.is_stopped})
+
+
 def handle(train: Flowsheet, path: str) -> str:
     """The machine's own input that sets the one at this path, if there is such."""
     for name, machine in machines(train).items():

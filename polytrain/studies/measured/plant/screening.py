@@ -10,9 +10,9 @@ from polytrain import quantities as q
 from polytrain.errors import InputError
 from polytrain.kit.stream import FLOW_KEYS
 from polytrain.notices import Code, Message
+from polytrain.quantities.clock import even_times
 from polytrain.studies.measured.instruments import Band, bands, difference_of
 from polytrain.studies.measured.plant.binding import Binding
-from polytrain.studies.measured.plant.clock import even_times
 from polytrain.studies.measured.plant.stations import MeasuredSection
 from polytrain.studies.measured.readings import Row
 

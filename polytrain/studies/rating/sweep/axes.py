@@ -148,7 +148,11 @@ def table_axes(train: Flowsheet, table: Table, named: Mapping[str, str], plain_i
             unit = fraction_unit(column) if is_share else unit_taken(table, column, declaration.quantity)
             notes += column_doubts(table, column, declaration.quantity, path)
         taken.append((column, path, unit))
-    if idle := [column.name for column in unused() if _looks_like_a_condition(train, column)]:
+    if idle := [
+        column.name
+        for column in unused()
+        if column is not table.find("hours", "duration") and _looks_like_a_condition(train, column)
+    ]:
         notes.append(
             COLUMN_SETS_NOTHING(
                 "columns that set no input: {headings}; if one should, head it with the input's path, or "

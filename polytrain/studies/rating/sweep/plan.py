@@ -17,6 +17,7 @@ from polytrain.quantities.table import Cell, Column, Table
 from polytrain.studies.rating.sweep.axes import MAX_POINTS, Axis, table_axes, too_many, varied
 from polytrain.studies.rating.sweep.outputs import chosen_outputs
 from polytrain.studies.rating.sweep.solving import Answer, Job, Point, Solver
+from polytrain.studies.rating.sweep.timing import timing_of
 
 Row = tuple[Any, ...]  # one value for each field; None where there is none
 
@@ -72,6 +73,8 @@ class Plan:
                 train, conditions, columns or {}, plain_is_si
             )
             self.tables, self._labels = (account,), list(map(conditions.labels, self.carried))
+        self.timing = None if conditions is None or self._grid else timing_of(conditions)
+        self.notes += self.timing.notes if self.timing else []
         self._axes = self._tabled + self._grid
         paths = [axis.path for axis in self._axes]
         if twice := [path for path in paths if paths.count(path) > 1]:
@@ -87,7 +90,7 @@ class Plan:
         samples = []
         for point in ({}, *map(self.point, sorted({0, self.size // 2, self.size - 1}))):
             with suppress(Exception):  # the point's own row will tell
-                samples += [] if isinstance(point, InputError) else [train.solve(point)]
+                samples += [] if isinstance(point, InputError) else [train.attempt(point)]
         results = {path: path for path in chosen_outputs(train, wanted, samples) if path not in inputs}
         reached = {}
         for control in train.controls:

@@ -2,9 +2,9 @@
 
 import time
 from collections.abc import Generator, Iterable
+from typing import TypeVar
 
-from polytrain.studies.rating.sweep.plan import Row
-
+Row = TypeVar("Row")
 _REDRAW_SECONDS = 0.1
 
 

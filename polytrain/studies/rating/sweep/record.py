@@ -1,5 +1,6 @@
 """What is kept of a sweep."""
 
+import dataclasses
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -9,6 +10,7 @@ from polytrain.flowsheet.result import RESULT_FORMAT
 from polytrain.notices import Code, Message, Notice, Tally, documented
 from polytrain.quantities.account import Account
 from polytrain.studies.rating.sweep.plan import Field, Plan, Role, Row
+from polytrain.studies.rating.sweep.timing import Meter
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,6 +40,9 @@ class Sweep:
     warnings: tuple[str, ...]
     usual_outputs: bool  # False if the user chose the results
     tables: tuple[Account, ...] = ()  # how the columns were taken
+    totals: dict[str, float] = dataclasses.field(
+        default_factory=dict
+    )  # over timed rows: their time, energy and cost
 
     def to_dict(self) -> dict[str, Any]:
         names = [field.name for field in self.fields]
@@ -46,6 +51,7 @@ class Sweep:
             "format": RESULT_FORMAT,
             "units": plain_units(self.fields),
             "rows": rows,
+            **({"totals": self.totals} if self.totals else {}),
             **documented(self.warnings),
         }
 
@@ -56,6 +62,7 @@ class Sweep:
         frame = frame.astype({field.name: float for field in self.fields if field.quantity is not None})
         frame.attrs["units"] = plain_units(self.fields)
         frame.attrs["tables"] = self.tables
+        frame.attrs["totals"] = self.totals
         return frame
 
 
@@ -99,12 +106,16 @@ class Recorder:
         self._troubles = Troubles()
         self._numeric = [i for i, f in enumerate(plan.fields) if f.role is Role.RESULT and f.quantity]
         self._tallies: dict[int, list[float]] = {}  # least, most, sum and count
+        self._meter = Meter()
 
     def add(self, row: Row) -> None:
         self.finished += 1
         if len(self._rows) < self._keep:
             self._rows.append(row)
         self._troubles.add(row)
+        if (timing := self._plan.timing) is not None:
+            values = {self._plan.fields[index].name: row[index] for index in self._numeric}
+            self._meter.add(timing.seconds[self.finished - 1], None if row[-2] else values)
         for index in self._numeric:
             if (value := row[index]) is not None:
                 tally = self._tallies.get(index)
@@ -139,7 +150,8 @@ class Recorder:
             self.finished,
             self._troubles.failed,
             spreads,
-            (*warnings, *plan.notes),
+            (*warnings, *plan.notes, *self._meter.notices()),
             plan.usual_outputs,
             plan.tables,
+            dict(self._meter.sums) if plan.timing else {},
         )

@@ -1,0 +1,243 @@
+"""The least power or cost at which parallel machines meet a demand."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+from polytrain import quantities as q
+from polytrain.errors import InputError, PolytrainError, SolveError, unknown_name
+from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.kit.declarations import Number
+from polytrain.kit.roles import Tariff
+from polytrain.kit.stream import FLOW_KEYS, flow_key
+from polytrain.notices import OTHER, Code, Message, Tally, joined
+from polytrain.quantities.table import Table
+from polytrain.studies.rating.share.curves import Curve, Terms, curve_of, rooms, surge_room
+from polytrain.studies.rating.share.outcome import Loading, Shared, Sharing
+from polytrain.studies.rating.share.splits import Split, best_splits, equal_split
+from polytrain.studies.rating.share.station import Station, station_of
+from polytrain.studies.rating.sweep.axes import table_axes
+from polytrain.studies.rating.sweep.progress import with_progress
+from polytrain.studies.rating.sweep.timing import USAGES, Meter, timing_of
+
+SHARE_CLOSE = Code("share_close", "Another way to share the load is almost as good.")
+SHARE_UNABLE = Code("share_unable", "A machine cannot hold the header's pressure within its limits.")
+SHARE_UNMET = Code("share_unmet", "No choice of machines meets a demand.")
+
+OBJECTIVES = {"power": "total.driver_power", "cost": "total.cost_per_hour"}
+_CLOSE = 0.01  # of the objective: about what curves and meters can tell apart; assumed
+_MOST_SHOWN = 4
+_SLACK = 2e-3  # by which a limit may be passed, since each machine's range was found with the others at rest
+_FLOW = Number(quantity=q.FLOW, help="", above=0)
+_PRESSURE = Number(quantity=q.PRESSURE, help="", above=0)
+_MARGIN = Number(quantity=q.RATIO, help="", at_least=0, at_most=0.6)
+
+
+def share(
+    train: Flowsheet,
+    demand: float | str | Table | None = None,
+    *,
+    pressure: float | str | None = None,
+    objective: str = "power",
+    margin: float | str = 0.1,
+    controls: Mapping[str, Sequence[float | str]] | None = None,
+    header: str | None = None,
+    progress: bool = False,
+) -> Sharing:
+    """Which of the machines on a header to run, and how to load them, for the least `power` or `cost`.
+
+    `demand` is the flow through the header and `pressure` its pressure; both are the case's unless given. A
+    table has a column `demand`, and may have `pressure` and inputs by path. `margin` is kept to surge where
+    no anti-surge valve sets one. `controls` gives the input that loads a machine, with its range.
+    """
+    if objective not in OBJECTIVES:
+        raise unknown_name("objective", objective, OBJECTIVES)
+    if objective == "cost" and not any(isinstance(unit, Tariff) for unit in train.units.values()):
+        raise InputError("the least cost needs a table [prices] in the case")
+    station = station_of(train, header, controls or {})
+    table = demand if isinstance(demand, Table) else None
+    flow = None if table is not None or demand is None else _read(_FLOW, demand, "demand", train)
+    held = None if pressure is None else _read(_PRESSURE, pressure, "pressure", train)
+    if held is None or (flow is None and table is None):
+        own_flow, own_pressure = _of_the_case(train, station)
+        flow, held = flow or own_flow, held or own_pressure
+    if not held or not (flow or table is not None):
+        raise InputError("the case has no solution to take the header's flow and pressure from; give both")
+    study = _Study(station, OBJECTIVES[objective], _read(_MARGIN, margin, "margin", train))
+    if table is not None:
+        return study.over(train, table, held, progress)
+    assert flow is not None
+    row = study.shared(flow, held, {})
+    if row.error is not None:
+        raise SolveError(row.error)
+    return study.outcome(train, [row], flow)
+
+
+def _read(declaration: Number, value: object, name: str, train: Flowsheet) -> float:
+    try:
+        number = declaration.read(value, False)
+    except InputError as error:
+        raise error.within(name) from None
+    return number.at_ambient(train.ambient.pressure) if isinstance(number, q.Measure) else number
+
+
+def _of_the_case(train: Flowsheet, station: Station) -> tuple[float | None, float | None]:
+    """As solved, on the basis of a flow that the case gives; else as far as the case states them."""
+    ends = [*train.layout.sources, *train.layout.products]
+    given = next((flow for name in ends if (flow := getattr(train.parts[name], "flow", None))), None)
+    with suppress(SolveError):
+        result, key = train.attempt(), flow_key(given or 0.0).replace("volume", "mass")
+        path = f"{station.header}.{key}"
+        return q.Measure(result[path], result.quantity(path) or q.MASS_FLOW), result[
+            f"{station.header}.pressure"
+        ]
+    goals = [c.goal.value for c in train.controls if c.goal and c.goal.path == f"{station.header}.pressure"]
+    return None, next(iter(goals), None)
+
+
+class _Study:
+    def __init__(self, station: Station, objective: str, margin: float):
+        self._station, self._objective, self._margin = station, objective, margin
+        self._known: dict[object, tuple[Station, list[Curve]]] = {}
+        self._tally, self._row = Tally(), 1
+
+    def _note(self, notice: str) -> None:
+        self._tally.add([OTHER.on(notice)], self._row)
+
+    def _curves(self, terms: Terms, changes: Mapping[str, Any]) -> tuple[Station, list[Curve]]:
+        if (key := (terms, *changes.items())) not in self._known:
+            station = self._station._replace(train=self._station.train.changed(changes))
+            curves = {member.name: curve_of(station, member, terms) for member in station.members}
+            for name in (name for name, curve in curves.items() if curve is None):
+                wording = "it cannot hold {pressure} within its limits at any flow, and is left stopped"
+                self._note(SHARE_UNABLE(wording, pressure=q.show(terms.pressure, q.PRESSURE)).of_unit(name))
+            self._known[key] = station, list(filter(None, curves.values()))
+        return self._known[key]
+
+    def shared(self, demand: float, pressure: float, changes: Mapping[str, Any]) -> Shared:
+        if (basis := flow_key(demand)) == "volume_flow":
+            raise InputError(
+                "demand: give a mass or a standard flow, since an actual one depends on the loading"
+            )
+        terms = Terms(float(pressure), self._objective, basis, self._margin)
+        station, curves = self._curves(terms, changes)
+        solved = (_solved(station, split, demand, terms) for split in best_splits(curves, demand))
+        found = sorted(islice(filter(None, solved), _MOST_SHOWN), key=lambda loading: loading.value)
+        if not found:
+            return Shared(demand, pressure, error=_unmet(curves, demand))
+        choices = (
+            [c for c in curves if c.member.runs_in_case],
+            [c for c in curves if c.member.name in found[0].flows],
+        )
+        splits = filter(None, (equal_split(chosen, demand) for chosen in choices))
+        equal = next(filter(None, (_solved(station, split, demand, terms) for split in splits)), None)
+        best, others = min([found[0], *filter(None, [equal])], key=lambda loading: loading.value), found[1:]
+        if others and (more := others[0].value / best.value - 1) < _CLOSE:
+            wording = "another local optimum, with {machines} running, takes only {more:.2%} more"
+            self._note(SHARE_CLOSE(wording, machines=" and ".join(others[0].flows), more=more))
+        for warning in best.result.warnings:
+            self._note(warning)
+        return Shared(demand, pressure, best, equal, tuple(others))
+
+    def over(self, train: Flowsheet, table: Table, pressure: float, progress: bool) -> Sharing:
+        flow_path, pressure_path = (f"{self._station.demand}.{key}" for key in ("flow", "pressure"))
+        named = {flow_path: (table.find("demand", "flow") or table.column("demand")).name}
+        named |= {pressure_path: column.name} if (column := table.find("pressure")) else {}
+        axes, carried, account, notes = table_axes(self._station.train, table, named, False)
+        labels = table.labels(carried[0]) if carried else [""] * len(table)
+        timing, meter = timing_of(table), Meter()
+
+        def rows() -> Iterator[Shared]:
+            for index, label in enumerate(labels):
+                self._row, values = index + 1, {axis.path: axis.value(index) for axis in axes}
+                try:
+                    if fault := next((v for v in values.values() if isinstance(v, InputError)), None):
+                        raise fault
+                    demand, held = values.pop(flow_path), values.pop(pressure_path, pressure)
+                    row = self.shared(
+                        _read(_FLOW, demand, "demand", train),
+                        _read(_PRESSURE, held, "pressure", train),
+                        values,
+                    )
+                except PolytrainError as error:
+                    row = Shared(0.0, pressure, error=error.notice)
+                if row.error is not None:
+                    self._note(row.error)
+                if timing is not None:
+                    used = (
+                        {usage.path: row.best.result.get(usage.path) for usage in USAGES.values()}
+                        if row.best
+                        else None
+                    )
+                    meter.add(timing.seconds[index], used)
+                yield replace(row, label=str(label))
+
+        solved = list(with_progress(rows(), len(table)) if progress else rows())
+        if all(row.error for row in solved):
+            raise SolveError(solved[0].error or "").within("no row has a solution; row 1")
+        sharing = self.outcome(train, solved, next(row.demand for row in solved if row.best))
+        warnings = (*sharing.warnings, *notes, *(timing.notes if timing else ()), *meter.notices())
+        return replace(sharing, warnings=warnings, tables=(account,), totals=meter.sums if timing else {})
+
+    def outcome(self, train: Flowsheet, rows: list[Shared], demand: float) -> Sharing:
+        wording = "in {count} of {rows} rows, first in row {row}: {notice}"
+        warnings = [
+            each.first.reworded(wording, each.count, count=each.count, rows=len(rows), row=each.place)
+            if rows[1:]
+            else each.first
+            for each in self._tally
+        ]
+        basis = next(kind for kind, key in FLOW_KEYS.items() if key == flow_key(demand))
+        names = tuple(member.name for member in self._station.members)
+        curves = tuple(next(iter(self._known.values()))[1])
+        return Sharing(train, self._objective, basis, names, tuple(rows), curves, tuple(warnings))
+
+
+def _unmet(curves: Sequence[Curve], demand: float) -> str:
+    kind = getattr(demand, "quantity", q.MASS_FLOW)
+    wording = "{name} from {least} to {most}"
+    ranges = [
+        Message(wording, name=c.member.name, least=q.show(c.least, kind, 4), most=q.show(c.most, kind, 4))
+        for c in curves
+    ]
+    return SHARE_UNMET(
+        "no choice of machines meets {demand} within their limits at this pressure: {ranges}",
+        demand=q.show(demand, kind, 4),
+        ranges=joined("; ", ranges) if ranges else "none holds it",
+    )
+
+
+def _solved(station: Station, split: Split, demand: float, terms: Terms) -> Loading | None:
+    """The machine with the most room holds the pressure. None if together they pass a limit."""
+    flows = split.flows
+    leader = max(flows, key=lambda curve: min(flows[curve] - curve.unrecycled, curve.most - flows[curve]))
+    specs = [
+        c.member.meeting(
+            *(
+                (f"{station.demand}.pressure", terms.pressure)
+                if c is leader
+                else (f"{c.member.meter}.outlet.{terms.basis}", flow)
+            )
+        )
+        for c, flow in flows.items()
+    ]
+    starts = {curve.member.control: curve.setting(flow) for curve, flow in flows.items()}
+    train = station.running([curve.member for curve in flows]).changed(
+        starts | {f"{station.demand}.flow": demand}
+    )
+    try:
+        result = train.with_specs(specs).attempt()
+    except SolveError:
+        return None
+    miss = abs(result[f"{station.demand}.pressure"] / terms.pressure - 1)
+    if min([surge_room(station, result, terms.margin), *rooms(station, result), -miss]) < -_SLACK:
+        return None
+    members = [curve.member for curve in flows]
+    return Loading(
+        result[terms.objective],
+        {member.name: result[f"{member.meter}.outlet.{terms.basis}"] for member in members},
+        {member.control: result[member.control] for member in members},
+        result,
+    )
