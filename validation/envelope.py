@@ -1,10 +1,11 @@
-"""Solve seeded random trains from a cold start, and a second set that has no solution.
+"""Solve seeded random trains and plants from a cold start, and a second set that has no solution.
 
-Each train is solved as built. One or two of its inputs are then freed by specifications that ask for
-the results just found, from a start that is off, so these have a solution for certain. A train
-passes if both solves converge with their balances closed and a warm start gives the same answer.
+Each is solved as built, and must give the results known for it. One or two of its inputs are then
+freed by specifications that ask for the results just found, from a start that is off; that solve must
+come back to the inputs as built, or to others that meet the targets when solved without specifications.
+All balances must close, and a warm start must give the same answer. A case that cannot be built fails.
 
-Usage: python validation/envelope.py [--count 2000] [--first 0] [--workers 2]
+Usage: python validation/envelope.py [--count 1000] [--first 0] [--workers 1] [--family parallel]
 The last line printed is JSON.
 """
 
@@ -16,14 +17,18 @@ import random
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 
 os.environ.setdefault("COOLPROP_DISABLE_SUPERANCILLARIES_ENTIRELY", "1")
 
+from random_plants import random_plant
 from random_trains import random_train
 
 import polytrain as pt
 
 CLOSURE, AGREEMENT = 1e-8, 1e-6
+SAME_INPUT = 1e-4  # a result may answer a hundred times more weakly than its input moves
+SHARES = {"line": 0.5, "parallel": 0.3, "condensing": 0.1, "compander": 0.1}
 
 
 def specifications(train, solved, rng):
@@ -75,21 +80,48 @@ def fault(result):
     return f"{bad[0]} is not finite" if bad else None
 
 
-def feasible(seed):
+def plant_specifications(plant, solved, rng):
+    picked = rng.sample(plant.choices, min(rng.randint(1, 2), len(plant.choices)))
+    specs = [spec if spec.equals else replace(spec, value=solved[spec.target]) for spec, _ in picked]
+    inputs = {spec.vary: solved[spec.vary] * (1 + rng.uniform(-spread, spread)) for spec, spread in picked}
+    return specs, inputs
+
+
+def departure(result, known, tolerance=AGREEMENT):
+    for path, value in known.items():
+        if not math.isclose(result[path], value, rel_tol=tolerance, abs_tol=1e-9):
+            return f"{path} is {result[path]:.8g}, not {value:.8g}"
+    return None
+
+
+def second_root_fault(train, specs, specified):
+    """Other inputs than those built must meet the targets too, with no specification to hold them."""
+    again = train.solve({spec.vary: specified[spec.vary] for spec in specs})
+    return departure(again, {spec.target: again[spec.equals] if spec.equals else spec.value for spec in specs})
+
+
+def feasible(seed, family="line"):
     """What went wrong with one train, if anything."""
-    train, gas = random_train(seed)
-    record = {"seed": seed, "gas": gas, "types": sorted({u.type_name for u in train.units.values()})}
-    start, step = time.process_time(), "as built"
+    record, rng = {"seed": seed, "family": family, "types": [], "gas": ""}, random.Random(seed)
+    start, step = time.process_time(), "building"
     try:
+        plant = None if family == "line" else random_plant(family, seed)
+        train, record["gas"] = plant[:2] if plant else random_train(seed)
+        record["types"] = sorted({unit.type_name for unit in train.units.values()})
+        record["redrawn"] = plant.redrawn if plant else 0
+        start, step = time.process_time(), "as built"
         built = train.solve()
+        wrong = fault(built) or departure(built, plant.known if plant else {})
         step = "with specifications"
-        specs, starts = specifications(train, built, random.Random(seed))
+        specs, starts = plant_specifications(plant, built, rng) if plant else specifications(train, built, rng)
         specified = train.changed(starts).with_specs(specs).solve()
+        wrong = wrong or fault(specified)
+        if departure(specified, {path: built[path] for path in (*starts, "total.power") if built[path]}, SAME_INPUT):
+            record["second_root"] = {path: (built[path], specified[path]) for path in starts}
+            wrong = wrong or second_root_fault(train, specs, specified)
         step = "from a warm start"
         warm = train.solve(start=train.solve({"inlet.temperature": built["inlet.temperature"] + 1}))
-        record["fault"] = fault(built) or fault(specified)
-        if not math.isclose(warm["total.power"], built["total.power"], rel_tol=AGREEMENT):
-            record["fault"] = "warm and cold starts disagree"
+        record["fault"] = wrong or departure(warm, {"total.power": built["total.power"]})
     except pt.PolytrainError as error:
         record["fault"] = f"{step}: {type(error).__name__}: {error}"
     return record | {"seconds": time.process_time() - start}
@@ -134,28 +166,40 @@ def infeasible(seed):
     return {"seed": seed, "fault": wrong, "seconds": time.process_time() - start}
 
 
+def told(record):
+    if news := record["fault"] or ("second_root" in record and f"second root {record['second_root']}"):
+        print(f"{record.get('family', 'infeasible')} {record['seed']} {record.get('gas', '')}: {news}", flush=True)
+    return record
+
+
 def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    for option, default in (("--count", 2000), ("--first", 0), ("--workers", 2)):
+    for option, default in (("--count", 1000), ("--first", 0), ("--workers", 1)):
         parser.add_argument(option, type=int, default=default)
+    parser.add_argument("--family", choices=SHARES, help="only this kind")
     options = parser.parse_args()
-    seeds = range(options.first, options.first + options.count)
+    seeds = {
+        family: range(options.first, options.first + round(share * options.count))
+        for family, share in ({options.family: 1} if options.family else SHARES).items()
+    }
+    cases = [(seed, family) for family, own in seeds.items() for seed in own]
     with ProcessPoolExecutor(options.workers) as pool:
-        solved = list(pool.map(feasible, seeds, chunksize=5))
-        refused = list(pool.map(infeasible, seeds[::5], chunksize=5))
-    for kind, records in (("feasible", solved), ("infeasible", refused)):
-        for record in records:
-            if record["fault"]:
-                print(f"{kind} {record['seed']} {record.get('gas', '')}: {record['fault']}")
+        solved = [told(record) for record in pool.map(feasible, *zip(*cases, strict=True))]
+        refused = [told(record) for record in pool.map(infeasible, seeds.get("line", ())[::5])]
     summary = {
         "trains": len(solved),
         "converged": sum(not record["fault"] for record in solved),
+        "second_roots": sum("second_root" in record and not record["fault"] for record in solved),
+        "machines_redrawn": sum(record.get("redrawn", 0) for record in solved),
+        "families": Counter(record["family"] for record in solved),
+        "failed": Counter(record["family"] for record in solved if record["fault"]),
+        "seconds": round(sum(record["seconds"] for record in solved)),
         "slowest_seconds": round(max(record["seconds"] for record in solved), 2),
         "infeasible": len(refused),
         "cause_named": sum(not record["fault"] for record in refused),
-        "slowest_refusal_seconds": round(max(record["seconds"] for record in refused), 2),
+        "slowest_refusal_seconds": round(max((record["seconds"] for record in refused), default=0), 2),
         "gases": Counter(record["gas"] for record in solved),
         "trains_with": Counter(name for record in solved for name in record["types"]),
     }

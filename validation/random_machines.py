@@ -45,9 +45,8 @@ def centrifugal(rng, inlet, ratio):
     return unit, speed
 
 
-def _lines(rng):
+def _lines(best):
     """Speed, flow and head as shares of the design point's, and the efficiency."""
-    best = rng.uniform(0.75, 0.86)
     for speed in (0.7, 0.85, 1.0, 1.15):
         for flow in (0.72, 0.85, 1.0, 1.15, 1.3):
             head = 1 - 0.55 * (flow - 1) - 0.8 * (flow - 1) ** 2
@@ -55,15 +54,18 @@ def _lines(rng):
 
 
 def mapped(rng, inlet, ratio):
-    rows = [
-        [9000 * n, flow * inlet.volume_flow, h * _head(inlet, ratio), eta] for n, flow, h, eta in _lines(rng)
-    ]
+    return mapped_through(inlet, inlet.volume_flow, _head(inlet, ratio), rng.uniform(0.75, 0.86))
+
+
+def mapped_through(inlet, flow, head, efficiency):
+    rows = [[9000 * n, share * flow, h * head, eta] for n, share, h, eta in _lines(efficiency)]
     curves = {"columns": ["speed [rpm]", "flow [m3/s]", "head [J/kg]", "efficiency"], "rows": rows}
     return Mapped(curves=curves, reference=_reference(inlet)), 9000.0
 
 
 def axial(rng, inlet, ratio):
-    rows = [[100 * n, flow * inlet.mass_flow, ratio**head, eta] for n, flow, head, eta in _lines(rng)]
+    lines = _lines(rng.uniform(0.75, 0.86))
+    rows = [[100 * n, flow * inlet.mass_flow, ratio**head, eta] for n, flow, head, eta in lines]
     columns = ["corrected speed [%]", "corrected flow [kg/s]", "pressure ratio", "isentropic efficiency"]
     return Axial(
         curves={"columns": columns, "rows": rows}, reference=_reference(inlet), map_speed=6000

@@ -11,6 +11,7 @@ from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
 from polytrain.flowsheet.graph.layout import Label, Layout, Step
 from polytrain.flowsheet.graph.nesting import beside, flattened
 from polytrain.flowsheet.solving.guesses import branch_flows, floating_pressure, nominal_flow
+from polytrain.flowsheet.solving.wetness import liquid_at
 from polytrain.flowsheet.values.paths import find_input
 from polytrain.flowsheet.values.rotor import Rotor
 from polytrain.flowsheet.values.snapshot import Snapshot
@@ -203,8 +204,7 @@ class Network:
         try:
             check_single_phase(state)
         except LiquidError as error:
-            before = next(step.main for step in self.layout.steps if step.name == name)
-            obstacle = error.of_unit(before.unit, snapshot.place(before)) if before else error.of_unit(name)
+            obstacle = liquid_at(name, error, snapshot)
             snapshot.block(name, obstacle)
             if state.liquid_fraction > _MOSTLY_LIQUID:
                 raise obstacle from None
