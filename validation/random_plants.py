@@ -111,10 +111,11 @@ class Station:
         gas, pressures = PARALLEL_GASES[self.gas]
         self.feed = pt.Feed(**gas, pressure=1e5 * rng.uniform(*pressures), temperature=rng.uniform(285, 308))
         self.state, self.ratio = self.feed.suction_state(), rng.uniform(1.3, 1.9)
-        self.units = {"suction": pt.Header(), "discharge": pt.Header()}
+        self.units = {"discharge": pt.Header()}
         self.chains, self.known, self.choices = [], {}, []
         self.pressure, self.drawn, self.delivered = None, 0.0, 0.0
         self.redrawn = 0
+        self.has_intakes = rng.random() < 0.3  # a feed for each machine, in place of a suction header
         self.margins = {}  # of the machines that run on their curves, by the path of their units
         self.holds_pressure = False  # whether a machine on its control line sets the header's pressure
 
@@ -180,7 +181,14 @@ class Station:
         branch = self.draw(n, ["mapped", "axial", "reciprocating"])
         branch.units[f"K{n}"] = branch.units[f"K{n}"].changed({"running": False})
         self.units |= branch.units
-        self.chains.append(" -> ".join(["suction", *branch.line, "discharge"]))
+        self.chains.append(" -> ".join([self.intake(n), *branch.line, "discharge"]))
+
+    def intake(self, n):
+        if not self.has_intakes:
+            return "suction"
+        name = "inlet" if n == 1 else f"inlet{n}"
+        self.units[name] = self.feed
+        return name
 
     def connect(self, n, branch, power):
         """Flat or as a machine of its own; returns what comes before its units' names in a path."""
@@ -190,16 +198,16 @@ class Station:
             is_piston = branch.units[f"K{n}"].type_name == "reciprocating"
             feed = self.feed if is_piston else self.feed.changed({"flow": branch.flow or 1.0})
             self.units[f"M{n}"] = pt.Machine(case=_alone(feed, branch, pressure=self.pressure * is_piston or None))
-            self.chains.append(f"suction -> M{n} -> discharge")
+            self.chains.append(f"{self.intake(n)} -> M{n} -> discharge")
             return f"M{n}."
         self.units |= branch.units
-        self.chains += [" -> ".join(["suction", *branch.line, "discharge"]), *branch.chains]
+        self.chains += [" -> ".join([self.intake(n), *branch.line, "discharge"]), *branch.chains]
         return ""
 
     def close(self):
         """The feed and the consumers, with one of the ways to fix the station's load."""
         rng, feed, product = self.rng, self.feed, pt.Product()
-        ways = ["supply", "demand"] + ["pressure"] * (not self.holds_pressure)
+        ways = ["demand"] + ["supply"] * (not self.has_intakes) + ["pressure"] * (not self.holds_pressure)
         may_vent = "air" in self.gas and not self.holds_pressure and "K1" in self.margins
         way = "blow-off" if may_vent and rng.random() < 0.4 else rng.choice(ways)
         if way == "supply":
@@ -220,8 +228,11 @@ class Station:
         if way in ("supply", "demand") and not self.holds_pressure and "K1" in self.margins:
             self.choices.append((pt.Spec("shaft1.speed", "discharge.pressure"), 0.03))
         self.units |= {"inlet": feed, "outlet": product, "prices": pt.Prices(electricity_per_kwh=0.1)}
-        self.chains += ["inlet -> suction", "discharge -> outlet"]
-        self.known |= {"discharge.pressure": self.pressure, "inlet.mass_flow": self.drawn}
+        self.chains.append("discharge -> outlet")
+        self.known["discharge.pressure"] = self.pressure
+        if not self.has_intakes:
+            self.units["suction"], self.known["inlet.mass_flow"] = pt.Header(), self.drawn
+            self.chains.append("inlet -> suction")
 
 
 def parallel(rng):

@@ -7,7 +7,8 @@ from polytrain.kit.resistance import Resistance
 from polytrain.kit.roles import Context, Outcome, Unknown
 from polytrain.kit.stream import Output, Stream
 
-_CORNER = 1e-14  # keeps the slope finite where both flow and held pressure vanish
+_NO_FLOW = 1e-3  # of the train's, below which it starts shut; assumed
+_USUALLY_HELD = 0.1  # of its inlet pressure, to start from then; assumed
 
 
 class CheckValve(Resistance):
@@ -15,26 +16,27 @@ class CheckValve(Resistance):
 
     type_name = "check_valve"
     takes_liquid = True
+    may_shut = True
     outputs = {
         **Resistance.outputs,
         "shut": Output(q.RATIO, "1 when it holds a pressure and passes nothing, else 0"),
     }
 
     def unknowns(self) -> tuple[str, ...]:
-        return ("held pressure",)
+        return ("lift",)
 
     def equations(self) -> tuple[str, ...]:
         return ("seating",)
 
     def guess(self, inlet: Stream, context: Context) -> tuple[Unknown, ...]:
-        return (Unknown(0.0, -0.5, scale=0.1),)
+        flow = inlet.mass_flow / context.flow_scale
+        return (Unknown(flow if flow > _NO_FLOW else -_USUALLY_HELD, -math.inf, scale=1.0),)
 
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
-        (held,), (pressure, obstacle) = context.unknowns, self.resisted(inlet)
-        pressure *= 1 + held
+        # One unknown is the flow while positive and the held pressure while negative, so never both.
+        (lift,), (pressure, obstacle) = context.unknowns, self.resisted(inlet)
+        pressure *= 1 + max(-lift, 0.0)
         state = context.at_ph(inlet.state, pressure, inlet.state.enthalpy)
-        # Either nothing is held or nothing flows (Fischer and Burmeister's function).
-        flow = inlet.mass_flow / context.flow_scale
-        residual = held + flow - math.sqrt(held * held + flow * flow + _CORNER**2)
-        results = {"pressure_drop": inlet.pressure - pressure, "shut": float(held > flow)}
+        residual = inlet.mass_flow / context.flow_scale - max(lift, 0.0)
+        results = {"pressure_drop": inlet.pressure - pressure, "shut": float(lift < 0)}
         return Outcome((Stream(state, inlet.mass_flow),), results, (residual,), obstacle=obstacle)

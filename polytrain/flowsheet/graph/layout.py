@@ -53,6 +53,13 @@ class Step:
     level: tuple[Port, ...] = ()  # the lines into a header that are brought to its pressure
 
 
+class Line(NamedTuple):
+    """From a feed or a header up to the next header."""
+
+    start: Port
+    units: list[str]
+
+
 def structure(unit: Unit) -> tuple[object, ...]:
     """What the layout takes from a unit's inputs; while this stays the same, so does the layout."""
     own: object = has_free_flow(unit)
@@ -163,6 +170,8 @@ class Layout:
             )
         }
         self._plan_closures(units)
+        self.shutting_lines: dict[Label, Line] = {}  # those with a check valve, by their free flows
+        self._plan_shutting(units)
         self.main_line = self.longest_line(self.sources)
         sinks = [step.name for step in self.steps if isinstance(units[step.name], Sink)]
         self.products = [name for name in sinks if name not in self._floating]
@@ -180,6 +189,17 @@ class Layout:
             for name, turned in drives.items()
             if name not in self.idle
         }
+
+    def _plan_shutting(self, units: Mapping[str, Unit]) -> None:
+        starts = [(Label(name, "flow"), Port(name, OUTLET)) for name in self.sources]
+        starts += [pair for step in self.steps for pair in zip(step.branches, step.outlets, strict=False)]
+        for label, start in starts:
+            line, port = [], start
+            while self.is_main(port) and (name := self.lines[port].unit) not in self.manifolds:
+                line.append(name)
+                port = Port(name, OUTLET)
+            if label in self.unknowns and any(units[name].may_shut for name in line):
+                self.shutting_lines[label] = Line(start, line)
 
     def upstream(self, port: Port) -> list[str]:
         """The units of the line that ends at a port, back to where that line starts or branches off."""

@@ -10,6 +10,7 @@ from polytrain.errors import InputError, LiquidError, PolytrainError, SolveError
 from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
 from polytrain.flowsheet.graph.layout import Label, Layout, Step
 from polytrain.flowsheet.graph.nesting import beside, flattened
+from polytrain.flowsheet.solving.closed_loops import circulating, closed_loops
 from polytrain.flowsheet.solving.guesses import branch_flows, floating_pressure, nominal_flow
 from polytrain.flowsheet.solving.wetness import liquid_at
 from polytrain.flowsheet.values.paths import find_input
@@ -17,7 +18,7 @@ from polytrain.flowsheet.values.rotor import Rotor
 from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.mixing import Mixer, Transfer, mass_flow
-from polytrain.kit.roles import Context, Outcome, Unknown
+from polytrain.kit.roles import Context, Outcome, Seal, Unknown
 from polytrain.kit.stream import Stream
 from polytrain.notices import Message
 from polytrain.properties import State, WetState, as_gas, at_ph, at_pt, check_single_phase, phases_of
@@ -26,6 +27,7 @@ from polytrain.properties import State, WetState, as_gas, at_ph, at_pt, check_si
 AnyUnit = Any
 
 _ANY_FLOW = 1.0  # kg/s, to start from where no unit has a view
+_OVERDRAWN = 1e-3  # of what arrives at a point; assumed
 _MOSTLY_LIQUID = 0.5
 _NEGLIGIBLE_FLOW = 1e-7  # of the train's flow
 
@@ -68,6 +70,7 @@ class Network:
         self.guesses: dict[Label, Unknown] = {}
         self.flow_scale = 0.0  # the largest feed of the first pass
         self._passes = 0
+        self._loops = closed_loops(layout)
         self._throughputs: dict[Port, float] = {}
         self._values: dict[Label, float] = {}
         self._assumed: Mapping[str, Transfer] = {}
@@ -172,9 +175,9 @@ class Network:
             snapshot.streams[step.inlet] = inlet
             if step.unknowns:
                 if step.unknowns[0] not in self.guesses:
+                    context.flow_scale = self.flow_scale or 1.0
                     for label, guess in zip(step.unknowns, unit.guess(inlet, context), strict=True):
                         self._unknown(label, guess)
-                context.flow_scale = self.flow_scale or 1.0
                 context.unknowns = [self._values[label] for label in step.unknowns]
             if name in self.layout.back_seals:
                 seal, sign = self.layout.back_seals[name]
@@ -234,10 +237,11 @@ class Network:
         if flow is None:
             if label not in self.guesses:
                 start = self.nominal_flow(name, snapshot.units)
-                self._unknown(label, Unknown(start, 1e-6 * start))
+                self._unknown(label, Unknown(start, 0.0 if label in self.layout.shutting_lines else 1e-6 * start))
             flow = self._values[label]
         if self._passes == 1:
-            self.flow_scale = max(self.flow_scale, flow)
+            may_vanish = label in self.layout.shutting_lines
+            self.flow_scale = max(self.flow_scale, flow, self.guesses[label].start if may_vanish else 0.0)
         return Stream(state, flow)
 
     def _tapped(self, point: Port) -> list[Transfer]:
@@ -303,10 +307,21 @@ class Network:
                     )
                 ),
             )
-        return Stream(state, max(total - drawn, 0.0))
+        # Behind a shut check valve the solution has no flow, so the slopes there must have no corner.
+        return Stream(state, max(total - drawn, -_OVERDRAWN * total if self.layout.shutting_lines else 0.0))
 
     def _flow(self, passage: str) -> float:
         return mass_flow(self._assumed[passage]) if passage in self._assumed else 0.0
+
+    def _in_transit(self, passage: str, snapshot: Snapshot) -> float:
+        """What of its flow has passed a cooler of its own, but reaches the train only in the next pass."""
+        end = self.layout.passages[passage][1]
+        last = self.layout.anchors[end.unit][0] if end.unit in self.layout.anchors else None
+        if last is None or last not in self.layout.recycles:
+            return 0.0
+        feeding = [max(self._flow(name), 0.0) for name, sign in self.layout.taps[end] if sign > 0]
+        share = max(self._flow(passage), 0.0) / sum(feeding) if any(feeding) else 1 / len(feeding)
+        return share * (snapshot.onward[last].mass_flow - self._flow(str(last)))
 
     def _mount(self, shaft: str, snapshot: Snapshot) -> None:
         plan, units = self.layout.rotors[shaft], snapshot.units
@@ -330,10 +345,14 @@ class Network:
             rotor = snapshot.rotors[self.layout.rotor_of[name]]
             ends, context.cavity = rotor.at_seal(land, inlet, outlet), rotor.wheel_before(land)
             context.hub = rotor.drum_hub(land) if snapshot.units[name].is_drum else 0.0
+        if not isinstance(snapshot.units[name], Seal):
+            context.flow -= self._in_transit(name, snapshot)
         context.read = partial(_read_below, snapshot, beside(name, ""))
         context.vented = end.unit in self.layout.vents
         outcome = snapshot.outcomes[name] = snapshot.units[name].conduct(*ends, context)
         snapshot.transfers[name] = self.mixer.transfer(inlet if outcome.flow >= 0 else outlet, outcome.flow)
+        if name in self._loops:
+            snapshot.transfers[name] = circulating(name, self._loops[name], snapshot, self.wet)
         if outcome.obstacle is not None:
             snapshot.block(name, outcome.obstacle.of_unit(name))
 

@@ -6,7 +6,7 @@ index, which is given up while its unknown rests on a bound.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import Any, Generic
 
 import numpy as np
@@ -39,7 +39,9 @@ class Search(Generic[Payload]):
         start: Point[Payload],
         bounds: tuple[list[float], list[float]],
         paired: int,
+        vanishing: Container[int] = (),
     ):
+        self._vanishing = vanishing  # flows that a step may take to zero, without being shortened for that
         self._evaluate, self.point, self._paired = evaluate, start, paired
         self._lower, self._upper = map(np.array, bounds)
         self._free = len(self._lower)
@@ -180,6 +182,8 @@ class Search(Generic[Payload]):
         x, free = np.array(self.point.x), self._free
         share = 1.0
         for i in range(free):
+            if step[i] < 0 and i in self._vanishing:
+                continue
             size = max(abs(x[i]), 0.05 if self._lower[i] >= 0 else 1.0)
             room = min(size, self._upper[i] - x[i]) if step[i] > 0 else min(size / 2, x[i] - self._lower[i])
             if i >= self._paired and room < size / 2:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from polytrain.errors import SolveError
 from polytrain.flowsheet.solving.network import Train
-from polytrain.flowsheet.solving.system import Aim, Restart, System, read
+from polytrain.flowsheet.solving.system import Aim, Restart, Start, System, read
 from polytrain.flowsheet.values.paths import find_input
 from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.roles import Unknown
@@ -51,7 +51,7 @@ class _Scan:
         probe = _Probe(value, None)
         try:
             system = System(self._train.changed({self._aim.control.path: value}), self._others)
-            snapshot = system.solve(near and near.restart)
+            snapshot = system.solve(Start(near.restart if near else None))
             if snapshot is not None and not snapshot.obstacles:
                 probe = _Probe(
                     value, read(snapshot, self._aim.goal) - self._aim.goal.value, system.restart(snapshot)
@@ -86,7 +86,7 @@ class _Scan:
                     low, high = (low, middle) if middle.miss * low.miss <= 0 else (middle, high)
             system = System(self._train.changed({self._aim.control.path: low.value}), self._aims)
             try:
-                snapshot = system.solve(low.restart)
+                snapshot = system.solve(Start(low.restart))
             except SolveError:
                 continue
             if (

@@ -1,6 +1,6 @@
 """Solving a train: starts, limits that take over from targets, and the final checks."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from polytrain.errors import LiquidError, SolveError, SpecificationError
@@ -9,7 +9,7 @@ from polytrain.flowsheet.solving.duties import Duties
 from polytrain.flowsheet.solving.network import Train
 from polytrain.flowsheet.solving.review import check_feeds, review
 from polytrain.flowsheet.solving.scanning import search_ranges
-from polytrain.flowsheet.solving.system import Aim, Restart, System
+from polytrain.flowsheet.solving.system import Aim, Restart, Start, System
 from polytrain.flowsheet.spec import Control
 from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.notices import Code, Message, Notice, joined
@@ -23,6 +23,8 @@ TARGET_NOT_MET = Code(
 
 # Further starts for the freed inputs and flows, as multiples of the first.
 _OTHER_STARTS = (0.8, 1.2, 0.5)
+# Plain passes before the search: for returned liquid at a first and a second try, and for gas; assumed.
+_FILLING_PASSES, _SETTLING_PASSES = (6, 200), 6
 
 
 class Solution(NamedTuple):
@@ -85,18 +87,27 @@ def _met(train: Train, aims: Sequence[Aim], start: Restart | None) -> tuple[Syst
     return system, snapshot
 
 
+def _starts(train: Train, aims: Sequence[Aim], restart: Restart | None) -> Iterator[Start]:
+    layout = train.layout
+    first, longer = _FILLING_PASSES if train.wet and layout.recycles else (0, _SETTLING_PASSES)
+    if restart:
+        yield Start(restart)
+    yield Start(passes=first)
+    yield from (Start(shut=count + 1) for count in range(len(layout.shutting_lines) * bool(layout.passages)))
+    if layout.recycles or (layout.passages and layout.manifolds):
+        yield Start(passes=longer)
+    if aims or any(label.what == "flow" for label in layout.unknowns):
+        yield from (Start(factor=factor, passes=first) for factor in _OTHER_STARTS)
+
+
 def _converge(train: Train, aims: Sequence[Aim], start: Restart | None) -> tuple[System, Snapshot]:
     """The first root clear of obstacles; else the best stop at a bound; else the first cold verdict."""
-    attempts: list[tuple[Restart | None, float]] = [(start, 1.0)] if start else []
-    attempts.append((None, 1.0))
-    if aims or any(label.what == "flow" for label in train.layout.unknowns):
-        attempts += [(None, factor) for factor in _OTHER_STARTS]
     verdict: SolveError | tuple[System, Snapshot] | None = None
     at_bounds: list[tuple[System, Snapshot]] = []
-    for restart, factor in attempts:
-        system, outcome = System(train, aims), None
+    for attempt in _starts(train, aims, start):
+        system, outcome, restart = System(train, aims), None, attempt.restart
         try:
-            snapshot = system.solve(restart, factor)
+            snapshot = system.solve(attempt)
             if snapshot is not None and not snapshot.obstacles:
                 # A bound may be a false end, reached round the far side of a peak; other starts tell.
                 if not system.stops or (restart and restart.stops == system.stops):

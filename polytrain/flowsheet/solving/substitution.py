@@ -6,7 +6,7 @@ Plain lists serve, since numpy is slow on vectors as short as most are.
 
 import math
 from collections.abc import Callable
-from operator import mul
+from operator import add, mul
 from typing import Generic, NamedTuple, TypeVar
 
 from polytrain.errors import SolveError
@@ -16,6 +16,7 @@ Payload = TypeVar("Payload")
 TOLERANCE = 1e-10
 TRACE_TOLERANCE = 5e-10
 _MAX_PASSES = 25
+_FILLED = 1e-4  # change in a pass from which faster steps may take over; assumed
 
 
 class Point(NamedTuple, Generic[Payload]):
@@ -58,3 +59,18 @@ def settle(evaluate: Callable[[list[float]], Point[Payload]], start: Point[Paylo
         if norm < least:
             best, least, idle = point, norm, 0
     return best
+
+
+def passed(
+    evaluate: Callable[[list[float]], Point[Payload]], point: Point[Payload], free: int, count: int
+) -> Point[Payload]:
+    """After plain passes, as in a plant that fills: a liquid recycle's residual may grow before it falls."""
+    for _ in range(count):
+        changes = [0.0] * free + point.residual[free:]
+        if math.hypot(*changes) < _FILLED:
+            break
+        try:
+            point = evaluate(list(map(add, point.x, changes)))
+        except SolveError:
+            break
+    return point

@@ -7,9 +7,10 @@ from operator import mul, sub, truediv
 from typing import TYPE_CHECKING, NamedTuple
 
 from polytrain.errors import SolveError, unknown_name
+from polytrain.flowsheet.graph.connections import OUTLET, Port
 from polytrain.flowsheet.graph.layout import Label
 from polytrain.flowsheet.solving.network import Network, Train
-from polytrain.flowsheet.solving.substitution import Point, settle
+from polytrain.flowsheet.solving.substitution import Point, passed, settle
 from polytrain.flowsheet.spec import Control, Goal
 from polytrain.flowsheet.values.paths import find_input
 from polytrain.flowsheet.values.snapshot import Snapshot
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from polytrain.flowsheet.solving.roots import Search, Vector
 
 _LEAST_TRACE = 1e-6
+_SHUTTING = (0.7, 0.5, 0.35, 0.2, 0.1, 0.0, 0.0, 0.0, 0.0)  # of a line's flow, pass by pass; assumed
 
 
 class Aim(NamedTuple):
@@ -41,6 +43,15 @@ class Restart:
     stops: tuple[tuple[str, float], ...]
     slopes: "Slopes | None"
     wet: bool
+
+
+class Start(NamedTuple):
+    """One way to begin a search."""
+
+    restart: Restart | None = None
+    factor: float = 1.0  # moves the freed inputs and flows
+    passes: int = 0  # plain ones, in which the recycles fill
+    shut: int = 0  # how many of the lines with a check valve pass nothing
 
 
 class Slopes(NamedTuple):
@@ -69,8 +80,9 @@ class System:
         self._scales: list[float] = []
         self._root: list[float] = []
 
-    def solve(self, restart: Restart | None, factor: float = 1.0) -> Snapshot | None:
-        """The converged train, or None. `factor` moves the starts of the freed inputs and flows."""
+    def solve(self, start: Start) -> Snapshot | None:
+        """The converged train, or None."""
+        restart, factor, passes, shut = start
         known = restart.values if restart else {}
         inputs = [
             _within(known.get(aim.control.path, _moved(unknown, factor)), unknown)
@@ -86,8 +98,11 @@ class System:
         first = self.first = self.network.run(units, values, assumed)
         if not (inputs or values or self._torn):
             return first
-        if restart is None and self._torn and any(step.unknowns for step in self.layout.steps):
-            first, values, assumed = self._guess_again(first, values)
+        if shut:
+            first, values, assumed = self._with_lines_shut(first, values, shut)
+        elif restart is None and self._torn and any(step.unknowns for step in self.layout.steps):
+            for _ in range(1 + min(passes, len(_SHUTTING))):
+                first, values, assumed = self._guess_again(first, values, assumed)
 
         self.unknowns += [self.network.guesses[label] for label in self.layout.unknowns]
         free_scales = [unknown.scale or abs(unknown.start) or 1.0 for unknown in self.unknowns]
@@ -96,12 +111,12 @@ class System:
         plain += [part for name in self._torn for part in assumed.get(name) or self.network.mixer.nothing()]
         self._goal_sizes = [_size(first, aim.goal) for aim in self.aims]
         point = self._point(list(map(truediv, plain, self._scales)), first)
+        if passes:
+            point = passed(self._evaluate, point, len(self.unknowns), passes)
         if not self.unknowns:
             point = settle(self._evaluate, point)
         if not point.converged:
-            from polytrain.flowsheet.solving.roots import Search  # numpy loads only for trains that need it
-
-            self.search = Search(self._evaluate, point, self._bounds(), len(self.aims))
+            self.search = self._search_from(point)
             if not self.search.run(self._inherited_slopes(restart)):
                 return None
             point = self.search.point
@@ -110,20 +125,23 @@ class System:
 
     def loose_unknowns(self, snapshot: Snapshot) -> list[str]:
         """Those that the solved equations leave free to move together, if any."""
-        from polytrain.flowsheet.solving.roots import Search
-
-        search = self.search or Search(
-            self._evaluate, self._point(self._root, snapshot), self._bounds(), len(self.aims)
-        )
+        search = self.search or self._search_from(self._point(self._root, snapshot))
         names = [*(aim.control.path for aim in self.aims), *map(str, self.layout.unknowns)]
         return [names[index] for index in search.loose()]
+
+    def _search_from(self, point: Point[Snapshot]) -> "Search[Snapshot]":
+        from polytrain.flowsheet.solving.roots import Search  # numpy loads only for trains that need it
+
+        labels = enumerate(self.layout.unknowns, len(self.aims))
+        vanishing = {index for index, label in labels if label in self.layout.shutting_lines}
+        return Search(self._evaluate, point, self._bounds(), len(self.aims), vanishing)
 
     def _bounds(self) -> tuple[list[float], list[float]]:
         scaled = list(zip(self.unknowns, self._scales, strict=False))
         return [u.lower / scale for u, scale in scaled], [u.upper / scale for u, scale in scaled]
 
     def _guess_again(
-        self, first: Snapshot, values: dict[Label, float]
+        self, first: Snapshot, values: dict[Label, float], assumed: dict[str, Transfer]
     ) -> tuple[Snapshot, dict[Label, float], dict[str, Transfer]]:
         """The units guessed their unknowns with no leakage or recycle; let them see those flows."""
         own = {label for step in self.layout.steps for label in step.unknowns}
@@ -134,7 +152,22 @@ class System:
             return self.network.run(first.units, kept, first.transfers), kept, first.transfers
         except SolveError:
             self.network.guesses = earlier
-            return first, values, {}
+            return first, values, assumed
+
+    def _with_lines_shut(
+        self, first: Snapshot, values: dict[Label, float], count: int
+    ) -> tuple[Snapshot, dict[Label, float], dict[str, Transfer]]:
+        """The lines that make the least pressure lose their flow by steps, as their recycles open."""
+        lines = self.layout.shutting_lines
+        weakest = sorted(lines, key=lambda label: first.streams[Port(lines[label].units[-1], OUTLET)].pressure)
+        start, assumed = dict(values), dict[str, Transfer]()
+        for share in _SHUTTING:
+            flows = {label: share * start[label] for label in weakest[:count]}
+            last = first
+            first, values, assumed = self._guess_again(first, values | flows, assumed)
+            if first is last:
+                raise SolveError("the line has no state on its way to being shut")
+        return first, values, assumed
 
     def _shift_flows(self, units: Mapping[str, Unit], values: dict[Label, float], factor: float) -> None:
         for name in self.layout.sources:
