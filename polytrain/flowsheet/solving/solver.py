@@ -23,8 +23,7 @@ TARGET_NOT_MET = Code(
 
 # Further starts for the freed inputs and flows, as multiples of the first.
 _OTHER_STARTS = (0.8, 1.2, 0.5)
-# Plain passes before the search: for returned liquid at a first and a second try, and for gas; assumed.
-_FILLING_PASSES, _SETTLING_PASSES = (6, 200), 6
+_FILLING_PASSES = 6  # before a search; assumed
 
 
 class Solution(NamedTuple):
@@ -89,13 +88,14 @@ def _met(train: Train, aims: Sequence[Aim], start: Restart | None) -> tuple[Syst
 
 def _starts(train: Train, aims: Sequence[Aim], restart: Restart | None) -> Iterator[Start]:
     layout = train.layout
-    first, longer = _FILLING_PASSES if train.wet and layout.recycles else (0, _SETTLING_PASSES)
+    returns_liquid = train.wet and bool(layout.recycles)
+    first = _FILLING_PASSES * returns_liquid
     if restart:
-        yield Start(restart)
-    yield Start(passes=first)
+        yield Start(restart, refills=returns_liquid)
+    yield Start(passes=first, refills=returns_liquid)
     yield from (Start(shut=count + 1) for count in range(len(layout.shutting_lines) * bool(layout.passages)))
-    if layout.recycles or (layout.passages and layout.manifolds):
-        yield Start(passes=longer)
+    if layout.manifolds and (layout.passages or layout.recycles) and not first:
+        yield Start(passes=_FILLING_PASSES)
     if aims or any(label.what == "flow" for label in layout.unknowns):
         yield from (Start(factor=factor, passes=first) for factor in _OTHER_STARTS)
 

@@ -6,7 +6,7 @@ Plain lists serve, since numpy is slow on vectors as short as most are.
 
 import math
 from collections.abc import Callable
-from operator import add, mul
+from operator import mul
 from typing import Generic, NamedTuple, TypeVar
 
 from polytrain.errors import SolveError
@@ -16,7 +16,9 @@ Payload = TypeVar("Payload")
 TOLERANCE = 1e-10
 TRACE_TOLERANCE = 5e-10
 _MAX_PASSES = 25
-_FILLED = 1e-4  # change in a pass from which faster steps may take over; assumed
+_ALIGNED = 0.995  # cosine between two passes' changes from which they are one drift; assumed
+_FIRST_STRIDE = 4.0  # passes; assumed
+_FILLED = 1e-7  # change in a pass from which faster steps may take over; assumed
 
 
 class Point(NamedTuple, Generic[Payload]):
@@ -64,13 +66,24 @@ def settle(evaluate: Callable[[list[float]], Point[Payload]], start: Point[Paylo
 def passed(
     evaluate: Callable[[list[float]], Point[Payload]], point: Point[Payload], free: int, count: int
 ) -> Point[Payload]:
-    """After plain passes, as in a plant that fills: a liquid recycle's residual may grow before it falls."""
+    """After plain passes, as in a plant that fills: a liquid recycle's residual may grow before it falls.
+
+    A component trapped between two scrubbers drifts by the same amount in each pass, which no slope
+    can tell the end of. Such a drift is followed in ever longer strides.
+    """
+    last: list[float] = []
+    longest = _FIRST_STRIDE
     for _ in range(count):
-        changes = [0.0] * free + point.residual[free:]
-        if math.hypot(*changes) < _FILLED:
+        changes, stride = [0.0] * free + point.residual[free:], 1.0
+        if (size := math.hypot(*changes)) < _FILLED:
             break
+        if last and sum(map(mul, changes, last)) > _ALIGNED * size * math.hypot(*last):
+            emptying = [-x / d for x, d in zip(point.x, changes, strict=True) if x * d < 0]
+            fading = max(1 - size / math.hypot(*last), 1 / longest)
+            stride, longest = max(min([1 / fading, *emptying]), 1.0), 2 * longest
+        last = changes if stride == 1 else []
         try:
-            point = evaluate(list(map(add, point.x, changes)))
+            point = evaluate([x + stride * change for x, change in zip(point.x, changes, strict=True)])
         except SolveError:
             break
     return point

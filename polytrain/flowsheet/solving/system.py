@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from polytrain.flowsheet.solving.roots import Search, Vector
 
 _LEAST_TRACE = 1e-6
+_REFILLS = (40, 120)  # passes; assumed
 _SHUTTING = (0.7, 0.5, 0.35, 0.2, 0.1, 0.0, 0.0, 0.0, 0.0)  # of a line's flow, pass by pass; assumed
 
 
@@ -52,6 +53,7 @@ class Start(NamedTuple):
     factor: float = 1.0  # moves the freed inputs and flows
     passes: int = 0  # plain ones, in which the recycles fill
     shut: int = 0  # how many of the lines with a check valve pass nothing
+    refills: bool = False  # whether more passes follow a search that stalls
 
 
 class Slopes(NamedTuple):
@@ -82,7 +84,7 @@ class System:
 
     def solve(self, start: Start) -> Snapshot | None:
         """The converged train, or None."""
-        restart, factor, passes, shut = start
+        restart, factor, passes, shut, _ = start
         known = restart.values if restart else {}
         inputs = [
             _within(known.get(aim.control.path, _moved(unknown, factor)), unknown)
@@ -111,17 +113,19 @@ class System:
         plain += [part for name in self._torn for part in assumed.get(name) or self.network.mixer.nothing()]
         self._goal_sizes = [_size(first, aim.goal) for aim in self.aims]
         point = self._point(list(map(truediv, plain, self._scales)), first)
-        if passes:
-            point = passed(self._evaluate, point, len(self.unknowns), passes)
-        if not self.unknowns:
-            point = settle(self._evaluate, point)
-        if not point.converged:
-            self.search = self._search_from(point)
-            if not self.search.run(self._inherited_slopes(restart)):
-                return None
-            point = self.search.point
-        self._root = point.x
-        return point.payload
+        slopes, refills = self._inherited_slopes(restart), _REFILLS if start.refills else ()
+        for count in (passes, *refills):
+            point = passed(self._evaluate, point, len(self.unknowns), count)
+            if not self.unknowns:
+                point = settle(self._evaluate, point)
+            is_root = point.converged
+            if not is_root:
+                self.search = self._search_from(point)
+                is_root, point, slopes = self.search.run(slopes), self.search.point, None
+            if is_root:
+                self._root = point.x
+                return point.payload
+        return None
 
     def loose_unknowns(self, snapshot: Snapshot) -> list[str]:
         """Those that the solved equations leave free to move together, if any."""
