@@ -18,6 +18,7 @@ from polytrain.io.measurements import calibrate, evaluate
 from polytrain.io.tables import Table, read_table
 from polytrain.kit.ambient import Ambient
 from polytrain.notices import Notice
+from polytrain.studies.rating.machines import unfold
 from polytrain.studies.rating.optimise import minimise
 from polytrain.studies.rating.sweep import sweep
 from polytrain.studies.rating.thrust import thrust_envelope
@@ -35,10 +36,12 @@ from polytrain.units.centrifugal import Centrifugal
 from polytrain.units.chamber import Chamber
 from polytrain.units.check_valve import CheckValve
 from polytrain.units.cooler import Cooler
+from polytrain.units.datasheet import Datasheet
 from polytrain.units.direct_contact_cooler import DirectContactCooler
 from polytrain.units.expander import Expander
 from polytrain.units.feed import Feed
 from polytrain.units.gas_turbine import GasTurbine
+from polytrain.units.generic_stage import GenericStage
 from polytrain.units.header import Header
 from polytrain.units.heater import Heater
 from polytrain.units.labyrinth import Labyrinth
@@ -70,12 +73,14 @@ __all__ = [
     "ChokeError",
     "ConvergenceError",
     "Cooler",
+    "Datasheet",
     "DirectContactCooler",
     "Duty",
     "Expander",
     "Feed",
     "Flowsheet",
     "GasTurbine",
+    "GenericStage",
     "Header",
     "Heater",
     "InputError",
@@ -121,4 +126,5 @@ __all__ = [
     "sweep",
     "thrust_envelope",
     "train_map",
+    "unfold",
 ]

@@ -45,7 +45,7 @@ def _listed(labels: Sequence[Label]) -> str:
     return ", ".join(map(str, labels)) or "nothing"
 
 
-def check_pressure_is_made(aims: Sequence[Aim], snapshot: Snapshot) -> None:
+def check_pressure_is_made(aims: Sequence[Aim], snapshot: Snapshot, least: float = _DEEP_SURGE) -> None:
     """Refuse a flow found for a pressure that only the continuation of a curve past surge reaches."""
     layout, units = snapshot.layout, snapshot.units
     flows = [f"{name}.{units[name].flow_input}" for name in layout.sources]
@@ -66,7 +66,7 @@ def check_pressure_is_made(aims: Sequence[Aim], snapshot: Snapshot) -> None:
             if label.unit in layout.products and label.what == "pressure"
         ]
     margin, name = min(((snapshot.value(f"{n}.surge_margin") or 0.0, n) for n in stages), default=(0.0, ""))
-    if wanted and margin < _DEEP_SURGE:
+    if wanted and margin < least:
         raise SpecificationError(
             Message(
                 "{goals} cannot be met: it is more than the train makes before {stage} goes into "
@@ -131,6 +131,10 @@ def failure(system: System) -> SolveError:
             f"the flow through {names[worst]} does not settle; a recycle may return all the gas that it "
             "gets, or heat it without end. Lower it, or cool it"
         )
+    try:  # the search ends on the peak of a curve, which lies beyond surge
+        check_pressure_is_made(aims, snapshot, 0.0)
+    except SpecificationError as error:
+        return error
     worst = conditions.index(max(conditions))
     if worst < len(aims):
         aim = aims[worst]
