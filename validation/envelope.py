@@ -97,7 +97,9 @@ def departure(result, known, tolerance=AGREEMENT):
 def second_root_fault(train, specs, specified):
     """Other inputs than those built must meet the targets too, with no specification to hold them."""
     again = train.solve({spec.vary: specified[spec.vary] for spec in specs})
-    return departure(again, {spec.target: again[spec.equals] if spec.equals else spec.value for spec in specs})
+    return departure(
+        again, {spec.target: again[spec.equals] if spec.equals else spec.value for spec in specs}
+    )
 
 
 def feasible(seed, family="line"):
@@ -113,10 +115,14 @@ def feasible(seed, family="line"):
         built = train.solve()
         wrong = fault(built) or departure(built, plant.known if plant else {})
         step = "with specifications"
-        specs, starts = plant_specifications(plant, built, rng) if plant else specifications(train, built, rng)
+        specs, starts = (
+            plant_specifications(plant, built, rng) if plant else specifications(train, built, rng)
+        )
         specified = train.changed(starts).with_specs(specs).solve()
         wrong = wrong or fault(specified)
-        if departure(specified, {path: built[path] for path in (*starts, "total.power") if built[path]}, SAME_INPUT):
+        if departure(
+            specified, {path: built[path] for path in (*starts, "total.power") if built[path]}, SAME_INPUT
+        ):
             record["second_root"] = {path: (built[path], specified[path]) for path in starts}
             wrong = wrong or second_root_fault(train, specs, specified)
         step = "from a warm start"
@@ -168,7 +174,10 @@ def infeasible(seed):
 
 def told(record):
     if news := record["fault"] or ("second_root" in record and f"second root {record['second_root']}"):
-        print(f"{record.get('family', 'infeasible')} {record['seed']} {record.get('gas', '')}: {news}", flush=True)
+        print(
+            f"{record.get('family', 'infeasible')} {record['seed']} {record.get('gas', '')}: {news}",
+            flush=True,
+        )
     return record
 
 

@@ -16,6 +16,7 @@ from polytrain.flowsheet.result import Result
 from polytrain.flowsheet.solving import diagnosis, solver
 from polytrain.flowsheet.solving.network import Network, Train
 from polytrain.flowsheet.spec import Control, Spec, check_spec, check_together
+from polytrain.flowsheet.standby import in_force
 from polytrain.flowsheet.values.paths import find_input, not_an_input
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.roles import Assembly, Unit
@@ -147,14 +148,7 @@ class Flowsheet:
         brought = [check_spec(spec, self._units, self._ambient, False) for spec in others]
         check_together([*own, *brought] if own else ())
         parts = self.parts
-
-        def is_live(control: Control) -> bool:
-            goal = control.goal
-            paths = [control.path, *([goal.path, goal.other or goal.path] if goal else [])]
-            names = [split_path(path, parts)[0] for path in paths]
-            return names[0] not in layout.joints and layout.idle.isdisjoint(names)
-
-        self._controls = tuple(filter(is_live, (*own, *brought)))
+        self._controls, self._unserved = in_force((*own, *brought), layout, parts)
         varied = [control.path for control in self._controls]
         for path in (control.goal.path for control in self._controls if control.goal):
             name, key = split_path(path, parts)
@@ -283,6 +277,7 @@ class Flowsheet:
                         path=control.path,
                     )
                 )
+        solution.warnings.extend(train._unserved)
         return Result(train, solution)
 
     def _with_starting_flows(self) -> Self:

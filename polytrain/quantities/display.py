@@ -4,8 +4,10 @@ import math
 from enum import StrEnum
 
 from polytrain.notices import in_units
-from polytrain.quantities.kinds import ANGLE, SHARE, Quantity
+from polytrain.quantities.kinds import ANGLE, FORCE, POWER, SHARE, Quantity
 from polytrain.quantities.text import in_unit
+
+_NOTHING = 1e-3  # W or N: what a specification leaves of a power or thrust that it brings to zero
 
 
 class UnitSystem(StrEnum):
@@ -27,6 +29,8 @@ class UnitSystem(StrEnum):
             return in_units(value or "", self)
         if quantity is SHARE or quantity is ANGLE:  # a zero to the solver's tolerance reads as one
             return f"{round(self.convert(value, quantity), 2) + 0.0:.2f}"
+        if (quantity is POWER or quantity is FORCE) and abs(value) < _NOTHING:
+            return "0"
         return rounded(self.convert(value, quantity), digits)
 
     def text(self, value: float | str | None, quantity: Quantity | None, digits: int = 5) -> str:

@@ -21,9 +21,21 @@ def answer(figures: Sequence[Figure], system: UnitSystem) -> str:
     cards = []
     for label, value, quantity in figures:
         text = system.text(value, quantity)
-        size = "long" if len(text) > _LONG_TEXT else "text" if len(text) > 18 else ""
+        size = (
+            "long"
+            if len(text) > _LONG_TEXT
+            else "text"
+            if len(text) > 18
+            else "named"
+            if _is_long_path(label)
+            else ""
+        )
         cards.append(f'<div class="{size}">{element("dt", label)}{element("dd", text)}</div>')
     return f'<dl class="answer">{"".join(cards)}</dl>' if cards else ""
+
+
+def _is_long_path(label: str) -> bool:
+    return max(map(len, label.split()), default=0) > 24
 
 
 def warning_list(warnings: Iterable[str], system: UnitSystem) -> str:

@@ -163,7 +163,9 @@ class System:
     ) -> tuple[Snapshot, dict[Label, float], dict[str, Transfer]]:
         """The lines that make the least pressure lose their flow by steps, as their recycles open."""
         lines = self.layout.shutting_lines
-        weakest = sorted(lines, key=lambda label: first.streams[Port(lines[label].units[-1], OUTLET)].pressure)
+        weakest = sorted(
+            lines, key=lambda label: first.streams[Port(lines[label].units[-1], OUTLET)].pressure
+        )
         start, assumed = dict(values), dict[str, Transfer]()
         for share in _SHUTTING:
             flows = {label: share * start[label] for label in weakest[:count]}

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import takewhile
 
 from polytrain import quantities as q
 from polytrain.errors import SolveError
@@ -9,8 +10,9 @@ from polytrain.flowsheet.result import Result
 from polytrain.kit.compressor import Compressor
 from polytrain.properties import State, at_pt, polytrope_to_pressure
 from polytrain.quantities.display import UnitSystem
-from polytrain.show.charts.chart import BLUE, GREY, INK, PALE, RED, WIDE, Axis, Chart
-from polytrain.units.cooler import Cooler
+from polytrain.show.charts.chart import BLUE, GREEN, GREY, INK, ORANGE, PALE, RED, WIDE, Axis, Chart
+from polytrain.units.expander import Expander
+from polytrain.units.separator import Separator
 
 _STEPS = 8
 _MOST_ISOBARS = 16
@@ -24,7 +26,8 @@ def ts_diagram(result: Result, system: UnitSystem) -> Chart:
     chart = Chart(system, entropy, Axis("Temperature", q.TEMPERATURE), width=WIDE, height=420)
     legs: list[tuple[str, str, list[tuple[float, float]]]] = []
     ends = [suction]
-    for name in others:
+    # Past a separator it is another gas, whose entropy has another zero.
+    for name in takewhile(lambda name: not isinstance(train.parts[name], Separator), others):
         unit, start = train.parts[name], result.stream(f"{name}.inlet").state
         if start != last:
             legs.append(("", "Mixing and pressure loss", [(s.entropy, s.temperature) for s in (last, start)]))
@@ -33,7 +36,9 @@ def ts_diagram(result: Result, system: UnitSystem) -> Chart:
             legs.append((name, "Compression", _leg(start, last, result.get(f"{name}.polytropic_efficiency"))))
             ends.append(last)
         elif last != start:
-            kind = "Cooling" if isinstance(unit, Cooler) else "Mixing and pressure loss"
+            kind = "Expansion" if isinstance(unit, Expander) else "Mixing and pressure loss"
+            if duty := result.get(f"{name}.duty"):
+                kind = "Cooling" if duty > 0 else "Heating"
             legs.append(("", kind, _leg(start, last, None)))
     temperatures = [suction.temperature, *(t for _, _, points in legs for _, t in points)]
     low, high = min(temperatures), max(temperatures)
@@ -47,7 +52,13 @@ def ts_diagram(result: Result, system: UnitSystem) -> Chart:
             tops.append((xs[-1], ys[-1], system.text(state.pressure, q.PRESSURE, 4)))
     for name, kind, points in legs:
         xs, ys = [s - suction.entropy for s, _ in points], [t for _, t in points]
-        chart.line(xs, ys, kind, {"Compression": RED, "Cooling": BLUE}.get(kind, INK), width=2.5)
+        chart.line(
+            xs,
+            ys,
+            kind,
+            {"Compression": RED, "Cooling": BLUE, "Heating": ORANGE, "Expansion": GREEN}.get(kind, INK),
+            width=2.5,
+        )
         if name:
             chart.label(xs[len(xs) // 2], ys[len(ys) // 2], name, RED, side="e")
     chart.points(

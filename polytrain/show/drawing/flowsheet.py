@@ -142,7 +142,8 @@ class _Sheet:
         for index, text in enumerate(reversed(self._names[node])):
             self._keep_clear(canvas.text(x, y - self._rise(node) - LINE_HEIGHT * index, text, bold=True))
         colour = _LEAK if name in self._train.layout.passages else _NOTE
-        for index, text in enumerate(self._notes.below(name), 1):
+        # Its further lines leave below it.
+        for index, text in enumerate([] if self._graph.further_ports(node) else self._notes.below(name), 1):
             self._keep_clear(canvas.text(x, y + tall + LINE_HEIGHT * index, text, colour))
         for index, text in enumerate(reversed(self._notes.on_outlet(name))):
             self._keep_clear(

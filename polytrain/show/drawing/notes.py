@@ -72,8 +72,6 @@ class Notes:
             return self._texts(name, "mass_flow", *(() if plain else ("pressure", "temperature")))
         if isinstance(unit, Source):
             return self._texts(name, "mass_flow")
-        if len(unit.ports) > 1:  # its other lines leave there
-            return []
         return self._texts(
             name,
             "power"

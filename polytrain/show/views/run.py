@@ -1,5 +1,6 @@
 """A solved train as the few tables that an engineer reads first."""
 
+import math
 import sys
 from collections.abc import Iterator, Mapping
 from functools import partial
@@ -132,6 +133,8 @@ _SHAFTS = {
     "Speed": "speed",
     "Power": "power",
     "Loss": "loss",
+}
+_THRUSTS = {
     "Impellers": "impeller_thrust",
     "Drums": "drum_force",
     "Steps": "step_force",
@@ -191,9 +194,9 @@ def headline(result: Result) -> list[Figure]:
             figures.insert(2, Figure("The same, dry", dry, q.DRY_MOLAR_FLOW))
     before = result["total.shaft_power"]
     for figure in figures_at(result, _USED):
-        if figure.value != before:
+        if not math.isclose(float(figure.value), before):
             figures.append(figure)
-        before = figure.value
+        before = float(figure.value)
     return figures + found_inputs(result)
 
 
@@ -208,6 +211,19 @@ def assumptions(result: Result) -> str:
     if len(names) != 1:
         return "Each datasheet's assumptions are in the report, and at NAME.assumed." if names else ""
     return Message("Assumed for {name}: {assumed}.", name=names[0], assumed=result[f"{names[0]}.assumed"])
+
+
+def _distinct_machines(train: Flowsheet) -> list[str]:
+    """Without one that is all there is to the machine around it."""
+
+    def is_sole(name: str) -> bool:
+        around = train.parts.get(name.rpartition(".")[0])
+        return (
+            around is not None
+            and sum(isinstance(u, Assembly | Compressor) for u in around.inner_units().values()) == 1
+        )
+
+    return [name for name in machines(train) if not is_sole(name)]
 
 
 def sheets(result: Result) -> Iterator[Sheet]:
@@ -229,7 +245,8 @@ def sheets(result: Result) -> Iterator[Sheet]:
         yield sheet._replace(rows=[(name, *row[1:]) for name, row in zip(lines, sheet.rows, strict=True)])
     shown = set(named(Compressor | Cooler | Expander | Apart | Assembly | Source | Sink | Junction | Joint))
     force = {"Force": "force"} if named(BalanceDrum) else {}
-    several = list(machines(train)) if len(machines(train)) > 1 else []
+    has_thrust = any(result.get(f"{name}.{key}") for name in named(Drive) for key in _THRUSTS.values())
+    several = _distinct_machines(train)
     banded = [name for name in train.layout.assemblies if f"{name}.power_band" in result]
     streams = [
         path
@@ -237,7 +254,7 @@ def sheets(result: Result) -> Iterator[Sheet]:
         if split_path(path, train.parts)[0] in set(units) - train.layout.joints
     ]
     for title, first, names, columns in (
-        ("Machines", "Machine", several, _MACHINES),
+        ("Machines", "Machine", several * (len(several) > 1), _MACHINES),
         ("Products", "Product", train.layout.products if is_plant else [], _PRODUCTS),
         ("Band of the generic curves, either way", "Machine", banded, _BANDS),
         ("Stages", "Stage", named(Compressor), _STAGES),
@@ -245,7 +262,7 @@ def sheets(result: Result) -> Iterator[Sheet]:
         ("Expanders", "Expander", named(Expander), _EXPANDERS),
         ("Coolers", "Cooler", named(Cooler), _COOLERS),
         ("Seals, valves and lines", "Unit", [name for name in units if name not in shown], _OTHERS | force),
-        ("Shafts", "Shaft", named(Drive), _SHAFTS),
+        ("Shafts", "Shaft", named(Drive), _SHAFTS | (_THRUSTS if has_thrust else {})),
         ("Drivers", "Driver", named(Driver), _DRIVERS),
         ("Streams", "Stream", streams, _STREAMS),
     ):
@@ -307,7 +324,8 @@ def machine_sections(subject: Flowsheet | Result) -> Iterator[Exhibit]:
         draw = partial(draw_flowsheet, subject, machine=name)
         exhibit = Exhibit(f"flowsheet.{name}", "Inside each machine", name, draw, anchor=anchor_of(name))
         if isinstance(subject, Result) and len(train.layout.assemblies) > 1:
-            paths = {label: f"{name}.{path}" for label, path in (HEADLINE | {"Assumed": "assumed"}).items()}
+            wanted = (HEADLINE if name in _distinct_machines(train) else {}) | {"Assumed": "assumed"}
+            paths = {label: f"{name}.{path}" for label, path in wanted.items()}
             exhibit = exhibit._replace(folded=True, facts=partial(figures_at, subject, paths))
         yield exhibit
 

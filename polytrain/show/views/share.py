@@ -25,7 +25,7 @@ def view(sharing: Sharing) -> View:
         {"Case": sharing.flowsheet},
         partial(_exhibits, sharing),
         footnote="Only the machines ahead of the header count. "
-        "Equal loading is an equal share of each one's greatest flow.",
+        "Equal loading is the same share of each one's greatest flow, or else of its range.",
         answer_is_table=True,
         tables=sharing.tables,
     )

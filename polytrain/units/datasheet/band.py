@@ -16,7 +16,7 @@ BAND_OUTPUTS = {
 }
 
 # Per unit of distance. They hold nine in ten of the errors of validation/datasheet.py.
-_POWER, _SPEED, _SURGE = 0.14, 0.07, 0.42
+_POWER, _SPEED, _SURGE = 0.15, 0.095, 0.75
 _SURGE_UNSTATED, _SURGE_BY_TURNDOWN = 0.2, 0.06  # the first from that validation, the second assumed
 _PER_RADIAN = 0.3  # the distance that the vanes add; assumed
 

@@ -17,11 +17,13 @@ class Split(NamedTuple):
 
 
 def equal_split(curves: Sequence[Curve], demand: float) -> Split | None:
-    """Each machine at the same share of its greatest flow."""
-    load = demand / (sum(curve.most for curve in curves) or np.inf)
-    flows = {curve: load * curve.most for curve in curves}
-    fits = curves and all(curve.least <= flow <= curve.most for curve, flow in flows.items())
-    return Split(sum(curve.value(flow) for curve, flow in flows.items()), flows) if fits else None
+    """Each machine at the same share of its greatest flow; if one cannot go so low, of its range."""
+    for floors in ([0.0] * len(curves), [curve.least for curve in curves]):
+        load = (demand - sum(floors)) / (sum(curve.most for curve in curves) - sum(floors) or np.inf)
+        flows = {curve: low + load * (curve.most - low) for curve, low in zip(curves, floors, strict=True)}
+        if curves and all(curve.least <= flow <= curve.most for curve, flow in flows.items()):
+            return Split(sum(curve.value(flow) for curve, flow in flows.items()), flows)
+    return None
 
 
 def _starts(low: np.ndarray, high: np.ndarray) -> Iterator[np.ndarray]:

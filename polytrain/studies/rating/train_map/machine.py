@@ -96,8 +96,10 @@ def stages_with_curves(train: Flowsheet) -> list[str]:
 def bare(train: Flowsheet, result: Result | None) -> Flowsheet:
     """The train with what its specifications found, free to give any pressure at any flow."""
     layout = train.layout
-    changes: dict[str, Any] = {f"{name}.pressure": None for name in layout.products}
-    changes[f"{layout.main_line[-1]}.flow"] = None
+    changes: dict[str, Any] = {
+        f"{name}.pressure": None for name in layout.products if "pressure" in train.parts[name].given
+    }
+    changes |= {f"{name}.flow": None for name in layout.main_line[-1:] if "flow" in train.parts[name].given}
     changes |= {f"{name}.enabled": False for name in anti_surge_valves(train)}
     if result is None:
         return train.without_control().changed(changes)
