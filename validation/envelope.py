@@ -76,7 +76,10 @@ def fault(result):
     closure = max(map(abs, result.section("balance").values()))
     if not closure < CLOSURE:
         return f"the balances close to {closure:.1e} only"
-    bad = [path for path, value in result.items() if not isinstance(value, str) and not math.isfinite(value)]
+    # From the snapshot, since the result itself would search for the train's range, which is a study.
+    section = result._solution.snapshot.section
+    values = [(f"{n}.{key}", v) for n in (*result.flowsheet.units, "total") for key, v in section(n).items()]
+    bad = [path for path, value in values if not isinstance(value, str) and not math.isfinite(value)]
     return f"{bad[0]} is not finite" if bad else None
 
 
@@ -97,7 +100,9 @@ def departure(result, known, tolerance=AGREEMENT):
 def second_root_fault(train, specs, specified):
     """Other inputs than those built must meet the targets too, with no specification to hold them."""
     again = train.solve({spec.vary: specified[spec.vary] for spec in specs})
-    return departure(again, {spec.target: again[spec.equals] if spec.equals else spec.value for spec in specs})
+    return departure(
+        again, {spec.target: again[spec.equals] if spec.equals else spec.value for spec in specs}
+    )
 
 
 def feasible(seed, family="line"):
@@ -113,10 +118,14 @@ def feasible(seed, family="line"):
         built = train.solve()
         wrong = fault(built) or departure(built, plant.known if plant else {})
         step = "with specifications"
-        specs, starts = plant_specifications(plant, built, rng) if plant else specifications(train, built, rng)
+        specs, starts = (
+            plant_specifications(plant, built, rng) if plant else specifications(train, built, rng)
+        )
         specified = train.changed(starts).with_specs(specs).solve()
         wrong = wrong or fault(specified)
-        if departure(specified, {path: built[path] for path in (*starts, "total.power") if built[path]}, SAME_INPUT):
+        if departure(
+            specified, {path: built[path] for path in (*starts, "total.power") if built[path]}, SAME_INPUT
+        ):
             record["second_root"] = {path: (built[path], specified[path]) for path in starts}
             wrong = wrong or second_root_fault(train, specs, specified)
         step = "from a warm start"
@@ -168,7 +177,10 @@ def infeasible(seed):
 
 def told(record):
     if news := record["fault"] or ("second_root" in record and f"second root {record['second_root']}"):
-        print(f"{record.get('family', 'infeasible')} {record['seed']} {record.get('gas', '')}: {news}", flush=True)
+        print(
+            f"{record.get('family', 'infeasible')} {record['seed']} {record.get('gas', '')}: {news}",
+            flush=True,
+        )
     return record
 
 

@@ -126,7 +126,8 @@ def main(count: int) -> int:
         train, known = random_machine(seed)
         try:
             result = train.solve()
-            result.to_dict()
+            for name in train.units:
+                result.section(name)
             solved += 1
             worst_miss = max(worst_miss, *(abs(result[path] / value - 1) for path, value in known.items()))
             worst_closure = max(worst_closure, *map(abs, result.section("balance").values()))
@@ -138,14 +139,18 @@ def main(count: int) -> int:
             try:
                 train.solve({f"{name}.clearance": 1.9 for name in stages} | _beyond_reach(train, len(stages)))
                 reached += 1  # a dense gas hardly re-expands
+                print(f"seed {seed}, beyond reach: it solves")
             except SolveError as error:
                 named += "delivers nothing" in str(error)
                 if "delivers nothing" not in str(error):
                     print(f"seed {seed}, beyond reach: {error}")
             slowest = max(slowest, time.perf_counter() - start)
-    beyond = math.ceil(count / 4) - reached
+    beyond = math.ceil(count / 4)
     print(f"{solved} of {count} solved; off the known point by {worst_miss:.1e}; closure {worst_closure:.1e}")
-    print(f"{named} of {beyond} beyond reach name the empty stage; slowest {slowest:.1f} s")
+    print(
+        f"of {beyond} meant to be beyond reach, {named} name the empty stage, {reached} solve and "
+        f"{beyond - named - reached} end otherwise; slowest {slowest:.1f} s"
+    )
     return int(solved < count)
 
 

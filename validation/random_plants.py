@@ -197,7 +197,9 @@ class Station:
         if self.rng.random() < 0.3:
             is_piston = branch.units[f"K{n}"].type_name == "reciprocating"
             feed = self.feed if is_piston else self.feed.changed({"flow": branch.flow or 1.0})
-            self.units[f"M{n}"] = pt.Machine(case=_alone(feed, branch, pressure=self.pressure * is_piston or None))
+            self.units[f"M{n}"] = pt.Machine(
+                case=_alone(feed, branch, pressure=self.pressure * is_piston or None)
+            )
             self.chains.append(f"{self.intake(n)} -> M{n} -> discharge")
             return f"M{n}."
         self.units |= branch.units
@@ -218,7 +220,10 @@ class Station:
             product = pt.Product(flow=self.delivered)
         else:
             product = pt.Product(flow=rng.uniform(0.6, 0.95) * self.delivered)
-            self.units |= {"blow": pt.AntiSurge(protects=["K1"], margin=self.margins["K1"]), "sky": pt.Product()}
+            self.units |= {
+                "blow": pt.AntiSurge(protects=["K1"], margin=self.margins["K1"]),
+                "sky": pt.Product(),
+            }
             self.chains.append("discharge -> blow -> sky")
         if way != "blow-off" and rng.random() < 0.25:
             share = rng.uniform(0.1, 0.4) * self.delivered
@@ -356,4 +361,6 @@ def compander(rng):
 
 
 def random_plant(family, seed):
-    return {"parallel": parallel, "condensing": condensing, "compander": compander}[family](random.Random(seed))
+    return {"parallel": parallel, "condensing": condensing, "compander": compander}[family](
+        random.Random(seed)
+    )

@@ -14,6 +14,7 @@ _AIR_MOLAR_MASS = 0.02896
 _BLEND_RATIO = 1.25  # of a band's edge, up to which its value gives way to the next band's; assumed
 _GREATEST_PLAIN_LOSS = 0.6  # beyond it the valve loss is bent over; assumed
 _BEND_ROOM = 0.9  # by how much it may still grow; assumed
+ANY_GAS = "piston machines"  # the kind of limit for a gas that has none of its own
 _ETHYLENE_RICH = 0.1  # mole fraction; assumed
 _OXYGEN_RICH = 0.35  # mole fraction; assumed
 
@@ -116,6 +117,4 @@ def temperature_limit(mole_fractions: Mapping[str, float]) -> tuple[float, str]:
         return (ZERO_CELSIUS + 100, "wet chlorine") if wet else (ZERO_CELSIUS + 130, "dry chlorine")
     if mole_fractions.get("ethylene", 0.0) > _ETHYLENE_RICH:
         return ZERO_CELSIUS + 100, "ethylene and cracked gas"
-    return ZERO_CELSIUS + 160, "oxygen" if mole_fractions.get(
-        "oxygen", 0.0
-    ) > _OXYGEN_RICH else "piston machines"
+    return ZERO_CELSIUS + 160, "oxygen" if mole_fractions.get("oxygen", 0.0) > _OXYGEN_RICH else ANY_GAS

@@ -15,6 +15,7 @@ COLDEST_DENSE: Final = 0.9  # reduced temperature below which a fluid above its 
 DENSE_SHARE: Final = 0.7  # of the critical density, above which a gas may also boil; assumed
 _PURE_SCREEN: Final = 0.95  # covers the error of a fitted vapour pressure; assumed
 _CRICONDENTHERM_MARGIN: Final = 1.05  # on the highest critical temperature; assumed
+_MUCH_WATER: Final = 0.02  # mole fraction; less is within the screen's own margin
 _WILSON_SLOPE: Final = 5.373  # (7/3) ln 10 (Wilson 1969)
 
 
@@ -70,6 +71,9 @@ def dew_nearness(gas: Gas, pressure: float, temperature: float) -> float:
     for index, member in enumerate(members_of(gas.components)):
         if is_pure or gas.components[index] != WATER:
             total += gas.mole_fractions[index] / fitted_pressure(member, temperature)
+    wet = 0.0 if is_pure else gas.mole_fraction(WATER)
+    if wet > _MUCH_WATER:  # what the vapour cannot hold of it does not dilute the rest
+        total *= (1 - min(wet, fitted_pressure(species(WATER), temperature) / pressure)) / (1 - wet)
     return total * pressure
 
 
@@ -97,3 +101,11 @@ def is_liquid(state: State) -> bool:
     return is_dense(state) and (
         state.pressure < critical.pressure or state.temperature < COLDEST_DENSE * critical.temperature
     )
+
+
+def drops_heavy_ends(gas: Gas, temperature: float) -> bool:
+    """Whether part of a mixture may condense at some pressure, while its chief component cannot."""
+    if not isinstance(gas, RealGas) or temperature > all_gas_above(gas.components):
+        return False
+    dry = [(gas.mole_fraction(name), name) for name in gas.components if name != WATER]
+    return len(dry) > 1 and species(max(dry)[1]).critical_temperature < temperature

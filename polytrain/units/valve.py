@@ -1,6 +1,7 @@
 """A valve, in the line or across it."""
 
 import math
+from collections.abc import Iterator
 from functools import cached_property
 
 from polytrain import quantities as q
@@ -9,9 +10,12 @@ from polytrain.errors import ChokeError, InputError, SolveError
 from polytrain.kit.declarations import choice, number
 from polytrain.kit.roles import Context, InLine, Outcome, Passage, Results, Unknown
 from polytrain.kit.stream import Output, Stream
-from polytrain.notices import Message
+from polytrain.notices import Code, Message
 from polytrain.properties import State
 
+VALVE_WET = Code("valve_wet", "Liquid enters a valve that is sized by the equations for gas.")
+
+_NOTABLY_WET = 0.01  # share of the mass; assumed
 _OF_A_SIZE = ("opening", "characteristic", "rangeability", "xt")
 _FLOW_FLOOR = 0.01  # of the capacity, which keeps the residual finite at no flow; assumed
 
@@ -73,7 +77,7 @@ class Valve(InLine, Passage):
         drop = inlet.pressure - outlet.pressure
         high, sign = (inlet, 1) if drop >= 0 else (outlet, -1)
         flow = sign * self._passes(high, abs(drop) / high.pressure)
-        return Outcome((), self._results(flow, high, drop), flow=flow)
+        return Outcome((), self._results(flow, high, drop), flow=flow, warnings=lambda: _wet_warnings(high))
 
     # In the line the pressure drop is an unknown, since a choked valve's flow does not fix it.
     def unknowns(self) -> tuple[str, ...]:
@@ -118,6 +122,7 @@ class Valve(InLine, Passage):
                 / (inlet.mass_flow + _FLOW_FLOOR * capacity),
             ),
             obstacle=obstacle,
+            warnings=lambda: _wet_warnings(state),
         )
 
     def _let_down(self, inlet: Stream, pressure: float, context: Context) -> Outcome:
@@ -132,3 +137,12 @@ class Valve(InLine, Passage):
         outlet = context.at_ph(inlet.state, pressure, inlet.state.enthalpy)
         results = {"mass_flow": inlet.mass_flow, "pressure_drop": inlet.pressure - pressure}
         return Outcome((Stream(outlet, inlet.mass_flow),), results, obstacle=obstacle)
+
+
+def _wet_warnings(state: State) -> Iterator[str]:
+    if state.liquid_fraction > _NOTABLY_WET:
+        yield VALVE_WET(
+            "{share:.0%} of what enters is liquid; its flow takes no account of flashing, and may be far too "
+            "high. Give outlet_pressure in place of a size",
+            share=state.liquid_fraction,
+        )

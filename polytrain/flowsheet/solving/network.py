@@ -237,7 +237,9 @@ class Network:
         if flow is None:
             if label not in self.guesses:
                 start = self.nominal_flow(name, snapshot.units)
-                self._unknown(label, Unknown(start, 0.0 if label in self.layout.shutting_lines else 1e-6 * start))
+                self._unknown(
+                    label, Unknown(start, 0.0 if label in self.layout.shutting_lines else 1e-6 * start)
+                )
             flow = self._values[label]
         if self._passes == 1:
             may_vanish = label in self.layout.shutting_lines

@@ -115,6 +115,7 @@ class System:
         point = self._point(list(map(truediv, plain, self._scales)), first)
         slopes, refills = self._inherited_slopes(restart), _REFILLS if start.refills else ()
         for count in (passes, *refills):
+            self.search = None
             point = passed(self._evaluate, point, len(self.unknowns), count)
             if not self.unknowns:
                 point = settle(self._evaluate, point)
@@ -163,7 +164,9 @@ class System:
     ) -> tuple[Snapshot, dict[Label, float], dict[str, Transfer]]:
         """The lines that make the least pressure lose their flow by steps, as their recycles open."""
         lines = self.layout.shutting_lines
-        weakest = sorted(lines, key=lambda label: first.streams[Port(lines[label].units[-1], OUTLET)].pressure)
+        weakest = sorted(
+            lines, key=lambda label: first.streams[Port(lines[label].units[-1], OUTLET)].pressure
+        )
         start, assumed = dict(values), dict[str, Transfer]()
         for share in _SHUTTING:
             flows = {label: share * start[label] for label in weakest[:count]}

@@ -13,7 +13,9 @@ def liquid_at(name: str, error: LiquidError, snapshot: Snapshot) -> LiquidError:
     if not trail:
         return error.of_unit(name)
     if len(trail) > 1:
-        error = LiquidError(error.notice.reworded("{notice}. The liquid starts at {start}", start=trail[-1].unit))
+        error = LiquidError(
+            error.notice.reworded("{notice}. The liquid starts at {start}", start=trail[-1].unit)
+        )
     return error.of_unit(trail[0].unit, snapshot.place(trail[0]))
 
 

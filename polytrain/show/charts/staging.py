@@ -35,8 +35,7 @@ def temperatures_chart(study: "Staging", system: UnitSystem) -> Chart:
     counts = [str(option.sections) for option in study.options]
     chart = Chart(system, _SECTIONS, Axis("Hottest discharge", q.TEMPERATURE), height=280)
     chart.line(counts, [option.hottest_discharge for option in study.options], "Options", dots=True)
-    if (limit := study.duty.temperature_limit) is not None:
-        chart.line(counts, [limit] * len(counts), "Limit", RED, dash="dash")
+    chart.line(counts, [study.duty.temperature_limit] * len(counts), "Limit", RED, dash="dash")
     best = study.recommended
     chart.points([str(best.sections)], [best.hottest_discharge], "Recommended", GREEN, size=12)
     return chart

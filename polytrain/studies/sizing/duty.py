@@ -5,16 +5,19 @@ from functools import cached_property
 from typing import Any
 
 from polytrain import quantities as q
+from polytrain.correlations.cylinder_defaults import ANY_GAS, temperature_limit
 from polytrain.correlations.intercooling import usual_tip_speed
 from polytrain.errors import InputError
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.compressor import OXYGEN_RICH, OXYGEN_TEMPERATURE_LIMIT
 from polytrain.kit.declarations import choice, count, flag, number, series, text
 from polytrain.kit.parameters import Parameters, group
+from polytrain.kit.roles import Context
 from polytrain.kit.stream import Stream, mass_flow_of
 from polytrain.kit.suction import Suction
 from polytrain.notices import Message
 from polytrain.properties import State, check_single_phase
+from polytrain.properties.volatility import drops_heavy_ends
 from polytrain.studies.sizing.design.choices import CentrifugalChoices
 from polytrain.studies.sizing.piston_design.choices import PistonChoices
 from polytrain.studies.sizing.positional import at_position, positional
@@ -22,6 +25,8 @@ from polytrain.units.cooler import Cooler
 from polytrain.units.feed import Feed
 
 MOST_SECTIONS = 12
+_USUAL_HOTTEST = q.ZERO_CELSIUS + 200  # of a centrifugal section; assumed
+_LEAST_RISE = 100.0  # K that the default limit leaves a hot suction; assumed
 _USUAL_COOLER_LOSS = 0.02  # Zhong 2015, figure 5-3
 
 
@@ -106,7 +111,7 @@ class Cooling(Parameters):
 
 class Limits(Parameters):
     discharge_temperature: float | None = number(
-        q.TEMPERATURE, "hottest discharge of any section; 160 °C on oxygen if unset", default=None, above=0
+        q.TEMPERATURE, "hottest discharge of any section; by gas and machine if unset", default=None, above=0
     )
     tip_speed: float | None = number(
         q.VELOCITY, "highest tip speed; by gas if unset", default=None, at_least=30, at_most=700
@@ -229,11 +234,17 @@ class Duty(Parameters):
         return Stream(state, mass_flow_of(self.inlet.flow, state))
 
     @property
-    def temperature_limit(self) -> float | None:
-        """The limit on discharge temperature that is in force, if any."""
+    def temperature_limit(self) -> float:
+        """The limit on discharge temperature that is in force."""
         if self.limits.discharge_temperature is not None:
             return float(self.limits.discharge_temperature)
-        return OXYGEN_TEMPERATURE_LIMIT if self.inlet.gas.gas.mole_fraction("oxygen") > OXYGEN_RICH else None
+        gas = self.inlet.gas.gas
+        customary, kind = temperature_limit(dict(zip(gas.components, gas.mole_fractions, strict=True)))
+        if self.machine == "reciprocating" or kind != ANY_GAS:
+            return customary
+        if gas.mole_fraction("oxygen") > OXYGEN_RICH:
+            return OXYGEN_TEMPERATURE_LIMIT
+        return max(_USUAL_HOTTEST, self.inlet.temperature + _LEAST_RISE)
 
     def highest_tip_speed(self, suction: State) -> float:
         """What the limits on tip speed and tip Mach number allow an impeller with this suction."""
@@ -244,6 +255,12 @@ class Duty(Parameters):
         gas = self.inlet.gas.gas
         fractions = dict(zip(gas.components, gas.mole_fractions, strict=True))
         return float(self.limits.tip_speed or usual_tip_speed(fractions))
+
+    def cooler_context(self, index: int) -> Context:
+        """In which one of its coolers takes out heavy ends as well as water."""
+        context = Context(self.ambient)
+        context.wet = drops_heavy_ends(self.suction.gas, self.cooling.gas_temperature(index))
+        return context
 
     def feed(self) -> Feed:
         """The suction as a unit."""

@@ -9,9 +9,9 @@ from polytrain.errors import InputError
 from polytrain.kit.declarations import number
 from polytrain.kit.stream import Stream, mass_flow_of
 from polytrain.kit.suction import Suction
-from polytrain.properties import at_ph, water
+from polytrain.properties import equilibrium_pt, phases_of
 from polytrain.units.cooler.coolant import Coolant, Supply
-from polytrain.units.cooler.curve import CoolingCurve
+from polytrain.units.cooler.curve import cooling_curve
 
 
 class Surface(NamedTuple):
@@ -74,14 +74,15 @@ class DesignPoint(Suction):
         """The surface that gives this point."""
         state, outlet = inlet.state, float(self.outlet_temperature)
         supply = Supply(coolant, float(self.coolant_temperature), ambient_pressure)
+        cooled = equilibrium_pt(state.gas, outlet_pressure, outlet)
         if self.coolant_flow is None:
-            duty = inlet.mass_flow * (
-                state.enthalpy - water.cool(state.gas, outlet_pressure, outlet).enthalpy
-            )
+            duty = inlet.mass_flow * (state.enthalpy - cooled.enthalpy)
             flow = supply.flow_for(duty, self.coolant_temperature_rise or coolant.temperature_rise)
         else:
             flow = supply.mass_flow(self.coolant_flow)
-        curve = CoolingCurve(at_ph(state, outlet_pressure, state.enthalpy), supply.temperature)
+        curve = cooling_curve(
+            state, outlet_pressure, supply.temperature, phases_of(cooled).liquid is not None
+        )
         ua = math.inf
         if flow > 0:
             ua = inlet.mass_flow * curve.conductance(outlet, inlet.mass_flow / (flow * supply.cp), gas_share)

@@ -15,6 +15,7 @@ from polytrain.kit.roles import Context, Outcome, Results
 from polytrain.kit.stream import Output, Stream
 from polytrain.notices import Code, Message
 from polytrain.properties import Gas, bubble_temperature, water
+from polytrain.properties.species import WATER
 from polytrain.units.cooler.coolant import COOLANTS, Supply
 from polytrain.units.cooler.curve import cooling_curve, is_dense
 from polytrain.units.cooler.design_point import DesignPoint, Surface
@@ -23,7 +24,7 @@ COOLER_HEATS = Code("cooler_heats", "A cooler warms its gas.")
 COLDER_THAN_COOLANT = Code("colder_than_coolant", "Gas leaves a cooler colder than the coolant enters.")
 COOLANT_TOO_WARM = Code("coolant_too_warm", "The coolant would leave warmer than the gas enters.")
 WATER_MAY_BOIL = Code("water_may_boil", "The cooling water leaves near its boiling point.")
-CONDENSATE_FREEZES = Code("condensate_freezes", "Condensate forms below 0 °C.")
+CONDENSATE_FREEZES = Code("condensate_freezes", "Water condenses below 0 °C.")
 FOULING_TINY = Code("fouling_tiny", "`fouling` looks like a resistance, and not like a share of the UA.")
 TEMPERATURES_CROSS = Code("temperatures_cross", "Inside a cooler the coolant would be warmer than the gas.")
 
@@ -338,7 +339,8 @@ class Cooler(Resistance):
                 yield WATER_MAY_BOIL(
                     "the water leaves at {temperature} and may boil; raise water_flow", temperature=leaving
                 )
-        if outlet.mass_flow < inlet.mass_flow and outlet.temperature < q.ZERO_CELSIUS:
+        waters = [stream.mass_flow * stream.gas.mass_fraction(WATER) for stream in (inlet, outlet)]
+        if waters[1] < (1 - 1e-9) * waters[0] and outlet.temperature < q.ZERO_CELSIUS:
             yield CONDENSATE_FREEZES("the condensate would freeze; it is counted as liquid")
         if 0 < self.fouling < _LEAST_FOULING:
             yield FOULING_TINY(

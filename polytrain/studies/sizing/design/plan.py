@@ -116,17 +116,15 @@ def _sections(
         def left(links: Sequence[Link]) -> list[float]:
             pairs = list(zip(links, outlooks, strict=False))
             rooms = [1 - fill(*pair) / count for pair, count in zip(pairs, counts, strict=False)]
-            if limit is not None:
-                rooms += [
-                    1 - (link.discharge.temperature + o.excess_temperature) / limit for link, o in pairs
-                ]
-            return rooms
+            return rooms + [
+                1 - (link.discharge.temperature + o.excess_temperature) / limit for link, o in pairs
+            ]
 
         return left
 
     pressures = best_pressures(chain, near, rough=True)
     is_free = duty.staging.pressure_ratios is None
-    if is_free and limit is not None and min(room(())(chain.links(pressures))) < 0:
+    if is_free and min(room(())(chain.links(pressures))) < 0:
         pressures = splitter.least_power(room(()), pressures) or pressures
     links = chain.links(pressures)
     if duty.centrifugal.stages is not None:

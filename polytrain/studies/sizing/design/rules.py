@@ -28,8 +28,7 @@ def stage_rules(duty: Duty, result: Result, name: str, parts: Parts) -> Iterator
     own, impeller, diffuser = result.section(name), parts.impeller, parts.diffuser
     yield Rule(name, "tip speed", own["tip_speed"], None, duty.tip_speed_limit, q.VELOCITY)
     yield Rule(name, "tip Mach number", own["tip_mach"], None, duty.limits.tip_mach)
-    if duty.temperature_limit is not None:
-        yield Rule(name, TEMPERATURE, own["outlet.temperature"], None, duty.temperature_limit, q.TEMPERATURE)
+    yield Rule(name, TEMPERATURE, own["outlet.temperature"], None, duty.temperature_limit, q.TEMPERATURE)
     yield Rule(name, "diameter", impeller.diameter, 0.1, 2.0, q.LENGTH)
     yield Rule(name, "b2/D2", impeller.exit_width / impeller.diameter, 0.02, 0.075)
     yield Rule(name, "D1/D2", impeller.inlet_diameter / impeller.diameter, 0.45, 0.6)

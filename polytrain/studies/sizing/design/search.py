@@ -79,7 +79,7 @@ def _best_trial(duty: Duty, sections: int, near: Sequence[float]) -> _Trial:
         stages = [stage for casing in casings for stage in casing.stages]
         fast = max(s.parts.impeller.tip_speed / duty.highest_tip_speed(s.inlet.state) for s in stages) - 1
         hottest = max(stage.outcome.outlets[0].temperature for stage in stages)
-        hot = hottest / (duty.temperature_limit or hottest) - 1
+        hot = hottest / duty.temperature_limit - 1
         trials.append(_Trial(max(fast, 0.0) + max(hot, 0.0), hot > 0, casings, plan))
         if round_ and not trials[-1].excess:
             break

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from polytrain.errors import PolytrainError, SolveError
 from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.kit.mixing import Mixer
 from polytrain.kit.roles import Context, Unit
 from polytrain.kit.stream import Stream
-from polytrain.properties import State, at_ph, at_pt, polytrope_to_enthalpy, polytrope_to_pressure, water
-from polytrain.properties.species import WATER
+from polytrain.properties import State, at_pt, polytrope_to_enthalpy, polytrope_to_pressure
 from polytrain.studies.sizing.design.parts import rounded
 from polytrain.studies.sizing.design.plan import Plan
 from polytrain.studies.sizing.design.rotor import HUB_OVER_SHAFT, ShaftSize, end_seal, size_drum, size_shaft
@@ -80,13 +80,9 @@ def _casing(duty: Duty, plan: Plan, index: int, arriving: Stream) -> Casing:
 
 
 def _mixed(line: Stream, leak: Stream) -> Stream:
-    """The leak differs from the line only in its state and its water."""
-    state, flow = line.state, line.mass_flow + leak.mass_flow
-    if leak.gas.mole_fraction(WATER) != line.gas.mole_fraction(WATER):
-        wet = sum(each.molar_flow * each.gas.mole_fraction(WATER) for each in (line, leak))
-        gas = water.with_water(line.gas, wet / (line.molar_flow + leak.molar_flow))
-        state = at_pt(gas, state.pressure, state.temperature)
-    return Stream(at_ph(state, state.pressure, (line.enthalpy_flow + leak.enthalpy_flow) / flow), flow)
+    """The leak differs from the line in its state, and in what the coolers took out."""
+    mixer = Mixer([line.gas, leak.gas])
+    return mixer.mix(line.state, line.pressure, [mixer.transfer(*line), mixer.transfer(*leak)])
 
 
 def _vented(duty: Duty, seal: Labyrinth, inside: State) -> float:
@@ -132,7 +128,7 @@ def _march(
             stream = Stream(stream.state, stream.mass_flow - leakage)
         if left == 1 and (place.section < len(plan.links) - 1 or duty.cooling.aftercooler):
             coolers[place.stage] = _cooler(duty, place.section, stream)
-            stream = coolers[place.stage].evaluate(stream, Context(duty.ambient)).outlets[0]
+            stream = coolers[place.stage].evaluate(stream, duty.cooler_context(place.section)).outlets[0]
     return stages, coolers, stream
 
 

@@ -101,7 +101,9 @@ def _size_for_rod(
                 load = max(load, outcome.details()["rod_load"])
             if index + 1 < len(pressures):
                 stream = (
-                    duty.cooling.cooler(index).evaluate(outcome.outlets[0], Context(duty.ambient)).outlets[0]
+                    duty.cooling.cooler(index)
+                    .evaluate(outcome.outlets[0], duty.cooler_context(index))
+                    .outlets[0]
                 )
         except PolytrainError as error:
             raise error.of_unit(f"K{index + 1}") from None

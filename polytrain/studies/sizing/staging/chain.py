@@ -6,18 +6,20 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from polytrain.errors import SolveError
+from polytrain.kit.liquids import parted
 from polytrain.kit.stream import Stream
-from polytrain.properties import Gas, RealGas, State, at_pt, check_single_phase, polytrope_to_pressure, water
+from polytrain.properties import State, equilibrium_pt, polytrope_to_pressure, water
 from polytrain.properties.species import WATER
+from polytrain.properties.volatility import drops_heavy_ends
 from polytrain.studies.sizing.duty import Duty
 from polytrain.studies.sizing.positional import at_position
 
-SUPERHEAT = 3.0  # K that a chosen suction keeps from condensing anything but water
 _REACH_TOLERANCE = 1e-3
 
 # A trial moves one pressure at a time, and the searches of all counts share one grid.
 _compress = lru_cache(maxsize=4096)(polytrope_to_pressure)
 _cool = lru_cache(maxsize=512)(water.cool)
+_flash = lru_cache(maxsize=512)(equilibrium_pt)
 
 
 class Link(NamedTuple):
@@ -62,6 +64,11 @@ class Chain:
     def cooled(self, index: int, upstream: Stream, pressure: float) -> Stream:
         """What leaves a cooler, of the gas that entered the section before it."""
         first, temperature = self.duty.suction, self.duty.cooling.gas_temperature(index)
+        if drops_heavy_ends(first.gas, min(map(self.duty.cooling.gas_temperature, range(index + 1)))):
+            gas, _, emptied = parted(_flash(upstream.gas, pressure, temperature), upstream.mass_flow)
+            if emptied:
+                raise emptied
+            return gas
         # Saturated gas is the same whatever came before, so cooling the first suction's gas finds it.
         cooled = _cool(first.gas, pressure, temperature)
         if cooled.vapour.gas.mole_fraction(WATER) <= upstream.gas.mole_fraction(WATER):
@@ -112,20 +119,3 @@ class Chain:
                 raise SolveError(f"cooler {index + 1} would lose all the pressure; lower its pressure_drop")
             pressures.append(pressure)
         return pressures
-
-
-@lru_cache(maxsize=1024)
-def suction_compressibility(gas: Gas, pressure: float, temperature: float) -> float:
-    """Z of the gas without its water; NaN where it is liquid or within SUPERHEAT of it."""
-    if WATER in gas.components and len(gas.components) > 1:
-        gas = water.with_water(gas, 0.0)
-    try:
-        state = at_pt(gas, pressure, temperature - SUPERHEAT)
-        check_single_phase(state)
-    except SolveError:
-        return math.nan
-    if isinstance(gas, RealGas):
-        critical = gas.critical_point()
-        if state.temperature < critical.temperature and state.density > critical.density:
-            return math.nan  # a dense phase that wants a pump
-    return state.compressibility

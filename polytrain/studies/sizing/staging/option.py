@@ -14,6 +14,7 @@ from polytrain.kit.roles import Unit
 from polytrain.notices import Code, Message, Notice, documented
 from polytrain.studies.sizing.duty import Duty
 from polytrain.studies.sizing.staging.chain import Chain, Link
+from polytrain.studies.sizing.staging.remarks import split_limits
 from polytrain.studies.sizing.staging.split import Limit, Splitter
 from polytrain.units.product import Product
 from polytrain.units.shaft import Shaft
@@ -68,6 +69,7 @@ class Option:
     broken_limits: tuple[Notice, ...]
     details: tuple[Section, ...]
     result: Result = field(repr=False, compare=False)
+    split_limits: tuple[Notice, ...] = ()  # those that set its pressures, where least power alone does not
 
     @property
     def flowsheet(self) -> Flowsheet:
@@ -84,21 +86,21 @@ class Option:
         return values | {
             "pressure_ratios": list(self.pressure_ratios),
             "broken_limits": list(self.broken_limits),
+            "split_limits": list(self.split_limits),
             "details": [asdict(section) for section in self.details],
             **documented(self.result.warnings),
         }
 
 
-def _temperature_room(duty: Duty) -> Limit | None:
+def _temperature_room(duty: Duty) -> Limit:
     """The duty's limit on discharge temperature, as the search for a split takes it."""
     limit = duty.temperature_limit
-    return None if limit is None else lambda links: [1 - link.discharge.temperature / limit for link in links]
+    return lambda links: [1 - link.discharge.temperature / limit for link in links]
 
 
 def may_keep_cool(chain: Chain) -> bool:
     """False if no split can keep the duty's limit on discharge temperature."""
-    limit = chain.duty.temperature_limit
-    return limit is None or chain.can_stay_below(limit)
+    return chain.can_stay_below(chain.duty.temperature_limit)
 
 
 def best_pressures(chain: Chain, near: Sequence[float] = (), rough: bool = False) -> list[float]:
@@ -117,7 +119,7 @@ def best_pressures(chain: Chain, near: Sequence[float] = (), rough: bool = False
         return pressures
     splitter, limit = Splitter(chain, rough), _temperature_room(chain.duty)
     free = splitter.least_power(None, near) or []
-    if limit is None or min(limit(chain.links(free))) >= 0 or not may_keep_cool(chain):
+    if min(limit(chain.links(free))) >= 0 or not may_keep_cool(chain):
         return free
     return splitter.least_power(limit, near) or free
 
@@ -184,7 +186,7 @@ def _section(duty: Duty, result: Result, number: int, link: Link) -> Section:
 def _broken_limits(duty: Duty, details: Sequence[Section]) -> tuple[Notice, ...]:
     broken, limit = [], duty.temperature_limit
     hottest = max(section.discharge_temperature for section in details)
-    if limit is not None and hottest > limit:
+    if hottest > limit:
         broken.append(
             OPTION_BREAKS_LIMIT(
                 "discharge at {temperature}, above the limit of {limit}",
@@ -250,4 +252,5 @@ def best_option(
         broken_limits=_broken_limits(duty, details),
         details=details,
         result=result,
+        split_limits=tuple(split_limits(duty, links)),
     )

@@ -28,7 +28,7 @@ def recommend(duty: Duty, options: Sequence[Option]) -> tuple[Option, str]:
             limit=best.broken_limits[0],
         )
     best, reason = _best_allowed(duty, allowed)
-    reasons, by_count = [reason], {option.sections: option for option in options}
+    reasons, by_count = [reason, *best.split_limits], {option.sections: option for option in options}
     for count, wording in ((best.sections - 1, "One fewer"), (best.sections + 1, "One more")):
         if (other := by_count.get(count)) is not None:
             reasons.append(Message(wording + " {against}.", against=_against(other, best)))
@@ -72,7 +72,7 @@ def _against(other: Option, best: Option) -> str:
 def too_hot_for_any_count(duty: Duty) -> str | None:
     """Why no number of sections keeps the limit on discharge temperature; None if one may."""
     limit = duty.temperature_limit
-    if limit is None or any(may_keep_cool(Chain(duty, count + 1)) for count in range(MOST_SECTIONS)):
+    if any(may_keep_cool(Chain(duty, count + 1)) for count in range(MOST_SECTIONS)):
         return None
     cooled = max(duty.cooling.gas_temperature(index) for index in range(MOST_SECTIONS - 1))
     allowed, entering, leaving = (

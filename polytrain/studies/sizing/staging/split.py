@@ -11,7 +11,8 @@ from polytrain.correlations.intercooling import ideal_split
 from polytrain.errors import LiquidError, SolveError
 from polytrain.kit.stream import Stream
 from polytrain.notices import Message
-from polytrain.studies.sizing.staging.chain import SUPERHEAT, Chain, Link, suction_compressibility
+from polytrain.studies.sizing.staging.chain import Chain, Link
+from polytrain.studies.sizing.staging.suctions import SUPERHEAT, site
 
 LEAST_RATIO = 1.0005
 _MARGIN = 1e-7  # a split on a limit is held this far inside it, so that rounding does not cross it
@@ -33,7 +34,7 @@ class Splitter:
         self._nodes = np.linspace(math.log(duty.inlet.pressure), math.log(duty.outlet.pressure), _NODES + 1)
         temperatures = [duty.cooling.gas_temperature(index) for index in range(chain.sections - 1)]
         by_temperature = {
-            t: [suction_compressibility(gas, math.exp(x), t) for x in self._nodes] for t in set(temperatures)
+            t: [site(gas, math.exp(x), t).compressibility for x in self._nodes] for t in set(temperatures)
         }
         self._temperatures, self._z = temperatures, [by_temperature[t] for t in temperatures]
 
@@ -101,27 +102,25 @@ class Splitter:
         return [float(self._nodes[node]) for node in reached[_NODES][1][:-1]]
 
     def _is_gas(self, index: int, x: float) -> bool:
-        return (
-            suction_compressibility(self.chain.duty.suction.gas, math.exp(x), self._temperatures[index]) > 0
-        )
+        return not site(self.chain.duty.suction.gas, math.exp(x), self._temperatures[index]).bar
 
     def _wet(self, index: int, origin: int, node: int) -> bool:
-        """Whether a section must step over pressures at which the next suction would be liquid."""
+        """Whether a section must step over pressures at which the next suction would be barred."""
         return any(math.isnan(z) for z in self._z[index][origin:node])
 
     def _liquid(self, index: int) -> SolveError:
         temperature = self._temperatures[min(index, len(self._temperatures) - 1)]
         return LiquidError(
             Message(
-                "no split keeps every suction {superheat} above its dew point when the gas is cooled "
-                "to {temperature}; cool it less, or use fewer sections",
+                "no split keeps every suction {superheat} above its dew point, and clear of the "
+                "critical point, when the gas is cooled to {temperature}; cool it less, or use fewer sections",
                 superheat=q.show(SUPERHEAT, q.TEMPERATURE_DIFFERENCE),
                 temperature=q.show(temperature, q.TEMPERATURE, 4),
             )
         )
 
     def _dry_range(self, index: int, x: float) -> tuple[float, float]:
-        """The logarithms of the pressures around x between which a cooler's outlet is all gas."""
+        """The logarithms of the pressures around x between which a cooler's outlet may be a suction."""
         nodes = self._nodes
         wet = [float(node) for node, z in zip(nodes, self._z[index], strict=True) if math.isnan(z)]
 

@@ -15,11 +15,13 @@ from polytrain.studies.sizing.duty import MOST_SECTIONS, Duty
 from polytrain.studies.sizing.staging.chain import Chain
 from polytrain.studies.sizing.staging.option import Option, best_option, counted, may_keep_cool
 from polytrain.studies.sizing.staging.recommendation import advice, recommend
+from polytrain.studies.sizing.staging.remarks import cautions
 from polytrain.studies.sizing.staging.trade import CoolerWorth, Trade, approach_trades, cooler_worths
 
 SECTIONS_LEFT_OUT = Code("sections_left_out", "Some numbers of sections have no solution.")
 
 _LOWEST_USEFUL_RATIO = 1.45  # of a section; the comparison goes one count beyond it
+_AIR = {"nitrogen": 0.65, "oxygen": 0.17}  # least mole fractions, which humid air keeps; assumed
 _TABLE_EFFICIENCY = 0.8  # that of Naumov's table 1
 
 
@@ -27,7 +29,7 @@ _TABLE_EFFICIENCY = 0.8  # that of Naumov's table 1
 class Guides:
     """What the published rules of thumb say of a centrifugal machine for the duty."""
 
-    usual_sections: tuple[int, int] | None  # for air (Zhong 2015)
+    usual_sections: tuple[int, int] | None  # for air only (Zhong 2015)
     tip_speed: float  # the highest that the limits allow at the first suction
     stage_ratio: float  # of one impeller at that speed (Naumov et al. 2011)
     stage_count: float  # ln of the duty's ratio over ln of that
@@ -80,6 +82,7 @@ def staging(duty: Duty, overrides: Mapping[str, Any] | None = None) -> Staging:
     selected = next((option for option in options if option.sections == fixed), recommended)
     warnings = [text.within(counted(selected.sections, "section")) for text in selected.broken_limits]
     warnings += [text for text in selected.result.warnings if text.code != DISCHARGE_TOO_HOT]
+    warnings += cautions(selected.result, selected.sections)
     return Staging(
         duty=duty,
         options=options,
@@ -145,4 +148,5 @@ def _guides(duty: Duty) -> Guides | None:
     except SolveError:
         return None
     count = math.log(duty.pressure_ratio) / math.log(ratio)
-    return Guides(usual_sections(duty.pressure_ratio), tip_speed, ratio, count)
+    is_air = all(state.gas.mole_fraction(name) > least for name, least in _AIR.items())
+    return Guides(usual_sections(duty.pressure_ratio) if is_air else None, tip_speed, ratio, count)
