@@ -66,6 +66,8 @@ def specifications(train, solved, rng):
         target: (path, spread)
         for path, target, spread in rng.sample(choices, min(rng.randint(1, 2), len(choices)))
     }
+    for target in [target for target in picked if target.endswith(".leakage")][1:]:
+        del picked[target]  # two seals in series pass one flow, which cannot fix both clearances
     specs = [pt.Spec(path, target, solved[target]) for target, (path, _) in picked.items()]
     return specs, {
         path: solved[path] * (1 + rng.uniform(-spread, spread)) for path, spread in picked.values()

@@ -51,14 +51,9 @@ class AntiSurge(Passage):
         flows = {name: _flows(name, read) for name in self.protects}
         # Every kilogram more through the valve is one more through each stage.
         lack, short = max((surge / (1 - self.margin) - flow, name) for name, (flow, surge) in flows.items())
-        counted = context.flow
-        if lack > 0 and counted > flows[short][0]:
-            # This pass assumed more than the stage even has. A recycle may still be on its way there,
-            # through a cooler; what goes to the surrounding air is not.
-            if context.vented:
-                raise self._in_vain(short)
-            counted = 0.0
-        wanted = max(counted + lack, 0.0) if self.enabled else 0.0
+        if context.vented and lack > 0 and context.flow > flows[short][0]:
+            raise self._in_vain(short)  # it blows off more than the stage even has
+        wanted = max(context.flow + lack, 0.0) if self.enabled else 0.0
         drop, size = inlet.pressure - outlet.pressure, self.kv or (self.cv and self.cv * valve.KV_PER_CV)
         choking = valve.choking_drop_ratio(self.xt, inlet.isentropic_exponent)
         per_kv = valve.valve_flow(

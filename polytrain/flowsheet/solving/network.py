@@ -350,7 +350,8 @@ class Network:
         if not isinstance(snapshot.units[name], Seal):
             context.flow -= self._in_transit(name, snapshot)
         context.read = partial(_read_below, snapshot, beside(name, ""))
-        context.vented = end.unit in self.layout.vents
+        # On a header, a blow-off may pass more than the one stage that it protects.
+        context.vented = end.unit in self.layout.vents and not self.layout.manifolds
         outcome = snapshot.outcomes[name] = snapshot.units[name].conduct(*ends, context)
         snapshot.transfers[name] = self.mixer.transfer(inlet if outcome.flow >= 0 else outlet, outcome.flow)
         if name in self._loops:

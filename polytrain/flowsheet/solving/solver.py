@@ -100,15 +100,29 @@ def _starts(train: Train, aims: Sequence[Aim], restart: Restart | None) -> Itera
         yield from (Start(factor=factor, passes=first) for factor in _OTHER_STARTS)
 
 
+def _shares_in_surge(snapshot: Snapshot) -> bool:
+    """Machines in parallel have a second root, with one of them on the rising side of its curve."""
+    is_parallel = any(step.level for step in snapshot.layout.steps)
+    return is_parallel and (snapshot.value("total.surge_margin") or 0.0) < 0
+
+
 def _converge(train: Train, aims: Sequence[Aim], start: Restart | None) -> tuple[System, Snapshot]:
-    """The first root clear of obstacles; else the best stop at a bound; else the first cold verdict."""
+    """The first sound root; else one in surge; else the best stop at a bound; else the first cold verdict."""
     verdict: SolveError | tuple[System, Snapshot] | None = None
+    surging: tuple[System, Snapshot] | None = None
     at_bounds: list[tuple[System, Snapshot]] = []
     for attempt in _starts(train, aims, start):
         system, outcome, restart = System(train, aims), None, attempt.restart
         try:
             snapshot = system.solve(attempt)
-            if snapshot is not None and not snapshot.obstacles:
+            if (
+                snapshot is not None
+                and not snapshot.obstacles
+                and not system.stops
+                and _shares_in_surge(snapshot)
+            ):
+                surging = surging or (system, snapshot)
+            elif snapshot is not None and not snapshot.obstacles:
                 # A bound may be a false end, reached round the far side of a peak; other starts tell.
                 if not system.stops or (restart and restart.stops == system.stops):
                     return system, snapshot
@@ -119,6 +133,8 @@ def _converge(train: Train, aims: Sequence[Aim], start: Restart | None) -> tuple
         check_feeds(system.network, train.units)  # liquid there is the cause of whatever went wrong after it
         if restart is None and verdict is None:
             verdict = outcome
+    if surging:
+        return surging
     if at_bounds:
         return min(at_bounds, key=lambda found: found[0].miss())
     assert verdict is not None
