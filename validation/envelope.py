@@ -66,6 +66,8 @@ def specifications(train, solved, rng):
         target: (path, spread)
         for path, target, spread in rng.sample(choices, min(rng.randint(1, 2), len(choices)))
     }
+    for target in [target for target in picked if target.endswith(".leakage")][1:]:
+        del picked[target]  # two seals in series pass one flow, which cannot fix both clearances
     specs = [pt.Spec(path, target, solved[target]) for target, (path, _) in picked.items()]
     return specs, {
         path: solved[path] * (1 + rng.uniform(-spread, spread)) for path, spread in picked.values()
@@ -76,7 +78,10 @@ def fault(result):
     closure = max(map(abs, result.section("balance").values()))
     if not closure < CLOSURE:
         return f"the balances close to {closure:.1e} only"
-    bad = [path for path, value in result.items() if not isinstance(value, str) and not math.isfinite(value)]
+    # From the snapshot, since the result itself would search for the train's range, which is a study.
+    section = result._solution.snapshot.section
+    values = [(f"{n}.{key}", v) for n in (*result.flowsheet.units, "total") for key, v in section(n).items()]
+    bad = [path for path, value in values if not isinstance(value, str) and not math.isfinite(value)]
     return f"{bad[0]} is not finite" if bad else None
 
 

@@ -115,6 +115,7 @@ class System:
         point = self._point(list(map(truediv, plain, self._scales)), first)
         slopes, refills = self._inherited_slopes(restart), _REFILLS if start.refills else ()
         for count in (passes, *refills):
+            self.search = None
             point = passed(self._evaluate, point, len(self.unknowns), count)
             if not self.unknowns:
                 point = settle(self._evaluate, point)
