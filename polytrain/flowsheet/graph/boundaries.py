@@ -55,7 +55,8 @@ def of_machine(layout: Layout, units: Mapping[str, Unit], name: str) -> Boundary
     machine, prefix = units[name], f"{name}."
     assert isinstance(machine, Assembly)
     inside = machine.inside()
-    steps = [step.name for step in layout.steps if step.name.startswith(prefix)]
+    on_lines = {port.unit for line in layout.lines.items() for port in line}
+    steps = [step.name for step in layout.steps if step.name.startswith(prefix) and step.name in on_lines]
     feed, end = Port(prefix + inside.feed, OUTLET), Port(prefix + inside.product, INLET)
     own = {
         source.unit: target.unit

@@ -25,9 +25,10 @@ from polytrain.units.axial.derivation import (
     front_match,
     restaged,
 )
-from polytrain.units.axial.lines import Parent, axial_chart, rline_range
+from polytrain.units.axial.lines import VALUES, Parent, axial_chart, rline_range
 from polytrain.units.mapped.chart import Chart, Section, position_of
 from polytrain.units.mapped.columns import SPEED
+from polytrain.units.mapped.headings import unused_readings
 from polytrain.units.mapped.machine import MAP_OUTPUTS, OnMap, Reference, Running
 from polytrain.units.mapped.performance import compress
 
@@ -241,6 +242,10 @@ class Axial(OnMap):
         return results
 
     def _warnings(self, suction: State, speed: float) -> Iterator[str]:
+        if "basis" in self.given:
+            yield from (
+                n for n in unused_readings(self, [(self.curves, VALUES)]) if n.values["key"] == "basis"
+            )
         if self.reynolds is not None:
             found = self.reynolds.reynolds_number(suction, speed, self.scale)
             if found < SELF_SIMILAR_REYNOLDS:

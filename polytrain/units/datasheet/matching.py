@@ -120,20 +120,28 @@ def section_pressures(sheet: Sheet) -> list[float | None]:
     return [*(between or [None] * sheet.intercoolers), last]
 
 
+def _level_for(suction: State, pressure: float, weights: Sequence[float], efficiency: float) -> float:
+    """The work per weight that reaches a pressure; none if a trial has passed it already."""
+    if pressure <= suction.pressure * (1 + 1e-9):
+        return 0.0
+    level = (polytrope_to_pressure(suction, pressure, efficiency).enthalpy - suction.enthalpy) / sum(weights)
+    # Stage by stage, the integration's own error is another.
+    state = suction
+    for weight in weights:
+        state = polytrope_to_enthalpy(state, state.enthalpy + level * weight, efficiency)
+    return level + (pressure - state.pressure) / state.density / efficiency / sum(weights)
+
+
 def _march(sheet: Sheet, inlet: Stream, weights: Sequence[float], level: float, efficiency: float) -> Match:
     """Each stage does `level` times its weight, unless its section has a pressure to reach."""
     inlets, works, coolers, state = [], [], {}, inlet.state
     parts = sections(len(weights), sheet.intercoolers)
     for stages, pressure in zip(parts, section_pressures(sheet), strict=True):
-        own = level
-        if pressure is not None and pressure > inlet.pressure:
-            end = polytrope_to_pressure(inlet.state, float(pressure), efficiency)
-            own = (end.enthalpy - inlet.state.enthalpy) / sum([weights[i] for i in stages])
-        elif pressure is not None:  # a trial has passed it already
-            own = 0.0
-        for index in stages:
+        shares = [weights[index] for index in stages]
+        own = level if pressure is None else _level_for(inlet.state, float(pressure), shares, efficiency)
+        for share in shares:
             inlets.append(inlet)
-            works.append(own * weights[index])
+            works.append(own * share)
             state = polytrope_to_enthalpy(inlet.state, inlet.state.enthalpy + works[-1], efficiency)
             inlet = Stream(state, inlet.mass_flow)
         if stages is not parts[-1] or sheet.aftercooler:

@@ -36,7 +36,7 @@ _SETTINGS = {
     "guide_vanes": _Free(0.0, math.radians(VANE_RANGE[0]), math.radians(VANE_RANGE[1])),
     "throttle": _Free(0.0, -1e-9, 0.7),
 }
-_RELUCTANCE = 1e-3  # a bend by a factor e counts as a miss of this much
+_RELUCTANCE = 2e-4  # a bend by a factor e counts as a miss of this much
 _POINT_WEIGHT = 0.1  # further points have tolerances; surge, choke and turndown are to be met
 _NOTICED, _REFUSED = 0.005, 0.03
 _FAILED = 1.0

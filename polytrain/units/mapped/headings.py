@@ -1,10 +1,11 @@
 """What was made of the headings of a map's table: the account of its columns, and the doubts that remain."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from polytrain.notices import OTHER, Code
+from polytrain.kit.parameters import Parameters, unused
+from polytrain.notices import OTHER, Code, Notice
 from polytrain.quantities.account import Taken, fraction_unit, unit_taken
 from polytrain.quantities.doubts import not_understood
 from polytrain.quantities.headings import name_key, trailing_unit
@@ -25,6 +26,25 @@ def _found(table: Table, values: tuple[Mapping[str, Kind], ...]) -> Iterator[tup
     for kinds in (*({name: kind} for name, kind in _AXES.items()), *values):
         if found := first_of(table, kinds):
             yield found[0], kinds[found[0]], found[1]
+
+
+def unused_readings(
+    unit: Parameters, tables: Iterable[tuple[Table, Sequence[Mapping[str, Kind]]]]
+) -> Iterator[Notice]:
+    """A notice for each input on how to read the curves that none of their columns calls for."""
+    found = [
+        (name, table, column) for table, values in tables for name, _, column in _found(table, tuple(values))
+    ]
+    names = [name for name, _, _ in found]
+    if not set(names) & set(_UNNAMED_PATH):
+        yield from unused(unit, ("basis",), "has no effect, since the columns say what they are")
+    if "power" not in names:
+        yield from unused(
+            unit, ("mechanical_loss",), "has no effect without a column of power; give it to the shaft"
+        )
+    speeds = [is_relative(table, column) for name, table, column in found if name == "speed"]
+    if speeds and not any(speeds):
+        yield from unused(unit, ("map_speed",), "has no effect, since the curves state their speeds")
 
 
 def columns_taken(table: Table, path: str, *values: Mapping[str, Kind]) -> Iterator[Taken]:

@@ -18,7 +18,8 @@ from polytrain.properties import State
 from polytrain.quantities.table import Table
 from polytrain.units.mapped.chart import Chart, Section
 from polytrain.units.mapped.columns import RISES, SPEED
-from polytrain.units.mapped.curves import vendor_chart
+from polytrain.units.mapped.curves import values_by_table, vendor_chart
+from polytrain.units.mapped.headings import unused_readings
 from polytrain.units.mapped.machine import MAP_OUTPUTS, OnMap, Reference, Running
 from polytrain.units.mapped.measured import MapPoint, referred
 from polytrain.units.mapped.performance import Basis
@@ -183,6 +184,8 @@ class Mapped(OnMap):
         return {"reynolds_number": self.reynolds.reynolds_number(inlet.state, running.speed)}
 
     def _warnings(self) -> Iterator[str]:
+        if not self.given.keys().isdisjoint(("basis", "mechanical_loss", "map_speed")):
+            yield from unused_readings(self, values_by_table(self.curves, self.efficiency_curves))
         if self.reference is None:
             yield (
                 MAP_NOT_CONVERTED(

@@ -8,6 +8,7 @@ from polytrain.correlations.cylinder_defaults import temperature_limit
 from polytrain.errors import ChokeError, SolveError
 from polytrain.kit.compressor import Compressor
 from polytrain.kit.declarations import number
+from polytrain.kit.parameters import unused
 from polytrain.kit.roles import Context, Outcome, Results, Unknown
 from polytrain.kit.stream import Stream
 from polytrain.notices import Code, Message
@@ -125,6 +126,8 @@ class Reciprocating(Cylinder, Compressor):
 
     def _warnings(self, cycle: Cycle, results: Results, speed: float) -> Iterator[str]:
         yield from self.temperature_warnings(cycle.discharge)
+        if self.reciprocating_mass is None:
+            yield from unused(self, ("crank_ratio",), "has no effect without reciprocating_mass")
         if results["pressure_ratio"] < 1:
             yield (
                 CYLINDER_BLOWS_THROUGH(

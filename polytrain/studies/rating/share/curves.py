@@ -1,11 +1,12 @@
 """What each machine takes to deliver a flow at the header's pressure."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from polytrain.errors import ChokeError
 from polytrain.flowsheet.result import Result
 from polytrain.kit.compressor import Compressor
 from polytrain.studies.rating.share.station import Member, Station
@@ -86,6 +87,20 @@ def surge_room(station: Station, result: Result, margin: float) -> float:
     )
 
 
+def _foothold(side: Callable[[float], int | None], nominal: float) -> float | None:
+    sides: dict[float, int | None] = {}
+    for flow in (nominal * factor for factor in _FOOTHOLDS):
+        if sides.setdefault(flow, side(flow)) == 0:
+            return flow
+    low = max((flow for flow, found in sides.items() if found == -1), default=math.inf)
+    high = min((flow for flow, found in sides.items() if found == 1 and flow > low), default=0.0)
+    while high > low * (1 + _NEAR_ENOUGH):  # a narrow range lies between two of those
+        if not (found := side(middle := (low + high) / 2)):
+            return None if found is None else middle
+        low, high = (middle, high) if found < 0 else (low, middle)
+    return None
+
+
 def curve_of(station: Station, member: Member, terms: Terms) -> Curve | None:
     """None if it cannot hold the pressure within its limits at any flow."""
     train = station.running([member])
@@ -105,11 +120,13 @@ def curve_of(station: Station, member: Member, terms: Terms) -> Curve | None:
     def above(result: Result) -> tuple[float, str]:
         return min([*rooms(station, result), excess(result) if excess(result) < -_HELD else 1.0]), ""
 
-    def is_inside(flow: float) -> bool:
-        return isinstance(found := tracer.at(flow), Result) and min(below(found)[0], above(found)[0]) > 0
+    def side(flow: float) -> int | None:
+        """−1 where the flow is too small, +1 too large, 0 within all limits; None if that cannot be told."""
+        if not isinstance(found := tracer.at(flow), Result):
+            return 1 if isinstance(found, ChokeError) else None
+        return 1 if above(found)[0] <= 0 else -1 if below(found)[0] <= 0 else 0
 
-    nominal = starting_flow(train)
-    if (start := next(filter(is_inside, (nominal * factor for factor in _FOOTHOLDS)), None)) is None:
+    if (start := _foothold(side, starting_flow(train))) is None:
         return None
     least, most = tracer.end(start, -1, below).flow, tracer.end(start, 1, above).flow
     solved = [

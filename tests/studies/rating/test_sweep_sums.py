@@ -1,0 +1,52 @@
+"""Energy and cost over timed rows."""
+
+import pytest
+
+import polytrain as pt
+from tests import commands
+from tests.trains import PERFECT_AIR, feed, line, stage
+
+WORK = 1004.5 * 300 * (2 ** (1 / 3.5 / 0.8) - 1)
+
+
+def summed(tmp_path, text):
+    train = line(inlet=feed(PERFECT_AIR), K=stage())
+    pt.save(
+        pt.Flowsheet({**train.units, "prices": pt.Prices(electricity_per_kwh=0.2)}, train.connections),
+        tmp_path / "c.toml",
+    )
+    (tmp_path / "t.csv").write_text(text)
+    return commands.polytrain("sweep", tmp_path / "c.toml", "--conditions", tmp_path / "t.csv", "--json").json
+
+
+@pytest.mark.parametrize(
+    ("times", "hours", "is_warned"),
+    [
+        (["hours", "1", "2", "0.5"], (1, 2, 0.5), False),
+        (["duration [min]", "60", "120", "30"], (1, 2, 0.5), False),
+        (["time", "2025-01-01 00:00", "2025-01-01 02:00", "2025-01-01 03:00"], (2, 1, 1), False),
+        (["time", "2025-01-01 03:00", "2025-01-01 02:00", "2025-01-01 00:00"], (1, 1, 2), False),
+        (["time", "2025-01-01 00:00", "2025-01-01 01:00", "2025-02-01 00:00"], (1, 1, 1), True),
+        (["hours", "1", "", "2"], (1, 0, 2), True),
+    ],
+)
+def test_sums_against_the_closed_form(tmp_path, times, hours, is_warned):
+    document = summed(
+        tmp_path, "\n".join(map(",".join, zip(times, ["inlet.flow [kg/s]", "1", "2", "4"], strict=True)))
+    )
+    energy = 3600 * WORK * sum(flow * span for flow, span in zip((1, 2, 4), hours, strict=True))
+    expected = {
+        "time": 3600 * sum(hours),
+        "driver_energy": energy,
+        "electric_energy": energy,
+        "cost": 0.2 * energy / 3.6e6,
+    }
+    assert document["totals"] == pytest.approx(expected)
+    assert [notice["code"] for notice in document["notices"]] == ["time_not_counted"] * is_warned
+
+
+def test_failed_rows_are_left_out_aloud_and_untimed_rows_have_no_sums(tmp_path):
+    document = summed(tmp_path, "hours,inlet.flow [kg/s]\n2,1\n5,-1\n")
+    assert document["totals"]["time"] == 7200
+    assert "last 5 h" in document["warnings"][-1]
+    assert "totals" not in summed(tmp_path, "inlet.flow [kg/s]\n1\n2\n")
