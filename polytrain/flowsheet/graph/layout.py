@@ -175,6 +175,7 @@ class Layout:
         self.main_line = self.longest_line(self.sources)
         sinks = [step.name for step in self.steps if isinstance(units[step.name], Sink)]
         self.products = [name for name in sinks if name not in self._floating]
+        self.drain_products = [name for name in self.products if self._comes_from_drain(name, units)]
         self.vent_lines = [name for name in sinks if name in self._floating]
         if not self.sources or not (sinks or self.vents):
             raise InputError("a train needs a feed and a product, joined by connections")
@@ -189,6 +190,12 @@ class Layout:
             for name, turned in drives.items()
             if name not in self.idle
         }
+
+    def _comes_from_drain(self, name: str, units: Mapping[str, Unit]) -> bool:
+        port = self._steps[name].main
+        return port is not None and (
+            port.name in units[port.unit].drains or self._comes_from_drain(port.unit, units)
+        )
 
     def _plan_shutting(self, units: Mapping[str, Unit]) -> None:
         starts = [(Label(name, "flow"), Port(name, OUTLET)) for name in self.sources]
