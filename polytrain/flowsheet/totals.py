@@ -21,7 +21,7 @@ NO_ISOTHERMAL = Code("no_isothermal", "The isothermal efficiency has no meaning 
 
 _OF_A_LINE = {
     "power": Output(q.POWER, "power given to the gas, less what expanders take from it"),
-    "delivered_flow": Output(q.MASS_FLOW, "flow of all products but vents"),
+    "delivered_flow": Output(q.MASS_FLOW, "flow of all products but vents and scrubbers' liquid"),
     "delivered_molar_flow": Output(q.MOLAR_FLOW, "the same as a molar or standard flow"),
     "delivered_dry_molar_flow": Output(q.DRY_MOLAR_FLOW, "the same without its water"),
     "discharge_pressure": Output(q.PRESSURE, "pressure at the end of the main line"),
@@ -50,8 +50,8 @@ TOTAL_OUTPUTS = {
     "fuel_power": Output(q.POWER, "of gas turbines, by the lower heating value"),
     "co2_flow": Output(q.MASS_FLOW, "from that fuel"),
     "cost_per_hour": Output(q.RATIO, "in the currency of the prices"),
-    "duty": Output(q.POWER, "heat removed"),
-    "condensate": Output(q.MASS_FLOW, "liquid removed by the coolers"),
+    "duty": Output(q.POWER, "heat removed; heaters are not counted"),
+    "condensate": Output(q.MASS_FLOW, "liquid that leaves by coolers and scrubbers"),
     "specific_power": Output(q.SPECIFIC_ENERGY, "shaft power per delivered mass"),
     "molar_specific_power": Output(q.MOLAR_ENERGY, "shaft power per delivered mole or standard volume"),
     "product_loss": Output(q.MASS_FLOW, "main feed gas lost by vents and packings, by its chief component"),
@@ -84,6 +84,19 @@ def boundary(train: Evaluated, machine: str = "") -> Boundary:
     return known[key]  # type: ignore[no-any-return]
 
 
+def _heats(train: Evaluated, name: str) -> bool:
+    return "heat" in train.outcomes[name].results
+
+
+def _takes_condensate(train: Evaluated, name: str) -> bool:
+    """Whether a product is a scrubber's liquid, which is neither returned nor evaporated on its way."""
+    return name in train.layout.drain_products and train.streams[Port(name, INLET)].state.liquid_fraction > 0
+
+
+def _delivered(train: Evaluated, circuit: Circuit) -> list[Stream]:
+    return [train.streams[port] for port in circuit.products if not _takes_condensate(train, port.unit)]
+
+
 def _powers(train: Evaluated, within: Boundary) -> Results:
     layout, outcomes, units = train.layout, train.outcomes, train.units
     power = duty = condensate = 0.0
@@ -93,8 +106,11 @@ def _powers(train: Evaluated, within: Boundary) -> Results:
     for step in layout.steps:
         if within.holds(step.name):
             outcome = outcomes[step.name]
-            power, duty = power + outcome.power, duty + outcome.heat
-            condensate += outcome.results.get("condensate", 0.0)
+            power, duty = power + outcome.power, duty + (0.0 if _heats(train, step.name) else outcome.heat)
+            if not units[step.name].drains or step.name in layout.drained:
+                condensate += outcome.results.get("condensate", 0.0)
+            if _takes_condensate(train, step.name):
+                condensate += train.streams[Port(step.name, INLET)].mass_flow
             if outcome.power and units[step.name].driver is None:
                 loads[step.name] = outcome
     taken = {name: outcome.results.get("driver_power", outcome.power) for name, outcome in loads.items()}
@@ -144,7 +160,7 @@ def _delivery(train: Evaluated, within: Boundary) -> Results:
 
 
 def _flows(train: Evaluated, circuit: Circuit) -> Results:
-    products = [train.streams[port] for port in circuit.products]
+    products = _delivered(train, circuit)
     results = {
         "delivered_flow": sum([stream.mass_flow for stream in products], 0.0),
         "delivered_molar_flow": sum([stream.molar_flow for stream in products], 0.0),
@@ -197,14 +213,11 @@ def _isothermal_power(train: Evaluated, circuit: Circuit, power: float) -> float
 
     None where the line does more than compress, or nothing at all.
     """
-    suction, products = (
-        train.streams[circuit.feeds[0]].state,
-        [train.streams[port] for port in circuit.products],
-    )
+    suction, products = train.streams[circuit.feeds[0]].state, _delivered(train, circuit)
     if (
         power <= 0
         or not any(stream.mass_flow for stream in products)
-        or any(train.outcomes[n].power < 0 for n in circuit.steps)
+        or any(train.outcomes[n].power < 0 or _heats(train, n) for n in circuit.steps)
     ):
         return None
 
