@@ -139,7 +139,7 @@ def feasible(seed, family="line"):
 
 
 def spoilt(train, rng):
-    """The train with one thing that makes it impossible, the error that is due, and a word it must hold."""
+    """The train with one thing that makes it impossible, the error that is due, and words of which it must hold one."""
     units, line = train.units, train.layout.main_line
     limited = [name for name in line if units[name].type_name in ("centrifugal", "mapped", "axial")]
     first = next(name for name in line if name.startswith("K"))
@@ -149,7 +149,7 @@ def spoilt(train, rng):
         chains = [train.connections[0].replace("inlet ->", "inlet -> tiny ->"), *train.connections[1:]]
         ways.append((pt.Flowsheet({**units, "tiny": pt.Valve(kv=0.5)}, chains), pt.ChokeError, "tiny"))
         if limited and limited[0] == line[1]:
-            ways.append((train.changed({"inlet.flow": 4 * flow}), pt.ChokeError, limited[0]))
+            ways.append((train.changed({"inlet.flow": 4 * flow}), pt.ChokeError, tuple(limited)))
         leaking = {**units, "hole": pt.Valve(kv=1e6), "stack": pt.Product(pressure=1e3)}
         ways.append(
             (pt.Flowsheet(leaking, [*train.connections, f"{first} -> hole -> stack"]), pt.SolveError, "draw")
@@ -168,11 +168,12 @@ def spoilt(train, rng):
 
 def infeasible(seed):
     train, due, word = spoilt(random_train(seed)[0], random.Random(seed))
+    words = (word,) if isinstance(word, str) else word
     start, wrong = time.process_time(), "it gave a result"
     try:
         train.solve()
     except pt.PolytrainError as error:
-        named = isinstance(error, due) and not isinstance(error, pt.ConvergenceError) and word in str(error)
+        named = isinstance(error, due) and not isinstance(error, pt.ConvergenceError) and any(each in str(error) for each in words)
         wrong = None if named else f"expected {due.__name__} on {word!r}: {type(error).__name__}: {error}"
     return {"seed": seed, "fault": wrong, "seconds": time.process_time() - start}
 

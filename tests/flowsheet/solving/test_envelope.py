@@ -7,6 +7,7 @@ import pytest
 
 # Seeds past the first thirty once exposed a fault each.
 FEASIBLE = [*range(30), 45, 47, 203]
+PLANTS = {"parallel": [0, 2, 16, 23, 164, 189], "condensing": [0, 3, 25], "compander": [0, 1]}
 INFEASIBLE = [*range(0, 50, 5), 650, 655, 980]
 
 
@@ -19,6 +20,11 @@ def envelope(monkeypatch):
 @pytest.mark.parametrize("seed", FEASIBLE)
 def test_random_train_converges(envelope, seed):
     assert envelope.feasible(seed)["fault"] is None
+
+
+@pytest.mark.parametrize(("family", "seed"), [(f, seed) for f, seeds in PLANTS.items() for seed in seeds])
+def test_random_plant_gives_its_known_results(envelope, family, seed):
+    assert envelope.feasible(seed, family)["fault"] is None
 
 
 @pytest.mark.parametrize("seed", INFEASIBLE)
