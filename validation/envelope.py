@@ -173,7 +173,11 @@ def infeasible(seed):
     try:
         train.solve()
     except pt.PolytrainError as error:
-        named = isinstance(error, due) and not isinstance(error, pt.ConvergenceError) and any(each in str(error) for each in words)
+        named = (
+            isinstance(error, due)
+            and not isinstance(error, pt.ConvergenceError)
+            and any(each in str(error) for each in words)
+        )
         wrong = None if named else f"expected {due.__name__} on {word!r}: {type(error).__name__}: {error}"
     return {"seed": seed, "fault": wrong, "seconds": time.process_time() - start}
 

@@ -211,7 +211,9 @@ class Network:
             snapshot.block(name, obstacle)
             if state.liquid_fraction > _MOSTLY_LIQUID:
                 if obstacle.values.get("start") in self.layout.sources:
-                    snapshot.obstacles.insert(0, obstacle)  # a liquid feed is the cause of what it met on its way
+                    snapshot.obstacles.insert(
+                        0, obstacle
+                    )  # a liquid feed is the cause of what it met on its way
                 raise obstacle from None
             return Stream(phases_of(state).present()[0].state, inlet.mass_flow)
         return Stream(at_ph(as_gas(state), state.pressure, state.enthalpy), inlet.mass_flow)
