@@ -139,7 +139,7 @@ def feasible(seed, family="line"):
 
 
 def spoilt(train, rng):
-    """The train with one thing that makes it impossible, the error that is due, and words of which it must hold one."""
+    """The train made impossible, the error that is due, and words of which that must hold one."""
     units, line = train.units, train.layout.main_line
     limited = [name for name in line if units[name].type_name in ("centrifugal", "mapped", "axial")]
     first = next(name for name in line if name.startswith("K"))
@@ -173,7 +173,11 @@ def infeasible(seed):
     try:
         train.solve()
     except pt.PolytrainError as error:
-        named = isinstance(error, due) and not isinstance(error, pt.ConvergenceError) and any(each in str(error) for each in words)
+        named = (
+            isinstance(error, due)
+            and not isinstance(error, pt.ConvergenceError)
+            and any(each in str(error) for each in words)
+        )
         wrong = None if named else f"expected {due.__name__} on {word!r}: {type(error).__name__}: {error}"
     return {"seed": seed, "fault": wrong, "seconds": time.process_time() - start}
 

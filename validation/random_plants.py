@@ -203,7 +203,10 @@ class Station:
             self.chains.append(f"{self.intake(n)} -> M{n} -> discharge")
             return f"M{n}."
         self.units |= branch.units
-        self.chains += [" -> ".join([self.intake(n), *branch.line, "discharge"]), *branch.chains]
+        recycles = branch.chains
+        if n % 2 and not self.has_intakes:  # to the common suction, in place of its own
+            recycles = [chain.removesuffix(f"K{n}") + "suction" for chain in recycles]
+        self.chains += [" -> ".join([self.intake(n), *branch.line, "discharge"]), *recycles]
         return ""
 
     def close(self):

@@ -146,7 +146,7 @@ class Unit(Parameters):
     ports: ClassVar[tuple[str, ...]] = ("outlet",)
     drains: ClassVar[tuple[str, ...]] = ()  # ports whose stream leaves the train if they are not connected
     takes_liquid: ClassVar[bool] = False  # whether its inlet may hold any
-    may_shut: ClassVar[bool] = False  # whether its line may carry no flow at a solution
+    may_shut: ClassVar[bool] = False  # whether it may pass nothing; its first unknown is then negative
     adds: ClassVar[tuple[str, ...]] = ()  # components that it brings, which no feed need hold
     reacts: ClassVar[bool] = False  # whether it turns components into others
 

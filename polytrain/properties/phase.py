@@ -99,6 +99,8 @@ def range_warnings(state: State) -> list[Notice]:
             warnings += [*_dissolving(state), *_acid_gas(state)]
         if temperature < freezing:
             warnings += _freezing(state)
+    elif temperature < freezing and state.liquid_fraction:
+        warnings += _freezing(state)
     if temperature < all_gas_above(gas.components) and _is_dense_phase(state):
         warnings.append(
             DENSE_PHASE(

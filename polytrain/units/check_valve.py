@@ -7,9 +7,6 @@ from polytrain.kit.resistance import Resistance
 from polytrain.kit.roles import Context, Outcome, Unknown
 from polytrain.kit.stream import Output, Stream
 
-_NO_FLOW = 1e-3  # of the train's, below which it starts shut; assumed
-_USUALLY_HELD = 0.1  # of its inlet pressure, to start from then; assumed
-
 
 class CheckValve(Resistance):
     """Shuts, and holds the pressure behind it, when its line cannot reach the header that it feeds."""
@@ -29,8 +26,7 @@ class CheckValve(Resistance):
         return ("seating",)
 
     def guess(self, inlet: Stream, context: Context) -> tuple[Unknown, ...]:
-        flow = inlet.mass_flow / context.flow_scale
-        return (Unknown(flow if flow > _NO_FLOW else -_USUALLY_HELD, -math.inf, scale=1.0),)
+        return (Unknown(inlet.mass_flow / context.flow_scale, -math.inf, scale=1.0),)
 
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
         # One unknown is the flow while positive and the held pressure while negative, so never both.

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from polytrain import quantities as q
-from polytrain.errors import InputError
+from polytrain.errors import InputError, SolveError
 from polytrain.kit.declarations import number
 from polytrain.kit.resistance import Resistance
 from polytrain.kit.roles import Context, Outcome, Results
@@ -44,7 +44,7 @@ class DirectContactCooler(Resistance):
     water_flow: float | None = number(q.FLOW, "water supplied", default=None, at_least=1e-9)
     water_temperature_rise: float = number(
         q.TEMPERATURE_DIFFERENCE,
-        "warming of the water, if its flow is not given",
+        "warming or cooling of the water, if its flow is not given",
         default=10.0,
         at_least=0.01,
         at_most=100,
@@ -58,14 +58,18 @@ class DirectContactCooler(Resistance):
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
         (pressure, obstacle), (state, flow) = self.resisted(inlet), inlet
         temperature = float(self.outlet_temperature or self.water_temperature + (self.approach or 0.0))
+        if water.vapour_pressure(temperature) > _WARMEST_SHARE * pressure:
+            raise SolveError("water boils at its outlet's temperature and pressure; lower that temperature")
         outlet = context.recall(_saturated, state.gas, pressure, temperature)
+        if context.wet:  # heavy ends may condense too
+            outlet = context.at_pt(outlet.gas, pressure, temperature)
         leaving = flow * (1 - state.gas.mass_fraction(WATER)) / (1 - outlet.gas.mass_fraction(WATER))
         supply = context.recall(water.liquid_water, pressure, float(self.water_temperature))
         # Heat given up down to the supply's state, which the water and the condensate then share.
         heat = inlet.enthalpy_flow - leaving * outlet.enthalpy - (flow - leaving) * supply.enthalpy
         cp = (water.liquid_water(pressure, supply.temperature + _STEP).enthalpy - supply.enthalpy) / _STEP
         if self.water_flow is None:
-            supplied = max(heat / (cp * self.water_temperature_rise) - (flow - leaving), 0.0)
+            supplied = max(abs(heat) / (cp * self.water_temperature_rise) - (flow - leaving), 0.0)
         else:
             supplied = mass_flow_of(self.water_flow, supply)
         drained = supplied + flow - leaving
@@ -98,19 +102,20 @@ def _saturated(gas: Gas, pressure: float, temperature: float) -> State:
 
 
 def _warnings(entering: State, results: Results) -> Iterator[str]:
-    """Water cannot leave warmer than the temperature at which the entering gas would be saturated."""
+    """Water cannot be warmed, or cooled, past the entering gas's wet-bulb temperature."""
     warmest = results["coolant_outlet_temperature"]
     is_short = results["water_flow"] + results["condensate"] <= 0
-    if results["duty"] > 0 and not is_short:
+    if results["duty"] and not is_short:
         is_short = water.vapour_pressure(min(warmest, 640.0)) > _WARMEST_SHARE * entering.pressure
         if not is_short:
             full = _saturated(entering.gas, entering.pressure, warmest)
             wetted = (1 - entering.gas.mass_fraction(WATER)) / (1 - full.gas.mass_fraction(WATER))
             liquid = water.liquid_water(entering.pressure, warmest)
-            is_short = wetted * full.enthalpy - (wetted - 1) * liquid.enthalpy > entering.enthalpy
+            excess = wetted * full.enthalpy - (wetted - 1) * liquid.enthalpy - entering.enthalpy
+            is_short = excess * results["duty"] > 0
     if is_short:
         yield WATER_PAST_SATURATION(
-            "the water would leave at {temperature}, above the wet-bulb temperature of the entering "
+            "the water would leave at {temperature}, past the wet-bulb temperature of the entering "
             "gas, or run dry; supply more",
             temperature=q.show(warmest, q.TEMPERATURE, 4),
         )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from polytrain import quantities as q
+from polytrain.errors import SolveError
 from polytrain.kit.declarations import number
 from polytrain.kit.resistance import Resistance
 from polytrain.kit.roles import Context, Outcome
@@ -31,6 +32,11 @@ class Heater(Resistance):
         (pressure, obstacle), (state, flow) = self.resisted(inlet), inlet
         if self.outlet_temperature is not None:
             outlet = context.at_pt(state.gas, pressure, float(self.outlet_temperature))
+        elif self.heat and flow < _LEAST_FLOW:
+            outlet = context.at_ph(state, pressure, state.enthalpy)
+            obstacle = obstacle or SolveError(
+                "nothing flows to take its heat; give outlet_temperature instead"
+            )
         else:
             outlet = context.at_ph(
                 state, pressure, state.enthalpy + (self.heat or 0.0) / max(flow, _LEAST_FLOW)

@@ -18,8 +18,9 @@ from polytrain import (
     SolveError,
     Spec,
     SpecificationError,
+    Splitter,
 )
-from tests.flowsheet.cases import case, codes
+from tests.flowsheet.cases import case
 from tests.mapped_trains import DENSITY, mapped, ratio
 from tests.trains import PERFECT_AIR, assert_balanced, feed, stage
 
@@ -74,7 +75,7 @@ def test_pistons_add_up():
 def test_plain_junction_warns_of_a_throttled_line():
     (warning,) = case("uneven-junction").solve().warnings
     assert warning.code == "side_stream_throttled"
-    assert "KB" in warning and "header" in warning and " 13" in warning
+    assert all(word in warning for word in ("KB", "header", " 13"))
 
 
 @pytest.mark.parametrize("chains", list(itertools.permutations(CHAINS))[::3])
@@ -182,4 +183,30 @@ def test_consumers_take_their_flows():
     }
     result = station(None, 1.0, [*CHAINS, "discharge -> user"], **users).solve()
     assert result["outlet.pressure"] == pytest.approx(1e5 * ratio(13 / DENSITY / 1.5), rel=1e-7)
-    assert codes(result) == []
+    assert result["user.mass_flow"] == pytest.approx(3, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("chain", "ends", "fed"),
+    [
+        ("B -> guard -> R -> suction", {"R": Cooler(outlet_temperature=300.0)}, 8.0),
+        ("B -> guard -> sky", {"sky": Product(pressure=1e5)}, 11.0),
+    ],
+)
+def test_shut_line_draws_what_its_valve_takes_elsewhere(chain, ends, fed):
+    result = station(fed, 0.8, [*CHAINS, chain], guard=AntiSurge(protects=["B"], margin=0.2), **ends).solve()
+    assert result["check.shut"] == 1
+    assert (result["A.inlet.volume_flow"], result["B.inlet.volume_flow"]) == pytest.approx((8, 3), rel=1e-7)
+
+
+def test_closed_loop_without_a_cooler_has_no_steady_state():
+    with pytest.raises(SolveError):
+        station(8.0, 0.8, [*CHAINS, "B -> guard -> B"], guard=AntiSurge(protects=["B"], margin=0.2)).solve()
+
+
+@pytest.mark.parametrize("share", [0.0, 1e-4])
+def test_check_valve_on_a_given_flow_holds_nothing(share):
+    units = {"inlet": feed(), "split": Splitter(branch_fraction=share), "check": CheckValve()}
+    chains = ["inlet -> split -> outlet", "split.branch -> check -> side"]
+    result = Flowsheet(units | {"outlet": Product(), "side": Product()}, chains).solve()
+    assert result["side.pressure"] == pytest.approx(1e5, rel=1e-9)

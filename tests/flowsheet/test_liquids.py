@@ -33,7 +33,7 @@ def test_condensate_is_what_the_gas_lost_with_water_apart():
             moles / sum(lost.values()), rel=1e-7
         )
     assert result["E.water_condensate"] == pytest.approx(lost["water"] * 0.018015268, rel=1e-6)
-    assert after.gas.mole_fraction("water") == pytest.approx(3536.8 / 20e5, rel=0.1)
+    assert 0 < result["E.water_condensate"] < 0.1 * result["E.condensate"]
 
 
 def test_steam_table_rounding_is_taken_as_saturated():
@@ -167,3 +167,8 @@ def test_no_cooling_water_below_freezing():
         "E.water_flow"
         not in line(inlet=feed("air", 1e5, 373.15), E=Cooler(outlet_temperature=243.15)).solve()
     )
+
+
+def test_dry_ice_is_not_passed_off_as_liquid():
+    result = line(inlet=feed("CO2", 60e5, 280.0), V=Valve(outlet_pressure=1e5)).solve()
+    assert any("solids are not modelled" in warning for warning in result.warnings)

@@ -3,7 +3,7 @@
 import pytest
 from CoolProp.CoolProp import HAPropsSI, PropsSI
 
-from polytrain import DirectContactCooler, Flowsheet, Heater, Product, Separator
+from polytrain import DirectContactCooler, Flowsheet, Heater, Product, Separator, SolveError, Splitter
 from polytrain.custom import InLine, Outcome, Stream, at_ph, at_pt, gas_of_masses
 from tests.flowsheet.cases import codes
 from tests.trains import PERFECT_AIR, assert_balanced, feed, line, stage
@@ -92,7 +92,7 @@ class Doser(InLine):
 
 
 def test_unit_that_loses_energy_is_named():
-    result = line(inlet=feed(), K=stage(), mine=Leaky(), H=Heater(heat=1e3)).solve()
+    result = line(inlet=feed(), K=stage(4.0), mine=Leaky(), H=Heater(heat=1e3)).solve()
     (warning,) = result.warnings
     assert (warning.code, warning.unit) == ("balance_open", "mine")
     assert warning.values["miss"] == pytest.approx(1e5 / result["K.power"], rel=1e-6)
@@ -102,3 +102,18 @@ def test_unit_that_brings_a_component_must_say_so():
     assert any(
         "argon" in warning and "adds" in warning for warning in line(inlet=feed(), D=Doser()).solve().warnings
     )
+
+
+def test_dry_air_cools_the_water():
+    tower = DirectContactCooler(water_temperature=300.0, approach=0.0)
+    result = line(inlet=feed("air", 1e5, 295.0), T=tower).solve()
+    assert result["T.condensate"] == pytest.approx(-10 * HAPropsSI("W", "P", 1e5, "T", 300, "R", 1), rel=5e-3)
+    assert result["T.coolant_outlet_temperature"] == pytest.approx(290)
+    assert codes(result) == []
+
+
+def test_heat_needs_a_flow():
+    units = {"inlet": feed(), "split": Splitter(branch_fraction=0.0), "H": Heater(heat=1e4)}
+    chains = ["inlet -> split -> outlet", "split.branch -> H -> side"]
+    with pytest.raises(SolveError, match="H: nothing flows"):
+        Flowsheet(units | {"outlet": Product(), "side": Product()}, chains).solve()

@@ -208,6 +208,11 @@ class Layout:
             if label in self.unknowns and any(units[name].may_shut for name in line):
                 self.shutting_lines[label] = Line(start, line)
 
+    def return_of(self, passage: str) -> Port | None:
+        """Where a passage's flow ends, past any line of its own; None if that line ends in a vent."""
+        end = self.passages[passage][1]
+        return self.anchors[end.unit][1] if end.unit in self.anchors else end
+
     def upstream(self, port: Port) -> list[str]:
         """The units of the line that ends at a port, back to where that line starts or branches off."""
         names = [port.unit]

@@ -22,12 +22,12 @@ class Loop(NamedTuple):
 
 def closed_loops(layout: Layout) -> dict[str, Loop]:
     """The passages that return gas within a line that may be shut, and that no other gas reaches."""
-    loops = {}
+    loops: dict[str, Loop] = {}
     for supply, line in layout.shutting_lines.values():
         own, is_closed = {}, not any(layout.step(name).sides for name in line)
         for name, (start, end) in layout.passages.items():
             aside = layout.line_from(end.unit) if end.unit in layout.anchors else []
-            back = layout.anchors[end.unit][1] if aside else end
+            back = layout.return_of(name)
             if start.unit in line and back is not None and back.unit in line:
                 way = line[line.index(back.unit) : line.index(start.unit) + 1] + aside
                 own[name] = Loop(supply, [Port(unit, OUTLET) for unit in way])

@@ -27,7 +27,7 @@ from polytrain.properties import State, WetState, as_gas, at_ph, at_pt, check_si
 AnyUnit = Any
 
 _ANY_FLOW = 1.0  # kg/s, to start from where no unit has a view
-_OVERDRAWN = 1e-3  # of what arrives at a point; assumed
+_OVERDRAWN = 0.5  # of what arrives at a point; assumed
 _MOSTLY_LIQUID = 0.5
 _NEGLIGIBLE_FLOW = 1e-7  # of the train's flow
 
@@ -69,7 +69,9 @@ class Network:
             context.wet = True
         self.guesses: dict[Label, Unknown] = {}
         self.flow_scale = 0.0  # the largest feed of the first pass
+        self.flow_factor = 1.0  # on the flows that a header's lines start from
         self._passes = 0
+        self._shutting = {name for line in layout.shutting_lines.values() for name in line.units}
         self._loops = closed_loops(layout)
         self._throughputs: dict[Port, float] = {}
         self._values: dict[Label, float] = {}
@@ -211,7 +213,9 @@ class Network:
             snapshot.block(name, obstacle)
             if state.liquid_fraction > _MOSTLY_LIQUID:
                 if obstacle.values.get("start") in self.layout.sources:
-                    snapshot.obstacles.insert(0, obstacle)  # a liquid feed is the cause of what it met on its way
+                    snapshot.obstacles.insert(
+                        0, obstacle
+                    )  # a liquid feed is the cause of what it met on its way
                 raise obstacle from None
             return Stream(phases_of(state).present()[0].state, inlet.mass_flow)
         return Stream(at_ph(as_gas(state), state.pressure, state.enthalpy), inlet.mass_flow)
@@ -226,7 +230,7 @@ class Network:
         if step.branches[0] not in self.guesses:
             starts = branch_flows(step, mixed, self.layout, snapshot.units, self.contexts)
             for label, start in zip(step.branches, starts, strict=True):
-                self._unknown(label, Unknown(start, 0.0, scale=sum(starts) / len(starts)))
+                self._unknown(label, Unknown(self.flow_factor * start, 0.0, scale=sum(starts) / len(starts)))
         flows = [self._values[label] for label in step.branches]
         size = sum([self.guesses[label].start for label in step.branches])
         snapshot.residuals.append((sum(flows) - mixed.mass_flow) / size)
@@ -312,7 +316,7 @@ class Network:
                 ),
             )
         # Behind a shut check valve the solution has no flow, so the slopes there must have no corner.
-        return Stream(state, max(total - drawn, -_OVERDRAWN * total if self.layout.shutting_lines else 0.0))
+        return Stream(state, max(total - drawn, -_OVERDRAWN * total if point.unit in self._shutting else 0.0))
 
     def _flow(self, passage: str) -> float:
         return mass_flow(self._assumed[passage]) if passage in self._assumed else 0.0

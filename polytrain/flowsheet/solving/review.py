@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from polytrain.errors import LiquidError, PolytrainError
+from polytrain.errors import LiquidError, PolytrainError, SolveError
 from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
 from polytrain.flowsheet.solving.network import Network
 from polytrain.flowsheet.values.snapshot import Snapshot
@@ -24,6 +24,7 @@ STOPPED_LINE_FLOW = Code("stopped_line_flow", "A feed or product has a given flo
 WET_PRODUCT = Code("wet_product", "A product holds liquid that no unit was meant to make.")
 
 _PRESSURE_MISMATCH = 1e-3
+_RUNAWAY = 1e4  # K, at which a vanishing flow carries off any heat; assumed
 _WELL_ABOVE = 0.03  # assumed
 _NOTABLY_WET = 1e-3
 _OTHER_GAS = 0.1  # difference in a mole fraction
@@ -34,6 +35,10 @@ def review(snapshot: Snapshot, wet: bool) -> list[Notice]:
     warnings = list(_phases(snapshot))
     if snapshot.obstacles:
         raise snapshot.obstacles[0]
+    for port, stream in snapshot.streams.items():
+        if stream.temperature > _RUNAWAY:
+            cause = "the gas heats without end, since too little of it leaves; cool its recycle"
+            raise SolveError(cause).of_unit(port.unit)
     for name, outcome in snapshot.outcomes.items():
         if outcome.warnings is not None:
             try:

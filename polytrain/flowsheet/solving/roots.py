@@ -94,7 +94,12 @@ class Search(Generic[Payload]):
             and not _null_direction(self._reduced(self.jacobian, free), _SUSPECT).any()
         ):
             return []
-        direction = _null_direction(self._reduced(self._differences(len(self.point.x)), free), _SINGULAR)
+        slopes = self._differences(len(self.point.x))
+        # A blow-off's flow does not fix itself, and cannot be eliminated; then only the whole can tell.
+        whole = [*free, *range(self._free, len(slopes))]
+        if not _null_direction(slopes[np.ix_(whole, whole)], _SINGULAR).any():
+            return []
+        direction = _null_direction(self._reduced(slopes, free), _SINGULAR)
         return [index for index, share in zip(free, direction, strict=True) if abs(share) > _INVOLVED]
 
     def _reduced(self, jacobian: Vector, free: list[int]) -> Vector:

@@ -96,7 +96,7 @@ def _starts(train: Train, aims: Sequence[Aim], restart: Restart | None) -> Itera
     yield from (Start(shut=count + 1) for count in range(len(layout.shutting_lines) * bool(layout.passages)))
     if layout.manifolds and (layout.passages or layout.recycles) and not first:
         yield Start(passes=_FILLING_PASSES)
-    if aims or any(label.what == "flow" for label in layout.unknowns):
+    if aims or layout.manifolds or any(label.what == "flow" for label in layout.unknowns):
         yield from (Start(factor=factor, passes=first) for factor in _OTHER_STARTS)
 
 

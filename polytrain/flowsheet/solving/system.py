@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from polytrain.errors import SolveError, unknown_name
 from polytrain.flowsheet.graph.connections import OUTLET, Port
-from polytrain.flowsheet.graph.layout import Label
+from polytrain.flowsheet.graph.layout import Label, Line
 from polytrain.flowsheet.solving.network import Network, Train
 from polytrain.flowsheet.solving.substitution import Point, passed, settle
 from polytrain.flowsheet.spec import Control, Goal
 from polytrain.flowsheet.values.paths import find_input
 from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.mixing import Transfer, mass_flow
-from polytrain.kit.roles import Unit, Unknown
+from polytrain.kit.roles import Seal, Unit, Unknown
 from polytrain.quantities import RATIO
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 _LEAST_TRACE = 1e-6
 _REFILLS = (40, 120)  # passes; assumed
+_USUALLY_HELD = 0.1  # of its inlet pressure, by a valve that starts shut; assumed
 _SHUTTING = (0.7, 0.5, 0.35, 0.2, 0.1, 0.0, 0.0, 0.0, 0.0)  # of a line's flow, pass by pass; assumed
 
 
@@ -162,21 +163,39 @@ class System:
     def _with_lines_shut(
         self, first: Snapshot, values: dict[Label, float], count: int
     ) -> tuple[Snapshot, dict[Label, float], dict[str, Transfer]]:
-        """The lines that make the least pressure lose their flow by steps, as their recycles open."""
-        lines = self.layout.shutting_lines
-        weakest = sorted(
-            lines, key=lambda label: first.streams[Port(lines[label].units[-1], OUTLET)].pressure
-        )
+        """The lines that make the least pressure deliver less by steps, as their recycles open."""
+        layout, units, lines = self.layout, first.units, self.layout.shutting_lines
+        ends = {label: first.streams[Port(line.units[-1], OUTLET)].pressure for label, line in lines.items()}
+        reliefs = {
+            label: self._relief(lines[label], units) for label in sorted(ends, key=ends.__getitem__)[:count]
+        }
         start, assumed = dict(values), dict[str, Transfer]()
         for share in _SHUTTING:
-            flows = {label: share * start[label] for label in weakest[:count]}
             last = first
-            first, values, assumed = self._guess_again(first, values | flows, assumed)
+            for label, relief in reliefs.items():
+                if relief is None:
+                    values = values | {label: share * start[label]}
+                else:
+                    state, flow = first.streams[layout.passages[relief][0]]
+                    first.transfers[relief] = first.mixer.transfer(state, (1 - share) * flow)
+            first, values, assumed = self._guess_again(first, values, assumed)
             if first is last:
                 raise SolveError("the line has no state on its way to being shut")
-        return first, values, assumed
+        valves = [name for label in reliefs for name in lines[label].units if units[name].may_shut]
+        values |= {layout.step(name).unknowns[0]: -_USUALLY_HELD for name in valves}
+        return self.network.run(units, values, assumed), values, assumed
+
+    def _relief(self, line: Line, units: Mapping[str, Unit]) -> str | None:
+        """A valve that leads out of the line, so that the line draws gas even while it is shut."""
+        for name, (start, _) in self.layout.passages.items():
+            back = self.layout.return_of(name)
+            leaves = start.unit in line.units and (back is None or back.unit not in line.units)
+            if leaves and not isinstance(units[name], Seal) and start in self.layout.lines:
+                return name
+        return None
 
     def _shift_flows(self, units: Mapping[str, Unit], values: dict[Label, float], factor: float) -> None:
+        self.network.flow_factor = factor
         for name in self.layout.sources:
             if Label(name, "flow") in self.layout.unknowns:
                 values[Label(name, "flow")] = factor * self.network.nominal_flow(name, units)

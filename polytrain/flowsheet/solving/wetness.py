@@ -6,7 +6,7 @@ from polytrain.flowsheet.values.snapshot import Snapshot
 
 
 def liquid_at(name: str, error: LiquidError, snapshot: Snapshot) -> LiquidError:
-    """The error of a unit that takes no liquid, placed at the wet stream before it and traced to its start."""
+    """The error of a unit that takes no liquid, at the wet stream before it, traced to its start."""
     trail = [arriving] if (arriving := _wet_line_into(name, snapshot)) else []
     while trail and (earlier := _wet_line_into(trail[-1].unit, snapshot)):
         trail.append(earlier)

@@ -113,7 +113,8 @@ class Splitter:
         return LiquidError(
             Message(
                 "no split keeps every suction {superheat} above its dew point, and clear of the "
-                "critical point, when the gas is cooled to {temperature}; cool it less, or use fewer sections",
+                "critical point, when the gas is cooled to {temperature}; cool it less, or use "
+                "fewer sections",
                 superheat=q.show(SUPERHEAT, q.TEMPERATURE_DIFFERENCE),
                 temperature=q.show(temperature, q.TEMPERATURE, 4),
             )
