@@ -172,6 +172,8 @@ class Layout:
         self._plan_closures(units)
         self.shutting_lines: dict[Label, Line] = {}  # those with a check valve, by their free flows
         self._plan_shutting(units)
+        self.reservoirs = [*self.supplies, *self.vents]
+        self.all_drives = self.drives  # also in a section of it
         self.main_line = self.longest_line(self.sources)
         sinks = [step.name for step in self.steps if isinstance(units[step.name], Sink)]
         self.products = [name for name in sinks if name not in self._floating]

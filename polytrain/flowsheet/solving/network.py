@@ -39,6 +39,7 @@ class Train(NamedTuple):
     units: Mapping[str, AnyUnit]
     ambient: Ambient
     wet: bool = False  # whether states are found in phase equilibrium
+    before: Snapshot | None = None  # for a section of a plant: those upstream of it, solved
 
     def changed(self, inputs: Mapping[str, float]) -> "Train":
         """With numbers at these paths; a flow keeps the basis that it was written on."""
@@ -62,7 +63,7 @@ class Network:
     """The working state of one solve."""
 
     def __init__(self, train: Train):
-        layout, units, ambient, self.wet = train
+        layout, units, ambient, self.wet, self._before = train
         self.layout, self.ambient = layout, ambient
         self.contexts = {name: Context(ambient) for name in units}
         for context in self.contexts.values() if self.wet else ():
@@ -70,7 +71,9 @@ class Network:
         self.guesses: dict[Label, Unknown] = {}
         self.flow_scale = 0.0  # the largest feed of the first pass
         self.flow_factor = 1.0  # on the flows that a header's lines start from
-        self._passes = 0
+        if self._before is not None:
+            self.flow_scale = max(self._before.outcomes[name].outlets[0].mass_flow for name in layout.sources)
+        self.passes = 0
         self._shutting = {name for line in layout.shutting_lines.values() for name in line.units}
         self._loops = closed_loops(layout)
         self._throughputs: dict[Port, float] = {}
@@ -87,7 +90,7 @@ class Network:
             raise error.of_unit(name) from None
 
     def set_speeds(self, units: Mapping[str, AnyUnit]) -> None:
-        for name, turned in self.layout.drives.items():
+        for name, turned in self.layout.all_drives.items():
             driver = units[name].driver
             speed = units[name].own_speed(
                 None if driver is None else self.contexts[beside(name, driver)].speed
@@ -107,7 +110,10 @@ class Network:
         """Evaluate every unit once. Unknowns missing from `values` are guessed and added to it."""
         layout, snapshot = self.layout, Snapshot(self.layout, self.mixer, self.ambient, units)
         self._values, self._assumed = values, assumed
-        self._passes += 1
+        if (before := self._before) is not None:
+            snapshot.streams, snapshot.onward = dict(before.streams), dict(before.onward)
+            snapshot.outcomes = dict(before.outcomes)
+        self.passes += 1
         self.set_speeds(units)
         name = ""
         try:
@@ -123,7 +129,7 @@ class Network:
                 self._mount(name, snapshot)
             for name in layout.passages:
                 self._conduct(name, snapshot)
-            for name in (*layout.supplies, *layout.vents):
+            for name in layout.reservoirs:
                 self._report_reservoir(name, snapshot)
             for name, turned in reversed(layout.drives.items()):
                 self.contexts[name].loads = [(units[other], snapshot.outcomes[other]) for other in turned]
@@ -247,7 +253,7 @@ class Network:
                     label, Unknown(start, 0.0 if label in self.layout.shutting_lines else 1e-6 * start)
                 )
             flow = self._values[label]
-        if self._passes == 1:
+        if self.passes == 1:
             may_vanish = label in self.layout.shutting_lines
             self.flow_scale = max(self.flow_scale, flow, self.guesses[label].start if may_vanish else 0.0)
         return Stream(state, flow)

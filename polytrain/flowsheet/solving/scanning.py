@@ -18,6 +18,7 @@ _EVEN_STEPS = 8  # over a range with two ends
 _FACTORS = (1 / 64, 1 / 16, 1 / 4, 0.5, 0.7, 0.85, 1.0, 1.15, 1.4, 2.0, 4.0, 16.0)  # on the start
 _EDGE_HALVINGS = 7  # towards where the train stops having a solution
 _NARROWINGS = 4  # of a bracket, before Newton steps take over
+_MOST_EFFORT = 40_000  # evaluations of a unit, some seconds' worth; the error says how far the search got
 
 
 class _Probe(NamedTuple):
@@ -28,9 +29,9 @@ class _Probe(NamedTuple):
 
 def search_ranges(train: Train, aims: Sequence[Aim], which: Iterable[int]) -> tuple[System, Snapshot] | str:
     """The solution, or else a sentence on what was searched, which is empty if no value had a solution."""
-    searched = ""
+    searched, effort = "", [0]
     for index in which:
-        scan = _Scan(train, aims, index)
+        scan = _Scan(train, aims, index, effort)
         if (found := scan.solution()) is not None:
             return found
         searched = searched or scan.summary()
@@ -38,7 +39,8 @@ def search_ranges(train: Train, aims: Sequence[Aim], which: Iterable[int]) -> tu
 
 
 class _Scan:
-    def __init__(self, train: Train, aims: Sequence[Aim], index: int):
+    def __init__(self, train: Train, aims: Sequence[Aim], index: int, effort: list[int]):
+        self._effort = effort  # shared by the scans of one solve
         self._train, self._aims, self._aim = train, aims, aims[index]
         self._others = [aim for aim in aims if aim is not self._aim]
         self._written = find_input(self._aim.control.path, train.units, train.ambient)[1] or 0.0
@@ -49,9 +51,14 @@ class _Scan:
         solved = [probe for probe in self._probes if probe.restart]
         near = min(solved, key=lambda probe: abs(probe.value - value), default=None)
         probe = _Probe(value, None)
+        if self._effort[0] > _MOST_EFFORT:
+            return probe
         try:
             system = System(self._train.changed({self._aim.control.path: value}), self._others)
-            snapshot = system.solve(Start(near.restart if near else None))
+            try:
+                snapshot = system.solve(Start(near.restart if near else None))
+            finally:
+                self._effort[0] += system.network.passes * len(system.layout.steps)
             if snapshot is not None and not snapshot.obstacles:
                 probe = _Probe(
                     value, read(snapshot, self._aim.goal) - self._aim.goal.value, system.restart(snapshot)

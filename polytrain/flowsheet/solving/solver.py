@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from polytrain.errors import LiquidError, SolveError, SpecificationError
+from polytrain.flowsheet.graph.nesting import split_path
+from polytrain.flowsheet.graph.sections import sections
 from polytrain.flowsheet.solving import diagnosis
 from polytrain.flowsheet.solving.duties import Duties
 from polytrain.flowsheet.solving.network import Train
@@ -47,12 +49,15 @@ def _controlled(train: Train, controls: Sequence[Control], start: Restart | None
     duties, is_cold = Duties(controls), start is None
     for _ in range(1 + sum(2 * len(control.limits) + bool(control.after) for control in controls)):
         aims = duties.aims()
-        system, snapshot = _met(train.changed(duties.held), aims, start)
+        system, snapshot = _in_turn(train.changed(duties.held), aims, start, duties)
         start = system.restart(snapshot)
-        pinned = [aims[index] for index in system.search.pinned] if system.search else []
+        pinned = system.pinned
         if duties.reassign(snapshot, pinned):
             continue
-        notes = [*_limit_notes(duties, aims, pinned, snapshot), *_bound_notes(duties, pinned, snapshot)]
+        notes = [
+            *_limit_notes(duties, aims, pinned, snapshot),
+            *_bound_notes(duties, [*pinned, *duties.missed(snapshot)], snapshot),
+        ]
         diagnosis.check_pressure_is_made(aims, snapshot)
         try:
             notes += review(snapshot, train.wet)
@@ -63,6 +68,49 @@ def _controlled(train: Train, controls: Sequence[Control], start: Restart | None
         return Solution(snapshot, notes, start)
     clash = joined(" and ", (limit for control in controls for limit in control.limits))
     raise SpecificationError(Message("the limits {limits} cannot all be kept; relax one", limits=clash))
+
+
+def _in_turn(
+    train: Train, aims: Sequence[Aim], start: Restart | None, duties: Duties
+) -> tuple[System, Snapshot]:
+    """A plant's sections one after another.
+
+    All at once, a poor start upstream opens every valve downstream, and the search loses its way.
+    """
+    layout = train.layout
+    parts = (
+        sections(layout, [_named(aim, train) for aim in aims])
+        if layout.assemblies or layout.manifolds
+        else []
+    )
+    if len(parts) < 2:
+        return _met(train, aims, start)
+    solved: list[System] = []
+    before, obstacles = None, list[SolveError]()
+    for view, indices in parts:
+        own, earlier = (
+            [aims[index] for index in indices],
+            start and start.sections.get(view.steps[0].name, start),
+        )
+        try:
+            system, before = _met(train._replace(layout=view, before=before), own, earlier)
+        except SolveError as error:
+            raise (obstacles[0] if obstacles else error) from None
+        solved.append(system)
+        obstacles += [diagnosis.with_aims(obstacle, own) for obstacle in before.obstacles]
+        # What no limit or second input can mend is the answer, whatever lies downstream.
+        if not any((aim.may_rest and not aim.control.saturate) or aim.control.limits for aim in own):
+            _bound_notes(duties, system.pinned, before)
+            if before.obstacles:
+                raise obstacles[0]
+    whole = System(train, aims)
+    return whole, whole.joined(solved)
+
+
+def _named(aim: Aim, train: Train) -> list[str]:
+    return [
+        split_path(path, train.units)[0] for path in (aim.control.path, aim.goal.path, aim.goal.other) if path
+    ]
 
 
 def _met(train: Train, aims: Sequence[Aim], start: Restart | None) -> tuple[System, Snapshot]:
@@ -165,7 +213,7 @@ def _limit_notes(
 
 def _bound_notes(duties: Duties, pinned: Sequence[Aim], snapshot: Snapshot) -> list[Notice]:
     notes = []
-    for aim in (*pinned, *duties.missed(snapshot)):
+    for aim in pinned:
         reached = Message(
             "at the end of its range, {shortfall}", shortfall=diagnosis.shortfall(aim, snapshot)
         )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from operator import mul, sub, truediv
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -45,6 +45,7 @@ class Restart:
     stops: tuple[tuple[str, float], ...]
     slopes: "Slopes | None"
     wet: bool
+    sections: dict[str, "Restart"] = field(default_factory=dict)  # by their first units
 
 
 class Start(NamedTuple):
@@ -82,6 +83,8 @@ class System:
         self.first: Snapshot | None = None
         self._scales: list[float] = []
         self._root: list[float] = []
+        self._solved: Snapshot | None = None
+        self.sections: list[System] = []
 
     def solve(self, start: Start) -> Snapshot | None:
         """The converged train, or None."""
@@ -100,6 +103,7 @@ class System:
             self._shift_flows(units, values, factor)
         first = self.first = self.network.run(units, values, assumed)
         if not (inputs or values or self._torn):
+            self._solved = first
             return first
         if shut:
             first, values, assumed = self._with_lines_shut(first, values, shut)
@@ -125,12 +129,41 @@ class System:
                 self.search = self._search_from(point)
                 is_root, point, slopes = self.search.run(slopes), self.search.point, None
             if is_root:
-                self._root = point.x
+                self._root, self._solved = point.x, point.payload
                 return point.payload
         return None
 
+    def joined(self, sections: Sequence["System"]) -> Snapshot:
+        """One pass over the whole train, at what its solved sections found."""
+        self.sections = list(sections)
+        found = self._from_sections()
+        values = {label: found.values[label] for label in self.layout.unknowns}
+        self.network.guesses = {k: v for section in sections for k, v in section.network.guesses.items()}
+        units = self._units_at([found.values[aim.control.path] for aim in self.aims])
+        return self.network.run(units, values, found.transfers)
+
+    def _from_sections(self) -> Restart:
+        own = {part.layout.steps[0].name: part.restart(part.snapshot) for part in self.sections}
+        values = {label: value for part in own.values() for label, value in part.values.items()}
+        transfers = {name: flow for part in own.values() for name, flow in part.transfers.items()}
+        stops = tuple(stop for part in own.values() for stop in part.stops)
+        return Restart(values, self.network.mixer.components, transfers, stops, None, self.train.wet, own)
+
+    @property
+    def snapshot(self) -> Snapshot:
+        assert self._solved is not None
+        return self._solved
+
+    @property
+    def pinned(self) -> list[Aim]:
+        """The aims whose inputs rest on a bound."""
+        own = [self.aims[index] for index in self.search.pinned] if self.search else []
+        return own + [aim for section in self.sections for aim in section.pinned]
+
     def loose_unknowns(self, snapshot: Snapshot) -> list[str]:
         """Those that the solved equations leave free to move together, if any."""
+        if self.sections:
+            return [name for part in self.sections for name in part.loose_unknowns(part.snapshot)]
         search = self.search or self._search_from(self._point(self._root, snapshot))
         names = [*(aim.control.path for aim in self.aims), *map(str, self.layout.unknowns)]
         return [names[index] for index in search.loose()]
@@ -284,6 +317,8 @@ class System:
         return math.hypot(*self.search.point.residual[: len(self.aims)]) if self.search else 0.0
 
     def restart(self, snapshot: Snapshot) -> Restart:
+        if self.sections:
+            return self._from_sections()
         labels: list[Label | str] = [*(aim.control.path for aim in self.aims), *self.layout.unknowns]
         plain = map(mul, self._root, self._scales)
         slopes = None

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.graph.boundaries import whole
 from polytrain.flowsheet.result import Result
 from polytrain.flowsheet.spec import Control, Spec
 from polytrain.kit.roles import Assembly, Source, Unit
@@ -17,6 +18,13 @@ _RISES = ("pressure", "pressure_ratio", "head")
 def machines(train: Flowsheet) -> dict[str, Assembly]:
     """Stopped ones and those inside others too."""
     return {name: unit for name, unit in train.parts.items() if isinstance(unit, Assembly)}
+
+
+def is_plant(train: Flowsheet) -> bool:
+    """Whether no one flow and pressure stand for it: it has separate lines, or machines and products."""
+    layout = train.layout
+    outermost = [name for name in layout.assemblies if "." not in name]
+    return len(whole(layout).circuits) > 1 or (len(outermost) > 1 and len(layout.products) > 1)
 
 
 def all_running(train: Flowsheet) -> Flowsheet:

@@ -7,12 +7,11 @@ from dataclasses import replace
 from polytrain import quantities as q
 from polytrain.errors import ChokeError, PolytrainError
 from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.graph.boundaries import whole
 from polytrain.flowsheet.result import Result
 from polytrain.flowsheet.spec import Control, Spec
 from polytrain.kit.stream import flow_key
 from polytrain.notices import Message
-from polytrain.studies.rating.machines import alone, holding, sets_capacity, usual_controls
+from polytrain.studies.rating.machines import alone, holding, is_plant, sets_capacity, usual_controls
 from polytrain.studies.rating.train_map.machine import (
     anti_surge_valves,
     bare,
@@ -32,7 +31,7 @@ def range_of(result: Result, machine: str, key: str) -> dict[str, float]:
     with suppress(PolytrainError):
         if machine:
             result = alone(result, machine).attempt()
-        if len(whole(result.flowsheet.layout).circuits) == 1:
+        if not is_plant(result.flowsheet):
             return _turndown(result) if key == "turndown" else _to_the_ends(result)
     return {}
 
@@ -110,7 +109,11 @@ def with_greatest_flow(error: ChokeError, train: Flowsheet) -> ChokeError:
     """A choked stage knows only what it passes at a suction that the excess flow has already spoilt."""
     with suppress(PolytrainError):
         stages, feed = stages_with_curves(train), train.layout.main_line[0]
-        if error.unit not in stages or len(set(train.layout.sources) - set(train.layout.supplies)) > 1:
+        if (
+            error.unit not in stages
+            or is_plant(train)
+            or len(set(train.layout.sources) - set(train.layout.supplies)) > 1
+        ):
             return error
         free = bare(train, None)
         tracer = Tracer(free, stages, {feed: 1.0}, _NEAR_ENOUGH)
