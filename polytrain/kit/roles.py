@@ -344,6 +344,10 @@ class Passage(Unit):
         """Whether its inputs say nothing about a flow, so that it can work in a line only."""
         return False
 
+    def held_shut(self) -> "Passage | None":
+        """A copy that passes nothing, if it is one that opens by itself."""
+        return None
+
     def conduct(self, inlet: State, outlet: State, context: Context) -> Outcome:
         """An outcome with no outlets, whose `flow` is negative when it runs from outlet to inlet."""
         raise NotImplementedError

@@ -44,6 +44,9 @@ class AntiSurge(Passage):
         if not self.protects:
             raise InputError('protects is empty; name its stages, as in protects = ["K1", "K2"]')
 
+    def held_shut(self) -> "AntiSurge | None":
+        return self.changed({"enabled": False}) if self.enabled else None
+
     def conduct(self, inlet: State, outlet: State, context: Context) -> Outcome:
         read = context.read
         if read is None:  # a starting guess, before any stage is known

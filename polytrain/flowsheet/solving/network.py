@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from functools import partial
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from polytrain import quantities as q
@@ -40,6 +41,7 @@ class Train(NamedTuple):
     ambient: Ambient
     wet: bool = False  # whether states are found in phase equilibrium
     before: Snapshot | None = None  # for a section of a plant: those upstream of it, solved
+    held: Mapping[str, AnyUnit] = MappingProxyType({})  # stand-ins for units, which outlast a change
 
     def changed(self, inputs: Mapping[str, float]) -> "Train":
         """With numbers at these paths; a flow keeps the basis that it was written on."""
@@ -56,14 +58,14 @@ class Train(NamedTuple):
                 units |= flattened({name: units[name].changed(change)}, self.layout.joints)
             except InputError as error:  # a trial value, not the user's
                 raise SolveError(Message("{cause}", cause=error)).of_unit(name) from None
-        return self._replace(units=units) if inputs else self
+        return self._replace(units=units | dict(self.held)) if inputs else self
 
 
 class Network:
     """The working state of one solve."""
 
     def __init__(self, train: Train):
-        layout, units, ambient, self.wet, self._before = train
+        layout, units, ambient, self.wet, self._before, _ = train
         self.layout, self.ambient = layout, ambient
         self.contexts = {name: Context(ambient) for name in units}
         for context in self.contexts.values() if self.wet else ():

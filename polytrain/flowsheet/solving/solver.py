@@ -1,6 +1,7 @@
 """Solving a train: starts, limits that take over from targets, and the final checks."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from polytrain.errors import LiquidError, SolveError, SpecificationError
@@ -140,12 +141,26 @@ def _starts(train: Train, aims: Sequence[Aim], restart: Restart | None) -> Itera
     first = _FILLING_PASSES * returns_liquid
     if restart:
         yield Start(restart, refills=returns_liquid)
+    if layout.manifolds and aims and (near := _with_valves_shut(train, aims)):
+        yield Start(near)
     yield Start(passes=first, refills=returns_liquid)
     yield from (Start(shut=count + 1) for count in range(len(layout.shutting_lines) * bool(layout.passages)))
     if layout.manifolds and (layout.passages or layout.recycles) and not first:
         yield Start(passes=_FILLING_PASSES)
     if aims or layout.manifolds or any(label.what == "flow" for label in layout.unknowns):
         yield from (Start(factor=factor, passes=first) for factor in _OTHER_STARTS)
+
+
+def _with_valves_shut(train: Train, aims: Sequence[Aim]) -> Restart | None:
+    """Vanes that start wide open make too much pressure, which opens valves that the solution has shut."""
+    shut = {name: unit for name in train.layout.passages if (unit := train.units[name].held_shut())}
+    if not shut:
+        return None
+    system = System(train._replace(units={**train.units, **shut}, held=shut), aims)
+    with suppress(SolveError):
+        if (snapshot := system.solve(Start())) is not None:
+            return system.restart(snapshot)
+    return None
 
 
 def _shares_in_surge(snapshot: Snapshot) -> bool:
