@@ -92,7 +92,7 @@ class Doser(InLine):
 
 
 def test_unit_that_loses_energy_is_named():
-    result = line(inlet=feed(), K=stage(4.0), mine=Leaky(), H=Heater(heat=1e3)).solve()
+    result = line(inlet=feed("nitrogen"), K=stage(4.0), mine=Leaky(), H=Heater(heat=1e3)).solve()
     (warning,) = result.warnings
     assert (warning.code, warning.unit) == ("balance_open", "mine")
     assert warning.values["miss"] == pytest.approx(1e5 / result["K.power"], rel=1e-6)

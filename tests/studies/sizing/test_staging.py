@@ -13,6 +13,7 @@ from polytrain.studies.sizing.duty import Duty
 from polytrain.studies.sizing.staging import staging
 from polytrain.studies.sizing.staging.chain import Chain
 from polytrain.studies.sizing.staging.option import best_option
+from polytrain.studies.sizing.staging.suctions import shrinkage
 from tests.commands import EXAMPLES
 
 
@@ -121,14 +122,20 @@ def test_no_small_change_of_the_split_lowers_power(wanted, sections):
                 f"K{i + 1}.pressure_ratio": option.pressure_ratios[i] * (1 + sign * step)
                 for i, sign in enumerate(signs)
             }
-            assert train.solve(changed)["total.power"] > option.power
+            moved = train.solve(changed)
+            assert moved["total.power"] > option.power or is_near_critical(moved, sections)
+
+
+def is_near_critical(result, sections):
+    """Whether 3 K of cooling takes over a tenth off the volume at some suction, which bars it."""
+    return any(shrinkage(result.stream(f"K{n + 1}.inlet").state) > 0.1 for n in range(sections))
 
 
 def test_near_the_critical_point_the_split_beats_a_scan_of_all():
     wanted = duty("CO2", "30 bar", "35 degC", 30.0, "200 bar")
     option = best_option(wanted, 2)
-    scan = [option.flowsheet.solve({"K1.pressure_ratio": 1.05 + 0.05 * i})["total.power"] for i in range(100)]
-    assert option.power <= min(scan)
+    scan = [option.flowsheet.solve({"K1.pressure_ratio": 1.05 + 0.05 * i}) for i in range(100)]
+    assert option.power <= min(each["total.power"] for each in scan if not is_near_critical(each, 2))
     assert option.details[1].suction_pressure > 74e5
 
 
@@ -136,6 +143,7 @@ def test_near_the_critical_point_the_split_beats_a_scan_of_all():
 @given(st.floats(2.5, 30), st.floats(285, 320), st.floats(0.65, 0.9), st.floats(0, 0.04), st.integers(2, 4))
 def test_a_perfect_gas_meets_the_lagrange_condition(ratio, cooled, efficiency, loss, sections):
     tables = {"cooling": cooled_to(cooled, loss), "staging": {"polytropic_efficiency": [0.8, efficiency]}}
+    tables["limits"] = {"discharge_temperature": 2000.0}
     option = best_option(duty(perfect(287.0), 1e5, 300.0, 1.0, 1e5 * ratio, **tables), sections)
     assert math.prod(option.pressure_ratios) * (1 - loss) ** (sections - 1) == pytest.approx(ratio)
     # Each working section has the same T ε^(1/σ)/η, which is its discharge temperature over η.

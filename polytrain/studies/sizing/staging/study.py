@@ -10,7 +10,7 @@ from polytrain.errors import InputError, SolveError
 from polytrain.flowsheet.result import RESULT_FORMAT
 from polytrain.kit.compressor import DISCHARGE_TOO_HOT
 from polytrain.notices import Code, documented
-from polytrain.properties import polytrope_to_enthalpy, polytrope_to_pressure
+from polytrain.properties import PerfectGas, polytrope_to_enthalpy, polytrope_to_pressure
 from polytrain.studies.sizing.duty import MOST_SECTIONS, Duty
 from polytrain.studies.sizing.staging.chain import Chain
 from polytrain.studies.sizing.staging.option import Option, best_option, counted, may_keep_cool
@@ -22,6 +22,7 @@ SECTIONS_LEFT_OUT = Code("sections_left_out", "Some numbers of sections have no 
 
 _LOWEST_USEFUL_RATIO = 1.45  # of a section; the comparison goes one count beyond it
 _AIR = {"nitrogen": 0.65, "oxygen": 0.17}  # least mole fractions, which humid air keeps; assumed
+_AIR_GAS_CONSTANT = 287.0
 _TABLE_EFFICIENCY = 0.8  # that of Naumov's table 1
 
 
@@ -149,4 +150,6 @@ def _guides(duty: Duty) -> Guides | None:
         return None
     count = math.log(duty.pressure_ratio) / math.log(ratio)
     is_air = all(state.gas.mole_fraction(name) > least for name, least in _AIR.items())
+    if isinstance(state.gas, PerfectGas):
+        is_air = math.isclose(state.gas.gas_constant, _AIR_GAS_CONSTANT, rel_tol=0.01)
     return Guides(usual_sections(duty.pressure_ratio) if is_air else None, tip_speed, ratio, count)
