@@ -25,7 +25,7 @@ from polytrain.units.cooler import Cooler
 from polytrain.units.feed import Feed
 
 MOST_SECTIONS = 12
-_USUAL_HOTTEST = q.ZERO_CELSIUS + 200  # of a centrifugal section; assumed
+_USUAL_HOTTEST = q.ZERO_CELSIUS + 200  # of a section at the staging's efficiency; assumed
 _LEAST_RISE = 100.0  # K that the default limit leaves a hot suction; assumed
 _USUAL_COOLER_LOSS = 0.02  # Zhong 2015, figure 5-3
 
@@ -111,7 +111,7 @@ class Cooling(Parameters):
 
 class Limits(Parameters):
     discharge_temperature: float | None = number(
-        q.TEMPERATURE, "hottest discharge of any section; by gas and machine if unset", default=None, above=0
+        q.TEMPERATURE, "hottest discharge of any section; by gas if unset", default=None, above=0
     )
     tip_speed: float | None = number(
         q.VELOCITY, "highest tip speed; by gas if unset", default=None, at_least=30, at_most=700
@@ -240,7 +240,7 @@ class Duty(Parameters):
             return float(self.limits.discharge_temperature)
         gas = self.inlet.gas.gas
         customary, kind = temperature_limit(dict(zip(gas.components, gas.mole_fractions, strict=True)))
-        if self.machine == "reciprocating" or kind != ANY_GAS:
+        if kind != ANY_GAS:
             return customary
         if gas.mole_fraction("oxygen") > OXYGEN_RICH:
             return OXYGEN_TEMPERATURE_LIMIT

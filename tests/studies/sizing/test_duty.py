@@ -30,7 +30,7 @@ def test_gauge_pressures_follow_the_ambient_whichever_is_set_later():
 
 
 def test_limits_that_are_unset_go_by_the_gas():
-    assert duty().temperature_limit is None
+    assert duty().temperature_limit == 473.15
     assert duty(inlet=INLET | {"gas": "oxygen"}).temperature_limit == pytest.approx(433.15)
     chlorine = duty(inlet=INLET | {"gas": "chlorine"})
     assert chlorine.tip_speed_limit == 250

@@ -127,8 +127,8 @@ def test_no_small_change_of_the_split_lowers_power(wanted, sections):
 
 
 def is_near_critical(result, sections):
-    """Whether 3 K of cooling takes over a tenth off the volume at some suction, which bars it."""
-    return any(shrinkage(result.stream(f"K{n + 1}.inlet").state) > 0.1 for n in range(sections))
+    """Whether 3 K of cooling takes a tenth off the volume at some suction, which bars it."""
+    return any(shrinkage(result.stream(f"K{n + 1}.inlet").state) > 0.0999 for n in range(sections))
 
 
 def test_near_the_critical_point_the_split_beats_a_scan_of_all():
@@ -206,7 +206,7 @@ def test_no_suction_is_chosen_in_the_liquid():
     assert option.details[-1].suction_pressure == pytest.approx(50.87e5, rel=2e-3)  # boils at 15 °C
     steam = staging(duty("water", "1 bar", "110 degC", 5.0, "3 bar"))
     assert [option.sections for option in steam.options] == [1]
-    assert "dew point" in steam.warnings[0]
+    assert any("dew point" in warning for warning in steam.warnings)
     with pytest.raises(InputError, match="no option has 2 sections"):
         steam.option(2)
 

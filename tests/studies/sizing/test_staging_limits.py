@@ -35,9 +35,9 @@ def test_a_fixed_suction_there_is_warned_of():
 
 def test_every_gas_has_a_temperature_limit():
     assert "above the limit of 473" in best_option(duty("wet-co2"), 1).broken_limits[0]
-    changes = [{"inlet.gas": "oxygen"}, {"machine": "reciprocating"}, {"inlet.temperature": 500.0}]
+    changes = [{"inlet.gas": "oxygen"}, {"inlet.gas": "ethylene"}, {"inlet.temperature": 500.0}]
     limits = [duty("rich-gas", change).temperature_limit for change in changes]
-    assert limits == pytest.approx([433.15, 433.15, 600])
+    assert limits == pytest.approx([433.15, 373.15, 600])
 
 
 def test_the_temperature_limit_that_sets_a_split_is_named():
