@@ -15,7 +15,7 @@ from polytrain.flowsheet.graph.nesting import flattened, split_path
 from polytrain.flowsheet.result import Result
 from polytrain.flowsheet.solving import diagnosis, solver
 from polytrain.flowsheet.solving.network import Network, Train
-from polytrain.flowsheet.spec import Control, Spec, check_spec, check_together
+from polytrain.flowsheet.spec import Control, Spec, check_spec, check_together, in_rpm, with_speeds_in_rpm
 from polytrain.flowsheet.standby import in_force
 from polytrain.flowsheet.values.paths import find_input, not_an_input
 from polytrain.kit.ambient import Ambient
@@ -204,8 +204,8 @@ class Flowsheet:
     def changed(self, overrides: Mapping[str, Any], *, from_file: bool = False) -> Self:
         """A copy with the inputs at these paths replaced.
 
-        A float is SI, text carries its unit, and None unsets an input. The path of a specification's
-        target sets that specification's value.
+        A float is SI, text or a pint quantity carries its unit, and None unsets an input. A speed may be a
+        percentage of the present one. The path of a specification's target sets that specification's value.
         """
         _expect(overrides, dict | Mapping, "overrides: a dict of values by path")
         twin = object.__new__(type(self))
@@ -216,9 +216,11 @@ class Flowsheet:
             if control.goal is not None and spec.equals is None
             for path in (spec.target, control.goal.path)
         }
-        specs = list(self._specs)
+        specs = [with_speeds_in_rpm(spec, self._units, self._ambient) for spec in self._specs]
         by_unit: dict[str, dict[str, Any]] = {}
         for path, value in overrides.items():
+            if type(value) is not float:
+                value = in_rpm(path, value, self._units, self._ambient)
             name, _, key = str(path).partition(".")
             owner = self._ambient if name == "ambient" else self._units.get(name)
             if path in targets:

@@ -1,6 +1,6 @@
 """The solved train."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -9,6 +9,7 @@ from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.graph.connections import INLET, RESERVED_NAMES, Port
 from polytrain.flowsheet.graph.nesting import split_path
 from polytrain.flowsheet.solving.solver import Solution
+from polytrain.flowsheet.spec import with_speeds_in_rpm
 from polytrain.flowsheet.totals import RANGE_OUTPUTS, omissions
 from polytrain.flowsheet.values.balances import imbalances
 from polytrain.flowsheet.values.paths import match_path, quantities_below
@@ -49,7 +50,19 @@ class Result(Mapping[str, Any]):
     @cached_property
     def flowsheet(self) -> "Flowsheet":
         """The flowsheet as solved: with the overrides, and the inputs that specifications found."""
-        return self._flowsheet._with_units(self._solution.snapshot.units)
+        given = self._flowsheet
+        solved = given._with_units(self._solution.snapshot.units)
+        solved._specs = tuple(with_speeds_in_rpm(spec, given.units, given.ambient) for spec in given.specs)
+        return solved
+
+    def sensitivities(self, outputs: Iterable[str] | str, inputs: Iterable[str] | str) -> Any:
+        """The derivatives of these results by these inputs or targets, with the specifications held.
+
+        `found["total.power", "inlet.flow"]` is one of them, and `found.matrix` has a row for each output.
+        """
+        # By name, since it is a study that solves the train again.
+        study = import_module("polytrain.studies.rating.sensitivity")
+        return study.sensitivities(self._flowsheet, self, outputs, inputs)
 
     @cached_property
     def _ranges(self) -> dict[tuple[str, bool], dict[str, float]]:

@@ -11,10 +11,10 @@ from polytrain.flowsheet.graph.nesting import unit_at
 from polytrain.flowsheet.totals import RANGE_OUTPUTS
 from polytrain.flowsheet.values.paths import find_input, quantity_of
 from polytrain.kit.ambient import Ambient
-from polytrain.kit.declarations import Flag, Number, Text
+from polytrain.kit.declarations import Flag, Number, Text, is_share
 from polytrain.kit.roles import Source, Unit, Unknown
 from polytrain.notices import Message
-from polytrain.quantities import Measure, Quantity, exact_text, show
+from polytrain.quantities import SPEED, Measure, Quantity, exact_text, show
 
 
 @dataclass(frozen=True)
@@ -128,9 +128,39 @@ class Control(NamedTuple):
         return table
 
 
+def in_rpm(path: Any, value: Any, units: Mapping[str, Unit], ambient: Ambient) -> Any:
+    """A percentage for the speed at a path as that share of its value; anything else as it is."""
+    if not (is_share(value) and isinstance(path, str)):
+        return value
+    try:
+        declaration, current = find_input(path, units, ambient)
+    except InputError:  # whoever reads the value names that fault
+        return value
+    if declaration.quantity is not SPEED:
+        return value
+    try:
+        return declaration.relative_to(current).read(value, False)
+    except InputError as error:
+        raise error.within(path) from None
+
+
+def with_speeds_in_rpm(spec: Spec, units: Mapping[str, Unit], ambient: Ambient) -> Spec:
+    """The same without percentages of speeds, which would drift as those speeds are changed or found."""
+    paths = {"minimum": spec.vary, "maximum": spec.vary, "value": spec.target}
+    fixed: dict[str, Any] = {
+        key: in_rpm(path, value, units, ambient)
+        for key, path in paths.items()
+        if is_share(value := getattr(spec, key))
+    }
+    for key in ("at_most", "at_least"):
+        if any(map(is_share, (limits := _flattened(getattr(spec, key))).values())):
+            fixed[key] = {path: in_rpm(path, value, units, ambient) for path, value in limits.items()}
+    return replace(spec, **fixed) if fixed else spec
+
+
 def check_spec(spec: Spec, units: Mapping[str, Unit], ambient: Ambient, from_file: bool) -> Control:
     try:
-        return _checked(spec, units, ambient, from_file)
+        return _checked(with_speeds_in_rpm(spec, units, ambient), units, ambient, from_file)
     except InputError as error:
         raise error.within(f"specification on {spec.vary}") from None
 

@@ -7,13 +7,15 @@ import math
 import numbers
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Any
 
 from polytrain.errors import InputError, unknown_name
 from polytrain.notices import Message, joined
-from polytrain.quantities import RATIO, Measure, Quantity, exact_text, missing_unit, parse, show
+from polytrain.quantities import RATIO, SPEED, Measure, Quantity, exact_text, missing_unit, parse, show
+from polytrain.quantities.from_pint import from_pint, is_pint, is_single_pint
+from polytrain.quantities.text import is_percentage
 
 
 class _Required(Enum):
@@ -56,6 +58,11 @@ class Number(Declaration):
     below: float | None = None
     at_most: float | None = None
     whole: bool = False
+    full_speed: float | None = None  # what "100 %" stands for
+
+    def relative_to(self, current: float | None) -> "Number":
+        """For a speed, the declaration that also reads a percentage of this value."""
+        return replace(self, full_speed=current) if self.quantity is SPEED else self
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -74,8 +81,12 @@ class Number(Declaration):
         return value  # type: ignore[no-any-return]
 
     def _converted(self, value: Any, from_file: bool) -> float:
-        if isinstance(value, str):
+        if self.quantity is SPEED and is_share(value):
+            value = self._share_of_speed(value)
+        elif isinstance(value, str):
             value = parse(value, self.quantity)
+        elif is_pint(value):
+            value = from_pint(value, self.quantity)
         elif isinstance(value, Measure):
             if value.quantity not in (self.quantity, *self.quantity.alternatives):
                 value = float(value)
@@ -90,6 +101,14 @@ class Number(Declaration):
                 raise InputError(f"{value:g} is not a whole number")
             return int(value)
         return value  # type: ignore[no-any-return]
+
+    def _share_of_speed(self, share: Any) -> float:
+        if self.full_speed is None:
+            raise InputError(
+                f'"{share}" is a share of the speed that a case gives, and there is none here; write it '
+                'like "8000 rpm"'
+            )
+        return Measure(self.full_speed * Number(quantity=RATIO, help="").read(share, False), SPEED)
 
     def _admits(self, value: float) -> bool:
         return not (
@@ -131,7 +150,7 @@ class Series(Declaration):
     item: Number
 
     def read(self, value: Any, from_file: bool) -> tuple[float, ...]:
-        if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
+        if not is_list(value):
             raise InputError(f"expected a list, not {_kind_of(value)}")
         return tuple(self.item.read(item, from_file) for item in value)
 
@@ -175,6 +194,16 @@ class Flag(Declaration):
         if not isinstance(value, bool):
             raise InputError(f"expected true or false, not {_kind_of(value)}")
         return value
+
+
+def is_share(value: Any) -> bool:
+    """Whether it is written in per cent, as text or with pint."""
+    return is_percentage(value) or (is_pint(value) and format(value.units, "D") == "percent")
+
+
+def is_list(value: object) -> bool:
+    """Whether it holds several values, as a list, a generator or an array with or without a unit does."""
+    return isinstance(value, Iterable) and not isinstance(value, str | Mapping) and not is_single_pint(value)
 
 
 def _kind_of(value: object) -> str:

@@ -97,6 +97,24 @@ def missing_unit(number: object, quantity: Quantity) -> InputError:
     )
 
 
+def is_percentage(value: object) -> bool:
+    return isinstance(value, str) and value.rstrip().endswith("%")
+
+
+def unit_powers(quantity: Quantity) -> dict[str, int]:
+    """The symbols of its plain unit, each with its exponent.
+
+    >>> from polytrain.quantities import HEAT_TRANSFER_COEFFICIENT
+    >>> unit_powers(HEAT_TRANSFER_COEFFICIENT)
+    {'W': 1, 'm': -2, 'K': -1}
+    """
+    powers: dict[str, int] = {}
+    for sign, part in zip((1, -1), quantity.unit.removesuffix(" dry").split("/"), strict=False):
+        for symbol, power in re.findall(r"([A-Za-z]+)([0-9]?)", part):
+            powers[symbol] = powers.get(symbol, 0) + sign * int(power or 1)
+    return powers
+
+
 def in_unit(
     value: float, quantity: Quantity, unit: str, ambient_pressure: float = STANDARD_PRESSURE
 ) -> float:

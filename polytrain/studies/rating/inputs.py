@@ -2,7 +2,7 @@
 
 from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.values.paths import owner_of
+from polytrain.flowsheet.values.paths import find_input, owner_of
 from polytrain.kit.composition import GasInput
 from polytrain.kit.declarations import Declaration, Number
 from polytrain.kit.parameters import Group, Parameters
@@ -18,9 +18,9 @@ def settable(train: Flowsheet, path: str) -> Declaration:
         owner, rest = owner_of(path, train.units, train.ambient)
     except InputError as error:
         raise error.within(path) from None
-    for leaf, declaration, _ in owner.inputs():
+    for leaf, declaration, value in owner.inputs():
         if leaf == rest:
-            return declaration
+            return declaration.relative_to(value) if isinstance(declaration, Number) else declaration
     kind: type[Parameters] = type(owner)
     while True:
         key, _, rest = rest.partition(".")
@@ -48,9 +48,23 @@ def refuse_found(train: Flowsheet, path: str) -> None:
             )
 
 
+def present_value(train: Flowsheet, path: str) -> Measure:
+    """The number that the case has for an input or a target; a flow is on the basis that it was given in."""
+    declaration = settable(train, path)
+    refuse_found(train, path)
+    if not isinstance(declaration, Number):
+        raise InputError(f"{path} is not a number")
+    goals = (c.goal for c in train.controls if c.goal and c.goal.path == path and c.goal.other is None)
+    goal = next(goals, None)
+    value = find_input(path, train.units, train.ambient)[1] if goal is None else goal.value
+    if value is None:
+        raise InputError(f"{path} has no value in the case; give it one")
+    return Measure(value, basis_of(value, declaration))
+
+
 def read_number(value: object, declaration: Number) -> float:
-    """A number or a text with its unit, which need not lie within the input's bounds."""
-    return Number(quantity=declaration.quantity, help="").read(value, False)
+    """A number, alone or with its unit, which need not lie within the input's bounds."""
+    return Number(quantity=declaration.quantity, help="", full_speed=declaration.full_speed).read(value, False)
 
 
 def basis_of(value: float, declaration: Number) -> Quantity:

@@ -10,13 +10,14 @@ from typing import Any, NamedTuple
 from polytrain.errors import InputError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.values.paths import quantity_of
-from polytrain.kit.declarations import Number
+from polytrain.kit.declarations import Number, is_list
 from polytrain.notices import Code
 from polytrain.quantities import RATIO, Measure, Quantity
 from polytrain.quantities.account import Account, account_of, fraction_unit, unit_taken
 from polytrain.quantities.doubts import column_doubts
 from polytrain.quantities.headings import is_unit, name_key, trailing_unit
 from polytrain.quantities.table import Column, Table
+from polytrain.quantities.text import is_percentage
 from polytrain.studies.rating.inputs import basis_of, between, read_ends, read_number, refuse_found, settable
 
 COLUMN_SETS_NOTHING = Code("column_sets_nothing", "A column of a sweep's conditions sets no input.")
@@ -57,10 +58,10 @@ def varied(train: Flowsheet, path: str, values: object) -> Axis:
         raise error.within(path) from None
 
 
-def _listed(values: object) -> list[Any]:
+def _listed(values: Any) -> list[Any]:
     if isinstance(values, str):
         values = [part.strip() for part in values.split(",")]
-    if not isinstance(values, Iterable) or isinstance(values, Mapping):
+    if not is_list(values):
         raise InputError('expected a list of values, or a range such as "10 degC:40 degC:7"')
     if isinstance(values, Sized) and len(values) > MAX_POINTS:
         raise too_many(f"{len(values):,}")
@@ -143,7 +144,9 @@ def table_axes(train: Flowsheet, table: Table, named: Mapping[str, str], plain_i
     taken, notes = [], list(table.notes)
     for path, column in sources.items():
         declaration, unit = settable(train, path), ""
-        if isinstance(declaration, Number):
+        if isinstance(declaration, Number) and _is_in_per_cent(column, declaration):
+            unit = "% of the case's"
+        elif isinstance(declaration, Number):
             is_share = _is_share(declaration, plain_is_si)
             unit = fraction_unit(column) if is_share else unit_taken(table, column, declaration.quantity)
             notes += column_doubts(table, column, declaration.quantity, path)
@@ -192,6 +195,12 @@ def _is_share(declaration: Number, plain_is_si: bool) -> bool:
     return declaration.quantity is RATIO and declaration.bounds[1] <= 1 and not plain_is_si
 
 
+def _is_in_per_cent(column: Column, declaration: Number) -> bool:
+    """Whether it holds percentages of the case's speed."""
+    written = (is_percentage(cell) for cell in column.cells if cell != "")
+    return declaration.full_speed is not None and (column.unit == "%" or (not column.unit and all(written)))
+
+
 def _is_input(train: Flowsheet, table: Table, name: str) -> bool:
     """A misspelt path is an error: carried along, it would leave its input unchanged in every row."""
     owner = name.partition(".")[0]
@@ -227,6 +236,15 @@ def _column_axis(train: Flowsheet, table: Table, path: str, column: Column, plai
         texts = [str(cell) or None for cell in column.cells]
         return Axis(path, None, len(table), lambda row: texts[row] or _unreadable(table, column, row))
     quantity = declaration.quantity
+    if _is_in_per_cent(column, declaration):
+        full = declaration.full_speed or 0.0
+        speeds = [None if share is None else full * share for share in table.numbers(column, RATIO)]
+        return Axis(
+            path,
+            quantity,
+            len(table),
+            lambda row: _unreadable(table, column, row) if speeds[row] is None else speeds[row],
+        )
     unit = quantity.unit if plain_is_si and table.conversion(column, quantity) is None else None
     found = table.conversion(column, quantity, unit or None)
     if _is_share(declaration, plain_is_si):

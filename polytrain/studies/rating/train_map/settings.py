@@ -8,7 +8,7 @@ from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.graph.nesting import beside
 from polytrain.flowsheet.values.paths import find_input
-from polytrain.kit.declarations import Number
+from polytrain.kit.declarations import Number, is_list
 from polytrain.kit.roles import Drive
 from polytrain.studies.rating.machines import handle, usual_controls
 
@@ -120,16 +120,14 @@ def _usual_angles(case: Flowsheet, train: Flowsheet, path: str) -> list[float]:
     return sorted({current, *(angle for angle in angles if abs(angle - current) > 1)})
 
 
-def _numbers(values: Values, what: str, declaration: Number, whole: float | None = None) -> list[float]:
+def _numbers(values: Any, what: str, declaration: Number, whole: float | None = None) -> list[float]:
     """From a list or from "A,B,C"; a percentage is of `whole`."""
     if isinstance(values, str):
         values = values.split(",")
     numbers = []
     try:
-        for value in values if isinstance(values, Iterable) else [values]:
-            if whole is not None and isinstance(value, str) and value.strip().endswith("%"):
-                value = whole * q.parse(value, q.RATIO)
-            numbers.append(float(declaration.read(value, False)))
+        for value in values if is_list(values) else [values]:
+            numbers.append(float(declaration.relative_to(whole).read(value, False)))
             if len(numbers) > MAX_LINES:
                 raise InputError(f"the limit is {MAX_LINES} lines")
         if not numbers:
