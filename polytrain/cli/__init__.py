@@ -69,7 +69,9 @@ def main(arguments: list[str] | None = None) -> None:
         rich_markup_mode=None,
     )
     for name in COMMANDS:
-        app.command(name)(import_module(f"polytrain.cli.commands.{name}").command)
+        command = import_module(f"polytrain.cli.commands.{name}").command
+        # Left to itself, the list of commands cuts each summary off at the end of one line.
+        app.command(name, short_help=" ".join(command.__doc__.partition("\n\n")[0].split()))(command)
     chosen: dict[str, object] = {}
     try:
         with recording(), _watched_output():

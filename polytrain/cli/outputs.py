@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from polytrain.cli.common import print_json
+from polytrain.cli.progress import Spinner
 from polytrain.errors import InputError
 from polytrain.quantities.display import UnitSystem
 
@@ -36,6 +37,7 @@ class Outputs:
         self._context, self._units, self._report, self._tables = context, units, report, tables
         self._case = case
         self._inputs: list[Path] = []
+        self._spinner: Spinner | None = None
         if report is None and tables is None and case is None:
             return
         from polytrain.io.files import check_writable, reserve
@@ -56,6 +58,15 @@ class Outputs:
         if len(set(map(os.path.realpath, targets))) < len(targets):
             raise InputError(f"{report}: --report and --out name the same file; choose another name")
 
+    def show_progress(self, label: str) -> None:
+        """On a terminal, from now until there is something to print."""
+        self._spinner = Spinner(label)
+        self._context.call_on_close(self._end_progress)
+
+    def _end_progress(self) -> None:
+        if self._spinner is not None:
+            self._spinner.stop()
+
     def deliver(self, subject: Any, as_json: bool, case: Path | None = None) -> None:
         """Write the files, then print the JSON or the tables. `case` is a file that the study wrote."""
         from polytrain.io.files import files_read
@@ -67,9 +78,13 @@ class Outputs:
         if as_json:
             has_tables = any(file.suffix.lower() != ".toml" for file in files_read())
             tables = [each.to_dict() for each in accounts(view_of(subject))] if has_tables else []
-            print_json(subject.to_dict() | ({"tables": tables} if tables else {}))
+            document = subject.to_dict() | ({"tables": tables} if tables else {})
+            self._end_progress()
+            print_json(document)
         else:
-            terminal.print_view(view_of(subject), self._units)
+            view = view_of(subject)
+            self._end_progress()
+            terminal.print_view(view, self._units)
             self.announce(case)
 
     def write(self, subject: object) -> None:
@@ -88,6 +103,7 @@ class Outputs:
         if self._report is not None:
             origin = Origin(shlex.join(_words(self._context)), files_read())
             for failure in write_page(self._report, view, self._units, origin, self._inputs):
+                self._end_progress()
                 print(f"warning: {self._report}: {failure}", file=sys.stderr)
 
     def announce(self, case: Path | None = None) -> None:

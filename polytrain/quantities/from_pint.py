@@ -52,7 +52,9 @@ def _converted(value: Any, quantity: Quantity) -> Measure | None:
     root = dict(type(value)(1.0, value.units).to_root_units().unit_items())
     turns = root.get("radian", 0)  # pint counts an angle as no dimension, so 1 Hz would be 1 rad/s
     if quantity is kinds.SPEED and value.check("1 / [time]") and turns in (0, 1):
-        return Measure(value.m_as("radian / minute") / math.tau if turns else value.m_as("1 / minute"), quantity)
+        return Measure(
+            value.m_as("radian / minute") / math.tau if turns else value.m_as("1 / minute"), quantity
+        )
     if turns != (quantity is kinds.ANGLE):
         return None
     if quantity is kinds.TEMPERATURE and "delta_" in format(value.units, "D"):

@@ -14,13 +14,13 @@ _LONGEST_TEXT = 32_767
 _TO_ENCODE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
-def _in_files(quantity: Quantity | None) -> Quantity | None:
+def in_files(quantity: Quantity | None) -> Quantity | None:
     """Programs read these files too, so a share stays a fraction."""
     return RATIO if quantity is SHARE else quantity
 
 
 def heading(column: Column, system: UnitSystem) -> str:
-    unit = system.unit(_in_files(column.quantity))
+    unit = system.unit(in_files(column.quantity))
     return f"{column.heading} [{unit}]" if unit else column.heading
 
 
@@ -30,7 +30,7 @@ def converted(value: Cell, quantity: Quantity | None, system: UnitSystem) -> Cel
     if quantity is None or value is None:
         return value
     # Twelve digits are more than a solve has, and drop the dust that a change of unit leaves.
-    return float(f"{system.convert(value, _in_files(quantity)):.12g}")
+    return float(f"{system.convert(value, in_files(quantity)):.12g}")
 
 
 def csv_cell(cell: Cell) -> str:

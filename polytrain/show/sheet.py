@@ -1,6 +1,6 @@
 """Labelled figures and tables, ready for a terminal, a page or a workbook."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -19,6 +19,11 @@ _SHARES = (
     "fraction",
     "purity",
     "deviation",
+    "efficiency_uncertainty",
+    "effectiveness",
+    "relative_humidity",
+    ".fouling",
+    "opening",
 )
 
 
@@ -52,6 +57,14 @@ class Sheet(NamedTuple):
     columns: Sequence[Column]
     rows: Sequence[Sequence[Any]]
     is_log: bool = False  # a terminal then shows only its latest rows
+    filed: "Sheet | None" = None  # what CSV files and workbooks hold instead, since programs read those
+
+    def relabelled(self, headings: Mapping[str, str]) -> "Sheet":
+        """With headings that say more to people. Files keep the ones that programs know."""
+        columns = [
+            column._replace(heading=headings.get(column.heading, column.heading)) for column in self.columns
+        ]
+        return self._replace(columns=columns, filed=self.filed or self)
 
     def amounts(self, system: UnitSystem) -> Iterator[list[Amount]]:
         """The rows, with each cell's quantity."""
@@ -77,7 +90,7 @@ class Sheet(NamedTuple):
 
 def as_read(path: str, quantity: Quantity | None) -> Quantity | None:
     """The quantity in which people read the value at a path: efficiencies and margins in per cent."""
-    return SHARE if quantity is RATIO and path.endswith(_SHARES) else quantity
+    return SHARE if quantity is RATIO and path.removesuffix(" (reached)").endswith(_SHARES) else quantity
 
 
 def printable(text: str) -> str:

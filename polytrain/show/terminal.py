@@ -52,7 +52,7 @@ def _row(cells: Sequence[Lines]) -> str:
 def print_view(view: View, system: UnitSystem) -> None:
     """A command's answer: the headline, why it is so, the warnings, what was read, the tables."""
     if view.title:
-        print(*_wrapped(view.title, _WIDTH), sep="\n", end="\n\n")
+        print(*_wrapped(view.title, _WIDTH), sep="\n", end="\n\n" if view.headline else "\n")
     _print_figures(view.headline, system)
     _print_remark(view.reason, system)
     _print_warnings(view.warnings, system)

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from polytrain.io.files import replacing
+from polytrain.quantities import Quantity
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.accounts import accounts
-from polytrain.show.cells import Cell, converted, csv_cell, heading, workbook_text
+from polytrain.show.cells import Cell, converted, csv_cell, heading, in_files, workbook_text
 from polytrain.show.rows import check_suffix
 from polytrain.show.sheet import Amount, Column, Sheet, warning_text
 from polytrain.show.view import View
@@ -19,7 +20,7 @@ _LONGEST_TAB, _WIDEST_COLUMN = 31, 60
 def write_tables(path: Path, view: View, system: UnitSystem, inputs: Iterable[Path | None] = ()) -> None:
     check_suffix(path)
     sheets = [_summary(view, system), *view.sheets, *view.appendix()]
-    tables = [(sheet.title, list(_cells(sheet, system))) for sheet in sheets]
+    tables = [(sheet.title, list(_cells(sheet.filed or sheet, system))) for sheet in sheets]
     with replacing(path, inputs) as partial:
         (_write_workbook if path.suffix.lower() == ".xlsx" else _write_csv)(partial, tables)
 
@@ -36,7 +37,8 @@ def _summary(view: View, system: UnitSystem) -> Sheet:
 def _cells(sheet: Sheet, system: UnitSystem) -> Iterator[list[Cell]]:
     """The headings, then the rows."""
     yield [heading(column, system) for column in sheet.columns]
-    for row in sheet.amounts(system):
+    rows = [[in_files(cell) if isinstance(cell, Quantity) else cell for cell in row] for row in sheet.rows]
+    for row in sheet._replace(rows=rows).amounts(system):
         yield [converted(value, quantity, system) for value, quantity in row]
 
 

@@ -30,6 +30,7 @@ def command(
     from polytrain.io.measurements import calibrate
 
     outputs = Outputs(context, [file, data], units, report, out)
+    outputs.show_progress("Fitting")
     overrides = overrides_from(settings)
     calibration = calibrate(file, overrides, fit=fit or (), data=data, save=save or True, from_file=True)
     outputs.deliver(calibration, as_json, calibration.saved)

@@ -30,5 +30,6 @@ def command(
     from polytrain.studies.rating.compare import compare
 
     outputs, shared = Outputs(context, [a, b], units, report, out), settings or []
+    outputs.show_progress("Solving both")
     both = compare(solve_case(a, shared + (settings_a or [])), solve_case(b, shared + (settings_b or [])))
     outputs.deliver(both, as_json)

@@ -10,7 +10,9 @@ def command(
     case: CaseArgument,
     inputs: Annotated[
         list[str] | None,
-        typer.Option("--input", metavar="PATH", help="An input or target that the other tool sets; repeatable."),
+        typer.Option(
+            "--input", metavar="PATH", help="An input or target that the other tool sets; repeatable."
+        ),
     ] = None,
     outputs: Annotated[
         list[str] | None,

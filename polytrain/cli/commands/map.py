@@ -49,6 +49,7 @@ def command(
     from polytrain.studies.rating.train_map import train_map
 
     outputs = Outputs(context, [case], units, report, out)
+    outputs.show_progress("Tracing the lines")
     train = load_case(case, settings)
     with naming(case):
         curves = train_map(

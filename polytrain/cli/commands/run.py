@@ -22,8 +22,8 @@ def command(
     out: TablesOption = None,
 ) -> None:
     """Solve a train and print its results."""
-
     outputs = Outputs(context, [case], units, report, out)
+    outputs.show_progress("Solving")
     result = solve_case(case, settings)
     with naming(case):
         outputs.deliver(result, as_json)

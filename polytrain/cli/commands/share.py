@@ -48,6 +48,8 @@ def command(
     if demand is not None and demands is not None:
         raise InputError("give --demand or --demands, not both")
     outputs = Outputs(context, [case, demands], units, report, out)
+    if demands is None:  # a table has a bar of its own
+        outputs.show_progress("Sharing the load")
     train, table = load_case(case, settings), None if demands is None else read_table(demands)
     ranges = {
         path.strip(): ends.split(":") for path, _, ends in (text.partition("=") for text in controls or ())

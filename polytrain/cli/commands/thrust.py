@@ -26,6 +26,7 @@ def command(
     from polytrain.studies.rating.thrust import thrust_envelope
 
     outputs = Outputs(context, [case], units, report, out)
+    outputs.show_progress("Finding the thrust")
     train = load_case(case, settings)
     with naming(case):
         envelope = thrust_envelope(train, speeds, angles, points=points)

@@ -44,7 +44,9 @@ class TrainSlave(Fmi2Slave):  # type: ignore[misc]
         name, words = variable.name, variable.description
         if variable.is_input:
             kind = {bool: Boolean, int: Integer}.get(type(variable.start), Real)
-            self._add(kind, name, words, partial(self._inputs.get, variable.path), partial(self._set, variable))
+            self._add(
+                kind, name, words, partial(self._inputs.get, variable.path), partial(self._set, variable)
+            )
         else:
             self._add(Real if variable.quantity else String, name, words, partial(self._output, variable))
 
@@ -62,7 +64,9 @@ class TrainSlave(Fmi2Slave):  # type: ignore[misc]
     def _set(self, variable: Variable, value: float) -> None:
         if value != self._inputs[variable.path]:
             quantity, self._latest = variable.quantity, None
-            self._inputs[variable.path] = Measure(value, quantity) if quantity else type(variable.start)(value)  # type: ignore[misc]
+            self._inputs[variable.path] = (
+                Measure(value, quantity) if quantity else type(variable.start)(value)
+            )  # type: ignore[misc]
 
     def _answer(self) -> Answer:
         if self._latest is None:
@@ -107,7 +111,9 @@ class TrainSlave(Fmi2Slave):  # type: ignore[misc]
             scalar[0].set("unit", unit := variable.unit or "1")
             if unit not in defined:
                 defined.add(unit)
-                SubElement(SubElement(definitions, "Unit", name=unit), "BaseUnit", base_unit(variable.quantity))
+                SubElement(
+                    SubElement(definitions, "Unit", name=unit), "BaseUnit", base_unit(variable.quantity)
+                )
         if defined:
             root.insert(1, definitions)  # the schema wants them straight after CoSimulation
         structure = next(root.iter("ModelStructure"))

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from polytrain import quantities as q
 from polytrain.flowsheet.result import Result
+from polytrain.kit.stream import STREAM_OUTPUTS
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.charts.chart import BLUE, GREY, HALF, INK, ORANGE, RED, WIDE, Axis, Chart, colour
 from polytrain.studies.rating.stage_curves import stage_curves
@@ -15,6 +16,13 @@ if TYPE_CHECKING:
 Row = Sequence[float | None]  # the flow, then a value for each panel
 _FLOW, _RATIO = Axis("Suction volume flow", q.VOLUME_FLOW, lead=0.2), Axis("Pressure ratio", q.RATIO, share=2)
 _EFFICIENCY = Axis("Polytropic efficiency", kind="percent")
+FLOW_NAMES = {
+    "mass_flow": "Mass flow",
+    "molar_flow": "Molar flow",
+    "volume_flow": "Volume flow",
+    "dry_mass_flow": "Dry mass flow",
+    "dry_molar_flow": "Dry molar flow",
+}
 
 
 class _Line(NamedTuple):
@@ -97,11 +105,17 @@ def _train_lines(curves: "TrainMap", rows: Sequence[Sequence[Row]]) -> list[_Lin
 
 def train_chart(curves: "TrainMap", system: UnitSystem) -> Chart:
     def row(point: "TrainPoint") -> Row:
-        return point.mass_flow, point.discharge_pressure, point.shaft_power, point.isothermal_efficiency
+        return (
+            getattr(point, curves.flow_key),
+            point.discharge_pressure,
+            point.shaft_power,
+            point.isothermal_efficiency,
+        )
 
+    basis = STREAM_OUTPUTS[curves.flow_key].quantity
     chart = Chart(
         system,
-        Axis("Mass flow at the suction", q.MASS_FLOW, lead=0.05),
+        Axis(f"{FLOW_NAMES[curves.flow_key]} at the suction", basis, lead=0.05),
         Axis("Discharge pressure", q.PRESSURE, share=2.4),
         Axis("Shaft power", q.POWER, share=1.2),
         Axis("Isothermal efficiency", kind="percent"),

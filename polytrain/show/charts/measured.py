@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from polytrain import quantities as q
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.charts.chart import BLUE, GREEN, GREY, ORANGE, RED, WIDE, Axis, Chart, Value, colour
+from polytrain.show.sheet import as_read
 from polytrain.studies.measured.plant.screening import OK, STATUSES
 
 if TYPE_CHECKING:
@@ -85,7 +86,7 @@ def section_trends(plant: "PlantResult", panels: Sequence[tuple[str, Axis]], sys
 
 def reading_trend(plant: "PlantResult", path: str, system: UnitSystem) -> Chart:
     """One instrument over the good rows, beside the model where that gives its value."""
-    chart, times = _trend(plant, system, Axis(path, plant.quantities[path]))
+    chart, times = _trend(plant, system, Axis(path, as_read(path, plant.quantities[path])))
     good = [(time, row) for time, row in zip(times, plant.rows, strict=True) if row.status == OK]
     xs, size = [time for time, _ in good], _dot_size(plant)
     chart.points(xs, [row.readings.get(path) for _, row in good], "Measured", BLUE, size=size)

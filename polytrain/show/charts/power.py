@@ -31,6 +31,20 @@ _PARTS = {
     "Suction and guide vanes": ("suction", "guide"),
 }
 _ON_THEIR_OWN = ("leakage", "disc", "recirculation", "correction", "cylinder", "itemised")
+# For the loss model's short names, which results and workbooks keep.
+_SPOKEN = {
+    "Correction": "Adjustment to the known efficiency",
+    "Suction": "Suction chamber",
+    "Incidence": "Incidence on the blades",
+    "Skin friction": "Friction in the impeller",
+    "Blade loading": "Diffusion along the blades",
+    "Clearance": "Blade-tip clearance",
+    "Wake mixing": "Mixing of the blades' wakes",
+    "Recirculation": "Backflow at the impeller's tip",
+    "Volute radial": "Volute: radial velocity lost",
+    "Volute circumferential": "Volute: mismatch of swirl",
+    "Drivers": "Losses in the drivers",
+}
 
 
 def train_power(result: Result, system: UnitSystem) -> Chart:
@@ -42,7 +56,13 @@ def train_power(result: Result, system: UnitSystem) -> Chart:
             texts = [
                 f"{chart.number(part.power, q.POWER)}  ({100 * part.power / whole:.1f} %)" for part in own
             ]
-            chart.bars([part.name for part in own], [part.power for part in own], kind, paint, texts=texts)
+            chart.bars(
+                [_SPOKEN.get(part.name, part.name) for part in own],
+                [part.power for part in own],
+                kind,
+                paint,
+                texts=texts,
+            )
     return chart
 
 
@@ -65,5 +85,5 @@ def stage_losses(result: Result, system: UnitSystem) -> Chart:
 def _part_of(loss: str) -> str:
     words = loss.lower().split()
     if set(words) & set(_ON_THEIR_OWN):
-        return loss
+        return _SPOKEN.get(loss, loss)
     return next((part for part, marks in _PARTS.items() if set(words) & set(marks)), "Impeller")

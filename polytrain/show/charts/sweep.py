@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.charts.chart import RED, Axis, Chart, colour
+from polytrain.show.sheet import as_read
 from polytrain.studies.rating.sweep.plan import Role, Row
 
 if TYPE_CHECKING:
@@ -41,7 +42,8 @@ def _naming_field(sweep: "Sweep") -> int:
 
 
 def sweep_chart(sweep: "Sweep", name: str, system: UnitSystem) -> Chart:
-    fields, (along, others) = sweep.fields, _abscissa(sweep)
+    fields = [field._replace(quantity=as_read(field.name, field.quantity)) for field in sweep.fields]
+    along, others = _abscissa(sweep)
     shown = next(index for index, field in enumerate(fields) if field.name == name)
     kind = "plain" if along == 0 else "names" if fields[along].quantity is None else "number"
     x = Axis(fields[along].name if along else "Point", fields[along].quantity, kind)

@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 
 from polytrain import quantities as q
-from polytrain.show.sheet import Column, Figure, Sheet
+from polytrain.show.sheet import Column, Figure, Sheet, as_read
 from polytrain.show.view import View, view_of
-from polytrain.show.views.plant_data import counted
+from polytrain.show.views.plant_data import counted, difference_column
 from polytrain.studies.measured.calibration.findings import Calibration
-from polytrain.studies.measured.instruments import difference_of
 
 _RESIDUALS = {"rms before": "before", "rms after": "after", "mean after": "mean", "expected rms": "expected"}
 
@@ -28,7 +27,7 @@ def view(calibration: Calibration) -> View:
 
 def _headline(calibration: Calibration) -> list[Figure]:
     return [
-        *(Figure(item.path, item.value, item.quantity) for item in calibration.fitted),
+        *(Figure(item.path, item.value, as_read(item.path, item.quantity)) for item in calibration.fitted),
         Figure("Rows", f"{calibration.rows_used} used, of {counted(dict(calibration.counts))}"),
         Figure("Misses over expected scatter", calibration.misfit, q.RATIO),
     ]
@@ -38,7 +37,7 @@ def _sheets(calibration: Calibration) -> Iterator[Sheet]:
     fitted, residuals = calibration.fitted, calibration.residuals
     yield Sheet(
         "Fitted inputs",
-        [Column("Value"), *(Column(item.path, item.quantity) for item in fitted)],
+        [Column("Value"), *(Column(item.path, as_read(item.path, item.quantity)) for item in fitted)],
         [["start", *(item.start for item in fitted)], ["fitted", *(item.value for item in fitted)]],
     )
     widths = {
@@ -47,7 +46,7 @@ def _sheets(calibration: Calibration) -> Iterator[Sheet]:
     }
     yield Sheet(
         "Their uncertainty, at 95 %",
-        [Column("Part"), *(Column(item.path, difference_of(item.quantity)) for item in fitted)],
+        [Column("Part"), *(difference_column(item.path, item.quantity) for item in fitted)],
         [[part, *("not fixed" if width is None else width for width in row)] for part, row in widths.items()],
     )
     if len(fitted) > 1:
@@ -61,6 +60,6 @@ def _sheets(calibration: Calibration) -> Iterator[Sheet]:
         )
     yield Sheet(
         "Measured less model",
-        [Column("Value"), *(Column(item.path, difference_of(item.quantity)) for item in residuals)],
+        [Column("Value"), *(difference_column(item.path, item.quantity) for item in residuals)],
         [[label, *(getattr(item, key) for item in residuals)] for label, key in _RESIDUALS.items()],
     )

@@ -6,7 +6,7 @@ from functools import partial
 from polytrain import quantities as q
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.kit.roles import Sink, Source
-from polytrain.show.sheet import Amount, Column, Figure, Sheet
+from polytrain.show.sheet import Amount, Column, Figure, Sheet, as_read
 from polytrain.show.view import Exhibit, View, view_of
 from polytrain.show.views import run
 from polytrain.show.views.run import HEADLINE
@@ -30,6 +30,7 @@ def view(both: Comparison) -> View:
         {"Case A": both.a.flowsheet, "Case B": both.b.flowsheet},
         partial(_exhibits, both),
         partial(_appendix, both),
+        footnote="For a value in per cent, B − A is in points.",
         answer_is_table=True,
     )
 
@@ -49,14 +50,12 @@ def _headline(both: Comparison) -> list[Figure]:
 def _sheets(both: Comparison) -> Iterator[Sheet]:
     """The totals, the inputs that differ, and the chief results of each unit."""
     trains = both.a.flowsheet, both.b.flowsheet
-    totals = [both.pair(path)._replace(path=label) for label, path in HEADLINE.items()]
+    totals = [_as_read(both.pair(path))._replace(path=label) for label, path in HEADLINE.items()]
     found = dict.fromkeys(control.path for train in trains for control in train.controls)
     yield _sheet("Totals", "Result", [*(pair for pair in totals if pair.a or pair.b), *map(both.pair, found)])
     if both.inputs:
-        yield _sheet("Inputs that differ", "Input", both.inputs)._replace(
-            columns=[Column("Input"), Column("Unit"), Column("A"), Column("B")],
-            rows=[_row(pair)[:4] for pair in both.inputs],
-        )
+        columns = [Column(heading) for heading in ("Input", "Unit", "A", "B")]
+        yield Sheet("Inputs that differ", columns, [_row(_as_read(pair))[:4] for pair in both.inputs])
     paths = dict.fromkeys(path for train in trains for path in _chief_paths(train))
     yield _sheet("Units", "Result", (pair for pair in map(both.pair, paths) if pair.a or pair.b))
 
@@ -76,14 +75,27 @@ def _appendix(both: Comparison) -> Iterator[Sheet]:
 
 
 def _sheet(title: str, first: str, pairs: Iterable[Pair]) -> Sheet:
-    columns = [Column(heading) for heading in (first, "Unit", "A", "B", "B − A", "Change [%]")]
-    return Sheet(title, columns, list(map(_row, pairs)))
+    columns = [Column(heading) for heading in (first, "Unit", "A", "B", "B − A")]
+    read = list(map(_as_read, pairs))
+    filed = [[*_row(pair), pair.change and 100 * pair.change] for pair in read]
+    # A per cent of a per cent would be taken for points.
+    rows = [[*_row(pair), None if pair.quantity is q.SHARE else pair.change] for pair in read]
+    return Sheet(
+        title,
+        [*columns, Column("Change", q.SHARE)],
+        rows,
+        filed=Sheet(title, [*columns, Column("Change [%]")], filed),
+    )
+
+
+def _as_read(pair: Pair) -> Pair:
+    return pair._replace(quantity=as_read(pair.path, pair.quantity))
 
 
 def _row(pair: Pair) -> list[object]:
-    kind, change = pair.quantity, pair.change
+    kind = pair.quantity
     difference = Amount(pair.difference, _DIFFERENCES.get(kind, kind) if kind else None)
-    return [pair.path, kind, Amount(pair.a, kind), Amount(pair.b, kind), difference, change and 100 * change]
+    return [pair.path, kind, Amount(pair.a, kind), Amount(pair.b, kind), difference]
 
 
 def _exhibits(both: Comparison) -> Iterator[Exhibit]:

@@ -6,7 +6,7 @@ from functools import partial
 from polytrain import quantities as q
 from polytrain.show.charts import measured
 from polytrain.show.charts.chart import Axis
-from polytrain.show.sheet import Column, Figure, Sheet
+from polytrain.show.sheet import Column, Figure, Sheet, as_read
 from polytrain.show.view import Exhibit, View, view_of
 from polytrain.show.views import run
 from polytrain.studies.measured.instruments import difference_of
@@ -43,6 +43,18 @@ _MEANS = {
     "Margin": "surge_margin",
 }
 
+_SPOKEN = {
+    "Deviation": "Δhead",
+    "Efficiency": "η",
+    "Less model": "Δη",
+    "Uncertainty": "η uncertainty",
+    "Excess": "Excess power",
+    "Margin": "Surge margin",
+}
+_FOOTNOTE = (
+    "η is the polytropic efficiency. Δ is measured less model: of the model's head, and in points of η."
+)
+
 
 @view_of.register
 def view(plant: PlantResult) -> View:
@@ -54,6 +66,7 @@ def view(plant: PlantResult) -> View:
         list(_sheets(plant)),
         {"Case": plant.flowsheet},
         partial(_exhibits, plant),
+        footnote=_FOOTNOTE if plant.sections else "",
         needs_its_file=True,
         tables=plant.tables,
     )
@@ -63,13 +76,17 @@ def counted(counts: dict[str, int]) -> str:
     return ", ".join(f"{number} {status}" for status, number in counts.items() if number)
 
 
+def difference_column(path: str, quantity: q.Quantity) -> Column:
+    return Column(path, as_read(path, difference_of(quantity)))
+
+
 def _headline(result: PlantResult) -> list[Figure]:
     figures = [Figure("Rows", counted(result.counts))]
     if (excess := result.means.get("total.excess_power")) is not None:
         figures.append(Figure("Mean excess power", excess, q.POWER))
     good = [row.values for row in result.rows if row.status == OK]
     if margins := [values["total.surge_margin"] for values in good if "total.surge_margin" in values]:
-        figures.append(Figure("Least surge margin", min(margins), q.RATIO))
+        figures.append(Figure("Least surge margin", min(margins), q.SHARE))
     return figures
 
 
@@ -79,23 +96,26 @@ def _sheets(result: PlantResult) -> Iterator[Sheet]:
     if shown:
         yield Sheet(
             "Sections: means of the good rows",
-            [Column("Section"), *(Column(heading, SECTION_RESULTS[key]) for heading, key in shown.items())],
+            [
+                Column("Section"),
+                *(Column(heading, as_read(key, SECTION_RESULTS[key])) for heading, key in shown.items()),
+            ],
             [[name, *(means.get(f"{name}.{key}") for key in shown.values())] for name in result.sections],
-        )
+        ).relabelled(_SPOKEN)
     if residuals:
         yield Sheet(
             "Measured less model, over the good rows",
-            [Column("Value"), *(Column(path, difference_of(result.quantities[path])) for path in residuals)],
+            [Column("Value"), *(difference_column(path, result.quantities[path]) for path in residuals)],
             [[key, *(found[key] for found in residuals.values())] for key in ("mean", "scatter")],
         )
     columns = {
         "total.excess_power": Column("Excess", q.POWER),
-        "total.surge_margin": Column("Margin", q.RATIO),
+        "total.surge_margin": Column("Margin", q.SHARE),
     }
     for name in result.sections:
-        columns[f"{name}.head_deviation"] = Column(f"{name} Δhead", q.RATIO)
-        columns[f"{name}.polytropic_efficiency"] = Column(f"{name} η", q.RATIO)
-        columns[f"{name}.efficiency_deviation"] = Column(f"{name} Δη", q.RATIO)
+        columns[f"{name}.head_deviation"] = Column(f"{name} Δhead", q.SHARE)
+        columns[f"{name}.polytropic_efficiency"] = Column(f"{name} η", q.SHARE)
+        columns[f"{name}.efficiency_deviation"] = Column(f"{name} Δη", q.SHARE)
     paths = [path for path in columns if any(path in row.values for row in result.rows)]
     first = Column("Time" if any(row.time for row in result.rows) else "Line")
     yield Sheet(
@@ -103,7 +123,7 @@ def _sheets(result: PlantResult) -> Iterator[Sheet]:
         [first, Column("Status"), *(columns[path] for path in paths)],
         [[_name(row), row.status, *(row.values.get(path) for path in paths)] for row in result.rows],
         is_log=True,
-    )
+    ).relabelled(_SPOKEN)
     if marked := [[_name(row), row.status, row.reason] for row in result.rows if row.status != OK]:
         yield Sheet("Marked rows", [first, Column("Status"), Column("Reason")], marked, is_log=True)
 

@@ -142,6 +142,22 @@ _THRUSTS = {
     "Net thrust": "net_thrust",
 }
 
+# By table, the headings that people read in place of those that files have.
+_SPOKEN = {
+    "Machines": {"Isothermal": "Isothermal eff.", "To surge": "Flow to surge", "To choke": "Flow to choke"},
+    "Stages": {"Efficiency": "Poly. eff.", "Margin": "Surge margin"},
+    "Cylinders": {"Load, outer": "Rod load, outer", "Load, inner": "Rod load, inner"},
+    "Expanders": {"Efficiency": "Isentropic eff."},
+    "Coolers": {"Water": "Cooling water"},
+    "Shafts": {
+        "Loss": "Mech. loss",
+        "Impellers": "Impeller thrust",
+        "Drums": "Drum force",
+        "Steps": "Step force",
+        "Gears": "Gear thrust",
+    },
+}
+
 
 @view_of.register
 def view(result: Result) -> View:
@@ -202,7 +218,7 @@ def headline(result: Result) -> list[Figure]:
 
 def found_inputs(result: Result) -> list[Figure]:
     found = [control.path for control in result.flowsheet.controls]
-    return [Figure(path, result[path], result.quantity(path)) for path in found]
+    return [Figure(path, result[path], as_read(path, result.quantity(path))) for path in found]
 
 
 def assumptions(result: Result) -> str:
@@ -267,7 +283,7 @@ def sheets(result: Result) -> Iterator[Sheet]:
         ("Streams", "Stream", streams, _STREAMS),
     ):
         if names:
-            yield _sheet(result, title, first, names, columns)
+            yield _sheet(result, title, first, names, columns).relabelled(_SPOKEN.get(title, {}))
 
 
 def _sheet(result: Result, title: str, first: str, names: list[str], keys: dict[str, str]) -> Sheet:

@@ -6,7 +6,7 @@ from functools import partial
 from polytrain import quantities as q
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.charts.chart import WIDE, Axis, Chart, colour
-from polytrain.show.sheet import Column, Figure, Sheet
+from polytrain.show.sheet import Column, Figure, Sheet, as_read
 from polytrain.show.view import Exhibit, View, view_of
 from polytrain.show.views import run
 from polytrain.show.views.sweep import sums_over_time
@@ -47,7 +47,8 @@ def _headline(sharing: Sharing) -> Iterator[Figure]:
         "Saving against equal loading", *(("none possible",) if row.saving is None else (row.saving, q.SHARE))
     )
     yield from (
-        Figure(path, value, row.best.result.quantity(path)) for path, value in row.best.settings.items()
+        Figure(path, value, as_read(path, row.best.result.quantity(path)))
+        for path, value in row.best.settings.items()
     )
 
 

@@ -5,7 +5,7 @@ from functools import partial
 
 from polytrain.properties.methods import METHODS
 from polytrain.show.charts import measured
-from polytrain.show.sheet import Column, Figure, Sheet
+from polytrain.show.sheet import Column, Figure, Sheet, as_read
 from polytrain.show.view import Exhibit, View, view_of
 from polytrain.studies.measured.heads import Values
 from polytrain.studies.measured.shop.performance import quantity_of
@@ -39,6 +39,7 @@ _ROTOR = {
     "Heat loss": "heat_loss",
 }
 _UNCERTAIN = {heading: _FLANGES[heading] for heading in ("Flow", "Head", "Efficiency", "Power")}
+_SPOKEN = {"Measured": "Measured power", "Isothermal": "Isothermal eff.", "Efficiency": "Poly. eff."}
 _PROMISED = {
     "total.discharge_pressure": "Discharge pressure",
     "total.polytropic_head": "Polytropic head",
@@ -79,7 +80,9 @@ def _headline(result: ShopResult) -> list[Figure]:
         "total.isothermal_efficiency": "Isothermal efficiency",
     }
     converted = [
-        Figure(label, judged.values[p], quantity_of(p)) for p, label in labels.items() if p in judged.values
+        Figure(label, judged.values[p], as_read(p, quantity_of(p)))
+        for p, label in labels.items()
+        if p in judged.values
     ]
     return verdict + converted + figures
 
@@ -135,12 +138,14 @@ def _sheet(
     if shown:
         several = len(names) > 1
         columns = [Column("Point"), *[Column("Section")] * several]
-        columns += [Column(heading, quantity_of(f"section.{key}")) for heading, key in shown.items()]
+        columns += [
+            Column(heading, as_read(key, quantity_of(f"section.{key}"))) for heading, key in shown.items()
+        ]
         rows = [
             [label, *[name] * several, *(values.get(f"{name}.{key}") for key in shown.values())]
             for label, name, values in cells
         ]
-        yield Sheet(title, columns, rows)
+        yield Sheet(title, columns, rows).relabelled(_SPOKEN)
 
 
 def _exhibits(test: ShopResult) -> Iterator[Exhibit]:

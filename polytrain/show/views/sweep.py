@@ -5,10 +5,10 @@ from functools import partial
 
 from polytrain import quantities as q
 from polytrain.show.charts.sweep import sweep_chart, what_lines_are
-from polytrain.show.sheet import Column, Figure, Sheet
+from polytrain.show.sheet import Column, Figure, Sheet, as_read
 from polytrain.show.view import Exhibit, View, view_of
 from polytrain.show.views import run
-from polytrain.studies.rating.sweep.plan import Role
+from polytrain.studies.rating.sweep.plan import Field, Role
 from polytrain.studies.rating.sweep.record import Sweep
 from polytrain.studies.rating.sweep.timing import USAGES
 
@@ -62,6 +62,10 @@ def _shown_results(sweep: Sweep) -> list[str]:
     return [name for name in names if name in chief or name.endswith("(reached)")]
 
 
+def _column(field: Field) -> Column:
+    return Column(field.name.removeprefix("total."), as_read(field.name, field.quantity))
+
+
 def _sheets(sweep: Sweep) -> Iterator[Sheet]:
     """The points that were kept, and the extremes over all."""
     shown = _shown_results(sweep)
@@ -72,7 +76,7 @@ def _sheets(sweep: Sweep) -> Iterator[Sheet]:
     ]
     if sweep.rows:
         title = "Points" if len(sweep.rows) == sweep.finished else f"The first {len(sweep.rows)} points"
-        columns = [Column(field.name.removeprefix("total."), field.quantity) for _, field in kept]
+        columns = [_column(field) for _, field in kept]
         cells = [
             [
                 f"{row[i]:.15g}" if field.quantity is None and isinstance(row[i], float | int) else row[i]
@@ -83,10 +87,7 @@ def _sheets(sweep: Sweep) -> Iterator[Sheet]:
         yield Sheet(title, columns, cells)
     spreads = [(field, sweep.spreads[field.name]) for _, field in kept if field.name in sweep.spreads]
     if spreads and sweep.finished > 1:
-        columns = [
-            Column(""),
-            *(Column(field.name.removeprefix("total."), field.quantity) for field, _ in spreads),
-        ]
+        columns = [Column(""), *(_column(field) for field, _ in spreads)]
         rows = [
             ["least", *(spread.least for _, spread in spreads)],
             ["mean", *(spread.mean for _, spread in spreads)],

@@ -37,7 +37,7 @@ def _headline(shaft: ShaftEnvelope) -> Iterator[Figure]:
     for label, value, quantity in (
         ("greatest thrust", shaft.greatest, q.FORCE),
         ("least thrust", shaft.least, q.FORCE),
-        ("worst load over limit", shaft.utilisation, q.RATIO),
+        ("worst load over limit", shaft.utilisation, q.SHARE),
         ("drum diameter", shaft.drum_diameter, q.LENGTH),
         ("best drum diameter", shaft.best_drum_diameter, q.LENGTH),
         ("greatest thrust with it", shaft.best_greatest, q.FORCE),
@@ -68,6 +68,13 @@ def _lines(shaft: ShaftEnvelope) -> Sheet:
     columns = [Column(heading, q.FORCE) for heading in ("Least flow", "Most flow", "Least", "Greatest")]
     return Sheet(
         f"Net thrust on {shaft.name}", [Column("Line"), Column("Seals"), Column("Swirl"), *columns], rows
+    ).relabelled(
+        {
+            "Least flow": "At lowest flow",
+            "Most flow": "At highest flow",
+            "Seals": "Clearances",
+            "Swirl": "Swirl model",
+        }
     )
 
 

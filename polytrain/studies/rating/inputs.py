@@ -64,7 +64,9 @@ def present_value(train: Flowsheet, path: str) -> Measure:
 
 def read_number(value: object, declaration: Number) -> float:
     """A number, alone or with its unit, which need not lie within the input's bounds."""
-    return Number(quantity=declaration.quantity, help="", full_speed=declaration.full_speed).read(value, False)
+    return Number(quantity=declaration.quantity, help="", full_speed=declaration.full_speed).read(
+        value, False
+    )
 
 
 def basis_of(value: float, declaration: Number) -> Quantity:

@@ -19,7 +19,9 @@ from polytrain.studies.rating.inputs import present_value, settable
 if TYPE_CHECKING:
     import pandas as pd
 
-SLOPE_AT_KINK = Code("slope_at_kink", "A result has one slope for a rising input and another for a falling one.")
+SLOPE_AT_KINK = Code(
+    "slope_at_kink", "A result has one slope for a rising input and another for a falling one."
+)
 SLOPE_ONE_SIDED = Code("slope_one_sided", "A derivative is from one side, since the other has no solution.")
 
 # All assumed. Solves converge to 1e-10, so the first step leaves an error of about 1e-6; the shorter ones
@@ -195,7 +197,10 @@ class _Probe:
                 cause = (self._failure or "it cannot be moved") if is_stuck else "it jumps here"
                 raise SolveError(
                     Message(
-                        "{output} has no slope by {input}: {cause}", output=output, input=self.path, cause=cause
+                        "{output} has no slope by {input}: {cause}",
+                        output=output,
+                        input=self.path,
+                        cause=cause,
                     )
                 )
         return [(float(found[row][0]), float(found[row][1])) for row in sorted(found)]

@@ -1,5 +1,6 @@
 """What a train's map holds. Numbers are SI, with rpm and degrees."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Self
 
@@ -7,7 +8,10 @@ from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import RESULT_FORMAT, Result
 from polytrain.flowsheet.totals import RANGE_OUTPUTS
 from polytrain.kit.compressor import Compressor
+from polytrain.kit.stream import FLOW_KEYS, flow_key
 from polytrain.notices import documented
+from polytrain.quantities import Measure
+from polytrain.studies.rating.machines import machines
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,6 +46,8 @@ class TrainPoint:
     isothermal_efficiency: float | None
     surge_margin: float | None
     stages: dict[str, StagePoint]
+    dry_mass_flow: float | None = None
+    dry_molar_flow: float | None = None
 
     @classmethod
     def of(cls, result: Result, recycled: float = 0.0) -> Self:
@@ -72,6 +78,8 @@ class TrainPoint:
             result.get("total.isothermal_efficiency"),
             result.get("total.surge_margin"),
             stages,
+            feed.dry_mass_flow,
+            feed.dry_molar_flow,
         )
 
 
@@ -108,6 +116,11 @@ class TrainMap:
     warnings: tuple[str, ...]
 
     @property
+    def flow_key(self) -> str:
+        """The points' attribute for the flow on the basis that the case gives it in."""
+        return next(_bases(self.flowsheet), "mass_flow")
+
+    @property
     def surge_line(self) -> list[tuple[Line, TrainPoint, Edge]]:
         return [(line, line.points[0], line.surge) for line in self.lines if line.surge]
 
@@ -141,6 +154,19 @@ class TrainMap:
         import pandas as pd
 
         return pd.DataFrame([_setting(line) | _whole(point) for line in self.lines for point in line.points])
+
+
+def _bases(train: Flowsheet) -> Iterator[str]:
+    """Of a target that sets the main feed's flow, of that flow itself, and of its machines' own flows."""
+    feed = train.layout.main_line[0]
+    for control in train.controls:
+        if control.path == f"{feed}.flow" and control.goal and control.goal.quantity in FLOW_KEYS:
+            yield FLOW_KEYS[control.goal.quantity]
+    flows = [getattr(train.parts[feed], "flow", None)]
+    for machine in machines(train).values():
+        inside = machine.inside()
+        flows.append(getattr(inside.units[inside.feed], "flow", None))
+    yield from (flow_key(flow) for flow in flows if isinstance(flow, Measure))
 
 
 def _setting(line: Line) -> dict[str, Any]:
