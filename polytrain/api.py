@@ -14,6 +14,7 @@ from polytrain.flowsheet.result import Result
 from polytrain.flowsheet.spec import Spec
 from polytrain.io.case import load, save
 from polytrain.io.duty import load_duty
+from polytrain.io.fmu import export_fmu
 from polytrain.io.measurements import calibrate, evaluate
 from polytrain.io.tables import Table, read_table
 from polytrain.kit.ambient import Ambient
@@ -114,6 +115,7 @@ __all__ = [
     "design",
     "design_piston",
     "evaluate",
+    "export_fmu",
     "load",
     "load_duty",
     "minimise",
