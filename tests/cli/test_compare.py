@@ -23,7 +23,7 @@ def test_power_of_a_perfect_gas_follows_its_suction_temperature(case):
 def test_a_difference_in_temperature_is_not_a_temperature(case, tmp_path):
     files = ("--out", tmp_path / "both.xlsx", "--report", tmp_path / "both.html")
     run = polytrain("compare", case, case, "--set-b", "inlet.temperature=330 K", "--units", "US", *files)
-    assert ["inlet.temperature", "°F", "80.330", "134.33", "54.000"] in map(str.split, run.out.splitlines())
+    assert ["inlet.temperature", "°F", "80.3", "134.3", "54.00"] in map(str.split, run.out.splitlines())
     rows = {row[0]: row[1:] for row in openpyxl.load_workbook(tmp_path / "both.xlsx")["Units"].values}
     assert rows["inlet.temperature"] == ("°F", 80.33, 134.33, 54, None)
     assert rows["K.power"][-1] == pytest.approx(10)

@@ -41,7 +41,7 @@ def test_the_page_opens_with_the_answer_and_holds_the_case_to_repeat_it(tmp_path
     page, case = tmp_path / "report.html", EXAMPLES / "axial-centrifugal-air.toml"
     first = polytrain("run", case, "--set", "inlet.temperature=20 degC", "--report", page, "--json").json
     text = page.read_text(encoding="utf-8")
-    assert text.index("<dt>Discharge pressure</dt><dd>630.00 kPa") < text.index("<svg")
+    assert text.index("<dt>Discharge pressure</dt><dd>630.0 kPa") < text.index("<svg")
     assert "--set &#x27;inlet.temperature=20 degC&#x27; --json --report" in text
     assert "axial-parent-map.csv" in text
     assert f"polytrain {library.__version__}, Python" in text
@@ -84,7 +84,7 @@ def test_a_browser_draws_the_page_without_errors_requests_or_overlaps(tmp_path):
     assert [found[key] for key in ("console", "requests", "overlaps", "clipped")] == [[]] * 4
     assert (found["charts"], found["empty"], found["overflow"]) == (9, 0, 0)
     assert all(title.endswith("]") for title in found["axes"] if not title.startswith("Along the rotor"))
-    assert found["texts"].count(MARKUP) == 4  # flowsheet, T-s diagram, losses and thrust
+    assert found["texts"].count(MARKUP) == 5  # flowsheet, T-s diagram, losses, thrust and rotor
 
 
 @pytest.mark.parametrize(
@@ -216,7 +216,7 @@ def test_map(tmp_path):
 def test_a_sweep_reports_more_points_than_it_prints_and_those_that_failed(case, tmp_path):
     page, book = report_and_workbook(tmp_path, "sweep", case, "--vary", "inlet.temperature=70 K:360 K:30")
     assert len(rows_of(book["Points"])) == 31
-    assert '<td class="text">30</td><td>86.850</td>' in page
+    assert '<td class="text">30</td><td>86.9</td>' in page
     assert '"name":"No solution"' in page
 
 

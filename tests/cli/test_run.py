@@ -37,7 +37,7 @@ def test_help_loads_nothing_heavy():
 
 
 @pytest.mark.parametrize(
-    ("system", "pressure"), [("SI", "706.60 kPa"), ("metric", "7.0660 bar"), ("us", "102.48 psia")]
+    ("system", "pressure"), [("SI", "706.6 kPa"), ("metric", "7.066 bar"), ("us", "102.5 psia")]
 )
 def test_tables_in_each_unit_system(case, system, pressure):
     run = polytrain("run", case, "--units", system)

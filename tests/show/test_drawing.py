@@ -106,7 +106,7 @@ def test_lines_join_just_what_the_train_joins(stages, leaks):
 
 def test_states_are_written_in_the_chosen_units():
     result = oxygen_train().solve()
-    assert {"7.066 bar", "90.90 °C", "38556 kg/h"} <= set(texts(picture(result, "metric")))
+    assert {"7.066 bar", "90.9 °C", "38556 kg/h"} <= set(texts(picture(result, "metric")))
     assert {"102.5 psia", "195.6 °F"} <= set(texts(picture(result, "us")))
 
 

@@ -33,7 +33,7 @@ _PARTS = {
 _ON_THEIR_OWN = ("leakage", "disc", "recirculation", "correction", "cylinder", "itemised")
 # For the loss model's short names, which results and workbooks keep.
 _SPOKEN = {
-    "Correction": "Adjustment to the known efficiency",
+    "Correction": "Efficiency factors and hub leakage",
     "Suction": "Suction chamber",
     "Incidence": "Incidence on the blades",
     "Skin friction": "Friction in the impeller",
