@@ -52,11 +52,10 @@ class UnitSystem(StrEnum):
             return "0"
         if is_plain and 1e6 <= abs(shown) < math.inf:
             return f"{shown:.{_DIGITS - 1}e}".replace("e+0", "e").replace("e+", "e")
-        if (is_plain and float(shown).is_integer() and abs(shown) < _LONGEST_WHOLE) or (
-            quantity is SPEED and abs(shown) >= 100
-        ):
+        is_count = is_plain and float(shown).is_integer() and abs(shown) < _LONGEST_WHOLE
+        if is_count or (quantity is SPEED and abs(shown) >= 100):
             return f"{shown + 0.0:.0f}"
-        # A drawing's dimensions are finer than a model's results, and near 1 a factor's first digit says nothing.
+        # Dimensions are finer than a model's results, and near 1 a factor's first digit says nothing.
         return rounded(shown, digits or _DIGITS + (quantity is LENGTH or abs(shown) < 1.1))
 
     def text(self, value: float | str | None, quantity: Quantity | None, digits: int | None = None) -> str:

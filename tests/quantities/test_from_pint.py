@@ -95,8 +95,8 @@ def test_a_train_in_pint_solves_saves_and_sweeps(tmp_path):
 
 def test_duties_and_saturated_feeds():
     given = {"pressure": Q(1, "bar"), "temperature": Q(20, "degC"), "flow": Q(7.2, "t/h")}
-    duty = Duty(gas="air", outlet_pressure=Q(7, "bar"), **given)
-    assert (duty.flow, duty.outlet_pressure) == pytest.approx((2.0, 7e5))
+    duty = Duty(inlet={"gas": "air", **given}, outlet={"pressure": Q(7, "bar")})
+    assert (duty.inlet.flow, duty.outlet.pressure) == pytest.approx((2.0, 7e5))
     vapour = line(inlet=Feed(gas="propane", pressure=2e5, saturated=True, flow=1.0), K1=stage())
     assert vapour.solve({"inlet.temperature": Q(0, "degC")})["inlet.temperature"] == pytest.approx(273.15)
 

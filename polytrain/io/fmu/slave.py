@@ -63,10 +63,10 @@ class TrainSlave(Fmi2Slave):  # type: ignore[misc]
 
     def _set(self, variable: Variable, value: float) -> None:
         if value != self._inputs[variable.path]:
-            quantity, self._latest = variable.quantity, None
-            self._inputs[variable.path] = (
-                Measure(value, quantity) if quantity else type(variable.start)(value)
-            )  # type: ignore[misc]
+            self._latest = None
+            if variable.quantity is not None:
+                value = Measure(value, variable.quantity)
+            self._inputs[variable.path] = bool(value) if isinstance(variable.start, bool) else value
 
     def _answer(self) -> Answer:
         if self._latest is None:

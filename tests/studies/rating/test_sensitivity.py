@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from polytrain import Cooler, InputError, Machine, SolveError, Spec, load
+from polytrain import Cooler, Flowsheet, InputError, Machine, SolveError, Spec, load
 from tests.commands import EXAMPLES
 from tests.trains import PERFECT_AIR, feed, line, stage
 
@@ -97,6 +97,18 @@ def test_at_the_edge_of_what_can_be_solved():
 def test_an_input_that_cannot_move_either_way():
     with pytest.raises(SolveError, match="has no slope"):
         held(2e5, minimum=1.9999999, maximum=2.0000001).sensitivities("total.power", "outlet.pressure")
+
+
+def test_a_jump_has_no_slope(monkeypatch):
+    result, attempt = one_stage().solve(), Flowsheet.attempt
+
+    def with_a_step(train, overrides, start):
+        flow = overrides["inlet.flow"]
+        return attempt(train, {"inlet.flow": flow + (flow > 10.0)}, start=start)
+
+    monkeypatch.setattr(Flowsheet, "attempt", with_a_step)
+    with pytest.raises(SolveError, match="jumps"):
+        result.sensitivities("total.power", "inlet.flow")
 
 
 def test_a_recycle_valve_that_just_opens():
