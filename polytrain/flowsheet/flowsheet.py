@@ -15,7 +15,7 @@ from polytrain.flowsheet.graph.nesting import flattened, split_path
 from polytrain.flowsheet.result import Result
 from polytrain.flowsheet.solving import diagnosis, solver
 from polytrain.flowsheet.solving.network import Network, Train
-from polytrain.flowsheet.spec import Control, Spec, check_spec, check_together, in_rpm, with_speeds_in_rpm
+from polytrain.flowsheet.spec import Control, Spec, as_number, check_spec, check_together, with_speeds_in_rpm
 from polytrain.flowsheet.standby import in_force
 from polytrain.flowsheet.values.paths import find_input, not_an_input
 from polytrain.kit.ambient import Ambient
@@ -220,7 +220,7 @@ class Flowsheet:
         by_unit: dict[str, dict[str, Any]] = {}
         for path, value in overrides.items():
             if type(value) is not float:
-                value = in_rpm(path, value, self._units, self._ambient)
+                value = as_number(path, value, self._units, self._ambient)
             name, _, key = str(path).partition(".")
             owner = self._ambient if name == "ambient" else self._units.get(name)
             if path in targets:

@@ -15,6 +15,7 @@ from polytrain.kit.declarations import Flag, Number, Text, is_share
 from polytrain.kit.roles import Source, Unit, Unknown
 from polytrain.notices import Message
 from polytrain.quantities import SPEED, Measure, Quantity, exact_text, show
+from polytrain.quantities.from_pint import is_pint
 
 
 @dataclass(frozen=True)
@@ -128,15 +129,15 @@ class Control(NamedTuple):
         return table
 
 
-def in_rpm(path: Any, value: Any, units: Mapping[str, Unit], ambient: Ambient) -> Any:
-    """A percentage for the speed at a path as that share of its value; anything else as it is."""
-    if not (is_share(value) and isinstance(path, str)):
+def as_number(path: Any, value: Any, units: Mapping[str, Unit], ambient: Ambient) -> Any:
+    """A pint quantity or a speed in per cent, for the input at a path; any other value stays as it is."""
+    if not ((is_share(value) or is_pint(value)) and isinstance(path, str)):
         return value
     try:
         declaration, current = find_input(path, units, ambient)
     except InputError:  # whoever reads the value names that fault
         return value
-    if declaration.quantity is not SPEED:
+    if declaration.quantity is not SPEED and not is_pint(value):
         return value
     try:
         return declaration.relative_to(current).read(value, False)
@@ -148,13 +149,13 @@ def with_speeds_in_rpm(spec: Spec, units: Mapping[str, Unit], ambient: Ambient) 
     """The same without percentages of speeds, which would drift as those speeds are changed or found."""
     paths = {"minimum": spec.vary, "maximum": spec.vary, "value": spec.target}
     fixed: dict[str, Any] = {
-        key: in_rpm(path, value, units, ambient)
+        key: as_number(path, value, units, ambient)
         for key, path in paths.items()
         if is_share(value := getattr(spec, key))
     }
     for key in ("at_most", "at_least"):
         if any(map(is_share, (limits := _flattened(getattr(spec, key))).values())):
-            fixed[key] = {path: in_rpm(path, value, units, ambient) for path, value in limits.items()}
+            fixed[key] = {path: as_number(path, value, units, ambient) for path, value in limits.items()}
     return replace(spec, **fixed) if fixed else spec
 
 

@@ -2,6 +2,7 @@
 
 import math
 import shutil
+import subprocess
 import sys
 from contextlib import contextmanager
 
@@ -70,6 +71,12 @@ def test_a_day_agrees_with_a_sweep(unit):
     for path in OUTPUTS[:3]:
         assert stepped[path] == pytest.approx(swept[path].to_numpy(), rel=1e-6)
     assert stepped["outlet.molar_flow_reached"] == pytest.approx(day["outlet.molar_flow"][:24], rel=1e-6)
+
+
+def test_a_program_runs_it_again_and_again_and_ends_cleanly(unit):
+    code = f"import fmpy\nfor _ in range(4): fmpy.simulate_fmu({unit!r}, stop_time=1, output_interval=1)"
+    done = subprocess.run([sys.executable, "-c", code], cwd=commands.EXAMPLES.parent, capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")
 
 
 def test_a_failed_point_shows_no_old_values_and_the_run_goes_on(tmp_path):

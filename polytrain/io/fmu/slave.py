@@ -1,8 +1,13 @@
 """The unit as it runs. Units already written import `TrainSlave` from here, so that name must stay."""
 
+import atexit
+import ctypes
 import json
 import math
-from functools import partial
+import os
+import sys
+from contextlib import suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement
@@ -19,6 +24,24 @@ SOLVED, WARNED, BAD_INPUT, NO_SOLUTION = range(4)
 _STATUS = "0 solved, 1 solved with warnings, 2 bad input, 3 no solution; with 2 and 3 the outputs are NaN"
 
 
+@cache
+def _release_at_exit(library: Path) -> None:
+    """Left to itself, pythonfmu 0.7's library frees its state twice as a process ends, which may abort it."""
+
+    def release() -> Any:
+        return ctypes.CDLL(str(library), os.RTLD_NOLOAD).finalizePythonInterpreter
+
+    def release_if_loaded() -> None:
+        with suppress(OSError, AttributeError):
+            release()()
+
+    if sys.orig_argv:  # the tool is a Python program
+        atexit.register(release_if_loaded)
+    else:  # the library ends the interpreter, so this cannot be left to Python
+        with suppress(OSError, AttributeError):
+            ctypes.CDLL(None)["__cxa_atexit"](release(), None, None)
+
+
 class TrainSlave(Fmi2Slave):  # type: ignore[misc]
     """A train has no state: whenever an output is read, it is that of the inputs as they stand."""
 
@@ -28,6 +51,8 @@ class TrainSlave(Fmi2Slave):  # type: ignore[misc]
         interface = json.loads((folder / INTERFACE_FILE).read_text(encoding="utf-8"))
         train = load(folder / CASE_FILE)
         self.modelName, self.version = interface["model"], __version__
+        if sys.platform == "linux":
+            _release_at_exit(folder.parent / "binaries" / "linux64" / f"{self.modelName}.so")
         title = "".join(filter(str.isprintable, train.title)) or "A compressor train"
         self.description = f"{title}. Steady state; needs Python with polytrain where it runs."
         self._variables = declared(train, interface["inputs"], interface["outputs"])

@@ -228,6 +228,7 @@ class Chart:
                 "type": "linear",
                 "range": limits,
                 "exponentformat": "none",
+                "separatethousands": True,
                 "hoverformat": ".5~g",
             }
         names = list(dict.fromkeys(self._values(key, panel)))

@@ -43,6 +43,7 @@ _SPOKEN = {
     "Recirculation": "Backflow at the impeller's tip",
     "Volute radial": "Volute: radial velocity lost",
     "Volute circumferential": "Volute: mismatch of swirl",
+    "Losses not itemised": "Stage losses, not itemised",
     "Drivers": "Losses in the drivers",
 }
 

@@ -25,11 +25,11 @@ class Notes:
     def is_idle(self, name: str) -> bool:
         return name in self._idle
 
-    def _texts(self, name: str, *keys: str, digits: int = 4) -> list[str]:
+    def _texts(self, name: str, *keys: str) -> list[str]:
         result, paths = self._result, [f"{name}.{key}" for key in keys]
         if result is None or name in self._idle:
             return []
-        return [self._system.text(result[p], result.quantity(p), digits) for p in paths if p in result]
+        return [self._system.text(result[p], result.quantity(p), 4) for p in paths if p in result]
 
     def flow(self, passage: str) -> float:
         return (
@@ -61,7 +61,7 @@ class Notes:
             return self._texts(name, "mass_flow")
         if name in layout.passages:
             # The arrow tells which way it runs.
-            return [text.lstrip("-") for text in self._texts(name, "outlet.mass_flow", digits=5)]
+            return [text.lstrip("-") for text in self._texts(name, "outlet.mass_flow")]
         if name in layout.vents or name in layout.supplies:
             return self._texts(name, "pressure")
         if isinstance(unit, Junction):
