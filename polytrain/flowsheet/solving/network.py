@@ -27,7 +27,7 @@ from polytrain.properties import State, WetState, as_gas, at_ph, at_pt, check_si
 AnyUnit = Any
 
 _ANY_FLOW = 1.0  # kg/s, to start from where no unit has a view
-_OVERDRAWN = 1e-3  # of what arrives at a point; assumed
+_OVERDRAWN = 0.5  # of what arrives at a point; assumed
 _MOSTLY_LIQUID = 0.5
 _NEGLIGIBLE_FLOW = 1e-7  # of the train's flow
 
@@ -39,6 +39,7 @@ class Train(NamedTuple):
     units: Mapping[str, AnyUnit]
     ambient: Ambient
     wet: bool = False  # whether states are found in phase equilibrium
+    before: Snapshot | None = None  # for a section of a plant: those upstream of it, solved
 
     def changed(self, inputs: Mapping[str, float]) -> "Train":
         """With numbers at these paths; a flow keeps the basis that it was written on."""
@@ -62,14 +63,18 @@ class Network:
     """The working state of one solve."""
 
     def __init__(self, train: Train):
-        layout, units, ambient, self.wet = train
+        layout, units, ambient, self.wet, self._before = train
         self.layout, self.ambient = layout, ambient
         self.contexts = {name: Context(ambient) for name in units}
         for context in self.contexts.values() if self.wet else ():
             context.wet = True
         self.guesses: dict[Label, Unknown] = {}
         self.flow_scale = 0.0  # the largest feed of the first pass
-        self._passes = 0
+        self.flow_factor = 1.0  # on the flows that a header's lines start from
+        if self._before is not None:
+            self.flow_scale = max(self._before.outcomes[name].outlets[0].mass_flow for name in layout.sources)
+        self.passes = 0
+        self._shutting = {name for line in layout.shutting_lines.values() for name in line.units}
         self._loops = closed_loops(layout)
         self._throughputs: dict[Port, float] = {}
         self._values: dict[Label, float] = {}
@@ -85,7 +90,7 @@ class Network:
             raise error.of_unit(name) from None
 
     def set_speeds(self, units: Mapping[str, AnyUnit]) -> None:
-        for name, turned in self.layout.drives.items():
+        for name, turned in self.layout.all_drives.items():
             driver = units[name].driver
             speed = units[name].own_speed(
                 None if driver is None else self.contexts[beside(name, driver)].speed
@@ -105,7 +110,10 @@ class Network:
         """Evaluate every unit once. Unknowns missing from `values` are guessed and added to it."""
         layout, snapshot = self.layout, Snapshot(self.layout, self.mixer, self.ambient, units)
         self._values, self._assumed = values, assumed
-        self._passes += 1
+        if (before := self._before) is not None:
+            snapshot.streams, snapshot.onward = dict(before.streams), dict(before.onward)
+            snapshot.outcomes = dict(before.outcomes)
+        self.passes += 1
         self.set_speeds(units)
         name = ""
         try:
@@ -121,7 +129,7 @@ class Network:
                 self._mount(name, snapshot)
             for name in layout.passages:
                 self._conduct(name, snapshot)
-            for name in (*layout.supplies, *layout.vents):
+            for name in layout.reservoirs:
                 self._report_reservoir(name, snapshot)
             for name, turned in reversed(layout.drives.items()):
                 self.contexts[name].loads = [(units[other], snapshot.outcomes[other]) for other in turned]
@@ -211,7 +219,9 @@ class Network:
             snapshot.block(name, obstacle)
             if state.liquid_fraction > _MOSTLY_LIQUID:
                 if obstacle.values.get("start") in self.layout.sources:
-                    snapshot.obstacles.insert(0, obstacle)  # a liquid feed is the cause of what it met on its way
+                    snapshot.obstacles.insert(
+                        0, obstacle
+                    )  # a liquid feed is the cause of what it met on its way
                 raise obstacle from None
             return Stream(phases_of(state).present()[0].state, inlet.mass_flow)
         return Stream(at_ph(as_gas(state), state.pressure, state.enthalpy), inlet.mass_flow)
@@ -226,7 +236,7 @@ class Network:
         if step.branches[0] not in self.guesses:
             starts = branch_flows(step, mixed, self.layout, snapshot.units, self.contexts)
             for label, start in zip(step.branches, starts, strict=True):
-                self._unknown(label, Unknown(start, 0.0, scale=sum(starts) / len(starts)))
+                self._unknown(label, Unknown(self.flow_factor * start, 0.0, scale=sum(starts) / len(starts)))
         flows = [self._values[label] for label in step.branches]
         size = sum([self.guesses[label].start for label in step.branches])
         snapshot.residuals.append((sum(flows) - mixed.mass_flow) / size)
@@ -243,7 +253,7 @@ class Network:
                     label, Unknown(start, 0.0 if label in self.layout.shutting_lines else 1e-6 * start)
                 )
             flow = self._values[label]
-        if self._passes == 1:
+        if self.passes == 1:
             may_vanish = label in self.layout.shutting_lines
             self.flow_scale = max(self.flow_scale, flow, self.guesses[label].start if may_vanish else 0.0)
         return Stream(state, flow)
@@ -312,7 +322,7 @@ class Network:
                 ),
             )
         # Behind a shut check valve the solution has no flow, so the slopes there must have no corner.
-        return Stream(state, max(total - drawn, -_OVERDRAWN * total if self.layout.shutting_lines else 0.0))
+        return Stream(state, max(total - drawn, -_OVERDRAWN * total if point.unit in self._shutting else 0.0))
 
     def _flow(self, passage: str) -> float:
         return mass_flow(self._assumed[passage]) if passage in self._assumed else 0.0

@@ -2,20 +2,20 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from operator import mul, sub, truediv
 from typing import TYPE_CHECKING, NamedTuple
 
 from polytrain.errors import SolveError, unknown_name
 from polytrain.flowsheet.graph.connections import OUTLET, Port
-from polytrain.flowsheet.graph.layout import Label
+from polytrain.flowsheet.graph.layout import Label, Line
 from polytrain.flowsheet.solving.network import Network, Train
 from polytrain.flowsheet.solving.substitution import Point, passed, settle
 from polytrain.flowsheet.spec import Control, Goal
 from polytrain.flowsheet.values.paths import find_input
 from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.mixing import Transfer, mass_flow
-from polytrain.kit.roles import Unit, Unknown
+from polytrain.kit.roles import Seal, Unit, Unknown
 from polytrain.quantities import RATIO
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 _LEAST_TRACE = 1e-6
 _REFILLS = (40, 120)  # passes; assumed
+_USUALLY_HELD = 0.1  # of its inlet pressure, by a valve that starts shut; assumed
 _SHUTTING = (0.7, 0.5, 0.35, 0.2, 0.1, 0.0, 0.0, 0.0, 0.0)  # of a line's flow, pass by pass; assumed
 
 
@@ -44,6 +45,7 @@ class Restart:
     stops: tuple[tuple[str, float], ...]
     slopes: "Slopes | None"
     wet: bool
+    sections: dict[str, "Restart"] = field(default_factory=dict)  # by their first units
 
 
 class Start(NamedTuple):
@@ -81,6 +83,8 @@ class System:
         self.first: Snapshot | None = None
         self._scales: list[float] = []
         self._root: list[float] = []
+        self._solved: Snapshot | None = None
+        self.sections: list[System] = []
 
     def solve(self, start: Start) -> Snapshot | None:
         """The converged train, or None."""
@@ -99,6 +103,7 @@ class System:
             self._shift_flows(units, values, factor)
         first = self.first = self.network.run(units, values, assumed)
         if not (inputs or values or self._torn):
+            self._solved = first
             return first
         if shut:
             first, values, assumed = self._with_lines_shut(first, values, shut)
@@ -124,12 +129,41 @@ class System:
                 self.search = self._search_from(point)
                 is_root, point, slopes = self.search.run(slopes), self.search.point, None
             if is_root:
-                self._root = point.x
+                self._root, self._solved = point.x, point.payload
                 return point.payload
         return None
 
+    def joined(self, sections: Sequence["System"]) -> Snapshot:
+        """One pass over the whole train, at what its solved sections found."""
+        self.sections = list(sections)
+        found = self._from_sections()
+        values = {label: found.values[label] for label in self.layout.unknowns}
+        self.network.guesses = {k: v for section in sections for k, v in section.network.guesses.items()}
+        units = self._units_at([found.values[aim.control.path] for aim in self.aims])
+        return self.network.run(units, values, found.transfers)
+
+    def _from_sections(self) -> Restart:
+        own = {part.layout.steps[0].name: part.restart(part.snapshot) for part in self.sections}
+        values = {label: value for part in own.values() for label, value in part.values.items()}
+        transfers = {name: flow for part in own.values() for name, flow in part.transfers.items()}
+        stops = tuple(stop for part in own.values() for stop in part.stops)
+        return Restart(values, self.network.mixer.components, transfers, stops, None, self.train.wet, own)
+
+    @property
+    def snapshot(self) -> Snapshot:
+        assert self._solved is not None
+        return self._solved
+
+    @property
+    def pinned(self) -> list[Aim]:
+        """The aims whose inputs rest on a bound."""
+        own = [self.aims[index] for index in self.search.pinned] if self.search else []
+        return own + [aim for section in self.sections for aim in section.pinned]
+
     def loose_unknowns(self, snapshot: Snapshot) -> list[str]:
         """Those that the solved equations leave free to move together, if any."""
+        if self.sections:
+            return [name for part in self.sections for name in part.loose_unknowns(part.snapshot)]
         search = self.search or self._search_from(self._point(self._root, snapshot))
         names = [*(aim.control.path for aim in self.aims), *map(str, self.layout.unknowns)]
         return [names[index] for index in search.loose()]
@@ -162,21 +196,39 @@ class System:
     def _with_lines_shut(
         self, first: Snapshot, values: dict[Label, float], count: int
     ) -> tuple[Snapshot, dict[Label, float], dict[str, Transfer]]:
-        """The lines that make the least pressure lose their flow by steps, as their recycles open."""
-        lines = self.layout.shutting_lines
-        weakest = sorted(
-            lines, key=lambda label: first.streams[Port(lines[label].units[-1], OUTLET)].pressure
-        )
+        """The lines that make the least pressure deliver less by steps, as their recycles open."""
+        layout, units, lines = self.layout, first.units, self.layout.shutting_lines
+        ends = {label: first.streams[Port(line.units[-1], OUTLET)].pressure for label, line in lines.items()}
+        reliefs = {
+            label: self._relief(lines[label], units) for label in sorted(ends, key=ends.__getitem__)[:count]
+        }
         start, assumed = dict(values), dict[str, Transfer]()
         for share in _SHUTTING:
-            flows = {label: share * start[label] for label in weakest[:count]}
             last = first
-            first, values, assumed = self._guess_again(first, values | flows, assumed)
+            for label, relief in reliefs.items():
+                if relief is None:
+                    values = values | {label: share * start[label]}
+                else:
+                    state, flow = first.streams[layout.passages[relief][0]]
+                    first.transfers[relief] = first.mixer.transfer(state, (1 - share) * flow)
+            first, values, assumed = self._guess_again(first, values, assumed)
             if first is last:
                 raise SolveError("the line has no state on its way to being shut")
-        return first, values, assumed
+        valves = [name for label in reliefs for name in lines[label].units if units[name].may_shut]
+        values |= {layout.step(name).unknowns[0]: -_USUALLY_HELD for name in valves}
+        return self.network.run(units, values, assumed), values, assumed
+
+    def _relief(self, line: Line, units: Mapping[str, Unit]) -> str | None:
+        """A valve that leads out of the line, so that the line draws gas even while it is shut."""
+        for name, (start, _) in self.layout.passages.items():
+            back = self.layout.return_of(name)
+            leaves = start.unit in line.units and (back is None or back.unit not in line.units)
+            if leaves and not isinstance(units[name], Seal) and start in self.layout.lines:
+                return name
+        return None
 
     def _shift_flows(self, units: Mapping[str, Unit], values: dict[Label, float], factor: float) -> None:
+        self.network.flow_factor = factor
         for name in self.layout.sources:
             if Label(name, "flow") in self.layout.unknowns:
                 values[Label(name, "flow")] = factor * self.network.nominal_flow(name, units)
@@ -265,6 +317,8 @@ class System:
         return math.hypot(*self.search.point.residual[: len(self.aims)]) if self.search else 0.0
 
     def restart(self, snapshot: Snapshot) -> Restart:
+        if self.sections:
+            return self._from_sections()
         labels: list[Label | str] = [*(aim.control.path for aim in self.aims), *self.layout.unknowns]
         plain = map(mul, self._root, self._scales)
         slopes = None
