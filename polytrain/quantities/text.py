@@ -67,7 +67,7 @@ def parse(text: str, quantity: Quantity, ambient_pressure: float = STANDARD_PRES
         raise InputError(
             f"{text!r} is ambiguous; write the number with a decimal point and no thousands separator"
         )
-    if not unit and quantity is not RATIO:
+    if not unit and quantity.unit:
         raise missing_unit(match[1], quantity)
     kind, factor, offset, gauge = conversion(unit, quantity)
     value = (number / 100 if factor == 0.01 else number * factor) + offset

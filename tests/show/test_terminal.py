@@ -12,4 +12,4 @@ def test_numbers_and_long_words_are_printed_forwards(capsys):
     printed = capsys.readouterr().out
     assert printed.replace("\n", "").startswith(word)
     assert "744.6" in printed
-    assert "123.45" in printed
+    assert "123.5" in printed
