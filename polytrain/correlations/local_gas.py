@@ -9,18 +9,22 @@ reproduce a second real state. This is thermodynamically consistent and exact fo
 and entropy count from the suction.
 """
 
-from math import exp, expm1, log, log1p, sqrt
-from typing import NamedTuple
+from dataclasses import dataclass
+from math import copysign, exp, expm1, log, log1p, sqrt
+from typing import Final
 
 from polytrain.properties import State, at_hs
 
-_LEAST_SPAN, _GREATEST_SPAN = 0.02, 3.0  # of the fit, in units of a²
+_LEAST_SPAN: Final = 0.02  # of the fit, in units of a²
+_GREATEST_SPAN: Final = 3.0
 # Trial states of an iteration stay above absolute zero, and within this many a² of the suction.
-_COLDEST, _FARTHEST = -0.98, 20.0
-_LEAST_SWELL = 0.01
+_COLDEST: Final = -0.98
+_FARTHEST: Final = 20.0
+_LEAST_SWELL: Final = 0.01
 
 
-class Local(NamedTuple):
+@dataclass(slots=True)
+class Local:
     """One state of a `LocalGas`."""
 
     density: float
@@ -38,40 +42,45 @@ class LocalGas:
     (139596, 139596)
     """
 
-    __slots__ = ("_cp", "_sound", "_warming", "stiffness", "suction")
-
     def __init__(self, suction: State, span: float):
         # A flash leaves its state with the slopes of its last iterate, which are not smooth enough here.
         self.suction = start = suction.gas.at_density(suction.density, suction.temperature)
+        self._pressure, self._temperature, self._density = start.pressure, start.temperature, start.density
         self._cp = cp = start.cp
         self._sound = sound = start.dp_ddensity * cp / start.cv
         reach = min(max(span / sound, _LEAST_SPAN), _GREATEST_SPAN)
         end = at_hs(start, start.enthalpy + reach * sound, start.entropy)
         self._warming = (end.temperature - start.temperature) / (reach * sound)
         # d(a²)/dh at constant entropy: k − 1 for a perfect gas.
-        self.stiffness = _matching_stiffness(log(end.density / start.density) / reach) / reach
+        self.stiffness = g = _matching_stiffness(log(end.density / start.density) / reach) / reach
+        # Velocity and mass flux in a sonic throat, over a and ρ a at stagnation.
+        self._sonic, self._sonic_flux = 1 / sqrt(1 + g / 2), exp(-(1 / g + 0.5) * log1p(g / 2))
 
     def state(self, enthalpy: float, entropy: float) -> Local:
-        _, pressure, temperature, density = self.suction[:4]
-        g, heated = self.stiffness, expm1(min(entropy / self._cp, 2.0))
-        swell = 1 + self._cp * self._warming * heated
+        # The bounds are written as branches, since calls of min and max would take half of the time.
+        g, cp, sound, temperature = self.stiffness, self._cp, self._sound, self._temperature
+        heated = expm1(entropy / cp if entropy < 2 * cp else 2.0)
+        swell = 1 + cp * self._warming * heated
         if swell < _LEAST_SWELL:  # only far beyond choke, where the work would be negative
             swell = _LEAST_SWELL
-        isentropic = (enthalpy - self._cp * temperature * heated) / swell
-        stretch = max(g * max(min(isentropic / self._sound, _FARTHEST), -_FARTHEST), _COLDEST)
+        isentropic = (enthalpy - cp * temperature * heated) / swell / sound
+        stretch = g * (isentropic if -_FARTHEST < isentropic < _FARTHEST else copysign(_FARTHEST, isentropic))
+        if stretch < _COLDEST:
+            stretch = _COLDEST
+        warmed = self._warming * sound * stretch / (g * temperature)
+        if warmed < _COLDEST:
+            warmed = _COLDEST
         compression = exp(log1p(stretch) / g)
         return Local(
-            density * compression / swell,
-            self._sound * (1 + stretch) * swell,
-            temperature
-            * (1 + max(self._warming * self._sound * stretch / (g * temperature), _COLDEST))
-            * (1 + heated),
-            pressure + density * self._sound * (compression * (1 + stretch) - 1) / (g + 1),
+            self._density * compression / swell,
+            sound * (1 + stretch) * swell,
+            temperature * (1 + warmed) * (1 + heated),
+            self._pressure + self._density * sound * (compression * (1 + stretch) - 1) / (g + 1),
         )
 
     def mean_temperature(self, enthalpy: float, efficiency: float) -> float:
         """∫ T ds/Δs along the polytrope from the suction to an enthalpy."""
-        start = self.suction.temperature
+        start = self._temperature
         rise = max((efficiency * self._warming + (1 - efficiency) / self._cp) * enthalpy / start, _COLDEST)
         return start * rise / log1p(rise) if rise else start
 
@@ -81,15 +90,14 @@ class LocalGas:
 
     def critical_flux(self, total: Local) -> float:
         """The greatest mass flow per unit of area that this stagnation state can drive."""
-        g = self.stiffness
-        return total.density * sqrt(total.sound_speed_squared) * exp(-(1 / g + 0.5) * log1p(g / 2))
+        return total.density * sqrt(total.sound_speed_squared) * self._sonic_flux
 
     def velocity(self, total: Local, flux: float) -> float:
         """The subsonic velocity that carries a mass flux from this stagnation state; sonic if none can."""
         g, sound = self.stiffness, sqrt(total.sound_speed_squared)
-        target, sonic = flux / (total.density * sound), 1 / sqrt(1 + g / 2)
-        if target >= sonic * exp(-log1p(g / 2) / g):
-            return sonic * sound
+        target = flux / (total.density * sound)
+        if target >= self._sonic_flux:
+            return self._sonic * sound
         x = target * (1 + target * target / 2)
         for _ in range(60):
             cooling = -g * x * x / 2

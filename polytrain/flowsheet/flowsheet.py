@@ -11,7 +11,7 @@ from typing import Any, Self
 from polytrain.errors import ChokeError, InputError
 from polytrain.flowsheet.graph.connections import check_name, read_chains
 from polytrain.flowsheet.graph.layout import Layout, structure
-from polytrain.flowsheet.graph.nesting import flattened, split_path
+from polytrain.flowsheet.graph.nesting import flattened, split_path, varied_units
 from polytrain.flowsheet.result import Result
 from polytrain.flowsheet.solving import diagnosis, solver
 from polytrain.flowsheet.solving.network import Network, Train
@@ -200,6 +200,12 @@ class Flowsheet:
         twin = copy.copy(self)
         twin._units = {name: units[name] for name in self._units}
         return twin
+
+    def varied(self, numbers: Mapping[str, float]) -> Self:
+        """A copy with the numbers that its specifications vary, which need no new check; for the solver."""
+        if any(spec.target in numbers for spec in self._specs):
+            return self.changed(numbers)
+        return self._with_units(self._units | varied_units(self._units, numbers))
 
     def changed(self, overrides: Mapping[str, Any], *, from_file: bool = False) -> Self:
         """A copy with the inputs at these paths replaced.

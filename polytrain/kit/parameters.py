@@ -153,7 +153,12 @@ class Parameters:
         return self._from_checked, (self.given,)
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and self._identity() == other._identity()
+        if type(other) is not type(self):
+            return False
+        for key, value in self.given.items():  # most differ in a number, which is quick to see
+            if isinstance(value, float) and value != getattr(other, key):
+                return False
+        return self is other or self._identity() == other._identity()
 
     def _identity(self) -> list[Any]:
         # The same number on another basis is another flow.

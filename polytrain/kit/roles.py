@@ -6,7 +6,7 @@ The solver knows these roles and no unit type.
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple, TypeVar
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 from polytrain.errors import SolveError
 from polytrain.kit.ambient import Ambient
@@ -18,6 +18,8 @@ from polytrain.properties import Gas, State, at_ph, at_pt, equilibrium_ph, equil
 from polytrain.quantities import MASS_FLOW, RATIO
 
 Results = dict[str, Any]  # dotted path below the unit -> float, or text for a name
+# Where a unit's inner searches last ended, by their names. They speed the next ones and change no result.
+Leads = dict[str, tuple[float, ...]]
 Value = TypeVar("Value")
 
 
@@ -88,6 +90,7 @@ class Context:
         "flow_scale",
         "half_speed",
         "hub",
+        "leads",
         "loads",
         "read",
         "rotor",
@@ -111,6 +114,7 @@ class Context:
         self.rotor: Callable[[], GasThrust] | None = None  # for a drive that carries wheels or drums
         self.read: Callable[[str], float] | None = None  # for a passage: any in-line unit's result by path
         self.loads: Sequence[tuple[Unit, Outcome]] = ()  # for a drive: what it turns
+        self.leads: Leads = {}
         self._memory: dict[Any, tuple[tuple[Any, ...], Any]] = {}
 
     def at_ph(self, near: State, pressure: float, enthalpy: float) -> State:
@@ -167,6 +171,10 @@ class Unit(Parameters):
     def driver(self) -> str | None:
         """The name of the drive that turns this unit."""
         return getattr(self, "shaft", None)
+
+    def varied(self, numbers: Mapping[str, float]) -> Self:
+        """`changed`, for the numbers that a solver tries; it may keep whatever they cannot affect."""
+        return self.changed(numbers)
 
     def inner_units(self) -> Mapping[str, "Unit"]:
         """The units that it is made of, which the solver treats as it does any other."""

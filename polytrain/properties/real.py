@@ -65,7 +65,7 @@ class RealGas(Gas):
         engine = backend.prepared(self._fluids, self.mole_fractions)
         try:
             engine.update(inputs, density, temperature)
-            return State(
+            values = (
                 self,
                 engine.p(),
                 temperature,
@@ -78,6 +78,7 @@ class RealGas(Gas):
             )
         except ValueError:
             raise _outside_range(density, temperature) from None
+        return tuple.__new__(State, values)  # in half the time of its constructor
 
     def slopes(self) -> Slopes:
         inputs, p, rho, t = _keys()
@@ -110,12 +111,12 @@ class RealGas(Gas):
     def viscosity(self, density: float, temperature: float) -> float:
         return viscosity(self, density, temperature)
 
-    def fugacities(self, density: float, temperature: float) -> list[float]:
-        """Each component's fugacity in Pa."""
+    def fugacities(self, density: float, temperature: float, of: tuple[str, ...] = ()) -> list[float]:
+        """The fugacity in Pa of these components, or of each."""
         engine = backend.prepared(self._fluids, self.mole_fractions)
         try:
             engine.update(_keys()[0], density, temperature)
-            return [engine.fugacity(index) for index in range(len(self.components))]
+            return [engine.fugacity(self.components.index(name)) for name in of or self.components]
         except ValueError:
             raise _outside_range(density, temperature) from None
 

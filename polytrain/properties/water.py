@@ -176,7 +176,7 @@ def saturated(gas: Gas, pressure: float, temperature: float, over_ice: bool = Fa
         wet = with_water(gas, math.exp(guess))
         state = at_pt(wet, pressure, temperature)
         target = saturating_fugacity(wet, state.density, pressure, temperature, over_ice)
-        miss = math.log(target / wet.fugacities(state.density, temperature)[wet.components.index(WATER)])
+        miss = math.log(target / wet.fugacities(state.density, temperature, (WATER,))[0])
         if abs(miss) < 1e-9:
             return state
         slope = (previous[1] - miss) / (guess - previous[0]) if previous else 1.0

@@ -108,7 +108,19 @@ class Feed(Suction, Source):
         return state
 
     def state(self, context: Context) -> State:
-        return context.recall(Feed._in_equilibrium if context.wet else Feed.suction_state, self)
+        return context.recall(Feed._in_equilibrium if context.wet else Feed.suction_state, self._at_any_flow)
+
+    def varied(self, numbers: Mapping[str, float]) -> Self:
+        twin = self.changed(numbers)
+        if numbers.keys() == {"flow"}:
+            twin.__dict__["_origin"] = self._at_any_flow
+        return twin
+
+    @property
+    def _at_any_flow(self) -> "Feed":
+        """The feed that this one differs from in its flow alone, and whose state it therefore has."""
+        origin: Feed = self.__dict__.get("_origin", self)
+        return origin
 
     def mass_flow(self, state: State) -> float | None:
         return None if self.flow is None else mass_flow_of(self.flow, state)

@@ -70,6 +70,12 @@ class Machine(Assembly):
         given = self.given | ({"case": _overridden(self.case, inner, from_file)} if inner else {})
         return self._from_checked(self._read(given, own, from_file))
 
+    def varied(self, numbers: Mapping[str, float]) -> Self:
+        _check_paths(self.case, numbers)
+        twin, case = object.__new__(type(self)), self.case.varied(numbers)
+        twin.__dict__.update(self._defaults | self.given, case=case, given=self.given | {"case": case})
+        return twin
+
     def inputs(self) -> Iterator[tuple[str, Declaration, Any]]:
         yield from ((key, self.declared[key], getattr(self, key)) for key in ("running", "controlled"))
         for name, unit in self.case.units.items():
@@ -90,8 +96,12 @@ class Machine(Assembly):
 
 
 def _overridden(case: Any, changes: Mapping[str, Any], from_file: bool) -> Any:
+    _check_paths(case, changes)
+    return case.changed(changes, from_file=from_file)
+
+
+def _check_paths(case: Any, changes: Mapping[str, Any]) -> None:
     line, targets = case.layout.main_line, {spec.target for spec in case.specs}
     for path in changes:
         if path.partition(".")[0] in (line[0], line[-1], "ambient") and path not in targets:
             raise InputError(f"{path} belongs to the larger train here; set it there")
-    return case.changed(changes, from_file=from_file)

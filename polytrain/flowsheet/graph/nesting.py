@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Mapping
 
+from polytrain.errors import InputError
 from polytrain.kit.roles import Joint, Unit
 
 _JOINT = Joint()
@@ -15,6 +16,21 @@ def flattened(units: Mapping[str, Unit], joints: Container[str] = (), prefix: st
         if inner := unit.inner_units():
             flat |= flattened(inner, joints, f"{prefix}{name}.")
     return flat
+
+
+def varied_units(units: Mapping[str, Unit], numbers: Mapping[str, float]) -> dict[str, Unit]:
+    """The outermost units that these paths lead into, with the numbers set."""
+    by_unit: dict[str, dict[str, float]] = {}
+    for path, value in numbers.items():
+        name, _, key = path.partition(".")
+        by_unit.setdefault(name, {})[key] = value
+    varied = {}
+    for name, own in by_unit.items():
+        try:
+            varied[name] = units[name].varied(own)
+        except InputError as error:
+            raise error.of_unit(name) from None
+    return varied
 
 
 def unit_at(path: str, units: Mapping[str, Unit]) -> tuple[Unit | None, str]:

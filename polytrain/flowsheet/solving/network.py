@@ -19,13 +19,14 @@ from polytrain.flowsheet.values.rotor import Rotor
 from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.mixing import Mixer, Transfer, mass_flow
-from polytrain.kit.roles import Context, Outcome, Seal, Unknown
+from polytrain.kit.roles import Context, Leads, Outcome, Seal, Unknown
 from polytrain.kit.stream import Stream
 from polytrain.notices import Message
 from polytrain.properties import State, WetState, as_gas, at_ph, at_pt, check_single_phase, phases_of
 
 # The layout has sorted the units by role, so each method here knows which one it holds.
 AnyUnit = Any
+Made = dict[str, tuple[dict[str, float], dict[str, AnyUnit]]]  # by unit: its numbers, and it with its parts
 
 _ANY_FLOW = 1.0  # kg/s, to start from where no unit has a view
 _OVERDRAWN = 0.5  # of what arrives at a point; assumed
@@ -43,22 +44,32 @@ class Train(NamedTuple):
     before: Snapshot | None = None  # for a section of a plant: those upstream of it, solved
     held: Mapping[str, AnyUnit] = MappingProxyType({})  # stand-ins for units, which outlast a change
 
-    def changed(self, inputs: Mapping[str, float]) -> "Train":
-        """With numbers at these paths; a flow keeps the basis that it was written on."""
+    def changed(self, inputs: Mapping[str, float], made: Made | None = None) -> "Train":
+        """With numbers at these paths; a flow keeps the basis that it was written on.
+
+        `made` keeps the units from one call to the next, so that those whose numbers stay are not rebuilt.
+        """
+        made = {} if made is None else made
         changes: dict[str, dict[str, float]] = {}
         for path, value in inputs.items():
             name, _, key = path.partition(".")
-            written = find_input(path, self.units, self.ambient)[1]
-            changes.setdefault(name, {})[key] = (
-                q.Measure(value, written.quantity) if isinstance(written, q.Measure) else value
-            )
+            changes.setdefault(name, {})[key] = value
         units = dict(self.units)
         for name, change in changes.items():
-            try:
-                units |= flattened({name: units[name].changed(change)}, self.layout.joints)
-            except InputError as error:  # a trial value, not the user's
-                raise SolveError(Message("{cause}", cause=error)).of_unit(name) from None
+            if name not in made or made[name][0] != change:
+                made[name] = change, flattened({name: self._varied(name, change)}, self.layout.joints)
+            units |= made[name][1]
         return self._replace(units=units | dict(self.held)) if inputs else self
+
+    def _varied(self, name: str, change: Mapping[str, float]) -> AnyUnit:
+        numbers = {}
+        for key, value in change.items():
+            written = find_input(f"{name}.{key}", self.units, self.ambient)[1]
+            numbers[key] = q.Measure(value, written.quantity) if isinstance(written, q.Measure) else value
+        try:
+            return self.units[name].varied(numbers)
+        except InputError as error:  # a trial value, not the user's
+            raise SolveError(Message("{cause}", cause=error)).of_unit(name) from None
 
 
 class Network:
@@ -80,6 +91,7 @@ class Network:
         self._loops = closed_loops(layout)
         self._throughputs: dict[Port, float] = {}
         self._values: dict[Label, float] = {}
+        self._last: dict[str, tuple[AnyUnit, tuple[object, ...], Outcome]] = {}
         self._assumed: Mapping[str, Transfer] = {}
         gases = [self.source_state(name, units).gas for name in layout.sources]
         gases += [units[name].backflow(gases[0], self.contexts[name]).gas for name in layout.vents]
@@ -192,14 +204,12 @@ class Network:
             if name in self.layout.back_seals:
                 seal, sign = self.layout.back_seals[name]
                 context.flow = sign * self._flow(seal)
-            outcome = unit.evaluate(inlet, context)
+            outcome = self._outcome(name, unit, inlet, context)
             snapshot.residuals += outcome.residuals
         snapshot.outcomes[name] = outcome
         if outcome.obstacle is not None:
             snapshot.block(name, outcome.obstacle.of_unit(name))
         outlets = outcome.outlets
-        if drained := self.layout.drained.get(name):
-            outcome.removed += tuple([outlets[index] for index in drained])
         if step.level or step.branches:
             outlets = self._share_out(step, outlets[0], snapshot)
         for port, stream in zip(step.outlets, outlets, strict=True):
@@ -210,6 +220,27 @@ class Network:
             if port in taps and name not in self.layout.supplies:
                 stream = self._join(port, stream, [], self._tapped(port), snapshot)
             snapshot.onward[port] = stream
+
+    def _outcome(self, name: str, unit: AnyUnit, inlet: Stream, context: Context) -> Outcome:
+        """A unit is pure, so that of the last pass stands while it and all that it is told are the same."""
+        told = inlet, context.speed, context.unknowns, context.flow, context.flow_scale, context.half_speed
+        last = self._last.get(name)
+        if last is not None and last[0] is unit and last[1] == told:
+            return last[2]
+        outcome: Outcome = unit.evaluate(inlet, context)
+        if drained := self.layout.drained.get(name):
+            outcome.removed += tuple([outcome.outlets[index] for index in drained])
+        self._last[name] = unit, told, outcome
+        return outcome
+
+    def follow(self, leads: Mapping[str, Leads]) -> None:
+        """Let the units start their inner searches where those of another solve ended."""
+        for name, own in leads.items():
+            if name in self.contexts:
+                self.contexts[name].leads.update(own)
+
+    def leads(self) -> dict[str, Leads]:
+        return {name: context.leads for name, context in self.contexts.items() if context.leads}
 
     def _as_gas(self, name: str, inlet: Stream, snapshot: Snapshot) -> Stream:
         """For a unit that takes no liquid: more than a mist is an obstacle, past which it carries on."""

@@ -22,6 +22,7 @@ _DIFFERENCE = 1e-6
 _SUSPECT, _SINGULAR = 1e-2, 2e-5  # least singular values: of estimated slopes, and of measured ones
 _INVOLVED = 0.05  # share of an unknown in a direction; assumed
 _FLAT = 1e-7  # a slope below it is rounding
+_NO_FLOW = 1e-12  # what rounding leaves of a scaled flow that steps have taken to zero
 _MAX_STEPS = 120
 _CORRECTING_PASSES = 3
 _PATIENCE = 5  # Newton steps in a row that each gain under 3 %
@@ -154,8 +155,8 @@ class Search(Generic[Payload]):
         jacobian = -np.eye(len(x))
         for column in range(columns):
             is_free = column < self._free
-            if not is_free and x[column] == 0 and residual[column] == 0:
-                continue  # a component that this flow does not carry
+            if not is_free and abs(x[column]) < _NO_FLOW and residual[column] == -x[column]:
+                continue  # a shut valve, or a component that this flow does not carry
             size = _DIFFERENCE * max(abs(x[column]), 1e-2)
             if (is_free and x[column] + size > self._upper[column]) or (not is_free and x[column] < 0):
                 size = -size

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, NamedTuple
 from polytrain.errors import SolveError, unknown_name
 from polytrain.flowsheet.graph.connections import OUTLET, Port
 from polytrain.flowsheet.graph.layout import Label, Line
-from polytrain.flowsheet.solving.network import Network, Train
+from polytrain.flowsheet.solving.network import Made, Network, Train
 from polytrain.flowsheet.solving.substitution import Point, passed, settle
 from polytrain.flowsheet.spec import Control, Goal
 from polytrain.flowsheet.values.paths import find_input
 from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.mixing import Transfer, mass_flow
-from polytrain.kit.roles import Seal, Unit, Unknown
+from polytrain.kit.roles import Leads, Seal, Unit, Unknown
 from polytrain.quantities import RATIO
 
 if TYPE_CHECKING:
@@ -46,6 +46,7 @@ class Restart:
     slopes: "Slopes | None"
     wet: bool
     sections: dict[str, "Restart"] = field(default_factory=dict)  # by their first units
+    leads: dict[str, Leads] = field(default_factory=dict)  # by unit
 
 
 class Start(NamedTuple):
@@ -79,6 +80,7 @@ class System:
         ]
         self._torn = [*layout.passages, *map(str, layout.recycles)]
         self._goal_sizes: list[float] = []
+        self._made: Made = {}
         self.search: Search[Snapshot] | None = None
         self.first: Snapshot | None = None
         self._scales: list[float] = []
@@ -90,6 +92,7 @@ class System:
         """The converged train, or None."""
         restart, factor, passes, shut, _ = start
         known = restart.values if restart else {}
+        self.network.follow(restart.leads if restart else {})
         inputs = [
             _within(known.get(aim.control.path, _moved(unknown, factor)), unknown)
             for aim, unknown in zip(self.aims, self.unknowns, strict=True)
@@ -137,6 +140,7 @@ class System:
         """One pass over the whole train, at what its solved sections found."""
         self.sections = list(sections)
         found = self._from_sections()
+        self.network.follow(found.leads)
         values = {label: found.values[label] for label in self.layout.unknowns}
         self.network.guesses = {k: v for section in sections for k, v in section.network.guesses.items()}
         units = self._units_at([found.values[aim.control.path] for aim in self.aims])
@@ -147,7 +151,8 @@ class System:
         values = {label: value for part in own.values() for label, value in part.values.items()}
         transfers = {name: flow for part in own.values() for name, flow in part.transfers.items()}
         stops = tuple(stop for part in own.values() for stop in part.stops)
-        return Restart(values, self.network.mixer.components, transfers, stops, None, self.train.wet, own)
+        leads = {name: lead for part in own.values() for name, lead in part.leads.items()}
+        return Restart(values, self.network.mixer.components, transfers, stops, None, self.train.wet, own, leads)
 
     @property
     def snapshot(self) -> Snapshot:
@@ -261,7 +266,7 @@ class System:
         if not inputs:
             return self.train.units
         return self.train.changed(
-            {aim.control.path: x for aim, x in zip(self.aims, inputs, strict=True)}
+            {aim.control.path: x for aim, x in zip(self.aims, inputs, strict=True)}, self._made
         ).units
 
     def _evaluate(self, x: list[float]) -> Point[Snapshot]:
@@ -326,7 +331,7 @@ class System:
             slopes = Slopes(self._meaning(), self.search.jacobian, self._scales, self._row_scales())
         values = dict(zip(labels, plain, strict=False))
         return Restart(
-            values, snapshot.mixer.components, snapshot.transfers, self.stops, slopes, self.train.wet
+            values, snapshot.mixer.components, snapshot.transfers, self.stops, slopes, self.train.wet, {}, self.network.leads()
         )
 
 

@@ -86,8 +86,13 @@ class Snapshot(Evaluated):
         own = self.own_port(name)
         if own is not None and (found := self._stream_value(self.streams[own], rest)) is not None:
             return found
+        unit = self.units[name]
+        # An input that no result hides must not start the work on the details.
+        if rest not in unit.outputs and isinstance(declaration := unit.declared.get(rest), Number):
+            if (given := getattr(unit, rest)) is not None:
+                return given if declaration.whole else float(given)
         found = self.details(name).get(rest)
-        return found if found is not None else _inputs(self.units[name]).get(rest)
+        return found if found is not None else _inputs(unit).get(rest)
 
     def _of_machine(self, name: str, key: str) -> float | None:
         """What a passage may read before the machine itself has reported."""

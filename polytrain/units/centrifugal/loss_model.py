@@ -10,6 +10,7 @@ from polytrain.units.centrifugal.stator_flow import to_diffuser_stall, to_discha
 _LEAST_FLOW = 0.15  # of the usual flow: far beyond surge, where the characteristic is made to level off
 _USUAL_FLOW_COEFFICIENT = 0.3  # c2r/u2 at suction density; assumed
 _FIRST_STALL_SHARE = 0.65  # of the matched flow, to start the search from; assumed
+_LAST_STALL_STEP = 3e-8  # in ln(flow); it is the error too, just where another part becomes the first to stall
 
 
 def _carried(at: Conditions, flow: float) -> float:
@@ -68,7 +69,7 @@ def stall_limit(at: Conditions) -> tuple[float, str]:
         # A stage that stalls right up to choke has no stable flow; its two limits then meet.
         return max(-log(line.stall[part]), log(max(line.loads.values())), log(flow / at.most_flow))
 
-    return at.surge_factor * crossing(reserve, _FIRST_STALL_SHARE * at.matched_flow()), part
+    return at.surge_factor * at.limit("stall", reserve, _FIRST_STALL_SHARE, _LAST_STALL_STEP), part
 
 
 def choke_limit(at: Conditions) -> tuple[float, str]:

@@ -9,7 +9,9 @@ from polytrain.correlations.impeller import disc_friction, energy_average_factor
 from polytrain.correlations.impeller_losses import exit_blockage, skin_friction, wake_blockage, wall_friction
 from polytrain.correlations.local_gas import Local, LocalGas
 from polytrain.correlations.scattered import Factor, Place
+from polytrain.kit.roles import Leads
 from polytrain.properties import State
+from polytrain.units.centrifugal.limits import crossing_with_slope, followed
 from polytrain.units.centrifugal.stator import DiffuserShape, ReturnShape, VoluteShape
 from polytrain.units.centrifugal.wheel import Wheel
 
@@ -31,6 +33,7 @@ _EXIT_CHOKE_MACH = 0.8  # radial; assumed
 _ROUGHEST = 0.1  # relative roughness at which the friction law ends; assumed
 _LEAST_SLOPE = 0.05  # of a secant step; assumed
 _MACH_WEIGHT: Final = 0.25  # an anchor's factors change less with speed than along a speed line; assumed
+_NEAR_LINE: Final = 0.1  # in ln(Mach number) and radians of the vanes: where leads still hold; assumed
 
 
 class Corrections(NamedTuple):
@@ -95,7 +98,10 @@ class Point:
 class Conditions:
     """A machine at one suction state, speed and guide-vane angle: all that one speed line shares."""
 
-    def __init__(self, machine: Machine, suction: State, speed: float, guide_vane_angle: float):
+    def __init__(
+        self, machine: Machine, suction: State, speed: float, guide_vane_angle: float, leads: Leads | None = None
+    ):
+        self._leads = leads
         self.machine, self.wheel = machine, machine.wheel
         self.omega = speed * pi / 30
         self.tip_speed = self.omega * self.wheel.diameter / 2
@@ -103,6 +109,7 @@ class Conditions:
         self.gas = LocalGas(suction, 0.5 * self.tip_speed**2)
         self.total = self.gas.state(0.0, 0.0)
         typical = self.gas.on_polytrope(TYPICAL_STATIC_RISE * self.tip_speed**2, TYPICAL_EFFICIENCY)
+        self.typical_density = typical.density
         self.viscosity = suction.gas.viscosity(typical.density, typical.temperature)
         self.vane_angle = radians(guide_vane_angle)
         self.prewhirl = GUIDE_VANE_TURNING * self.vane_angle
@@ -113,6 +120,7 @@ class Conditions:
             _MACH_WEIGHT * self.tip_speed / sqrt(self.total.sound_speed_squared),
             self.vane_angle,
         )
+        self._matched_flow = self._find_matched_flow()
         self.correct(machine.corrections)
 
     def correct(self, corrections: Corrections) -> None:
@@ -144,6 +152,28 @@ class Conditions:
 
     def matched_flow(self) -> float:
         """The mass flow that meets the impeller's blades at their usual design incidence."""
+        return self._matched_flow
+
+    def lead(self, search: str) -> tuple[float, ...]:
+        """What a search noted on a speed line close to this one; empty if nothing."""
+        noted = None if self._leads is None else self._leads.get(search)
+        if noted is None or abs(log(noted[0] / self.line[0])) + abs(noted[1] - self.line[1]) > _NEAR_LINE:
+            return ()
+        return noted[2:]
+
+    def note(self, search: str, *found: float) -> None:
+        if self._leads is not None:
+            self._leads[search] = self.line + found
+
+    def limit(self, name: str, excess: Callable[[float], float], start: float, last_step: float) -> float:
+        """The `crossing` of `excess`: followed from its lead, or sought from `start` times the matched flow."""
+        lead, matched = self.lead(name), self._matched_flow
+        found = followed(excess, lead[0] * matched, lead[1], last_step) if lead and lead[1] > 0 else None
+        flow, slope = crossing_with_slope(excess, start * matched) if found is None else found
+        self.note(name, flow / matched, slope)
+        return flow
+
+    def _find_matched_flow(self) -> float:
         wheel = self.wheel
         swirl = tan(self.prewhirl) * wheel.inlet_area * wheel.eye_mean_diameter
         swirl /= wheel.eye_area * wheel.inlet_diameter
@@ -243,12 +273,18 @@ class Conditions:
 
 def fixed_point(improve: Callable[[float], float], start: float) -> float:
     """The positive x = improve(x), by secant steps. The last call of `improve` is at the answer."""
+    return fixed_point_with_slope(improve, start, 1.0)[0]
+
+
+def fixed_point_with_slope(improve: Callable[[float], float], start: float, slope: float) -> tuple[float, float]:
+    """The same from an estimate of the slope of x − improve(x), with a better one."""
     x, last, last_miss = start, 0.0, 0.0
     for count in range(60):
         miss = improve(x) - x
-        if abs(miss) <= 1e-13 * x:
+        if abs(miss) <= 1e-12 * x:
             break
-        slope = (last_miss - miss) / (x - last) if count and x != last else 1.0
+        if count:
+            slope = (last_miss - miss) / (x - last) if x != last else 1.0
         last, last_miss = x, miss
         x = min(max(x + miss / max(slope, _LEAST_SLOPE), x / 2), 2 * x)
-    return x
+    return x, slope

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from math import atan2, cos, hypot, sqrt
+from typing import Final
 
 from polytrain.correlations import impeller_losses as loss
 from polytrain.correlations.local_gas import Local
@@ -9,13 +10,16 @@ from polytrain.correlations.stator_losses import guide_vanes
 from polytrain.units.centrifugal.point import (
     LEAST_HEAD_COEFFICIENT,
     TYPICAL_EFFICIENCY,
-    TYPICAL_STATIC_RISE,
     Conditions,
     Station,
-    fixed_point,
+    fixed_point_with_slope,
 )
 
 _THROAT_RESERVE = 0.005  # of the critical flux, at which velocity would rise with infinite slope
+# The exit's density starts from its lead within this share of that flow, and while the slope of its
+# iteration shows that continuity is far from losing its root; assumed.
+_NEAR_FLOW: Final = 0.05
+_SAFE_SLOPE: Final = 0.5
 
 
 @dataclass(slots=True)
@@ -39,10 +43,13 @@ class MeanLine:
     def lose(self, name: str, energy: float, temperature: float | None = None) -> None:
         made = self.loss_factor * energy / (temperature or self.state.temperature)
         self.entropies[name] = self.entropies.get(name, 0.0) + made
-        self.entropy = min(self.entropy + made, self.at.most_entropy)
+        self.entropy += made
+        if self.entropy > self.at.most_entropy:
+            self.entropy = self.at.most_entropy
 
     def load(self, part: str, load: float) -> float:
-        self.loads[part] = max(load, self.loads.get(part, 0.0))
+        before = self.loads.get(part, 0.0)
+        self.loads[part] = before if before > load else load
         return load
 
     def cross(self, part: str, area: float, swirl: float = 0.0) -> float:
@@ -92,10 +99,10 @@ def through_rotor(at: Conditions, flow: float, with_stations: bool = True) -> tu
         line.cross("impeller", wheel.inlet_area * wheel.inlet_open, swirl)
         line.mark("blade_inlet")
     line.cross("impeller", wheel.inlet_area, swirl)
-    return line, _impeller(line)
+    return line, _impeller(line, "exit" if with_stations else "exit at stall")
 
 
-def _impeller(line: MeanLine) -> Work:
+def _impeller(line: MeanLine, search: str) -> Work:
     at, flow = line.at, line.flow
     wheel, gas, u1, u2 = at.wheel, at.gas, at.inlet_speed, at.tip_speed
     inlet, c1m, c1u = line.state, line.through, line.swirl
@@ -169,7 +176,11 @@ def _impeller(line: MeanLine) -> Work:
         line.state = gas.state(static, min(line.entropy + heating + made, at.most_entropy))
         return line.state.density
 
-    fixed_point(improve, gas.on_polytrope(TYPICAL_STATIC_RISE * u2 * u2, TYPICAL_EFFICIENCY).density)
+    lead, share, start, slope = at.lead(search), flow / at.matched_flow(), at.typical_density, 1.0
+    if lead and abs(share / lead[0] - 1) < _NEAR_FLOW and lead[2] > _SAFE_SLOPE:
+        start, slope = lead[1] * start, lead[2]
+    found, slope = fixed_point_with_slope(improve, start, slope)
+    at.note(search, share, found / at.typical_density, slope)
     line.entropy += heating
     for name, energy in passage.items():
         line.lose(name, energy, temperature)

@@ -11,7 +11,7 @@ from polytrain.errors import ChokeError, InputError, SolveError, unknown_name
 from polytrain.kit.compressor import Compressor, adiabatic_results, isentropic_results
 from polytrain.kit.declarations import Declaration, choice, flag, number
 from polytrain.kit.parameters import group
-from polytrain.kit.roles import HUB_SEAL, Context, Mounting, Outcome, Results
+from polytrain.kit.roles import HUB_SEAL, Context, Leads, Mounting, Outcome, Results
 from polytrain.kit.stream import Stream
 from polytrain.kit.surge import surge_results, surge_warnings
 from polytrain.notices import Code, Message
@@ -22,7 +22,7 @@ from polytrain.units.centrifugal.anchor import Anchor
 from polytrain.units.centrifugal.faces import BackSeal, HubSeal, wheel_faces
 from polytrain.units.centrifugal.fitting import fitted
 from polytrain.units.centrifugal.idle_inputs import idle_inputs
-from polytrain.units.centrifugal.limits import DEEP_SURGE, beyond_choke, beyond_surge, crossing
+from polytrain.units.centrifugal.limits import DEEP_SURGE, beyond_choke, beyond_surge
 from polytrain.units.centrifugal.point import NO_HEAD, Conditions, Machine, Point
 from polytrain.units.centrifugal.report import OUTPUTS, flow_results, range_warnings, unchecked_surge
 from polytrain.units.centrifugal.stator import DiffuserShape, ReturnShape, VoluteShape
@@ -42,6 +42,7 @@ WEAR_UNSEEN = Code("wear_unseen", "A wide eye seal does not lower a fixed effici
 
 _LEAST_FLOW = 1e-9  # kg/s; solvers may try none at all
 _AT_CHOKE = 1 + 1e-9  # `choke_flow` itself must be a solution
+_LAST_CHOKE_STEP = 1e-10  # in ln(flow), well inside that
 # The inputs that make the mean line: what an anchor remembers of its machine.
 _GEOMETRY: Final = (
     "impeller",
@@ -55,6 +56,7 @@ _GEOMETRY: Final = (
     "roughness",
     "suction_loss",
 )
+_SETTINGS: Final = frozenset({"guide_vane_angle", "efficiency_factor", "head_factor"})
 _KEPT: Final = "anchored_geometry"
 _START_BELOW_CHOKE = 0.88  # where a flow to be found starts; assumed
 _START_ABOVE_SURGE = 1.25  # assumed
@@ -227,6 +229,15 @@ class Centrifugal(Compressor):
                 kept = self.anchored_geometry or self._bare
         return new._keeping(kept)
 
+    def varied(self, numbers: Mapping[str, float]) -> Self:
+        if not numbers.keys() <= _SETTINGS or type(self) is not Centrifugal:
+            return self.changed(numbers)
+        # What has been worked out from the geometry still holds, and so does its check.
+        twin = object.__new__(type(self))
+        given = self._read(dict(self.given), numbers, False)
+        twin.__dict__.update(self.__dict__ | given, given=given)
+        return twin
+
     def at_ambient(self, ambient_pressure: float) -> Self:
         # It replaces the anchor as a whole, which would otherwise count as a new one.
         return super().at_ambient(ambient_pressure)._keeping(self.anchored_geometry)
@@ -267,7 +278,7 @@ class Centrifugal(Compressor):
         return self._machine._replace(corrections=corrections)
 
     def nominal_flow(self, suction: State, context: Context) -> float:
-        at, stall = context.recall(Centrifugal._speed_line, self, suction, self.required_speed(context))
+        at, stall = self._recalled_line(suction, context)
         choke = self._choke_flow(at)
         if stall is None:
             return min(at.matched_flow(), _START_BELOW_CHOKE * choke)
@@ -279,7 +290,7 @@ class Centrifugal(Compressor):
 
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
         suction, wanted = inlet.state, max(inlet.mass_flow, _LEAST_FLOW)
-        at, stall = context.recall(Centrifugal._speed_line, self, suction, self.required_speed(context))
+        at, stall = self._recalled_line(suction, context)
         flow, lift = (wanted, 1.0) if stall is None else beyond_surge(wanted, stall[0])
         point = self._rate(at, flow)
         obstacle: SolveError | None = None
@@ -357,9 +368,12 @@ class Centrifugal(Compressor):
                 )
             )
 
-    def _speed_line(self, suction: State, speed: float) -> tuple[Conditions, tuple[float, str] | None]:
+    def _recalled_line(self, suction: State, context: Context) -> tuple[Conditions, tuple[float, str] | None]:
+        return context.recall(Centrifugal._speed_line, self, suction, self.required_speed(context), context.leads)
+
+    def _speed_line(self, suction: State, speed: float, leads: Leads | None = None) -> tuple[Conditions, tuple[float, str] | None]:
         """What does not depend on the flow. A fixed efficiency says nothing about stall."""
-        at = Conditions(self._anchored_machine, suction, speed, self.guide_vane_angle)
+        at = Conditions(self._anchored_machine, suction, speed, self.guide_vane_angle, leads)
         return at, loss_model.stall_limit(at) if self.polytropic_efficiency is None else None
 
     def _rate(self, at: Conditions, flow: float) -> Point:
@@ -368,7 +382,7 @@ class Centrifugal(Compressor):
         return given_efficiency.rate(at, self.polytropic_efficiency, self.parasitic_coefficient, flow)
 
     def _choke_flow(self, at: Conditions) -> float:
-        return crossing(lambda flow: log(self._rate(at, flow).load), at.matched_flow())
+        return at.limit("choke", lambda flow: log(self._rate(at, flow).load), 1.0, _LAST_CHOKE_STEP)
 
     def _discharge(self, suction: State, point: Point, lift: float = 1.0) -> tuple[State, float]:
         """The stagnation state at the outlet and the polytropic efficiency, with both factors."""

@@ -1,6 +1,7 @@
 """One known point of a cooler, and its UA at other flows."""
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 from polytrain import quantities as q
@@ -59,19 +60,26 @@ class DesignPoint(Suction):
                 "outlet_temperature must lie between coolant_temperature and the gas's temperature"
             )
 
+    @cached_property
     def inlet(self) -> Stream:
         state = self.suction_state()
         return Stream(state, mass_flow_of(self.flow, state))
 
-    def surface(
-        self,
-        inlet: Stream,
-        outlet_pressure: float,
-        coolant: Coolant,
-        gas_share: float,
-        ambient_pressure: float,
-    ) -> Surface:
+    def surface(self, outlet_pressure: float, coolant: Coolant, gas_share: float, ambient_pressure: float) -> Surface:
         """The surface that gives this point."""
+        conditions = outlet_pressure, coolant, gas_share, ambient_pressure
+        last = self._last_surface[0]
+        if last is None or last[0] != conditions:
+            last = self._last_surface[0] = conditions, self._surface(*conditions)
+        return last[1]
+
+    @cached_property
+    def _last_surface(self) -> list[tuple[object, Surface] | None]:
+        """It outlasts a solve, since a design point stays when its cooler's other inputs change."""
+        return [None]
+
+    def _surface(self, outlet_pressure: float, coolant: Coolant, gas_share: float, ambient_pressure: float) -> Surface:
+        inlet = self.inlet
         state, outlet = inlet.state, float(self.outlet_temperature)
         supply = Supply(coolant, float(self.coolant_temperature), ambient_pressure)
         cooled = equilibrium_pt(state.gas, outlet_pressure, outlet)

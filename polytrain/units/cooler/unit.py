@@ -226,12 +226,12 @@ class Cooler(Resistance):
         return COOLANTS[self.coolant].gas_film_share if self.gas_film_share is None else self.gas_film_share
 
     def _surface(self, design: DesignPoint, ambient: Ambient) -> Surface:
-        inlet = design.inlet()
+        inlet = design.inlet
         pressure, obstacle = self.resisted(inlet)
         if obstacle is not None:
             raise InputError(f"design: {obstacle}")
         return design.surface(
-            inlet, pressure, COOLANTS[self.coolant], self._gas_share, float(ambient.pressure)
+            pressure, COOLANTS[self.coolant], self._gas_share, float(ambient.pressure)
         )
 
     def _rate(

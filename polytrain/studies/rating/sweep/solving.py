@@ -1,4 +1,4 @@
-"""Solving points one after another, each from the one before; what a worker runs."""
+"""Solving points one after another, each from those before; what a worker runs."""
 
 import math
 import pickle
@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from polytrain.errors import InputError, PolytrainError
 from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.studies.rating.prediction import Predictor
 from polytrain.flowsheet.result import Result
 from polytrain.kit.surge import BEYOND_SURGE
 from polytrain.notices import Code
@@ -35,20 +36,20 @@ class Job(NamedTuple):
 
 
 class Solver:
-    """Solves a job's points, and remembers the last stable one as the next start."""
+    """Solves a job's points, each from a start that the stable ones before it predict."""
 
     def __init__(self, job: Job):
         self._train, self._outputs = job
-        self._start: Result | None = None
+        self._predictor = Predictor()
 
     def answer(self, point: Point) -> Answer:
         if isinstance(point, InputError):
             return Answer(error=point.notice, refused=True)
         try:
-            start = self._start
+            start = self._predictor.start(point)
             result = self._train.solve(point, start=start)
             if _is_stable(result):
-                self._start = result
+                self._predictor.learn(point, result)
             elif start is not None:
                 # Left of surge a pressure may be met at two flows; the cold start decides, as in a run.
                 result = self._train.solve(point)

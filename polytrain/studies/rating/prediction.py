@@ -1,0 +1,110 @@
+"""A start for the next solve of a series, from the solved points nearest to it."""
+
+import math
+from collections import deque
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.solving.system import Restart
+
+_REMEMBERED = 400  # points; assumed
+_NEIGHBOURS = 24  # enough for a quadratic in five inputs
+_MOST_LEVERAGE = 12.0  # sum of the weights' sizes, beyond which a fit is a wild extrapolation; assumed
+# The squares of the usual quadratic and cubic terms over the linear one, at the farthest neighbour; assumed.
+_QUADRATIC_SHARE, _CUBIC_SHARE = 1e-2, 1e-5
+
+
+class Predictor:
+    """Learns the roots of one train at changing inputs. Only the effort of a solve depends on it."""
+
+    def __init__(self) -> None:
+        self._last: Result | None = None
+        self._kind: tuple[object, object] = None, None
+        self._inputs: deque[list[float]] = deque(maxlen=_REMEMBERED)
+        self._roots: deque[list[float]] = deque(maxlen=_REMEMBERED)
+        self._worthwhile = False
+
+    def learn(self, inputs: Mapping[str, Any], result: Result) -> None:
+        restart, self._last = result._solution.restart, result
+        # Without a search, the passes saved take less time than the fit.
+        self._worthwhile = any(part.slopes for part in _parts(restart))
+        if not self._worthwhile:
+            return
+        # No fit reaches across the corner where a valve opens, an input stops or a limit takes over.
+        kind = _setting(inputs), [_regime(part) for part in _parts(restart)]
+        if kind != self._kind:
+            self._kind = kind
+            self._inputs.clear()
+            self._roots.clear()
+        self._inputs.append(_numbers(inputs))
+        self._roots.append([number for part in _parts(restart) for number in _root(part)])
+
+    def start(self, inputs: Mapping[str, Any]) -> Result | None:
+        """What to pass as `start`: the last result, with its root moved to where these inputs should put it."""
+        last = self._last
+        if last is None or not self._worthwhile or len(self._inputs) < 2 or self._kind[0] != _setting(inputs):
+            return last
+        root = self._fitted(_numbers(inputs))
+        if root is None:
+            return last
+        solution = last._solution
+        return Result(last._flowsheet, solution._replace(restart=_moved(solution.restart, iter(root))))
+
+    def _fitted(self, target: list[float]) -> list[float] | None:
+        """A quadratic through the neighbours, which counts the nearer for more; in its kernel form."""
+        import numpy as np
+
+        offsets = np.array(self._inputs) - target
+        offsets /= np.maximum(abs(offsets).max(axis=0), 1e-300)
+        squares = (offsets * offsets).sum(axis=1)
+        nearest = np.argsort(squares)[:_NEIGHBOURS]
+        if not (reach := squares[nearest[-1]]) > 0:
+            return None
+        near = offsets[nearest] / math.sqrt(reach)
+        products = near @ near.T
+        kernel = products + _QUADRATIC_SHARE * products**2
+        kernel += np.diag(_CUBIC_SHARE * (squares[nearest] / reach) ** 3 + 1e-13)
+        weights = np.linalg.solve(kernel + 1, np.ones(len(nearest)))
+        weights /= weights.sum()
+        if not abs(weights).sum() < _MOST_LEVERAGE:
+            return None
+        root: list[float] = (weights @ np.array([self._roots[index] for index in nearest])).tolist()
+        return root
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, float) and math.isfinite(value)
+
+
+def _numbers(inputs: Mapping[str, Any]) -> list[float]:
+    return [float(value) for value in inputs.values() if _is_number(value)]
+
+
+def _setting(inputs: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """All about the inputs but their numbers."""
+    return [(path, "" if _is_number(value) else repr(value)) for path, value in inputs.items()]
+
+
+def _parts(restart: Restart) -> list[Restart]:
+    return list(restart.sections.values()) or [restart]
+
+
+def _regime(restart: Restart) -> object:
+    shut = [(name, any(flows)) for name, flows in restart.transfers.items()]
+    goals = restart.slopes and restart.slopes.meaning[0]
+    return list(restart.values), restart.components, shut, restart.stops, goals, restart.wet
+
+
+def _root(restart: Restart) -> list[float]:
+    return [*restart.values.values(), *(flow for flows in restart.transfers.values() for flow in flows)]
+
+
+def _moved(restart: Restart, root: Iterator[float]) -> Restart:
+    if restart.sections:
+        return replace(restart, sections={name: _moved(part, root) for name, part in restart.sections.items()})
+    values = {label: next(root) for label in restart.values}
+    values |= {path: restart.values[path] for path, _ in restart.stops}  # exactly on their bounds
+    transfers = {name: [next(root) for _ in flows] for name, flows in restart.transfers.items()}
+    return replace(restart, values=values, transfers=transfers)
