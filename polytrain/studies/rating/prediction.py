@@ -11,9 +11,9 @@ from polytrain.flowsheet.solving.system import Restart
 
 _REMEMBERED = 400  # points; assumed
 _NEIGHBOURS = 24  # enough for a quadratic in five inputs
-_MOST_LEVERAGE = 12.0  # sum of the weights' sizes, beyond which a fit is a wild extrapolation; assumed
+_MOST_LEVERAGE = 50.0  # sum of the weights' sizes, beyond which a fit is a wild extrapolation; assumed
 # The squares of the usual quadratic and cubic terms over the linear one, at the farthest neighbour; assumed.
-_QUADRATIC_SHARE, _CUBIC_SHARE = 1e-2, 1e-5
+_QUADRATIC_SHARE, _CUBIC_SHARE = 1e-2, 1e-4
 
 
 class Predictor:
