@@ -97,10 +97,13 @@ def evaluate(
     data: FileName | Table | None = None,
     map_file: FileName | None = None,
     from_file: bool = False,
+    workers: int = 1,
+    progress: bool = False,
 ) -> Evaluation:
     """Evaluate a shop test or a plant log, or size an orifice, as the file describes.
 
     `data` stands in for the file's table. `map_file` is a case file to write, with the tested curves.
+    The rows of a plant log are shared among `workers` processes, and `progress` shows a bar for them.
     """
     try:
         request = _Request.read(path, overrides, data, from_file)
@@ -108,7 +111,9 @@ def evaluate(
         if map_file is not None and "sections" not in document:
             raise InputError("only a shop test, which has [sections], can be written as a map")
         if "case" in document:
-            return evaluate_plant(*request.plant())
+            return evaluate_plant(*request.plant(), workers=workers, progress=progress)
+        if workers != 1:
+            raise InputError("workers share the rows of a plant log; leave them out for this file")
         if _SIZING in document:
             check_keys(document, ("title", _SIZING))
             table = {"title": document.get("title", ""), **expect_table(document[_SIZING], _SIZING)}

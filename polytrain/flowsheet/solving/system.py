@@ -152,7 +152,9 @@ class System:
         transfers = {name: flow for part in own.values() for name, flow in part.transfers.items()}
         stops = tuple(stop for part in own.values() for stop in part.stops)
         leads = {name: lead for part in own.values() for name, lead in part.leads.items()}
-        return Restart(values, self.network.mixer.components, transfers, stops, None, self.train.wet, own, leads)
+        return Restart(
+            values, self.network.mixer.components, transfers, stops, None, self.train.wet, own, leads
+        )
 
     @property
     def snapshot(self) -> Snapshot:
@@ -331,7 +333,14 @@ class System:
             slopes = Slopes(self._meaning(), self.search.jacobian, self._scales, self._row_scales())
         values = dict(zip(labels, plain, strict=False))
         return Restart(
-            values, snapshot.mixer.components, snapshot.transfers, self.stops, slopes, self.train.wet, {}, self.network.leads()
+            values,
+            snapshot.mixer.components,
+            snapshot.transfers,
+            self.stops,
+            slopes,
+            self.train.wet,
+            {},
+            self.network.leads(),
         )
 
 

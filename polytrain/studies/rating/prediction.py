@@ -103,7 +103,9 @@ def _root(restart: Restart) -> list[float]:
 
 def _moved(restart: Restart, root: Iterator[float]) -> Restart:
     if restart.sections:
-        return replace(restart, sections={name: _moved(part, root) for name, part in restart.sections.items()})
+        return replace(
+            restart, sections={name: _moved(part, root) for name, part in restart.sections.items()}
+        )
     values = {label: next(root) for label in restart.values}
     values |= {path: restart.values[path] for path, _ in restart.stops}  # exactly on their bounds
     transfers = {name: [next(root) for _ in flows] for name, flows in restart.transfers.items()}

@@ -10,7 +10,9 @@ from polytrain.units.centrifugal.stator_flow import to_diffuser_stall, to_discha
 _LEAST_FLOW = 0.15  # of the usual flow: far beyond surge, where the characteristic is made to level off
 _USUAL_FLOW_COEFFICIENT = 0.3  # c2r/u2 at suction density; assumed
 _FIRST_STALL_SHARE = 0.65  # of the matched flow, to start the search from; assumed
-_LAST_STALL_STEP = 3e-8  # in ln(flow); it is the error too, just where another part becomes the first to stall
+_LAST_STALL_STEP = (
+    3e-8  # in ln(flow); it is the error too, just where another part becomes the first to stall
+)
 
 
 def _carried(at: Conditions, flow: float) -> float:

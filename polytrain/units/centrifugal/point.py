@@ -99,7 +99,12 @@ class Conditions:
     """A machine at one suction state, speed and guide-vane angle: all that one speed line shares."""
 
     def __init__(
-        self, machine: Machine, suction: State, speed: float, guide_vane_angle: float, leads: Leads | None = None
+        self,
+        machine: Machine,
+        suction: State,
+        speed: float,
+        guide_vane_angle: float,
+        leads: Leads | None = None,
     ):
         self._leads = leads
         self.machine, self.wheel = machine, machine.wheel
@@ -276,7 +281,9 @@ def fixed_point(improve: Callable[[float], float], start: float) -> float:
     return fixed_point_with_slope(improve, start, 1.0)[0]
 
 
-def fixed_point_with_slope(improve: Callable[[float], float], start: float, slope: float) -> tuple[float, float]:
+def fixed_point_with_slope(
+    improve: Callable[[float], float], start: float, slope: float
+) -> tuple[float, float]:
     """The same from an estimate of the slope of x − improve(x), with a better one."""
     x, last, last_miss = start, 0.0, 0.0
     for count in range(60):

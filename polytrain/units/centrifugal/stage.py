@@ -369,9 +369,13 @@ class Centrifugal(Compressor):
             )
 
     def _recalled_line(self, suction: State, context: Context) -> tuple[Conditions, tuple[float, str] | None]:
-        return context.recall(Centrifugal._speed_line, self, suction, self.required_speed(context), context.leads)
+        return context.recall(
+            Centrifugal._speed_line, self, suction, self.required_speed(context), context.leads
+        )
 
-    def _speed_line(self, suction: State, speed: float, leads: Leads | None = None) -> tuple[Conditions, tuple[float, str] | None]:
+    def _speed_line(
+        self, suction: State, speed: float, leads: Leads | None = None
+    ) -> tuple[Conditions, tuple[float, str] | None]:
         """What does not depend on the flow. A fixed efficiency says nothing about stall."""
         at = Conditions(self._anchored_machine, suction, speed, self.guide_vane_angle, leads)
         return at, loss_model.stall_limit(at) if self.polytropic_efficiency is None else None

@@ -65,7 +65,9 @@ class DesignPoint(Suction):
         state = self.suction_state()
         return Stream(state, mass_flow_of(self.flow, state))
 
-    def surface(self, outlet_pressure: float, coolant: Coolant, gas_share: float, ambient_pressure: float) -> Surface:
+    def surface(
+        self, outlet_pressure: float, coolant: Coolant, gas_share: float, ambient_pressure: float
+    ) -> Surface:
         """The surface that gives this point."""
         conditions = outlet_pressure, coolant, gas_share, ambient_pressure
         last = self._last_surface[0]
@@ -78,7 +80,9 @@ class DesignPoint(Suction):
         """It outlasts a solve, since a design point stays when its cooler's other inputs change."""
         return [None]
 
-    def _surface(self, outlet_pressure: float, coolant: Coolant, gas_share: float, ambient_pressure: float) -> Surface:
+    def _surface(
+        self, outlet_pressure: float, coolant: Coolant, gas_share: float, ambient_pressure: float
+    ) -> Surface:
         inlet = self.inlet
         state, outlet = inlet.state, float(self.outlet_temperature)
         supply = Supply(coolant, float(self.coolant_temperature), ambient_pressure)

@@ -230,9 +230,7 @@ class Cooler(Resistance):
         pressure, obstacle = self.resisted(inlet)
         if obstacle is not None:
             raise InputError(f"design: {obstacle}")
-        return design.surface(
-            pressure, COOLANTS[self.coolant], self._gas_share, float(ambient.pressure)
-        )
+        return design.surface(pressure, COOLANTS[self.coolant], self._gas_share, float(ambient.pressure))
 
     def _rate(
         self, inlet: Stream, pressure: float, surface: Surface | None, ambient: Ambient, wet: bool

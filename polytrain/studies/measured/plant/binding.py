@@ -1,8 +1,9 @@
 """Plant readings bound to a model: those that drive it, and those that it is compared with."""
 
+import copy
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from polytrain import quantities as q
 from polytrain.errors import InputError, PolytrainError
@@ -30,7 +31,7 @@ class Binding:
 
     def __init__(self, train: Flowsheet, plant: PlantData):
         self.train, self.plant, self.warnings = train, plant, list(plant.data.notes)
-        self.feed = train.layout.main_line[0]
+        self.feed, self.method = train.layout.main_line[0], plant.method
         known = _known_paths(train) | (ORIFICE_READINGS if plant.orifice else {})
         readings = read_columns(plant, known, float(train.ambient.pressure))
         self.renamed = self._renaming(readings.channels)
@@ -47,6 +48,13 @@ class Binding:
                 f"{train.layout.main_line[-1]}.inlet.pressure"
             )
         self.warnings += [*readings.doubts, *self._doubts()]
+
+    def without_rows(self) -> "Binding":
+        """A copy that can compare rows which it is handed, and is small enough to send to a worker."""
+        twin = copy.copy(self)
+        del twin.plant
+        twin.readings = Readings(self.readings.channels, (), (), ())
+        return twin
 
     def account(self) -> Account:
         """How the log's columns are taken."""
@@ -214,12 +222,17 @@ def _known_paths(train: Flowsheet) -> dict[str, q.Quantity]:
 
 
 def _renamed(readings: Readings, paths: Mapping[str, str]) -> Readings:
+    """It takes over the rows and changes them in place, since a second set would double a long log."""
+
     def value_at(path: str, value: float) -> float:
         return q.Measure(value, readings.channels[path].quantity) if paths[path].endswith("flow") else value
 
+    for row in cast("tuple[dict[str, float], ...]", readings.rows):
+        renamed = {paths[path]: value_at(path, value) for path, value in row.items()}
+        row.clear()
+        row.update(renamed)
     return replace(
         readings,
         channels={paths[path]: channel for path, channel in readings.channels.items()},
-        rows=tuple({paths[path]: value_at(path, v) for path, v in row.items()} for row in readings.rows),
-        gaps=tuple({paths[path]: gap for path, gap in gaps.items()} for gaps in readings.gaps),
+        gaps=tuple(gaps and {paths[path]: gap for path, gap in gaps.items()} for gaps in readings.gaps),
     )

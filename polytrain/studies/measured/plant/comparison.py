@@ -53,7 +53,7 @@ class SectionReading:
         self.suction, self.discharge = _states(gas, self.ends)
         if result is None:  # a solve has checked its own suctions, and these lie close to them
             gas_state(self.suction)
-        self.head = measured_head(self.suction, self.discharge, binding.plant.method)
+        self.head = measured_head(self.suction, self.discharge, binding.method)
         self.efficiency = self.head / (self.discharge.enthalpy - self.suction.enthalpy)
 
     def measured(self, bands: Mapping[str, Band]) -> Values:
@@ -92,7 +92,7 @@ class SectionReading:
         if flow <= 0:
             raise InputError(f"the flow of {self.section.name} is not above zero")
         start, end, margins = self._modelled(result, Stream(self.suction, flow))
-        head = polytropic_head(start, end, self.binding.plant.method)
+        head = polytropic_head(start, end, self.binding.method)
         efficiency = head / (end.enthalpy - start.enthalpy)
         values = {
             "volume_flow": flow / self.suction.density,
@@ -124,7 +124,10 @@ class SectionReading:
             except PolytrainError as error:
                 raise error.of_unit(name) from None
             if "surge_margin" in unit.outputs:
-                margins.append((outcome.results | (outcome.details or dict)()).get("surge_margin"))
+                has_margin = "surge_margin" in outcome.results or outcome.details is None
+                margins.append(
+                    (outcome.results if has_margin else (outcome.details or dict)()).get("surge_margin")
+                )
             stream = outcome.outlets[0]
         return self.suction, stream.state, margins
 

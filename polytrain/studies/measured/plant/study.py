@@ -1,8 +1,9 @@
 """A plant log held against a model, row by row. Every row is kept, with its status."""
 
 import statistics
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
@@ -15,6 +16,7 @@ from polytrain.notices import Code, Message, Tally, documented
 from polytrain.quantities.account import Account
 from polytrain.studies.measured.heads import Values
 from polytrain.studies.measured.keyed import nested
+from polytrain.studies.measured.packed import Packed
 from polytrain.studies.measured.plant.binding import Binding
 from polytrain.studies.measured.plant.comparison import SectionReading
 from polytrain.studies.measured.plant.inputs import PlantData
@@ -30,6 +32,10 @@ from polytrain.studies.measured.plant.screening import (
 )
 from polytrain.studies.measured.plant.stations import MeasuredSection, measured_sections
 from polytrain.studies.measured.readings import Row
+from polytrain.studies.rating.prediction import Predictor
+from polytrain.studies.rating.sweep.executors import pool_of
+from polytrain.studies.rating.sweep.progress import with_progress
+from polytrain.studies.rating.sweep.running import pooled
 
 NO_MEASURED_SECTION = Code("no_measured_section", "No section of a model has instruments at both ends.")
 NO_GOOD_ROW = Code("no_good_row", "No row of a log is steady, sound and solved.")
@@ -43,7 +49,7 @@ _MOST_NOTES = 8
 _SUSPECT_GAIN = 0.04
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Moment:
     """One row: its readings, the model's values for those compared, and results by section and in total."""
 
@@ -52,8 +58,8 @@ class Moment:
     status: str
     reason: str
     readings: Row
-    model: Values = field(default_factory=dict)
-    values: Values = field(default_factory=dict)
+    model: Row = field(default_factory=dict)
+    values: Row = field(default_factory=dict)
     notes: tuple[str, ...] = ()  # the model's warnings
 
     def to_dict(self) -> dict[str, Any]:
@@ -63,7 +69,7 @@ class Moment:
             "status": self.status,
             "reason": self.reason,
             "readings": dict(self.readings),
-            "model": self.model,
+            "model": dict(self.model),
             "results": nested(self.values),
             **documented(self.notes),
         }
@@ -109,44 +115,60 @@ class PlantResult:
                 }
         return found
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self, *, with_rows: bool = True) -> dict[str, Any]:
         return {
             "format": 1,
             "inputs": list(self.inputs),
             "counts": self.counts,
             "means": nested(self.means),
             "residuals": self.residuals,
-            "rows": [row.to_dict() for row in self.rows],
+            "rows": [row.to_dict() for row in self.rows] if with_rows else [],
             **documented(self.warnings),
         }
 
 
-def evaluate_moments(binding: Binding, warnings: list[str], most: int | None = None) -> dict[int, Moment]:
+def evaluate_moments(
+    binding: Binding, warnings: list[str], most: int | None = None, workers: int = 1, progress: bool = False
+) -> dict[int, Moment]:
     """Every row by its index. With `most`, only so many of the good rows, evenly spread, are compared."""
     readings, lines = binding.readings, binding.plant.data.lines
     sections, times = list(measured_sections(binding.train, readings.channels)), row_times(binding)
     marks, comparer = screen(binding, sections, times, warnings), _Comparer(binding, sections)
-    chosen = set(range(len(marks)))
+    chosen: Sequence[int] = range(len(marks))
     if most is not None:
         good = [index for index, mark in enumerate(marks) if mark.status == OK]
-        chosen = (
-            {good[int((n + 0.5) * len(good) / most)] for n in range(most)} if len(good) > most else set(good)
-        )
-    moments = {}
-    for index, (time, mark, row) in enumerate(zip(times, marks, readings.rows, strict=True)):
-        line = lines[index] if lines else index + 1
-        moments[index] = (
-            comparer.moment(line, time, mark, row) if index in chosen else Moment(line, time, *mark, row)
-        )
-    return moments
+        chosen = [good[int((n + 0.5) * len(good) / most)] for n in range(most)] if len(good) > most else good
+
+    def screened(index: int) -> Moment:
+        return Moment(lines[index] if lines else index + 1, times[index], *marks[index], readings.rows[index])
+
+    moments, places = {}, range(len(chosen))
+    with pool_of(workers, None, len(chosen)) as pool, ExitStack() as stack:
+        answers: Iterable[Moment | PolytrainError]
+        if pool is None:
+            answers = map(comparer.answer, map(screened, chosen))
+        else:
+            answers = stack.enter_context(
+                closing(pooled(comparer, lambda n: screened(chosen[n]), places, pool))
+            )
+        if progress:
+            answers = stack.enter_context(closing(with_progress(answers, len(chosen))))
+        for index, answer in zip(chosen, answers, strict=True):
+            if isinstance(answer, PolytrainError):
+                raise answer
+            # A worker's answer comes with a copy of the readings, which need not be kept.
+            moments[index] = answer if pool is None else replace(answer, readings=readings.rows[index])
+    return {index: moments.get(index) or screened(index) for index in range(len(marks))}
 
 
-def evaluate_plant(train: Flowsheet, plant: PlantData) -> PlantResult:
-    """Compare each row of the log with the model at that row's conditions."""
+def evaluate_plant(
+    train: Flowsheet, plant: PlantData, *, workers: int = 1, progress: bool = False
+) -> PlantResult:
+    """Compare each row of the log with the model at that row's conditions, in `workers` processes."""
     binding = Binding(train, plant)
     readings, warnings = binding.readings, list(binding.warnings)
     sections = list(measured_sections(train, readings.channels))
-    rows = list(evaluate_moments(binding, warnings).values())
+    rows = list(evaluate_moments(binding, warnings, None, workers, progress).values())
     if not sections:
         warnings.append(
             NO_MEASURED_SECTION(
@@ -177,11 +199,23 @@ def evaluate_plant(train: Flowsheet, plant: PlantData) -> PlantResult:
 
 
 class _Comparer:
-    """Works through the rows, each solve starting from the one before."""
+    """Works through the rows, each solve starting from those before."""
 
     def __init__(self, binding: Binding, sections: Sequence[MeasuredSection]):
-        self.binding, self.sections, self.bands = binding, sections, binding.uncertainties()
-        self.last: Result | None = None
+        self.binding, self.sections, self.bands = binding.without_rows(), sections, binding.uncertainties()
+        self.predictor = Predictor()
+
+    def solver(self) -> "_Comparer":
+        return self
+
+    def answer(self, screened: Moment) -> Moment | PolytrainError:
+        """An error is handed back, so that one from a worker is not taken for the worker's loss."""
+        try:
+            return self.moment(
+                screened.line, screened.time, Mark(screened.status, screened.reason), screened.readings
+            )
+        except PolytrainError as error:
+            return error
 
     def moment(self, line: int, time: datetime | None, mark: Mark, row: Row) -> Moment:
         binding, channels = self.binding, self.binding.readings.channels
@@ -193,9 +227,10 @@ class _Comparer:
         except InputError as error:
             return Moment(line, time, BAD, error.notice, row)
         failures: list[Mark] = []
-        result = None
+        result, inputs = None, {path: row.get(path) for path in binding.inputs}
         try:
-            result = self.last = train.solve(start=self.last)
+            result = train.solve(start=self.predictor.start(inputs))
+            self.predictor.learn(inputs, result)
         except SolveError as error:
             failures.append(Mark(UNSOLVED, error.notice))
         values: Values = {}
@@ -217,7 +252,7 @@ class _Comparer:
         if mark.status == OK and failures:  # an unsteady row explains its own oddities
             mark = min(failures, key=lambda failure: failure.status != BAD)
         if result is None:
-            return Moment(line, time, *mark, row, values=values)
+            return Moment(line, time, *mark, row, values=Packed(values))
         notes = [
             SECTION_COOLED(
                 "{section} is cooled as it compresses, so its temperatures give no efficiency", section=s.name
@@ -225,7 +260,15 @@ class _Comparer:
             for s in cooled
         ]
         values |= self._totals(row, result, sections, values)
-        return Moment(line, time, *mark, row, binding.modelled(result), values, (*result.warnings, *notes))
+        return Moment(
+            line,
+            time,
+            *mark,
+            row,
+            Packed(binding.modelled(result)),
+            Packed(values),
+            (*result.warnings, *notes),
+        )
 
     def _totals(self, row: Row, result: Result, sections: list[MeasuredSection], values: Values) -> Values:
         def of_sections(key: str) -> list[float]:
@@ -243,7 +286,7 @@ class _Comparer:
         others = (
             result.get(f"{name}.surge_margin")
             for name, unit in result.flowsheet.parts.items()
-            if name not in inside and not isinstance(unit, Assembly)
+            if name not in inside and "surge_margin" in unit.outputs and not isinstance(unit, Assembly)
         )
         if margins := of_sections("surge_margin") + [margin for margin in others if margin is not None]:
             totals["total.surge_margin"] = min(margins)

@@ -26,7 +26,11 @@ def solved_rows(
     plan: Plan, pool: Pool | None, stopped: Callable[[], bool] = bool, first: int = 0
 ) -> Generator[Row, None, None]:
     """Each row from `first` on, once it and those before it are done. Once `stopped`, no point is begun."""
-    answers = _pooled(plan, pool, stopped, first) if pool else _alone(plan, stopped, first)
+    answers = (
+        pooled(plan.job, plan.point, range(first, plan.size), pool, stopped)
+        if pool
+        else _alone(plan, stopped, first)
+    )
     return (plan.row(index, answer) for index, answer in enumerate(answers, first))
 
 
@@ -51,26 +55,26 @@ def _arrives(future: Future[Any], pool: Pool, stopped: Callable[[], bool]) -> bo
     return True
 
 
-def _pooled(plan: Plan, pool: Pool, stopped: Callable[[], bool], first: int) -> Iterator[Answer]:
+def pooled(
+    work: Any, point: Callable[[int], Any], indices: range, pool: Pool, stopped: Callable[[], bool] = bool
+) -> Generator[Any, None, None]:
+    """`work.solver().answer(point(index))` for each index in order; each worker keeps one solver."""
+    first, total = indices.start, indices.stop
     try:
-        job = pickle.dumps(plan.job)
+        job = pickle.dumps(work)
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise InputError(
             f"the train cannot be sent to workers ({error}); define your own units at the top of a module"
         ) from None
     # Few batches are out at a time, so memory does not grow with the sweep.
-    waiting: deque[Future[tuple[list[Answer], float]]] = deque()
+    waiting: deque[Future[tuple[list[Any], float]]] = deque()
     sent, received, size = first, first, 1
     try:
-        while waiting or (sent < plan.size and not stopped()):
+        while waiting or (sent < total and not stopped()):
             try:
-                while (
-                    sent < plan.size and len(waiting) < _BATCHES_PER_WORKER * pool.workers and not stopped()
-                ):
-                    end = sent + min(size, max((plan.size - sent) // (2 * pool.workers), 1))
-                    waiting.append(
-                        pool.executor.submit(solve_batch, job, list(map(plan.point, range(sent, end))))
-                    )
+                while sent < total and len(waiting) < _BATCHES_PER_WORKER * pool.workers and not stopped():
+                    end = sent + min(size, max((total - sent) // (2 * pool.workers), 1))
+                    waiting.append(pool.executor.submit(solve_batch, job, list(map(point, range(sent, end)))))
                     sent = end
                 if waiting and not _arrives(waiting[0], pool, stopped):
                     return

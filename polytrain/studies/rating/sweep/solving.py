@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from polytrain.errors import InputError, PolytrainError
 from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.studies.rating.prediction import Predictor
 from polytrain.flowsheet.result import Result
 from polytrain.kit.surge import BEYOND_SURGE
 from polytrain.notices import Code
+from polytrain.studies.rating.prediction import Predictor
 
 UNEXPECTED_FAULT = Code(
     "unexpected_fault", "A point of a sweep failed with an exception that is not one of polytrain's."
@@ -33,6 +33,9 @@ class Job(NamedTuple):
 
     train: Flowsheet
     outputs: tuple[str, ...]
+
+    def solver(self) -> "Solver":
+        return Solver(self)
 
 
 class Solver:
@@ -73,12 +76,12 @@ def _finite(value: Any) -> Any:
 
 
 @lru_cache(maxsize=2)
-def _solver_of(job: bytes) -> Solver:
+def _solver_of(job: bytes) -> Any:
     """One for all batches, so that a worker keeps its start and what its units have worked out once."""
-    return Solver(pickle.loads(job))
+    return pickle.loads(job).solver()
 
 
-def solve_batch(job: bytes, points: Sequence[Point]) -> tuple[list[Answer], float]:
+def solve_batch(job: bytes, points: Sequence[Any]) -> tuple[list[Any], float]:
     """The answers of a pickled job, and the seconds that they took."""
     began = time.perf_counter()
     return list(map(_solver_of(job).answer, points)), time.perf_counter() - began
