@@ -216,6 +216,7 @@ SPECIFIC_ENERGY = Quantity(
         "J/kg": 1.0,
         "Nm/kg": 1.0,
         "kJ/kg": 1e3,
+        "MJ/kg": 1e6,
         "kNm/kg": 1e3,
         "kWh/t": _HOUR,
         "kcal/kg": _KCAL,

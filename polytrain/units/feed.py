@@ -65,7 +65,7 @@ class Feed(Suction, Source):
     def changed(self, changes: Mapping[str, Any], from_file: bool = False) -> Self:
         if self._is_at_dew or "superheat" in changes or "saturated" in changes:
             ways = ("temperature", "superheat", "saturated")
-            is_new = [key for key in ways if changes.get(key) not in (None, False, "false")]
+            is_new = [key for key in ways if str(changes.get(key)).casefold() not in ("none", "false")]
             if (
                 is_new
                 and (self.pressure is not None or "pressure" in changes)

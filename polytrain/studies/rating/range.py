@@ -119,16 +119,25 @@ def with_greatest_flow(error: ChokeError, train: Flowsheet) -> ChokeError:
         tracer = Tracer(free, stages, {feed: 1.0}, _NEAR_ENOUGH)
         top = tracer.top(starting_flow(free))
         if isinstance(point := tracer.at(top.flow), Result):
-            path = f"{feed}.{flow_key(getattr(train.parts[feed], 'flow', 0.0))}"
-            component = point.get(f"{top.stage}.choke_component")
-            notice = Message(
-                "beyond choke: {setting} the train passes at most {choke_flow}, which {limit} sets; "
-                "lower the flow, or raise the discharge pressure or the speed",
-                setting="with its inputs as the case gives them,"
-                if train.controls
-                else "at this speed and suction",
-                choke_flow=q.show(point[path], point.quantity(path) or q.MASS_FLOW, 4),
-                limit=f"the {component} of {top.stage}" if component else top.stage or "another unit",
-            )
-            return ChokeError(notice).of_unit(top.stage or error.unit)
+            return _reworded(error, train, point, top.stage)
     return error
+
+
+def _reworded(error: ChokeError, train: Flowsheet, greatest: Result, stage: str | None) -> ChokeError:
+    feed = train.layout.main_line[0]
+    asked = (
+        None
+        if any(c.path == f"{feed}.flow" for c in train.controls)
+        else getattr(train.parts[feed], "flow", None)
+    )
+    path = f"{feed}.{flow_key(asked or 0.0)}"
+    kind, component = greatest.quantity(path) or q.MASS_FLOW, greatest.get(f"{stage}.choke_component")
+    setting = "with its inputs as the case gives them" if train.controls else "at this speed and suction"
+    notice = Message(
+        "beyond choke: " + "{flow} is asked, but " * bool(asked) + setting + " the train passes at most "
+        "{choke_flow}, set by {limit}; lower the flow, or raise the discharge pressure or the speed",
+        **({"flow": q.show(asked, kind, 4)} if asked else {}),
+        choke_flow=q.show(greatest[path], kind, 4),
+        limit=f"{stage} ({component})" if component else stage or "another unit",
+    )
+    return ChokeError(notice).of_unit(error.unit or "")
