@@ -12,6 +12,7 @@ from polytrain.flowsheet.solving.duties import Duties
 from polytrain.flowsheet.solving.network import Train
 from polytrain.flowsheet.solving.review import check_feeds, review
 from polytrain.flowsheet.solving.scanning import search_ranges
+from polytrain.flowsheet.solving.stability import in_surge, is_parallel, rising_lines
 from polytrain.flowsheet.solving.system import Aim, Restart, Start, System
 from polytrain.flowsheet.spec import Control
 from polytrain.flowsheet.values.snapshot import Snapshot
@@ -64,6 +65,7 @@ def _controlled(train: Train, controls: Sequence[Control], start: Restart | None
             notes += review(snapshot, train.wet)
         except SolveError as error:
             raise diagnosis.with_aims(error, aims) from None
+        notes += rising_lines(system, snapshot)
         if is_cold:
             diagnosis.check_determined(system, snapshot)
         return Solution(snapshot, notes, start)
@@ -163,14 +165,12 @@ def _with_valves_shut(train: Train, aims: Sequence[Aim]) -> Restart | None:
     return None
 
 
-def _shares_in_surge(snapshot: Snapshot) -> bool:
-    """Machines in parallel have a second root, with one of them on the rising side of its curve."""
-    is_parallel = any(step.level for step in snapshot.layout.steps)
-    return is_parallel and (snapshot.value("total.surge_margin") or 0.0) < 0
+def _is_unstable(system: System, snapshot: Snapshot) -> bool:
+    return is_parallel(snapshot) and (in_surge(snapshot) or bool(rising_lines(system, snapshot)))
 
 
 def _converge(train: Train, aims: Sequence[Aim], start: Restart | None) -> tuple[System, Snapshot]:
-    """The first sound root; else one in surge; else the best stop at a bound; else the first cold verdict."""
+    """The first sound root; else an unstable one; else the best stop at a bound; else the cold verdict."""
     verdict: SolveError | tuple[System, Snapshot] | None = None
     surging: tuple[System, Snapshot] | None = None
     at_bounds: list[tuple[System, Snapshot]] = []
@@ -182,7 +182,7 @@ def _converge(train: Train, aims: Sequence[Aim], start: Restart | None) -> tuple
                 snapshot is not None
                 and not snapshot.obstacles
                 and not system.stops
-                and _shares_in_surge(snapshot)
+                and _is_unstable(system, snapshot)
             ):
                 surging = surging or (system, snapshot)
             elif snapshot is not None and not snapshot.obstacles:

@@ -7,6 +7,7 @@ from typing import Any
 from polytrain.errors import InputError
 from polytrain.kit.declarations import Declaration
 from polytrain.kit.parameters import Group, Parameters
+from polytrain.quantities.from_pint import is_single_pint
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,6 +15,8 @@ class AsWritten(Declaration):
     """A number, or text with a unit, whose quantity is known only once its path has been looked up."""
 
     def read(self, value: Any, from_file: bool) -> str | float:
+        if is_single_pint(value):
+            return f"{float(value.magnitude)!r} {value.units:~C}".strip()
         if isinstance(value, bool) or not isinstance(value, str | int | float):
             raise InputError("expected a number, or text with a unit")
         return value

@@ -219,6 +219,14 @@ class Datasheet(Assembly):
             own["set"] = Overrides((self.set.values if self.set else {}) | read, False)
         return super().changed(own, from_file)
 
+    def to_table(self) -> dict[str, Any]:
+        table = super().to_table()
+        if self.set is not None:
+            table["set"] = {
+                p: _with_its_unit(self.inner_units(), p, v, False) for p, v in self.set.values.items()
+            }
+        return table
+
     def at_ambient(self, ambient_pressure: float) -> Self:
         moved, stated = super().at_ambient(ambient_pressure), self.rated.interstage_pressures or ()
         between = tuple(p.at_ambient(ambient_pressure) if isinstance(p, q.Measure) else p for p in stated)

@@ -7,7 +7,7 @@ import pytest
 
 # Seeds past the first thirty once exposed a fault each.
 FEASIBLE = [*range(30), 45, 47, 203]
-PLANTS = {"parallel": [0, 2, 16, 23, 164, 189], "condensing": [0, 3, 25], "compander": [0, 1]}
+PLANTS = {"parallel": [0, 2, 16, 23, 164, 189, 2097], "condensing": [0, 3, 25], "compander": [0, 1]}
 INFEASIBLE = [*range(0, 50, 5), 650, 655, 980]
 
 
