@@ -357,6 +357,7 @@ class Seal(Passage):
     """A passage along a rotor, whose diameter parts two pressures on it."""
 
     is_drum: ClassVar[bool] = False
+    for_thrust: ClassVar[tuple[str, ...]] = ()  # inputs that count only on a rotor
 
     @property
     def land_diameter(self) -> float | None:

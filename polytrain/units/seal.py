@@ -30,6 +30,7 @@ class RatedSeal(Seal):
     """A carbon-ring, dry gas or honeycomb seal, scaled from its rated leakage to other conditions."""
 
     type_name = "seal"
+    for_thrust = ("diameter",)
     outputs = {
         "leakage": Output(q.MASS_FLOW, "mass flow; negative when it runs against the connection"),
         "pressure_difference": Output(q.PRESSURE_DIFFERENCE, "inlet less outlet pressure"),

@@ -8,6 +8,7 @@ from polytrain import quantities as q
 from polytrain.correlations import valve
 from polytrain.errors import ChokeError, InputError, SolveError
 from polytrain.kit.declarations import choice, number
+from polytrain.kit.parameters import unused
 from polytrain.kit.roles import Context, InLine, Outcome, Passage, Results, Unknown
 from polytrain.kit.stream import Output, Stream
 from polytrain.notices import Code, Message
@@ -77,7 +78,7 @@ class Valve(InLine, Passage):
         drop = inlet.pressure - outlet.pressure
         high, sign = (inlet, 1) if drop >= 0 else (outlet, -1)
         flow = sign * self._passes(high, abs(drop) / high.pressure)
-        return Outcome((), self._results(flow, high, drop), flow=flow, warnings=lambda: _wet_warnings(high))
+        return Outcome((), self._results(flow, high, drop), flow=flow, warnings=lambda: self._warnings(high))
 
     # In the line the pressure drop is an unknown, since a choked valve's flow does not fix it.
     def unknowns(self) -> tuple[str, ...]:
@@ -122,8 +123,13 @@ class Valve(InLine, Passage):
                 / (inlet.mass_flow + _FLOW_FLOOR * capacity),
             ),
             obstacle=obstacle,
-            warnings=lambda: _wet_warnings(state),
+            warnings=lambda: self._warnings(state),
         )
+
+    def _warnings(self, entering: State) -> Iterator[str]:
+        yield from _wet_warnings(entering)
+        if self.characteristic != "equal_percentage":
+            yield from unused(self, ("rangeability",), "has no effect without an equal-percentage trim")
 
     def _let_down(self, inlet: Stream, pressure: float, context: Context) -> Outcome:
         obstacle = None

@@ -99,9 +99,9 @@ CASES = {
         lambda: in_line(pt.PressureLoss(diameter=0.4, length=50.0)),
     ],
     "valve": [
-        lambda: in_line(pt.Valve(kv=1500)),
+        lambda: in_line(pt.Valve(kv=2500, opening=0.6)),
         lambda: in_line(pt.Valve(outlet_pressure=3e5)),
-        lambda: beside(pt.Valve(kv=20), "K -> U -> K"),
+        lambda: beside(pt.Valve(kv=20, opening=0.6), "K -> U -> K"),
     ],
     "anti_surge": [lambda: example("mapped-anti-surge", "recycle", **{"inlet.flow": 2.0})],
     "splitter": [

@@ -6,7 +6,8 @@ from polytrain.errors import LiquidError, PolytrainError, SolveError
 from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
 from polytrain.flowsheet.solving.network import Network
 from polytrain.flowsheet.values.snapshot import Snapshot
-from polytrain.kit.roles import Sink, Source, Unit
+from polytrain.kit.parameters import unused
+from polytrain.kit.roles import Seal, Sink, Source, Unit
 from polytrain.notices import OTHER, Code, Notice
 from polytrain.properties import RealGas, WetState, check_single_phase, range_warnings
 from polytrain.quantities import MASS_FLOW, PRESSURE, PRESSURE_DIFFERENCE, show
@@ -47,6 +48,7 @@ def review(snapshot: Snapshot, wet: bool) -> list[Notice]:
                 raise error.of_unit(name) from None
     for shaft, rotor in snapshot.rotors.items():
         warnings += [doubt.of_unit(shaft) for doubt in rotor.doubts(shaft)]
+    warnings += _off_rotors(snapshot)
     warnings += _side_streams(snapshot)
     warnings += _backflows(snapshot)
     warnings += _stopped(snapshot)
@@ -54,6 +56,13 @@ def review(snapshot: Snapshot, wet: bool) -> list[Notice]:
     if len(snapshot.mixer.components) > 1:
         warnings += _estimates(snapshot)
     return list(dict.fromkeys(warnings))
+
+
+def _off_rotors(snapshot: Snapshot) -> Iterator[Notice]:
+    for name in snapshot.layout.passages:
+        if isinstance(seal := snapshot.units[name], Seal) and name not in snapshot.layout.lands:
+            why = "has no effect, since it is on no rotor with impeller geometry"
+            yield from (notice.of_unit(name) for notice in unused(seal, seal.for_thrust, why))
 
 
 def check_feeds(network: Network, units: Mapping[str, Unit]) -> None:

@@ -302,6 +302,10 @@ class Cooler(Resistance):
             yield from unused(self, ("area",), "has no effect without fouling_resistance")
         if rating is None and supply is None:
             yield from unused(self, ("gas_film_share",), "has no effect without the coolant's temperature")
+        elif rating is None and outlet.mass_flow == inlet.mass_flow and not wet:
+            yield from unused(
+                self, ("gas_film_share",), "has no effect on a given outlet, unless water condenses"
+            )
         if duty < 0 and outlet.temperature > inlet.temperature:
             yield COOLER_HEATS(
                 "it heats the gas, which arrives at only {temperature}",
