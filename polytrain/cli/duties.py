@@ -1,5 +1,8 @@
 """What the commands that make a case file share."""
 
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -32,6 +35,24 @@ def read_duty(file: Path, settings: list[str] | None, sections: int | None) -> "
         if sections is not None:
             overrides["staging.sections"] = sections
         return load_duty(file).changed(overrides, from_file=True)
+
+
+@contextmanager
+def showing_steps(first: str) -> Iterator[Callable[[str], None]]:
+    """On a terminal, a line on standard error with the step at hand and the time taken. It goes when done."""
+    if not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}")
+    console = Console(stderr=True)
+    with Progress(
+        *columns, console=console, transient=True, redirect_stdout=False, redirect_stderr=False
+    ) as line:
+        task = line.add_task(first, total=None)
+        yield lambda step: line.update(task, description=step, refresh=True)
 
 
 class CaseOutputs(Outputs):

@@ -11,10 +11,12 @@ if TYPE_CHECKING:
     from polytrain.studies.sizing.design.drawing import CamberLine
     from polytrain.studies.sizing.design.study import StageDesign
 
+Polyline = tuple[list[float | None], list[float | None]]
 _STATORS = {
     "diffuser": ("Diffuser", GREEN),
     "return": ("Return channel", ORANGE),
     "volute": ("Volute", ORANGE),
+    "streamline": ("Streamlines", GREY),
 }
 
 
@@ -24,7 +26,7 @@ def meridional_chart(stage: "StageDesign", system: UnitSystem) -> Chart:
     for key, points in stage.meridional_section.items():
         name, paint = _STATORS.get(key.partition("_")[0], ("Impeller", BLUE))
         xs, radii = zip(*points, strict=True)
-        chart.line(xs, radii, name, paint, width=1 if "edge" in key else 2)
+        chart.line(xs, radii, name, paint, width=1 if "edge" in key or "streamline" in key else 2)
     xs = tuple(x for points in stage.meridional_section.values() for x, _ in points)
     chart.line([min(xs), max(xs)], [0.0, 0.0], colour=GREY, dash="dashdot", width=1)
     wheel, shroud = stage.impeller, stage.meridional_section["shroud"]
@@ -42,23 +44,42 @@ def blade_chart(stage: "StageDesign", system: UnitSystem) -> Chart:
         chart.line(
             [radius * math.cos(t) for t in turns], [radius * math.sin(t) for t in turns], colour=PALE, width=1
         )
-    names = {"arc": "Arc", "point_by_point": "Point by point"}
-    chart.line(*_row(chosen, chosen.count, -1), names[stage.blade_line], BLUE)
-    for key in names.keys() - {stage.blade_line}:
-        chart.line(*_row(lines[key], 1, -1), names[key], RED, dash="dot", width=1.5)
+    if stage.impeller.is_twisted:
+        chart.line(*_twisted_row(lines["hub"], chosen), "Blades, from hub to shroud", BLUE, width=1.5)
+    else:
+        names = {"arc": "Arc", "point_by_point": "Point by point"}
+        chart.line(*_row(chosen, chosen.count, -1), names[stage.blade_line], BLUE)
+        for key in names.keys() - {stage.blade_line}:
+            chart.line(*_row(lines[key], 1, -1), names[key], RED, dash="dot", width=1.5)
     if vane := lines.get("diffuser_vane"):
         chart.line(*_row(vane, vane.count, 1), "Diffuser vanes", GREEN, width=1.5)
     return chart
 
 
-def _row(line: "CamberLine", count: int, lean: int) -> tuple[list[float | None], list[float | None]]:
+def _row(line: "CamberLine", count: int, lean: int) -> Polyline:
     """Blades lean back against the rotation, and diffuser vanes with it."""
+    return _repeated([(r, lean * wrap) for r, wrap in zip(line.radii, line.wrap_angles, strict=True)], count)
+
+
+def _twisted_row(hub: "CamberLine", shroud: "CamberLine") -> Polyline:
+    """Each blade's outline. Its trailing edge is parallel to the shaft."""
+    root, tip = (
+        [(r, line.wrap_angles[-1] - wrap) for r, wrap in zip(line.radii, line.wrap_angles, strict=True)]
+        for line in (hub, shroud)
+    )
+    return _repeated([*root, *reversed(tip), root[0]], hub.count)
+
+
+def _repeated(points: list[tuple[float, float]], count: int) -> Polyline:
+    """Points by radius and angle in degrees, evenly around the shaft."""
     xs: list[float | None] = []
     ys: list[float | None] = []
     for index in range(count):
-        turns = [math.tau * (0.25 + index / line.count) + lean * math.radians(w) for w in line.wrap_angles]
-        xs += [*(radius * math.cos(turn) for radius, turn in zip(line.radii, turns, strict=True)), None]
-        ys += [*(radius * math.sin(turn) for radius, turn in zip(line.radii, turns, strict=True)), None]
+        turned = [
+            (radius, math.tau * (0.25 + index / count) + math.radians(angle)) for radius, angle in points
+        ]
+        xs += [*(radius * math.cos(turn) for radius, turn in turned), None]
+        ys += [*(radius * math.sin(turn) for radius, turn in turned), None]
     return xs, ys
 
 

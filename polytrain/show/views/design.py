@@ -10,8 +10,13 @@ from polytrain.show.charts import geometry
 from polytrain.show.sheet import Column, Field, Figure, Sheet, record_sheet
 from polytrain.show.view import Exhibit, View, view_of
 from polytrain.show.views import run
+from polytrain.studies.sizing.design.drawing import STREAMLINES
+from polytrain.studies.sizing.design.gearing import BULL, Gearing
+from polytrain.studies.sizing.design.inlets import SPIRAL_WRAPS
 from polytrain.studies.sizing.design.study import Design, StageDesign
+from polytrain.studies.sizing.design.wanted_range import GUIDE_VANES
 from polytrain.studies.sizing.rule import Rule
+from polytrain.studies.sizing.staging.option import counted
 
 _NAME: Field = ("Stage", "name", None)
 _RATED = (
@@ -21,6 +26,7 @@ _RATED = (
     ("Head", "polytropic_head", q.SPECIFIC_ENERGY),
     ("Efficiency", "polytropic_efficiency", q.RATIO),
     ("Power", "power", q.POWER),
+    ("Surge margin", "surge_margin", q.RATIO),
     ("c2r/u2", "flow_coefficient", q.RATIO),
     ("c2u/u2", "swirl_coefficient", q.RATIO),
 )
@@ -28,6 +34,7 @@ _PARTS: dict[str, tuple[str, list[Field]]] = {
     "Impellers": (
         "impeller",
         [
+            ("Wheel", "wheel", None),
             ("Entries", "entries", None),
             ("D2", "diameter", q.LENGTH),
             ("b2", "exit_width", q.LENGTH),
@@ -39,6 +46,7 @@ _PARTS: dict[str, tuple[str, list[Field]]] = {
             ("β1", "inlet_angle", q.ANGLE),
             ("Blades", "blades", None),
             ("Thickness", "blade_thickness", q.LENGTH),
+            ("Swirl in eye", lambda wheel: wheel.inlet_swirl_angle or None, q.ANGLE),
         ],
     ),
     "Diffusers": (
@@ -65,6 +73,7 @@ _PARTS: dict[str, tuple[str, list[Field]]] = {
             ("b6", "exit_width", q.LENGTH),
             ("Vanes", "vanes", None),
             ("α5", "inlet_angle", q.ANGLE),
+            ("α6", "exit_angle", q.ANGLE),
         ],
     ),
     "Volutes": (
@@ -81,11 +90,38 @@ _PARTS: dict[str, tuple[str, list[Field]]] = {
     "Suction chambers": (
         "suction_chamber",
         [
+            ("Type", lambda inlet: inlet.type.replace("_", " "), None),
             ("Flange", "flange_diameter", q.LENGTH),
             ("Velocity", "flange_velocity", q.VELOCITY),
             ("Ring diameter", "ring_diameter", q.LENGTH),
             ("Ring width", "ring_width", q.LENGTH),
             ("Channels", "channels", None),
+            ("Cone length", "cone_length", q.LENGTH),
+            ("Spiral width", "spiral_width", q.LENGTH),
+            *(
+                (
+                    f"Radius at {wrap:g}°",
+                    lambda inlet, i=i: inlet.spiral_radii and inlet.spiral_radii[i],
+                    q.LENGTH,
+                )
+                for i, wrap in enumerate(SPIRAL_WRAPS)
+            ),
+        ],
+    ),
+    "Guide vanes": (
+        "guide_vanes",
+        [
+            ("Vanes", "vanes", None),
+            ("Tip chord", "tip_chord", q.LENGTH),
+            ("Hub chord", "hub_chord", q.LENGTH),
+        ],
+    ),
+    "Model stages": (
+        "similarity",
+        [
+            ("Model", "model", None),
+            ("Specific speed", "specific_speed", q.RATIO),
+            ("Scale", "scale", q.RATIO),
         ],
     ),
 }
@@ -111,7 +147,7 @@ def view(design: Design) -> View:
         _headline(design),
         design.warnings,
         list(_sheets(design)),
-        {"Duty": design.duty, "Case": design.flowsheet},
+        {"Duty": design.duty, "Case": design.controlled},
         partial(_exhibits, design),
         reason=Message("Why {count}: {why}", count=design.sections, why=design.section_count_reason),
         appendix=partial(run.appendix, design.result),
@@ -119,10 +155,57 @@ def view(design: Design) -> View:
     )
 
 
+def summary(design: Design) -> View:
+    """What fits one screen."""
+    whole, result, speeds = view(design), design.result, {shaft.name: shaft.speed for shaft in design.shafts}
+    fields: list[Field] = [
+        _NAME,
+        ("Speed", lambda stage: speeds[stage.shaft], q.SPEED),
+        ("D2", "impeller.diameter", q.LENGTH),
+        ("Wheel", "impeller.wheel", None),
+        ("Diffuser", lambda stage: stage.diffuser.type.replace("_", " "), None),
+        *(field for field in _rated(design) if field[0] in ("Ratio", "Outlet", "Efficiency", "Power")),
+    ]
+    layout = ", ".join(
+        counted(number, noun)
+        for number, noun in (
+            (design.sections, "section"),
+            (len(design.stages), "impeller"),
+            (len(design.shafts), "pinion" if design.gearing else "shaft"),
+        )
+    )
+    headline = [
+        *_range(design),
+        Figure("Layout", layout),
+        Figure("Discharge pressure", result["outlet.pressure"], q.PRESSURE),
+        Figure("Shaft power", result["total.shaft_power"], q.POWER),
+        Figure("Efficiencies from", design.efficiency_basis),
+        _rules_met(design),
+    ]
+    sheets = [record_sheet("Stages", design.stages, fields)]
+    return whole._replace(headline=headline, sheets=sheets, reason="", footnote="")
+
+
+def _range(design: Design) -> Iterator[Figure]:
+    by = "guide vanes" if design.control == GUIDE_VANES else design.control
+    for label, key in (
+        (f"Turndown by {by}", "turndown"),
+        ("Flow to surge", "flow_to_surge"),
+        ("Flow to choke", "flow_to_choke"),
+    ):
+        if (share := design.result.get(f"total.{key}")) is not None:
+            yield Figure(label, share, q.RATIO)
+
+
+def _rules_met(design: Design) -> Figure:
+    return Figure("Rules met", f"{len(design.rules) - len(design.broken_rules)} of {len(design.rules)}")
+
+
 def _headline(design: Design) -> list[Figure]:
     """The machine in a few figures, as rated from its rounded dimensions."""
     result = design.result
     figures = [
+        *_range(design),
         Figure("Sections", design.sections),
         Figure("Impellers", len(design.stages)),
         *(Figure(f"Speed of {shaft.name}", shaft.speed, q.SPEED) for shaft in design.shafts),
@@ -135,30 +218,62 @@ def _headline(design: Design) -> list[Figure]:
     ]
     if "total.isothermal_efficiency" in result:
         figures.append(Figure("Isothermal efficiency", result["total.isothermal_efficiency"], q.RATIO))
-    met = len(design.rules) - len(design.broken_rules)
+    if result.get("total.condensate"):
+        figures.append(Figure("Condensate", result["total.condensate"], q.MASS_FLOW))
+    return [*figures, _rules_met(design)]
+
+
+def _rated(design: Design) -> list[Field]:
     return [
-        *figures,
-        Figure("Least surge margin", result["total.surge_margin"], q.RATIO),
-        Figure("Rules met", f"{met} of {len(design.rules)}"),
+        (heading, lambda stage, key=key: design.result[f"{stage.name}.{key}"], quantity)
+        for heading, key, quantity in _RATED
     ]
+
+
+def _gears(design: Design, gearing: Gearing) -> Iterator[Sheet]:
+    def thrust(key: str) -> Any:
+        return lambda gear: design.result[f"{getattr(gear, 'name', BULL)}.{key}"]
+
+    size: list[Field] = [("Teeth", "teeth", None), ("Pitch diameter", "pitch_diameter", q.LENGTH)]
+    bull: list[Field] = [
+        ("Shaft", lambda _: BULL, None),
+        ("Speed", "speed", q.SPEED),
+        *size,
+        ("Pitch-line velocity", "pitch_line_velocity", q.VELOCITY),
+        ("Normal module", "normal_module", q.LENGTH),
+        ("Thrust on bearing", thrust("net_thrust"), q.FORCE),
+    ]
+    yield record_sheet("Bull gear", [gearing], bull)
+    pinions: list[Field] = [
+        ("Shaft", "name", None),
+        ("Ratio", "ratio", q.RATIO),
+        *size,
+        ("Centres", "centre_distance", q.LENGTH),
+        ("Face", "face_width", q.LENGTH),
+        ("Helix", "helix_angle", q.ANGLE),
+        ("Mesh thrust", thrust("gear_thrust"), q.FORCE),
+        ("On collars", thrust("net_thrust"), q.FORCE),
+    ]
+    yield record_sheet("Pinions", gearing.pinions, pinions)
 
 
 def _sheets(design: Design) -> Iterator[Sheet]:
     """The rating, each kind of part, the shafts and seals, then every rule with its range."""
-    stages, result = design.stages, design.result
-    rated: list[Field] = [
-        (heading, lambda stage, key=key: result[f"{stage.name}.{key}"], quantity)
-        for heading, key, quantity in _RATED
-    ]
-    yield record_sheet("Stages", stages, [_NAME, ("Section", "section", None), *rated])
+    stages = design.stages
+    yield record_sheet("Stages", stages, [_NAME, ("Section", "section", None), *_rated(design)])
     for title, (part, fields) in _PARTS.items():
         if having := [stage for stage in stages if getattr(stage, part) is not None]:
             sheet = record_sheet(title, [getattr(stage, part) for stage in having], fields)
             rows = [(stage.name, *row) for stage, row in zip(having, sheet.rows, strict=True)]
             yield Sheet(title, [Column("Stage"), *sheet.columns], rows)
-    yield from _blade_sheets(stages)
+    if plain := [stage for stage in stages if not stage.impeller.is_twisted]:
+        yield from _blade_sheets(plain)
+    if twisted := [stage for stage in stages if stage.impeller.is_twisted]:
+        yield _twisted_blades(twisted)
     yield _volute_sections([stage for stage in stages if stage.volute])
     yield record_sheet("Shafts", design.shafts, _SHAFTS)
+    if design.gearing is not None:
+        yield from _gears(design, design.gearing)
     yield _seals(design)
     on_stages = {stage.name for stage in stages}
     yield _rule_sheet("Rules for stages", [rule for rule in design.rules if rule.place in on_stages])
@@ -188,6 +303,18 @@ def _blade_sheets(stages: Sequence[StageDesign]) -> Iterator[Sheet]:
             yield Sheet(f"Blade line of {stage.name}", columns, rows)
 
 
+def _twisted_blades(stages: Sequence[StageDesign]) -> Sheet:
+    lines = [(f"{stage.name} {name}", stage.camber_lines[name]) for stage in stages for name in STREAMLINES]
+    columns = [
+        Column("Streamline"),
+        Column("Edge radius", q.LENGTH),
+        *(Column(heading, q.ANGLE) for heading in ("β1", "β2", "Wrap")),
+        Column("Length", q.LENGTH),
+    ]
+    rows = [(name, a.radii[0], a.angles[0], a.angles[-1], a.wrap_angles[-1], a.length) for name, a in lines]
+    return Sheet("Twisted blades", columns, rows)
+
+
 def _volute_sections(stages: Sequence[StageDesign]) -> Sheet:
     volutes = [stage.volute.sections for stage in stages if stage.volute]
     columns = [Column("Stage"), *(Column(f"{section.wrap_angle:g}°", q.LENGTH) for section in volutes[0])]
@@ -207,6 +334,7 @@ def _seals(design: Design) -> Sheet:
             design.result[f"{s.name}.leakage"],
         )
         for s in design.stages
+        if s.eye_seal_diameter is not None
     ]
     for shaft in design.shafts:
         for name, seal in (("drum", shaft.drum), ("ends", shaft.end_seal)):

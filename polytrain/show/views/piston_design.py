@@ -47,6 +47,12 @@ def view(design: PistonDesign) -> View:
     )
 
 
+def summary(design: PistonDesign) -> View:
+    """What fits one screen."""
+    whole = view(design)
+    return whole._replace(sheets=whole.sheets[:1], footnote="")
+
+
 def _headline(design: PistonDesign) -> list[Figure]:
     """The machine in a few figures, as rated with its rounded bores."""
     result = design.result

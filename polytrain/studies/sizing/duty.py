@@ -16,6 +16,7 @@ from polytrain.kit.suction import Suction
 from polytrain.notices import Message
 from polytrain.properties import State, check_single_phase
 from polytrain.studies.sizing.design.choices import CentrifugalChoices
+from polytrain.studies.sizing.design.wanted_range import WantedRange
 from polytrain.studies.sizing.piston_design.choices import PistonChoices
 from polytrain.studies.sizing.positional import at_position, positional
 from polytrain.units.cooler import Cooler
@@ -23,12 +24,15 @@ from polytrain.units.feed import Feed
 
 MOST_SECTIONS = 12
 _USUAL_COOLER_LOSS = 0.02  # Zhong 2015, figure 5-3
+_GEARED_TIP_SPEED, _GEARED_TIP_MACH = 400.0, 1.15  # open wheels bear more than shrouded ones; assumed
 
 
 class Inlet(Suction):
     """The gas at the suction flange."""
 
-    flow: float = number(q.FLOW, "mass, standard or actual flow at the suction, vapour included", above=0)
+    flow: float = number(
+        q.FLOW, "mass, standard or actual flow at the suction, with its vapour unless marked dry", above=0
+    )
 
 
 class Outlet(Parameters):
@@ -109,10 +113,14 @@ class Limits(Parameters):
         q.TEMPERATURE, "hottest discharge of any section; 160 °C on oxygen if unset", default=None, above=0
     )
     tip_speed: float | None = number(
-        q.VELOCITY, "highest tip speed; by gas if unset", default=None, at_least=30, at_most=700
+        q.VELOCITY, "highest tip speed; by gas and machine if unset", default=None, at_least=30, at_most=700
     )
     tip_mach: float = number(
-        q.RATIO, "highest tip speed over the inlet speed of sound", default=1.0, at_least=0.1, at_most=2
+        q.RATIO,
+        "highest tip speed over the inlet speed of sound; 1.15 if unset on a geared machine",
+        default=1.0,
+        at_least=0.1,
+        at_most=2,
     )
 
 
@@ -188,6 +196,7 @@ class Duty(Parameters):
     cooling: Cooling = group(Cooling, "cooling water and coolers", default={})
     limits: Limits = group(Limits, "limits on temperature and tip speed", default={})
     staging: StagingChoices = group(StagingChoices, "sections and their efficiencies", default={})
+    range: WantedRange = group(WantedRange, "turndown and overload of a centrifugal design", default={})
     centrifugal: CentrifugalChoices = group(CentrifugalChoices, "choices for its design", default={})
     reciprocating: PistonChoices = group(PistonChoices, "choices for its design", default={})
     drive: Drive = group(Drive, "mechanical and driver efficiency", default={})
@@ -237,13 +246,22 @@ class Duty(Parameters):
 
     def highest_tip_speed(self, suction: State) -> float:
         """What the limits on tip speed and tip Mach number allow an impeller with this suction."""
-        return min(self.tip_speed_limit, self.limits.tip_mach * suction.speed_of_sound)
+        return min(self.tip_speed_limit, self.tip_mach_limit * suction.speed_of_sound)
+
+    @property
+    def tip_mach_limit(self) -> float:
+        is_free = self.centrifugal.is_geared and "tip_mach" not in self.limits.given
+        return _GEARED_TIP_MACH if is_free else float(self.limits.tip_mach)
 
     @property
     def tip_speed_limit(self) -> float:
         gas = self.inlet.gas.gas
         fractions = dict(zip(gas.components, gas.mole_fractions, strict=True))
-        return float(self.limits.tip_speed or usual_tip_speed(fractions))
+        usual = usual_tip_speed(fractions)
+        # A gas that calls for less than air does, as a corrosive one, calls for it on any wheel.
+        if self.centrifugal.is_geared and usual >= usual_tip_speed({}):
+            usual = _GEARED_TIP_SPEED
+        return float(self.limits.tip_speed or usual)
 
     def feed(self) -> Feed:
         """The suction as a unit."""

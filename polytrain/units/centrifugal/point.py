@@ -55,6 +55,7 @@ class Machine(NamedTuple):
     roughness: float
     suction_loss: float
     corrections: Corrections = Corrections()
+    inlet_swirl: float = 0.0
 
 
 class Station(NamedTuple):
@@ -105,7 +106,7 @@ class Conditions:
         typical = self.gas.on_polytrope(TYPICAL_STATIC_RISE * self.tip_speed**2, TYPICAL_EFFICIENCY)
         self.viscosity = suction.gas.viscosity(typical.density, typical.temperature)
         self.vane_angle = radians(guide_vane_angle)
-        self.prewhirl = GUIDE_VANE_TURNING * self.vane_angle
+        self.prewhirl = GUIDE_VANE_TURNING * self.vane_angle + machine.inlet_swirl
         # Searches pass through flows far outside any curve; these bounds keep the mean line finite there.
         self.most_entropy = 3 * self.tip_speed**2 / typical.temperature
         self.least_flow = _LEAST_FLOW_COEFFICIENT * typical.density * self.tip_speed * self.wheel.diameter**2

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import log
+from math import log, radians
 from typing import Any, Final, Self
 
 from polytrain import quantities as q
@@ -23,7 +23,7 @@ from polytrain.units.centrifugal.faces import BackSeal, HubSeal, wheel_faces
 from polytrain.units.centrifugal.fitting import fitted
 from polytrain.units.centrifugal.idle_inputs import idle_inputs
 from polytrain.units.centrifugal.limits import DEEP_SURGE, beyond_choke, beyond_surge, crossing
-from polytrain.units.centrifugal.point import NO_HEAD, Conditions, Machine, Point
+from polytrain.units.centrifugal.point import GUIDE_VANE_TURNING, NO_HEAD, Conditions, Machine, Point
 from polytrain.units.centrifugal.report import OUTPUTS, flow_results, range_warnings, unchecked_surge
 from polytrain.units.centrifugal.stator import DiffuserShape, ReturnShape, VoluteShape
 from polytrain.units.centrifugal.tables import (
@@ -54,7 +54,9 @@ _GEOMETRY: Final = (
     "outlet_area",
     "roughness",
     "suction_loss",
+    "inlet_swirl_angle",
 )
+_MOST_PREWHIRL = 85.0  # degrees
 _KEPT: Final = "anchored_geometry"
 _START_BELOW_CHOKE = 0.88  # where a flow to be found starts; assumed
 _START_ABOVE_SURGE = 1.25  # assumed
@@ -131,6 +133,13 @@ class Centrifugal(Compressor):
         at_least=-30,
         at_most=80,
     )
+    inlet_swirl_angle: float = number(
+        q.ANGLE,
+        "of the gas in the eye, as a half-spiral inlet or return vanes leave it; guide vanes add to it",
+        default=0.0,
+        at_least=-15,
+        at_most=30,
+    )
     roughness: float = number(
         q.LENGTH,
         "sand roughness of impeller, diffuser and return channel",
@@ -153,6 +162,8 @@ class Centrifugal(Compressor):
     def check(self) -> None:
         if self.overhung and self.impeller.entries == 2:
             raise InputError("a double-entry impeller cannot be overhung")
+        if self.inlet_swirl_angle + GUIDE_VANE_TURNING * self.guide_vane_angle > _MOST_PREWHIRL:
+            raise InputError("guide_vane_angle and inlet_swirl_angle together shut the eye; lower either")
         if self.ends_at_diffuser and (self.return_channel or self.volute or self.outlet_area):
             raise InputError("with ends_at_diffuser there is no return_channel, volute or outlet_area")
         if self.parasitic_coefficient is not None and self.polytropic_efficiency is None:
@@ -213,6 +224,7 @@ class Centrifugal(Compressor):
             self.outlet_area,
             self.roughness,
             self.suction_loss,
+            inlet_swirl=radians(self.inlet_swirl_angle),
         )
 
     def changed(self, changes: Mapping[str, Any], from_file: bool = False) -> Self:

@@ -28,7 +28,7 @@ _TIP_GAP_GROWTH = 5e-4  # with D2; assumed
 _INDUCER_THICKNESS = 0.003  # of D2; assumed
 _BLADE_THICKNESS = 0.005  # of D2; assumed
 _INLET_OVER_EYE = 1.05  # assumed
-_AXIAL_OVER_RADIAL = 0.8  # extent of an inducer wheel's passage; assumed
+AXIAL_OVER_RADIAL = 0.8  # extent of an inducer wheel's passage; assumed
 _SEAL_OVER_EYE = 1.13  # assumed
 _LEAST_SEAL_GAP = 2e-4  # m; assumed
 _SEAL_GAP_GROWTH = 4e-4  # with D2; assumed
@@ -158,7 +158,7 @@ class Wheel:
         if self.inducer:
             axial = or_default(
                 impeller.axial_length,
-                _AXIAL_OVER_RADIAL * tan(self.meridional_turn / 2) * (self.diameter - self.hub_diameter) / 2,
+                AXIAL_OVER_RADIAL * tan(self.meridional_turn / 2) * (self.diameter - self.hub_diameter) / 2,
             )
             axial = max(axial - self.exit_width / 2, 0.0)
             # An arc from the edge to the exit; a quarter ellipse behind an edge in the plane of the eye.

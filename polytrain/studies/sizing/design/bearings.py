@@ -1,49 +1,85 @@
 """Drums sized, and thrust bearings rated, by the designed machine's thrust envelope."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from polytrain.correlations.thrust import annulus
-from polytrain.errors import PolytrainError
-from polytrain.notices import Code, Notice
-from polytrain.studies.rating.thrust.study import Survey
-from polytrain.studies.rating.train_map.machine import BareMachine
+from polytrain.errors import SolveError
+from polytrain.notices import Code, Message, Notice
+from polytrain.studies.rating.thrust.envelope import DOUBLED, NEW, Load, balanced_diameter
+from polytrain.studies.rating.thrust.study import LEAST_RIM
+from polytrain.studies.sizing.design.case import SPEEDS
 from polytrain.studies.sizing.design.parts import rounded
 from polytrain.studies.sizing.design.plan import Plan
-from polytrain.studies.sizing.design.train import Casing, flowsheet_of, size_casings
+from polytrain.studies.sizing.design.rotor import with_drum
+from polytrain.studies.sizing.design.stack import Pass, Stack
+from polytrain.studies.sizing.design.train import Casing, size_casings
 from polytrain.studies.sizing.duty import Duty
 
 DRUM_BY_ONE_POINT = Code(
     "drum_by_one_point", "A design's drum is sized at one point, for want of an envelope."
 )
 
-_HIGHEST_SPEED = "105 %"  # the greatest continuous speed; thrust in either direction is worst there
-_POINTS = 3
+_WEAR = {NEW: 1.0, DOUBLED: 2.0}
+_SWIRLS = ("through_flow", "half_speed")
 _RESERVE = 1.25  # a bearing's limit over the worst load; assumed
 
 
 def balanced(
-    duty: Duty, plan: Plan, casings: Sequence[Casing]
+    duty: Duty, plan: Plan, drafts: Sequence[Casing]
 ) -> tuple[Sequence[Casing], dict[str, float], list[Notice]]:
-    """The casings with the drums that make the worst load least, and each such shaft's limit on thrust."""
+    """The finished casings, with the drums that make the worst load least, and their limits on thrust."""
     choices = duty.centrifugal
-    if choices.thrust_balance or choices.drum_diameter or not any(casing.drum for casing in casings):
-        return casings, {}, []
+    if choices.thrust_balance or choices.drum_diameter or not any(casing.drum for casing in drafts):
+        return size_casings(duty, plan, drafts), {}, []
+    loads: list[list[Load]] = [[] for _ in drafts]
     try:
-        machine = BareMachine(flowsheet_of(duty, casings))
-        survey = Survey(machine, machine.settings(_HIGHEST_SPEED, None), _POINTS)
-        shafts = survey.shafts({})
-        drums, diameters, limits = survey.best_drums(shafts), [], {}
-        for casing in casings:
-            shaft = shafts.get(casing.shaft.name)
-            if shaft is None or shaft.drum is None or shaft.drum_diameter is None:
-                diameters.append(casing.shaft.diameter)  # holds its place in the list
-                continue
-            diameters.append(drums[shaft.drum])
-            more = annulus(diameters[-1], shaft.drum_diameter)
-            worst = max(load.towards(sign, more) for load in shaft.loads for sign in (1, -1))
-            limits[shaft.name] = rounded(_RESERVE * worst)
-        # The stages are sized for the drum's leakage, so they follow.
-        return size_casings(duty.changed({"centrifugal.drum_diameter": diameters}), plan), limits, []
-    except PolytrainError as error:
+        for index, load in _loads(duty, drafts):
+            loads[index].append(load)
+    except SolveError as error:
         wording = "the drums are sized at the design point alone, since the envelope was not found: {cause}"
-        return casings, {}, [DRUM_BY_ONE_POINT(wording, cause=error)]
+        return size_casings(duty, plan, drafts), {}, [DRUM_BY_ONE_POINT(wording, cause=error)]
+    diameters, limits = [], {}
+    for casing, own in zip(drafts, loads, strict=True):
+        if casing.drum is None:
+            diameters.append(casing.shaft.diameter)  # holds its place in the list
+            continue
+        wheels, now = [stage.parts.impeller for stage in casing.stages], float(casing.drum.diameter)
+        bounds = LEAST_RIM * wheels[-1].hub_diameter, max(wheel.diameter for wheel in wheels)
+        diameters.append(rounded(balanced_diameter(own, now, bounds, 1.0)))
+        worst = max(load.towards(sign, annulus(diameters[-1], now)) for load in own for sign in (1, -1))
+        limits[casing.shaft.name] = rounded(_RESERVE * worst)
+    # The stages are sized for the drum's leakage, so they follow.
+    return size_casings(duty.changed({"centrifugal.drum_diameter": diameters}), plan, drafts), limits, []
+
+
+def _loads(duty: Duty, casings: Sequence[Casing]) -> Iterator[tuple[int, Load]]:
+    """By casing, at both ends of the line of greatest speed, where thrust in either direction is worst."""
+    speed = SPEEDS[1]
+    least = most = duty.suction.mass_flow * speed**2
+    for clearances, wear in _WEAR.items():
+        stack = Stack(duty, casings, wear)
+        top = stack.choke_end(most, speed)[0]
+        if top.surge_margin <= 0:
+            wording = "at {speed:.0%} of its speed {stage} is still in surge at the flow where another chokes"
+            raise SolveError(Message(wording, speed=speed, stage=top.nearest_surge.name))
+        bottom = stack.surge_end(min(least, top.flow), speed)
+        if bottom.obstacle is not None:
+            raise bottom.obstacle
+        least, most = bottom.flow, top.flow
+        for place, point in (("surge", bottom), ("choke", top)):
+            yield from _at_point(duty, stack, point, clearances, place)
+
+
+def _at_point(
+    duty: Duty, stack: Stack, point: Pass, clearances: str, place: str
+) -> Iterator[tuple[int, Load]]:
+    for swirl in _SWIRLS:
+        drive = stack.drive.changed({"cavity_swirl": swirl})
+        for index, (stages, drum) in enumerate(zip(point.casings, stack.drums, strict=True)):
+            if drum is not None:
+                _, rotor, drop = with_drum(duty, drive, stages, drum)
+                impellers, drums, steps = rotor.thrust()
+                yield (
+                    index,
+                    Load("", clearances, swirl, place, point.flow, impellers - drums + steps, 0.0, -drop),
+                )

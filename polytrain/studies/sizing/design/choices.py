@@ -8,6 +8,7 @@ from polytrain.errors import InputError
 from polytrain.kit.declarations import choice, count, number
 from polytrain.kit.parameters import Parameters
 from polytrain.notices import Code
+from polytrain.studies.sizing.design.atlas import ATLAS
 from polytrain.studies.sizing.positional import at_position, each, positional
 
 CHOICES_UNUSED = Code("choices_unused", "A duty lists more values than the machine has places for.")
@@ -26,6 +27,20 @@ _BY_SHAFT = (
     "drum_diameter",
     "drum_teeth",
 )
+_OF_GEARS = ("bull_speed", "pitch_line_velocity", "helix_angle")
+_BETWEEN_BEARINGS = (
+    "width_ratio",
+    "entries",
+    "return_vanes",
+    "return_inlet_angle",
+    "return_swirl_angle",
+    "critical_speed_ratio",
+    "critical_speed_factor",
+    "thrust_balance",
+    "drum_diameter",
+    "drum_teeth",
+)
+_OF_PLAIN_BLADES = ("flange_width", "blade_line", "edge_ratio", "acceleration")
 
 
 def _length(help: str) -> Any:
@@ -53,6 +68,11 @@ class CentrifugalChoices(Parameters):
         ("eye_diameter", "eye_margin"),
     )
 
+    arrangement: str = choice(
+        ("between_bearings", "geared"),
+        "wheels in a row between two bearings, or overhung on the pinions of one bull gear",
+        default="between_bearings",
+    )
     stages: Any = each(count("impellers in each section", default=None, at_most=MOST_STAGES))
     stages_per_shaft: Any = each(count("impellers on each shaft", default=None, at_most=MOST_STAGES))
     speed: Any = positional(
@@ -65,7 +85,25 @@ class CentrifugalChoices(Parameters):
     width_ratio: Any = _ratio("b2/D2 of each shaft's first impeller, which sets the speed", 0.005, 0.15)
     entries: Any = each(count("1, or 2 for a double-entry impeller", default=None, at_most=2))
     polytropic_efficiency: Any = _ratio("scales the loss model to this at the design point", 0.3, 0.95)
+    surge_margin: Any = _ratio("for which a stage's vanes are set; from the turndown if unset", 0.05, 0.5)
+    choke_margin: Any = _ratio("for which its blades' inlet is set; from the overload if unset", 0.02, 0.6)
 
+    bull_speed: float | None = number(
+        q.SPEED, "of the bull gear; 1490 or 2980 rpm if unset", default=None, at_least=100, at_most=20_000
+    )
+    pitch_line_velocity: float = number(q.VELOCITY, "of the gears", default=150.0, at_least=20, at_most=250)
+    helix_angle: float = number(q.ANGLE, "of their teeth", default=12.0, at_least=0, at_most=45)
+
+    wheel: Any = each(
+        choice(
+            ("plain", "twisted", "open"),
+            "plain or twisted blades under a shroud, or twisted ones without; open if unset and geared",
+            default=None,
+        )
+    )
+    model_stage: Any = each(
+        choice(tuple(ATLAS), "that twisted blades follow; by specific speed if unset", default=None)
+    )
     diameter: Any = _length("outer diameter D2; needs speed, and the exit angle then makes the head")
     exit_angle: Any = _angle("blade exit angle β2", 15, 90)
     flow_coefficient: Any = _ratio("c2r/u2", 0.05, 0.5)
@@ -80,7 +118,7 @@ class CentrifugalChoices(Parameters):
     acceleration: Any = _ratio("velocity ahead of the blades over the eye's; 1.1 or more if unset", 0.7, 2.5)
     inlet_angle: Any = _angle("blade inlet angle β1", 10, 60)
     incidence: Any = _angle(
-        "that angle less the flow's; if unset −2°, or more to keep away from choke", -15, 15
+        "that angle less the flow's; if unset −2° (twisted 1°), or more to keep away from choke", -15, 15
     )
 
     diffuser: Any = each(choice(("vaneless", "vaned", "straight_wall"), "kind of diffuser", default=None))
@@ -92,6 +130,14 @@ class CentrifugalChoices(Parameters):
     diffuser_exit_angle: Any = _angle("vane angle α4; up to 12° more if unset", 8, 70)
     return_vanes: Any = each(count("vanes of the return channel", default=16, at_least=4, at_most=60))
     return_inlet_angle: Any = _angle("their inlet angle α5", 8, 70)
+    return_swirl_angle: Any = _angle("their exit angle from the radius, with the rotation", -10, 10, 0.0)
+    inlet: Any = each(
+        choice(
+            ("radial", "half_spiral", "axial"),
+            "of a stage that has a suction flange; radial if unset, axial if geared",
+            default=None,
+        )
+    )
     volute: Any = each(
         choice(("trapezoid", "circle", "rectangle"), "section of the volute", default="circle")
     )
@@ -129,6 +175,37 @@ class CentrifugalChoices(Parameters):
     def check(self) -> None:
         if self.diameter is not None and self.speed is None:
             raise InputError("diameter needs speed; to set the size alone, fix width_ratio")
+        for key in self.given:
+            if key in (_BETWEEN_BEARINGS if self.is_geared else _OF_GEARS):
+                other = "between_bearings" if self.is_geared else "geared"
+                raise InputError(f'{key} is for arrangement = "{other}"')
+        if self.is_geared and max(self.stages_per_shaft or (2,)) > 2:
+            raise InputError("a pinion has two ends, so stages_per_shaft is 1 or 2")
+        if not self.is_geared and "axial" in (self.inlet or ()):
+            raise InputError('an axial inlet needs an overhung wheel; set arrangement = "geared"')
+        wheels = set(self.wheel or (self.wheel_at(0),))
+        for key in self.given:
+            if key in _OF_PLAIN_BLADES and "plain" not in wheels:
+                raise InputError(f'{key} is for wheel = "plain"')
+            if key == "model_stage" and wheels == {"plain"}:
+                raise InputError('model_stage is for wheel = "twisted" or "open"')
+            if key == "eye_seal_teeth" and wheels == {"open"}:
+                raise InputError("an open wheel has no eye seal; leave eye_seal_teeth out")
+
+    @property
+    def is_geared(self) -> bool:
+        return self.arrangement == "geared"
+
+    def wheel_at(self, stage: int) -> str:
+        return str(self.at("wheel", stage) or ("open" if self.is_geared else "plain"))
+
+    def inlet_at(self, stage: int) -> str:
+        return str(self.at("inlet", stage) or ("axial" if self.is_geared else "radial"))
+
+    def shaft_name(self, index: int) -> str:
+        if self.is_geared:
+            return f"pinion{index + 1}"
+        return f"shaft{index + 1}" if index else "main"
 
     def surplus(self, sections: int, shafts: int, stages: int) -> Iterator[str]:
         """A warning for each list that is longer than the machine."""

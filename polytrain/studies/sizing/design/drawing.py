@@ -1,8 +1,8 @@
 """What a report needs to draw a stage to scale. Lengths are in m and angles in degrees."""
 
 from dataclasses import dataclass
-from itertools import pairwise
-from math import cos, degrees, hypot, radians, sin
+from itertools import accumulate, pairwise
+from math import cos, degrees, hypot, radians, sin, tan
 from typing import Any
 
 from polytrain.correlations.blade_line import (
@@ -12,17 +12,21 @@ from polytrain.correlations.blade_line import (
     arc_line,
     graded_line,
 )
+from polytrain.correlations.model_stages import streamline_diameters
+from polytrain.studies.sizing.design.impeller import ImpellerSize
 from polytrain.studies.sizing.design.parts import Parts
 from polytrain.studies.sizing.design.stator import DiffuserSize, ReturnSize, VoluteSize
+from polytrain.units.centrifugal.wheel import AXIAL_OVER_RADIAL
 
 Point = tuple[float, float]  # axial position and radius
 _STRAIGHT = 1e-3  # curvature times radius below which an arc is a straight line
 _FILLET = 0.24  # of the eye's radius; assumed
+STREAMLINES = ("hub", "inner", "outer", "shroud")  # of a twisted blade; equal flows pass between them
 
 
 @dataclass(frozen=True)
 class CamberLine:
-    """A blade or vane in its radial plane.
+    """A blade or vane in its radial plane, or a twisted blade along one streamline.
 
     The wrap angle counts from the leading edge: against the rotation for a blade, and with it for a vane.
     """
@@ -34,6 +38,7 @@ class CamberLine:
     length: float
     arc_radius: float | None  # negative if it bends the other way; None if it is no arc
     arc_centre_radius: float | None
+    axial_positions: tuple[float, ...] | None = None  # of a twisted blade
 
 
 @dataclass(frozen=True)
@@ -66,9 +71,36 @@ def arc_camber(count: int, diameters: tuple[float, float], angles: tuple[float, 
     return _camber(count, arc_line(*ends), 1 / curvature if abs(curvature) * ends[1] > _STRAIGHT else None)
 
 
-def camber_lines(parts: Parts, rated: dict[str, Any]) -> dict[str, CamberLine]:
-    """The blade as an `arc` and `point_by_point`, and any `diffuser_vane` and `return_vane`."""
-    wheel, diffuser, channel = parts.impeller, parts.diffuser, parts.return_channel
+def _streamlines(wheel: ImpellerSize) -> dict[str, list[Point]]:
+    """Quarter ellipses from rings of equal area in the eye to equal shares of the exit's width."""
+    tubes, tip = len(STREAMLINES) - 1, wheel.diameter / 2
+    front = -AXIAL_OVER_RADIAL * (tip - wheel.hub_diameter / 2)
+    diameters = streamline_diameters(wheel.hub_diameter, wheel.eye_diameter, tubes)
+    return {
+        name: _ellipse((front, tip), -front - wheel.exit_width * step / tubes, tip - diameter / 2, -90, 0)
+        for step, (name, diameter) in enumerate(zip(STREAMLINES, diameters, strict=True))
+    }
+
+
+def _twisted_line(wheel: ImpellerSize, streamline: list[Point]) -> CamberLine:
+    """The angle is linear in the meridional length m, and dθ = dm/(r tan β) (Naumov et al. 2011, 3.3)."""
+    xs, radii = zip(*streamline, strict=True)
+    steps = [hypot(b[0] - a[0], b[1] - a[1]) for a, b in pairwise(streamline)]
+    first = wheel.edge_angle(2 * radii[0])
+    angles = [first + (wheel.exit_angle - first) * m / sum(steps) for m in accumulate(steps, initial=0.0)]
+    middles = [
+        (radians(sum(a) / 2), sum(r) / 2) for a, r in zip(pairwise(angles), pairwise(radii), strict=True)
+    ]
+    turns = [
+        degrees(step / (radius * tan(angle))) for step, (angle, radius) in zip(steps, middles, strict=True)
+    ]
+    length = sum(step / sin(angle) for step, (angle, _) in zip(steps, middles, strict=True))
+    return CamberLine(
+        wheel.blades, radii, tuple(accumulate(turns, initial=0.0)), tuple(angles), length, None, None, xs
+    )
+
+
+def _plain_lines(wheel: ImpellerSize, rated: dict[str, Any]) -> dict[str, CamberLine]:
     triangles = velocity_triangles(rated)
     graded = graded_line(
         (wheel.inlet_diameter / 2, wheel.diameter / 2),
@@ -80,12 +112,24 @@ def camber_lines(parts: Parts, rated: dict[str, Any]) -> dict[str, CamberLine]:
         wheel.blades,
         wheel.blade_thickness,
     )
-    lines = {
+    return {
         "arc": arc_camber(
             wheel.blades, (wheel.inlet_diameter, wheel.diameter), (wheel.inlet_angle, wheel.exit_angle)
         ),
         "point_by_point": _camber(wheel.blades, graded, None),
     }
+
+
+def camber_lines(parts: Parts, rated: dict[str, Any]) -> dict[str, CamberLine]:
+    """The blade, and any `diffuser_vane` and `return_vane`.
+
+    A plain blade is given as an `arc` and `point_by_point`, and a twisted one along each of STREAMLINES.
+    """
+    wheel, diffuser, channel = parts.impeller, parts.diffuser, parts.return_channel
+    if wheel.is_twisted:
+        lines = {name: _twisted_line(wheel, points) for name, points in _streamlines(wheel).items()}
+    else:
+        lines = _plain_lines(wheel, rated)
     if diffuser.vanes and diffuser.inlet_angle:
         # A straight-wall channel starts with a spiral, for which an arc at one angle stands in.
         end = 2 * diffuser.spiral_end_radius if diffuser.spiral_end_radius else diffuser.exit_diameter
@@ -93,7 +137,7 @@ def camber_lines(parts: Parts, rated: dict[str, Any]) -> dict[str, CamberLine]:
         lines["diffuser_vane"] = arc_camber(diffuser.vanes, (diffuser.inlet_diameter, end), angles)
     if channel is not None:
         diameters = channel.inlet_diameter, channel.exit_diameter
-        lines["return_vane"] = arc_camber(channel.vanes, diameters, (channel.inlet_angle, 90.0))
+        lines["return_vane"] = arc_camber(channel.vanes, diameters, (channel.inlet_angle, channel.exit_angle))
     return lines
 
 
@@ -118,12 +162,16 @@ def _ellipse(centre: Point, axial: float, radial: float, start: float, end: floa
     return [(centre[0] + axial * cos(turn), centre[1] + radial * sin(turn)) for turn in turns]
 
 
-def meridional_section(parts: Parts) -> dict[str, list[Point]]:
-    """Named polylines. The gas enters towards +x, and x = 0 is the face of the impeller's disc.
+def _twisted_outline(wheel: ImpellerSize) -> dict[str, list[Point]]:
+    lines = _streamlines(wheel)
+    hub, shroud = lines.pop("hub"), lines.pop("shroud")
+    edges = {"leading_edge": [shroud[0], hub[0]], "trailing_edge": [shroud[-1], hub[-1]]}
+    return (
+        {"shroud": shroud, "hub": hub} | edges | {f"streamline_{name}": line for name, line in lines.items()}
+    )
 
-    A double-entry impeller is mirrored in that face, in lines whose names end in `_mirrored`.
-    """
-    wheel = parts.impeller
+
+def _plain_outline(wheel: ImpellerSize) -> dict[str, list[Point]]:
     hub, eye, edge, tip = (
         d / 2 for d in (wheel.hub_diameter, wheel.eye_diameter, wheel.inlet_diameter, wheel.diameter)
     )
@@ -134,12 +182,21 @@ def meridional_section(parts: Parts) -> dict[str, list[Point]]:
     tangent_radius = eye + fillet * (1 - cos(radians(turn)))
     front = -wheel.inlet_width + slope * (tangent_radius - edge) - fillet * sin(radians(turn))
     shroud = [*_ellipse((front, eye + fillet), fillet, fillet, -90, turn - 90), (-wheel.exit_width, tip)]
-    lines = {
+    return {
         "shroud": shroud,
         "hub": [*_ellipse((front, edge), -front, edge - hub, -90, 0), (0.0, tip)],
         "leading_edge": [(_axial_at(shroud, edge), edge), (0.0, edge)],
         "trailing_edge": [(-wheel.exit_width, tip), (0.0, tip)],
     }
+
+
+def meridional_section(parts: Parts) -> dict[str, list[Point]]:
+    """Named polylines. The gas enters towards +x, and x = 0 is the face of the impeller's disc.
+
+    A double-entry impeller is mirrored in that face, in lines whose names end in `_mirrored`.
+    """
+    wheel, tip = parts.impeller, parts.impeller.diameter / 2
+    lines = _twisted_outline(wheel) if wheel.is_twisted else _plain_outline(wheel)
     if wheel.entries == 2:
         lines |= {f"{name}_mirrored": [(-x, r) for x, r in points] for name, points in lines.items()}
     middle = (wheel.entries - 2) * wheel.exit_width / 2

@@ -2,11 +2,12 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from math import atan2, degrees, hypot, pi, radians, sqrt, tan
+from math import atan, atan2, degrees, hypot, pi, radians, sqrt, tan
 from typing import NamedTuple
 
 from polytrain import quantities as q
 from polytrain.correlations.impeller import open_fraction, stodola_slip
+from polytrain.correlations.model_stages import helix_angle, least_velocity_inducer
 from polytrain.correlations.sizing import blade_count, least_velocity_eye
 from polytrain.correlations.thrust import annulus
 from polytrain.errors import SolveError
@@ -24,6 +25,8 @@ _LEAST_SWIRL = 0.15  # over the tip speed, at which a wheel is still worth drawi
 _MOST_BLOCKED = 0.6  # share of a ring that blades may fill; assumed
 _MOST_INLET_MACH = 0.8  # assumed
 _FIRST_OPENING = 0.85  # start for the inlet's open fraction; assumed
+_INDUCER_EDGE = 0.375  # thickness of an inducer's leading edge over that of its trailing edge; assumed
+_INDUCER_MARGIN = 1.05  # its eye over that of least relative velocity; assumed
 
 
 class Shape(NamedTuple):
@@ -44,6 +47,8 @@ class Shape(NamedTuple):
     acceleration: float | None = None
     inlet_angle: float | None = None
     incidence: float = -2.0
+    wheel: str = "plain"
+    model: str | None = None  # the model stage that twisted blades follow
 
 
 class Load(NamedTuple):
@@ -52,8 +57,9 @@ class Load(NamedTuple):
     inlet: Stream
     work: float
     efficiency: float  # of the stage
-    parasitic: float  # work over blade work, less 1
+    parasitic: float  # work over u2 c2u by Stodola's slip, less 1
     exit_density: float | None = None  # that of the stage's polytrope if None
+    momentum: float = 0.0  # cu r in the eye
 
 
 @dataclass(frozen=True)
@@ -72,7 +78,21 @@ class ImpellerSize:
     eye_diameter: float
     inlet_diameter: float
     inlet_width: float
-    inlet_angle: float
+    inlet_angle: float  # an inducer's is on its mean line, at inlet_diameter
+    wheel: str = "plain"
+    inlet_swirl_angle: float = 0.0  # of the gas in the eye, from the axis
+
+    @property
+    def is_twisted(self) -> bool:
+        return self.wheel != "plain"
+
+    @property
+    def inlet_thickness(self) -> float:
+        return self.blade_thickness * (_INDUCER_EDGE if self.is_twisted else 1.0)
+
+    def edge_angle(self, diameter: float) -> float:
+        """The angle of a twisted blade at a diameter of its leading edge."""
+        return degrees(helix_angle(radians(self.inlet_angle), diameter / self.inlet_diameter))
 
     @property
     def tip_speed(self) -> float:
@@ -148,7 +168,10 @@ def _with_blades(load: Load, path: PathInterpolant, speed: float, shape: Shape, 
     open_width = flow / ((load.exit_density or path.density(static)) * phi * tip_speed * pi * diameter)
     exit_width = _width(open_width, blades, thickness, diameter, exit_angle, shape.flange_width)
     hub = shape.hub_diameter or max(shape.least_hub, _LEAST_HUB * diameter)
-    eye, inlet_width, inlet_angle = _inlet(load, path, speed, shape, blades, thickness, diameter, hub)
+    sized = _inlet if shape.wheel == "plain" else _inducer
+    eye, edge, inlet_width, inlet_angle, axial = sized(
+        load, path, speed, shape, blades, thickness, diameter, hub
+    )
     return ImpellerSize(
         speed=speed,
         entries=shape.entries,
@@ -160,9 +183,11 @@ def _with_blades(load: Load, path: PathInterpolant, speed: float, shape: Shape, 
         flange_width=shape.flange_width,
         hub_diameter=hub,
         eye_diameter=eye,
-        inlet_diameter=shape.edge_ratio * eye,
+        inlet_diameter=edge,
         inlet_width=inlet_width,
         inlet_angle=inlet_angle,
+        wheel=shape.wheel,
+        inlet_swirl_angle=degrees(atan(2 * load.momentum / (_mean_diameter(eye, hub) * axial))),
     )
 
 
@@ -203,6 +228,77 @@ def _width(
     return (open_width + 2 * flange * blocked) / (1 - blocked)
 
 
+class _Inlet(NamedTuple):
+    eye: float
+    edge: float  # its diameter on the mean line
+    width: float
+    angle: float
+    axial: float  # the velocity in the eye
+
+
+def _mean_diameter(eye: float, hub: float) -> float:
+    return hypot(eye, hub) / sqrt(2)
+
+
+def _check_fit(hub: float, eye: float, edge: float, diameter: float, rule: str) -> None:
+    if eye <= hub:
+        raise SolveError(
+            Message(
+                "the eye must be larger than the hub, {hub}; raise eye_diameter", hub=q.show(hub, q.LENGTH, 3)
+            )
+        )
+    if edge > _WIDEST_EDGE * diameter:
+        raise SolveError(
+            Message(
+                "the rule {rule} stops it: a hub of {hub} and an eye of {eye} do not fit a "
+                "wheel of {diameter}; lower the speed or stages_per_shaft, or free the diameters",
+                rule=rule,
+                hub=q.show(hub, q.LENGTH, 3),
+                eye=q.show(eye, q.LENGTH, 3),
+                diameter=q.show(diameter, q.LENGTH, 3),
+            )
+        )
+
+
+def _check_mach(velocity: float, load: Load) -> None:
+    if velocity > _MOST_INLET_MACH * load.inlet.state.speed_of_sound:
+        raise SolveError(
+            "the rule on inlet Mach number stops it: the eye would choke; lower the speed or the tip "
+            "speed, or enlarge the eye"
+        )
+
+
+def _inducer(
+    load: Load,
+    path: PathInterpolant,
+    speed: float,
+    shape: Shape,
+    blades: int,
+    thickness: float,
+    diameter: float,
+    hub: float,
+) -> _Inlet:
+    """Twisted blades that start in the eye."""
+    state, flow = load.inlet.state, load.inlet.mass_flow / shape.entries
+    density, angle = state.density, 45.0
+    for _ in range(80):
+        least = least_velocity_inducer(flow / density, speed, hub)
+        eye = shape.eye_diameter or (shape.eye_margin or _INDUCER_MARGIN) * least
+        _check_fit(hub, eye, eye, diameter, "D0/D2 ≤ 0.75")
+        edge, axial = _mean_diameter(eye, hub), flow / (density * annulus(eye, hub))
+        _check_mach(axial, load)
+        swirl = 2 * load.momentum / edge
+        inside = _width(
+            axial, blades, _INDUCER_EDGE * thickness, edge, angle, 0.0
+        )  # blockage speeds it alike
+        met = degrees(atan2(inside, pi * edge * speed / 60 - swirl))
+        last, angle = angle, shape.inlet_angle or min(max(met + shape.incidence, 10.0), 70.0)
+        before, density = density, path.density(state.enthalpy - (axial**2 + swirl**2) / 2)
+        if abs(last - angle) < 1e-8 and abs(before / density - 1) < 1e-10:
+            break
+    return _Inlet(eye, edge, (eye - hub) / 2, angle, axial)
+
+
 def _inlet(
     load: Load,
     path: PathInterpolant,
@@ -212,49 +308,29 @@ def _inlet(
     thickness: float,
     diameter: float,
     hub: float,
-) -> tuple[float, float, float]:
-    """Eye diameter, and blade width and angle at the leading edge. They depend on one another."""
+) -> _Inlet:
+    """Of plain blades. The eye, and the width and angle at the leading edge, depend on one another."""
     state, flow = load.inlet.state, load.inlet.mass_flow / shape.entries
-    fastest = _MOST_INLET_MACH * state.speed_of_sound
     density, opening, width = state.density, _FIRST_OPENING, 0.0
     for _ in range(80):
         acceleration = (shape.acceleration or _ACCELERATION) / opening
         eye = shape.eye_diameter or _eye(flow / density, speed, acceleration, shape, diameter, hub)
         edge = shape.edge_ratio * eye
-        if eye <= hub:
-            raise SolveError(
-                Message(
-                    "the eye must be larger than the hub, {hub}; raise eye_diameter",
-                    hub=q.show(hub, q.LENGTH, 3),
-                )
-            )
-        if edge > _WIDEST_EDGE * diameter:
-            raise SolveError(
-                Message(
-                    "the rule D1/D2 ≤ 0.6 stops it: a hub of {hub} and an eye of {eye} do not fit a "
-                    "wheel of {diameter}; lower the speed or stages_per_shaft, or free the diameters",
-                    hub=q.show(hub, q.LENGTH, 3),
-                    eye=q.show(eye, q.LENGTH, 3),
-                    diameter=q.show(diameter, q.LENGTH, 3),
-                )
-            )
-        axial, blade_speed = flow / (density * annulus(eye, hub)), pi * edge * speed / 60
+        _check_fit(hub, eye, edge, diameter, "D1/D2 ≤ 0.6")
+        axial = flow / (density * annulus(eye, hub))
+        blade_speed = pi * edge * speed / 60 - 2 * load.momentum / edge  # as the gas sees it
         velocity = acceleration * axial
         if shape.acceleration is None:
             # An eye that is large for its flow is followed by a narrow inlet, to keep the blades steep.
             velocity = max(velocity, blade_speed * tan(_LEAST_FLOW_ANGLE))
-        if max(axial, velocity) > fastest:
-            raise SolveError(
-                "the rule on inlet Mach number stops it: the eye would choke; lower the speed or the tip "
-                "speed, or enlarge the eye"
-            )
+        _check_mach(max(axial, velocity), load)
         angle = shape.inlet_angle or max(degrees(atan2(velocity, blade_speed)) + shape.incidence, 10.0)
         open_width = flow / (path.density(state.enthalpy - velocity**2 / 2) * velocity * pi * edge)
         last, width = width, _width(open_width, blades, thickness, edge, angle, shape.flange_width)
         density, opening = path.density(state.enthalpy - axial**2 / 2), open_width / width
         if abs(last / width - 1) < 1e-10:
             break
-    return eye, width, angle
+    return _Inlet(eye, edge, width, angle, axial)
 
 
 def _eye(

@@ -5,7 +5,8 @@ from math import pi, sqrt
 from typing import Any, TypeVar
 
 from polytrain.studies.sizing.design.impeller import ImpellerSize
-from polytrain.studies.sizing.design.stator import DiffuserSize, ReturnSize, SuctionSize, VoluteSize
+from polytrain.studies.sizing.design.inlets import GuideVaneSize, SuctionSize
+from polytrain.studies.sizing.design.stator import DiffuserSize, ReturnSize, VoluteSize
 
 Record = TypeVar("Record")
 
@@ -19,9 +20,10 @@ class Parts:
     diffuser: DiffuserSize
     return_channel: ReturnSize | None
     volute: VoluteSize | None
-    eye_seal_diameter: float
-    eye_seal_clearance: float
-    eye_seal_teeth: int
+    eye_seal_diameter: float | None  # these three are None for an open wheel
+    eye_seal_clearance: float | None
+    eye_seal_teeth: int | None
+    guide_vanes: GuideVaneSize | None
 
 
 def rounded(value: Record) -> Record:
@@ -51,19 +53,34 @@ def _flange_area(diameter: float) -> str:
     return f"{pi / 4 * diameter**2:.6g} m2"
 
 
+def _impeller_table(impeller: ImpellerSize) -> dict[str, Any]:
+    lengths = "diameter exit_width eye_diameter hub_diameter"
+    if not impeller.is_twisted:
+        lengths += " inlet_diameter inlet_width blade_thickness flange_width"
+        return _table(impeller, lengths, "inlet_angle exit_angle", "entries blades")
+    return _table(impeller, lengths, "exit_angle", "entries blades") | {
+        "inducer": True,
+        "shrouded": impeller.wheel != "open",
+        "hub_inlet_angle": f"{impeller.edge_angle(impeller.hub_diameter):.5g} deg",
+        "tip_inlet_angle": f"{impeller.edge_angle(impeller.eye_diameter):.5g} deg",
+        "blade_thickness": millimetres(rounded(impeller.inlet_thickness)),
+        "exit_blade_thickness": millimetres(impeller.blade_thickness),
+    }
+
+
 def stage_tables(parts: Parts) -> dict[str, Any]:
     """The geometric inputs of the unit, written as a case file shows them."""
     impeller, diffuser = parts.impeller, parts.diffuser
-    lengths = "diameter exit_width eye_diameter hub_diameter inlet_diameter inlet_width blade_thickness"
     walls = "inlet_diameter exit_diameter width vane_thickness"
-    tables: dict[str, Any] = {
-        "impeller": _table(impeller, f"{lengths} flange_width", "inlet_angle exit_angle", "entries blades"),
-        "eye_seal": {
+    tables: dict[str, Any] = {"impeller": _impeller_table(impeller)}
+    if parts.eye_seal_diameter and parts.eye_seal_clearance:
+        tables["eye_seal"] = {
             "diameter": millimetres(parts.eye_seal_diameter),
             "clearance": millimetres(parts.eye_seal_clearance),
             "teeth": parts.eye_seal_teeth,
-        },
-    }
+        }
+    if impeller.inlet_swirl_angle:
+        tables |= _table(impeller, angles="inlet_swirl_angle")
     if diffuser.type == "vaneless":
         tables["diffuser"] = _table(diffuser, walls, plain="type")
     elif diffuser.type == "vaned":

@@ -12,6 +12,7 @@ from polytrain.errors import InputError, SolveError
 from polytrain.notices import Message
 from polytrain.properties import polytrope_to_enthalpy
 from polytrain.studies.sizing.design.choices import MOST_STAGES, CentrifugalChoices
+from polytrain.studies.sizing.design.gearing import Teeth, pinion_speed, teeth_for
 from polytrain.studies.sizing.design.rotor import HUB_OVER_SHAFT
 from polytrain.studies.sizing.design.stage import Place
 from polytrain.studies.sizing.duty import Duty
@@ -49,6 +50,7 @@ class Plan(NamedTuple):
     places: tuple[Place, ...]  # the stages
     speeds: tuple[float, ...]  # the shafts
     tip_speeds: tuple[float, ...]  # the stages
+    teeth: Teeth | None = None  # of a geared machine
 
 
 class _Wheel(NamedTuple):
@@ -56,6 +58,7 @@ class _Wheel(NamedTuple):
     volume_flow: float
     tip_speed: float
     power: float
+    head: float
 
 
 def chain_for(duty: Duty, outlooks: Sequence[Outlook]) -> Chain:
@@ -77,21 +80,23 @@ def make_plan(duty: Duty, outlooks: Sequence[Outlook], near: Sequence[float]) ->
         tip_speed = math.sqrt(link.head / count / outlook.head_coefficient)
         for step in range(count):
             density = polytrope_to_enthalpy(start, start.enthalpy + step * work, link.efficiency).density
-            wheels.append(_Wheel(section, link.suction.mass_flow / density, tip_speed, link.power / count))
+            wheels.append(
+                _Wheel(
+                    section,
+                    link.suction.mass_flow / density,
+                    tip_speed,
+                    link.power / count,
+                    link.head / count,
+                )
+            )
     choices = duty.centrifugal
+    if choices.is_geared:
+        return _geared_plan(choices, links, wheels)
     places, speeds = [], []
     for shaft, (first, end) in enumerate(pairwise(_shaft_ends(choices, wheels))):
         _, speed, entries = _best_rotor(choices, wheels, first, end, shaft)
         speeds.append(speed)
-        diameter = 60 * max(wheel.tip_speed for wheel in wheels[first:end]) / (math.pi * speed)
-        if diameter > _UTMOST_WHEEL:
-            raise SolveError(
-                Message(
-                    "the rule on size stops it: it would take a wheel of {diameter}; share the flow "
-                    "among several machines, or raise the speed if that is fixed",
-                    diameter=q.show(diameter, q.LENGTH, 3),
-                )
-            )
+        _check_size(wheels[first:end], speed)
         for index in range(first, end):
             section = wheels[index].section
             is_first = index == first or wheels[index - 1].section != section
@@ -100,6 +105,34 @@ def make_plan(duty: Duty, outlooks: Sequence[Outlook], near: Sequence[float]) ->
                 Place(index, section, shaft, entries[index - first], is_first, is_last, index == first)
             )
     return Plan(tuple(links), tuple(places), tuple(speeds), tuple(wheel.tip_speed for wheel in wheels))
+
+
+def _check_size(wheels: Sequence[_Wheel], speed: float) -> None:
+    diameter = 60 * max(wheel.tip_speed for wheel in wheels) / (math.pi * speed)
+    if diameter > _UTMOST_WHEEL:
+        raise SolveError(
+            Message(
+                "the rule on size stops it: it would take a wheel of {diameter}; share the flow "
+                "among several machines, or raise the speed if that is fixed",
+                diameter=q.show(diameter, q.LENGTH, 3),
+            )
+        )
+
+
+def _geared_plan(choices: CentrifugalChoices, links: Sequence[Link], wheels: Sequence[_Wheel]) -> Plan:
+    """Wheels in pairs, each with its own inlet and volute."""
+    places: list[Place] = []
+    speeds: list[float] = []
+    while (first := len(places)) < len(wheels):
+        shaft = len(speeds)
+        own = wheels[first : first + (choices.at("stages_per_shaft", shaft) or 2)]
+        if choices.speed is not None and shaft >= len(choices.speed):
+            raise InputError(f"centrifugal: speed has none for pinion {shaft + 1}; give one for each pinion")
+        speeds.append(choices.at("speed", shaft) or pinion_speed([(w.volume_flow, w.head) for w in own]))
+        _check_size(own, speeds[-1])
+        places += [Place(first + i, w.section, shaft, 1, True, True, i == 0) for i, w in enumerate(own)]
+    teeth = teeth_for(choices, speeds)
+    return Plan(tuple(links), tuple(places), teeth.speeds, tuple(w.tip_speed for w in wheels), teeth)
 
 
 def _sections(

@@ -1,4 +1,4 @@
-"""Dimensions of diffusers, return channels, volutes and suction chambers (Zhong 2015, chapter 4).
+"""Dimensions of diffusers, return channels and volutes (Zhong 2015, chapter 4).
 
 Lengths are in m, and angles in degrees from the tangent.
 """
@@ -31,8 +31,6 @@ _LEAST_DEPTH_RATIO = 1.2  # exit over throat; assumed
 _RETURN_VANE_THICKNESS = 0.012  # of D2; assumed
 _RETURN_EXIT = 1.2  # over the next eye's diameter; assumed
 _STEEPEST_RETURN_VANE = 70.0  # degrees; assumed
-_RING_OVER_EYE = 1.6  # assumed
-_EYE_PER_RIB_PAIR = 0.17  # m; assumed
 
 
 @dataclass(frozen=True)
@@ -69,6 +67,7 @@ class ReturnSize:
     vanes: int
     vane_thickness: float
     inlet_angle: float
+    exit_angle: float = 90.0
 
 
 @dataclass(frozen=True)
@@ -89,17 +88,6 @@ class VoluteSize:
     sections: tuple[VoluteSection, ...]
     flange_diameter: float
     cone_length: float
-
-
-@dataclass(frozen=True)
-class SuctionSize:
-    """A radial suction chamber whose gas speeds up evenly from the flange to the eye."""
-
-    flange_diameter: float
-    flange_velocity: float
-    ring_diameter: float  # where the channels between its ribs end
-    ring_width: float  # of one side
-    channels: int
 
 
 def vaneless_diffuser(
@@ -207,7 +195,12 @@ def return_width(next_eye_area: float, diameter: float, vanes: int, thickness: f
 
 
 def return_channel(
-    diffuser: DiffuserSize, flow_angle: float, following: ImpellerSize, vanes: int, inlet_angle: float | None
+    diffuser: DiffuserSize,
+    flow_angle: float,
+    following: ImpellerSize,
+    vanes: int,
+    inlet_angle: float | None,
+    swirl_angle: float,
 ) -> ReturnSize:
     """The way to the eye of the `following` impeller, for gas that leaves the diffuser at `flow_angle`."""
     bend, thickness = diffuser.width, _RETURN_VANE_THICKNESS * following.diameter
@@ -225,7 +218,14 @@ def return_channel(
         vanes=vanes,
         vane_thickness=thickness,
         inlet_angle=inlet_angle or diffuser.exit_angle or min(flow_angle, _STEEPEST_RETURN_VANE),
+        exit_angle=90 - swirl_angle,
     )
+
+
+def return_momentum(channel: ReturnSize, volume_flow: float) -> float:
+    """The cu r with which gas leaves the vanes, and which it keeps as far as the next eye."""
+    opening = open_fraction(channel.vanes, channel.vane_thickness, channel.exit_diameter, pi / 2)
+    return volume_flow * tan(radians(90 - channel.exit_angle)) / (2 * pi * channel.exit_width * opening)
 
 
 def volute_section(
@@ -285,14 +285,3 @@ def volute(
 def flange_velocity(density: float, eye_velocity: float) -> float:
     """30 m/s in gas as light as the air, down to 8 m/s in dense gas, and well below the eye's."""
     return min(max(30 * sqrt(sqrt(1.2 / density)), 8.0), 30.0, eye_velocity / 2)
-
-
-def suction_chamber(impeller: ImpellerSize, volume_flow: float, velocity: float) -> SuctionSize:
-    ring, eye_velocity = _RING_OVER_EYE * impeller.eye_diameter, volume_flow / impeller.eye_area
-    return SuctionSize(
-        flange_diameter=sqrt(4 * volume_flow / (pi * velocity)),
-        flange_velocity=velocity,
-        ring_diameter=ring,
-        ring_width=volume_flow / (impeller.entries * pi * ring * (velocity + eye_velocity) / 2),
-        channels=min(max(2 * round(impeller.eye_diameter / _EYE_PER_RIB_PAIR), 2), 12),
-    )

@@ -1,15 +1,17 @@
 """A designed machine: its parts, its rating and its rules."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
 from itertools import pairwise
 from typing import Any
 
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import RESULT_FORMAT, Result
-from polytrain.notices import documented
+from polytrain.notices import Notice, documented
 from polytrain.studies.sizing.design import rules
+from polytrain.studies.sizing.design.atlas import Similarity, similar_model
 from polytrain.studies.sizing.design.bearings import balanced
+from polytrain.studies.sizing.design.case import flowsheet_of, with_control, with_gears
 from polytrain.studies.sizing.design.drawing import (
     CamberLine,
     Point,
@@ -18,12 +20,13 @@ from polytrain.studies.sizing.design.drawing import (
     meridional_section,
     velocity_triangles,
 )
+from polytrain.studies.sizing.design.gearing import Gearing, size_gearing
+from polytrain.studies.sizing.design.matching import matched, shortfalls
 from polytrain.studies.sizing.design.parts import Parts
 from polytrain.studies.sizing.design.plan import Plan
 from polytrain.studies.sizing.design.rotor import ShaftSize
-from polytrain.studies.sizing.design.search import sized_casings
 from polytrain.studies.sizing.design.stage import SizedStage
-from polytrain.studies.sizing.design.train import Casing, flowsheet_of
+from polytrain.studies.sizing.design.train import Casing
 from polytrain.studies.sizing.duty import Duty
 from polytrain.studies.sizing.piston_design import PistonDesign, design_piston
 from polytrain.studies.sizing.rule import Rule, breaches
@@ -42,6 +45,7 @@ class StageDesign(Parts):
     camber_lines: dict[str, CamberLine]
     velocity_triangles: dict[str, Triangle]
     meridional_section: dict[str, list[Point]]
+    similarity: Similarity | None  # of a wheel with twisted blades
 
 
 @dataclass(frozen=True)
@@ -60,12 +64,16 @@ class ShaftDesign(ShaftSize):
     net_thrust: float
     thrust_limit: float | None  # that its bearing needs in either direction, by the envelope
     drum: Seal | None
-    end_seal: Seal  # each of the two
+    end_seal: Seal  # each of the two; on a pinion, with the leakage behind its first wheel
 
 
 @dataclass(frozen=True)
 class Design:
-    """A sized centrifugal machine. `result` is `flowsheet` rated at the duty's flow."""
+    """A sized centrifugal machine.
+
+    `flowsheet` runs at a fixed speed. `controlled` is the same with the control that holds its pressure, and
+    `result` is that rated at the duty's flow.
+    """
 
     duty: Duty
     sections: int
@@ -79,6 +87,16 @@ class Design:
     warnings: tuple[str, ...]
     flowsheet: Flowsheet = field(repr=False, compare=False)
     result: Result = field(repr=False, compare=False)
+    controlled: Flowsheet = field(repr=False, compare=False)
+    gearing: Gearing | None
+
+    @property
+    def control(self) -> str:
+        return self.duty.range.control_of(self.duty.centrifugal.is_geared)
+
+    @property
+    def wanted_turndown(self) -> float:
+        return self.duty.range.turndown_of(self.duty.centrifugal.is_geared)
 
     @property
     def broken_rules(self) -> tuple[Rule, ...]:
@@ -96,6 +114,16 @@ class Design:
             "speed": self.shafts[0].speed,
             "shaft_power": self.result["total.shaft_power"],
             "assumed_power": self.assumed_power,
+            "range": {
+                "control": self.control,
+                "wanted_turndown": self.wanted_turndown,
+                "wanted_overload": float(self.duty.range.overload),
+                **{
+                    key: self.result.get(f"total.{key}")
+                    for key in ("turndown", "flow_to_surge", "flow_to_choke")
+                },
+            },
+            "gearing": self.gearing and asdict(self.gearing),
             "shafts": [asdict(shaft) for shaft in self.shafts],
             "stages": [asdict(stage) for stage in self.stages],
             "rules": [rule.to_dict() for rule in self.rules],
@@ -105,10 +133,19 @@ class Design:
         }
 
 
-def design(duty: Duty, overrides: Mapping[str, Any] | None = None) -> Design | PistonDesign:
-    """Size the machine that a duty names, and rate it."""
-    duty = duty.changed(overrides) if overrides else duty
-    return _rated(duty, *sized_casings(duty)) if duty.machine == "centrifugal" else design_piston(duty)
+def design(
+    duty: Duty, overrides: Mapping[str, Any] | None = None, *, on_step: Callable[[str], None] | None = None
+) -> Design | PistonDesign:
+    """Size the machine that a duty names, and rate it. `on_step` is told what is being worked on."""
+    duty, report = duty.changed(overrides) if overrides else duty, on_step or (lambda _: None)
+    if duty.machine != "centrifugal":
+        report("sizing the cylinders")
+        return design_piston(duty)
+    chosen, draft, reason = matched(duty, report)
+    report("finishing the stages and balancing their thrust")
+    casings, limits, doubts = balanced(chosen, draft.plan, draft.casings)
+    report("rating the machine")
+    return _rated(duty, draft.plan, casings, limits, reason, doubts)
 
 
 def _values(record: Any) -> dict[str, Any]:
@@ -117,14 +154,18 @@ def _values(record: Any) -> dict[str, Any]:
 
 def _stage_design(duty: Duty, stage: SizedStage, result: Result) -> StageDesign:
     name = f"K{stage.place.stage + 1}"
-    rated = result.section(name)
+    rated, wheel, similarity = result.section(name), stage.parts.impeller, None
+    if wheel.is_twisted:
+        volume_flow = rated["inlet.volume_flow"] / wheel.entries
+        similarity = similar_model(wheel.speed, volume_flow, rated["polytropic_head"], stage.shape.model)
     return StageDesign(
         **_values(stage.parts),
         name=name,
         section=stage.place.section + 1,
         shaft=str(stage.unit.shaft),
         predicted_efficiency=rated["polytropic_efficiency"] / stage.unit.efficiency_factor,
-        blade_line=duty.centrifugal.at("blade_line", stage.place.stage),
+        blade_line="shroud" if wheel.is_twisted else duty.centrifugal.at("blade_line", stage.place.stage),
+        similarity=similarity,
         camber_lines=camber_lines(stage.parts, rated),
         velocity_triangles=velocity_triangles(rated),
         meridional_section=meridional_section(stage.parts),
@@ -133,11 +174,10 @@ def _stage_design(duty: Duty, stage: SizedStage, result: Result) -> StageDesign:
 
 def _shaft_design(casing: Casing, suffix: str, result: Result) -> ShaftDesign:
     def seal(unit: Any, name: str) -> Seal:
-        return Seal(
-            float(unit.diameter), float(unit.clearance), unit.teeth, result.get(f"{name}{suffix}.leakage")
-        )
+        return Seal(float(unit.diameter), float(unit.clearance), unit.teeth, result.get(f"{name}.leakage"))
 
-    name = casing.shaft.name
+    name, first = casing.shaft.name, casing.stages[0]
+    end = f"seal{first.place.stage + 1}" if first.unit.overhung else f"front_seal{suffix}"
     return ShaftDesign(
         **_values(casing.shaft),
         stages=tuple(f"K{stage.place.stage + 1}" for stage in casing.stages),
@@ -145,18 +185,31 @@ def _shaft_design(casing: Casing, suffix: str, result: Result) -> ShaftDesign:
         impeller_thrust=result[f"{name}.impeller_thrust"],
         net_thrust=result[f"{name}.net_thrust"],
         thrust_limit=result.get(f"{name}.thrust_limit"),
-        drum=None if casing.drum is None else seal(casing.drum, "drum"),
-        end_seal=seal(casing.end_seal, "front_seal"),
+        drum=None if casing.drum is None else seal(casing.drum, f"drum{suffix}"),
+        end_seal=seal(casing.end_seal, end),
     )
 
 
-def _rated(duty: Duty, plan: Plan, casings: Sequence[Casing], reason: str) -> Design:
-    casings, limits, doubts = balanced(duty, plan, casings)
+def _rated(
+    duty: Duty,
+    plan: Plan,
+    casings: Sequence[Casing],
+    limits: Mapping[str, float],
+    reason: str,
+    doubts: Sequence[Notice],
+) -> Design:
     keys = ("thrust_limit", "reverse_thrust_limit")
-    flowsheet = flowsheet_of(duty, casings).changed(
+    flowsheet = flowsheet_of(duty, casings, plan.teeth).changed(
         {f"{name}.{key}": limits[name] for name in limits for key in keys}
     )
-    result = flowsheet.solve()
+    free, gearing = flowsheet.solve(), None
+    if plan.teeth is not None:
+        names = [casing.shaft.name for casing in casings]
+        loads = [(name, free[f"{name}.power"], free[f"{name}.net_thrust"]) for name in names]
+        gearing = size_gearing(duty.centrifugal, plan.teeth, loads)
+        flowsheet = with_gears(flowsheet, gearing)
+    controlled = with_control(duty, flowsheet, casings, free["outlet.pressure"])
+    result = controlled.solve(start=free)
     stages = tuple(_stage_design(duty, stage, result) for casing in casings for stage in casing.stages)
     shafts = tuple(
         _shaft_design(casing, str(number) * (len(casings) > 1), result)
@@ -171,6 +224,8 @@ def _rated(duty: Duty, plan: Plan, casings: Sequence[Casing], reason: str) -> De
             yield from rules.shaft_rules(
                 result, shaft, shaft.drum is not None and duty.centrifugal.thrust_balance is not None
             )
+        if gearing is not None:
+            yield from rules.gear_rules(gearing, shafts)
 
     checked = tuple(held())
     pressures = [result[f"{b.name}.inlet.pressure"] for a, b in pairwise(stages) if a.section != b.section]
@@ -189,10 +244,13 @@ def _rated(duty: Duty, plan: Plan, casings: Sequence[Casing], reason: str) -> De
         guidelines=tuple(rule for s in stages for rule in rules.stage_guidelines(result, s.name, s)),
         warnings=(
             *breaches(checked),
+            *shortfalls(duty, casings, result),
             *duty.centrifugal.surplus(stages[-1].section, len(shafts), len(stages)),
             *doubts,
             *result.warnings,
         ),
         flowsheet=flowsheet,
         result=result,
+        controlled=controlled,
+        gearing=gearing,
     )

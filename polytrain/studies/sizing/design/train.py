@@ -1,28 +1,32 @@
-"""From a plan to a flowsheet: the stages sized in the order of flow, with the gas that leaks past them."""
+"""From a plan to casings: the stages sized in the order of flow, with the gas that leaks past them."""
 
 from collections.abc import Sequence
 from math import inf, pi
 from typing import NamedTuple
 
-from polytrain.errors import PolytrainError, SolveError
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.kit.roles import Context, Unit
+from polytrain.errors import LiquidError, PolytrainError, SolveError
+from polytrain.kit.mixing import Mixer
+from polytrain.kit.roles import Context
 from polytrain.kit.stream import Stream
-from polytrain.properties import State, at_ph, at_pt, polytrope_to_enthalpy, polytrope_to_pressure, water
-from polytrain.properties.species import WATER
+from polytrain.properties import (
+    State,
+    at_pt,
+    check_single_phase,
+    polytrope_to_enthalpy,
+    polytrope_to_pressure,
+)
 from polytrain.studies.sizing.design.parts import rounded
 from polytrain.studies.sizing.design.plan import Plan
 from polytrain.studies.sizing.design.rotor import HUB_OVER_SHAFT, ShaftSize, end_seal, size_drum, size_shaft
-from polytrain.studies.sizing.design.stage import Place, Rating, SizedStage, size_stage
+from polytrain.studies.sizing.design.stage import Place, Rating, Setting, SizedStage, size_stage
 from polytrain.studies.sizing.duty import Duty
-from polytrain.studies.sizing.staging.option import main_shaft
 from polytrain.units.balance_drum import BalanceDrum
 from polytrain.units.cooler import Cooler
 from polytrain.units.labyrinth import Labyrinth
-from polytrain.units.product import Product
-from polytrain.units.shaft import Shaft
 
-_LEAK_TOLERANCE = 4e-5  # of the flow
+_LEAK_TOLERANCE, _ROUGH_LEAK_TOLERANCE = 4e-5, 4e-3  # of the flow
+_ROUGH_SHAFT_TOLERANCE = 0.02  # of its diameter
+_SETTLED = 2  # the attempt from which whole numbers and kinds of diffuser stay
 
 
 class Casing(NamedTuple):
@@ -34,64 +38,105 @@ class Casing(NamedTuple):
     drum: BalanceDrum | None
     end_seal: Labyrinth
     outlet: Stream
+    leak: Stream  # through the drum
+    vented: float  # by the end seals of a shaft between bearings, ahead of its stages
+    taken: dict[int, float]  # behind each stage, by the seal of an overhung wheel
 
 
-def size_casings(duty: Duty, plan: Plan) -> list[Casing]:
+def size_casings(duty: Duty, plan: Plan, drafts: Sequence[Casing] = (), rough: bool = False) -> list[Casing]:
+    """`drafts` of the same plan are a start, and keep their whole numbers."""
     casings, stream = [], duty.suction
     for index in range(len(plan.speeds)):
-        casings.append(_casing(duty, plan, index, stream))
+        casings.append(_casing(duty, plan, index, stream, drafts[index] if drafts else None, rough))
         stream = casings[-1].outlet
     return casings
 
 
-def _casing(duty: Duty, plan: Plan, index: int, arriving: Stream) -> Casing:
+def _casing(
+    duty: Duty, plan: Plan, index: int, arriving: Stream, draft: Casing | None, rough: bool
+) -> Casing:
     """One shaft's stages. They, the shaft and the drum's leakage are sized in turn until they agree."""
     choices, speed = duty.centrifugal, plan.speeds[index]
     places = [place for place in plan.places if place.shaft == index]
-    diameters = [60 * plan.tip_speeds[place.stage] / (pi * speed) for place in places]
-    power = sum(plan.links[p.section].power / _stages_from(plan, p.section, 0) for p in places)
-    shaft = size_shaft(choices, index, speed, diameters, power)
-    stages: list[SizedStage] = []
-    leak = Stream(arriving.state, 0.0)
-    drum: tuple[BalanceDrum, float] | None = None
-    for attempt in range(15):
+    if draft is None:
+        diameters = [60 * plan.tip_speeds[place.stage] / (pi * speed) for place in places]
+        power = sum(plan.links[p.section].power / _stages_from(plan, p.section, 0) for p in places)
+        shaft = size_shaft(choices, index, speed, diameters, power)
+        stages: Sequence[SizedStage] = ()
+        leak, drum = Stream(arriving.state, 0.0), None
+    else:
+        shaft, stages = draft.shaft, draft.stages
+        drum = size_drum(duty, index, stages, draft.drum)
+        leak = Stream(draft.leak.state, drum[1] if drum else 0.0)
+    for attempt in range(0 if draft is None else _SETTLED, 15):
         seal = end_seal(choices, index, shaft)
-        lost = 2 * _vented(duty, seal, arriving.state) if choices.shaft_seals == "labyrinth" else 0.0
+        is_open = choices.shaft_seals == "labyrinth" and not choices.is_geared
+        lost = 2 * _vented(duty, seal, arriving.state) if is_open else 0.0
         if lost > 0.5 * arriving.mass_flow or leak.mass_flow > 0.5 * arriving.mass_flow:
-            raise SolveError(
-                f"{shaft.name}: the rule on leakage stops it: its labyrinths would pass over half of the "
-                'flow; lower seal_clearance, set thrust_balance = 0, or set machine = "reciprocating"'
-            )
-        inlet = _mixed(Stream(arriving.state, arriving.mass_flow - lost), leak)
-        stages, coolers, outlet = _march(
-            duty, plan, places, shaft, inlet, leak.mass_flow, stages, attempt > 1
+            raise _too_leaky(shaft)
+        inlet = mixed(Stream(arriving.state, arriving.mass_flow - lost), leak)
+        stages, coolers, taken, outlet = _march(
+            duty, plan, places, shaft, inlet, leak.mass_flow, stages, attempt >= _SETTLED, rough
         )
         drum = size_drum(duty, index, stages, drum[0] if drum else None)
         speed, power = stages[0].parts.impeller.speed, sum(stage.outcome.power for stage in stages)
         diameters = [stage.parts.impeller.diameter for stage in stages]
         # In the end it may only grow, or it could alternate between a flexible and a stiff one.
-        slack = 1.008 if attempt < 3 else inf
+        slack = 1.008 if attempt <= _SETTLED else inf
         built, shaft = shaft, size_shaft(choices, index, speed, diameters, power, shaft.diameter, slack)
         assumed, leak = leak, Stream(stages[-1].outcome.outlets[0].state, drum[1] if drum else 0.0)
         leak_miss = abs(leak.mass_flow - assumed.mass_flow) / arriving.mass_flow
-        if attempt and leak_miss < _LEAK_TOLERANCE and shaft.diameter == built.diameter:
+        shaft_miss = abs(shaft.diameter / built.diameter - 1)
+        if rough:
+            is_settled = leak_miss < _ROUGH_LEAK_TOLERANCE and shaft_miss < _ROUGH_SHAFT_TOLERANCE
+        else:
+            is_settled = leak_miss < _LEAK_TOLERANCE and not shaft_miss
+        if is_settled and (attempt or choices.is_geared):
             break
-    return Casing(shaft, tuple(stages), coolers, drum[0] if drum else None, seal, outlet)
+    return Casing(shaft, tuple(stages), coolers, drum[0] if drum else None, seal, outlet, leak, lost, taken)
 
 
-def _mixed(line: Stream, leak: Stream) -> Stream:
-    """The leak differs from the line only in its state and its water."""
-    state, flow = line.state, line.mass_flow + leak.mass_flow
-    if leak.gas.mole_fraction(WATER) != line.gas.mole_fraction(WATER):
-        wet = sum(each.molar_flow * each.gas.mole_fraction(WATER) for each in (line, leak))
-        gas = water.with_water(line.gas, wet / (line.molar_flow + leak.molar_flow))
-        state = at_pt(gas, state.pressure, state.temperature)
-    return Stream(at_ph(state, state.pressure, (line.enthalpy_flow + leak.enthalpy_flow) / flow), flow)
+def _too_leaky(shaft: ShaftSize) -> SolveError:
+    return SolveError(
+        f"{shaft.name}: the rule on leakage stops it: its labyrinths would pass over half of the "
+        'flow; lower seal_clearance, set thrust_balance = 0, or set machine = "reciprocating"'
+    )
+
+
+def mixed(line: Stream, leak: Stream) -> Stream:
+    """The leak lacks whatever the coolers on its way have condensed."""
+    if not leak.mass_flow:
+        return line
+    mixer = Mixer((line.gas, leak.gas))
+    return mixer.mix(line.state, line.pressure, [mixer.transfer(*stream) for stream in (line, leak)])
+
+
+def cooled(duty: Duty, cooler: Cooler, inlet: Stream) -> Stream:
+    """The gas that leaves a cooler, without the water and any other liquid that it drops."""
+    context = Context(duty.ambient)
+    try:
+        outlet = cooler.evaluate(inlet, context).outlets[0]
+        check_single_phase(outlet.state)
+    except LiquidError:
+        context.wet = True
+        outcome = cooler.evaluate(inlet, context)
+        if outcome.obstacle is not None:
+            raise outcome.obstacle from None
+        outlet = outcome.outlets[0]
+    return outlet
 
 
 def _vented(duty: Duty, seal: Labyrinth, inside: State) -> float:
     outside = at_pt(inside.gas, float(duty.ambient.pressure), inside.temperature)
     return seal.conduct(inside, outside, Context(duty.ambient)).flow
+
+
+def _behind_wheel(duty: Duty, seal: Labyrinth, stage: SizedStage) -> float:
+    """What a seal vents from the cavity there, whose pressure lies about midway through the stage."""
+    state = stage.outcome.outlets[0].state
+    return _vented(
+        duty, seal, at_pt(state.gas, (state.pressure + stage.inlet.pressure) / 2, state.temperature)
+    )
 
 
 def _stages_from(plan: Plan, section: int, first: int) -> int:
@@ -107,9 +152,12 @@ def _march(
     leakage: float,
     earlier: Sequence[SizedStage],
     settled: bool,
-) -> tuple[list[SizedStage], dict[int, Cooler], Stream]:
+    rough: bool,
+) -> tuple[list[SizedStage], dict[int, Cooler], dict[int, float], Stream]:
     """Each stage takes an equal share of the head that its section still lacks, so misses do not add up."""
-    stages, coolers, speed = [], {}, shaft.speed
+    stages: list[SizedStage] = []
+    choices, coolers, taken, speed = duty.centrifugal, {}, {}, shaft.speed
+    least_hub = 0.0 if choices.is_geared else HUB_OVER_SHAFT * shaft.diameter
     for step, place in enumerate(places):
         link, left = plan.links[place.section], _stages_from(plan, place.section, place.stage)
         pressure, state = link.discharge.pressure, stream.state
@@ -120,20 +168,24 @@ def _march(
         rating = earlier[step].rating if earlier else Rating(link.efficiency)
         # A wheel once found too narrow for a vaneless diffuser keeps its vanes, which make it look wider.
         like = earlier[step] if settled or (earlier and earlier[step].parts.diffuser.vanes) else None
+        setting = Setting(speed, least_hub, stages[-1].parts if stages else None, following)
         try:
-            stage = size_stage(
-                duty, place, stream, pressure, speed, HUB_OVER_SHAFT * shaft.diameter, following, rating, like
-            )
+            stage = size_stage(duty, place, stream, pressure, setting, rating, like, rough)
         except PolytrainError as error:
             raise error.of_unit(f"K{place.stage + 1}") from None
         stages.append(stage)
         stream, speed = stage.outcome.outlets[0], stage.parts.impeller.speed
+        if choices.is_geared and choices.shaft_seals == "labyrinth":
+            taken[place.stage] = _behind_wheel(duty, end_seal(choices, place.shaft, shaft), stage)
+            if taken[place.stage] > 0.5 * stream.mass_flow:
+                raise _too_leaky(shaft)
+            stream = Stream(stream.state, stream.mass_flow - taken[place.stage])
         if place is places[-1]:
             stream = Stream(stream.state, stream.mass_flow - leakage)
         if left == 1 and (place.section < len(plan.links) - 1 or duty.cooling.aftercooler):
             coolers[place.stage] = _cooler(duty, place.section, stream)
-            stream = coolers[place.stage].evaluate(stream, Context(duty.ambient)).outlets[0]
-    return stages, coolers, stream
+            stream = cooled(duty, coolers[place.stage], stream)
+    return stages, coolers, taken, stream
 
 
 def _cooler(duty: Duty, index: int, inlet: Stream) -> Cooler:
@@ -146,33 +198,3 @@ def _cooler(duty: Duty, index: int, inlet: Stream) -> Cooler:
             "reference_density": f"{inlet.state.density:.5g} kg/m3",
         }
     )
-
-
-def flowsheet_of(duty: Duty, casings: Sequence[Casing]) -> Flowsheet:
-    """The train with its feed's flow given and no specification, so that rating it tests the design."""
-    lead = casings[0].shaft
-    shafts: dict[str, Unit] = {lead.name: main_shaft(duty, speed=lead.speed)}
-    line: dict[str, Unit] = {"inlet": duty.feed()}
-    seals: dict[str, Unit] = {}
-    leaks = []
-    for number, casing in enumerate(casings, 1):
-        suffix, before = str(number) * (len(casings) > 1), next(reversed(line))
-        if number > 1:
-            shafts[casing.shaft.name] = Shaft(driven_by=lead.name, gear_ratio=casing.shaft.speed / lead.speed)
-        for stage in casing.stages:
-            line[f"K{stage.place.stage + 1}"] = stage.unit
-            if stage.place.stage in casing.coolers:
-                line[f"E{stage.place.section + 1}"] = casing.coolers[stage.place.stage]
-        first, last = (f"K{casing.stages[end].place.stage + 1}" for end in (0, -1))
-        if casing.drum is not None:
-            seals[f"drum{suffix}"] = casing.drum
-            leaks.append(f"{last} -> drum{suffix} -> {first}")
-        if duty.centrifugal.shaft_seals == "labyrinth":
-            for end in ("front", "rear"):  # the drum's balance line puts both at the suction pressure
-                seals[f"{end}_seal{suffix}"] = casing.end_seal.changed({"shaft": casing.shaft.name})
-                leaks.append(f"{before} -> {end}_seal{suffix} -> vent")
-    line["outlet"] = Product()
-    if duty.centrifugal.shaft_seals == "labyrinth":
-        seals["vent"] = Product()
-    title = f"Centrifugal compressor for: {duty.title}" if duty.title else "Centrifugal compressor"
-    return Flowsheet(shafts | line | seals, [" -> ".join(line), *leaks], ambient=duty.ambient, title=title)

@@ -1,0 +1,56 @@
+"""The sizing studies, for a duty or a case that may also be given as the path of its file."""
+
+from collections.abc import Callable, Mapping
+from os import PathLike
+from typing import Any
+
+from polytrain.errors import InputError
+from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.io.case import load
+from polytrain.io.duty import load_duty
+from polytrain.studies.sizing import piston_design, scaling
+from polytrain.studies.sizing import staging as staging_study
+from polytrain.studies.sizing.design import study
+from polytrain.studies.sizing.duty import Duty
+
+FileName = str | PathLike[str]
+Overrides = Mapping[str, Any] | None
+
+
+def _duty(duty: Duty | FileName) -> Duty:
+    if isinstance(duty, str | PathLike):
+        return load_duty(duty)
+    if not isinstance(duty, Duty):
+        raise InputError(f"duty: expected a Duty or the path of a duty file, not a {type(duty).__name__}")
+    return duty
+
+
+def staging(duty: Duty | FileName, overrides: Overrides = None) -> staging_study.Staging:
+    """Compare the numbers of cooled sections for a duty, each at its split of least real-gas power."""
+    return staging_study.staging(_duty(duty), overrides)
+
+
+def design(
+    duty: Duty | FileName, overrides: Overrides = None, *, on_step: Callable[[str], None] | None = None
+) -> study.Design | piston_design.PistonDesign:
+    """Size the machine that a duty names, and rate it. `on_step` is told what is being worked on."""
+    return study.design(_duty(duty), overrides, on_step=on_step)
+
+
+def design_piston(duty: Duty | FileName, overrides: Overrides = None) -> piston_design.PistonDesign:
+    """Choose the stages, size and round the bores, rate the machine so built, and pick its motor."""
+    return piston_design.design_piston(_duty(duty), overrides)
+
+
+def scale(parent: Flowsheet | FileName, **suction: Any) -> scaling.Scaling:
+    """The machine similar to `parent` whose main feed has these inputs: flow, gas, pressure, temperature ...
+
+    With no flow given, the new machine takes the parent's actual volume flow.
+    """
+    if isinstance(parent, str | PathLike):
+        parent = load(parent)
+    if not isinstance(parent, Flowsheet):
+        raise InputError(
+            f"parent: expected a Flowsheet or the path of a case file, not a {type(parent).__name__}"
+        )
+    return scaling.scale(parent, **suction)

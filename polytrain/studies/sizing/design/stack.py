@@ -1,0 +1,124 @@
+"""Sized stages run off design in the order of flow, with the drums' leakage held for each search.
+
+A flowsheet gives the same points, but each solve that meets choke costs as much as a hundred of these passes.
+The figures that a design reports are the flowsheet's.
+"""
+
+from collections.abc import Callable, Sequence
+from math import exp
+from typing import NamedTuple
+
+from polytrain.errors import SolveError
+from polytrain.kit.roles import Context, Unit
+from polytrain.kit.stream import Stream
+from polytrain.studies.sizing.design.rotor import Running, running, with_drum
+from polytrain.studies.sizing.design.train import Casing, cooled, mixed
+from polytrain.studies.sizing.duty import Duty
+from polytrain.units.shaft import Shaft
+
+_STRIDES = (0.04, 0.003)  # in ln(flow): of a first search, and of a second with the leakage found by it
+_TOLERANCES = (3e-3, 4e-4)
+_MOST_STRIDES = 12
+
+
+class Pass(NamedTuple):
+    """The machine at one flow, as far as the gas gets."""
+
+    flow: float
+    casings: list[list[Running]]
+    pressure: float
+    obstacle: SolveError | None
+
+    @property
+    def stages(self) -> list[Running]:
+        return [stage for casing in self.casings for stage in casing]
+
+    @property
+    def nearest_surge(self) -> Running:
+        return min(self.stages, key=lambda stage: stage.outcome.results["surge_margin"])
+
+    @property
+    def surge_margin(self) -> float:
+        return float(self.nearest_surge.outcome.results["surge_margin"])
+
+
+class Stack:
+    """`wear` multiplies the gaps of all seals."""
+
+    def __init__(self, duty: Duty, casings: Sequence[Casing], wear: float = 1.0):
+        def worn(unit: Unit) -> Unit:
+            return unit if wear == 1 else unit.changed(unit.worn(wear))
+
+        self._duty, self._casings = duty, casings
+        self._units = {stage.place.stage: worn(stage.unit) for casing in casings for stage in casing.stages}
+        self._leaks = [Stream(casing.leak.state, wear * casing.leak.mass_flow) for casing in casings]
+        self._first = Context(duty.ambient)  # it remembers the first stage's speed line
+        self.drums = [casing.drum and casing.drum.changed(casing.drum.worn(wear)) for casing in casings]
+        self.drive = Shaft().changed(Shaft().worn(wear))
+
+    def run(self, flow: float, speed: float = 1.0, vane_angle: float = 0.0) -> Pass:
+        """At a mass flow, and a share of the design speed."""
+        passed: list[list[Running]] = []
+        stream, name = Stream(self._duty.suction.state, flow), ""
+        try:
+            for casing, leak in zip(self._casings, self._leaks, strict=True):
+                stream = mixed(Stream(stream.state, stream.mass_flow - casing.vented), leak)
+                passed.append([])
+                for stage in casing.stages:
+                    index, name = stage.place.stage, running(stage).name
+                    unit, context = self._units[index], Context(self._duty.ambient) if index else self._first
+                    if vane_angle and not index:
+                        unit = unit.changed({"guide_vane_angle": vane_angle})
+                    context.speed = speed * casing.shaft.speed
+                    outcome = unit.evaluate(stream, context)  # type: ignore[attr-defined]
+                    if outcome.obstacle is not None:
+                        raise outcome.obstacle
+                    passed[-1].append(Running(name, unit, stream, outcome))
+                    lost = casing.taken.get(index, 0.0) + leak.mass_flow * (stage is casing.stages[-1])
+                    stream = Stream(outcome.outlets[0].state, stream.mass_flow - lost)
+                    if stream.mass_flow <= 0:
+                        raise SolveError("its seals pass the whole flow")
+                    if index in casing.coolers:
+                        name = f"E{stage.place.section + 1}"
+                        stream = cooled(self._duty, casing.coolers[index], stream)
+        except SolveError as error:
+            return Pass(flow, passed, 0.0, error.of_unit(name))
+        return Pass(flow, passed, stream.pressure, None)
+
+    def settle(self, point: Pass) -> None:
+        """Take on the leakage that the drums have at a point."""
+        for index, (stages, drum) in enumerate(zip(point.casings, self.drums, strict=True)):
+            if drum is not None:
+                flow = with_drum(self._duty, self.drive, stages, drum)[0]
+                self._leaks[index] = Stream(stages[-1].outcome.outlets[0].state, max(flow, 0.0))
+
+    def choke_end(self, flow: float, speed: float = 1.0) -> tuple[Pass, Pass]:
+        """The last point before choke and the first beyond it, searched from a flow."""
+        return self._end(flow, speed, 1, lambda point: point.obstacle is None)
+
+    def surge_end(self, flow: float, speed: float = 1.0) -> Pass:
+        """The last stable point. A line that has none gives one that is choked."""
+        return self._end(flow, speed, -1, lambda point: bool(point.obstacle) or point.surge_margin >= 0)[0]
+
+    def _end(
+        self, flow: float, speed: float, side: int, is_inside: Callable[[Pass], bool]
+    ) -> tuple[Pass, Pass]:
+        for stride, tolerance in zip(_STRIDES, _TOLERANCES, strict=True):
+            near = self.run(flow, speed)
+            was_inside = is_inside(near)
+            step = stride * (side if was_inside else -side)
+            for count in range(_MOST_STRIDES):
+                far = self.run(near.flow * exp(step), speed)
+                if is_inside(far) != was_inside:
+                    break
+                near, step = far, step * (2 if count and abs(step) < 2 * _STRIDES[0] else 1)
+            else:
+                raise near.obstacle or SolveError("its line has no end")
+            inside, outside = (near, far) if was_inside else (far, near)
+            while abs(outside.flow / inside.flow - 1) > tolerance:
+                middle = self.run((inside.flow + outside.flow) / 2, speed)
+                inside, outside = (middle, outside) if is_inside(middle) else (inside, middle)
+            if inside.obstacle is None:
+                self.settle(inside)
+            flow = inside.flow
+        return inside, outside
