@@ -15,20 +15,18 @@ from polytrain.flowsheet.spec import Spec
 from polytrain.io.case import load, save
 from polytrain.io.duty import load_duty
 from polytrain.io.measurements import calibrate, evaluate
+from polytrain.io.sizing import design, design_piston, scale, staging
 from polytrain.io.tables import Table, read_table
 from polytrain.kit.ambient import Ambient
 from polytrain.notices import Notice
 from polytrain.studies.rating.machines import unfold
 from polytrain.studies.rating.optimise import minimise
+from polytrain.studies.rating.share import share
 from polytrain.studies.rating.sweep import sweep
 from polytrain.studies.rating.thrust import thrust_envelope
 from polytrain.studies.rating.train_map import train_map
 from polytrain.studies.sizing.axial_scaling import scale_axial
-from polytrain.studies.sizing.design.study import design
 from polytrain.studies.sizing.duty import Duty
-from polytrain.studies.sizing.piston_design import design_piston
-from polytrain.studies.sizing.scaling import scale
-from polytrain.studies.sizing.staging import staging
 from polytrain.units.anti_surge import AntiSurge
 from polytrain.units.axial import Axial
 from polytrain.units.balance_drum import BalanceDrum
@@ -122,6 +120,7 @@ __all__ = [
     "save",
     "scale",
     "scale_axial",
+    "share",
     "staging",
     "sweep",
     "thrust_envelope",

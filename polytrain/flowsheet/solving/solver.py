@@ -1,6 +1,6 @@
 """Solving a train: starts, limits that take over from targets, and the final checks."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from polytrain.errors import LiquidError, SolveError, SpecificationError
@@ -9,7 +9,7 @@ from polytrain.flowsheet.solving.duties import Duties
 from polytrain.flowsheet.solving.network import Train
 from polytrain.flowsheet.solving.review import check_feeds, review
 from polytrain.flowsheet.solving.scanning import search_ranges
-from polytrain.flowsheet.solving.system import Aim, Restart, System
+from polytrain.flowsheet.solving.system import Aim, Restart, Start, System
 from polytrain.flowsheet.spec import Control
 from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.notices import Code, Message, Notice, joined
@@ -23,6 +23,7 @@ TARGET_NOT_MET = Code(
 
 # Further starts for the freed inputs and flows, as multiples of the first.
 _OTHER_STARTS = (0.8, 1.2, 0.5)
+_FILLING_PASSES = 6  # before a search; assumed
 
 
 class Solution(NamedTuple):
@@ -85,19 +86,43 @@ def _met(train: Train, aims: Sequence[Aim], start: Restart | None) -> tuple[Syst
     return system, snapshot
 
 
+def _starts(train: Train, aims: Sequence[Aim], restart: Restart | None) -> Iterator[Start]:
+    layout = train.layout
+    returns_liquid = train.wet and bool(layout.recycles)
+    first = _FILLING_PASSES * returns_liquid
+    if restart:
+        yield Start(restart, refills=returns_liquid)
+    yield Start(passes=first, refills=returns_liquid)
+    yield from (Start(shut=count + 1) for count in range(len(layout.shutting_lines) * bool(layout.passages)))
+    if layout.manifolds and (layout.passages or layout.recycles) and not first:
+        yield Start(passes=_FILLING_PASSES)
+    if aims or any(label.what == "flow" for label in layout.unknowns):
+        yield from (Start(factor=factor, passes=first) for factor in _OTHER_STARTS)
+
+
+def _shares_in_surge(snapshot: Snapshot) -> bool:
+    """Machines in parallel have a second root, with one of them on the rising side of its curve."""
+    is_parallel = any(step.level for step in snapshot.layout.steps)
+    return is_parallel and (snapshot.value("total.surge_margin") or 0.0) < 0
+
+
 def _converge(train: Train, aims: Sequence[Aim], start: Restart | None) -> tuple[System, Snapshot]:
-    """The first root clear of obstacles; else the best stop at a bound; else the first cold verdict."""
-    attempts: list[tuple[Restart | None, float]] = [(start, 1.0)] if start else []
-    attempts.append((None, 1.0))
-    if aims or any(label.what == "flow" for label in train.layout.unknowns):
-        attempts += [(None, factor) for factor in _OTHER_STARTS]
+    """The first sound root; else one in surge; else the best stop at a bound; else the first cold verdict."""
     verdict: SolveError | tuple[System, Snapshot] | None = None
+    surging: tuple[System, Snapshot] | None = None
     at_bounds: list[tuple[System, Snapshot]] = []
-    for restart, factor in attempts:
-        system, outcome = System(train, aims), None
+    for attempt in _starts(train, aims, start):
+        system, outcome, restart = System(train, aims), None, attempt.restart
         try:
-            snapshot = system.solve(restart, factor)
-            if snapshot is not None and not snapshot.obstacles:
+            snapshot = system.solve(attempt)
+            if (
+                snapshot is not None
+                and not snapshot.obstacles
+                and not system.stops
+                and _shares_in_surge(snapshot)
+            ):
+                surging = surging or (system, snapshot)
+            elif snapshot is not None and not snapshot.obstacles:
                 # A bound may be a false end, reached round the far side of a peak; other starts tell.
                 if not system.stops or (restart and restart.stops == system.stops):
                     return system, snapshot
@@ -108,6 +133,8 @@ def _converge(train: Train, aims: Sequence[Aim], start: Restart | None) -> tuple
         check_feeds(system.network, train.units)  # liquid there is the cause of whatever went wrong after it
         if restart is None and verdict is None:
             verdict = outcome
+    if surging:
+        return surging
     if at_bounds:
         return min(at_bounds, key=lambda found: found[0].miss())
     assert verdict is not None

@@ -148,7 +148,8 @@ def shortfalls(duty: Duty, casings: Sequence[Casing], result: Result) -> Iterato
                 "{had}, where {wanted:.1%} is wanted: {cause}", had=had, wanted=wanted, cause=cause
             )
     if overload and found.overload < overload + _CHOKE_RESERVE / 2:
-        if (share := result.get("total.flow_to_choke", found.overload)) < overload:
+        share = result.get("total.flow_to_choke", found.overload)
+        if share < overload:
             yield OVERLOAD_SHORT(
                 "at its speed it chokes {share:.1%} above its flow, where {wanted:.1%} is wanted: {cause}",
                 share=share,
@@ -167,8 +168,8 @@ def _surge_cause(duty: Duty, found: Reach) -> Message:
         wording = 'the control runs out of travel before that; try range.control = "{other}"'
         return Message(wording, other=other)
     return Message(
-        "the {part} of {stage} stalls before that, and no free choice of diffuser prevents it; free any "
-        "fixed ones, or plan on recycle below that flow",
+        "the {part} of {stage} stalls before that, and matching does not prevent it; free any fixed "
+        "choices, or plan on recycle below that flow",
         part=point.nearest_surge.outcome.results["surge_component"],
         stage=point.nearest_surge.name,
     )

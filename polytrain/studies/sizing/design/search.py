@@ -109,7 +109,7 @@ def best_trial(duty: Duty, outlooks: Sequence[Outlook], near: Sequence[float]) -
         stages = [stage for casing in casings for stage in casing.stages]
         fast = max(s.parts.impeller.tip_speed / duty.highest_tip_speed(s.inlet.state) for s in stages) - 1
         hottest = max(stage.outcome.outlets[0].temperature for stage in stages)
-        hot = hottest / (duty.temperature_limit or hottest) - 1
+        hot = hottest / duty.temperature_limit - 1
         near = [link.suction.pressure for link in plan.links[1:]]
         learnt = _outlooks(duty, near, stages)
         trials.append(Trial(max(fast, 0.0) + max(hot, 0.0), hot > 0, casings, plan, learnt))

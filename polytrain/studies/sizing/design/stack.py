@@ -9,10 +9,10 @@ from math import exp
 from typing import NamedTuple
 
 from polytrain.errors import SolveError
-from polytrain.kit.roles import Context, Unit
+from polytrain.kit.roles import Context, InLine, Outcome
 from polytrain.kit.stream import Stream
 from polytrain.studies.sizing.design.rotor import Running, running, with_drum
-from polytrain.studies.sizing.design.train import Casing, cooled, mixed
+from polytrain.studies.sizing.design.train import Casing, mixed
 from polytrain.studies.sizing.duty import Duty
 from polytrain.units.shaft import Shaft
 
@@ -42,16 +42,29 @@ class Pass(NamedTuple):
         return float(self.nearest_surge.outcome.results["surge_margin"])
 
 
+def _passed(unit: InLine, inlet: Stream, context: Context) -> Outcome:
+    outcome = unit.evaluate(inlet, context)
+    if outcome.obstacle is not None:
+        raise outcome.obstacle
+    return outcome
+
+
 class Stack:
     """`wear` multiplies the gaps of all seals."""
 
     def __init__(self, duty: Duty, casings: Sequence[Casing], wear: float = 1.0):
-        def worn(unit: Unit) -> Unit:
+        def worn(unit: InLine) -> InLine:
             return unit if wear == 1 else unit.changed(unit.worn(wear))
 
         self._duty, self._casings = duty, casings
         self._units = {stage.place.stage: worn(stage.unit) for casing in casings for stage in casing.stages}
         self._leaks = [Stream(casing.leak.state, wear * casing.leak.mass_flow) for casing in casings]
+        self._contexts = {
+            stage.place.stage: duty.cooler_context(stage.place.section)
+            for casing in casings
+            for stage in casing.stages
+            if stage.place.stage in casing.coolers
+        }
         self._first = Context(duty.ambient)  # it remembers the first stage's speed line
         self.drums = [casing.drum and casing.drum.changed(casing.drum.worn(wear)) for casing in casings]
         self.drive = Shaft().changed(Shaft().worn(wear))
@@ -70,9 +83,7 @@ class Stack:
                     if vane_angle and not index:
                         unit = unit.changed({"guide_vane_angle": vane_angle})
                     context.speed = speed * casing.shaft.speed
-                    outcome = unit.evaluate(stream, context)  # type: ignore[attr-defined]
-                    if outcome.obstacle is not None:
-                        raise outcome.obstacle
+                    outcome = _passed(unit, stream, context)
                     passed[-1].append(Running(name, unit, stream, outcome))
                     lost = casing.taken.get(index, 0.0) + leak.mass_flow * (stage is casing.stages[-1])
                     stream = Stream(outcome.outlets[0].state, stream.mass_flow - lost)
@@ -80,7 +91,7 @@ class Stack:
                         raise SolveError("its seals pass the whole flow")
                     if index in casing.coolers:
                         name = f"E{stage.place.section + 1}"
-                        stream = cooled(self._duty, casing.coolers[index], stream)
+                        stream = _passed(casing.coolers[index], stream, self._contexts[index]).outlets[0]
         except SolveError as error:
             return Pass(flow, passed, 0.0, error.of_unit(name))
         return Pass(flow, passed, stream.pressure, None)

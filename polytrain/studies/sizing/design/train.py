@@ -4,17 +4,11 @@ from collections.abc import Sequence
 from math import inf, pi
 from typing import NamedTuple
 
-from polytrain.errors import LiquidError, PolytrainError, SolveError
+from polytrain.errors import PolytrainError, SolveError
 from polytrain.kit.mixing import Mixer
 from polytrain.kit.roles import Context
 from polytrain.kit.stream import Stream
-from polytrain.properties import (
-    State,
-    at_pt,
-    check_single_phase,
-    polytrope_to_enthalpy,
-    polytrope_to_pressure,
-)
+from polytrain.properties import State, at_pt, polytrope_to_enthalpy, polytrope_to_pressure
 from polytrain.studies.sizing.design.parts import rounded
 from polytrain.studies.sizing.design.plan import Plan
 from polytrain.studies.sizing.design.rotor import HUB_OVER_SHAFT, ShaftSize, end_seal, size_drum, size_shaft
@@ -111,21 +105,6 @@ def mixed(line: Stream, leak: Stream) -> Stream:
     return mixer.mix(line.state, line.pressure, [mixer.transfer(*stream) for stream in (line, leak)])
 
 
-def cooled(duty: Duty, cooler: Cooler, inlet: Stream) -> Stream:
-    """The gas that leaves a cooler, without the water and any other liquid that it drops."""
-    context = Context(duty.ambient)
-    try:
-        outlet = cooler.evaluate(inlet, context).outlets[0]
-        check_single_phase(outlet.state)
-    except LiquidError:
-        context.wet = True
-        outcome = cooler.evaluate(inlet, context)
-        if outcome.obstacle is not None:
-            raise outcome.obstacle from None
-        outlet = outcome.outlets[0]
-    return outlet
-
-
 def _vented(duty: Duty, seal: Labyrinth, inside: State) -> float:
     outside = at_pt(inside.gas, float(duty.ambient.pressure), inside.temperature)
     return seal.conduct(inside, outside, Context(duty.ambient)).flow
@@ -184,7 +163,7 @@ def _march(
             stream = Stream(stream.state, stream.mass_flow - leakage)
         if left == 1 and (place.section < len(plan.links) - 1 or duty.cooling.aftercooler):
             coolers[place.stage] = _cooler(duty, place.section, stream)
-            stream = cooled(duty, coolers[place.stage], stream)
+            stream = coolers[place.stage].evaluate(stream, duty.cooler_context(place.section)).outlets[0]
     return stages, coolers, taken, stream
 
 
