@@ -18,6 +18,7 @@ from polytrain.studies.sizing.duty import Duty
 DRUM_BY_ONE_POINT = Code(
     "drum_by_one_point", "A design's drum is sized at one point, for want of an envelope."
 )
+DRUM_BY_DESIGN_SPEED = Code("drum_by_design_speed", "A design has no stable line at its greatest speed.")
 
 _WEAR = {NEW: 1.0, DOUBLED: 2.0}
 _SWIRLS = ("through_flow", "half_speed")
@@ -31,13 +32,22 @@ def balanced(
     choices = duty.centrifugal
     if choices.thrust_balance or choices.drum_diameter or not any(casing.drum for casing in drafts):
         return size_casings(duty, plan, drafts), {}, []
-    loads: list[list[Load]] = [[] for _ in drafts]
+    doubts = []
     try:
-        for index, load in _loads(duty, drafts):
-            loads[index].append(load)
+        found = list(_loads(duty, drafts, SPEEDS[1]))
     except SolveError as error:
-        wording = "the drums are sized at the design point alone, since the envelope was not found: {cause}"
-        return size_casings(duty, plan, drafts), {}, [DRUM_BY_ONE_POINT(wording, cause=error)]
+        try:
+            found = list(_loads(duty, drafts, 1.0))
+        except SolveError:
+            wording = (
+                "the drums are sized at the design point alone, since the envelope was not found: {cause}"
+            )
+            return size_casings(duty, plan, drafts), {}, [DRUM_BY_ONE_POINT(wording, cause=error)]
+        wording = (
+            "drums and thrust bearings are sized for the design speed, not for {speed:.0%} of it: {cause}"
+        )
+        doubts.append(DRUM_BY_DESIGN_SPEED(wording, speed=SPEEDS[1], cause=error))
+    loads = [[load for own, load in found if own == index] for index in range(len(drafts))]
     diameters, limits = [], {}
     for casing, own in zip(drafts, loads, strict=True):
         if casing.drum is None:
@@ -49,22 +59,19 @@ def balanced(
         worst = max(load.towards(sign, annulus(diameters[-1], now)) for load in own for sign in (1, -1))
         limits[casing.shaft.name] = rounded(_RESERVE * worst)
     # The stages are sized for the drum's leakage, so they follow.
-    return size_casings(duty.changed({"centrifugal.drum_diameter": diameters}), plan, drafts), limits, []
+    return size_casings(duty.changed({"centrifugal.drum_diameter": diameters}), plan, drafts), limits, doubts
 
 
-def _loads(duty: Duty, casings: Sequence[Casing]) -> Iterator[tuple[int, Load]]:
-    """By casing, at both ends of the line of greatest speed, where thrust in either direction is worst."""
-    speed = SPEEDS[1]
+def _loads(duty: Duty, casings: Sequence[Casing], speed: float) -> Iterator[tuple[int, Load]]:
+    """By casing, at both ends of a speed line, where thrust in either direction is worst."""
     least = most = duty.suction.mass_flow * speed**2
     for clearances, wear in _WEAR.items():
         stack = Stack(duty, casings, wear)
         top = stack.choke_end(most, speed)[0]
-        if top.surge_margin <= 0:
-            wording = "at {speed:.0%} of its speed {stage} is still in surge at the flow where another chokes"
-            raise SolveError(Message(wording, speed=speed, stage=top.nearest_surge.name))
         bottom = stack.surge_end(min(least, top.flow), speed)
-        if bottom.obstacle is not None:
-            raise bottom.obstacle
+        if top.surge_margin <= 0 or bottom.obstacle is not None:
+            wording = "{stage} is in surge there right up to the flow at which a stage chokes"
+            raise SolveError(Message(wording, stage=top.nearest_surge.name))
         least, most = bottom.flow, top.flow
         for place, point in (("surge", bottom), ("choke", top)):
             yield from _at_point(duty, stack, point, clearances, place)

@@ -118,7 +118,7 @@ class CentrifugalChoices(Parameters):
     acceleration: Any = _ratio("velocity ahead of the blades over the eye's; 1.1 or more if unset", 0.7, 2.5)
     inlet_angle: Any = _angle("blade inlet angle β1", 10, 60)
     incidence: Any = _angle(
-        "that angle less the flow's; if unset −2° (twisted 1°), or more to keep away from choke", -15, 15
+        "that angle less the flow's; if unset −2° (twisted 2°), or more to keep away from choke", -15, 15
     )
 
     diffuser: Any = each(choice(("vaneless", "vaned", "straight_wall"), "kind of diffuser", default=None))

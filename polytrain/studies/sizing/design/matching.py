@@ -23,7 +23,7 @@ _SURGE_RESERVE, _CHOKE_RESERVE = 0.01, 0.002  # of the flow, for what finishing 
 _STAGE_OVER_MACHINE = 0.02  # a stage's surge margin above the turndown, to start with
 _MOST_SURGE_MARGIN, _WIDE_CHOKE_MARGIN = 0.5, 0.3
 _FLAT_CURVE = {"exit_angle": 55.0, "flow_coefficient": 0.25}  # about as flat as the rule on w1/w2 allows
-_MOST_GAIN = 6.0  # on an overload; the remedies have given up to 3 times
+_MOST_GAIN = 4.0  # on an overload; the remedies have given up to 3 times
 _WORTH_TAKING = 0.6  # of a shortfall, that a remedy must at most leave
 _DENSE = 0.7  # compressibility
 _HELD = 2e-3  # of the pressure
@@ -148,7 +148,8 @@ def shortfalls(duty: Duty, casings: Sequence[Casing], result: Result) -> Iterato
                 "{had}, where {wanted:.1%} is wanted: {cause}", had=had, wanted=wanted, cause=cause
             )
     if overload and found.overload < overload + _CHOKE_RESERVE / 2:
-        share = result.get("total.flow_to_choke", found.overload)
+        is_close = found.overload > overload - _CHOKE_RESERVE / 2
+        share = result.get("total.flow_to_choke", found.overload) if is_close else found.overload
         if share < overload:
             yield OVERLOAD_SHORT(
                 "at its speed it chokes {share:.1%} above its flow, where {wanted:.1%} is wanted: {cause}",
