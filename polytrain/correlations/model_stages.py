@@ -16,7 +16,7 @@ def specific_speed(speed: float, volume_flow: float, head: float) -> float:
     >>> round(specific_speed(9549.3, 16.0, 65536.0), 4)
     0.9766
     """
-    return speed * math.pi / 30 * math.sqrt(volume_flow) / head**0.75
+    return speed * math.pi / 30 * math.sqrt(volume_flow) / math.pow(head, 0.75)
 
 
 def similarity_scale(flow_ratio: float, head_ratio: float) -> float:
@@ -27,7 +27,7 @@ def similarity_scale(flow_ratio: float, head_ratio: float) -> float:
     >>> round(similarity_scale(8.0, 4.0), 9)  # twice the size at twice the tip speed
     2.0
     """
-    return math.sqrt(flow_ratio) / head_ratio**0.25
+    return math.sqrt(flow_ratio) / math.pow(head_ratio, 0.25)
 
 
 def least_velocity_inducer(volume_flow: float, speed: float, hub: float) -> float:
@@ -36,7 +36,7 @@ def least_velocity_inducer(volume_flow: float, speed: float, hub: float) -> floa
     V is the volume flow in the eye. Without a hub the gas then meets the tip at 35.3° from the tangent.
 
     >>> round(least_velocity_inducer(20.0, 9549.3, 0.15), 4)
-    0.4422
+    0.4423
     """
     return math.sqrt(hub**2 + 2 * (120 * volume_flow / (math.pi**2 * speed)) ** (2 / 3))
 

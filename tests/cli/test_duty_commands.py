@@ -1,3 +1,4 @@
+import re
 import shutil
 
 import pytest
@@ -26,7 +27,15 @@ def test_staging_prints_the_comparison_in_the_chosen_units():
 def test_a_designed_case_goes_to_run_and_map_as_it_is(tmp_path):
     case = tmp_path / "machine.toml"
     shown = polytrain(
-        "design", DUTY, "--sections", 4, "--set", "centrifugal.blade_line=point_by_point", "--out", case
+        "design",
+        DUTY,
+        "--sections",
+        4,
+        "--set",
+        "centrifugal.blade_line=point_by_point",
+        "--out",
+        case,
+        "--details",
     )
     assert "Rules for stages" in shown.out
     assert "Blade line of K4" in shown.out
@@ -36,6 +45,22 @@ def test_a_designed_case_goes_to_run_and_map_as_it_is(tmp_path):
     lines = polytrain("map", case, "--json", "--speeds", "100 %", "--points", 4).json["lines"]
     line = next(line for line in lines if line["speed"] == pytest.approx(rated["main"]["speed"]))
     assert line["points"][0]["mass_flow"] < 10.7 < line["points"][-1]["mass_flow"]
+
+
+def test_the_summary_fits_a_screen_and_run_shows_its_range_again(tmp_path):
+    case, book = tmp_path / "machine.toml", tmp_path / "machine.csv"
+    duty = EXAMPLES / "duty-geared-air.toml", "--sections", 3
+    shown = polytrain("design", *duty, "--out", case)
+    assert len(shown.out.splitlines()) <= 24
+    assert shown.err == ""
+    again = polytrain("run", case).out
+    for label in ("Turndown", "Flow to surge", "Flow to choke"):
+        first, second = (re.search(rf"^{label}\D*([\d.]+) %", text, re.M)[1] for text in (shown.out, again))
+        assert first == second
+    assert "Pinions" not in polytrain("design", *duty, "--out", book).out
+    assert any(
+        "Pinions" in file.read_text("utf-8-sig") or "inions" in file.name for file in tmp_path.glob("*.csv")
+    )
 
 
 def test_design_sizes_a_piston_machine_too(tmp_path):

@@ -19,14 +19,15 @@ from polytrain.studies.sizing.rule import Rule
 from polytrain.studies.sizing.staging.option import counted
 
 _NAME: Field = ("Stage", "name", None)
+_SHARES = ("efficiency", "surge margin", "share of thrust left")  # rules that are read in per cent
 _RATED = (
     ("Suction", "inlet.pressure", q.PRESSURE),
     ("Ratio", "pressure_ratio", q.RATIO),
     ("Outlet", "outlet.temperature", q.TEMPERATURE),
     ("Head", "polytropic_head", q.SPECIFIC_ENERGY),
-    ("Efficiency", "polytropic_efficiency", q.RATIO),
+    ("Efficiency", "polytropic_efficiency", q.SHARE),
     ("Power", "power", q.POWER),
-    ("Surge margin", "surge_margin", q.RATIO),
+    ("Surge margin", "surge_margin", q.SHARE),
     ("c2r/u2", "flow_coefficient", q.RATIO),
     ("c2u/u2", "swirl_coefficient", q.RATIO),
 )
@@ -177,6 +178,7 @@ def summary(design: Design) -> View:
     headline = [
         *_range(design),
         Figure("Layout", layout),
+        Figure("Delivered flow", result["total.delivered_flow"], q.MASS_FLOW),
         Figure("Discharge pressure", result["outlet.pressure"], q.PRESSURE),
         Figure("Shaft power", result["total.shaft_power"], q.POWER),
         Figure("Efficiencies from", design.efficiency_basis),
@@ -194,7 +196,7 @@ def _range(design: Design) -> Iterator[Figure]:
         ("Flow to choke", "flow_to_choke"),
     ):
         if (share := design.result.get(f"total.{key}")) is not None:
-            yield Figure(label, share, q.RATIO)
+            yield Figure(label, share, q.SHARE)
 
 
 def _rules_met(design: Design) -> Figure:
@@ -217,7 +219,7 @@ def _headline(design: Design) -> list[Figure]:
         Figure("Shaft power", result["total.shaft_power"], q.POWER),
     ]
     if "total.isothermal_efficiency" in result:
-        figures.append(Figure("Isothermal efficiency", result["total.isothermal_efficiency"], q.RATIO))
+        figures.append(Figure("Isothermal efficiency", result["total.isothermal_efficiency"], q.SHARE))
     if result.get("total.condensate"):
         figures.append(Figure("Condensate", result["total.condensate"], q.MASS_FLOW))
     return [*figures, _rules_met(design)]
@@ -361,7 +363,12 @@ def _rule_sheet(title: str, rules: Sequence[Rule]) -> Sheet:
             ["outside", *(sum(r.name == name and not r.met for r in rules) or None for name in kinds)]
         )
     return Sheet(
-        title, [Column("Place"), *(Column(name, rule.quantity) for name, rule in kinds.items())], rows
+        title,
+        [
+            Column("Place"),
+            *(Column(name, q.SHARE if name in _SHARES else rule.quantity) for name, rule in kinds.items()),
+        ],
+        rows,
     )
 
 

@@ -16,7 +16,7 @@ _CYLINDERS = {
     "required_bore": Column("Needed bore", q.LENGTH),
     "bore": Column("Bore", q.LENGTH),
     "rod_diameter": Column("Rod", q.LENGTH),
-    "clearance": Column("Clearance", q.RATIO),
+    "clearance": Column("Clearance", q.SHARE),
     "rod_load_inner": Column("Load, inner", q.FORCE),
     "rod_load_outer": Column("Load, outer", q.FORCE),
 }
@@ -26,7 +26,7 @@ _RATING = {
     "planned_pressure_ratio": Column("Planned ratio", q.RATIO),
     "pressure_ratio": Column("Ratio", q.RATIO),
     "discharge_temperature": Column("Outlet", q.TEMPERATURE),
-    "volumetric_efficiency": Column("Vol. efficiency", q.RATIO),
+    "volumetric_efficiency": Column("Vol. efficiency", q.SHARE),
     "power": Column("Power", q.POWER),
 }
 
@@ -71,7 +71,7 @@ def _headline(design: PistonDesign) -> list[Figure]:
         Figure("Motor", design.motor_power, q.POWER),
     ]
     if "total.isothermal_efficiency" in result:
-        figures.append(Figure("Isothermal efficiency", result["total.isothermal_efficiency"], q.RATIO))
+        figures.append(Figure("Isothermal efficiency", result["total.isothermal_efficiency"], q.SHARE))
     return figures
 
 

@@ -1,7 +1,7 @@
 """Model stages with twisted blades, among which a specific speed chooses (Naumov et al. 2011, 3.4).
 
-A maker's atlas holds tested stages. These are assumed proportions, and their head coefficients are the
-loss model's.
+A maker's atlas holds tested stages. These are assumed proportions, and their head coefficients are about
+what the loss model gives for them.
 """
 
 from dataclasses import dataclass
@@ -37,11 +37,11 @@ class ModelStage(NamedTuple):
 ATLAS = {
     model.name: model
     for model in (
-        ModelStage("M20", 0.020, 0.52, 45.0, 0.20, 17),
-        ModelStage("M35", 0.035, 0.54, 50.0, 0.24, 17),
-        ModelStage("M55", 0.055, 0.56, 55.0, 0.28, 17),
-        ModelStage("M80", 0.080, 0.56, 55.0, 0.30, 17),
-        ModelStage("M110", 0.110, 0.54, 55.0, 0.33, 17),
+        ModelStage("M20", 0.020, 0.59, 45.0, 0.20, 17),
+        ModelStage("M35", 0.035, 0.58, 50.0, 0.24, 17),
+        ModelStage("M55", 0.055, 0.60, 55.0, 0.28, 17),
+        ModelStage("M80", 0.080, 0.58, 55.0, 0.30, 17),
+        ModelStage("M110", 0.110, 0.56, 55.0, 0.33, 17),
     )
 }
 

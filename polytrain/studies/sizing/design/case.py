@@ -95,5 +95,5 @@ def with_control(duty: Duty, train: Flowsheet, casings: Sequence[Casing], pressu
         lead, shaft = next(iter(train.units.items()))
         path, bounds = f"{lead}.speed", [f"{share * (shaft.given['speed']):.0f} rpm" for share in SPEEDS]
     return train.with_specs(
-        [Spec(path, "outlet.pressure", f"{pressure / 1e3:.7g} kPa", *bounds, saturate=True)]
+        [Spec(path, "outlet.pressure", f"{pressure / 1e3:.7g} kPa", bounds[0], bounds[1], saturate=True)]
     )

@@ -14,7 +14,8 @@ from polytrain.studies.sizing.design.choices import CentrifugalChoices
 from polytrain.studies.sizing.design.parts import rounded
 
 BULL = "bull"
-BEST_SPECIFIC_SPEED, _MOST_SPECIFIC_SPEED = 0.8, 0.98  # near the loss model's best efficiency; assumed
+_BEST_SPECIFIC_SPEED, _MOST_SPECIFIC_SPEED = 0.8, 0.98  # near the loss model's best efficiency; assumed
+_MOST_FOR_PLAIN_BLADES = 0.7  # where the volume flow reaches 0.05 u2 D2²
 MOST_RATIO = 25.0  # of one mesh; assumed
 _MOTOR_SPEEDS = (1490.0, 2980.0)  # four and two poles at 50 Hz
 _UTMOST_RATIO = 100.0  # up to here a ratio that is too high only breaks a rule
@@ -56,11 +57,14 @@ class Gearing:
     pinions: tuple[Pinion, ...]
 
 
-def pinion_speed(wheels: Sequence[tuple[float, float]]) -> float:
-    """For wheels of these volume flows and heads: the best specific speed lies midway between theirs."""
-    per_rpm = [specific_speed(1.0, *wheel) for wheel in wheels]
+def pinion_speed(wheels: Sequence[tuple[str, float, float]]) -> float:
+    """For wheels by kind, volume flow and head: the best specific speed lies midway between theirs."""
+    per_rpm = [specific_speed(1.0, volume_flow, head) for _, volume_flow, head in wheels]
+    most = [_MOST_FOR_PLAIN_BLADES if kind == "plain" else _MOST_SPECIFIC_SPEED for kind, *_ in wheels]
     middle = exp(sum(map(log, per_rpm)) / len(per_rpm))
-    return min(BEST_SPECIFIC_SPEED / middle, _MOST_SPECIFIC_SPEED / max(per_rpm))
+    return min(
+        _BEST_SPECIFIC_SPEED / middle, *(limit / own for limit, own in zip(most, per_rpm, strict=True))
+    )
 
 
 def teeth_for(choices: CentrifugalChoices, speeds: Sequence[float]) -> Teeth:

@@ -188,7 +188,7 @@ def _choke_cause(casings: Sequence[Casing], found: Reach) -> Message:
     dense = Message(", the more so in gas as dense as its own (Z = {z:.2f})", z=suction.state.compressibility)
     return Message(
         "each stage makes less pressure as the flow rises, so the volume entering {stage} has by then grown "
-        "by {growth:.0%}{dense}. Wider inlets and flatter curves do not make up for that; {remedy}",
+        "by {growth:.0%}{dense}. Matching does not make up for that; {remedy}",
         stage=name,
         growth=found.top.stages[index].inlet.volume_flow / suction.volume_flow - 1,
         dense=dense if suction.state.compressibility < _DENSE else "",

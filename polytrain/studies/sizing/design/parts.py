@@ -1,6 +1,6 @@
 """A stage's dimensions, and the inputs of the `centrifugal` unit that they make."""
 
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from math import pi, sqrt
 from typing import Any, TypeVar
 
@@ -23,7 +23,7 @@ class Parts:
     eye_seal_diameter: float | None  # these three are None for an open wheel
     eye_seal_clearance: float | None
     eye_seal_teeth: int | None
-    guide_vanes: GuideVaneSize | None
+    guide_vanes: GuideVaneSize | None = field(default=None, kw_only=True)
 
 
 def rounded(value: Record) -> Record:

@@ -128,7 +128,8 @@ def _geared_plan(choices: CentrifugalChoices, links: Sequence[Link], wheels: Seq
         own = wheels[first : first + (choices.at("stages_per_shaft", shaft) or 2)]
         if choices.speed is not None and shaft >= len(choices.speed):
             raise InputError(f"centrifugal: speed has none for pinion {shaft + 1}; give one for each pinion")
-        speeds.append(choices.at("speed", shaft) or pinion_speed([(w.volume_flow, w.head) for w in own]))
+        loads = [(choices.wheel_at(first + i), w.volume_flow, w.head) for i, w in enumerate(own)]
+        speeds.append(choices.at("speed", shaft) or pinion_speed(loads))
         _check_size(own, speeds[-1])
         places += [Place(first + i, w.section, shaft, 1, True, True, i == 0) for i, w in enumerate(own)]
     teeth = teeth_for(choices, speeds)

@@ -184,10 +184,10 @@ def size_stage(
 
 def _wide_shape(choices: CentrifugalChoices, place: Place, least_hub: float) -> Shape:
     fixed = {key: choices.at(key, place.stage) for key in Shape._fields if key in choices.declared}
+    fixed |= {"entries": place.entries, "wheel": choices.wheel_at(place.stage)}
     angle = fixed["exit_angle"] or _WIDE_ANGLE
     return Shape(angle, usual_flow_coefficient(radians(angle), True), least_hub)._replace(
         **{key: value for key, value in fixed.items() if value is not None}
-        | {"entries": place.entries, "wheel": choices.wheel_at(place.stage)}
     )
 
 
@@ -319,10 +319,18 @@ def _parts(
     is_controlled = place.stage == 0 and duty.range.control_of(choices.is_geared) == GUIDE_VANES
     guides = inlets.guide_vanes(impeller) if is_controlled else None
     if impeller.wheel == "open":
-        return Parts(chamber, impeller, diffuser, channel, scroll, None, None, None, guides)
+        return Parts(chamber, impeller, diffuser, channel, scroll, None, None, None, guide_vanes=guides)
     seal = min(_SEAL_OVER_EYE * impeller.eye_diameter, (impeller.eye_diameter + impeller.diameter) / 2)
     return Parts(
-        chamber, impeller, diffuser, channel, scroll, seal, clearance, chosen("eye_seal_teeth"), guides
+        chamber,
+        impeller,
+        diffuser,
+        channel,
+        scroll,
+        seal,
+        clearance,
+        chosen("eye_seal_teeth"),
+        guide_vanes=guides,
     )
 
 

@@ -200,7 +200,7 @@ def return_channel(
     following: ImpellerSize,
     vanes: int,
     inlet_angle: float | None,
-    swirl_angle: float,
+    swirl_angle: float = 0.0,
 ) -> ReturnSize:
     """The way to the eye of the `following` impeller, for gas that leaves the diffuser at `flow_angle`."""
     bend, thickness = diffuser.width, _RETURN_VANE_THICKNESS * following.diameter
