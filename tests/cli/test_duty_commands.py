@@ -55,8 +55,10 @@ def test_the_summary_fits_a_screen_and_run_shows_its_range_again(tmp_path):
     assert shown.err == ""
     again = polytrain("run", case).out
     for label in ("Turndown", "Flow to surge", "Flow to choke"):
-        first, second = (re.search(rf"^{label}\D*([\d.]+) %", text, re.M)[1] for text in (shown.out, again))
-        assert first == second
+        first, second = (
+            float(re.search(rf"^{label}\D*([\d.]+) %", text, re.M)[1]) for text in (shown.out, again)
+        )
+        assert first == pytest.approx(second, abs=0.011)  # the last printed digit
     assert "Pinions" not in polytrain("design", *duty, "--out", book).out
     assert any(
         "Pinions" in file.read_text("utf-8-sig") or "inions" in file.name for file in tmp_path.glob("*.csv")

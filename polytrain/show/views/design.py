@@ -195,7 +195,7 @@ def _range(design: Design) -> Iterator[Figure]:
         ("Flow to surge", "flow_to_surge"),
         ("Flow to choke", "flow_to_choke"),
     ):
-        if (share := design.result.get(f"total.{key}")) is not None:
+        if (share := design.range[key]) is not None:
             yield Figure(label, share, q.SHARE)
 
 

@@ -54,11 +54,11 @@ def test_a_range_that_cannot_be_had_is_a_warning_with_its_cause():
     assert {stage.diffuser.type for stage in machine.stages} == {"vaned"}
 
 
-def test_the_saved_case_has_the_same_turndown(usual, tmp_path):
+def test_the_saved_case_has_the_same_range(usual, tmp_path):
     polytrain.save(usual.controlled, tmp_path / "machine.toml")
     again = polytrain.load(tmp_path / "machine.toml").solve()
     assert again["main.speed"] == pytest.approx(usual.shafts[0].speed, rel=1e-6)
-    assert again["total.turndown"] == pytest.approx(usual.result["total.turndown"], abs=1e-4)
+    assert usual.range == pytest.approx({key: again[f"total.{key}"] for key in usual.range}, abs=1e-4)
     assert least_margin_at(usual, 1 - again["total.turndown"]) == pytest.approx(0, abs=1e-3)
 
 

@@ -1,12 +1,10 @@
-"""Stages matched for the turndown and the overload that a duty wants, and why they fall short if they do."""
+"""Stages matched for the turndown and the overload that a duty wants."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from polytrain.correlations.bracketing import root_between
 from polytrain.errors import SolveError
-from polytrain.flowsheet.result import Result
-from polytrain.notices import Code, Message, Notice
 from polytrain.studies.sizing.design.case import SPEEDS, vane_angles
 from polytrain.studies.sizing.design.search import Trial, best_trial, drafted
 from polytrain.studies.sizing.design.stack import Pass, Stack
@@ -15,17 +13,13 @@ from polytrain.studies.sizing.design.train import Casing
 from polytrain.studies.sizing.design.wanted_range import GUIDE_VANES
 from polytrain.studies.sizing.duty import Duty
 
-TURNDOWN_SHORT = Code("turndown_short", "A design has less turndown than its duty wants.")
-OVERLOAD_SHORT = Code("overload_short", "A design chokes at less overload than its duty wants.")
-
 # All assumed.
-_SURGE_RESERVE, _CHOKE_RESERVE = 0.01, 0.002  # of the flow, for what finishing a draft moves
+SURGE_RESERVE, _CHOKE_RESERVE = 0.01, 0.002  # of the flow, for what finishing a draft moves
 _STAGE_OVER_MACHINE = 0.02  # a stage's surge margin above the turndown, to start with
 _MOST_SURGE_MARGIN, _WIDE_CHOKE_MARGIN = 0.5, 0.3
 _FLAT_CURVE = {"exit_angle": 55.0, "flow_coefficient": 0.25}  # about as flat as the rule on w1/w2 allows
 _MOST_GAIN = 4.0  # on an overload; the remedies have given up to 3 times
 _WORTH_TAKING = 0.6  # of a shortfall, that a remedy must at most leave
-_DENSE = 0.7  # compressibility
 _HELD = 2e-3  # of the pressure
 
 Report = Callable[[str], None]
@@ -47,8 +41,8 @@ class Reach(NamedTuple):
         return -1.0 if self.turned_down.obstacle else self.turned_down.surge_margin
 
 
-def reach(duty: Duty, casings: Sequence[Casing]) -> Reach:
-    stack, flow, is_geared = Stack(duty, casings), duty.suction.mass_flow, duty.centrifugal.is_geared
+def reach(duty: Duty, casings: Sequence[Casing], stack: Stack) -> Reach:
+    flow, is_geared = duty.suction.mass_flow, duty.centrifugal.is_geared
     point, is_held = None, True
     if turndown := duty.range.turndown_of(is_geared):
         by_vanes, least = duty.range.control_of(is_geared) == GUIDE_VANES, (1 - turndown) * flow
@@ -74,9 +68,9 @@ class Match(NamedTuple):
 
 
 def _match(duty: Duty, trial: Trial) -> Match:
-    found = reach(duty, trial.casings)
+    found = reach(duty, trial.casings, Stack(duty, trial.casings))
     choke_lack = duty.range.overload + _CHOKE_RESERVE - found.overload if duty.range.overload else 0.0
-    return Match(duty, trial, max(_SURGE_RESERVE - found.surge_room, 0.0), max(choke_lack, 0.0))
+    return Match(duty, trial, max(SURGE_RESERVE - found.surge_room, 0.0), max(choke_lack, 0.0))
 
 
 def _with(duty: Duty, choices: dict[str, Any]) -> Duty:
@@ -126,71 +120,3 @@ def matched(duty: Duty, report: Report) -> tuple[Duty, Trial, str]:
     if best.choke_lack and is_in_reach:
         best = remedied(wider | _FLAT_CURVE, "diameter")
     return best.duty, best.trial, reason
-
-
-def shortfalls(duty: Duty, casings: Sequence[Casing], result: Result) -> Iterator[Notice]:
-    """The rated machine's own range is searched only where the stack leaves a doubt."""
-    wanted, overload = duty.range.turndown_of(duty.centrifugal.is_geared), duty.range.overload
-    try:
-        found = reach(duty, casings)
-    except SolveError as error:
-        yield OVERLOAD_SHORT("its range is not known: {cause}", cause=error)
-        return
-    if found.surge_room < _SURGE_RESERVE / 2 or not found.is_held:
-        turndown, cause = result.get("total.turndown"), _surge_cause(duty, found)
-        if turndown is None or turndown < wanted:
-            had = (
-                "no turndown was found"
-                if turndown is None
-                else Message("the turndown is {share:.1%}", share=turndown)
-            )
-            yield TURNDOWN_SHORT(
-                "{had}, where {wanted:.1%} is wanted: {cause}", had=had, wanted=wanted, cause=cause
-            )
-    if overload and found.overload < overload + _CHOKE_RESERVE / 2:
-        is_close = found.overload > overload - _CHOKE_RESERVE / 2
-        share = result.get("total.flow_to_choke", found.overload) if is_close else found.overload
-        if share < overload:
-            yield OVERLOAD_SHORT(
-                "at its speed it chokes {share:.1%} above its flow, where {wanted:.1%} is wanted: {cause}",
-                share=share,
-                wanted=overload,
-                cause=_choke_cause(casings, found),
-            )
-
-
-def _surge_cause(duty: Duty, found: Reach) -> Message:
-    point, control = found.turned_down, duty.range.control_of(duty.centrifugal.is_geared)
-    assert point is not None
-    if point.obstacle is not None:
-        return Message("that flow cannot pass ({cause})", cause=point.obstacle)
-    other = "speed" if control == GUIDE_VANES else GUIDE_VANES
-    if point.surge_margin >= 0 and not found.is_held:
-        wording = 'the control runs out of travel before that; try range.control = "{other}"'
-        return Message(wording, other=other)
-    return Message(
-        "the {part} of {stage} stalls before that, and matching does not prevent it; free any fixed "
-        "choices, or plan on recycle below that flow",
-        part=point.nearest_surge.outcome.results["surge_component"],
-        stage=point.nearest_surge.name,
-    )
-
-
-def _choke_cause(casings: Sequence[Casing], found: Reach) -> Message:
-    assert found.beyond.obstacle is not None
-    names, name = [stage.name for stage in found.top.stages], found.beyond.obstacle.unit
-    if name not in names:
-        return Message("{cause}", cause=found.beyond.obstacle)
-    index, remedy = names.index(name), "more flow takes more speed, or a duty with that flow"
-    if not index:
-        return Message("{stage} passes no more; {remedy}", stage=name, remedy=remedy)
-    suction = [stage for casing in casings for stage in casing.stages][index].inlet
-    dense = Message(", the more so in gas as dense as its own (Z = {z:.2f})", z=suction.state.compressibility)
-    return Message(
-        "each stage makes less pressure as the flow rises, so the volume entering {stage} has by then grown "
-        "by {growth:.0%}{dense}. Matching does not make up for that; {remedy}",
-        stage=name,
-        growth=found.top.stages[index].inlet.volume_flow / suction.volume_flow - 1,
-        dense=dense if suction.state.compressibility < _DENSE else "",
-        remedy=remedy,
-    )

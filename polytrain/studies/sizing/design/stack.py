@@ -1,6 +1,6 @@
 """Sized stages run off design in the order of flow, with the drums' leakage held for each search.
 
-A flowsheet gives the same points, but each solve that meets choke costs as much as a hundred of these passes.
+A flowsheet gives the same points, but each solve that meets choke costs as much as tens of these passes.
 The figures that a design reports are the flowsheet's.
 """
 

@@ -20,8 +20,9 @@ from polytrain.studies.sizing.design.drawing import (
     meridional_section,
     velocity_triangles,
 )
+from polytrain.studies.sizing.design.finished_range import finished_range
 from polytrain.studies.sizing.design.gearing import Gearing, size_gearing
-from polytrain.studies.sizing.design.matching import matched, shortfalls
+from polytrain.studies.sizing.design.matching import matched
 from polytrain.studies.sizing.design.parts import Parts
 from polytrain.studies.sizing.design.plan import Plan
 from polytrain.studies.sizing.design.rotor import ShaftSize
@@ -89,6 +90,13 @@ class Design:
     result: Result = field(repr=False, compare=False)
     controlled: Flowsheet = field(repr=False, compare=False)
     gearing: Gearing | None
+    _ends: Mapping[str, float] = field(repr=False, compare=False)  # found on the way, which spares a search
+
+    @property
+    def range(self) -> dict[str, float | None]:
+        """Its `turndown`, `flow_to_surge` and `flow_to_choke`: those of `result`, to four decimals."""
+        keys = ("turndown", "flow_to_surge", "flow_to_choke")
+        return {key: self._ends.get(key) or self.result.get(f"total.{key}") for key in keys}
 
     @property
     def control(self) -> str:
@@ -118,10 +126,7 @@ class Design:
                 "control": self.control,
                 "wanted_turndown": self.wanted_turndown,
                 "wanted_overload": float(self.duty.range.overload),
-                **{
-                    key: self.result.get(f"total.{key}")
-                    for key in ("turndown", "flow_to_surge", "flow_to_choke")
-                },
+                **self.range,
             },
             "gearing": self.gearing and asdict(self.gearing),
             "shafts": [asdict(shaft) for shaft in self.shafts],
@@ -228,6 +233,7 @@ def _rated(
             yield from rules.gear_rules(gearing, shafts)
 
     checked = tuple(held())
+    ends, shortfalls = finished_range(duty, casings, flowsheet, result)
     pressures = [result[f"{b.name}.inlet.pressure"] for a, b in pairwise(stages) if a.section != b.section]
     anchored = duty.centrifugal.polytropic_efficiency is not None
     return Design(
@@ -244,7 +250,7 @@ def _rated(
         guidelines=tuple(rule for s in stages for rule in rules.stage_guidelines(result, s.name, s)),
         warnings=(
             *breaches(checked),
-            *shortfalls(duty, casings, result),
+            *shortfalls,
             *duty.centrifugal.surplus(stages[-1].section, len(shafts), len(stages)),
             *doubts,
             *result.warnings,
@@ -253,4 +259,5 @@ def _rated(
         result=result,
         controlled=controlled,
         gearing=gearing,
+        _ends=ends,
     )
