@@ -23,7 +23,13 @@ CHANNELS = VANES | {"type": "straight_wall", "vanes": 8, "divergence_angle": 8, 
 RETURN = {"inlet_diameter": 0.76, "exit_diameter": 0.32, "inlet_width": 0.03, "exit_width": 0.04}
 RETURN |= {"vanes": 14, "inlet_angle": 30, "vane_thickness": 0.004, "exit_vane_thickness": 0.003}
 SECTIONS = {"section_radii": [0.01, 0.06, 0.09], "centre_radii": [0.4, 0.45, 0.48], "roughness": 1e-4}
-COMMON = {"roughness": 1e-5, "suction_loss": 0.1, "inlet_area": 0.2, "outlet_area": 0.06}
+COMMON = {
+    "roughness": 1e-5,
+    "suction_loss": 0.1,
+    "inlet_swirl_angle": 2.0,
+    "inlet_area": 0.2,
+    "outlet_area": 0.06,
+}
 COMMON |= {"guide_vane_angle": 10, "efficiency_factor": 0.98, "head_factor": 0.98}
 INDUCER = {"inducer": True, "axial_length": 0.15}
 STAGES = [
