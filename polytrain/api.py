@@ -14,6 +14,7 @@ from polytrain.flowsheet.result import Result
 from polytrain.flowsheet.spec import Spec
 from polytrain.io.case import load, save
 from polytrain.io.duty import load_duty
+from polytrain.io.fmu import export_fmu
 from polytrain.io.measurements import calibrate, evaluate
 from polytrain.io.sizing import design, design_piston, scale, staging
 from polytrain.io.tables import Table, read_table
@@ -111,6 +112,7 @@ __all__ = [
     "design",
     "design_piston",
     "evaluate",
+    "export_fmu",
     "load",
     "load_duty",
     "minimise",
