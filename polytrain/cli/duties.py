@@ -1,8 +1,5 @@
 """What the commands that make a case file share."""
 
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,6 +12,7 @@ from polytrain.quantities.display import UnitSystem
 
 if TYPE_CHECKING:
     from polytrain.flowsheet.flowsheet import Flowsheet
+    from polytrain.show.view import View
     from polytrain.studies.sizing.duty import Duty
 
 DutyArgument = Annotated[Path, typer.Argument(metavar="DUTY", help="Duty file (TOML).", show_default=False)]
@@ -37,24 +35,6 @@ def read_duty(file: Path, settings: list[str] | None, sections: int | None) -> "
         return load_duty(file).changed(overrides, from_file=True)
 
 
-@contextmanager
-def showing_steps(first: str) -> Iterator[Callable[[str], None]]:
-    """On a terminal, a line on standard error with the step at hand and the time taken. It goes when done."""
-    if not sys.stderr.isatty():
-        yield lambda _: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
-
-    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}")
-    console = Console(stderr=True)
-    with Progress(
-        *columns, console=console, transient=True, redirect_stdout=False, redirect_stderr=False
-    ) as line:
-        task = line.add_task(first, total=None)
-        yield lambda step: line.update(task, description=step, refresh=True)
-
-
 class CaseOutputs(Outputs):
     """For a command whose --out is a case file, unless its suffix is that of tables."""
 
@@ -68,6 +48,15 @@ class CaseOutputs(Outputs):
                 f"{out}: the name must end in .toml for a case file, or .xlsx or .csv for tables"
             )
         super().__init__(context, [source], units, report, tables, case)
+
+    def deliver_summary(self, subject: object, summary: "View") -> None:
+        """Write the files whole, and print only this."""
+        from polytrain.show.terminal import print_view
+
+        self.write(subject)
+        self._end_progress()
+        print_view(summary, self._units)
+        self.announce()
 
     def write_case(self, train: "Flowsheet") -> None:
         from polytrain.io.case import case_text

@@ -1,6 +1,6 @@
 """The sizing studies, for a duty or a case that may also be given as the path of its file."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from os import PathLike
 from typing import Any
 
@@ -30,11 +30,9 @@ def staging(duty: Duty | FileName, overrides: Overrides = None) -> staging_study
     return staging_study.staging(_duty(duty), overrides)
 
 
-def design(
-    duty: Duty | FileName, overrides: Overrides = None, *, on_step: Callable[[str], None] | None = None
-) -> study.Design | piston_design.PistonDesign:
-    """Size the machine that a duty names, and rate it. `on_step` is told what is being worked on."""
-    return study.design(_duty(duty), overrides, on_step=on_step)
+def design(duty: Duty | FileName, overrides: Overrides = None) -> study.Design | piston_design.PistonDesign:
+    """Size the machine that a duty names, and rate it."""
+    return study.design(_duty(duty), overrides)
 
 
 def design_piston(duty: Duty | FileName, overrides: Overrides = None) -> piston_design.PistonDesign:

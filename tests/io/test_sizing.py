@@ -6,10 +6,9 @@ from tests.commands import EXAMPLES
 
 def test_the_sizing_studies_take_a_path():
     duty, piston = EXAMPLES / "duty-oxygen.toml", str(EXAMPLES / "duty-piston-air.toml")
-    lower, steps = {"outlet.pressure": "1.6 bar", "staging.sections": 1}, []
-    machine = polytrain.design(duty, lower, on_step=steps.append)
+    lower = {"outlet.pressure": "1.6 bar", "staging.sections": 1}
+    machine = polytrain.design(duty, lower)
     assert machine.result["outlet.pressure"] == pytest.approx(1.6e5, rel=0.01)
-    assert len(steps) > 1
     assert polytrain.staging(duty, lower).duty.outlet.pressure == 1.6e5
     assert (
         polytrain.design_piston(piston).to_dict() == polytrain.design(polytrain.load_duty(piston)).to_dict()

@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from polytrain.cli.common import JsonOption, SetOption, UnitsOption, naming
-from polytrain.cli.duties import CaseOption, CaseOutputs, DutyArgument, read_duty, showing_steps
+from polytrain.cli.duties import CaseOption, CaseOutputs, DutyArgument, read_duty
 from polytrain.cli.outputs import ReportOption
 from polytrain.quantities.display import UnitSystem
 
@@ -24,22 +24,17 @@ def command(
     report: ReportOption = None,
 ) -> None:
     """Size a centrifugal or piston machine for a duty, rate it, and check it against the design rules."""
-    from polytrain.show.terminal import print_view
-    from polytrain.show.view import view_of
     from polytrain.show.views import design as centrifugal
     from polytrain.show.views import piston_design
     from polytrain.studies.sizing.design.study import Design, design
 
     outputs = CaseOutputs(context, duty, units, report, out)
-    with naming(duty), showing_steps("reading the duty") as on_step:
-        machine = design(read_duty(duty, settings, sections), on_step=on_step)
-        on_step("finding its range")
-        view_of(machine)  # the searches that it starts are kept
+    outputs.show_progress("Designing")
+    with naming(duty):
+        machine = design(read_duty(duty, settings, sections))
     outputs.write_case(machine.controlled if isinstance(machine, Design) else machine.flowsheet)
     if as_json or details:
         outputs.deliver(machine, as_json)
         return
-    outputs.write(machine)
     brief = centrifugal.summary(machine) if isinstance(machine, Design) else piston_design.summary(machine)
-    print_view(brief._replace(footnote="--details prints every dimension and rule."), units)
-    outputs.announce()
+    outputs.deliver_summary(machine, brief._replace(footnote="--details prints every dimension and rule."))

@@ -10,7 +10,7 @@ from polytrain.cli.common import (
     naming,
     overrides_from,
 )
-from polytrain.cli.duties import CaseOption, CaseOutputs, showing_steps
+from polytrain.cli.duties import CaseOption, CaseOutputs
 from polytrain.cli.outputs import ReportOption
 from polytrain.errors import InputError
 from polytrain.quantities.display import UnitSystem
@@ -39,7 +39,8 @@ def command(
     from polytrain.studies.sizing.scaling import scale
 
     outputs = CaseOutputs(context, case, units, report, out)
-    with naming(case), showing_steps("rating the parent and its copy"):
+    outputs.show_progress("Scaling")
+    with naming(case):
         parent = load(case)
         feed = f"{parent.layout.main_line[0]}."
         options = {"flow": flow, "gas": gas, "pressure": pressure, "temperature": temperature}

@@ -1,6 +1,6 @@
 """Stages matched for the turndown and the overload that a duty wants."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from polytrain.correlations.bracketing import root_between
@@ -21,8 +21,6 @@ _FLAT_CURVE = {"exit_angle": 55.0, "flow_coefficient": 0.25}  # about as flat as
 _MOST_GAIN = 4.0  # on an overload; the remedies have given up to 3 times
 _WORTH_TAKING = 0.6  # of a shortfall, that a remedy must at most leave
 _HELD = 2e-3  # of the pressure
-
-Report = Callable[[str], None]
 
 
 class Reach(NamedTuple):
@@ -77,15 +75,13 @@ def _with(duty: Duty, choices: dict[str, Any]) -> Duty:
     return duty.changed({f"centrifugal.{key}": value for key, value in choices.items()})
 
 
-def matched(duty: Duty, report: Report) -> tuple[Duty, Trial, str]:
+def matched(duty: Duty) -> tuple[Duty, Trial, str]:
     """A draft with the wanted range if the free choices can give it, and the reason for its sections."""
     fixed = duty.centrifugal.given.keys()
     margin = max(USUAL_SURGE_MARGIN, duty.range.turndown_of(duty.centrifugal.is_geared) + _STAGE_OVER_MACHINE)
     start = {"surge_margin": min(margin, _MOST_SURGE_MARGIN), "choke_margin": USUAL_CHOKE_MARGIN}
     first = _with(duty, {key: value for key, value in start.items() if key not in fixed})
-    report("choosing sections, impellers and shafts")
     trial, reason = drafted(first)
-    report("matching the stages for their range")
     try:
         best = _match(first, trial)
     except SolveError:  # the rating will say what stops it

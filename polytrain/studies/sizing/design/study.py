@@ -1,6 +1,6 @@
 """A designed machine: its parts, its rating and its rules."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
 from itertools import pairwise
 from typing import Any
@@ -138,18 +138,13 @@ class Design:
         }
 
 
-def design(
-    duty: Duty, overrides: Mapping[str, Any] | None = None, *, on_step: Callable[[str], None] | None = None
-) -> Design | PistonDesign:
-    """Size the machine that a duty names, and rate it. `on_step` is told what is being worked on."""
-    duty, report = duty.changed(overrides) if overrides else duty, on_step or (lambda _: None)
+def design(duty: Duty, overrides: Mapping[str, Any] | None = None) -> Design | PistonDesign:
+    """Size the machine that a duty names, and rate it."""
+    duty = duty.changed(overrides) if overrides else duty
     if duty.machine != "centrifugal":
-        report("sizing the cylinders")
         return design_piston(duty)
-    chosen, draft, reason = matched(duty, report)
-    report("finishing the stages and balancing their thrust")
+    chosen, draft, reason = matched(duty)
     casings, limits, doubts = balanced(chosen, draft.plan, draft.casings)
-    report("rating the machine")
     return _rated(duty, draft.plan, casings, limits, reason, doubts)
 
 
