@@ -1,8 +1,88 @@
-"""Installs examples/ inside the package, which pyproject.toml cannot say beside automatic discovery."""
+"""What pyproject.toml cannot say: examples/ goes inside the package, and mypyc compiles the numeric core.
 
-from setuptools import find_packages, setup
+The compiled modules are installed beside their sources. Without a C compiler, in an editable install, or
+with POLYTRAIN_COMPILE=0, only the sources are, and they give the same results.
+"""
+
+import os
+from pathlib import Path
+
+from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
+
+# No class that users subclass may be in here, and one that is pickled needs a __reduce__.
+CORE = {
+    "properties": "flash means near_ideal path viscosity water",
+    "correlations": "bracketing generic_curves heat_transfer impeller impeller_losses labyrinth local_gas "
+    "monotone side_cavity stator_losses thrust",
+    "kit": "cavities mixing",
+    "units/centrifugal": "given_efficiency limits loss_model point rotor_flow stator stator_flow wheel",
+    "units/cooler": "curve",
+    "flowsheet/solving": "network substitution system",
+}
+SOURCES = [f"polytrain/{folder}/{name}.py" for folder, names in CORE.items() for name in names.split()]
+# The build's environment holds none of the dependencies, so it cannot meet the project's strict settings.
+MYPY_OPTIONS = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent", "--no-site-packages"]
+IS_WANTED = os.environ.get("POLYTRAIN_COMPILE", "1").strip().lower() not in ("0", "no", "false", "off")
+
+
+class BuildCore(build_ext):
+    """Compiles all of the core or none. mypyc runs only here, so that metadata and sdists stay quick."""
+
+    def finalize_options(self):
+        super().finalize_options()
+        self.extensions = []
+
+    def run(self):
+        if self.editable_mode:
+            return
+        try:
+            self._compile([self._probe()], self.build_temp)
+            self._compile(self._core(), self.build_lib)
+        except (Exception, SystemExit) as error:  # each compiler fails in its own way, and mypyc exits
+            self.warn(f"polytrain is not compiled, and will run as plain Python: {error}")
+            for suffix in ("so", "pyd"):
+                for built in Path(self.build_lib, "polytrain").rglob(f"*.{suffix}"):
+                    built.unlink()
+
+    def _probe(self):
+        """Tells at once whether a compiler and Python's headers are there."""
+        source = Path(self.build_temp, "probe.c")
+        source.parent.mkdir(parents=True, exist_ok=True)
+        source.write_text("#include <Python.h>\nPyMODINIT_FUNC PyInit_probe(void) { return NULL; }\n")
+        return Extension("probe", [str(source)])
+
+    def _core(self):
+        from mypyc.build import mypycify
+
+        extensions = mypycify(
+            [*MYPY_OPTIONS, f"--cache-dir={self.build_temp}/mypy", *SOURCES],
+            opt_level="2",
+            debug_level="0",
+            group_name="polytrain._core",
+        )
+        if os.name != "nt":
+            for extension in extensions:
+                # Round as Python does, and let no newer compiler's warning stop the build.
+                extension.extra_compile_args = [
+                    *extension.extra_compile_args,
+                    "-ffp-contract=off",
+                    "-Wno-error",
+                ]
+        return extensions
+
+    def _compile(self, extensions, folder):
+        self.distribution.ext_modules = extensions
+        command = build_ext(self.distribution)
+        command.build_lib, command.build_temp, command.force = folder, self.build_temp, True
+        command.ensure_finalized()
+        command.run()
+
 
 setup(
     packages=[*find_packages(include=["polytrain*"]), "polytrain.examples"],
     package_dir={"polytrain.examples": "examples"},
+    # A stand-in, so that BuildCore runs and the wheel is marked for its platform.
+    ext_modules=[Extension("polytrain._core__mypyc", [])] if IS_WANTED else [],
+    cmdclass={"build_ext": BuildCore},
 )

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
+from importlib.util import find_spec
 from pkgutil import iter_modules
 from typing import Annotated
 
@@ -23,7 +24,8 @@ _WRITE_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EPIPE
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        print(f"polytrain {__version__}")
+        is_compiled = find_spec("polytrain._core__mypyc") is not None  # what setup.py builds
+        print(f"polytrain {__version__} ({'compiled' if is_compiled else 'plain Python'})")
         raise typer.Exit
 
 

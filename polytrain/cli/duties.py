@@ -12,6 +12,7 @@ from polytrain.quantities.display import UnitSystem
 
 if TYPE_CHECKING:
     from polytrain.flowsheet.flowsheet import Flowsheet
+    from polytrain.show.view import View
     from polytrain.studies.sizing.duty import Duty
 
 DutyArgument = Annotated[Path, typer.Argument(metavar="DUTY", help="Duty file (TOML).", show_default=False)]
@@ -47,6 +48,15 @@ class CaseOutputs(Outputs):
                 f"{out}: the name must end in .toml for a case file, or .xlsx or .csv for tables"
             )
         super().__init__(context, [source], units, report, tables, case)
+
+    def deliver_summary(self, subject: object, summary: "View") -> None:
+        """Write the files whole, and print only this."""
+        from polytrain.show.terminal import print_view
+
+        self.write(subject)
+        self._end_progress()
+        print_view(summary, self._units)
+        self.announce()
 
     def write_case(self, train: "Flowsheet") -> None:
         from polytrain.io.case import case_text

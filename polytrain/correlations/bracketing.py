@@ -1,8 +1,9 @@
 """A root inside a bracket, for the small searches within a unit; scipy's import costs more than a solve."""
 
 from collections.abc import Callable
+from typing import Final
 
-_MOST_STEPS = 100
+_MOST_STEPS: Final = 100
 
 
 def root_between(

@@ -7,12 +7,12 @@ docs/validation.md. Those of the guide vanes follow this package's loss model: n
 """
 
 import math
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
-USUAL_WORK_COEFFICIENT = 0.6
-_SHUT_OFF_WORK = 0.95  # the work coefficient at no flow
-_LEAST_SLOPE = 0.03  # of radial blades; assumed
-_COMPRESSION = 0.144  # (k − 1) × reaction × head coefficient of a usual stage
+USUAL_WORK_COEFFICIENT: Final = 0.6
+_SHUT_OFF_WORK: Final = 0.95  # the work coefficient at no flow
+_LEAST_SLOPE: Final = 0.03  # of radial blades; assumed
+_COMPRESSION: Final = 0.144  # (k − 1) × reaction × head coefficient of a usual stage
 # Each flow coefficient moves with this power of the impeller's density ratio.
 _WORK_SHIFT, _PEAK_SHIFT, _SURGE_SHIFT, _CHOKE_SHIFT = 0.42, 0.25, 0.88, 0.25
 _PEAK_LOSS, _PEAK_OFFSET = 0.65, 0.07
@@ -20,7 +20,7 @@ _CHOKE_LOSS, _CHOKE_WIDTH = 0.1, 0.15
 _CHOKE_ROOM, _CHOKE_PER_SURGE_ROOM = 0.15, 1.5
 _SURGE_ROOM, _SURGE_ROOM_PER_MACH = 0.38, 0.16  # where no surge flow is known; assumed
 _VANE_WORK, _VANE_FLOW, _VANE_LOSS = 0.27, 0.2, 0.03  # each times the tangent of the vanes' angle
-_LEAST_WORK = 0.02  # far beyond choke, where only a solver's trials go
+_LEAST_WORK: Final = 0.02  # far beyond choke, where only a solver's trials go
 _NARROWEST, _BLEND = 0.98, 60  # surge stays below this share of choke, by a smooth minimum of this power
 
 

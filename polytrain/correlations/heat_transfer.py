@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Final
 
 from polytrain.properties.means import log_mean
 from polytrain.quantities import ZERO_CELSIUS
 
-CROSS_FLOW_EXPONENT = 0.6  # of the Reynolds number, over a tube bank (Žukauskas 1972)
-TUBE_FLOW_EXPONENT = 0.8  # of the Reynolds number, in turbulent tube flow (Dittus and Boelter 1930)
+CROSS_FLOW_EXPONENT: Final = 0.6  # of the Reynolds number, over a tube bank (Žukauskas 1972)
+TUBE_FLOW_EXPONENT: Final = 0.8  # of the Reynolds number, in turbulent tube flow (Dittus and Boelter 1930)
 
 
 def latent_heat_of_water(temperature: float) -> float:

@@ -16,10 +16,10 @@ _LEAST_STALL_ANGLE: Final = 0.3  # of the blade's angle; assumed
 _MOST_STALL_MACH: Final = 1.5  # the trend is not carried further; assumed
 _MOST_SPEEDING: Final = 1.5  # w2/w1s beyond which the gas follows the blades no better; assumed
 _TRANSONIC: Final = (0.95, 1.1)  # relative Mach numbers between which shocks form ahead of a throat; assumed
-_ENTRANCE_ROUNDING = 1e-3  # of w², over which one entrance loss gives way to the other; assumed
-_MOST_LOAD = 1.02  # past choke the loss stops rising; assumed
-_ROUNDING = 0.1  # half-width of the corner where a term sets in; assumed
-_SEPARATION_ROUNDING = 0.05  # of the exit velocity; assumed
+_ENTRANCE_ROUNDING: Final = 1e-3  # of w², over which one entrance loss gives way to the other; assumed
+_MOST_LOAD: Final = 1.02  # past choke the loss stops rising; assumed
+_ROUNDING: Final = 0.1  # half-width of the corner where a term sets in; assumed
+_SEPARATION_ROUNDING: Final = 0.05  # of the exit velocity; assumed
 
 
 def soft_excess(x: float, width: float) -> float:

@@ -1,10 +1,11 @@
 """Leakage through labyrinth seals (Zhong 2015, section 6.1, in SI units)."""
 
 import math
+from typing import Final
 
-INTERLOCKING = 0.7  # the discharge coefficient of a sharp tooth (Zhong)
+INTERLOCKING: Final = 0.7  # the discharge coefficient of a sharp tooth (Zhong)
 # The square root has no slope at zero; within about this relative pressure difference it is made linear.
-_LINEAR_RANGE = 1e-5
+_LINEAR_RANGE: Final = 1e-5
 
 
 def nozzle_flow_function(k: float) -> float:

@@ -9,7 +9,6 @@ reproduce a second real state. This is thermodynamically consistent and exact fo
 and entropy count from the suction.
 """
 
-from dataclasses import dataclass
 from math import copysign, exp, expm1, log, log1p, sqrt
 from typing import Final
 
@@ -23,14 +22,15 @@ _FARTHEST: Final = 20.0
 _LEAST_SWELL: Final = 0.01
 
 
-@dataclass(slots=True)
 class Local:
     """One state of a `LocalGas`."""
 
-    density: float
-    sound_speed_squared: float
-    temperature: float
-    pressure: float
+    __slots__ = ("density", "pressure", "sound_speed_squared", "temperature")
+
+    # Written out, since mypyc leaves a dataclass's or a named tuple's constructor uncompiled.
+    def __init__(self, density: float, sound_speed_squared: float, temperature: float, pressure: float):
+        self.density, self.sound_speed_squared = density, sound_speed_squared
+        self.temperature, self.pressure = temperature, pressure
 
 
 class LocalGas:

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from math import exp, pi, radians, sin, sqrt
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from polytrain.correlations.impeller_losses import soft_excess
 
-_EXPANSION_ROUNDING = 0.2  # half-width of the corner at a sudden expansion; assumed
-_STALL_LENGTH = 0.3  # of r2; assumed
-_LENGTH_ROUNDING = 0.1  # assumed
-_MOST_STALL_MACH = 1.6  # the fit is not carried further; assumed
+_EXPANSION_ROUNDING: Final = 0.2  # half-width of the corner at a sudden expansion; assumed
+_STALL_LENGTH: Final = 0.3  # of r2; assumed
+_LENGTH_ROUNDING: Final = 0.1  # assumed
+_MOST_STALL_MACH: Final = 1.6  # the fit is not carried further; assumed
 
 
 class Section(NamedTuple):

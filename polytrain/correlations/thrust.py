@@ -1,8 +1,9 @@
 """Areas for axial forces (Zhong 2015, section 6.3)."""
 
 import math
+from typing import Final
 
-HALF_SPEED = 0.5  # the swirl beside a disc in Zhong's method, whatever flows through
+HALF_SPEED: Final = 0.5  # the swirl beside a disc in Zhong's method, whatever flows through
 
 
 def annulus(outer_diameter: float, inner_diameter: float) -> float:

@@ -3,16 +3,16 @@
 from collections.abc import Callable
 from itertools import pairwise
 from math import copysign, exp, pi, sqrt
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from polytrain.correlations.bracketing import root_between
 from polytrain.correlations.labyrinth import labyrinth_flux, softened_root
 from polytrain.correlations.side_cavity import CORE_SWIRL, swirl_profile
 from polytrain.correlations.thrust import HALF_SPEED, annulus
 
-_SWIRL_FROM_SEAL = 0.5  # of gas that has run along a turning seal; assumed
-_BLADED_RINGS = 16
-_LOWEST_SHARE = 1e-3  # of the tip's pressure, below which no cavity is followed
+_SWIRL_FROM_SEAL: Final = 0.5  # of gas that has run along a turning seal; assumed
+_BLADED_RINGS: Final = 16
+_LOWEST_SHARE: Final = 1e-3  # of the tip's pressure, below which no cavity is followed
 
 
 class Gap(NamedTuple):

@@ -1,6 +1,7 @@
 """Flows as plain vectors, and their adiabatic mixing."""
 
 from collections.abc import Iterable, Sequence
+from typing import Final
 
 from polytrain.errors import InputError, SolveError
 from polytrain.kit.stream import Stream
@@ -10,7 +11,7 @@ from polytrain.properties import Gas, RealGas, State, at_ph, equilibrium_ph
 # is a direction, so an iterated flow passes through zero smoothly.
 Transfer = list[float]
 
-_TRACE = 1e-14
+_TRACE: Final = 1e-14
 
 
 class Mixer:
@@ -23,7 +24,10 @@ class Mixer:
                 "a perfect gas mixes only with itself; give every feed the same gas, or real gases"
             )
         self.components = tuple(sorted({name for gas in gases for name in gas.components}.union(added)))
-        self._at_ph = equilibrium_ph if wet else at_ph
+        self._wet = wet
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Mixer, ((), self.components, self._wet)
 
     def nothing(self) -> Transfer:
         return [0.0] * (len(self.components) + 1)
@@ -38,7 +42,7 @@ class Mixer:
 
     def mix(self, near: State, pressure: float, parts: Sequence[Transfer]) -> Stream:
         """The parts, whose total flow is positive, as one stream; `near` is a state close to it."""
-        *flows, enthalpy_flow = map(sum, zip(*parts, strict=True))
+        *flows, enthalpy_flow = [sum(column) for column in zip(*parts, strict=True)]
         total = sum(flows)
         if not total > 0:
             raise SolveError("no gas arrives")
@@ -52,7 +56,8 @@ class Mixer:
                 for flow, share in zip(present.values(), gas.mass_fractions, strict=True)
             ):
                 gas = RealGas.from_masses(present)
-        return Stream(self._at_ph(near, pressure, enthalpy_flow / total, gas), total)
+        flash = equilibrium_ph if self._wet else at_ph
+        return Stream(flash(near, pressure, enthalpy_flow / total, gas), total)
 
 
 def mass_flow(transfer: Transfer) -> float:

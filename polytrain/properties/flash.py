@@ -4,6 +4,7 @@ These find a single-phase root and look for no second phase; `equilibrium` does 
 """
 
 import math
+from typing import Final
 
 from polytrain import quantities as q
 from polytrain.errors import LiquidError, SolveError
@@ -12,10 +13,10 @@ from polytrain.properties.state import Gas, State
 from polytrain.properties.wet import WetState
 
 # A Newton step this small is applied to first order, which leaves an error of its square.
-_LAST_STEP = 1e-7
-_MAX_STEPS = 60
-_CLOSE = 0.1  # relative step in density that stays on its branch; assumed
-_LIQUID_START = 3.0  # times the critical density
+_LAST_STEP: Final = 1e-7
+_MAX_STEPS: Final = 60
+_CLOSE: Final = 0.1  # relative step in density that stays on its branch; assumed
+_LIQUID_START: Final = 3.0  # times the critical density
 
 
 def at_pt(gas: Gas, pressure: float, temperature: float) -> State:

@@ -5,12 +5,13 @@ at the ends gives the entropy rise as exactly as Runge-Kutta steps do, for a thi
 """
 
 from math import exp, log
+from typing import Final
 
 from polytrain.properties.state import State
 
-_TOLERANCE = 1e-7  # on an estimate of the quadrature's error in ln T
-_MOST_DEPARTURE = 0.03  # of Z from 1
-_LAST_STEP = 2e-6
+_TOLERANCE: Final = 1e-7  # on an estimate of the quadrature's error in ln T
+_MOST_DEPARTURE: Final = 0.03  # of Z from 1
+_LAST_STEP: Final = 2e-6
 
 
 def near_ideal_end(

@@ -2,6 +2,7 @@
 
 import math
 from math import exp, log
+from typing import Final
 
 from polytrain import quantities as q
 from polytrain.errors import LiquidError, SolveError
@@ -12,12 +13,12 @@ from polytrain.properties.near_ideal import near_ideal_end
 from polytrain.properties.state import State
 
 # Bound on the embedded estimate of a step's error in ln ρ and ln T; the step kept is an order better.
-_TOLERANCE = 1e-7
+_TOLERANCE: Final = 1e-7
 # In a dense fluid the path bends sharply, and a small miss in temperature is a large one in enthalpy.
 _DENSE_TOLERANCE, _DENSE_COMPRESSIBILITY = 2e-9, 0.8
-_FIRST_STEP = 0.6  # a longer one is nearly always rejected, which wastes six calls
-_SHORT_PATH = 1e-5
-_MAX_STEPS = 400
+_FIRST_STEP: Final = 0.6  # a longer one is nearly always rejected, which wastes six calls
+_SHORT_PATH: Final = 1e-5
+_MAX_STEPS: Final = 400
 
 
 def polytrope_to_pressure(start: State, pressure: float, efficiency: float) -> State:

@@ -7,12 +7,13 @@ mixtures use kinetic theory with a dense-gas term.
 
 import math
 from functools import cache
+from typing import Final
 
 from polytrain.properties import backend
 from polytrain.properties.species import species
 from polytrain.properties.state import Gas
 
-_DILUTE = 1e-6  # kg/m3
+_DILUTE: Final = 1e-6  # kg/m3
 
 
 def viscosity(gas: Gas, density: float, temperature: float) -> float:

@@ -17,8 +17,8 @@ from polytrain.properties.species import WATER
 from polytrain.properties.state import Gas, State
 
 _CRITICAL_TEMPERATURE, _CRITICAL_PRESSURE = 647.096, 22.064e6
-_COLDEST_LIQUID = 240.0  # the equation of state has no liquid root much below this
-_COLDEST_WET_GAS = 100.0
+_COLDEST_LIQUID: Final = 240.0  # the equation of state has no liquid root much below this
+_COLDEST_WET_GAS: Final = 100.0
 SCREEN: Final = 0.98  # of the ideal saturation ratio, below which no water condenses
 TRIPLE_TEMPERATURE: Final = 273.16
 _TRIPLE_PRESSURE: Final = 611.657

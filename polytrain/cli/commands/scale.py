@@ -39,6 +39,7 @@ def command(
     from polytrain.studies.sizing.scaling import scale
 
     outputs = CaseOutputs(context, case, units, report, out)
+    outputs.show_progress("Scaling")
     with naming(case):
         parent = load(case)
         feed = f"{parent.layout.main_line[0]}."

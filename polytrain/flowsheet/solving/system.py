@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from operator import mul, sub, truediv
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -35,8 +34,7 @@ class Aim(NamedTuple):
     may_rest: bool = False  # at a bound, which is then no failure
 
 
-@dataclass(frozen=True)
-class Restart:
+class Restart(NamedTuple):
     """What a later solve of a like train can start from."""
 
     values: dict[Label | str, float]  # own unknowns by label, freed inputs by path
@@ -45,8 +43,8 @@ class Restart:
     stops: tuple[tuple[str, float], ...]
     slopes: "Slopes | None"
     wet: bool
-    sections: dict[str, "Restart"] = field(default_factory=dict)  # by their first units
-    leads: dict[str, Leads] = field(default_factory=dict)  # by unit
+    sections: dict[str, "Restart"]  # by their first units
+    leads: dict[str, Leads]  # by unit
 
 
 class Start(NamedTuple):

@@ -88,9 +88,9 @@ class Snapshot(Evaluated):
             return found
         unit = self.units[name]
         # An input that no result hides must not start the work on the details.
-        if rest not in unit.outputs and isinstance(declaration := unit.declared.get(rest), Number):
-            if (given := getattr(unit, rest)) is not None:
-                return given if declaration.whole else float(given)
+        declaration = None if rest in unit.outputs else unit.declared.get(rest)
+        if isinstance(declaration, Number) and (given := getattr(unit, rest)) is not None:
+            return given if declaration.whole else float(given)
         found = self.details(name).get(rest)
         return found if found is not None else _inputs(unit).get(rest)
 

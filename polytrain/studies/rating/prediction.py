@@ -3,7 +3,6 @@
 import math
 from collections import deque
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from typing import Any
 
 from polytrain.flowsheet.result import Result
@@ -42,7 +41,7 @@ class Predictor:
         self._roots.append([number for part in _parts(restart) for number in _root(part)])
 
     def start(self, inputs: Mapping[str, Any]) -> Result | None:
-        """What to pass as `start`: the last result, with its root moved to where these inputs should put it."""
+        """What to pass as `start`: the last result, with its root moved to suit these inputs."""
         last = self._last
         if last is None or not self._worthwhile or len(self._inputs) < 2 or self._kind[0] != _setting(inputs):
             return last
@@ -103,10 +102,10 @@ def _root(restart: Restart) -> list[float]:
 
 def _moved(restart: Restart, root: Iterator[float]) -> Restart:
     if restart.sections:
-        return replace(
-            restart, sections={name: _moved(part, root) for name, part in restart.sections.items()}
+        return restart._replace(
+            sections={name: _moved(part, root) for name, part in restart.sections.items()}
         )
     values = {label: next(root) for label in restart.values}
     values |= {path: restart.values[path] for path, _ in restart.stops}  # exactly on their bounds
     transfers = {name: [next(root) for _ in flows] for name, flows in restart.transfers.items()}
-    return replace(restart, values=values, transfers=transfers)
+    return restart._replace(values=values, transfers=transfers)

@@ -1,6 +1,7 @@
 """A stage whose efficiency is given: every static state lies on one polytrope (Zhong 2015)."""
 
 from math import atan2, hypot, pi, sin, sqrt
+from typing import Final
 
 from polytrain.correlations.passages import diffuser_inlet_angle, vaneless_exit_angle
 from polytrain.units.centrifugal.point import (
@@ -12,7 +13,7 @@ from polytrain.units.centrifugal.point import (
     fixed_point,
 )
 
-_FIRST_STATIC_RISE = 0.42  # of u2², to start the exit density from; assumed
+_FIRST_STATIC_RISE: Final = 0.42  # of u2², to start the exit density from; assumed
 
 
 def rate(at: Conditions, efficiency: float, parasitic: float | None, flow: float) -> Point:

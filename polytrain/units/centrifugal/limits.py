@@ -8,8 +8,8 @@ from polytrain.errors import SolveError
 
 # Of the surge flow. Below it the gas all but circles in the diffuser, and a mean line has no answer; assumed.
 DEEP_SURGE: Final = 0.3
-_STRIDE = 0.3  # in ln(flow), while the limit is not yet bracketed
-_PATIENCE = 10  # secant steps, after which every other one is a bisection
+_STRIDE: Final = 0.3  # in ln(flow), while the limit is not yet bracketed
+_PATIENCE: Final = 10  # secant steps, after which every other one is a bisection
 _NEAR: Final = 0.05  # in ln(flow): how far a limit is followed from where it last lay; assumed
 _STALLED_DEPTH, _STALLED_LIFT, _CHOKED_SLOPE = 0.15, 0.5, 3.0
 

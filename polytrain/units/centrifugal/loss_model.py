@@ -1,15 +1,18 @@
 """A stage whose efficiency follows from its losses."""
 
 from math import hypot, log, sin, sqrt
+from typing import Final
 
 from polytrain.units.centrifugal.limits import crossing
 from polytrain.units.centrifugal.point import LEAST_HEAD_COEFFICIENT, NO_HEAD, Conditions, Point
 from polytrain.units.centrifugal.rotor_flow import MeanLine, through_rotor
 from polytrain.units.centrifugal.stator_flow import to_diffuser_stall, to_discharge
 
-_LEAST_FLOW = 0.15  # of the usual flow: far beyond surge, where the characteristic is made to level off
-_USUAL_FLOW_COEFFICIENT = 0.3  # c2r/u2 at suction density; assumed
-_FIRST_STALL_SHARE = 0.65  # of the matched flow, to start the search from; assumed
+_LEAST_FLOW: Final = (
+    0.15  # of the usual flow: far beyond surge, where the characteristic is made to level off
+)
+_USUAL_FLOW_COEFFICIENT: Final = 0.3  # c2r/u2 at suction density; assumed
+_FIRST_STALL_SHARE: Final = 0.65  # of the matched flow, to start the search from; assumed
 _LAST_STALL_STEP = (
     3e-8  # in ln(flow); it is the error too, just where another part becomes the first to stall
 )

@@ -15,23 +15,27 @@ from polytrain.units.centrifugal.limits import crossing_with_slope, followed
 from polytrain.units.centrifugal.stator import DiffuserShape, ReturnShape, VoluteShape
 from polytrain.units.centrifugal.wheel import Wheel
 
-GUIDE_VANE_TURNING = 0.9  # flow angle over vane angle, assumed for flat vanes of unit solidity
+GUIDE_VANE_TURNING: Final = 0.9  # flow angle over vane angle, assumed for flat vanes of unit solidity
 # Boundary layers in a stage are thinner and more disturbed than in a long pipe. This factor on pipe friction
 # was set against measurements.
-_SHORT_PASSAGE = 1.35
-_LEAST_FLOW_COEFFICIENT = 0.001  # volume flow over u2 D2², at which disc friction rivals the blade work
-LEAST_HEAD_COEFFICIENT = 0.05  # of u2², where a curve is taken to end
+_SHORT_PASSAGE: Final = 1.35
+_LEAST_FLOW_COEFFICIENT: Final = (
+    0.001  # volume flow over u2 D2², at which disc friction rivals the blade work
+)
+LEAST_HEAD_COEFFICIENT: Final = 0.05  # of u2², where a curve is taken to end
 NO_HEAD = "loss of head"  # ends a curve on which no throat chokes
-TYPICAL_STATIC_RISE = 0.45  # of u2², at the tip; assumed
-TYPICAL_EFFICIENCY = 0.85  # for typical states and mean temperatures, which barely depend on it; assumed
-_PAST_CHOKE = 1.1  # of the throat's greatest flow, as far as a search is followed; assumed
-_INDUCER_MATCH = 0.8  # tangent of the flow's angle over that of the blades at design; assumed
-_RADIAL_MATCH = 1.08  # the same for radial blades, before their blockage; assumed
-_LEAST_SWIRL_TERM = 0.6  # bounds the matched flow under counter-swirl; assumed
-_MATCH_COMPRESSIBILITY = 0.7  # keeps the matched velocity subsonic; assumed
-_EXIT_CHOKE_MACH = 0.8  # radial; assumed
-_ROUGHEST = 0.1  # relative roughness at which the friction law ends; assumed
-_LEAST_SLOPE = 0.05  # of a secant step; assumed
+TYPICAL_STATIC_RISE: Final = 0.45  # of u2², at the tip; assumed
+TYPICAL_EFFICIENCY: Final = (
+    0.85  # for typical states and mean temperatures, which barely depend on it; assumed
+)
+_PAST_CHOKE: Final = 1.1  # of the throat's greatest flow, as far as a search is followed; assumed
+_INDUCER_MATCH: Final = 0.8  # tangent of the flow's angle over that of the blades at design; assumed
+_RADIAL_MATCH: Final = 1.08  # the same for radial blades, before their blockage; assumed
+_LEAST_SWIRL_TERM: Final = 0.6  # bounds the matched flow under counter-swirl; assumed
+_MATCH_COMPRESSIBILITY: Final = 0.7  # keeps the matched velocity subsonic; assumed
+_EXIT_CHOKE_MACH: Final = 0.8  # radial; assumed
+_ROUGHEST: Final = 0.1  # relative roughness at which the friction law ends; assumed
+_LEAST_SLOPE: Final = 0.05  # of a secant step; assumed
 _MACH_WEIGHT: Final = 0.25  # an anchor's factors change less with speed than along a speed line; assumed
 _NEAR_LINE: Final = 0.1  # in ln(Mach number) and radians of the vanes: where leads still hold; assumed
 
@@ -58,6 +62,7 @@ class Machine(NamedTuple):
     roughness: float
     suction_loss: float
     corrections: Corrections = Corrections()
+    inlet_swirl: float = 0.0
 
 
 class Station(NamedTuple):
@@ -117,7 +122,7 @@ class Conditions:
         self.typical_density = typical.density
         self.viscosity = suction.gas.viscosity(typical.density, typical.temperature)
         self.vane_angle = radians(guide_vane_angle)
-        self.prewhirl = GUIDE_VANE_TURNING * self.vane_angle
+        self.prewhirl = GUIDE_VANE_TURNING * self.vane_angle + machine.inlet_swirl
         # Searches pass through flows far outside any curve; these bounds keep the mean line finite there.
         self.most_entropy = 3 * self.tip_speed**2 / typical.temperature
         self.least_flow = _LEAST_FLOW_COEFFICIENT * typical.density * self.tip_speed * self.wheel.diameter**2
@@ -171,7 +176,7 @@ class Conditions:
             self._leads[search] = self.line + found
 
     def limit(self, name: str, excess: Callable[[float], float], start: float, last_step: float) -> float:
-        """The `crossing` of `excess`: followed from its lead, or sought from `start` times the matched flow."""
+        """The `crossing` of `excess`: from its lead, or else from `start` times the matched flow."""
         lead, matched = self.lead(name), self._matched_flow
         found = followed(excess, lead[0] * matched, lead[1], last_step) if lead and lead[1] > 0 else None
         flow, slope = crossing_with_slope(excess, start * matched) if found is None else found

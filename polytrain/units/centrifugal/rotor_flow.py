@@ -1,6 +1,5 @@
 """The loss model's mean line from the suction flange to the impeller's tip."""
 
-from dataclasses import dataclass
 from math import atan2, cos, hypot, sqrt
 from typing import Final
 
@@ -15,30 +14,27 @@ from polytrain.units.centrifugal.point import (
     fixed_point_with_slope,
 )
 
-_THROAT_RESERVE = 0.005  # of the critical flux, at which velocity would rise with infinite slope
+_THROAT_RESERVE: Final = 0.005  # of the critical flux, at which velocity would rise with infinite slope
 # The exit's density starts from its lead within this share of that flow, and while the slope of its
 # iteration shows that continuity is far from losing its root; assumed.
 _NEAR_FLOW: Final = 0.05
 _SAFE_SLOPE: Final = 0.5
 
 
-@dataclass(slots=True)
 class MeanLine:
     """The gas at the last section reached, and what has happened to it on the way."""
 
-    at: Conditions
-    flow: float
-    stations: dict[str, Station]
-    entropies: dict[str, float]  # made by each loss of pressure
-    loads: dict[str, float]  # each passage's flow over its choking flow
-    stall: dict[str, float]  # each part's loading over that at which it stalls
-    state: Local
-    swirl_factor: float  # an anchor's, at this flow
-    loss_factor: float
-    enthalpy: float = 0.0  # stagnation
-    entropy: float = 0.0
-    through: float = 0.0  # the meridional velocity
-    swirl: float = 0.0
+    def __init__(self, at: Conditions, flow: float):
+        self.at, self.flow, self.state = at, flow, at.total
+        self.stations: dict[str, Station] = {}
+        self.entropies: dict[str, float] = {}  # made by each loss of pressure
+        self.loads: dict[str, float] = {}  # each passage's flow over its choking flow
+        self.stall: dict[str, float] = {}  # each part's loading over that at which it stalls
+        self.swirl_factor, self.loss_factor = at.factors(flow)  # an anchor's
+        self.enthalpy = 0.0  # stagnation
+        self.entropy = 0.0
+        self.through = 0.0  # the meridional velocity
+        self.swirl = 0.0
 
     def lose(self, name: str, energy: float, temperature: float | None = None) -> None:
         made = self.loss_factor * energy / (temperature or self.state.temperature)
@@ -71,19 +67,16 @@ class MeanLine:
         )
 
 
-@dataclass(slots=True)
 class Work:
     """What the impeller gives to each kilogram delivered."""
 
-    blade: float = 0.0
-    leakage: float = 0.0
-    disc: float = 0.0
-    recirculation: float = 0.0
-    mean_temperature: float = 0.0  # of the stage's polytrope
+    def __init__(self) -> None:
+        self.blade = self.leakage = self.disc = self.recirculation = 0.0
+        self.mean_temperature = 0.0  # of the stage's polytrope
 
 
 def through_rotor(at: Conditions, flow: float, with_stations: bool = True) -> tuple[MeanLine, Work]:
-    line, wheel = MeanLine(at, flow, {}, {}, {}, {}, at.total, *at.factors(flow)), at.wheel
+    line, wheel = MeanLine(at, flow), at.wheel
     if with_stations and at.machine.inlet_area:
         line.cross("inlet", at.machine.inlet_area)
         line.mark("inlet")

@@ -2,6 +2,7 @@
 
 from bisect import bisect
 from math import asin, pi, radians, sin, sqrt, tan
+from typing import Final
 
 from polytrain.correlations.passages import (
     cascade_opening,
@@ -18,11 +19,11 @@ from polytrain.units.centrifugal.wheel import Wheel, checked_open_fraction
 _VANELESS_STEPS, _GAP_STEPS, _VOLUTE_STEPS = 12, 3, 8
 _VANED_RATIOS = (1.12, 1.5)  # D3/D2 and D4/D2 where not given; assumed
 _VANELESS_RATIOS = (1.05, 1.6)  # assumed
-_STALL_DIAMETER = 1.15  # over D2, where the width that governs stall is read; assumed
-_VANE_THICKNESS = 0.003  # of D2; assumed
-_DEPTH_RATIO = 1.9  # exit over throat; assumed
-_RETURN_EXIT = 1.15  # over the eye's diameter; assumed
-_RETURN_VANE_THICKNESS = 0.01  # of D2; assumed
+_STALL_DIAMETER: Final = 1.15  # over D2, where the width that governs stall is read; assumed
+_VANE_THICKNESS: Final = 0.003  # of D2; assumed
+_DEPTH_RATIO: Final = 1.9  # exit over throat; assumed
+_RETURN_EXIT: Final = 1.15  # over the eye's diameter; assumed
+_RETURN_VANE_THICKNESS: Final = 0.01  # of D2; assumed
 
 
 def _channel(inlet: tuple[float, float], outlet: tuple[float, float], length: float) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 """The loss model's mean line from the impeller's tip to the discharge."""
 
 from math import atan2, cos, exp, hypot, pi, sin, sqrt
+from typing import Final
 
 from polytrain.correlations import stator_losses as loss
 from polytrain.correlations.impeller_losses import entrance, incidence, near_choke, skin_friction
@@ -10,7 +11,7 @@ from polytrain.units.centrifugal.stator import ReturnShape, VoluteShape, round_s
 
 # Assumed, in velocity heads of the meridional flow: the 180° bend, and the 90° turn into the next eye.
 _BEND_LOSS, _EYE_TURN_LOSS = 0.5, 0.1
-_CONE_SLOPE = 0.1  # assumed of the discharge cone's wall
+_CONE_SLOPE: Final = 0.1  # assumed of the discharge cone's wall
 
 
 def to_diffuser_stall(line: MeanLine) -> None:

@@ -1,6 +1,7 @@
 """An impeller's inputs resolved into what the flow models use: defaults filled in, angles in radians."""
 
 from math import asin, atan, cos, hypot, log, pi, radians, sin, sqrt, tan
+from typing import Final
 
 from polytrain.correlations.impeller import open_fraction, stodola_slip, turning_relief, wiesner_slip
 from polytrain.correlations.impeller_losses import (
@@ -16,22 +17,22 @@ from polytrain.errors import InputError
 from polytrain.kit.declarations import or_default
 from polytrain.units.centrifugal.tables import EyeSeal, Impeller, too_large
 
-_MOST_RELIEF = 0.1  # by which the blades' turning may outweigh their backsweep; assumed
+_MOST_RELIEF: Final = 0.1  # by which the blades' turning may outweigh their backsweep; assumed
 _SQUARE = 1 - 1e-12  # an edge whose radial extent is its length, to rounding
-_RIM = 0.1  # of the radius, over which exit_turning is given
+_RIM: Final = 0.1  # of the radius, over which exit_turning is given
 _LEAST_OPEN, _GREATEST_SLIP = 0.3, 0.6
-_WORN_GAP = 1.5  # times the usual one
+_WORN_GAP: Final = 1.5  # times the usual one
 _INDUCER_CAMBER = radians(2)  # assumed turn of the blades between leading edge and throat
-_INDUCER_EXIT_THICKNESS = 0.009  # of D2, as on NASA's HECC: blades thicken behind a sharp leading edge
-_LEAST_TIP_GAP = 3e-4  # m; assumed
-_TIP_GAP_GROWTH = 5e-4  # with D2; assumed
-_INDUCER_THICKNESS = 0.003  # of D2; assumed
-_BLADE_THICKNESS = 0.005  # of D2; assumed
-_INLET_OVER_EYE = 1.05  # assumed
-_AXIAL_OVER_RADIAL = 0.8  # extent of an inducer wheel's passage; assumed
-_SEAL_OVER_EYE = 1.13  # assumed
-_LEAST_SEAL_GAP = 2e-4  # m; assumed
-_SEAL_GAP_GROWTH = 4e-4  # with D2; assumed
+_INDUCER_EXIT_THICKNESS: Final = 0.009  # of D2, as on NASA's HECC: blades thicken behind a sharp leading edge
+_LEAST_TIP_GAP: Final = 3e-4  # m; assumed
+_TIP_GAP_GROWTH: Final = 5e-4  # with D2; assumed
+_INDUCER_THICKNESS: Final = 0.003  # of D2; assumed
+_BLADE_THICKNESS: Final = 0.005  # of D2; assumed
+_INLET_OVER_EYE: Final = 1.05  # assumed
+AXIAL_OVER_RADIAL: Final = 0.8  # extent of an inducer wheel's passage; assumed
+_SEAL_OVER_EYE: Final = 1.13  # assumed
+_LEAST_SEAL_GAP: Final = 2e-4  # m; assumed
+_SEAL_GAP_GROWTH: Final = 4e-4  # with D2; assumed
 
 
 def checked_open_fraction(
@@ -158,7 +159,7 @@ class Wheel:
         if self.inducer:
             axial = or_default(
                 impeller.axial_length,
-                _AXIAL_OVER_RADIAL * tan(self.meridional_turn / 2) * (self.diameter - self.hub_diameter) / 2,
+                AXIAL_OVER_RADIAL * tan(self.meridional_turn / 2) * (self.diameter - self.hub_diameter) / 2,
             )
             axial = max(axial - self.exit_width / 2, 0.0)
             # An arc from the edge to the exit; a quarter ellipse behind an edge in the plane of the eye.

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from polytrain.correlations.heat_transfer import counterflow_conductance, latent_heat_of_water
 from polytrain.errors import InputError
@@ -20,12 +20,12 @@ from polytrain.properties import (
 from polytrain.properties.species import WATER
 
 _STEPS_DRY, _STEPS_DENSE, _STEPS_WET = 6, 32, 5
-_STEPS_CONDENSING = 12
-_BOILING_RANGE = 1e-3  # K, over which a pure fluid's latent heat is spread
-_DENSE = 0.3  # reduced pressure above which cp may peak between the ends
-_BEND = 0.01  # departure of cp from a straight line at which a piece of the curve is halved
-_MOST_HALVINGS = 7
-_NEAREST_APPROACH = -30.0  # logarithm of the outlet's approach over the inlet's
+_STEPS_CONDENSING: Final = 12
+_BOILING_RANGE: Final = 1e-3  # K, over which a pure fluid's latent heat is spread
+_DENSE: Final = 0.3  # reduced pressure above which cp may peak between the ends
+_BEND: Final = 0.01  # departure of cp from a straight line at which a piece of the curve is halved
+_MOST_HALVINGS: Final = 7
+_NEAREST_APPROACH: Final = -30.0  # logarithm of the outlet's approach over the inlet's
 
 
 class _Node(NamedTuple):
