@@ -11,9 +11,8 @@ For turbulent flow with separate boundary layers on smooth walls.
 from math import copysign, expm1, pow
 from typing import Final
 
-CORE_SWIRL: Final = (
-    0.45  # k0, with no flow through; it lies between 0.4 and 0.5 with the gap's width (Gülich)
-)
+# k0, with no flow through; it lies between 0.4 and 0.5 with the gap's width (Gülich).
+CORE_SWIRL: Final = 0.45
 _STEPS: Final = 10
 _LEAST_FLOW: Final = 1e-12
 _NEAR: Final = 1e-6  # of k0, where the secant below has no digits left

@@ -24,8 +24,8 @@ TRIPLE_TEMPERATURE: Final = 273.16
 _TRIPLE_PRESSURE: Final = 611.657
 _ICE_DENSITY: Final = 920.0
 # Fitted to CoolProp's humid-air functions by validation/humid_air.py, over the ranges that follow.
-AIR_CORRECTION: Final = (0.02461, 0.15355, 0.06018, 0.05051, -0.11781, 0.00063, -0.01376, -0.00312)
-_FITTED_TEMPERATURES: Final = (193.0, 473.0)
+AIR_CORRECTION = (0.02461, 0.15355, 0.06018, 0.05051, -0.11781, 0.00063, -0.01376, -0.00312)
+_FITTED_TEMPERATURES = (193.0, 473.0)
 _FITTED_DENSITY: Final = 7.0  # kmol/m³
 
 

@@ -7,7 +7,7 @@ index, which is given up while its unknown rests on a bound.
 
 import math
 from collections.abc import Callable, Container
-from typing import Any, Generic
+from typing import Any, Generic, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from polytrain.errors import SolveError
 from polytrain.flowsheet.solving.substitution import TOLERANCE, TRACE_TOLERANCE, Payload, Point
 
-Vector = NDArray[Any]
+Vector: TypeAlias = NDArray[Any]
 
 _NOISE_FLOOR = 1e-9  # accepted once Newton steps gain nothing more; the balances still close to 1e-8
 _DIFFERENCE = 1e-6

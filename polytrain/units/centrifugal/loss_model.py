@@ -8,9 +8,8 @@ from polytrain.units.centrifugal.point import LEAST_HEAD_COEFFICIENT, NO_HEAD, C
 from polytrain.units.centrifugal.rotor_flow import MeanLine, through_rotor
 from polytrain.units.centrifugal.stator_flow import to_diffuser_stall, to_discharge
 
-_LEAST_FLOW: Final = (
-    0.15  # of the usual flow: far beyond surge, where the characteristic is made to level off
-)
+# Of the usual flow: far beyond surge, where the characteristic is made to level off.
+_LEAST_FLOW: Final = 0.15
 _USUAL_FLOW_COEFFICIENT: Final = 0.3  # c2r/u2 at suction density; assumed
 _FIRST_STALL_SHARE: Final = 0.65  # of the matched flow, to start the search from; assumed
 _LAST_STALL_STEP = (

@@ -19,15 +19,13 @@ GUIDE_VANE_TURNING: Final = 0.9  # flow angle over vane angle, assumed for flat 
 # Boundary layers in a stage are thinner and more disturbed than in a long pipe. This factor on pipe friction
 # was set against measurements.
 _SHORT_PASSAGE: Final = 1.35
-_LEAST_FLOW_COEFFICIENT: Final = (
-    0.001  # volume flow over u2 D2², at which disc friction rivals the blade work
-)
+# Volume flow over u2 D2², at which disc friction rivals the blade work.
+_LEAST_FLOW_COEFFICIENT: Final = 0.001
 LEAST_HEAD_COEFFICIENT: Final = 0.05  # of u2², where a curve is taken to end
 NO_HEAD = "loss of head"  # ends a curve on which no throat chokes
 TYPICAL_STATIC_RISE: Final = 0.45  # of u2², at the tip; assumed
-TYPICAL_EFFICIENCY: Final = (
-    0.85  # for typical states and mean temperatures, which barely depend on it; assumed
-)
+# For typical states and mean temperatures, which barely depend on it; assumed.
+TYPICAL_EFFICIENCY: Final = 0.85
 _PAST_CHOKE: Final = 1.1  # of the throat's greatest flow, as far as a search is followed; assumed
 _INDUCER_MATCH: Final = 0.8  # tangent of the flow's angle over that of the blades at design; assumed
 _RADIAL_MATCH: Final = 1.08  # the same for radial blades, before their blockage; assumed
