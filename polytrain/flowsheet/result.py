@@ -92,7 +92,7 @@ class Result(Mapping[str, Any]):
             if str(path).rpartition("total.")[2] in RANGE_OUTPUTS:
                 raise UnknownPathError(
                     f"{path} has no value here: it takes one line with a stable point on its curves, and for "
-                    "the turndown a specification that controls it"
+                    "the turndown a specification or a shaft's speed_range"
                 )
             raise UnknownPathError(str(unknown_name("path", path, nearby)))
         return value

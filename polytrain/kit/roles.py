@@ -48,6 +48,12 @@ class GasThrust(NamedTuple):
     steps: float
 
 
+class UsualControl(NamedTuple):
+    path: str
+    minimum: float | None = None
+    maximum: float | None = None
+
+
 class Unknown(NamedTuple):
     """The start and bounds of a value that the solver is to find."""
 
@@ -158,6 +164,11 @@ class Unit(Parameters):
     @property
     def is_stopped(self) -> bool:
         return False
+
+    @property
+    def usual_control(self) -> UsualControl | None:
+        """How it sheds flow, where no specification says."""
+        return None
 
     def own_specs(self) -> Sequence[Any]:
         """Specifications that it brings: a `Spec` or its table, with paths that start below its name."""
@@ -289,11 +300,6 @@ class Assembly(Unit):
     def handles(self) -> Mapping[str, str]:
         """Its own inputs, by the path inside it that each one sets."""
         return {}
-
-    @property
-    def control_input(self) -> str | None:
-        """The input by which it sheds flow, where no specification names one."""
-        return None
 
     def inside(self) -> Inside:
         raise NotImplementedError

@@ -32,7 +32,7 @@ def command(
     outputs.show_progress("Designing")
     with naming(duty):
         machine = design(read_duty(duty, settings, sections))
-    outputs.write_case(machine.controlled if isinstance(machine, Design) else machine.flowsheet)
+    outputs.write_case(machine.case if isinstance(machine, Design) else machine.flowsheet)
     if as_json or details:
         outputs.deliver(machine, as_json)
         return

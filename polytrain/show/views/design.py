@@ -148,7 +148,7 @@ def view(design: Design) -> View:
         _headline(design),
         design.warnings,
         list(_sheets(design)),
-        {"Duty": design.duty, "Case": design.controlled},
+        {"Duty": design.duty, "Case": design.case},
         partial(_exhibits, design),
         reason=Message("Why {count}: {why}", count=design.sections, why=design.section_count_reason),
         appendix=partial(run.appendix, design.result),

@@ -7,7 +7,7 @@ from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.graph.boundaries import whole
 from polytrain.flowsheet.result import Result
 from polytrain.flowsheet.spec import Control, Spec
-from polytrain.kit.roles import Assembly, Source, Unit
+from polytrain.kit.roles import Assembly, Source, Unit, UsualControl
 from polytrain.kit.stream import Stream
 from polytrain.units.feed import Feed
 from polytrain.units.product import Product
@@ -39,10 +39,10 @@ def handle(train: Flowsheet, path: str) -> str:
     return path
 
 
-def usual_controls(train: Flowsheet) -> list[str]:
-    """The inputs by which its running machines say that they shed flow."""
-    running = {name: unit for name, unit in machines(train).items() if name not in train.layout.idle}
-    return [f"{name}.{unit.control_input}" for name, unit in running.items() if unit.control_input]
+def usual_controls(train: Flowsheet) -> list[UsualControl]:
+    """The inputs by which its running machines and shafts say that they shed flow."""
+    stated = {name: unit.usual_control for name, unit in train.parts.items() if name not in train.layout.idle}
+    return [own._replace(path=f"{name}.{own.path}") for name, own in stated.items() if own]
 
 
 def sets_capacity(control: Control, train: Flowsheet) -> bool:

@@ -55,7 +55,9 @@ def _holding_pressure(result: Result) -> list[Spec]:
     able.sort(key=lambda c: not (c.goal and math.isclose(result[c.goal.path], pressure, rel_tol=0.05)))
     if not able:
         usual = usual_controls(train)
-        return [Spec(usual[0], target, pressure, saturate=True)] if len(usual) == 1 else []
+        return (
+            [Spec(usual[0].path, target, pressure, *usual[0][1:], saturate=True)] if len(usual) == 1 else []
+        )
     kept = [
         Spec.from_table(c.to_table()) for c in train.controls if c is not able[0] and _still_acts(c, train)
     ]

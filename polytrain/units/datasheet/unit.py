@@ -10,7 +10,7 @@ from polytrain.kit.ambient import Ambient
 from polytrain.kit.declarations import Number, choice, count, flag, number, series
 from polytrain.kit.overrides import Overrides, OverridesInput
 from polytrain.kit.parameters import Groups, group, unused
-from polytrain.kit.roles import ASSEMBLY_OUTPUTS, Assembly, Inside, Outcome, Results, Unit
+from polytrain.kit.roles import ASSEMBLY_OUTPUTS, Assembly, Inside, Outcome, Results, Unit, UsualControl
 from polytrain.kit.stream import Output
 from polytrain.kit.suction import Suction
 from polytrain.notices import Code, Message, Notice, joined
@@ -160,8 +160,8 @@ class Datasheet(Assembly):
         return {f"{MAIN}.speed": "speed", "K1.guide_vane_angle": "guide_vane_angle"}
 
     @property
-    def control_input(self) -> str:
-        return _CONTROL_INPUTS[self._built.sheet.control]
+    def usual_control(self) -> UsualControl:
+        return UsualControl(_CONTROL_INPUTS[self._built.sheet.control])
 
     def inside(self) -> Inside:
         return self._inside

@@ -6,10 +6,21 @@ from typing import Any
 
 from polytrain import quantities as q
 from polytrain.errors import InputError
-from polytrain.kit.declarations import choice, count, flag, names, number, text
+from polytrain.kit.declarations import choice, count, flag, names, number, series, text
 from polytrain.kit.drivers import overload
 from polytrain.kit.parameters import group
-from polytrain.kit.roles import Cavities, Context, Drive, GasThrust, Outcome, Passage, Results, Seal, Unit
+from polytrain.kit.roles import (
+    Cavities,
+    Context,
+    Drive,
+    GasThrust,
+    Outcome,
+    Passage,
+    Results,
+    Seal,
+    Unit,
+    UsualControl,
+)
 from polytrain.kit.stream import Output
 from polytrain.notices import Code
 from polytrain.units.shaft.gearing import Coupling, Gear
@@ -53,6 +64,12 @@ class Shaft(Drive):
     }
 
     speed: float | None = number(q.SPEED, "speed; stages without geometry need none", default=None, above=0)
+    speed_range: tuple[float, ...] | None = series(
+        q.SPEED,
+        "least and greatest of its driver; gives the turndown where no specification does",
+        default=None,
+        above=0,
+    )
     free: bool = flag("whether it has no driver: its speed, from the given start, balances its powers")
     driven_by: str | None = text("name of the shaft that drives this one", default=None)
     gear_ratio: float = number(
@@ -92,6 +109,10 @@ class Shaft(Drive):
     coupling: Coupling | None = group(Coupling, "for its thrust", default=None)
 
     def check(self) -> None:
+        if (ends := self.speed_range) is not None and not (
+            self.speed and len(ends) == 2 and ends[0] < ends[1]
+        ):
+            raise InputError("speed_range goes with speed, and is the least and then the greatest")
         if self.free and self.speed is None:
             raise InputError(
                 "a free shaft needs a speed to start from; without one, let a specification bring its "
@@ -111,6 +132,10 @@ class Shaft(Drive):
     @property
     def driver(self) -> str | None:
         return self.driven_by
+
+    @property
+    def usual_control(self) -> UsualControl | None:
+        return UsualControl("speed", *self.speed_range) if self.speed_range else None
 
     def own_speed(self, driver_speed: float | None) -> float | None:
         if self.speed is not None:

@@ -55,8 +55,9 @@ def test_a_range_that_cannot_be_had_is_a_warning_with_its_cause():
 
 
 def test_the_saved_case_has_the_same_range(usual, tmp_path):
-    polytrain.save(usual.controlled, tmp_path / "machine.toml")
+    polytrain.save(usual.case, tmp_path / "machine.toml")
     again = polytrain.load(tmp_path / "machine.toml").solve()
+    assert again.flowsheet.specs == ()
     assert again["main.speed"] == pytest.approx(usual.shafts[0].speed, rel=1e-6)
     assert usual.range == pytest.approx({key: again[f"total.{key}"] for key in usual.range}, abs=1e-4)
     assert least_margin_at(usual, 1 - again["total.turndown"]) == pytest.approx(0, abs=1e-3)

@@ -136,7 +136,7 @@ def _control(
         for c in case.controls
         if _top(c.path) in tops and sets_capacity(c, case)
     ]
-    found += [(path, None, None) for path in usual_controls(case) if _top(path) in tops]
+    found += [usual for usual in usual_controls(case) if _top(usual.path) in tops]
     found += [(handle(case, f"{n}.speed"), None, None) for n in sorted(own) if "speed" in case.parts[n].given]
     if not found:
         raise InputError(f"nothing sets the load of {name}; name an input and its range as its control")

@@ -42,7 +42,7 @@ def settings(
     first = next(iter(drivers.values()), None)
     if speeds is None and angles is None:
         controlled = [control for control in case.controls if control.path in vane_paths]
-        by_habit = not case.controls and any(path in vane_paths for path in usual_controls(case))
+        by_habit = not case.controls and any(usual.path in vane_paths for usual in usual_controls(case))
         if vanes or ((controlled or by_habit) and not shafts):
             angles = _usual_angles(case, train, vane_paths[0])
         elif first is not None:

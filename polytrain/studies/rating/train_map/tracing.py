@@ -16,6 +16,8 @@ MAP_LINE_SHORT = Code("map_line_short", "A line of a map ends before a stage sur
 
 AT_EDGE = 1e-6  # an end lies inside its limit by less than this
 _STRIDE = 0.25  # in ln(flow), while an end is not yet bracketed
+_FIRST_STRIDE = 0.02  # towards choke, far beyond which a solve is slow to fail
+_SHORT_OF_CHOKE = 0.3  # at most, of the room left, that a step keeps; the room falls ever faster
 _WITHOUT_SURGE_LINE = 0.6  # of the starting flow
 
 # How far a solved point is inside a limit, and the stage that is nearest to it.
@@ -101,10 +103,12 @@ class Tracer:
                 return End(flow, stage, None)
             if outside - inside < self._tolerance:
                 break
-            trial = last[0] - (last[1] - self._tolerance / 2) / slope if slope < 0 else math.inf
-            trial = min(trial, inside + _STRIDE)
+            aim = max(self._tolerance / 2, left * min(_SHORT_OF_CHOKE, math.sqrt(left)) if side > 0 else 0.0)
+            stride = min(max(inside, _FIRST_STRIDE), _STRIDE) if side > 0 else _STRIDE
+            trial = last[0] - (last[1] - aim) / slope if slope < 0 else math.inf
+            trial = min(trial, inside + stride)
             if not inside < trial < outside:
-                trial = (inside + min(outside, inside + _STRIDE)) / 2
+                trial = (inside + min(outside, inside + stride)) / 2
             moved = start * math.exp(side * trial)
             found = self.at(moved)
             if isinstance(found, SolveError):

@@ -8,7 +8,7 @@ from polytrain.kit.roles import Unit
 from polytrain.studies.sizing.design.gearing import BULL, Gearing, Teeth
 from polytrain.studies.sizing.design.parts import millimetres
 from polytrain.studies.sizing.design.train import Casing
-from polytrain.studies.sizing.design.wanted_range import GUIDE_VANES, NO_CONTROL
+from polytrain.studies.sizing.design.wanted_range import GUIDE_VANES, NO_CONTROL, SPEED
 from polytrain.studies.sizing.duty import Duty
 from polytrain.studies.sizing.staging.option import main_shaft
 from polytrain.units.product import Product
@@ -27,7 +27,9 @@ def vane_angles(casings: Sequence[Casing]) -> tuple[float, float]:
 def _shafts(duty: Duty, casings: Sequence[Casing], teeth: Teeth | None) -> dict[str, Unit]:
     lead, speed = (BULL, teeth.bull_speed) if teeth else (casings[0].shaft.name, casings[0].shaft.speed)
     driven = [casing.shaft for casing in casings if casing.shaft.name != lead]
-    return {lead: main_shaft(duty, speed=speed)} | {
+    by_speed = duty.range.control_of(duty.centrifugal.is_geared) == SPEED
+    ends = [f"{share * speed:.0f} rpm" for share in SPEEDS] if by_speed else None
+    return {lead: main_shaft(duty, speed=speed).changed({"speed_range": ends})} | {
         shaft.name: Shaft(driven_by=lead, gear_ratio=shaft.speed / speed) for shaft in driven
     }
 

@@ -99,6 +99,13 @@ class Design:
         return {key: self._ends.get(key) or self.result.get(f"total.{key}") for key in keys}
 
     @property
+    def case(self) -> Flowsheet:
+        """What is written: with its specification only if the duty asks for a control, or is geared."""
+        return (
+            self.controlled if self.duty.range.control or self.duty.centrifugal.is_geared else self.flowsheet
+        )
+
+    @property
     def control(self) -> str:
         return self.duty.range.control_of(self.duty.centrifugal.is_geared)
 
