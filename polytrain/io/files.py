@@ -1,6 +1,7 @@
 """Reading and writing users' files without losing any.
 
 Inside `recording()`, every file that `read_bytes` reads is noted, and `replacing` refuses to write over it.
+Inside `confined()`, it reads nothing but the files of one folder.
 """
 
 import hashlib
@@ -27,6 +28,7 @@ class Record:
 
 
 _records: ContextVar[tuple[Record, ...]] = ContextVar("records", default=())
+_only_folder: ContextVar[Path | None] = ContextVar("only_folder", default=None)
 _behind: dict[Path, tuple[Path, ...]] = {}
 
 
@@ -39,6 +41,26 @@ def recording() -> Iterator[Record]:
         yield record
     finally:
         _records.reset(token)
+
+
+@contextmanager
+def confined(folder: Path) -> Iterator[None]:
+    """Let only the plain files in this folder be read: an uploaded case names what came with it."""
+    token = _only_folder.set(folder.absolute())
+    try:
+        yield
+    finally:
+        _only_folder.reset(token)
+
+
+def _check_confinement(path: Path) -> None:
+    """One refusal for every cause, so that it does not tell which files exist elsewhere."""
+    if (folder := _only_folder.get()) is None:
+        return
+    if path.absolute().parent != folder or os.path.islink(path) or not os.path.isfile(path):
+        raise InputError(
+            "it is not among the uploaded files; upload it too, and name it in the case without a folder"
+        )
 
 
 @contextmanager
@@ -67,6 +89,7 @@ def reserve(path: Path) -> None:
 
 def read_bytes(path: Path, limit: int) -> bytes:
     """The file's content, refused if it is longer than `limit` bytes."""
+    _check_confinement(path)
     try:
         with path.open("rb") as file:
             data = None if os.fstat(file.fileno()).st_size > limit else file.read(limit + 1)

@@ -1,0 +1,1 @@
+"""`polytrain app`: a local page over the same views as the reports."""

@@ -1,0 +1,94 @@
+"""An open case: its base point, and the points that the knobs give."""
+
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+
+from polytrain.app.fields import WHOLE_FORM, FormError, place_of
+from polytrain.app.knobs import knobs_of, overrides, turned
+from polytrain.app.uploads import Case
+from polytrain.errors import PolytrainError, SolveError
+from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.result import Result
+from polytrain.studies.rating.machines import alone
+from polytrain.studies.rating.train_map import TrainMap, train_map
+
+Texts = Sequence[str | None]
+_POINTS_KEPT = 8
+_POINTS_PER_LINE = 9  # enough for a smooth line on a small chart; assumed
+
+
+class Point:
+    """A result, with the slower things that are worked out for it once."""
+
+    def __init__(self, result: Result):
+        self.result = result
+        self.ranged: set[str] = set()  # the machines whose range has been read
+        self.maps: dict[str, TrainMap] = {}
+        self._alone = {"": result}
+
+    def of(self, machine: str) -> Result:
+        """One machine by itself, at its suction and flow; "" is the whole train."""
+        if machine not in self._alone:
+            self._alone[machine] = alone(self.result, machine).attempt()
+        return self._alone[machine]
+
+    def trace(self, machine: str) -> None:
+        if machine not in self.maps:
+            self.maps[machine] = train_map(self.of(machine).flowsheet, points=_POINTS_PER_LINE)
+
+
+class Bench:
+    """`base` is None for a case that has no solution as it stands; its knobs may still find one."""
+
+    def __init__(self, case: Case):
+        self.case, self.knobs = case, knobs_of(case.train)
+        self.fields = [knob.field for knob in self.knobs]
+        self.base: Point | None = None
+        with suppress(SolveError):
+            self.base = Point(case.train.attempt())
+        self._points = {} if self.base is None else {"{}": self.base}
+        self._last = None if self.base is None else self.base.result
+        self._lock = threading.Lock()
+        self.slow_work = threading.Lock()  # so that what has been overtaken meanwhile is never begun
+        self.wanted: object = None  # what the page last asked for
+
+    @property
+    def machines(self) -> list[str]:
+        """Those that have a map of their own, where the train has no single one."""
+        train = self.case.train
+        own = [name for name in train.layout.assemblies if name in train.units]
+        return own if len(own) > 1 else []
+
+    def _placed(self, error: PolytrainError, texts: Texts) -> FormError:
+        """Beside the knob that it names, or else beside the only one that was turned."""
+        owners = {path: knob.field.path for knob in self.knobs for path in knob.paths}
+        changed = list(turned(self.knobs, texts))
+        otherwise = changed[0] if len(changed) == 1 else WHOLE_FORM
+        return FormError({owners.get(place_of(error, owners), otherwise): error.notice})
+
+    def train(self, texts: Texts) -> Flowsheet:
+        try:
+            return self.case.train.changed(overrides(self.case.train, self.knobs, turned(self.knobs, texts)))
+        except PolytrainError as error:
+            raise self._placed(error, texts) from None
+
+    def train_to_save(self, texts: Texts) -> Flowsheet:
+        """As solved, so that a run starts at this very point; one with no solution can be saved too."""
+        try:
+            return self.point(texts).result.flowsheet
+        except FormError:
+            return self.train(texts)
+
+    def point(self, texts: Texts) -> Point:
+        key = repr(turned(self.knobs, texts))
+        with self._lock:
+            if key not in self._points:
+                try:
+                    self._last = self.train(texts).solve(start=self._last)
+                except PolytrainError as error:
+                    raise self._placed(error, texts) from None
+                self._points[key] = Point(self._last)
+                if len(self._points) > _POINTS_KEPT:
+                    del self._points[next(old for old in self._points if old != "{}")]
+            return self._points[key]

@@ -1,0 +1,65 @@
+"""A point's chief figures beside those of the base case."""
+
+from collections.abc import Iterator, Sequence
+
+from polytrain import quantities as q
+from polytrain.flowsheet.result import Result
+from polytrain.quantities.display import UnitSystem
+from polytrain.show.sheet import Column, Figure, Sheet
+from polytrain.show.views.run import RANGE, figures_at, found_inputs
+
+_OF_A_LINE = {
+    "Delivered flow": "total.delivered_flow",
+    "Discharge pressure": "total.discharge_pressure",
+    "Specific power": "total.specific_power",
+    "Isothermal efficiency": "total.isothermal_efficiency",
+}
+_OF_ANY = {
+    "Least surge margin of a stage": "total.surge_margin",
+    "Cooling duty": "total.duty",
+    "Condensate": "total.condensate",
+    "Product loss": "total.product_loss",
+    "Electric power": "total.electric_power",
+    "Steam": "total.steam_flow",
+    "Fuel": "total.fuel_power",
+    "Cost per hour": "total.cost_per_hour",
+}
+_BY_DIFFERENCE = (q.SHARE, q.ANGLE, q.TEMPERATURE, q.FORCE)  # a per cent of these would mislead
+
+
+def quick_figures(result: Result, machines: Sequence[str]) -> list[Figure]:
+    """Those that take no further solve."""
+    layout = result.flowsheet.layout
+    paths = {"Shaft power": "total.shaft_power"}
+    paths |= {f"Shaft power of {name}": f"{name}.total.shaft_power" for name in machines}
+    paths |= _OF_A_LINE if len(layout.products) == 1 or not machines else {}
+    paths |= _OF_ANY | {f"Net thrust on {name}": f"{name}.net_thrust" for name in _thrust_bearing(result)}
+    return figures_at(result, paths) + found_inputs(result)
+
+
+def _thrust_bearing(result: Result) -> Iterator[str]:
+    return (name for name, rotor in result.flowsheet.layout.rotors.items() if rotor.mountings)
+
+
+def range_figures(result: Result, machine: str) -> list[Figure]:
+    return figures_at(result, {label: f"{machine}.{path}".lstrip(".") for label, path in RANGE.items()})
+
+
+def _change(base: Figure | None, now: Figure | None, system: UnitSystem) -> str:
+    if base is None or now is None or system.text(*base[1:]) == system.text(*now[1:]):
+        return ""
+    before, after = (system.convert(float(figure.value), figure.quantity) for figure in (base, now))
+    if now.quantity in _BY_DIFFERENCE or before <= 0:
+        unit = "points" if now.quantity is q.SHARE else system.unit(now.quantity)
+        return f"{after - before:+.2f} {unit}"
+    return f"{100 * (after / before - 1):+.2f} %"
+
+
+def side_by_side(title: str, base: Sequence[Figure], now: Sequence[Figure], system: UnitSystem) -> Sheet:
+    old, new = ({figure.label: figure for figure in figures} for figures in (base, now))
+    rows = []
+    for label, figure in (new | old).items():
+        pair = old.get(label), new.get(label)
+        numbers = ["–" if each is None else system.number(*each[1:]) for each in pair]
+        rows.append([label, *numbers, system.unit(figure.quantity), _change(*pair, system)])
+    return Sheet(title, [Column(heading) for heading in ("", "Base case", "Now", "", "Change")], rows)

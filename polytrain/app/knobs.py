@@ -1,0 +1,162 @@
+"""What an operator would change in a case, found from its units' declarations."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from polytrain import quantities as q
+from polytrain.app.fields import Field, label_of, read, text_of
+from polytrain.errors import PolytrainError
+from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.kit.declarations import Declaration, Number, number
+from polytrain.kit.roles import Assembly, Drive, Unit
+from polytrain.kit.suction import HUMIDITIES
+from polytrain.quantities.display import UnitSystem
+from polytrain.show.sheet import as_read
+from polytrain.studies.rating.machines import handle
+from polytrain.units.datasheet import Datasheet
+
+_DAY, _DEMAND, _SETTINGS = "The day", "Flow and pressure", "Speeds and vanes"
+_STATE, _RUNNING = "Fouling and wear", "Machines that run"
+_ORDER = (_DAY, _DEMAND, _RUNNING, _STATE, _SETTINGS)
+_SEAL_GAPS = "seal_gaps"
+_GAPS = number(q.RATIO, "every seal's gap, over that in the case", at_least=0.1, at_most=10)
+# One knob turns all the units that have the same value.
+_SHARED = {
+    "water_temperature": (_DAY, "Cooling water"),
+    "air_temperature": (_DAY, "Cooling air"),
+    "fouling": (_STATE, "Cooler fouling"),
+    "efficiency_factor": (_STATE, "Efficiency, over new"),
+    "head_factor": (_STATE, "Head, over new"),
+}
+_MOST_NAMED = 6
+
+
+class Knob(NamedTuple):
+    field: Field
+    paths: tuple[str, ...]  # the inputs that it sets
+
+
+def _knob(
+    paths: Sequence[str], declared: Declaration, value: Any, heading: str, label: str, help: str
+) -> Knob:
+    text = text_of(declared.write(value))
+    if isinstance(declared, Number) and not getattr(value, "text", None):
+        quantity = getattr(value, "quantity", declared.quantity)
+        is_share = heading == _STATE or q.SHARE is as_read(paths[0], quantity)
+        shown = q.SHARE if is_share else quantity
+        text = f"{UnitSystem.METRIC.convert(value, shown):.7g} {UnitSystem.METRIC.unit(shown)}".strip()
+    return Knob(Field(paths[0], replace(declared, help=help), label, heading, text=text), tuple(paths))
+
+
+def _own(name: str, unit: Any, key: str, heading: str, label: str, value: Any = None) -> Knob:
+    path, value = f"{name}.{key}", getattr(unit, key) if value is None else value
+    return _knob([path], unit.declared[key], value, heading, label, path)
+
+
+def _of_boundaries(train: Flowsheet) -> Iterator[Knob]:
+    sources = [name for name in train.layout.sources if name in train.units]
+    for name in sources:
+        feed, whose = train.units[name], "Suction" if len(sources) == 1 else f"{name}:"
+        for key in ("temperature", "pressure", *HUMIDITIES, "flow"):
+            if key in feed.given:
+                label = f"{whose} {label_of(key).lower()}"
+                label = label_of(key) if key in HUMIDITIES and len(sources) == 1 else label
+                yield _own(name, feed, key, _DEMAND if key == "flow" else _DAY, label)
+    for name in (name for name in train.layout.products if name in train.units):
+        for key in (key for key in ("flow", "pressure") if key in train.units[name].given):
+            yield _own(name, train.units[name], key, _DEMAND, f"{label_of(key)} at {name}")
+    barometer = train.ambient.declared["pressure"]
+    help = "the zero of gauge pressures; an absolute suction pressure does not follow it"
+    yield _knob(["ambient.pressure"], barometer, train.ambient.pressure, _DAY, "Barometer", help)
+
+
+def _of_controls(train: Flowsheet) -> Iterator[Knob]:
+    for control in train.controls:
+        if (goal := control.goal) and goal.other is None:
+            name, _, key = goal.path.rpartition(".")
+            label = f"{label_of(key)} at {name}"
+            if goal.path in (f"{train.layout.main_line[-1]}.pressure", "total.discharge_pressure"):
+                label = "Discharge pressure"
+            declared = Number(quantity=goal.quantity, help="")
+            yield _knob([goal.path], declared, goal.value, _DEMAND, label, f"held by {control.path}")
+
+
+def _reachable(train: Flowsheet) -> dict[str, Unit]:
+    """A datasheet's inside is set through its own inputs."""
+    sheets = tuple(f"{name}." for name, unit in train.parts.items() if isinstance(unit, Datasheet))
+    return {name: unit for name, unit in train.parts.items() if not name.startswith(sheets)}
+
+
+def _has_effect(unit: Unit, key: str) -> bool:
+    if isinstance(unit, Datasheet) and key == "fouling":
+        return unit.water_temperature is not None
+    if key == "fouling":
+        return not unit.given.keys().isdisjoint(("ua", "design")) and "fouling_resistance" not in unit.given
+    return True
+
+
+def _of_units(train: Flowsheet) -> Iterator[Knob]:
+    units = _reachable(train)
+    for key, (heading, label) in _SHARED.items():
+        alike = defaultdict(list)
+        for name, unit in units.items():
+            if key in unit.declared and getattr(unit, key) is not None and _has_effect(unit, key):
+                alike[float(getattr(unit, key))].append(name)
+        for names in alike.values():
+            first, more = units[names[0]], len(names) - _MOST_NAMED
+            help = "of " + ", ".join(names[:_MOST_NAMED]) + f" and {more} more" * (more > 0)
+            paths = [f"{name}.{key}" for name in names]
+            yield _knob(paths, first.declared[key], getattr(first, key), heading, label, help)
+    for name, unit in units.items():
+        settings = {"guide_vane_angle", "stator_angle", "speed"} & unit.given.keys()
+        settings |= {unit.control_input} if isinstance(unit, Assembly) and unit.control_input else set()
+        for key in sorted(settings):
+            yield _own(name, unit, key, _SETTINGS, f"{name}: {label_of(key).lower()}")
+    machines = {name: unit for name, unit in train.units.items() if isinstance(unit, Assembly)}
+    if len(machines) > 1:
+        for name, unit in machines.items():
+            yield _knob([f"{name}.running"], unit.declared["running"], unit.running, _RUNNING, name, "")
+
+
+def _worn(train: Flowsheet, factor: float) -> dict[str, float]:
+    rotors = train.layout.rotors
+    return {
+        f"{name}.{key}": gap
+        for name, unit in _reachable(train).items()
+        if not isinstance(unit, Drive) or (name in rotors and rotors[name].mountings)
+        for key, gap in unit.worn(factor).items()
+    }
+
+
+def _is_settable(train: Flowsheet, knob: Knob) -> bool:
+    try:
+        train.changed(dict.fromkeys(knob.paths, knob.field.value(knob.field.text)), from_file=True)
+    except PolytrainError:
+        return False
+    return True
+
+
+def knobs_of(train: Flowsheet) -> list[Knob]:
+    """None for an input that a specification finds: its target has one instead."""
+    found = {handle(train, control.path) for control in train.controls if control.goal}
+    offered = {k.field.path: k for k in (*_of_boundaries(train), *_of_controls(train), *_of_units(train))}
+    free = [k._replace(paths=tuple(p for p in k.paths if p not in found)) for k in offered.values()]
+    knobs = [knob for knob in free if knob.paths and _is_settable(train, knob)]
+    if _worn(train, 1.0):
+        knobs.append(Knob(Field(_SEAL_GAPS, _GAPS, "Seal gaps", _STATE, text="100 %"), ()))
+    return sorted(knobs, key=lambda knob: _ORDER.index(knob.field.heading))
+
+
+def turned(knobs: Sequence[Knob], texts: Sequence[str | None]) -> dict[str, Any]:
+    """The values of the knobs that were changed, by their fields' paths. A blank is the base case's."""
+    fields = [knob.field for knob in knobs]
+    return read(
+        fields, [None if (t or "").strip() == f.text else t for f, t in zip(fields, texts, strict=True)]
+    )
+
+
+def overrides(train: Flowsheet, knobs: Sequence[Knob], values: Mapping[str, Any]) -> dict[str, Any]:
+    changes = {path: values[k.field.path] for k in knobs if k.field.path in values for path in k.paths}
+    return changes | (_worn(train, _GAPS.read(values[_SEAL_GAPS], True)) if _SEAL_GAPS in values else {})

@@ -1,0 +1,194 @@
+"""The knobs of a case, and what follows from them.
+
+Three answers come in turn: the solve, then the range, then the map's lines, which take many more solves.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from dash import Dash, Input, Output, State, dcc, html, no_update
+from dash.exceptions import PreventUpdate
+
+from polytrain.app import widgets as w
+from polytrain.app.bench import Bench, Point, Texts
+from polytrain.app.comparison import quick_figures, range_figures, side_by_side
+from polytrain.app.downloads import REPORT, WORKBOOK, download, written
+from polytrain.app.fields import FormError, refusing
+from polytrain.app.map_chart import BASES, given_basis, map_chart
+from polytrain.app.shelf import Shelf
+from polytrain.errors import PolytrainError
+from polytrain.io.case import case_text
+from polytrain.notices import in_units
+from polytrain.quantities.display import UnitSystem
+from polytrain.show.markup import element, table, warning_list
+from polytrain.show.views import run
+
+FORM = "knobs"
+NO_CASE = "No case is open. Start from a datasheet, a duty, an example or your own files."
+_FILES = {"case": "Case file", REPORT: "Report", WORKBOOK: "Workbook"}
+
+
+def layout() -> list[Any]:
+    return [html.Div(id="bench")]
+
+
+def _screen(bench: Bench, ticket: str) -> list[Any]:
+    basis = given_basis(bench.case.train)
+    bases = {key: BASES[key] for key in (basis, "volume_flow", "mass_flow")}
+    machines, kept = bench.machines or [""], w.KEPT | {"persistence": ticket}
+    choices = [
+        html.Div(
+            dcc.RadioItems(machines, machines[0], id="machine", className="switch", **kept),
+            hidden=not bench.machines,
+        ),
+        dcc.RadioItems(bases, basis, id="basis", className="switch", **kept),
+    ]
+    results = [
+        html.Div(
+            [
+                html.Div([html.Div(id="figures"), html.Div(id="range")], className="beside"),
+                html.Div([html.Div(choices, className="actions"), html.Div(id="map")]),
+            ],
+            className="pair",
+        ),
+        html.Div(id="drawings"),
+        html.Div(id="details"),
+    ]
+    title = [
+        html.H1(bench.case.train.title or bench.case.name or "The case"),
+        html.Span("Download", className="apart"),
+        *w.buttons(FORM, _FILES),
+    ]
+    knobs = [*w.form(FORM, bench.fields, ticket, live=True), html.Button("Back to the base case", id="reset")]
+    return [
+        html.Div(title, className="actions"),
+        html.Div(
+            [html.Aside(knobs), html.Div([w.error_box(FORM), html.Div(results, id="results")])],
+            className="workplace",
+        ),
+        dcc.Store("solved"),
+        dcc.Store("ranged"),
+    ]
+
+
+def _base_on(bench: Bench, machine: str) -> Point | None:
+    return None if bench.base is None or machine in bench.base.result.flowsheet.layout.idle else bench.base
+
+
+def _range(bench: Bench, now: Point, machine: str, system: UnitSystem) -> Any:
+    title, base = f"Range of {machine}" if machine else "Range", _base_on(bench, machine)
+    if machine not in now.ranged:
+        return w.markup(element("p", f"{title}: being found…", "remark waiting"))
+    before = [] if base is None else range_figures(base.result, machine)
+    sheet = side_by_side(title, before, range_figures(now.result, machine), system)
+    return w.markup(table(sheet, system) if sheet.rows else "")
+
+
+def _map(bench: Bench, now: Point, machine: str, basis: str, system: UnitSystem, trace: bool = False) -> Any:
+    base = _base_on(bench, machine)
+    try:
+        for point in filter(None, (now, base) if trace else ()):
+            point.trace(machine)
+        chart = w.graph(map_chart(base, now, machine, basis, system))
+    except PolytrainError as error:
+        return html.P(f"No map: {error.notice.in_units(system)}.", className="remark")
+    if machine not in now.maps:
+        return [chart, html.P("The lines for these conditions are being traced…", className="note waiting")]
+    own = [text for text in now.maps[machine].warnings if text not in now.of(machine).warnings]
+    return [chart, html.Div([html.P(in_units(text, system), className="note") for text in own])]
+
+
+def register(app: Dash, shelf: Shelf) -> None:
+    texts, ticket = w.texts_of(FORM), State("case", "data")
+
+    @w.on(app, Output("bench", "children"), Input("case", "data"), at_start=True)
+    def show(kept: str) -> Any:
+        bench = shelf.find(Bench, kept)
+        return (
+            html.P(NO_CASE, className="remark") if bench is None else html.Div(_screen(bench, kept), key=kept)
+        )
+
+    @w.on(app, w.also(texts, "value"), Input("reset", "n_clicks"), ticket)
+    def reset(presses: int | None, kept: str) -> list[str]:
+        if not presses:
+            raise PreventUpdate
+        return [field.text for field in shelf.get(Bench, kept).fields]
+
+    @w.on(
+        app,
+        *w.errors_of(FORM),
+        Output("results", "className"),
+        Output("solved", "data"),
+        *(w.also(part, "children") for part in ("figures", "range", "map", "drawings")),
+        Input(texts, "value"),
+        Input("machine", "value"),
+        Input("basis", "value"),
+        Input("units", "value"),
+        ticket,
+        at_start=True,
+    )
+    def solve(typed: Texts, machine: str, basis: str, units: str, kept: str) -> list[Any]:
+        bench, system = shelf.get(Bench, kept), UnitSystem(units)
+        asked = bench.wanted = [typed, machine, basis, units]
+        try:
+            now = bench.point(typed)
+        except FormError as fault:
+            return [*w.error_texts(bench.fields, fault.errors, units), "stale", *[no_update] * 5]
+        before = [] if bench.base is None else quick_figures(bench.base.result, bench.machines)
+        sheet = side_by_side("Operating point", before, quick_figures(now.result, bench.machines), system)
+        warnings = w.markup(warning_list(now.result.warnings, system))
+        return [
+            *w.error_texts(bench.fields, {}, units),
+            "",
+            asked,
+            w.markup(table(sheet, system)),
+            _range(bench, now, machine, system),
+            _map(bench, now, machine, basis, system),
+            [
+                warnings,
+                *w.exhibits([run.flow_diagram(now.result), *run.machine_sections(now.result)], system),
+            ],
+        ]
+
+    @contextmanager
+    def while_wanted(bench: Bench, asked: list[Any]) -> Iterator[Point]:
+        """Slow work is not begun, and not shown, once the knobs have moved on."""
+        with bench.slow_work:
+            if asked is None or asked != bench.wanted:
+                raise PreventUpdate
+            yield bench.point(asked[0])
+        if asked != bench.wanted:
+            raise PreventUpdate
+
+    @w.on(app, w.also("range", "children"), Output("ranged", "data"), Input("solved", "data"), ticket)
+    def find_range(asked: list[Any], kept: str) -> list[Any]:
+        bench = shelf.get(Bench, kept)
+        with while_wanted(bench, asked) as now:
+            _, machine, _, units = asked
+            now.ranged.add(machine)
+            return [_range(bench, now, machine, UnitSystem(units)), asked]
+
+    @w.on(app, w.also("map", "children"), Output("details", "children"), Input("ranged", "data"), ticket)
+    def trace(asked: list[Any], kept: str) -> list[Any]:
+        bench = shelf.get(Bench, kept)
+        with while_wanted(bench, asked) as now:
+            _, machine, basis, units = asked
+            system, result = UnitSystem(units), now.result
+            tables = [w.scrolling(table(sheet, system)) for sheet in run.sheets(result)]
+            details = [
+                *w.exhibits(run.thrust_exhibits(result), system),
+                html.H2("Tables"),
+                w.markup(element("p", in_units(run.assumptions(result), system), "remark"), *tables),
+            ]
+            return [_map(bench, now, machine, basis, system, trace=True), details]
+
+    @w.on(app, w.also("download", "data"), w.clicks(FORM), State(texts, "value"), ticket, w.UNITS)
+    def hand_out(_: object, typed: Texts, kept: str, units: str) -> Any:
+        kind, bench = w.clicked(), shelf.get(Bench, kept)
+        with refusing():
+            if kind == "case":
+                return download(bench.case.name, ".toml", case_text(bench.train_to_save(typed)).encode())
+            return written(
+                kind, bench.point(typed).result, bench.case.name, UnitSystem(units), bench.case.digests
+            )
