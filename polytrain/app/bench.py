@@ -1,12 +1,13 @@
 """An open case: its base point, and the points that the knobs give."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from polytrain.app.fields import WHOLE_FORM, FormError, place_of
-from polytrain.app.knobs import knobs_of, overrides, turned
+from polytrain.app.knobs import knobs_of, turned, turned_train
 from polytrain.app.uploads import Case
+from polytrain.app.watching import watched
 from polytrain.errors import PolytrainError, SolveError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import Result
@@ -14,7 +15,7 @@ from polytrain.studies.rating.machines import alone
 from polytrain.studies.rating.train_map import TrainMap, train_map
 
 Texts = Sequence[str | None]
-_POINTS_KEPT = 8
+_POINTS_KEPT, _AS_GIVEN = 8, repr({})
 _POINTS_PER_LINE = 9  # enough for a smooth line on a small chart; assumed
 
 
@@ -33,9 +34,10 @@ class Point:
             self._alone[machine] = alone(self.result, machine).attempt()
         return self._alone[machine]
 
-    def trace(self, machine: str) -> None:
+    def trace(self, machine: str, goes_on: Callable[[], bool] = lambda: True) -> None:
         if machine not in self.maps:
-            self.maps[machine] = train_map(self.of(machine).flowsheet, points=_POINTS_PER_LINE)
+            train = watched(self.of(machine).flowsheet, goes_on)
+            self.maps[machine] = train_map(train, points=_POINTS_PER_LINE)
 
 
 class Bench:
@@ -47,7 +49,7 @@ class Bench:
         self.base: Point | None = None
         with suppress(SolveError):
             self.base = Point(case.train.attempt())
-        self._points = {} if self.base is None else {"{}": self.base}
+        self._points = {} if self.base is None else {_AS_GIVEN: self.base}
         self._last = None if self.base is None else self.base.result
         self._lock = threading.Lock()
         self.slow_work = threading.Lock()  # so that what has been overtaken meanwhile is never begun
@@ -69,7 +71,7 @@ class Bench:
 
     def train(self, texts: Texts) -> Flowsheet:
         try:
-            return self.case.train.changed(overrides(self.case.train, self.knobs, turned(self.knobs, texts)))
+            return turned_train(self.case.train, self.knobs, turned(self.knobs, texts))
         except PolytrainError as error:
             raise self._placed(error, texts) from None
 
@@ -81,14 +83,15 @@ class Bench:
             return self.train(texts)
 
     def point(self, texts: Texts) -> Point:
+        """Solved outside the lock, so that a long search in vain does not hold up the next point."""
         key = repr(turned(self.knobs, texts))
+        if (point := self._points.get(key)) is not None:
+            return point
+        try:
+            result = self._last = self.train(texts).solve(start=self._last)
+        except PolytrainError as error:
+            raise self._placed(error, texts) from None
         with self._lock:
-            if key not in self._points:
-                try:
-                    self._last = self.train(texts).solve(start=self._last)
-                except PolytrainError as error:
-                    raise self._placed(error, texts) from None
-                self._points[key] = Point(self._last)
-                if len(self._points) > _POINTS_KEPT:
-                    del self._points[next(old for old in self._points if old != "{}")]
-            return self._points[key]
+            if len(self._points) >= _POINTS_KEPT:
+                del self._points[next(old for old in self._points if old != _AS_GIVEN)]
+            return self._points.setdefault(key, Point(result))

@@ -1,21 +1,24 @@
 """A point's chief figures beside those of the base case."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from polytrain import quantities as q
+from polytrain.app.fields import named
 from polytrain.flowsheet.result import Result
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.sheet import Column, Figure, Sheet
-from polytrain.show.views.run import RANGE, figures_at, found_inputs
+from polytrain.show.views.run import RANGE, figures_at
 
 _OF_A_LINE = {
     "Delivered flow": "total.delivered_flow",
+    "Delivered flow, dry": "total.delivered_dry_molar_flow",
     "Discharge pressure": "total.discharge_pressure",
     "Specific power": "total.specific_power",
     "Isothermal efficiency": "total.isothermal_efficiency",
 }
 _OF_ANY = {
-    "Least surge margin of a stage": "total.surge_margin",
+    "Least surge margin": "total.surge_margin",
     "Cooling duty": "total.duty",
     "Condensate": "total.condensate",
     "Product loss": "total.product_loss",
@@ -27,14 +30,20 @@ _OF_ANY = {
 _BY_DIFFERENCE = (q.SHARE, q.ANGLE, q.TEMPERATURE, q.FORCE)  # a per cent of these would mislead
 
 
-def quick_figures(result: Result, machines: Sequence[str]) -> list[Figure]:
-    """Those that take no further solve."""
+def quick_figures(result: Result, machines: Sequence[str], now: Result) -> list[Figure]:
+    """Those that take no further solve, and the inputs that are found for the point `now`."""
     layout = result.flowsheet.layout
     paths = {"Shaft power": "total.shaft_power"}
     paths |= {f"Shaft power of {name}": f"{name}.total.shaft_power" for name in machines}
     paths |= _OF_A_LINE if len(layout.products) == 1 or not machines else {}
     paths |= _OF_ANY | {f"Net thrust on {name}": f"{name}.net_thrust" for name in _thrust_bearing(result)}
-    return figures_at(result, paths) + found_inputs(result)
+    if math.isclose(result.get("total.electric_power", 0.0), result["total.shaft_power"]):
+        del paths["Electric power"]
+    if not machines:
+        paths |= {"Power may be off by": f"{name}.power_band" for name in layout.assemblies}
+    found = dict.fromkeys(control.path for each in (result, now) for control in each.flowsheet.controls)
+    settings = [Figure(named(path), result[path], result.quantity(path)) for path in found if path in result]
+    return figures_at(result, paths) + settings
 
 
 def _thrust_bearing(result: Result) -> Iterator[str]:

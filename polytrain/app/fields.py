@@ -55,7 +55,7 @@ class Field(NamedTuple):
     @property
     def help(self) -> str:
         if isinstance(self.declaration, GasInput):
-            return "a name, or mole amounts: C1 = 90, C2 = 6, CO2 = 4"
+            return "a name, or moles: C1=90, C2=10"
         return self.declaration.help
 
     @property
@@ -112,6 +112,11 @@ def label_of(key: str) -> str:
     return words[:1].upper() + words[1:]
 
 
+def named(path: str) -> str:
+    name, _, key = path.rpartition(".")
+    return f"{name}: {key.replace('_', ' ')}"
+
+
 def declared_fields(kind: type[Parameters], prefix: str = "", needed: bool = True) -> Iterator[Field]:
     """One for each input, those of nested tables too."""
     for key, declared in kind.declared.items():
@@ -166,10 +171,10 @@ def place_of(error: PolytrainError, paths: Iterable[str]) -> str:
     *places, words = str(error).split(": ")
     leading = [place for place in places if " " not in place]
     known, prefix = set(paths), ".".join(leading)
-    named = re.findall(r"\w+(?:\.\w+)*", " ".join([*places[len(leading) :], words]))
+    mentioned = re.findall(r"\w+(?:\.\w+)*", " ".join([*places[len(leading) :], words]))
     whole = [".".join(leading[:count]) for count in range(len(leading), 0, -1)]
     # A plain word such as "flow" names an input only where the sentence starts with it.
-    keys = [*named[:1], *(word for word in named if "_" in word or "." in word)]
+    keys = [*mentioned[:1], *(word for word in mentioned if "_" in word or "." in word)]
     candidates = [*whole, *(path for key in keys for path in (f"{prefix}.{key}", key))]
     return next((path for path in candidates if path in known), WHOLE_FORM)
 

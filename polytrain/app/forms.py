@@ -22,7 +22,14 @@ _MACHINE = "K"
 _FURTHER_POINTS = 3
 _SUCTION = ("gas", "pressure", "temperature", "relative_humidity", "flow")
 _LABELS = {"pressure": "Suction pressure", "temperature": "Suction temperature", "power": "Gas power"}
-_RATED = (*_SUCTION, "outlet_pressure", "shaft_power", "water_temperature", "speed", "turndown")
+_RATED = (*_SUCTION, "outlet_pressure", "shaft_power", "speed", "water_temperature", "turndown")
+_HEADINGS = {
+    "cooling": "More of the cooling",
+    "limits": "More limits",
+    "prices": "More prices",
+    "centrifugal": "Design of a centrifugal machine",
+    "reciprocating": "Design of a reciprocating machine",
+}
 _BUILD = ("impellers", "intercoolers", "geared", "aftercooler", "control")
 
 
@@ -66,7 +73,7 @@ def _duty_fields() -> Iterator[Field]:
         elif field.path == "outlet.pressure":
             yield field._replace(label="Delivery pressure")
         else:
-            yield field._replace(heading=f"More: {label_of(group).lower()}")
+            yield field._replace(heading=_HEADINGS.get(group, label_of(group)))
 
 
 _SHEET = _template("datasheet")

@@ -2,33 +2,39 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from polytrain import quantities as q
-from polytrain.app.fields import Field, label_of, read, text_of
+from polytrain.app.fields import Field, label_of, named, read, text_of
 from polytrain.errors import PolytrainError
 from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.spec import Spec
 from polytrain.kit.declarations import Declaration, Number, number
 from polytrain.kit.roles import Assembly, Drive, Unit
 from polytrain.kit.suction import HUMIDITIES
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.sheet import as_read
-from polytrain.studies.rating.machines import handle
+from polytrain.studies.rating.machines import handle, usual_controls
+from polytrain.studies.rating.train_map.machine import stages_with_curves
 from polytrain.units.datasheet import Datasheet
 
 _DAY, _DEMAND, _SETTINGS = "The day", "Flow and pressure", "Speeds and vanes"
 _STATE, _RUNNING = "Fouling and wear", "Machines that run"
 _ORDER = (_DAY, _DEMAND, _RUNNING, _STATE, _SETTINGS)
-_SEAL_GAPS = "seal_gaps"
-_GAPS = number(q.RATIO, "every seal's gap, over that in the case", at_least=0.1, at_most=10)
+_SEAL_GAPS, _HELD = "seal_gaps", "held_pressure"
+# Wear multiplies what each unit has in the case, which a calibration may have set.
+_WEAR = {
+    "efficiency_factor": ("Efficiency left", number(q.RATIO, "of every stage", at_least=0.5, at_most=1.2)),
+    "head_factor": ("Head left", number(q.RATIO, "of every stage", at_least=0.5, at_most=1.2)),
+    _SEAL_GAPS: ("Seal gaps", number(q.RATIO, "200 % doubles every gap", at_least=0.1, at_most=10)),
+}
 # One knob turns all the units that have the same value.
 _SHARED = {
     "water_temperature": (_DAY, "Cooling water"),
     "air_temperature": (_DAY, "Cooling air"),
     "fouling": (_STATE, "Cooler fouling"),
-    "efficiency_factor": (_STATE, "Efficiency, over new"),
-    "head_factor": (_STATE, "Head, over new"),
 }
 _MOST_NAMED = 6
 
@@ -50,9 +56,8 @@ def _knob(
     return Knob(Field(paths[0], replace(declared, help=help), label, heading, text=text), tuple(paths))
 
 
-def _own(name: str, unit: Any, key: str, heading: str, label: str, value: Any = None) -> Knob:
-    path, value = f"{name}.{key}", getattr(unit, key) if value is None else value
-    return _knob([path], unit.declared[key], value, heading, label, path)
+def _own(name: str, unit: Unit, key: str, heading: str, label: str) -> Knob:
+    return _knob([f"{name}.{key}"], unit.declared[key], getattr(unit, key), heading, label, "")
 
 
 def _of_boundaries(train: Flowsheet) -> Iterator[Knob]:
@@ -68,7 +73,7 @@ def _of_boundaries(train: Flowsheet) -> Iterator[Knob]:
         for key in (key for key in ("flow", "pressure") if key in train.units[name].given):
             yield _own(name, train.units[name], key, _DEMAND, f"{label_of(key)} at {name}")
     barometer = train.ambient.declared["pressure"]
-    help = "the zero of gauge pressures; an absolute suction pressure does not follow it"
+    help = "moves only pressures given as gauge"
     yield _knob(["ambient.pressure"], barometer, train.ambient.pressure, _DAY, "Barometer", help)
 
 
@@ -107,24 +112,29 @@ def _of_units(train: Flowsheet) -> Iterator[Knob]:
         for names in alike.values():
             first, more = units[names[0]], len(names) - _MOST_NAMED
             help = "of " + ", ".join(names[:_MOST_NAMED]) + f" and {more} more" * (more > 0)
+            help *= len(names) > 1 or len(alike) > 1 or len(train.units) > 3
             paths = [f"{name}.{key}" for name in names]
             yield _knob(paths, first.declared[key], getattr(first, key), heading, label, help)
     for name, unit in units.items():
         settings = {"guide_vane_angle", "stator_angle", "speed"} & unit.given.keys()
         settings |= {unit.control_input} if isinstance(unit, Assembly) and unit.control_input else set()
         for key in sorted(settings):
-            yield _own(name, unit, key, _SETTINGS, f"{name}: {label_of(key).lower()}")
+            yield _own(name, unit, key, _SETTINGS, named(f"{name}.{key}"))
     machines = {name: unit for name, unit in train.units.items() if isinstance(unit, Assembly)}
     if len(machines) > 1:
         for name, unit in machines.items():
             yield _knob([f"{name}.running"], unit.declared["running"], unit.running, _RUNNING, name, "")
 
 
-def _worn(train: Flowsheet, factor: float) -> dict[str, float]:
-    rotors = train.layout.rotors
+def _worn(train: Flowsheet, kind: str, factor: float) -> dict[str, float]:
+    units, rotors = _reachable(train), train.layout.rotors
+    if kind != _SEAL_GAPS:
+        return {
+            f"{name}.{kind}": factor * getattr(u, kind) for name, u in units.items() if kind in u.declared
+        }
     return {
         f"{name}.{key}": gap
-        for name, unit in _reachable(train).items()
+        for name, unit in units.items()
         if not isinstance(unit, Drive) or (name in rotors and rotors[name].mountings)
         for key, gap in unit.worn(factor).items()
     }
@@ -138,14 +148,28 @@ def _is_settable(train: Flowsheet, knob: Knob) -> bool:
     return True
 
 
+def _lever(train: Flowsheet, knobs: Sequence[Knob]) -> str | None:
+    """The setting by which a train with curves and no control of its own can hold a pressure."""
+    with suppress(PolytrainError):
+        is_open = "pressure" not in train.parts[train.layout.main_line[-1]].given
+        if is_open and not train.controls and stages_with_curves(train):
+            settings = [knob.field.path for knob in knobs if knob.field.heading == _SETTINGS]
+            return next(iter([*usual_controls(train), *settings]), None)
+    return None
+
+
 def knobs_of(train: Flowsheet) -> list[Knob]:
     """None for an input that a specification finds: its target has one instead."""
     found = {handle(train, control.path) for control in train.controls if control.goal}
     offered = {k.field.path: k for k in (*_of_boundaries(train), *_of_controls(train), *_of_units(train))}
     free = [k._replace(paths=tuple(p for p in k.paths if p not in found)) for k in offered.values()]
     knobs = [knob for knob in free if knob.paths and _is_settable(train, knob)]
-    if _worn(train, 1.0):
-        knobs.append(Knob(Field(_SEAL_GAPS, _GAPS, "Seal gaps", _STATE, text="100 %"), ()))
+    if lever := _lever(train, knobs):
+        held = number(q.PRESSURE, f"if given, {lever} is found for it", above=0)
+        knobs.append(Knob(Field(_HELD, held, "Discharge pressure", _DEMAND), ()))
+    for kind, (label, declared) in _WEAR.items():
+        if _worn(train, kind, 1.0):
+            knobs.append(Knob(Field(kind, declared, label, _STATE, text="100 %"), ()))
     return sorted(knobs, key=lambda knob: _ORDER.index(knob.field.heading))
 
 
@@ -157,6 +181,11 @@ def turned(knobs: Sequence[Knob], texts: Sequence[str | None]) -> dict[str, Any]
     )
 
 
-def overrides(train: Flowsheet, knobs: Sequence[Knob], values: Mapping[str, Any]) -> dict[str, Any]:
+def turned_train(train: Flowsheet, knobs: Sequence[Knob], values: Mapping[str, Any]) -> Flowsheet:
     changes = {path: values[k.field.path] for k in knobs if k.field.path in values for path in k.paths}
-    return changes | (_worn(train, _GAPS.read(values[_SEAL_GAPS], True)) if _SEAL_GAPS in values else {})
+    for kind in values.keys() & _WEAR.keys():
+        changes |= _worn(train, kind, _WEAR[kind][1].read(values[kind], True))
+    if _HELD in values and (lever := _lever(train, knobs)):
+        held = Spec(lever, f"{train.layout.main_line[-1]}.pressure", values[_HELD])
+        return train.changed(changes).with_specs([held])
+    return train.changed(changes)

@@ -6,19 +6,19 @@ from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import Result
 from polytrain.kit.stream import flow_key
 from polytrain.quantities.display import UnitSystem
-from polytrain.show.charts.chart import BLUE, GREY, INK, ORANGE, PALE, RED, Axis, Chart
+from polytrain.show.charts.chart import BLUE, INK, ORANGE, PALE, RED, Axis, Chart
 from polytrain.studies.rating.train_map import TrainMap, TrainPoint
 from polytrain.studies.rating.train_map.machine import recycled, stages_with_curves
 
 BASES = {
     "volume_flow": "Actual flow",
     "molar_flow": "Standard flow",
-    "dry_molar_flow": "Standard flow, dry",
+    "dry_molar_flow": "Dry standard flow",
     "mass_flow": "Mass flow",
-    "dry_mass_flow": "Mass flow, dry",
+    "dry_mass_flow": "Dry mass flow",
 }
 _PANELS = ("discharge_pressure", "shaft_power")
-_WIDTH, _HEIGHT = 540, 500
+_WIDTH, _HEIGHT = 540, 460
 
 
 def given_basis(train: Flowsheet) -> str:
@@ -67,8 +67,8 @@ def map_chart(base: Point | None, now: Point, machine: str, basis: str, system: 
     for point in shown:
         own = point.of(machine)
         at = TrainPoint.of(own, recycled(own, stages_with_curves(own.flowsheet)[0]))
-        name, paint, symbol = ("Now", INK, "diamond") if point is now else ("Base case", GREY, "circle")
+        name, symbol, size = ("Now", "diamond", 10) if point is now else ("Base case", "circle-open", 15)
         for panel, key in enumerate(_PANELS):
             flow = at.mass_flow * _per_mass(own, basis)
-            chart.points([flow], [getattr(at, key)], name, paint, panel=panel, symbol=symbol, size=11)
+            chart.points([flow], [getattr(at, key)], name, INK, panel=panel, symbol=symbol, size=size)
     return chart

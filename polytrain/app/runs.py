@@ -6,9 +6,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from polytrain.app.watching import Abandoned, watched
 from polytrain.errors import PolytrainError
 from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import Result
 from polytrain.quantities.account import Account
 from polytrain.quantities.table import Table
 from polytrain.studies.measured.plant.binding import Binding
@@ -27,10 +27,6 @@ class Task(NamedTuple):
     work: Callable[["Run"], object]
 
 
-class _Cancelled(Exception):
-    pass
-
-
 class Run:
     def __init__(self, task: Task):
         self.size, self.done, self.cancelled = task.account.rows, 0, False
@@ -43,7 +39,7 @@ class Run:
     def _work(self, task: Task) -> None:
         try:
             self.outcome = task.work(self)
-        except _Cancelled:
+        except Abandoned:
             pass
         except PolytrainError as error:
             self.error = error.notice
@@ -77,21 +73,13 @@ def log_task(
     binding = Binding(train, plant)
 
     def work(run: Run) -> object:
-        return replace(evaluate_plant(_watched(train, run), plant), flowsheet=train)
+        def goes_on() -> bool:
+            """A row takes one solve, unless it is stopped or beyond choke."""
+            run.done = min(run.done + 1, run.size - 1)
+            return not run.cancelled
+
+        outcome = replace(evaluate_plant(watched(train, goes_on), plant), flowsheet=train)
+        run.done = run.size
+        return outcome
 
     return Task(binding.account(), binding.warnings, work)
-
-
-def _watched(train: Flowsheet, run: Run) -> Flowsheet:
-    """The same train. It and its changed copies count their solves, of which a log takes one for each row."""
-
-    class Watched(Flowsheet):
-        def solve(self, overrides: Mapping[str, Any] | None = None, *, start: Result | None = None) -> Result:
-            if run.cancelled:
-                raise _Cancelled
-            run.done = min(run.done + 1, run.size)
-            return super().solve(overrides, start=start)
-
-    twin = train.changed({})
-    twin.__class__ = Watched
-    return twin

@@ -48,8 +48,8 @@ def _kind(document: Mapping[str, Any]) -> str:
 
 def examples() -> dict[str, str]:
     """The titles of those that the app opens."""
-    titles = example_titles().items()
-    return {name: title for name, title in titles if _kind(read_toml(examples_folder() / f"{name}.toml"))}
+    documents = {name: read_toml(examples_folder() / f"{name}.toml") for name in sorted(example_titles())}
+    return {name: d.get("title", "") for name, d in documents.items() if _kind(d) and "fit" not in d}
 
 
 @dataclass(frozen=True)

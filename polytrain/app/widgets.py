@@ -139,7 +139,7 @@ def _figure(exhibit: Exhibit, system: UnitSystem) -> Any:
         drawn = exhibit.draw(system)
     except PolytrainError as error:
         return html.P(f"{exhibit.title} is not drawn: {error.notice.in_units(system)}", className="missing")
-    body = graph(drawn) if isinstance(drawn, Chart) else markup(drawn.svg)
+    body = graph(drawn) if isinstance(drawn, Chart) else markup(scrolling(drawn.svg))
     note = html.P(exhibit.note, className="note")
     if exhibit.anchor:
         parts = [html.Summary(exhibit.title), html.Figure([body, note], id=exhibit.anchor)]

@@ -6,6 +6,12 @@ window.polytrain = {
 window.dash_clientside = Object.assign({}, window.dash_clientside, {
   polytrain: {
     anyTyped: (texts) => texts.some(Boolean),
+    showOptions() {
+      setTimeout(() => {
+        const options = document.getElementById("options");
+        if (options.innerText && options.getBoundingClientRect().top > innerHeight / 2) options.scrollIntoView();
+      }, 100);
+    },
     showScreen(name) {
       scrollTo(0, 0);
       const screens = dash_clientside.callback_context.outputs_list[0];

@@ -3,7 +3,7 @@
 from typing import Any
 
 import tomli_w
-from dash import Dash, Input, Output, State, dcc, html, no_update
+from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html, no_update
 
 from polytrain.app import widgets as w
 from polytrain.app.bench import Bench, Texts
@@ -16,6 +16,7 @@ from polytrain.io.case import case_text
 from polytrain.io.documents import FORMAT
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.view import view_of
+from polytrain.studies.sizing.design.study import design
 from polytrain.studies.sizing.staging import Staging, staging
 
 FORM = "duty"
@@ -47,7 +48,9 @@ def _options(study: Staging, system: UnitSystem) -> list[Any]:
             [
                 html.Span("Sections"),
                 dcc.RadioItems(counts, study.selected.sections, id="sections", className="switch"),
-                html.Button("Operate this option", id="take-option"),
+                *w.buttons(
+                    "take", {"option": "Operate this option", "design": "Design it, and operate that"}
+                ),
                 html.Span("Download", className="apart"),
                 *w.buttons(FORM, _FILES),
             ],
@@ -60,6 +63,7 @@ def _options(study: Staging, system: UnitSystem) -> list[Any]:
 def register(app: Dash, shelf: Shelf) -> None:
     texts, ticket = State(w.texts_of(FORM), "value"), State("staging", "data")
     w.offer_examples(app, FORM, DUTY)
+    app.clientside_callback(ClientsideFunction("polytrain", "showOptions"), Input("options", "children"))
 
     @w.on(app, w.also("staging", "data"), *w.errors_of(FORM), Input("compare", "n_clicks"), texts, w.UNITS)
     def compare(_: int, typed: Texts, units: str) -> list[Any]:
@@ -83,11 +87,12 @@ def register(app: Dash, shelf: Shelf) -> None:
             return no_update
         return shelf.put(staging(study.duty, {"staging.sections": sections}))
 
-    @w.on(app, *w.TO_OPERATE, Input("take-option", "n_clicks"), ticket)
-    def operate(presses: int | None, kept: str) -> Any:
-        if not presses:
-            return no_update
-        train = shelf.get(Staging, kept).selected.flowsheet
+    @w.on(app, *w.TO_OPERATE, w.clicks("take"), ticket)
+    def operate(_: object, kept: str) -> Any:
+        kind, study = w.clicked(), shelf.get(Staging, kept)
+        train = study.selected.flowsheet
+        if kind == "design":
+            train = design(study.duty, {"staging.sections": study.selected.sections}).flowsheet
         return shelf.put(Bench(Case(train, train.title, Bundle()))), "operate"
 
     @w.on(app, w.also("download", "data"), w.clicks(FORM), ticket, w.UNITS)

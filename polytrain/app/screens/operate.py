@@ -3,8 +3,8 @@
 Three answers come in turn: the solve, then the range, then the map's lines, which take many more solves.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, html, no_update
@@ -17,11 +17,14 @@ from polytrain.app.downloads import REPORT, WORKBOOK, download, written
 from polytrain.app.fields import FormError, refusing
 from polytrain.app.map_chart import BASES, given_basis, map_chart
 from polytrain.app.shelf import Shelf
+from polytrain.app.watching import Abandoned
 from polytrain.errors import PolytrainError
+from polytrain.flowsheet.result import Result
 from polytrain.io.case import case_text
 from polytrain.notices import in_units
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.markup import element, table, warning_list
+from polytrain.show.view import Exhibit
 from polytrain.show.views import run
 
 FORM = "knobs"
@@ -47,7 +50,10 @@ def _screen(bench: Bench, ticket: str) -> list[Any]:
     results = [
         html.Div(
             [
-                html.Div([html.Div(id="figures"), html.Div(id="range")], className="beside"),
+                html.Div(
+                    [html.Div(id="figures"), html.Div(id="range"), html.Div(id="warnings")],
+                    className="beside",
+                ),
                 html.Div([html.Div(choices, className="actions"), html.Div(id="map")]),
             ],
             className="pair",
@@ -85,11 +91,21 @@ def _range(bench: Bench, now: Point, machine: str, system: UnitSystem) -> Any:
     return w.markup(table(sheet, system) if sheet.rows else "")
 
 
-def _map(bench: Bench, now: Point, machine: str, basis: str, system: UnitSystem, trace: bool = False) -> Any:
+def _map(
+    bench: Bench,
+    now: Point,
+    machine: str,
+    basis: str,
+    system: UnitSystem,
+    goes_on: Callable[[], bool] | None = None,
+) -> Any:
+    """With `goes_on`, the lines that are missing are traced first."""
     base = _base_on(bench, machine)
     try:
-        for point in filter(None, (now, base) if trace else ()):
-            point.trace(machine)
+        if goes_on is not None:
+            now.trace(machine, goes_on)
+            with suppress(PolytrainError):  # the base case's point is then shown without its lines
+                (base or now).trace(machine, goes_on)
         chart = w.graph(map_chart(base, now, machine, basis, system))
     except PolytrainError as error:
         return html.P(f"No map: {error.notice.in_units(system)}.", className="remark")
@@ -97,6 +113,14 @@ def _map(bench: Bench, now: Point, machine: str, basis: str, system: UnitSystem,
         return [chart, html.P("The lines for these conditions are being traced…", className="note waiting")]
     own = [text for text in now.maps[machine].warnings if text not in now.of(machine).warnings]
     return [chart, html.Div([html.P(in_units(text, system), className="note") for text in own])]
+
+
+def _drawings(result: Result) -> list[Exhibit]:
+    """A lone machine between its feed and product is shown by its inside alone."""
+    train, whole, insides = result.flowsheet, run.flow_diagram(result), list(run.machine_sections(result))
+    if len(insides) == 1 and len(train.units) == 3:
+        return [whole._replace(draw=insides[0].draw)]
+    return [whole, *insides]
 
 
 def register(app: Dash, shelf: Shelf) -> None:
@@ -120,7 +144,8 @@ def register(app: Dash, shelf: Shelf) -> None:
         *w.errors_of(FORM),
         Output("results", "className"),
         Output("solved", "data"),
-        *(w.also(part, "children") for part in ("figures", "range", "map", "drawings")),
+        w.also("details", "className"),
+        *(w.also(part, "children") for part in ("figures", "warnings", "range", "map", "drawings")),
         Input(texts, "value"),
         Input("machine", "value"),
         Input("basis", "value"),
@@ -134,21 +159,22 @@ def register(app: Dash, shelf: Shelf) -> None:
         try:
             now = bench.point(typed)
         except FormError as fault:
-            return [*w.error_texts(bench.fields, fault.errors, units), "stale", *[no_update] * 5]
-        before = [] if bench.base is None else quick_figures(bench.base.result, bench.machines)
-        sheet = side_by_side("Operating point", before, quick_figures(now.result, bench.machines), system)
+            return [*w.error_texts(bench.fields, fault.errors, units), "stale", *[no_update] * 7]
+        before, after = (
+            quick_figures(p.result, bench.machines, now.result) if p else [] for p in (bench.base, now)
+        )
+        sheet = side_by_side("Operating point", before, after, system)
         warnings = w.markup(warning_list(now.result.warnings, system))
         return [
             *w.error_texts(bench.fields, {}, units),
             "",
             asked,
+            "earlier",
             w.markup(table(sheet, system)),
+            warnings,
             _range(bench, now, machine, system),
             _map(bench, now, machine, basis, system),
-            [
-                warnings,
-                *w.exhibits([run.flow_diagram(now.result), *run.machine_sections(now.result)], system),
-            ],
+            w.exhibits(_drawings(now.result), system),
         ]
 
     @contextmanager
@@ -157,9 +183,11 @@ def register(app: Dash, shelf: Shelf) -> None:
         with bench.slow_work:
             if asked is None or asked != bench.wanted:
                 raise PreventUpdate
-            yield bench.point(asked[0])
-        if asked != bench.wanted:
-            raise PreventUpdate
+            with suppress(Abandoned):
+                yield bench.point(asked[0])
+                if asked == bench.wanted:
+                    return
+        raise PreventUpdate
 
     @w.on(app, w.also("range", "children"), Output("ranged", "data"), Input("solved", "data"), ticket)
     def find_range(asked: list[Any], kept: str) -> list[Any]:
@@ -169,7 +197,14 @@ def register(app: Dash, shelf: Shelf) -> None:
             now.ranged.add(machine)
             return [_range(bench, now, machine, UnitSystem(units)), asked]
 
-    @w.on(app, w.also("map", "children"), Output("details", "children"), Input("ranged", "data"), ticket)
+    @w.on(
+        app,
+        w.also("map", "children"),
+        Output("details", "children"),
+        w.also("details", "className"),
+        Input("ranged", "data"),
+        ticket,
+    )
     def trace(asked: list[Any], kept: str) -> list[Any]:
         bench = shelf.get(Bench, kept)
         with while_wanted(bench, asked) as now:
@@ -181,7 +216,7 @@ def register(app: Dash, shelf: Shelf) -> None:
                 html.H2("Tables"),
                 w.markup(element("p", in_units(run.assumptions(result), system), "remark"), *tables),
             ]
-            return [_map(bench, now, machine, basis, system, trace=True), details]
+            return [_map(bench, now, machine, basis, system, lambda: asked == bench.wanted), details, ""]
 
     @w.on(app, w.also("download", "data"), w.clicks(FORM), State(texts, "value"), ticket, w.UNITS)
     def hand_out(_: object, typed: Texts, kept: str, units: str) -> Any:
