@@ -1,14 +1,15 @@
 """An open case: its base point, and the points that the knobs give."""
 
 import threading
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 from polytrain.app.fields import WHOLE_FORM, FormError, place_of
 from polytrain.app.knobs import knobs_of, turned, turned_train
 from polytrain.app.uploads import Case
-from polytrain.app.watching import watched
-from polytrain.errors import PolytrainError, SolveError
+from polytrain.app.watching import Abandoned, as_long_as, watchful
+from polytrain.errors import ConvergenceError, PolytrainError, SolveError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import Result
 from polytrain.studies.rating.machines import alone
@@ -16,7 +17,23 @@ from polytrain.studies.rating.train_map import TrainMap, train_map
 
 Texts = Sequence[str | None]
 _POINTS_KEPT, _AS_GIVEN = 8, repr({})
+PATIENCE = 30.0  # seconds, some thirty times what the example plant takes from cold; assumed
 _POINTS_PER_LINE = 9  # enough for a smooth line on a small chart; assumed
+
+
+@contextmanager
+def patiently() -> Iterator[None]:
+    end = time.monotonic() + PATIENCE
+    try:
+        with as_long_as(lambda: time.monotonic() < end):
+            yield
+    except Abandoned:
+        if time.monotonic() < end:
+            raise
+        raise ConvergenceError(
+            f"no solution was found in {PATIENCE:g} s. The machines that run may be unable to meet this flow "
+            "and pressure; polytrain run searches the downloaded case to the end, and names the cause"
+        ) from None
 
 
 class Point:
@@ -31,28 +48,26 @@ class Point:
     def of(self, machine: str) -> Result:
         """One machine by itself, at its suction and flow; "" is the whole train."""
         if machine not in self._alone:
-            self._alone[machine] = alone(self.result, machine).attempt()
+            self._alone[machine] = watchful(alone(self.result, machine)).attempt()
         return self._alone[machine]
 
-    def trace(self, machine: str, goes_on: Callable[[], bool] = lambda: True) -> None:
+    def trace(self, machine: str) -> None:
         if machine not in self.maps:
-            train = watched(self.of(machine).flowsheet, goes_on)
-            self.maps[machine] = train_map(train, points=_POINTS_PER_LINE)
+            self.maps[machine] = train_map(self.of(machine).flowsheet, points=_POINTS_PER_LINE)
 
 
 class Bench:
     """`base` is None for a case that has no solution as it stands; its knobs may still find one."""
 
     def __init__(self, case: Case):
-        self.case, self.knobs = case, knobs_of(case.train)
+        self.case, self.knobs = case._replace(train=watchful(case.train)), knobs_of(case.train)
         self.fields = [knob.field for knob in self.knobs]
         self.base: Point | None = None
-        with suppress(SolveError):
-            self.base = Point(case.train.attempt())
+        with suppress(SolveError), patiently():
+            self.base = Point(self.case.train.attempt())
         self._points = {} if self.base is None else {_AS_GIVEN: self.base}
         self._last = None if self.base is None else self.base.result
         self._lock = threading.Lock()
-        self.slow_work = threading.Lock()  # so that what has been overtaken meanwhile is never begun
         self.wanted: object = None  # what the page last asked for
 
     @property
@@ -77,10 +92,8 @@ class Bench:
 
     def train_to_save(self, texts: Texts) -> Flowsheet:
         """As solved, so that a run starts at this very point; one with no solution can be saved too."""
-        try:
-            return self.point(texts).result.flowsheet
-        except FormError:
-            return self.train(texts)
+        point = self._points.get(repr(turned(self.knobs, texts)))
+        return self.train(texts) if point is None else point.result.flowsheet
 
     def point(self, texts: Texts) -> Point:
         """Solved outside the lock, so that a long search in vain does not hold up the next point."""
@@ -88,7 +101,8 @@ class Bench:
         if (point := self._points.get(key)) is not None:
             return point
         try:
-            result = self._last = self.train(texts).solve(start=self._last)
+            with patiently():
+                result = self._last = self.train(texts).solve(start=self._last)
         except PolytrainError as error:
             raise self._placed(error, texts) from None
         with self._lock:

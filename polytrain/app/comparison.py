@@ -39,8 +39,8 @@ def quick_figures(result: Result, machines: Sequence[str], now: Result) -> list[
     paths |= _OF_ANY | {f"Net thrust on {name}": f"{name}.net_thrust" for name in _thrust_bearing(result)}
     if math.isclose(result.get("total.electric_power", 0.0), result["total.shaft_power"]):
         del paths["Electric power"]
-    if not machines:
-        paths |= {"Power may be off by": f"{name}.power_band" for name in layout.assemblies}
+    if layout.assemblies and not machines:
+        paths["Power may be off by"] = f"{next(iter(layout.assemblies))}.power_band"
     found = dict.fromkeys(control.path for each in (result, now) for control in each.flowsheet.controls)
     settings = [Figure(named(path), result[path], result.quantity(path)) for path in found if path in result]
     return figures_at(result, paths) + settings
@@ -67,7 +67,7 @@ def _change(base: Figure | None, now: Figure | None, system: UnitSystem) -> str:
 def side_by_side(title: str, base: Sequence[Figure], now: Sequence[Figure], system: UnitSystem) -> Sheet:
     old, new = ({figure.label: figure for figure in figures} for figures in (base, now))
     rows = []
-    for label, figure in (new | old).items():
+    for label, figure in (old | new).items():
         pair = old.get(label), new.get(label)
         numbers = ["–" if each is None else system.number(*each[1:]) for each in pair]
         rows.append([label, *numbers, system.unit(figure.quantity), _change(*pair, system)])

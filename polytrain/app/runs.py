@@ -3,12 +3,14 @@
 import threading
 import traceback
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from polytrain.app.watching import Abandoned, watched
+from polytrain.app.watching import Abandoned, as_long_as
 from polytrain.errors import PolytrainError
 from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.result import Result
 from polytrain.quantities.account import Account
 from polytrain.quantities.table import Table
 from polytrain.studies.measured.plant.binding import Binding
@@ -25,6 +27,7 @@ class Task(NamedTuple):
     account: Account
     notes: list[str]
     work: Callable[["Run"], object]
+    remark: str = ""
 
 
 class Run:
@@ -38,9 +41,8 @@ class Run:
 
     def _work(self, task: Task) -> None:
         try:
-            self.outcome = task.work(self)
-        except Abandoned:
-            pass
+            with suppress(Abandoned), as_long_as(lambda: not self.cancelled):
+                self.outcome = task.work(self)
         except PolytrainError as error:
             self.error = error.notice
         except Exception as error:  # or the page would show a run that ended without a word
@@ -54,12 +56,15 @@ def conditions_task(train: Flowsheet, table: Table, columns: Mapping[str, str]) 
 
     def work(run: Run) -> object:
         recorder = Recorder(plan, _ROWS_KEPT)
-        for row in solved_rows(plan, None, lambda: run.cancelled):
-            recorder.add(row)
-            run.done += 1
+        with suppress(Abandoned):
+            for row in solved_rows(plan, None, lambda: run.cancelled):
+                recorder.add(row)
+                run.done += 1
         return recorder.sweep()
 
-    return Task(plan.tables[0], plan.notes, work)
+    timed = "They have times or durations, so energy and cost are summed."
+    untimed = "With a column of times or of hours, energy and cost would be summed."
+    return Task(plan.tables[0], plan.notes, work, timed if plan.timing else untimed)
 
 
 def log_task(
@@ -73,13 +78,25 @@ def log_task(
     binding = Binding(train, plant)
 
     def work(run: Run) -> object:
-        def goes_on() -> bool:
-            """A row takes one solve, unless it is stopped or beyond choke."""
-            run.done = min(run.done + 1, run.size - 1)
-            return not run.cancelled
-
-        outcome = replace(evaluate_plant(watched(train, goes_on), plant), flowsheet=train)
+        outcome = replace(evaluate_plant(_counting(train, run), plant), flowsheet=train)
         run.done = run.size
         return outcome
 
-    return Task(binding.account(), binding.warnings, work)
+    remark = (
+        f"The model is set by {', '.join(binding.inputs) or 'no column'}; the others are compared with it."
+    )
+    return Task(binding.account(), binding.warnings, work, remark)
+
+
+def _counting(train: Flowsheet, run: Run) -> Flowsheet:
+    """The same train. It and its changed copies count their solves, of which a log's row takes one."""
+
+    class Counting(Flowsheet):
+        def solve(self, overrides: Mapping[str, Any] | None = None, *, start: Result | None = None) -> Result:
+            result = super().solve(overrides, start=start)
+            run.done = min(run.done + 1, run.size - 1)
+            return result
+
+    twin = train.changed({})
+    twin.__class__ = Counting
+    return twin

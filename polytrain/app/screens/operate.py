@@ -3,7 +3,7 @@
 Three answers come in turn: the solve, then the range, then the map's lines, which take many more solves.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -17,7 +17,7 @@ from polytrain.app.downloads import REPORT, WORKBOOK, download, written
 from polytrain.app.fields import FormError, refusing
 from polytrain.app.map_chart import BASES, given_basis, map_chart
 from polytrain.app.shelf import Shelf
-from polytrain.app.watching import Abandoned
+from polytrain.app.watching import Abandoned, as_long_as
 from polytrain.errors import PolytrainError
 from polytrain.flowsheet.result import Result
 from polytrain.io.case import case_text
@@ -91,21 +91,13 @@ def _range(bench: Bench, now: Point, machine: str, system: UnitSystem) -> Any:
     return w.markup(table(sheet, system) if sheet.rows else "")
 
 
-def _map(
-    bench: Bench,
-    now: Point,
-    machine: str,
-    basis: str,
-    system: UnitSystem,
-    goes_on: Callable[[], bool] | None = None,
-) -> Any:
-    """With `goes_on`, the lines that are missing are traced first."""
+def _map(bench: Bench, now: Point, machine: str, basis: str, system: UnitSystem, trace: bool = False) -> Any:
     base = _base_on(bench, machine)
     try:
-        if goes_on is not None:
-            now.trace(machine, goes_on)
+        if trace:
+            now.trace(machine)
             with suppress(PolytrainError):  # the base case's point is then shown without its lines
-                (base or now).trace(machine, goes_on)
+                (base or now).trace(machine)
         chart = w.graph(map_chart(base, now, machine, basis, system))
     except PolytrainError as error:
         return html.P(f"No map: {error.notice.in_units(system)}.", className="remark")
@@ -121,6 +113,17 @@ def _drawings(result: Result) -> list[Exhibit]:
     if len(insides) == 1 and len(train.units) == 3:
         return [whole._replace(draw=insides[0].draw)]
     return [whole, *insides]
+
+
+@contextmanager
+def _while_wanted(bench: Bench, asked: list[Any] | None) -> Iterator[None]:
+    """Work is dropped, and not shown, once the knobs have moved on."""
+    if asked is not None and asked == bench.wanted:
+        with suppress(Abandoned), as_long_as(lambda: asked == bench.wanted):
+            yield
+            if asked == bench.wanted:
+                return
+    raise PreventUpdate
 
 
 def register(app: Dash, shelf: Shelf) -> None:
@@ -157,7 +160,8 @@ def register(app: Dash, shelf: Shelf) -> None:
         bench, system = shelf.get(Bench, kept), UnitSystem(units)
         asked = bench.wanted = [typed, machine, basis, units]
         try:
-            now = bench.point(typed)
+            with _while_wanted(bench, asked):
+                now = bench.point(typed)
         except FormError as fault:
             return [*w.error_texts(bench.fields, fault.errors, units), "stale", *[no_update] * 7]
         before, after = (
@@ -177,23 +181,13 @@ def register(app: Dash, shelf: Shelf) -> None:
             w.exhibits(_drawings(now.result), system),
         ]
 
-    @contextmanager
-    def while_wanted(bench: Bench, asked: list[Any]) -> Iterator[Point]:
-        """Slow work is not begun, and not shown, once the knobs have moved on."""
-        with bench.slow_work:
-            if asked is None or asked != bench.wanted:
-                raise PreventUpdate
-            with suppress(Abandoned):
-                yield bench.point(asked[0])
-                if asked == bench.wanted:
-                    return
-        raise PreventUpdate
-
     @w.on(app, w.also("range", "children"), Output("ranged", "data"), Input("solved", "data"), ticket)
     def find_range(asked: list[Any], kept: str) -> list[Any]:
         bench = shelf.get(Bench, kept)
-        with while_wanted(bench, asked) as now:
-            _, machine, _, units = asked
+        with _while_wanted(bench, asked):
+            typed, machine, _, units = asked
+            now = bench.point(typed)
+            range_figures(now.result, machine)  # only once it is whole may a quick answer count on it
             now.ranged.add(machine)
             return [_range(bench, now, machine, UnitSystem(units)), asked]
 
@@ -207,8 +201,9 @@ def register(app: Dash, shelf: Shelf) -> None:
     )
     def trace(asked: list[Any], kept: str) -> list[Any]:
         bench = shelf.get(Bench, kept)
-        with while_wanted(bench, asked) as now:
-            _, machine, basis, units = asked
+        with _while_wanted(bench, asked):
+            typed, machine, basis, units = asked
+            now = bench.point(typed)
             system, result = UnitSystem(units), now.result
             tables = [w.scrolling(table(sheet, system)) for sheet in run.sheets(result)]
             details = [
@@ -216,7 +211,7 @@ def register(app: Dash, shelf: Shelf) -> None:
                 html.H2("Tables"),
                 w.markup(element("p", in_units(run.assumptions(result), system), "remark"), *tables),
             ]
-            return [_map(bench, now, machine, basis, system, lambda: asked == bench.wanted), details, ""]
+            return [_map(bench, now, machine, basis, system, trace=True), details, ""]
 
     @w.on(app, w.also("download", "data"), w.clicks(FORM), State(texts, "value"), ticket, w.UNITS)
     def hand_out(_: object, typed: Texts, kept: str, units: str) -> Any:

@@ -7,7 +7,7 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
 from polytrain.app import widgets as w
-from polytrain.app.bench import Bench, Texts
+from polytrain.app.bench import Bench, Texts, patiently
 from polytrain.app.downloads import REPORT, WORKBOOK, written
 from polytrain.app.fields import FormError, refusing, text_of
 from polytrain.app.runs import Run, Task, conditions_task, log_task
@@ -184,15 +184,17 @@ def _register_reading(app: Dash, shelf: Shelf) -> None:
             with refusing():
                 train = bench.train(knobs or [None] * len(bench.fields))
             table, columns = tabled.with_units(spelt), tabled.columns(chosen, bench)
-            task = (
-                log_task(train, table, columns, tabled.described)
-                if kind == "log"
-                else conditions_task(train, table, columns)
-            )
+            with patiently():
+                task = (
+                    log_task(train, table, columns, tabled.described)
+                    if kind == "log"
+                    else conditions_task(train, table, columns)
+                )
         except PolytrainError as error:
             return [None, error.notice.in_units(system), [], blanks]
         account = w.markup(
-            element("p", tabled.summary(task.account), "remark"), warning_list(task.notes, system)
+            element("p", f"{tabled.summary(task.account)} {task.remark}", "remark"),
+            warning_list(task.notes, system),
         )
         return [shelf.put(task), "", account, tabled.read_as(task.account)]
 
