@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from polytrain import quantities as q
 from polytrain.errors import InputError, PolytrainError
 from polytrain.kit.composition import GasInput
 from polytrain.kit.declarations import REQUIRED, Declaration, Flag, Number, Text
@@ -68,8 +67,7 @@ class Field(NamedTuple):
             return text_of(item.write(declared.default) if is_bare else declared.default)
         if self.example:
             return f"e.g. {self.example}"
-        is_measured = isinstance(item, Number) and item.quantity is not q.RATIO
-        return ", ".join(dict.fromkeys(item.quantity.shown_in)) if is_measured else ""
+        return ", ".join(dict.fromkeys(item.quantity.shown_in)) if isinstance(item, Number) else ""
 
     def value(self, text: str) -> Any:
         """What a case file would hold, checked."""
@@ -171,7 +169,7 @@ def place_of(error: PolytrainError, paths: Iterable[str]) -> str:
     *places, words = str(error).split(": ")
     leading = [place for place in places if " " not in place]
     known, prefix = set(paths), ".".join(leading)
-    mentioned = re.findall(r"\w+(?:\.\w+)*", " ".join([*places[len(leading) :], words]))
+    mentioned = re.findall(r"[^\W\d]\w*(?:\.\w+)*", " ".join([*places[len(leading) :], words]))
     whole = [".".join(leading[:count]) for count in range(len(leading), 0, -1)]
     # A plain word such as "flow" names an input only where the sentence starts with it.
     keys = [*mentioned[:1], *(word for word in mentioned if "_" in word or "." in word)]

@@ -5,6 +5,7 @@ from typing import Any
 
 from polytrain import quantities as q
 from polytrain.app.fields import Field, declared_fields, label_of, nested, placing, read, texts_in
+from polytrain.errors import InputError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.spec import Spec
 from polytrain.io.documents import read_toml
@@ -104,7 +105,10 @@ def datasheet_case(texts: Sequence[str | None]) -> Flowsheet:
     # The library counts the points that are given, which need not be the form's first.
     numbers = {f"points.{typed}.": f"points.{counted}." for counted, typed in enumerate(points, 1)}
     with placing(DATASHEET, numbers):
-        ambient = Ambient().changed(table.pop("ambient", {}), from_file=True)
+        try:
+            ambient = Ambient.from_table(table.pop("ambient", {}))
+        except InputError as error:
+            raise error.within("ambient") from None
         machine = Datasheet.from_table(table | ({"points": list(points.values())} if points else {}))
         rated = table["rated"]
         feed = Feed.from_table({key: rated[key] for key in rated if key in (*Suction.declared, "flow")})

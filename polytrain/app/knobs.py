@@ -18,6 +18,7 @@ from polytrain.quantities.display import UnitSystem
 from polytrain.show.sheet import as_read
 from polytrain.studies.rating.machines import handle, usual_controls
 from polytrain.studies.rating.train_map.machine import stages_with_curves
+from polytrain.units.cooler import Cooler
 from polytrain.units.datasheet import Datasheet
 
 _DAY, _DEMAND, _SETTINGS = "The day", "Flow and pressure", "Speeds and vanes"
@@ -34,6 +35,7 @@ _WEAR = {
 _SHARED = {
     "water_temperature": (_DAY, "Cooling water"),
     "air_temperature": (_DAY, "Cooling air"),
+    "outlet_temperature": (_DAY, "Gas cooled to"),
     "fouling": (_STATE, "Cooler fouling"),
 }
 _MOST_NAMED = 6
@@ -97,6 +99,8 @@ def _reachable(train: Flowsheet) -> dict[str, Unit]:
 def _has_effect(unit: Unit, key: str) -> bool:
     if isinstance(unit, Datasheet) and key == "fouling":
         return unit.water_temperature is not None
+    if key == "outlet_temperature":
+        return isinstance(unit, Cooler)
     if key == "fouling":
         return not unit.given.keys().isdisjoint(("ua", "design")) and "fouling_resistance" not in unit.given
     return True

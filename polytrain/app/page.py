@@ -71,7 +71,6 @@ def build() -> Dash:
     app.clientside_callback(
         ClientsideFunction("polytrain", "showScreen"),
         Output({"screen": ALL}, "hidden"),
-        Output("trouble", "children"),
         Input("screen", "value"),
     )
     shelf = Shelf()

@@ -41,7 +41,7 @@ def _is_foreign(port: int) -> bool:
 def guarded(port: int) -> Any:
     """The page as a WSGI application that answers only to itself at this port."""
     site = build().server
-    site.config["MAX_CONTENT_LENGTH"] = 2 * MOST_BYTES  # uploads come as base64
+    site.config["MAX_CONTENT_LENGTH"] = 8 * MOST_BYTES  # so that too large an upload still gets its words
 
     def refusal() -> Response | None:
         text = f"polytrain answers only to its own page, http://{_LOOPBACK}:{port}/"

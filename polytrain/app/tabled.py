@@ -37,7 +37,7 @@ def meanings(bench: Bench, with_results: bool) -> dict[str, str]:
 
 @dataclass(frozen=True)
 class Tabled:
-    """`described` is what a file of plant data says of it, and `key` tells it from others."""
+    """`described` is what a file of plant data says of any log, and `key` tells it from others."""
 
     table: Table
     described: Mapping[str, Any]
@@ -48,12 +48,11 @@ class Tabled:
         # A separator may be a blank or a tab, which `read` would take for an empty field.
         chosen = {f.path: text for f, text in zip(READING, typed, strict=True) if f.options and text}
         options = read(READING, typed) | chosen
-        is_described = case.log_source.get("file") == name
         try:
-            table = files.table({**(case.log_source if is_described else {}), **options, "file": name})
+            table = files.table({**case.log_source, **options, "file": name})
         except InputError as error:
             raise FormError({WHOLE_FORM: error.notice}) from None
-        return cls(table, case.log if is_described else {}, key)
+        return cls(table, case.log, key)
 
     def with_units(self, spelt: Texts) -> Table:
         units = {c.name: unit.strip() for c, unit in zip(self.table.columns, spelt, strict=True) if unit}

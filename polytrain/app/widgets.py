@@ -80,7 +80,7 @@ def drop_zone(name: str, words: str) -> Any:
 
 
 def _field(form: str, index: int, field: Field, kept: object, live: bool) -> Any:
-    common = {"id": {"form": form, "field": index}, "placeholder": field.text or field.hint}
+    common: dict[str, Any] = {"id": {"form": form, "field": index}, "placeholder": field.text or field.hint}
     common |= KEPT | {"persistence": kept}
     if field.options and field.text:
         del common["placeholder"]

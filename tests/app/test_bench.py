@@ -1,6 +1,7 @@
 import tomllib
 
 import pytest
+from scipy.interpolate import CubicSpline
 
 import polytrain
 from polytrain.app import bench as bench_module
@@ -43,7 +44,7 @@ def test_worn_seals_leak_more_and_a_pressure_can_be_held(tmp_path):
     texts = at(bench, {"seal_gaps": "200 %", "held_pressure": "6.5 bar"})
     result = bench.point(texts).result
     assert result["drum.clearance"] == 2 * bench.base.result["drum.clearance"]
-    assert result["total.product_loss"] > bench.base.result["total.product_loss"]
+    assert result["drum.leakage"] > 1.5 * bench.base.result["drum.leakage"]
     assert result["outlet.pressure"] == pytest.approx(6.5e5)
     (file := tmp_path / "case.toml").write_text(case_text(bench.train_to_save(texts)), encoding="utf-8")
     assert polytrain.load(file).solve()["main.net_thrust"] == pytest.approx(result["main.net_thrust"], 1e-6)
@@ -81,8 +82,6 @@ def test_work_is_broken_off_and_leaves_nothing_behind(monkeypatch):
 
 
 def test_each_point_lies_on_a_line_of_its_own_day():
-    import numpy as np
-
     bench = opened("datasheet-air")
     now = bench.point(at(bench, {"inlet.temperature": "5 degC"}))
     for point in (bench.base, now):
@@ -93,7 +92,7 @@ def test_each_point_lies_on_a_line_of_its_own_day():
         (point,) = (trace for trace in upper if trace["name"] == marker)
         assert point["x"] + point["y"] == pytest.approx([70000, 6])
         solid = [t for t in upper if t["name"] == lines and t["line"]["dash"] != "dash"]
-        assert min(abs(np.interp(70000, t["x"], t["y"]) - 6) for t in solid) < 0.02
+        assert min(abs(CubicSpline(t["x"], t["y"])(70000) - 6) for t in solid) < 0.005
 
 
 def test_changes_are_in_per_cent_or_in_points():

@@ -14,10 +14,22 @@ window.dash_clientside = Object.assign({}, window.dash_clientside, {
     },
     showScreen(name) {
       scrollTo(0, 0);
-      const screens = dash_clientside.callback_context.outputs_list[0];
-      return [screens.map((screen) => screen.id.screen !== name), ""];
+      const screens = dash_clientside.callback_context.outputs_list;
+      return screens.map((screen) => screen.id.screen !== name);
     },
   },
 });
+
+const tell = (words) => dash_clientside.set_props("trouble", { children: words });
+for (const event of ["input", "click"])
+  addEventListener(event, () => document.getElementById("trouble")?.innerText && tell(""), true);
+
+// Dash is silent when its server has gone, and old figures would then stand beside new inputs.
+const ask = window.fetch;
+window.fetch = (...request) =>
+  ask(...request).catch((error) => {
+    tell("polytrain does not answer, so the figures are out of date. Start polytrain app again.");
+    throw error;
+  });
 
 addEventListener("DOMContentLoaded", () => new DashRenderer());

@@ -100,7 +100,7 @@ def _map(bench: Bench, now: Point, machine: str, basis: str, system: UnitSystem,
                 (base or now).trace(machine)
         chart = w.graph(map_chart(base, now, machine, basis, system))
     except PolytrainError as error:
-        return html.P(f"No map: {error.notice.in_units(system)}.", className="remark")
+        return html.P(f"No map: {error.notice.in_units(system)}.", className="remark no-map")
     if machine not in now.maps:
         return [chart, html.P("The lines for these conditions are being traced…", className="note waiting")]
     own = [text for text in now.maps[machine].warnings if text not in now.of(machine).warnings]

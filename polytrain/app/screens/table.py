@@ -79,7 +79,7 @@ def _columns(tabled: Tabled, offered: Mapping[str, str]) -> Any:
                 column.name,
                 "; ".join(text_of(cell)[:20] for cell in column.cells[:_CELLS_SHOWN]),
                 dcc.Input(id={"column_unit": index}, placeholder=column.unit or "", debounce=True, **kept),
-                dcc.Dropdown(dict(offered), id={"meaning": index}, placeholder="by its heading", **kept),
+                dcc.Dropdown(dict(offered), id={"meaning": index}, placeholder="automatic", **kept),
                 html.Span(id={"read_as": index}),
             ]
             yield html.Tr([html.Td(cell, className="text") for cell in cells], **{"data-column": column.name})
@@ -249,7 +249,7 @@ def register(app: Dash, shelf: Shelf) -> None:
             return html.Div(in_units(run.error, system) if run else "", className="error")
         view = view_of(run.outcome)
         files = w.buttons("run", {REPORT: "Report", WORKBOOK: "Workbook"})
-        title = html.H1(" on ".join(filter(None, (run.name, view.title))))
+        title = html.H1(": ".join(filter(None, (view.title, run.name))))
         heading = html.Div([title, html.Span("Download", className="apart"), *files], className="actions")
         return [heading, *w.whole_view(view, system)]
 
