@@ -146,7 +146,7 @@ class Unit(Parameters):
     ports: ClassVar[tuple[str, ...]] = ("outlet",)
     drains: ClassVar[tuple[str, ...]] = ()  # ports whose stream leaves the train if they are not connected
     takes_liquid: ClassVar[bool] = False  # whether its inlet may hold any
-    may_shut: ClassVar[bool] = False  # whether its line may carry no flow at a solution
+    may_shut: ClassVar[bool] = False  # whether it may pass nothing; its first unknown is then negative
     adds: ClassVar[tuple[str, ...]] = ()  # components that it brings, which no feed need hold
     reacts: ClassVar[bool] = False  # whether it turns components into others
 
@@ -343,6 +343,10 @@ class Passage(Unit):
     def needs_a_line(self) -> bool:
         """Whether its inputs say nothing about a flow, so that it can work in a line only."""
         return False
+
+    def held_shut(self) -> "Passage | None":
+        """A copy that passes nothing, if it is one that opens by itself."""
+        return None
 
     def conduct(self, inlet: State, outlet: State, context: Context) -> Outcome:
         """An outcome with no outlets, whose `flow` is negative when it runs from outlet to inlet."""

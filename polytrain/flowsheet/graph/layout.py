@@ -172,6 +172,8 @@ class Layout:
         self._plan_closures(units)
         self.shutting_lines: dict[Label, Line] = {}  # those with a check valve, by their free flows
         self._plan_shutting(units)
+        self.reservoirs = [*self.supplies, *self.vents]
+        self.all_drives = self.drives  # also in a section of it
         self.main_line = self.longest_line(self.sources)
         sinks = [step.name for step in self.steps if isinstance(units[step.name], Sink)]
         self.products = [name for name in sinks if name not in self._floating]
@@ -207,6 +209,11 @@ class Layout:
                 port = Port(name, OUTLET)
             if label in self.unknowns and any(units[name].may_shut for name in line):
                 self.shutting_lines[label] = Line(start, line)
+
+    def return_of(self, passage: str) -> Port | None:
+        """Where a passage's flow ends, past any line of its own; None if that line ends in a vent."""
+        end = self.passages[passage][1]
+        return self.anchors[end.unit][1] if end.unit in self.anchors else end
 
     def upstream(self, port: Port) -> list[str]:
         """The units of the line that ends at a port, back to where that line starts or branches off."""
