@@ -67,7 +67,7 @@ def parse(text: str, quantity: Quantity, ambient_pressure: float = STANDARD_PRES
         raise InputError(
             f"{text!r} is ambiguous; write the number with a decimal point and no thousands separator"
         )
-    if not unit and quantity is not RATIO:
+    if not unit and quantity.unit:
         raise missing_unit(match[1], quantity)
     kind, factor, offset, gauge = conversion(unit, quantity)
     value = (number / 100 if factor == 0.01 else number * factor) + offset
@@ -95,6 +95,24 @@ def missing_unit(number: object, quantity: Quantity) -> InputError:
     return InputError(
         f"{number} has no unit; write the {quantity.name} as text with its unit, such as {units}"
     )
+
+
+def is_percentage(value: object) -> bool:
+    return isinstance(value, str) and value.rstrip().endswith("%")
+
+
+def unit_powers(quantity: Quantity) -> dict[str, int]:
+    """The symbols of its plain unit, each with its exponent.
+
+    >>> from polytrain.quantities import HEAT_TRANSFER_COEFFICIENT
+    >>> unit_powers(HEAT_TRANSFER_COEFFICIENT)
+    {'W': 1, 'm': -2, 'K': -1}
+    """
+    powers: dict[str, int] = {}
+    for sign, part in zip((1, -1), quantity.unit.removesuffix(" dry").split("/"), strict=False):
+        for symbol, power in re.findall(r"([A-Za-z]+)([0-9]?)", part):
+            powers[symbol] = powers.get(symbol, 0) + sign * int(power or 1)
+    return powers
 
 
 def in_unit(
