@@ -7,7 +7,7 @@ from polytrain import quantities as q
 from polytrain.app.fields import named
 from polytrain.flowsheet.result import Result
 from polytrain.quantities.display import UnitSystem
-from polytrain.show.sheet import Column, Figure, Sheet
+from polytrain.show.sheet import Column, Figure, Sheet, as_read
 from polytrain.show.views.run import RANGE, figures_at
 
 _OF_A_LINE = {
@@ -42,7 +42,7 @@ def quick_figures(result: Result, machines: Sequence[str], now: Result) -> list[
     if layout.assemblies and not machines:
         paths["Power may be off by"] = f"{next(iter(layout.assemblies))}.power_band"
     found = dict.fromkeys(control.path for each in (result, now) for control in each.flowsheet.controls)
-    settings = [Figure(named(path), result[path], result.quantity(path)) for path in found if path in result]
+    settings = [Figure(named(p), result[p], as_read(p, result.quantity(p))) for p in found if p in result]
     return figures_at(result, paths) + settings
 
 

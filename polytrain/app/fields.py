@@ -153,17 +153,6 @@ def read(fields: Sequence[Field], texts: Sequence[str | None]) -> dict[str, Any]
     return values
 
 
-def nested(values: Mapping[str, Any]) -> dict[str, Any]:
-    tables: dict[str, Any] = {}
-    for path, value in values.items():
-        *names, key = path.split(".")
-        table = tables
-        for name in names:
-            table = table.setdefault(name, {})
-        table[key] = value
-    return tables
-
-
 def place_of(error: PolytrainError, paths: Iterable[str]) -> str:
     """The first of the paths that an error names, within the table that it starts with."""
     *places, words = str(error).split(": ")

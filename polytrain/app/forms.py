@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from polytrain import quantities as q
-from polytrain.app.fields import Field, declared_fields, label_of, nested, placing, read, texts_in
+from polytrain.app.fields import Field, declared_fields, label_of, placing, read, texts_in
 from polytrain.errors import InputError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.spec import Spec
@@ -13,6 +13,7 @@ from polytrain.io.examples import examples_folder
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.declarations import text
 from polytrain.kit.suction import Suction
+from polytrain.studies.measured.keyed import nested
 from polytrain.studies.sizing.duty import Duty
 from polytrain.units.datasheet import Datasheet
 from polytrain.units.datasheet.sheet import FurtherPoint, Sheet

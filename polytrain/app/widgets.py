@@ -165,13 +165,18 @@ def whole_view(view: View, system: UnitSystem, leading: int = 0) -> list[Any]:
     ]
 
 
+def entries(fields: Sequence[Field], texts: Sequence[str]) -> list[str | None]:
+    """The texts as the controls hold them: a list of options takes a blank for a choice."""
+    return [text or (None if field.options else "") for field, text in zip(fields, texts, strict=True)]
+
+
 def offer_examples(app: Any, name: str, fields: Sequence[Field]) -> None:
     """Made-up figures go only into an empty form, where they can neither replace nor join real ones."""
     texts = texts_of(name)
 
     @on(app, also(texts, "value"), Input(f"{name}-sample", "n_clicks"))
-    def fill(_: int) -> list[str]:
-        return [field.example for field in fields]
+    def fill(_: int) -> list[str | None]:
+        return entries(fields, [field.example for field in fields])
 
     app.clientside_callback(
         ClientsideFunction("polytrain", "anyTyped"), Output(f"{name}-sample", "hidden"), Input(texts, "value")

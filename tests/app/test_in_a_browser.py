@@ -95,14 +95,14 @@ def test_from_a_datasheet_to_a_case_that_the_command_solves_alike(tab, tmp_path,
         main(["run", str(downloaded(tab, tmp_path, "Case file", "*.toml")), "--json"])
     results = json.loads(capsys.readouterr().out)["results"]
     assert results["total"]["shaft_power"] / 1e3 == pytest.approx(cold[3], rel=1e-7)
-    assert results["total"]["shaft_power"] / 1e3 == pytest.approx(now, abs=0.05)
+    assert results["total"]["shaft_power"] / 1e3 == pytest.approx(now, abs=0.5)  # shown in whole kW
     assert 100 * results["total"]["turndown"] == pytest.approx(row(tab, "Turndown")[1], abs=0.01)
     assert results["K"]["guide_vane_angle"] == pytest.approx(row(tab, "guide vane")[1], abs=0.005)
     report = downloaded(tab, tmp_path, "Report", "*.html").read_text(encoding="utf-8")
-    assert f"{now:.1f} kW" in report
+    assert f"{now:.0f} kW" in report
     assert TITLE not in report
     summary = load_workbook(downloaded(tab, tmp_path, "Workbook", "*.xlsx"))["Summary"]
-    assert {line[0]: line[1] for line in summary.values}["Shaft power"] == pytest.approx(now, abs=0.05)
+    assert {line[0]: line[1] for line in summary.values}["Shaft power"] == pytest.approx(cold[3], rel=1e-7)
 
     tab.js("window.old = true")
     tab.send("Page.reload")

@@ -119,6 +119,12 @@ def register(app: Dash, shelf: Shelf) -> None:
                     no_update,
                     "",
                 ]
-            return [no_update, "duty", texts_in(opened.to_table(), DUTY), shelf.put(staging(opened)), ""]
+            return [
+                no_update,
+                "duty",
+                w.entries(DUTY, texts_in(opened.to_table(), DUTY)),
+                shelf.put(staging(opened)),
+                "",
+            ]
         except PolytrainError as fault:
             return [no_update, no_update, as_typed, no_update, str(fault)]
