@@ -1,0 +1,111 @@
+"""An open case: its base point, and the points that the knobs give."""
+
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+
+from polytrain.app.fields import WHOLE_FORM, FormError, place_of
+from polytrain.app.knobs import knobs_of, turned, turned_train
+from polytrain.app.uploads import Case
+from polytrain.app.watching import Abandoned, as_long_as, watchful
+from polytrain.errors import ConvergenceError, PolytrainError, SolveError
+from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.result import Result
+from polytrain.studies.rating.machines import alone
+from polytrain.studies.rating.train_map import TrainMap, train_map
+
+Texts = Sequence[str | None]
+_POINTS_KEPT, _AS_GIVEN = 8, repr({})
+PATIENCE = 30.0  # seconds, some thirty times what the example plant takes from cold; assumed
+_POINTS_PER_LINE = 9  # enough for a smooth line on a small chart; assumed
+
+
+@contextmanager
+def patiently() -> Iterator[None]:
+    end = time.monotonic() + PATIENCE
+    try:
+        with as_long_as(lambda: time.monotonic() < end):
+            yield
+    except Abandoned:
+        if time.monotonic() < end:
+            raise
+        raise ConvergenceError(
+            f"no solution was found in {PATIENCE:g} s. The machines that run may be unable to meet this flow "
+            "and pressure; polytrain run searches the downloaded case to the end, and names the cause"
+        ) from None
+
+
+class Point:
+    """A result, with the slower things that are worked out for it once."""
+
+    def __init__(self, result: Result):
+        self.result = result
+        self.ranged: set[str] = set()  # the machines whose range has been read
+        self.maps: dict[str, TrainMap] = {}
+        self._alone = {"": result}
+
+    def of(self, machine: str) -> Result:
+        """One machine by itself, at its suction and flow; "" is the whole train."""
+        if machine not in self._alone:
+            self._alone[machine] = watchful(alone(self.result, machine)).attempt()
+        return self._alone[machine]
+
+    def trace(self, machine: str) -> None:
+        if machine not in self.maps:
+            self.maps[machine] = train_map(self.of(machine).flowsheet, points=_POINTS_PER_LINE)
+
+
+class Bench:
+    """`base` is None for a case that has no solution as it stands; its knobs may still find one."""
+
+    def __init__(self, case: Case):
+        self.case, self.knobs = case._replace(train=watchful(case.train)), knobs_of(case.train)
+        self.fields = [knob.field for knob in self.knobs]
+        self.base: Point | None = None
+        with suppress(SolveError), patiently():
+            self.base = Point(self.case.train.attempt())
+        self._points = {} if self.base is None else {_AS_GIVEN: self.base}
+        self._last = None if self.base is None else self.base.result
+        self._lock = threading.Lock()
+        self.wanted: object = None  # what the page last asked for
+
+    @property
+    def machines(self) -> list[str]:
+        """Those that have a map of their own, where the train has no single one."""
+        train = self.case.train
+        own = [name for name in train.layout.assemblies if name in train.units]
+        return own if len(own) > 1 else []
+
+    def _placed(self, error: PolytrainError, texts: Texts) -> FormError:
+        """Beside the knob that it names, or else beside the only one that was turned."""
+        owners = {path: knob.field.path for knob in self.knobs for path in knob.paths}
+        changed = list(turned(self.knobs, texts))
+        otherwise = changed[0] if len(changed) == 1 else WHOLE_FORM
+        return FormError({owners.get(place_of(error, owners), otherwise): error.notice})
+
+    def train(self, texts: Texts) -> Flowsheet:
+        try:
+            return turned_train(self.case.train, self.knobs, turned(self.knobs, texts))
+        except PolytrainError as error:
+            raise self._placed(error, texts) from None
+
+    def train_to_save(self, texts: Texts) -> Flowsheet:
+        """As solved, so that a run starts at this very point; one with no solution can be saved too."""
+        point = self._points.get(repr(turned(self.knobs, texts)))
+        return self.train(texts) if point is None else point.result.flowsheet
+
+    def point(self, texts: Texts) -> Point:
+        """Solved outside the lock, so that a long search in vain does not hold up the next point."""
+        key = repr(turned(self.knobs, texts))
+        if (point := self._points.get(key)) is not None:
+            return point
+        try:
+            with patiently():
+                result = self._last = self.train(texts).solve(start=self._last)
+        except PolytrainError as error:
+            raise self._placed(error, texts) from None
+        with self._lock:
+            if len(self._points) >= _POINTS_KEPT:
+                del self._points[next(old for old in self._points if old != _AS_GIVEN)]
+            return self._points.setdefault(key, Point(result))

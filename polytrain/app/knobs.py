@@ -1,0 +1,195 @@
+"""What an operator would change in a case, found from its units' declarations."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from polytrain import quantities as q
+from polytrain.app.fields import Field, label_of, named, read, text_of
+from polytrain.errors import PolytrainError
+from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.spec import Spec
+from polytrain.kit.declarations import Declaration, Number, number
+from polytrain.kit.roles import Assembly, Drive, Unit
+from polytrain.kit.suction import HUMIDITIES
+from polytrain.quantities.display import UnitSystem
+from polytrain.show.sheet import as_read
+from polytrain.studies.rating.machines import handle, usual_controls
+from polytrain.studies.rating.train_map.machine import stages_with_curves
+from polytrain.units.cooler import Cooler
+from polytrain.units.datasheet import Datasheet
+
+_DAY, _DEMAND, _SETTINGS = "The day", "Flow and pressure", "Speeds and vanes"
+_STATE, _RUNNING = "Fouling and wear", "Machines that run"
+_ORDER = (_DAY, _DEMAND, _RUNNING, _STATE, _SETTINGS)
+_SEAL_GAPS, _HELD = "seal_gaps", "held_pressure"
+# Wear multiplies what each unit has in the case, which a calibration may have set.
+_WEAR = {
+    "efficiency_factor": ("Efficiency left", number(q.RATIO, "of every stage", at_least=0.5, at_most=1.2)),
+    "head_factor": ("Head left", number(q.RATIO, "of every stage", at_least=0.5, at_most=1.2)),
+    _SEAL_GAPS: ("Seal gaps", number(q.RATIO, "200 % doubles every gap", at_least=0.1, at_most=10)),
+}
+# One knob turns all the units that have the same value.
+_SHARED = {
+    "water_temperature": (_DAY, "Cooling water"),
+    "air_temperature": (_DAY, "Cooling air"),
+    "outlet_temperature": (_DAY, "Gas cooled to"),
+    "fouling": (_STATE, "Cooler fouling"),
+}
+_MOST_NAMED = 6
+
+
+class Knob(NamedTuple):
+    field: Field
+    paths: tuple[str, ...]  # the inputs that it sets
+
+
+def _knob(
+    paths: Sequence[str], declared: Declaration, value: Any, heading: str, label: str, help: str
+) -> Knob:
+    text = text_of(declared.write(value))
+    if isinstance(declared, Number) and not getattr(value, "text", None):
+        quantity = getattr(value, "quantity", declared.quantity)
+        is_share = heading == _STATE or q.SHARE is as_read(paths[0], quantity)
+        shown = q.SHARE if is_share else quantity
+        text = f"{UnitSystem.METRIC.convert(value, shown):.7g} {UnitSystem.METRIC.unit(shown)}".strip()
+    return Knob(Field(paths[0], replace(declared, help=help), label, heading, text=text), tuple(paths))
+
+
+def _own(name: str, unit: Unit, key: str, heading: str, label: str) -> Knob:
+    return _knob([f"{name}.{key}"], unit.declared[key], getattr(unit, key), heading, label, "")
+
+
+def _of_boundaries(train: Flowsheet) -> Iterator[Knob]:
+    sources = [name for name in train.layout.sources if name in train.units]
+    for name in sources:
+        feed, whose = train.units[name], "Suction" if len(sources) == 1 else f"{name}:"
+        for key in ("temperature", "pressure", *HUMIDITIES, "flow"):
+            if key in feed.given:
+                label = f"{whose} {label_of(key).lower()}"
+                label = label_of(key) if key in HUMIDITIES and len(sources) == 1 else label
+                yield _own(name, feed, key, _DEMAND if key == "flow" else _DAY, label)
+    for name in (name for name in train.layout.products if name in train.units):
+        for key in (key for key in ("flow", "pressure") if key in train.units[name].given):
+            yield _own(name, train.units[name], key, _DEMAND, f"{label_of(key)} at {name}")
+    barometer = train.ambient.declared["pressure"]
+    help = "moves only pressures given as gauge"
+    yield _knob(["ambient.pressure"], barometer, train.ambient.pressure, _DAY, "Barometer", help)
+
+
+def _of_controls(train: Flowsheet) -> Iterator[Knob]:
+    for control in train.controls:
+        if (goal := control.goal) and goal.other is None:
+            name, _, key = goal.path.rpartition(".")
+            label = f"{label_of(key)} at {name}"
+            if goal.path in (f"{train.layout.main_line[-1]}.pressure", "total.discharge_pressure"):
+                label = "Discharge pressure"
+            declared = Number(quantity=goal.quantity, help="")
+            yield _knob([goal.path], declared, goal.value, _DEMAND, label, f"held by {control.path}")
+
+
+def _reachable(train: Flowsheet) -> dict[str, Unit]:
+    """A datasheet's inside is set through its own inputs."""
+    sheets = tuple(f"{name}." for name, unit in train.parts.items() if isinstance(unit, Datasheet))
+    return {name: unit for name, unit in train.parts.items() if not name.startswith(sheets)}
+
+
+def _has_effect(unit: Unit, key: str) -> bool:
+    if isinstance(unit, Datasheet) and key == "fouling":
+        return unit.water_temperature is not None
+    if key == "outlet_temperature":
+        return isinstance(unit, Cooler)
+    if key == "fouling":
+        return not unit.given.keys().isdisjoint(("ua", "design")) and "fouling_resistance" not in unit.given
+    return True
+
+
+def _of_units(train: Flowsheet) -> Iterator[Knob]:
+    units = _reachable(train)
+    for key, (heading, label) in _SHARED.items():
+        alike = defaultdict(list)
+        for name, unit in units.items():
+            if key in unit.declared and getattr(unit, key) is not None and _has_effect(unit, key):
+                alike[float(getattr(unit, key))].append(name)
+        for names in alike.values():
+            first, more = units[names[0]], len(names) - _MOST_NAMED
+            help = "of " + ", ".join(names[:_MOST_NAMED]) + f" and {more} more" * (more > 0)
+            help *= len(names) > 1 or len(alike) > 1 or len(train.units) > 3
+            paths = [f"{name}.{key}" for name in names]
+            yield _knob(paths, first.declared[key], getattr(first, key), heading, label, help)
+    for name, unit in units.items():
+        settings = {"guide_vane_angle", "stator_angle", "speed"} & unit.given.keys()
+        settings |= {unit.control_input} if isinstance(unit, Assembly) and unit.control_input else set()
+        for key in sorted(settings):
+            yield _own(name, unit, key, _SETTINGS, named(f"{name}.{key}"))
+    machines = {name: unit for name, unit in train.units.items() if isinstance(unit, Assembly)}
+    if len(machines) > 1:
+        for name, unit in machines.items():
+            yield _knob([f"{name}.running"], unit.declared["running"], unit.running, _RUNNING, name, "")
+
+
+def _worn(train: Flowsheet, kind: str, factor: float) -> dict[str, float]:
+    units, rotors = _reachable(train), train.layout.rotors
+    if kind != _SEAL_GAPS:
+        return {
+            f"{name}.{kind}": factor * getattr(u, kind) for name, u in units.items() if kind in u.declared
+        }
+    return {
+        f"{name}.{key}": gap
+        for name, unit in units.items()
+        if not isinstance(unit, Drive) or (name in rotors and rotors[name].mountings)
+        for key, gap in unit.worn(factor).items()
+    }
+
+
+def _is_settable(train: Flowsheet, knob: Knob) -> bool:
+    try:
+        train.changed(dict.fromkeys(knob.paths, knob.field.value(knob.field.text)), from_file=True)
+    except PolytrainError:
+        return False
+    return True
+
+
+def _lever(train: Flowsheet, knobs: Sequence[Knob]) -> str | None:
+    """The setting by which a train with curves and no control of its own can hold a pressure."""
+    with suppress(PolytrainError):
+        is_open = "pressure" not in train.parts[train.layout.main_line[-1]].given
+        if is_open and not train.controls and stages_with_curves(train):
+            settings = [knob.field.path for knob in knobs if knob.field.heading == _SETTINGS]
+            return next(iter([*usual_controls(train), *settings]), None)
+    return None
+
+
+def knobs_of(train: Flowsheet) -> list[Knob]:
+    """None for an input that a specification finds: its target has one instead."""
+    found = {handle(train, control.path) for control in train.controls if control.goal}
+    offered = {k.field.path: k for k in (*_of_boundaries(train), *_of_controls(train), *_of_units(train))}
+    free = [k._replace(paths=tuple(p for p in k.paths if p not in found)) for k in offered.values()]
+    knobs = [knob for knob in free if knob.paths and _is_settable(train, knob)]
+    if lever := _lever(train, knobs):
+        held = number(q.PRESSURE, f"if given, {lever} is found for it", above=0)
+        knobs.append(Knob(Field(_HELD, held, "Discharge pressure", _DEMAND), ()))
+    for kind, (label, declared) in _WEAR.items():
+        if _worn(train, kind, 1.0):
+            knobs.append(Knob(Field(kind, declared, label, _STATE, text="100 %"), ()))
+    return sorted(knobs, key=lambda knob: _ORDER.index(knob.field.heading))
+
+
+def turned(knobs: Sequence[Knob], texts: Sequence[str | None]) -> dict[str, Any]:
+    """The values of the knobs that were changed, by their fields' paths. A blank is the base case's."""
+    fields = [knob.field for knob in knobs]
+    return read(
+        fields, [None if (t or "").strip() == f.text else t for f, t in zip(fields, texts, strict=True)]
+    )
+
+
+def turned_train(train: Flowsheet, knobs: Sequence[Knob], values: Mapping[str, Any]) -> Flowsheet:
+    changes = {path: values[k.field.path] for k in knobs if k.field.path in values for path in k.paths}
+    for kind in values.keys() & _WEAR.keys():
+        changes |= _worn(train, kind, _WEAR[kind][1].read(values[kind], True))
+    if _HELD in values and (lever := _lever(train, knobs)):
+        held = Spec(lever, f"{train.layout.main_line[-1]}.pressure", values[_HELD])
+        return train.changed(changes).with_specs([held])
+    return train.changed(changes)
