@@ -116,7 +116,9 @@ def datasheet_case(texts: Sequence[str | None]) -> Flowsheet:
         units = {"inlet": feed, _MACHINE: machine, "outlet": Product()}
         train = Flowsheet(units, [f"inlet -> {_MACHINE} -> outlet"], ambient=ambient, title=title)
         held = rated.get("outlet_pressure") or q.show(train.solve()["outlet.pressure"], q.PRESSURE, 9)
-        return train.with_specs([Spec(f"{_MACHINE}.{machine.control_input}", "outlet.pressure", str(held))])
+        return train.with_specs(
+            [Spec(f"{_MACHINE}.{machine.usual_control.path}", "outlet.pressure", str(held))]
+        )
 
 
 def duty_of(texts: Sequence[str | None]) -> Duty:

@@ -121,7 +121,7 @@ def _of_units(train: Flowsheet) -> Iterator[Knob]:
             yield _knob(paths, first.declared[key], getattr(first, key), heading, label, help)
     for name, unit in units.items():
         settings = {"guide_vane_angle", "stator_angle", "speed"} & unit.given.keys()
-        settings |= {unit.control_input} if isinstance(unit, Assembly) and unit.control_input else set()
+        settings |= {unit.usual_control.path} if unit.usual_control else set()
         for key in sorted(settings):
             yield _own(name, unit, key, _SETTINGS, named(f"{name}.{key}"))
     machines = {name: unit for name, unit in train.units.items() if isinstance(unit, Assembly)}

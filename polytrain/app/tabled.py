@@ -8,14 +8,14 @@ from polytrain.app.bench import Bench, Texts
 from polytrain.app.fields import WHOLE_FORM, Field, FormError, label_of, read
 from polytrain.app.uploads import Bundle, Case
 from polytrain.errors import InputError
-from polytrain.io.tables.reader import _OPTIONS
+from polytrain.io.tables.reader import OPTIONS
 from polytrain.kit.declarations import Number
 from polytrain.quantities.account import Account
 from polytrain.quantities.table import Table
 
 READING = [
     Field(key, declared, label_of(key), "How to read the file, if it leaves a doubt", folded=True)
-    for key, declared in _OPTIONS.items()
+    for key, declared in OPTIONS.items()
     if key != "file"
 ]
 _OF_A_STREAM = ("pressure", "temperature", "mass_flow")

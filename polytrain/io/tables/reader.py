@@ -21,7 +21,7 @@ from polytrain.quantities.dates import DATE_ORDERS
 from polytrain.quantities.headings import split_heading
 from polytrain.quantities.table import Column, Table
 
-_OPTIONS: dict[str, Declaration] = {
+OPTIONS: dict[str, Declaration] = {
     "file": text("name of the file"),
     "sheet": text("name of the workbook's sheet"),
     "encoding": text("text encoding"),
@@ -83,7 +83,7 @@ def read_table(
 
 def _checked(option: str, value: Any) -> Any:
     try:
-        return None if value is None else _OPTIONS[option].read(value, False)
+        return None if value is None else OPTIONS[option].read(value, False)
     except InputError as error:
         raise error.within(option) from None
 
@@ -108,7 +108,7 @@ def table_from(value: Any, folder: Path) -> Any:
     if not isinstance(value, Mapping) or "file" not in value:
         return value
     for key in value:
-        if key not in (keys := (*_OPTIONS, "columns", "units")):
+        if key not in (keys := (*OPTIONS, "columns", "units")):
             raise unknown_name("key", key, keys)
     options = dict(value)
     name = _checked("file", options.pop("file")).replace("\\", "/")  # a case from Windows opens anywhere
