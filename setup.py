@@ -19,7 +19,8 @@ CORE = {
     "kit": "cavities mixing",
     "units/centrifugal": "given_efficiency limits loss_model point rotor_flow stator stator_flow wheel",
     "units/cooler": "curve",
-    "flowsheet/solving": "network substitution system",
+    "units/mapped": "chart performance",
+    "flowsheet/solving": "network review solver substitution system",
 }
 SOURCES = [f"polytrain/{folder}/{name}.py" for folder, names in CORE.items() for name in names.split()]
 # The build's environment holds none of the dependencies, so it cannot meet the project's strict settings.

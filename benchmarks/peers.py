@@ -10,12 +10,10 @@ from pathlib import Path
 import peer_models
 from CoolProp import CoolProp
 from scipy.integrate import solve_ivp
-from timing import median_times, shifting
+from timing import JAVA_WARM_UP, median_times, shifting
 
 import polytrain
 from polytrain.properties.species import species
-
-JAVA_WARM_UP = 15.0  # s; NeqSim keeps getting faster while the JVM compiles it
 
 
 def reference_power(train):

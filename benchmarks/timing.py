@@ -6,6 +6,8 @@ from itertools import count
 
 from polytrain import Cooler
 
+JAVA_WARM_UP = 15.0  # s; NeqSim keeps getting faster while the JVM compiles it
+
 
 def shifting(flowsheet):
     """A function that solves with the suction and all cooler temperatures shifted, as a user would."""

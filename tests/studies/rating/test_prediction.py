@@ -1,0 +1,67 @@
+"""Starts, leads and kept outcomes change the effort of a solve, and never its result."""
+
+import random
+
+import pytest
+
+import polytrain as pt
+from polytrain.studies.rating.prediction import Predictor
+from tests.commands import EXAMPLES
+
+MAIN_AIR = pt.load(EXAMPLES / "main-air.toml")
+PATHS = ["total.power", "K1.guide_vane_angle", "K1.surge_flow", "K3.choke_flow", "blow_off.mass_flow"]
+
+
+def weather(chance):
+    return {"inlet.temperature": chance.uniform(295, 300), "E1.water_temperature": chance.uniform(297, 300)}
+
+
+def test_a_predicted_start_is_far_nearer_than_the_last_root():
+    chance, predictor = random.Random(1), Predictor()
+    for point in [weather(chance) for _ in range(10)]:
+        predictor.learn(point, last := MAIN_AIR.solve(point, start=predictor.start(point)))
+    point, path = weather(chance), "K1.guide_vane_angle"
+    angle, predicted = MAIN_AIR.solve(point)[path], predictor.start(point)._solution.restart.values[path]
+    assert abs(predicted - angle) < abs(last[path] - angle) / 100
+
+
+def test_the_order_of_points_changes_no_result_though_the_blow_off_opens_and_shuts():
+    chance = random.Random(2)
+    flows = [chance.uniform(*span) for span in [(660, 680)] * 4 + [(400, 430)] * 4]  # mol/s
+    cold = {flow: MAIN_AIR.solve({"outlet.molar_flow": flow}) for flow in flows}
+    assert {result["blow_off.mass_flow"] > 0 for result in cold.values()} == {True, False}
+    for order in (flows, sorted(flows), chance.sample(flows, len(flows))):
+        predictor = Predictor()
+        for flow in order:
+            point = {"outlet.molar_flow": flow}
+            predictor.learn(point, warm := MAIN_AIR.solve(point, start=predictor.start(point)))
+            assert [warm[path] for path in PATHS] == pytest.approx([cold[flow][p] for p in PATHS], rel=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_limits_that_are_followed_from_another_solve_are_those_of_a_fresh_search(seed):
+    chance, table = random.Random(seed), MAIN_AIR.units["K1"].to_table()
+    table["diffuser"] = chance.choice([{}, {"type": "vaned"}])
+    table["guide_vane_angle"] = chance.uniform(0, 50)
+    units = {
+        "inlet": pt.Feed(gas="air", pressure=1e5, temperature=300, flow=9.0),
+        "pinion1": pt.Shaft(speed=(speed := chance.uniform(8000, 11000))),
+        "K1": pt.Centrifugal(**table),
+        "outlet": pt.Product(),
+    }
+    train, paths = (
+        pt.Flowsheet(units, ["inlet -> K1 -> outlet"]),
+        ["K1.surge_flow", "K1.choke_flow", "K1.power"],
+    )
+    first = train.solve()
+    assert first["K1.choke_flow"] > 9
+    change = {"pinion1.speed": speed * (1 + 10 ** chance.uniform(-9, -1.3)), "inlet.flow": 9.1}
+    warm, cold = train.solve(change, start=first), train.solve(change)
+    assert [warm[path] for path in paths] == pytest.approx([cold[path] for path in paths], rel=1e-9)
+
+
+def test_reading_an_input_starts_no_search_for_choke(monkeypatch):
+    result = MAIN_AIR.solve()
+    monkeypatch.setattr(pt.Centrifugal, "_details", lambda *_: pytest.fail("the details were worked out"))
+    assert result["K1.roughness"] == 5e-6
+    assert -10 < result["K1.guide_vane_angle"] < 75
