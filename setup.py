@@ -11,6 +11,7 @@ from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 
 # No class that users subclass may be in here, and one that is pickled needs a __reduce__.
+# A `Measure` loses its basis in compiled code, which must not handle inputs that have one.
 # mypyc miscompiles a Final tuple of floats, and map(sum, ...).
 CORE = {
     "properties": "flash means near_ideal path viscosity water",

@@ -1,8 +1,10 @@
 """What must hold whether or not the numeric core is compiled. CI runs this file both ways."""
 
+import ast
 import copy
 import importlib
 import pickle
+import re
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -11,6 +13,8 @@ import pytest
 import polytrain as pt
 from polytrain.properties import PerfectGas, at_pt, polytrope_to_pressure, real_gas
 from tests.commands import EXAMPLES, polytrain
+
+ROOT = EXAMPLES.parent
 
 
 class Derated(pt.Centrifugal):
@@ -23,6 +27,16 @@ class Derated(pt.Centrifugal):
 class Syrupy(PerfectGas):
     def viscosity(self, density, temperature):
         return 1
+
+
+def test_no_module_of_the_core_handles_a_flow_with_a_basis():
+    """Compiled, a `Measure` becomes a bare float, so Nm3/h would be taken for kg/s."""
+    setup = ast.parse((ROOT / "setup.py").read_text())
+    core = next(node.value for node in setup.body if isinstance(node, ast.Assign) and node.targets[0].id == "CORE")
+    for folder, names in ast.literal_eval(core).items():
+        for name in names.split():
+            source = (ROOT / "polytrain" / folder / f"{name}.py").read_text()
+            assert not re.search(r"\b(Measure|mass_flow_of|flow_key)\b", source), name
 
 
 def test_the_version_says_which_is_running():

@@ -74,11 +74,19 @@ def _water() -> RealGas:
     return RealGas({WATER: 1.0})
 
 
+def _rough_density(pressure: float, temperature: float) -> float:
+    """A start for the liquid's root. In the usual range it is Thiesen's form, which one step corrects."""
+    t = temperature - q.ZERO_CELSIUS
+    if 0 < t < 100 and pressure < 1e7:
+        shrinking = (t - 3.9863) ** 2 * (t + 288.9414) / (508929.2 * (t + 68.12963))
+        return 999.973 * (1 - shrinking + 4.5e-10 * (pressure - 1e5))
+    return max(1003.0 - 0.0036 * (temperature - 277.0) ** 2 * (1.0 if temperature < 373 else 0.85), 700.0)
+
+
 def liquid_water(pressure: float, temperature: float) -> State:
     """The state of liquid water."""
     temperature = max(temperature, _COLDEST_LIQUID)
-    density = 1003.0 - 0.0036 * (temperature - 277.0) ** 2 * (1.0 if temperature < 373 else 0.85)
-    density = max(density, 700.0)
+    density = _rough_density(pressure, temperature)
     for _ in range(40):
         state = _water().at_density(density, temperature)
         step = (pressure - state.pressure) / state.dp_ddensity

@@ -14,7 +14,7 @@ from polytrain.flowsheet.graph.nesting import beside, flattened
 from polytrain.flowsheet.solving.closed_loops import circulating, closed_loops
 from polytrain.flowsheet.solving.guesses import branch_flows, floating_pressure, nominal_flow
 from polytrain.flowsheet.solving.wetness import liquid_at
-from polytrain.flowsheet.values.paths import find_input
+from polytrain.flowsheet.values.paths import on_written_basis
 from polytrain.flowsheet.values.rotor import Rotor
 from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.ambient import Ambient
@@ -62,10 +62,7 @@ class Train(NamedTuple):
         return self._replace(units=units | dict(self.held)) if inputs else self
 
     def _varied(self, name: str, change: Mapping[str, float]) -> AnyUnit:
-        numbers = {}
-        for key, value in change.items():
-            written = find_input(f"{name}.{key}", self.units, self.ambient)[1]
-            numbers[key] = q.Measure(value, written.quantity) if isinstance(written, q.Measure) else value
+        numbers = on_written_basis(name, change, self.units, self.ambient)
         try:
             return self.units[name].varied(numbers)
         except InputError as error:  # a trial value, not the user's

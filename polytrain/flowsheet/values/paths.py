@@ -13,7 +13,7 @@ from polytrain.kit.declarations import Number
 from polytrain.kit.parameters import Parameters
 from polytrain.kit.roles import Apart, Assembly, Source, Unit
 from polytrain.kit.stream import STREAM_OUTPUTS
-from polytrain.quantities import Quantity
+from polytrain.quantities import Measure, Quantity
 
 _OF_THE_TRAIN = {"total": TOTAL_OUTPUTS, "balance": BALANCE_OUTPUTS}
 
@@ -32,6 +32,17 @@ def find_input(path: str, units: Mapping[str, Unit], ambient: Ambient) -> tuple[
     if rest not in inputs:
         raise unknown_name("numeric input", path, (f"{path.removesuffix(rest)}{key}" for key in inputs))
     return inputs[rest]
+
+
+def on_written_basis(
+    name: str, numbers: Mapping[str, float], units: Mapping[str, Unit], ambient: Ambient
+) -> dict[str, float]:
+    """New numbers for a unit's inputs, each flow on the basis that the old one was written on."""
+    written = {key: find_input(f"{name}.{key}", units, ambient)[1] for key in numbers}
+    return {
+        key: Measure(numbers[key], old.quantity) if isinstance(old, Measure) else numbers[key]
+        for key, old in written.items()
+    }
 
 
 def owner_of(path: str, units: Mapping[str, Unit], ambient: Ambient) -> tuple[Parameters, str]:

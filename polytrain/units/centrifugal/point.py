@@ -114,7 +114,9 @@ class Conditions:
         self.omega = speed * pi / 30
         self.tip_speed = self.omega * self.wheel.diameter / 2
         self.inlet_speed = self.omega * self.wheel.inlet_diameter / 2
-        self.gas = LocalGas(suction, 0.5 * self.tip_speed**2)
+        self.gas = LocalGas(suction, 0.5 * self.tip_speed**2, leads.get("gas", ()) if leads else ())
+        if leads is not None:
+            leads["gas"] = self.gas.lead
         self.total = self.gas.state(0.0, 0.0)
         typical = self.gas.on_polytrope(TYPICAL_STATIC_RISE * self.tip_speed**2, TYPICAL_EFFICIENCY)
         self.typical_density = typical.density

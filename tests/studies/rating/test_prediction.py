@@ -41,7 +41,7 @@ def test_the_order_of_points_changes_no_result_though_the_blow_off_opens_and_shu
 @pytest.mark.parametrize("seed", range(12))
 def test_limits_that_are_followed_from_another_solve_are_those_of_a_fresh_search(seed):
     chance, table = random.Random(seed), MAIN_AIR.units["K1"].to_table()
-    table["diffuser"] = chance.choice([{}, {"type": "vaned"}])
+    table["diffuser"] = chance.choice([{}, {"type": "vaned", "vanes": 19, "inlet_angle": 24}])
     table["guide_vane_angle"] = chance.uniform(0, 50)
     units = {
         "inlet": pt.Feed(gas="air", pressure=1e5, temperature=300, flow=9.0),
