@@ -158,7 +158,7 @@ def _lever(train: Flowsheet, knobs: Sequence[Knob]) -> str | None:
         is_open = "pressure" not in train.parts[train.layout.main_line[-1]].given
         if is_open and not train.controls and stages_with_curves(train):
             settings = [knob.field.path for knob in knobs if knob.field.heading == _SETTINGS]
-            return next(iter([*usual_controls(train), *settings]), None)
+            return next(iter([*(usual.path for usual in usual_controls(train)), *settings]), None)
     return None
 
 

@@ -1,4 +1,4 @@
-"""Breaking off a solve that nobody waits for. A plant may search for minutes before it gives up."""
+"""Breaking off a solve that nobody waits for. A plant may search for many seconds before it gives up."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

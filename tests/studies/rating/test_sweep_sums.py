@@ -50,3 +50,9 @@ def test_failed_rows_are_left_out_aloud_and_untimed_rows_have_no_sums(tmp_path):
     assert document["totals"]["time"] == 7200
     assert "last 5 h" in document["warnings"][-1]
     assert "totals" not in summed(tmp_path, "inlet.flow [kg/s]\n1\n2\n")
+
+
+def test_dates_that_can_be_read_two_ways_give_no_sums_and_say_so(tmp_path):
+    document = summed(tmp_path, "date,inlet.flow [kg/s]\n01/02/2025,1\n02/02/2025,2\n")
+    assert "totals" not in document
+    assert [notice["code"] for notice in document["notices"]] == ["time_not_counted"]

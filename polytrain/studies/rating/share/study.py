@@ -147,7 +147,7 @@ class _Study:
         named |= {pressure_path: column.name} if (column := table.find("pressure")) else {}
         axes, carried, account, notes = table_axes(self._station.train, table, named, False)
         labels = table.labels(carried[0]) if carried else [""] * len(table)
-        timing, meter = timing_of(table), Meter()
+        (seconds, untimed), meter = timing_of(table), Meter()
 
         def rows() -> Iterator[Shared]:
             for index, label in enumerate(labels):
@@ -165,21 +165,21 @@ class _Study:
                     row = Shared(0.0, pressure, error=error.notice)
                 if row.error is not None:
                     self._note(row.error)
-                if timing is not None:
+                if seconds:
                     used = (
                         {usage.path: row.best.result.get(usage.path) for usage in USAGES.values()}
                         if row.best
                         else None
                     )
-                    meter.add(timing.seconds[index], used)
+                    meter.add(seconds[index], used)
                 yield replace(row, label=str(label))
 
         solved = list(with_progress(rows(), len(table)) if progress else rows())
         if all(row.error for row in solved):
             raise SolveError(solved[0].error or "").within("no row has a solution; row 1")
         sharing = self.outcome(train, solved, next(row.demand for row in solved if row.best))
-        warnings = (*sharing.warnings, *notes, *(timing.notes if timing else ()), *meter.notices())
-        return replace(sharing, warnings=warnings, tables=(account,), totals=meter.sums if timing else {})
+        warnings = (*sharing.warnings, *notes, *untimed, *meter.notices())
+        return replace(sharing, warnings=warnings, tables=(account,), totals=meter.sums if seconds else {})
 
     def outcome(self, train: Flowsheet, rows: list[Shared], demand: float) -> Sharing:
         wording = "in {count} of {rows} rows, first in row {row}: {notice}"

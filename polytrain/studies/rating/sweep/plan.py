@@ -73,8 +73,8 @@ class Plan:
                 train, conditions, columns or {}, plain_is_si
             )
             self.tables, self._labels = (account,), list(map(conditions.labels, self.carried))
-        self.timing = None if conditions is None or self._grid else timing_of(conditions)
-        self.notes += self.timing.notes if self.timing else []
+        self.seconds, notes = ([], []) if conditions is None or self._grid else timing_of(conditions)
+        self.notes += notes
         self._axes = self._tabled + self._grid
         paths = [axis.path for axis in self._axes]
         if twice := [path for path in paths if paths.count(path) > 1]:

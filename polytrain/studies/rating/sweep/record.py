@@ -113,9 +113,9 @@ class Recorder:
         if len(self._rows) < self._keep:
             self._rows.append(row)
         self._troubles.add(row)
-        if (timing := self._plan.timing) is not None:
+        if seconds := self._plan.seconds:
             values = {self._plan.fields[index].name: row[index] for index in self._numeric}
-            self._meter.add(timing.seconds[self.finished - 1], None if row[-2] else values)
+            self._meter.add(seconds[self.finished - 1], None if row[-2] else values)
         for index in self._numeric:
             if (value := row[index]) is not None:
                 tally = self._tallies.get(index)
@@ -153,5 +153,5 @@ class Recorder:
             (*warnings, *plan.notes, *self._meter.notices()),
             plan.usual_outputs,
             plan.tables,
-            dict(self._meter.sums) if plan.timing else {},
+            dict(self._meter.sums) if plan.seconds else {},
         )

@@ -9,7 +9,7 @@ from polytrain import quantities as q
 from polytrain.errors import InputError
 from polytrain.notices import Code
 from polytrain.quantities.clock import even_times
-from polytrain.quantities.table import Column, Table
+from polytrain.quantities.table import Table
 
 TIME_NOT_COUNTED = Code("time_not_counted", "Part of a table's time is missing from the sums over it.")
 
@@ -37,36 +37,38 @@ USAGES = {
 
 
 class Timing(NamedTuple):
-    seconds: list[float]  # of each row
-    column: Column
+    seconds: list[float]  # of each row; empty if the rows have no times
     notes: list[str]
 
 
-def timing_of(table: Table) -> Timing | None:
+def timing_of(table: Table) -> Timing:
     """From a column `hours` or `duration`; else a dated row lasts until the next."""
+    try:
+        return _timing_of(table)
+    except InputError as error:
+        return Timing([], [TIME_NOT_COUNTED("nothing is summed over time: {cause}", cause=error)])
+
+
+def _timing_of(table: Table) -> Timing:
     if (column := table.find("hours", "duration")) is not None:
-        try:
-            spans = table.numbers(column, q.TIME, None if column.unit else "h")
-        except InputError:
-            return None
+        spans = table.numbers(column, q.TIME, None if column.unit else "h")
         notes: list[str] = []
         if lacking := sum(span is None or span < 0 for span in spans):
             wording = "{count} rows have no usable {heading}, and add nothing to the sums"
             notes.append(TIME_NOT_COUNTED(wording, count=lacking, heading=column.name))
-        return Timing([max(float(span or 0.0), 0.0) for span in spans], column, notes)
-    column = table.time_column()
-    return None if column is None else _between_stamps(table, column)
+        return Timing([max(float(span or 0.0), 0.0) for span in spans], notes)
+    return Timing([], []) if table.time_column() is None else _between_stamps(table)
 
 
-def _between_stamps(table: Table, column: Column) -> Timing | None:
+def _between_stamps(table: Table) -> Timing:
     notes: list[str] = []
-    try:
-        stamps = even_times(table.times(), notes)
-    except (InputError, TypeError):  # the dates are then only labels
-        return None
+    times = table.times()
+    if len({time.tzinfo is None for time in times if time}) > 1:
+        raise InputError("some of its times have a zone, and some have none")
+    stamps = even_times(times, notes)
     steps = [(later - earlier).total_seconds() for (earlier, _), (later, _) in pairwise(stamps)]
     if not any(steps):
-        return None
+        return Timing([], [])
     usual, seconds = median_low(filter(None, steps)), [0.0] * len(table)
     for (_, row), step in zip(stamps, [*steps, usual], strict=True):
         seconds[row] = step if step <= _GAP * usual else usual
@@ -80,7 +82,7 @@ def _between_stamps(table: Table, column: Column) -> Timing | None:
         notes.append(
             TIME_NOT_COUNTED("{count} rows have no date, and add nothing to the sums", count=undated)
         )
-    return Timing(seconds, column, notes)
+    return Timing(seconds, notes)
 
 
 class Meter:
