@@ -32,7 +32,9 @@ class Syrupy(PerfectGas):
 def test_no_module_of_the_core_handles_a_flow_with_a_basis():
     """Compiled, a `Measure` becomes a bare float, so Nm3/h would be taken for kg/s."""
     setup = ast.parse((ROOT / "setup.py").read_text())
-    core = next(node.value for node in setup.body if isinstance(node, ast.Assign) and node.targets[0].id == "CORE")
+    core = next(
+        node.value for node in setup.body if isinstance(node, ast.Assign) and node.targets[0].id == "CORE"
+    )
     for folder, names in ast.literal_eval(core).items():
         for name in names.split():
             source = (ROOT / "polytrain" / folder / f"{name}.py").read_text()
