@@ -64,7 +64,7 @@ def conditions_task(train: Flowsheet, table: Table, columns: Mapping[str, str]) 
 
     timed = "They have times or durations, so energy and cost are summed."
     untimed = "With a column of times or of hours, energy and cost would be summed."
-    return Task(plan.tables[0], plan.notes, work, timed if plan.timing else untimed)
+    return Task(plan.tables[0], plan.notes, work, timed if plan.seconds else untimed)
 
 
 def log_task(
