@@ -15,7 +15,7 @@ from polytrain.kit.declarations import flag, text
 from polytrain.kit.parameters import Parameters
 from polytrain.kit.stream import STREAM_OUTPUTS, Output, Stream
 from polytrain.properties import Gas, State, at_ph, at_pt, equilibrium_ph, equilibrium_pt
-from polytrain.quantities import MASS_FLOW, RATIO
+from polytrain.quantities import MASS_FLOW, POWER, RATIO
 
 Results = dict[str, Any]  # dotted path below the unit -> float, or text for a name
 Value = TypeVar("Value")
@@ -278,6 +278,9 @@ class Inside(NamedTuple):
 
 
 ASSEMBLY_OUTPUTS = {
+    "power": Output(POWER, "power given to the gas"),
+    "shaft_power": Output(POWER, "power at its couplings"),
+    "pressure_ratio": Output(RATIO, "from flange to flange"),
     "surge_margin": Output(RATIO, "the least flow margin of its stages"),
     "surge_flow": Output(
         MASS_FLOW, "its inlet flow less that margin, for an anti-surge valve that protects it"

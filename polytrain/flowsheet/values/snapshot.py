@@ -93,11 +93,10 @@ class Snapshot(Evaluated):
         """What a passage may read before the machine itself has reported."""
         if key.startswith(f"{INLET}.") and (inlet := self.stream(Port(name, INLET))):
             return self._stream_value(inlet, key.partition(".")[2])
-        if key not in ASSEMBLY_OUTPUTS or (margin := self.value(f"{name}.total.surge_margin")) is None:
-            return None
-        return float(
-            margin if key == "surge_margin" else (1 - margin) * self.value(f"{name}.{INLET}.mass_flow")
-        )
+        if key != "surge_flow":
+            return self.value(f"{name}.total.{key}") if key in ASSEMBLY_OUTPUTS else None
+        margin = self.value(f"{name}.total.surge_margin")
+        return None if margin is None else float((1 - margin) * self.value(f"{name}.{INLET}.mass_flow"))
 
     def _stream_value(self, stream: Stream, key: str) -> float | None:
         if key in STREAM_VALUES:

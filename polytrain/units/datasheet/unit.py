@@ -58,9 +58,6 @@ class Datasheet(Assembly):
     type_name = "datasheet"
     outputs = {
         **ASSEMBLY_OUTPUTS,
-        "power": Output(q.POWER, "power given to the gas"),
-        "shaft_power": Output(q.POWER, "power at the coupling"),
-        "pressure_ratio": Output(q.RATIO, "from flange to flange"),
         "polytropic_head": Output(q.SPECIFIC_ENERGY, "of all stages together"),
         "polytropic_efficiency": Output(q.RATIO, "their head over their work"),
         **BAND_OUTPUTS,
@@ -239,17 +236,12 @@ class Datasheet(Assembly):
             head, work = (
                 sum([read(f"{name}.{key}") for name in stages]) for key in ("polytropic_head", "work")
             )
-            whole = {key: read(f"total.{key}") for key in ("power", "shaft_power", "pressure_ratio")}
             running: Any = {name: self.inner_units()[name] for name in stages}
-            return (
-                whole
-                | bands(running, read, self.rated.given)
-                | {
-                    "polytropic_head": head,
-                    "polytropic_efficiency": head / work,
-                    "assumed": joined("; ", self.assumptions),
-                }
-            )
+            return bands(running, read, self.rated.given) | {
+                "polytropic_head": head,
+                "polytropic_efficiency": head / work,
+                "assumed": joined("; ", self.assumptions),
+            }
 
         return Outcome((), {}, warnings=self._warnings, details=details)
 
