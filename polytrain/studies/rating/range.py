@@ -21,8 +21,10 @@ from polytrain.studies.rating.train_map.machine import (
     starting_flow,
 )
 from polytrain.studies.rating.train_map.tracing import AT_EDGE, Tracer
+from polytrain.units.mapped.machine import MAP_ANGLE_EXTRAPOLATED, MAP_SPEED_EXTRAPOLATED
 
 _NEAR_ENOUGH = 2e-5  # for a turndown, whose solves are dearer, and for the four digits of a message
+_FAR = 0.1  # stands for the room beyond a limit that has no measure
 _HELD = 1e-6  # of the discharge pressure
 
 
@@ -73,6 +75,12 @@ def _still_acts(control: Control, train: Flowsheet) -> bool:
     )
 
 
+def _off_the_curves(point: Result) -> set[tuple[str, str | None]]:
+    return {
+        (w.code, w.unit) for w in point.warnings if w.code in (MAP_ANGLE_EXTRAPOLATED, MAP_SPEED_EXTRAPOLATED)
+    }
+
+
 def _turndown(result: Result) -> dict[str, float]:
     train, stages = result.flowsheet, stages_with_curves(result.flowsheet)
     if not (specs := _holding_pressure(result)) or "total.surge_margin" not in result:
@@ -87,6 +95,8 @@ def _turndown(result: Result) -> dict[str, float]:
             [tracer.surge_room(point)[0], *(point[f"{name}.surge_margin"] - m for name, m in margins.items())]
         )
         excess = point["total.discharge_pressure"] / result["total.discharge_pressure"] - 1
+        if _off_the_curves(point) - _off_the_curves(result):
+            return -_FAR, ""
         return (min(spare, -excess) if excess > _HELD else spare), ""
 
     flow = result[f"{train.layout.main_line[0]}.mass_flow"] + recycled(result, stages[0])

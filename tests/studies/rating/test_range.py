@@ -65,6 +65,14 @@ def test_turndown_ends_where_the_control_does():
     assert train.solve()["total.turndown"] == pytest.approx(1 - flows[0] / flows[1], abs=1e-4)
 
 
+def test_turndown_ends_where_the_curves_do():
+    train = example("axial-centrifugal-air")
+    result = train.solve()
+    least = result["inlet.mass_flow"] * (1 - result["total.turndown"])
+    inside, beyond = (train.solve({"inlet.flow": factor * least}) for factor in (1.001, 0.999))
+    assert (inside.warnings, [w.code for w in beyond.warnings]) == ((), ["map_angle_extrapolated"])
+
+
 def test_it_is_found_only_when_asked_for(monkeypatch):
     asked = []
     monkeypatch.setattr(ranging, "range_of", lambda *arguments: asked.append(arguments[1:]) or {})
