@@ -164,7 +164,12 @@ class WheelFaces(NamedTuple):
 def settled_flow(leak: Callable[[float], float]) -> float:
     """The flow that a seal passes when that same flow runs through its cavities."""
     free = leak(0.0)
-    return root_between(lambda flow: leak(flow) - flow, 0.0, 2 * free, 1e-11) if free else 0.0
+    if not free:
+        return 0.0
+    # The cavities change the flow little, so the bracket is halved at the free flow, which is near the root.
+    known = {0.0: free, free: leak(free) - free}
+    far = 2 * free if known[free] * free > 0 else 0.0
+    return root_between(lambda flow: known[flow] if flow in known else leak(flow) - flow, far, free, 2e-11)
 
 
 def ring_area(diameter: float, clearance: float, coefficient: float) -> float:

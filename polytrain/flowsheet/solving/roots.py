@@ -23,6 +23,8 @@ _SUSPECT, _SINGULAR = 1e-2, 2e-5  # least singular values: of estimated slopes, 
 _INVOLVED = 0.05  # share of an unknown in a direction; assumed
 _FLAT = 1e-7  # a slope below it is rounding
 _NO_FLOW = 1e-12  # what rounding leaves of a scaled flow that steps have taken to zero
+_LINEAR = 1e-3  # residual below which the slopes are taken as constant; assumed
+_LEAST_NEW = 0.1  # share of a step that must be in a new direction; assumed
 _MAX_STEPS = 120
 _CORRECTING_PASSES = 3
 _PATIENCE = 5  # Newton steps in a row that each gain under 3 %
@@ -48,6 +50,7 @@ class Search(Generic[Payload]):
         self._free = len(self._lower)
         self.jacobian: Vector
         self.pinned: list[int] = []
+        self._directions: list[Vector] = []  # of the latest steps, orthonormal
         self.refusal: SolveError | None = None  # why a trial of the latest line search had no value
 
     def run(self, inherited: Vector | None) -> bool:
@@ -208,7 +211,19 @@ class Search(Generic[Payload]):
         change = np.subtract(trial.x, self.point.x)
         if (size := change @ change) > 0:
             miss = np.subtract(trial.residual, self.point.residual) - self.jacobian @ change
-            self.jacobian = self.jacobian + miss[:, None] * (change / size)
+            direction = self._new_part(change / math.sqrt(size))
+            self.jacobian = self.jacobian + miss[:, None] * (direction / (direction @ change))
+
+    def _new_part(self, direction: Vector) -> Vector:
+        """Near the root an update spares the slopes along the last steps (Gay and Schnabel 1978)."""
+        part = direction
+        for earlier in self._directions:
+            part = part - (part @ earlier) * earlier
+        if (size := math.sqrt(part @ part)) < _LEAST_NEW:
+            self._directions, part, size = [], direction, 1.0
+        is_near = self._norm(self.point) < _LINEAR
+        self._directions = [*self._directions, part / size] if is_near else []
+        return part
 
     def _broyden(self, step: Vector, ceiling: float) -> bool:
         """A step on estimated slopes; a poor one still improves them for a second try."""

@@ -79,6 +79,7 @@ class System:
         self._torn = [*layout.passages, *map(str, layout.recycles)]
         self._goal_sizes: list[float] = []
         self._made: Made = {}
+        self._handed_slopes: Slopes | None = None
         self.search: Search[Snapshot] | None = None
         self.first: Snapshot | None = None
         self._scales: list[float] = []
@@ -90,6 +91,7 @@ class System:
         """The converged train, or None."""
         restart, factor, passes, shut, _ = start
         known = restart.values if restart else {}
+        self._handed_slopes = restart.slopes if restart else None
         self.network.follow(restart.leads if restart else {})
         inputs = [
             _within(known.get(aim.control.path, _moved(unknown, factor)), unknown)
@@ -326,7 +328,7 @@ class System:
             return self._from_sections()
         labels: list[Label | str] = [*(aim.control.path for aim in self.aims), *self.layout.unknowns]
         plain = map(mul, self._root, self._scales)
-        slopes = None
+        slopes = self._handed_slopes  # a start that was the root already has left them as good as they were
         if self.search is not None:
             slopes = Slopes(self._meaning(), self.search.jacobian, self._scales, self._row_scales())
         values = dict(zip(labels, plain, strict=False))

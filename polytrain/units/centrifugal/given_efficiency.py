@@ -50,7 +50,7 @@ def rate(at: Conditions, efficiency: float, parasitic: float | None, flow: float
         tip = gas.on_polytrope(blade_work + leakage + disc - (radial**2 + swirl**2) / 2, efficiency)
         return tip.density
 
-    fixed_point(improve, gas.on_polytrope(_FIRST_STATIC_RISE * u2 * u2, efficiency).density)
+    at.settle_exit("exit", flow, improve, gas.on_polytrope(_FIRST_STATIC_RISE * u2 * u2, efficiency).density)
     work, angle = blade_work + leakage + disc, atan2(radial, swirl)
     capacity = gas.critical_flux(gas.on_polytrope(work, efficiency))
     throat = wheel.open_throat(tip_velocity / sqrt(in_eye.sound_speed_squared))

@@ -36,6 +36,10 @@ _ROUGHEST: Final = 0.1  # relative roughness at which the friction law ends; ass
 _LEAST_SLOPE: Final = 0.05  # of a secant step; assumed
 _MACH_WEIGHT: Final = 0.25  # an anchor's factors change less with speed than along a speed line; assumed
 _NEAR_LINE: Final = 0.1  # in ln(Mach number) and radians of the vanes: where leads still hold; assumed
+# The exit's density starts from its lead within this share of that flow, and while the slope of its
+# iteration shows that continuity is far from losing its root; assumed.
+_NEAR_FLOW: Final = 0.05
+_SAFE_SLOPE: Final = 0.5
 
 
 class Corrections(NamedTuple):
@@ -183,6 +187,14 @@ class Conditions:
         self.note(name, flow / matched, slope)
         return flow
 
+    def settle_exit(self, search: str, flow: float, improve: Callable[[float], float], start: float) -> None:
+        """The `fixed_point` of the density at the impeller's exit: from its lead, or else from `start`."""
+        lead, share, slope = self.lead(search), flow / self._matched_flow, 1.0
+        if lead and abs(share - lead[0]) < _NEAR_FLOW * share and lead[2] > _SAFE_SLOPE:
+            start, slope = lead[1] * self.typical_density, lead[2]
+        density, slope = _fixed_point_with_slope(improve, start, slope)
+        self.note(search, share, density / self.typical_density, slope)
+
     def _find_matched_flow(self) -> float:
         wheel = self.wheel
         swirl = tan(self.prewhirl) * wheel.inlet_area * wheel.eye_mean_diameter
@@ -283,10 +295,10 @@ class Conditions:
 
 def fixed_point(improve: Callable[[float], float], start: float) -> float:
     """The positive x = improve(x), by secant steps. The last call of `improve` is at the answer."""
-    return fixed_point_with_slope(improve, start, 1.0)[0]
+    return _fixed_point_with_slope(improve, start, 1.0)[0]
 
 
-def fixed_point_with_slope(
+def _fixed_point_with_slope(
     improve: Callable[[float], float], start: float, slope: float
 ) -> tuple[float, float]:
     """The same from an estimate of the slope of x − improve(x), with a better one."""

@@ -11,14 +11,9 @@ from polytrain.units.centrifugal.point import (
     TYPICAL_EFFICIENCY,
     Conditions,
     Station,
-    fixed_point_with_slope,
 )
 
 _THROAT_RESERVE: Final = 0.005  # of the critical flux, at which velocity would rise with infinite slope
-# The exit's density starts from its lead within this share of that flow, and while the slope of its
-# iteration shows that continuity is far from losing its root; assumed.
-_NEAR_FLOW: Final = 0.05
-_SAFE_SLOPE: Final = 0.5
 
 
 class MeanLine:
@@ -169,11 +164,7 @@ def _impeller(line: MeanLine, search: str) -> Work:
         line.state = gas.state(static, min(line.entropy + heating + made, at.most_entropy))
         return line.state.density
 
-    lead, share, start, slope = at.lead(search), flow / at.matched_flow(), at.typical_density, 1.0
-    if lead and abs(share / lead[0] - 1) < _NEAR_FLOW and lead[2] > _SAFE_SLOPE:
-        start, slope = lead[1] * start, lead[2]
-    found, slope = fixed_point_with_slope(improve, start, slope)
-    at.note(search, share, found / at.typical_density, slope)
+    at.settle_exit(search, flow, improve, at.typical_density)
     line.entropy += heating
     for name, energy in passage.items():
         line.lose(name, energy, temperature)

@@ -6,6 +6,7 @@ from typing import Final, NamedTuple
 
 from polytrain.correlations.heat_transfer import counterflow_conductance, latent_heat_of_water
 from polytrain.errors import InputError
+from polytrain.kit.roles import Leads
 from polytrain.properties import (
     State,
     as_gas,
@@ -26,6 +27,7 @@ _DENSE: Final = 0.3  # reduced pressure above which cp may peak between the ends
 _BEND: Final = 0.01  # departure of cp from a straight line at which a piece of the curve is halved
 _MOST_HALVINGS: Final = 7
 _NEAREST_APPROACH: Final = -30.0  # logarithm of the outlet's approach over the inlet's
+_NEAR_TRIAL: Final = 0.1  # in that logarithm: how far from a lead a search may start by it; assumed
 
 
 class _Node(NamedTuple):
@@ -109,7 +111,9 @@ class CoolingCurve:
         """UA per unit of gas flow for this outlet; `warming` is the coolant's rise per J/kg of the gas."""
         return counterflow_conductance(self._points(outlet), self._cold, warming, gas_share)
 
-    def outlet_temperature(self, conductance: float, warming: float, gas_share: float) -> float:
+    def outlet_temperature(
+        self, conductance: float, warming: float, gas_share: float, leads: Leads | None = None
+    ) -> float:
         """The outlet for this UA per unit of gas flow."""
         span = self._hot.temperature - self._cold
         if abs(span) < 1e-6:
@@ -117,13 +121,19 @@ class CoolingCurve:
         # The UA needed is nearly linear in the logarithm of the approach: secant steps within a bracket.
         low, high, last, last_miss = _NEAREST_APPROACH, 0.0, 0.0, -1.0
         trial = max(-conductance / (self._hot.cp + conductance * warming * self._hot.cp), low)
-        for _ in range(200):
+        lead, first, slope = (leads or {}).get("outlet"), trial, 0.0
+        if lead and abs(trial - lead[0]) < _NEAR_TRIAL:
+            trial, slope = max(min(trial + lead[1], trial / 2), low), lead[2]
+        for count in range(200):
             miss = self.conductance(self._cold + span * math.exp(trial), warming, gas_share) / conductance - 1
             low, high = (trial, high) if miss > 0 else (low, trial)
             step = math.inf
             if math.isfinite(miss):
-                if miss != last_miss:
+                if slope < 0 and not count:
+                    step = -miss / slope
+                elif miss != last_miss:
                     step = miss * (last - trial) / (miss - last_miss)
+                    slope = -miss / step if step and abs(miss - last_miss) > 1e-9 else slope
                 last, last_miss = trial, miss
             if abs(miss) < 1e-13 or (high - low) * math.exp(high) < 1e-14:
                 break
@@ -131,6 +141,8 @@ class CoolingCurve:
                 trial += step
                 break
             trial = trial + step if low < trial + step < high else max((low + high) / 2, 2 * high - 1)
+        if leads is not None:
+            leads["outlet"] = first, trial - first, slope
         return self._cold + span * math.exp(trial)
 
 

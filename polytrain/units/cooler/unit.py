@@ -11,7 +11,7 @@ from polytrain.kit.declarations import choice, flag, number
 from polytrain.kit.liquids import CONDENSATE_OUTPUTS, condensate_results, parted
 from polytrain.kit.parameters import group, unused
 from polytrain.kit.resistance import Resistance
-from polytrain.kit.roles import Context, Outcome, Results
+from polytrain.kit.roles import Context, Leads, Outcome, Results
 from polytrain.kit.stream import Output, Stream
 from polytrain.notices import Code, Message
 from polytrain.properties import Gas, bubble_temperature, water
@@ -177,7 +177,7 @@ class Cooler(Resistance):
         else:
             surface = self.design and context.recall(Cooler._surface, self, self.design, context.ambient)
             rating = context.recall(
-                Cooler._rate, self, inlet, pressure, surface, context.ambient, context.wet
+                Cooler._rate, self, inlet, pressure, surface, context.ambient, context.wet, context.leads
             )
             temperature = rating.outlet_temperature
         if context.wet:
@@ -233,7 +233,13 @@ class Cooler(Resistance):
         return design.surface(pressure, COOLANTS[self.coolant], self._gas_share, float(ambient.pressure))
 
     def _rate(
-        self, inlet: Stream, pressure: float, surface: Surface | None, ambient: Ambient, wet: bool
+        self,
+        inlet: Stream,
+        pressure: float,
+        surface: Surface | None,
+        ambient: Ambient,
+        wet: bool,
+        leads: Leads,
     ) -> _Rating:
         state, flow, supply = inlet.state, max(inlet.mass_flow, _LEAST_FLOW), self._supply(ambient)
         given_flow = self.water_flow or self.air_flow
@@ -251,7 +257,7 @@ class Cooler(Resistance):
         service = 1 / (gas_film + rest + deposit)
         curve = cooling_curve(state, pressure, supply.temperature, wet)
         outlet = curve.outlet_temperature(
-            service / flow, flow / (coolant_flow * supply.cp), gas_film * service
+            service / flow, flow / (coolant_flow * supply.cp), gas_film * service, leads
         )
         return _Rating(outlet, 1 / (gas_film + rest), service, coolant_flow)
 
