@@ -81,7 +81,7 @@ def gain(ratio, target):
     return f"{ratio:.2f} ({target:.2g})" + ("" if ratio >= target else " **missed**")
 
 
-def start_up(trees, examples, rounds):
+def start_up(trees, examples, rounds, scratch):
     print("\n| Command | Release, s | Plain, s | Compiled, s |\n|---|---|---|---|")
     for words in (["--help"], ["run", "da500-oxygen.toml"], ["run", "main-air.toml"]):
         seconds = {name: [] for name in trees}
@@ -89,7 +89,7 @@ def start_up(trees, examples, rounds):
             # As a user has it: with byte code cached, and the quick start left to the command.
             unset = ("PYTHONDONTWRITEBYTECODE", "COOLPROP_DISABLE_SUPERANCILLARIES_ENTIRELY")
             variables = {key: value for key, value in environment(trees[name]).items() if key not in unset}
-            variables["PYTHONPYCACHEPREFIX"] = str(Path(tempfile.gettempdir(), "polytrain-byte-code"))
+            variables["PYTHONPYCACHEPREFIX"] = str(scratch / "byte-code")
             command = [sys.executable, "-m", "polytrain", *words]
             child = subprocess.Popen(command, cwd=examples, env=variables, stdout=subprocess.DEVNULL)
             _, status, usage = os.wait4(child.pid, 0)
@@ -140,7 +140,7 @@ def main(stack):
         times = least_times(workers, OWN, name, options.rounds)
         print(f"| {name} | {times['plain']:.3g} | {times['compiled']:.3g} |", flush=True)
     if "start-up" in wanted:
-        start_up(trees, examples, options.rounds)
+        start_up(trees, examples, options.rounds, scratch)
 
 
 if __name__ == "__main__":
