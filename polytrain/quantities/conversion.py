@@ -6,10 +6,11 @@ from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from polytrain.errors import InputError, one_slip_apart
-from polytrain.quantities.kinds import KINDS, PRESSURE, RATIO, WATER_GAUGES, Quantity
+from polytrain.quantities.kinds import KINDS, MASS_FLOW, MOLAR_FLOW, PRESSURE, RATIO, WATER_GAUGES, Quantity
 from polytrain.quantities.vocabulary import split_multiple
 
 _REFERENCE_MARK = re.compile(r"(.+?)[ _]?(?:\((a|abs|g|gauge)\)|(a|abs|g|gauge))", re.IGNORECASE)
+_WET_MARK = re.compile(r"(,? wet| ?\(wet\))$", re.IGNORECASE)
 _FACTOR = re.compile(r"([^\W\d_]+|°[CFR])(-?[1-4])?")
 _DIFFERENCES = {"degC": "K", "°C": "K", "C": "K", "degF": "degR", "°F": "degR", "F": "degR", "°R": "degR"}
 # pint would read these in a way that their writer probably does not mean.
@@ -48,6 +49,8 @@ def conversion(unit: str, quantity: Quantity) -> Conversion:
 
 def _conversion(unit: str, spelling: str, quantity: Quantity) -> Conversion:
     kinds = quantity.alternatives or (quantity,)
+    if kinds[0] in (MASS_FLOW, MOLAR_FLOW):  # every flow is wet unless marked dry
+        spelling = _WET_MARK.sub("", spelling)
     for kind in kinds:
         if found := _listed(spelling, kind):
             return found

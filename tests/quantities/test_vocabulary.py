@@ -105,3 +105,9 @@ def test_a_hint_never_drops_a_prefix(data, quantity, prefix):
     else:
         offered = []
     assert unit not in offered
+
+
+@pytest.mark.parametrize("mark", [" wet", " (wet)", ", Wet"])
+def test_a_flow_marked_wet_is_the_plain_one(mark):
+    flow = q.parse(f"3600 kmol/h{mark}", q.FLOW)
+    assert (flow, flow.quantity) == (1000, q.MOLAR_FLOW)

@@ -114,8 +114,9 @@ def section_pressures(sheet: Sheet) -> list[float | None]:
         )
     known = [rated.pressure, *(between or ()), *([rated.discharge(rated.pressure) or 0.0] if last else [])]
     if any(after <= before for before, after in pairwise(known)):
+        key = "outlet_pressure" if known[-1] <= known[0] else "interstage_pressures"
         raise InputError(
-            "the rated pressures must rise from suction to discharge; check whether any is gauge"
+            f"rated.{key}: the pressures must rise from suction to discharge; check whether any is gauge"
         )
     return [*(between or [None] * sheet.intercoolers), last]
 
@@ -206,20 +207,22 @@ def _impossible(sheet: Sheet, match: Match, power: float | None) -> InputError:
         return InputError(
             Message(wording, side="low" if is_low else "high", stages=stages, temperature=reached)
         )
+    key = next(key for key in ("isothermal_efficiency", "power", "shaft_power") if key in sheet.rated.given)
     inlet, stated = match.inlets[0], q.show(power, q.POWER, 4)
     if is_low and power < (ideal := isothermal_power(sheet, inlet, inlet.temperature) or 0.0):
         wording = (
-            "the rated power leaves {power} for the gas, which is below the isothermal power of {ideal}; "
+            "rated.{key} leaves {power} for the gas, which is below the isothermal power of {ideal}; "
             "check the flow, the pressures and their units"
         )
-        return InputError(Message(wording, power=stated, ideal=q.show(ideal, q.POWER, 4)))
+        return InputError(Message(wording, key=key, power=stated, ideal=q.show(ideal, q.POWER, 4)))
     wording = (
-        "the rated power leaves {power} for the gas, but with {count} intercoolers {stages} take {needed}; "
+        "rated.{key} leaves {power} for the gas, but with {count} intercoolers {stages} take {needed}; "
         "check the intercoolers, the flow and the units"
     )
     return InputError(
         Message(
             wording,
+            key=key,
             power=stated,
             count=sheet.intercoolers,
             stages=stages,
