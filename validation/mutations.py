@@ -20,6 +20,7 @@ import signal
 import sys
 import time
 from collections import Counter
+from functools import cached_property
 from pathlib import Path
 from types import CodeType, FunctionType
 
@@ -41,14 +42,21 @@ TESTS = [
     *(f"tests/{folder}" for folder in ("correlations", "properties", "units", "flowsheet")),
     *(f"polytrain/{folder}" for folder in ("correlations", "properties", "units", "kit")),
 ]
-ADDED = "_by_hand.py"  # how the names of the files end that were written for the sample's survivors
+ADDED = "_by_hand.py"  # how the names of the files end that were written for surviving changes
 OPERATORS = [
     *(f"ReplaceBinaryOperator_{swap}" for swap in ("Add_Sub", "Sub_Add", "Mul_Div", "Div_Mul", "Pow_Mul")),
     "ReplaceUnaryOperator_Delete_USub",
     "NumberReplacer",
 ]
 NOT_FORMULAS = {"number", "integer", "Output", "Code", "Message", "show", "range", "round"}
-SEED, SAMPLE, FRESH = 1, 400, 100
+SEED = 1
+# Parts of the seeded order. No test is to be written for the fresh one.
+SAMPLES = {"first": slice(400), "second": slice(-100, None), "fresh": slice(400, 500)}
+PRELOADED = ["pandas", "scipy.optimize", "scipy.interpolate", "scipy.integrate", "networkx", "fluids"]
+CACHING = (
+    "polytrain.units.",
+    *(f"polytrain.properties.{name}" for name in ("saturation", "pure", "phase", "volatility", "water")),
+)
 SLOWEST_TEST = 1.0  # CPU seconds; a slower test is left out
 CAP = 4.0  # CPU seconds of tests for one change
 
@@ -168,7 +176,7 @@ def named_changes():
 
 def draw():
     changes = all_changes()
-    groups = {"sample": changes[:SAMPLE], "fresh": changes[-FRESH:], "named": named_changes()}
+    groups = {name: changes[part] for name, part in SAMPLES.items()} | {"named": named_changes()}
     drawn = [{**change, "group": group, "tried": []} for group, own in groups.items() for change in own]
     return {"population": len(changes), "changes": drawn, "tests": {}}
 
@@ -187,11 +195,11 @@ def paired_code(old, new):
         yield from paired_code(*pair)
 
 
-def load(path, tree, functions):
+def load(path, tree, package):
     """Gives the imported module the functions and constants of `tree`."""
     file, original = str(ROOT / path), ast.parse(source_of(path))
     swaps = dict(paired_code(compile(original, file, "exec"), compile(tree, file, "exec")))
-    for function in functions:
+    for function in package.functions:
         if function.__code__.co_filename == file:
             function.__code__ = swaps[function.__code__]
     modules = [vars(module) for name, module in sys.modules.items() if name.startswith("polytrain.")]
@@ -221,7 +229,7 @@ class Probes(ast.NodeTransformer):
         return ast.copy_location(ast.BoolOp(ast.Or(), [probe, node]), node)
 
 
-def load_probes(changes, functions):
+def load_probes(changes, package):
     paths = {file.relative_to(ROOT).as_posix() for pattern in PHYSICS for file in ROOT.glob(pattern)}
     trees, nodes, constants = {path: ast.parse(source_of(path)) for path in paths}, {}, {}
     for number, change in enumerate(changes):
@@ -234,7 +242,7 @@ def load_probes(changes, functions):
         for statement in tree.body:
             if isinstance(statement, ast.FunctionDef | ast.ClassDef):
                 Probes(nodes, constants).visit(statement)
-        load(path, ast.fix_missing_locations(tree), functions)
+        load(path, ast.fix_missing_locations(tree), package)
 
 
 def forked(function, *arguments):
@@ -255,7 +263,7 @@ def forked(function, *arguments):
 
 
 def outcome_of(test, following, limit):
-    """ "passed", "failed", or "slow" if the test was stopped at its limit of CPU time."""
+    """Whether the test passed, failed, or was too slow for its limit of CPU time."""
     stopped = []
 
     def stop(*_):
@@ -272,23 +280,24 @@ def outcome_of(test, following, limit):
     return "slow" if stopped else "failed" if failed else "passed"
 
 
-def survey(tests, changes, functions):
+def survey(tests, changes, package):
     """Each test's outcome, time and the changes that it reaches, on the package as it is."""
     builtins.reached_changes = reached = set()
-    load_probes(changes, functions)
+    load_probes(changes, package)
     found = {}
     for test, following in zip(tests, [*tests[1:], None], strict=True):
         reached.clear()
+        package.forget()
         start = time.process_time()
         outcome = outcome_of(test, following, SLOWEST_TEST)
         found[test.nodeid] = {"outcome": outcome, "time": time.process_time() - start, "reaches": [*reached]}
     return found
 
 
-def trial(change, tests, times, functions):
+def trial(change, tests, times, package):
     """The first test that fails. A test that is stopped for its time has caught nothing."""
     source = changed_source(change)
-    load(change["path"], ast.parse(source), functions)
+    load(change["path"], ast.parse(source), package)
     found = {"becomes": source.split("\n")[change["line"] - 1].strip(), "caught_by": None, "cut_short": False}
     end = time.process_time() + CAP
     for test, following in zip(tests, [*tests[1:], None], strict=False):
@@ -301,9 +310,9 @@ def trial(change, tests, times, functions):
     return found
 
 
-def is_real_catch(change, test, functions):
+def is_real_catch(change, test, package):
     """Whether the test, run alone, fails with the change and passes without it."""
-    with_change = forked(trial, change, [test], {test.nodeid: CAP}, functions)
+    with_change = forked(trial, change, [test], {test.nodeid: CAP}, package)
     return bool(with_change["caught_by"]) and forked(outcome_of, test, None, 3 * CAP) == "passed"
 
 
@@ -318,10 +327,10 @@ class Run:
         self.file.with_suffix(".part").replace(self.file)
 
     def pytest_runtestloop(self, session):
-        functions = warmed_functions()
+        package = Package()
         known, changes = self.record["tests"], self.record["changes"]
         if new := [test for test in session.items if test.nodeid not in known]:
-            known |= forked(survey, new, changes, functions)
+            known |= forked(survey, new, changes, package)
             self.save()
         times = {name: test["time"] for name, test in known.items() if test["outcome"] == "passed"}
         usable = sorted((t for t in session.items if t.nodeid in times), key=lambda t: times[t.nodeid])
@@ -334,39 +343,51 @@ class Run:
                 tests = [t for t in own if number in known[t.nodeid]["reaches"] and t.nodeid not in tried]
                 if tests or "becomes" not in change:
                     cut_short = change.get("cut_short", False)
-                    change |= forked(trial, change, tests, times, functions)
+                    change |= forked(trial, change, tests, times, package)
                     change["cut_short"] |= cut_short
                     change["tried"] += [] if change["caught_by"] else [test.nodeid for test in tests]
                     self.save()
         for change in changes:
             if change.get("caught_by") and "confirmed" not in change:
                 test = next(test for test in usable if test.nodeid == change["caught_by"])
-                change["confirmed"] = is_real_catch(change, test, functions)
+                change["confirmed"] = is_real_catch(change, test, package)
         self.save()
         return True
 
 
-def warmed_functions():
-    """Loads what every fork would load, empties the physics' caches, and lists the package's functions."""
-    for name in ("pandas", "scipy.optimize", "scipy.interpolate", "scipy.integrate", "networkx", "fluids"):
-        importlib.import_module(name)
-    for folder in ("correlations", "properties", "units", "kit", "flowsheet"):
-        for module in pkgutil.walk_packages([str(ROOT / "polytrain" / folder)], f"polytrain.{folder}."):
-            for member in vars(importlib.import_module(module.name)).values():
-                if (
-                    hasattr(type(member), "cache_clear")
-                    and member.__module__ != "polytrain.properties.backend"
-                ):
-                    member.cache_clear()
-    functions = [thing for thing in gc.get_objects() if type(thing) is FunctionType]
-    gc.freeze()
-    return [f for f in functions if f.__code__.co_filename.startswith(str(ROOT / "polytrain"))]
+class Package:
+    """The package as it is in memory once the tests are collected."""
+
+    def __init__(self):
+        for name in PRELOADED:
+            importlib.import_module(name)
+        for module in pkgutil.walk_packages([str(ROOT / "polytrain")], "polytrain."):
+            if module.name.split(".")[1] in ("correlations", "properties", "units", "kit", "flowsheet"):
+                importlib.import_module(module.name)
+        things = gc.get_objects()
+        self.functions = [thing for thing in things if type(thing) is FunctionType]
+        self.caches = [
+            thing
+            for thing in things
+            if hasattr(type(thing), "cache_info") and thing.__module__.startswith(CACHING)
+        ]
+        self.units = [thing for thing in things if "polytrain.units." in repr(type(thing))]
+        self.forget()
+        gc.freeze()
+
+    def forget(self):
+        """Drops what was worked out earlier, as a test module's units are while it is imported."""
+        for cache in self.caches:
+            cache.cache_clear()
+        for unit in self.units:
+            for name in list(getattr(unit, "__dict__", ())):
+                if isinstance(getattr(type(unit), name, None), cached_property):
+                    del vars(unit)[name]
 
 
 def report(record, groups):
-    print(
-        f"{record['population']} changes in all; tests: {dict(Counter(t['outcome'] for t in record['tests'].values()))}"
-    )
+    outcomes = Counter(test["outcome"] for test in record["tests"].values())
+    print(f"{record['population']} changes in all; tests on the unchanged package: {dict(outcomes)}")
     for group in groups:
         changes = [change for change in record["changes"] if change["group"] == group]
         survivors = [change for change in changes if not change.get("confirmed")]
@@ -381,7 +402,7 @@ def report(record, groups):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("record", type=Path)
-    groups = ["sample", "named", "fresh"]
+    groups = [*SAMPLES, "named"]
     parser.add_argument("--groups", nargs="+", choices=groups, default=groups)
     options = parser.parse_args()
     file = options.record.resolve()

@@ -1,6 +1,6 @@
 """Correlations against ht, fluids, and their published forms worked out by hand."""
 
-from math import log10, sqrt
+from math import log10, pi, sin, sqrt
 
 import pytest
 from fluids.control_valve import size_control_valve_g
@@ -8,6 +8,7 @@ from ht.conv_tube_bank import Nu_Zukauskas_Bejan
 from scipy.optimize import brentq
 
 from polytrain.correlations import ptc10
+from polytrain.correlations.blade_line import graded_line
 from polytrain.correlations.cylinder_defaults import valve_loss
 from polytrain.correlations.heat_transfer import gas_film_ratio
 from polytrain.correlations.impeller import disc_friction
@@ -41,6 +42,7 @@ def test_a_piston_s_valves_lose_less_on_a_light_gas_and_more_at_speed():
     air = 7.545 / 1e6**0.3
     assert valve_loss(1e6, 3.5, 0.02896 / 8) == pytest.approx(air / 4)
     assert valve_loss(1e6, 7.0, 0.02896) == pytest.approx(4 * air)
+    assert valve_loss(1e8, low_loss=True) == pytest.approx(2.654 / 100)
 
 
 @pytest.mark.parametrize(("reynolds", "factor"), [(1e5, 1.09), (1e6, 10.9 / 10**1.2), (1e7, 0.54)])
@@ -75,3 +77,15 @@ def test_the_reynolds_correction_on_a_friction_factor_found_by_bisection(reynold
 
     own, test = (0.3 + 0.7 * darcy(number) / darcy(1e30) for number in (reynolds, 3e5))
     assert loss_ratio(reynolds, 3e5, roughness) == pytest.approx(own / test)
+
+
+def test_a_graded_blade_has_a_relative_velocity_that_is_linear_in_radius():
+    points = graded_line((0.15, 0.25), (0.5, 0.8), (90.0, 70.0), 18, 0.003)
+
+    def relative(point):
+        meridional = 90 - 200 * (point.radius - 0.15)
+        return meridional / (sin(point.angle) - 18 * 0.003 / (2 * pi * point.radius))
+
+    first, middle, last = points[0], points[len(points) // 2], points[-1]
+    assert (first.angle, last.angle, middle.radius) == pytest.approx((0.5, 0.8, 0.2))
+    assert relative(middle) == pytest.approx((relative(first) + relative(last)) / 2)

@@ -3,7 +3,7 @@
 import pytest
 from CoolProp.CoolProp import PropsSI
 
-from polytrain.properties import PathInterpolant, PerfectGas, at_pt, real_gas
+from polytrain.properties import PathInterpolant, PerfectGas, at_ph, at_ps, at_pt, real_gas
 from polytrain.properties.species import species
 from polytrain.properties.volatility import fitted_pressure
 
@@ -35,3 +35,11 @@ def test_the_quick_vapour_pressure_is_near_the_true_one_up_to_the_critical_point
     temperature = reduced * PropsSI("Tcrit", fluid)
     true = PropsSI("P", "T", temperature, "Q", 1, fluid)
     assert fitted_pressure(species(fluid), temperature) == pytest.approx(true, rel=0.01)
+
+
+@pytest.mark.parametrize(("flash", "key"), [(at_ph, "H"), (at_ps, "S")])
+def test_a_flash_from_cold_dense_carbon_dioxide_to_its_vapour(flash, key):
+    near = at_pt(real_gas("CO2"), 100e5, 290.0)
+    rise = PropsSI(key, "P", 30e5, "T", 285.0, "CO2") - PropsSI(key, "P", 100e5, "T", 290.0, "CO2")
+    found = flash(near, 30e5, (near.enthalpy if key == "H" else near.entropy) + rise)
+    assert found.temperature == pytest.approx(285.0)

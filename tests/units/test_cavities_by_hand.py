@@ -43,3 +43,11 @@ def test_balance_holes_are_an_orifice_at_the_mean_density():
     assert chamber > 11e5
     density = 15 * (chamber + 10e5) / 2 / 15e5
     assert back.hole_flow == pytest.approx(2e-4 * sqrt(2 * density * (chamber - 10e5)))
+
+
+def test_with_no_flow_the_gas_turns_as_a_body_right_down_to_the_shaft():
+    field = WHEEL.cavity(0.0, 0.3, False)
+    assert field.swirl == pytest.approx(0.45)
+    for diameter in (0.4, 0.2):
+        fall = 15 / 15e5 * (0.45 * 250) ** 2 * (1 - (diameter / 0.5) ** 2) / 2
+        assert log(15e5 / field.at(diameter)) == pytest.approx(fall, rel=2e-3)

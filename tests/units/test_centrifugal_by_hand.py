@@ -5,7 +5,6 @@ from math import atan2, cos, degrees, hypot, pi, radians, sin, sqrt, tan
 import pytest
 from scipy.optimize import brentq
 
-from tests.trains import PERFECT_AIR
 from tests.units.test_centrifugal import AIR, CHANNELS, OPEN, PLAIN, SPEED, VANED, evaluate, rate
 from tests.units.test_centrifugal_losses import (
     CP,
@@ -157,18 +156,21 @@ def test_a_straight_channel_leaves_along_its_centre_line():
     assert found["stations.diffuser_exit.flow_angle"] == pytest.approx(degrees(centre + wrap))
 
 
-def test_a_step_in_width_is_a_sudden_expansion_of_the_radial_velocity():
-    walls = {"inlet_diameter": 0.50001, "exit_diameter": 0.50002, "width": 0.04}  # too short for friction
+@pytest.mark.parametrize(("width", "lost_share"), [(0.04, 1 - 0.025 / 0.04), (0.02, 0.0)])
+def test_only_a_step_to_a_wider_diffuser_is_a_sudden_expansion(width, lost_share):
+    walls = {"inlet_diameter": 0.50001, "exit_diameter": 0.50002, "width": width}  # too short for friction
     found = rate(PLAIN.changed({"diffuser": walls}), 4.0)
     tip, behind = station(found, "impeller_exit"), station(found, "diffuser_exit")
-    expected = (tip.through * (1 - 0.025 / 0.04)) ** 2 / 2
-    assert made_at(found, "vaneless_diffuser", behind.temperature) == pytest.approx(expected, rel=5e-3)
+    expected = (tip.through * lost_share) ** 2 / 2
+    assert made_at(found, "vaneless_diffuser", behind.temperature) == pytest.approx(expected, abs=1.0)
 
 
-def test_a_tested_choke_flow_beyond_both_throats_widens_both():
-    close = VANED.changed({"diffuser.throat_area": 0.012, "impeller.throat_area": 0.0195})
-    choke = 1.2 * rate(close, 3.0)["choke_flow"]
-    suction = {"gas": PERFECT_AIR | {"viscosity": 2e-5}, "pressure": 1e5, "temperature": T0, "speed": SPEED}
-    assert rate(close.changed({"anchor": suction | {"choke_flow": choke}}), 3.0)[
-        "choke_flow"
-    ] == pytest.approx(choke)
+def test_a_straight_channel_widens_by_its_angle_to_1_9_times_its_throat():
+    found = rate(CHANNELS.changed({"diffuser.throat_area": 0.012}), 3.0)
+    ahead, inside = station(found, "diffuser_inlet"), station(found, "diffuser_throat")
+    depth = 0.012 / (8 * 0.025)
+    leaving, length = 3.0 / (inside.total_density * 1.9 * 0.012), 0.9 * depth / (2 * tan(radians(4)))
+    bore = sum(0.025 * a / (0.025 + a) for a in (depth, 1.9 * depth))
+    friction = 1.35 * fanning(ahead.density, ahead.velocity, bore) * length / bore
+    expected = friction * (inside.velocity**2 + leaving**2)
+    assert made_at(found, "diffuser_friction", ahead.temperature) == pytest.approx(expected, rel=3e-3)

@@ -5,8 +5,19 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 from fluids.control_valve import Kv_to_Cv
 from ht import effectiveness_from_NTU
+from scipy.integrate import trapezoid
 
-from polytrain import AntiSurge, Cooler, Flowsheet, PressureLoss, Product, RatedSeal, Separator, Shaft
+from polytrain import (
+    AntiSurge,
+    Cooler,
+    DirectContactCooler,
+    Flowsheet,
+    PressureLoss,
+    Product,
+    RatedSeal,
+    Separator,
+    Shaft,
+)
 from tests.flowsheet.values.test_rotor import leak
 from tests.mapped_trains import mapped
 from tests.trains import PERFECT_AIR, feed, line
@@ -103,3 +114,18 @@ def test_a_separator_reports_the_fall_to_its_outlet_pressure():
 def test_a_turbulent_seal_leaks_in_step_with_its_gap():
     rated = {"gas": "air", "pressure": 4e5, "temperature": 350.0, "outlet_pressure": 1e5, "flow": 0.002}
     assert leak(RatedSeal(rated=rated, gap_factor=3)) == pytest.approx(0.006)
+
+
+def test_the_ua_of_dense_carbon_dioxide_whose_cp_peaks_near_the_inlet():
+    cooler = Cooler(outlet_temperature=308.0, water_temperature=285.0, water_flow=100.0)
+    result = line(inlet=feed("CO2", 90e5, 318.0, 2.0), E=cooler).solve()
+    temperatures = np.linspace(308.0, 318.0, 200)
+    heat = 2 * PropsSI("H", "P", 90e5, "T", temperatures, "CO2")
+    gaps = temperatures - 285 - (heat - heat[0]) / (100 * 4188)
+    assert result["E.ua"] == pytest.approx(trapezoid(1 / gaps, heat), rel=1e-3)
+
+
+def test_a_tower_reports_its_pressure_drop():
+    tower = DirectContactCooler(water_temperature=295.0, approach=3.0, pressure_drop=8e3)
+    result = line(inlet=feed("air", 6e5, 370.0), E=tower).solve()
+    assert (result["E.pressure_drop"], result["outlet.pressure"]) == pytest.approx((8e3, 5.92e5))

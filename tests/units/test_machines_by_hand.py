@@ -160,3 +160,12 @@ def test_the_thrust_fraction_is_the_net_thrust_over_that_of_the_impellers():
     assert result["high.thrust_fraction"] * result["high.impeller_thrust"] == pytest.approx(
         result["high.net_thrust"]
     )
+
+
+def test_at_half_load_a_converter_keeps_a_quarter_of_its_loss_and_half_of_the_rest():
+    motor = Motor(drives="main", rated_power=1e6, efficiency=0.96)
+    plain, converted = (
+        unit.supply(0.5e6, None, Context(Ambient())).results["electric_power"]
+        for unit in (motor, motor.changed({"drive_efficiency": 0.97}))
+    )
+    assert converted - plain == pytest.approx((0.25 + 0.75 / 2) * (1e6 / 0.96 / 0.97 - 1e6 / 0.96))
