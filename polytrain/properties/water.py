@@ -75,7 +75,7 @@ def _water() -> RealGas:
 
 
 def _rough_density(pressure: float, temperature: float) -> float:
-    """A start for the liquid's root. In the usual range it is Thiesen's form, which one step corrects."""
+    """A start for the liquid's root. In the usual range it is a fitted form, which one step corrects."""
     t = temperature - q.ZERO_CELSIUS
     if 0 < t < 100 and pressure < 1e7:
         shrinking = (t - 3.9863) ** 2 * (t + 288.9414) / (508929.2 * (t + 68.12963))

@@ -215,7 +215,7 @@ class Search(Generic[Payload]):
             self.jacobian = self.jacobian + miss[:, None] * (direction / (direction @ change))
 
     def _new_part(self, direction: Vector) -> Vector:
-        """Near the root an update spares the slopes along the last steps (Gay and Schnabel 1978)."""
+        """Near the root an update spares the slopes along the last steps."""
         part = direction
         for earlier in self._directions:
             part = part - (part @ earlier) * earlier

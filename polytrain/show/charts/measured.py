@@ -78,7 +78,9 @@ def section_trends(plant: "PlantResult", panels: Sequence[tuple[str, Axis]], sys
     chart, times = _trend(plant, system, *(axis for _, axis in panels))
     for panel, (key, _) in enumerate(panels):
         for index, name in enumerate(plant.sections):
-            values = [row.values.get(f"{name}.{key}") if row.status == OK else None for row in plant.rows]
+            values = [
+                row.packed_values.get(f"{name}.{key}") if row.status == OK else None for row in plant.rows
+            ]
             if any(value is not None for value in values):
                 chart.points(times, values, name, colour(index), panel=panel, size=_dot_size(plant))
     return chart
@@ -90,7 +92,9 @@ def reading_trend(plant: "PlantResult", path: str, system: UnitSystem) -> Chart:
     good = [(time, row) for time, row in zip(times, plant.rows, strict=True) if row.status == OK]
     xs, size = [time for time, _ in good], _dot_size(plant)
     chart.points(xs, [row.readings.get(path) for _, row in good], "Measured", BLUE, size=size)
-    chart.points(xs, [row.model.get(path) for _, row in good], "Model", ORANGE, size=size, symbol="diamond")
+    chart.points(
+        xs, [row.packed_model.get(path) for _, row in good], "Model", ORANGE, size=size, symbol="diamond"
+    )
     return chart
 
 

@@ -84,7 +84,7 @@ def _headline(result: PlantResult) -> list[Figure]:
     figures = [Figure("Rows", counted(result.counts))]
     if (excess := result.means.get("total.excess_power")) is not None:
         figures.append(Figure("Mean excess power", excess, q.POWER))
-    good = [row.values for row in result.rows if row.status == OK]
+    good = [row.packed_values for row in result.rows if row.status == OK]
     if margins := [values["total.surge_margin"] for values in good if "total.surge_margin" in values]:
         figures.append(Figure("Least surge margin", min(margins), q.SHARE))
     return figures
@@ -116,12 +116,12 @@ def _sheets(result: PlantResult) -> Iterator[Sheet]:
         columns[f"{name}.head_deviation"] = Column(f"{name} Δhead", q.SHARE)
         columns[f"{name}.polytropic_efficiency"] = Column(f"{name} η", q.SHARE)
         columns[f"{name}.efficiency_deviation"] = Column(f"{name} Δη", q.SHARE)
-    paths = [path for path in columns if any(path in row.values for row in result.rows)]
+    paths = [path for path in columns if any(path in row.packed_values for row in result.rows)]
     first = Column("Time" if any(row.time for row in result.rows) else "Line")
     yield Sheet(
         "Rows",
         [first, Column("Status"), *(columns[path] for path in paths)],
-        [[_name(row), row.status, *(row.values.get(path) for path in paths)] for row in result.rows],
+        [[_name(row), row.status, *(row.packed_values.get(path) for path in paths)] for row in result.rows],
         is_log=True,
     ).relabelled(_SPOKEN)
     if marked := [[_name(row), row.status, row.reason] for row in result.rows if row.status != OK]:

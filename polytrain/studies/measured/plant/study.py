@@ -58,9 +58,17 @@ class Moment:
     status: str
     reason: str
     readings: Row
-    model: Row = field(default_factory=dict)
-    values: Row = field(default_factory=dict)
+    packed_model: Row = field(default_factory=dict)
+    packed_values: Row = field(default_factory=dict)
     notes: tuple[str, ...] = ()  # the model's warnings
+
+    @property
+    def model(self) -> dict[str, float]:
+        return dict(self.packed_model)
+
+    @property
+    def values(self) -> dict[str, float]:
+        return dict(self.packed_values)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -69,7 +77,7 @@ class Moment:
             "status": self.status,
             "reason": self.reason,
             "readings": dict(self.readings),
-            "model": dict(self.model),
+            "model": self.model,
             "results": nested(self.values),
             **documented(self.notes),
         }
@@ -93,7 +101,7 @@ class PlantResult:
     @property
     def means(self) -> Values:
         """Each result's mean over the good rows."""
-        good = [row.values for row in self.rows if row.status == OK]
+        good = [row.packed_values for row in self.rows if row.status == OK]
         paths = dict.fromkeys(path for values in good for path in values)
         return {path: statistics.fmean(values[path] for values in good if path in values) for path in paths}
 
@@ -103,13 +111,15 @@ class PlantResult:
         found = {}
         for path in (path for path in self.quantities if path not in self.inputs):
             good = [
-                row for row in self.rows if row.status == OK and path in row.model and path in row.readings
+                row
+                for row in self.rows
+                if row.status == OK and path in row.packed_model and path in row.readings
             ]
             if good:
-                misses = [row.readings[path] - row.model[path] for row in good]
+                misses = [row.readings[path] - row.packed_model[path] for row in good]
                 found[path] = {
                     "measured": statistics.fmean(row.readings[path] for row in good),
-                    "model": statistics.fmean(row.model[path] for row in good),
+                    "model": statistics.fmean(row.packed_model[path] for row in good),
                     "mean": statistics.fmean(misses),
                     "scatter": statistics.pstdev(misses),
                 }
@@ -252,7 +262,7 @@ class _Comparer:
         if mark.status == OK and failures:  # an unsteady row explains its own oddities
             mark = min(failures, key=lambda failure: failure.status != BAD)
         if result is None:
-            return Moment(line, time, *mark, row, values=Packed(values))
+            return Moment(line, time, *mark, row, packed_values=Packed(values))
         notes = [
             SECTION_COOLED(
                 "{section} is cooled as it compresses, so its temperatures give no efficiency", section=s.name
@@ -296,7 +306,7 @@ class _Comparer:
 def _too_good(rows: Sequence[Moment], sections: Sequence[MeasuredSection]) -> Iterator[str]:
     for section in sections:
         path = f"{section.name}.efficiency_deviation"
-        gains = [row.values[path] for row in rows if row.status == OK and path in row.values]
+        gains = [row.packed_values[path] for row in rows if row.status == OK and path in row.packed_values]
         if gains and (gain := statistics.fmean(gains)) > _SUSPECT_GAIN:
             yield (
                 EFFICIENCY_TOO_GOOD(
