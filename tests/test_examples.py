@@ -30,7 +30,7 @@ def test_case_written_out_solves_balances_and_survives_saving(name, tmp_path):
         assert isinstance(value, str) or math.isfinite(value), path
     stages = result.units.query("type != 'shaft'")
     assert result.to_dict()["results"]["total"]["power"] == pytest.approx(stages["power"].sum())
-    end = train.layout.main_line[-1]
+    end = train.layout.products[0]
     assert result.streams.loc[end, "pressure"] == result[f"{end}.pressure"]
     (tmp_path / "elsewhere").mkdir()
     polytrain.save(train, tmp_path / "elsewhere" / "saved.toml")

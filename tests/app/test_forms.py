@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import polytrain
-from polytrain.app.fields import WHOLE_FORM, FormError, read, texts_in
+from polytrain.app.fields import FormError, read, texts_in
 from polytrain.app.forms import DATASHEET, DUTY, datasheet_case, duty_of
 from polytrain.io.examples import examples_folder
 
@@ -39,7 +39,7 @@ def test_the_form_gives_back_its_datasheet(changes):
         ({"rated.outlet_pressure": ""}, None),
         ({"rated.shaft_power": ""}, None),
         ({"intercoolers": "5"}, None),
-        ({"rated.outlet_pressure": "0.5 bar"}, {WHOLE_FORM}),  # it or the suction pressure may be wrong
+        ({"rated.outlet_pressure": "0.5 bar"}, {"rated.outlet_pressure"}),
         ({"vaned_stages": "9"}, None),
         ({"ambient.pressure": "0 barg"}, None),
         ({"rated.pressure_ratio": "6"}, {"rated.outlet_pressure"}),
