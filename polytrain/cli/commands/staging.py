@@ -24,6 +24,7 @@ def command(
     from polytrain.studies.sizing.staging import staging
 
     outputs = CaseOutputs(context, duty, units, report, out)
+    outputs.show_progress("Comparing")
     with naming(duty):
         study = staging(read_duty(duty, settings, sections))
     outputs.write_case(study.selected.flowsheet)
