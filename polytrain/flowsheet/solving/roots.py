@@ -111,7 +111,9 @@ class Search(Generic[Payload]):
         own: Vector = jacobian[np.ix_(free, free)]
         if self._free == len(jacobian):
             return own
-        following = np.linalg.lstsq(jacobian[self._free :, self._free :], jacobian[self._free :, free])[0]
+        following = np.linalg.lstsq(
+            jacobian[self._free :, self._free :], jacobian[self._free :, free], rcond=None
+        )[0]
         return own - jacobian[free, self._free :] @ following
 
     def passes_go_on(self) -> bool:
@@ -276,7 +278,7 @@ def _solve(matrix: Vector, residual: Vector) -> Vector:
     try:
         return np.linalg.solve(matrix, -residual)
     except np.linalg.LinAlgError:
-        return np.linalg.lstsq(matrix, -residual)[0]
+        return np.linalg.lstsq(matrix, -residual, rcond=None)[0]
 
 
 def _null_direction(slopes: Vector, threshold: float) -> Vector:
