@@ -1,6 +1,8 @@
 """The command line. Each command is a thin module that imports the library only when it runs."""
 
+import atexit
 import errno
+import gc
 import os
 import sys
 from collections.abc import Iterator
@@ -15,11 +17,11 @@ import typer
 from polytrain import __version__
 from polytrain.cli import commands
 from polytrain.errors import InputError, PolytrainError
-from polytrain.io.files import recording
 
 # Every module of `commands` is one; the main job leads the help.
 COMMANDS = tuple(sorted((module.name for module in iter_modules(commands.__path__)), key="run".__ne__))
 _WRITE_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EPIPE)
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # assumed
 
 
 def _show_version(wanted: bool) -> None:
@@ -30,11 +32,15 @@ def _show_version(wanted: bool) -> None:
 
 
 def _options(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
     """Simulate compressor trains on real gas. Exit status: 0 solved, 2 bad input, 3 no solution."""
+    from polytrain.io.files import recording
+
+    context.with_resource(recording())
 
 
 @contextmanager
@@ -60,6 +66,10 @@ def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit with its status."""
     # CoolProp then imports in a tenth of the time, with the same values to eight digits.
     os.environ.setdefault("COOLPROP_DISABLE_SUPERANCILLARIES_ENTIRELY", "1")
+    if arguments is None:  # the process is ours alone
+        # Looking for cycles among the imported modules, at the start and the end, takes a tenth of a run.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -70,13 +80,16 @@ def main(arguments: list[str] | None = None) -> None:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    for name in COMMANDS:
+    words = sys.argv[1:] if arguments is None else arguments
+    for name in [word for word in words[:1] if word in COMMANDS] or COMMANDS:
         command = import_module(f"polytrain.cli.commands.{name}").command
         # Left to itself, the list of commands cuts each summary off at the end of one line.
-        app.command(name, short_help=" ".join(command.__doc__.partition("\n\n")[0].split()))(command)
+        summary = " ".join(command.__doc__.partition("\n\n")[0].split())
+        # That list needs no command's options, which take longer to build than to import.
+        app.command(name, short_help=summary)((lambda: None) if words in ([], ["--help"]) else command)
     chosen: dict[str, object] = {}
     try:
-        with recording(), _watched_output():
+        with _watched_output():
             app(arguments, prog_name="polytrain", obj=chosen)
     except PolytrainError as error:
         print(f"error: {error.notice.in_units(chosen['units']) if chosen else error}", file=sys.stderr)

@@ -1,7 +1,5 @@
 """Arguments and steps that the commands share."""
 
-import json
-import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -42,6 +40,8 @@ UnitsOption = Annotated[
 
 def overrides_from(settings: list[str] | None) -> dict[str, Any]:
     """The PATH=VALUE texts of --set. An empty value unsets; a list or table is written as in TOML."""
+    import tomllib
+
     from polytrain.io.documents import MAX_DEPTH, check_depth
 
     overrides: dict[str, Any] = {}
@@ -89,4 +89,6 @@ def solve_case(case: Path, settings: list[str] | None) -> "Result":
 
 
 def print_json(document: dict[str, Any]) -> None:
+    import json
+
     print(json.dumps(document, indent=2, allow_nan=False))

@@ -26,34 +26,32 @@ _WORDS = _by_spelling(
     }
 )  # fmt: skip
 _MILLI = {"мВт": "mW", "мПа": "mPa"}  # which letter case alone sets apart from mega
-_WORD = re.compile(r"°?(?:[a-zü]+|[а-яё]+|[\u4e00-\u9fff]+)", re.IGNORECASE)
+# Patterns are compiled when first used, since `--help` imports this module too.
+_WORD = r"(?i)°?(?:[a-zü]+|[а-яё]+|[\u4e00-\u9fff]+)"
+_LATIN_WORD = r"(?i)°?[a-zü]+"  # the same for most texts, and ten times as quick to compile
 _NORMAL, _STANDARD = r"(?:n|i\. ?n\.?|norm(?:al)?|н\. ?у\.?|标况|标态|标)", r"(?:s|std|standard)"
-_PHRASES = [
-    (re.compile(pattern, re.IGNORECASE), usual)
-    for pattern, usual in (
-        (r"^(?:u|tr)/min$", "rpm"),
-        (r"^(kg|lb)[- ]mole?", r"\1mol"),
-        (r"^(mm|m|in)\.? ?(?:w\.?[cs]\.?|aq|c\.?[ea]\.?|h2o)(?=$|[ (])", r"\1H2O"),
-        (r"^(mm|in)\.? ?w\.?g\.?$", r"\1WG"),
-        (r"^(?:мм\.? ?вод\.? ?ст\.?|毫米水柱)", "mmH2O"),
-        (r"^(?:мм\.? ?рт\.? ?ст\.?|毫米汞柱)", "mmHg"),
-        (r"^град\.? ?[сc]$", "°C"),
-        (
-            r"(?<=.{2})(?<!^at)[ ,]*(?:\((?:изб\w*\.?|表压?|ü|rel\.?|eff\.?)\)"
-            r"|(?:изб\w*\.?|表压|ü| rel\.?))$",
-            "(g)",
-        ),
-        (r"(?<=.{2})[ ,]*(?:\((?:абс\w*\.?|绝压?|abs\.)\)|(?:абс\w*\.?|绝压|abs\.))$", "(a)"),
-        (rf"^[mм]3(/\w+?)(?: ?\({_NORMAL}\)|,? {_NORMAL})$", r"Nm3\1"),
-        (rf"^m3(/\w+?)(?: ?\({_STANDARD}\)|,? {_STANDARD})$", r"Sm3\1"),
-        (rf"^(?:m3 ?\({_NORMAL}\)|m3 ?n|mn3)(?=/)", "Nm3"),
-        (rf"^(?:m3 ?\({_STANDARD}\)|std\.? ?m3)(?=/)", "Sm3"),
-    )
-]
-_MULTIPLE = re.compile(
-    r"(?:[x×*] ?)?(?:1(?P<zeros>0{3,6})(?!\d)|(?:10\^|10\*\*|1?e)(?P<power>[346]))[ *·x×]*(?=[^\W\d_])"
-    r"|(?P<word>тыс|млн|万)\.? ?",
-    re.IGNORECASE,
+_PHRASES = (
+    (r"^(?:u|tr)/min$", "rpm"),
+    (r"^(kg|lb)[- ]mole?", r"\1mol"),
+    (r"^(mm|m|in)\.? ?(?:w\.?[cs]\.?|aq|c\.?[ea]\.?|h2o)(?=$|[ (])", r"\1H2O"),
+    (r"^(mm|in)\.? ?w\.?g\.?$", r"\1WG"),
+    (r"^(?:мм\.? ?вод\.? ?ст\.?|毫米水柱)", "mmH2O"),
+    (r"^(?:мм\.? ?рт\.? ?ст\.?|毫米汞柱)", "mmHg"),
+    (r"^град\.? ?[сc]$", "°C"),
+    (
+        r"(?<=.{2})(?<!^at)[ ,]*(?:\((?:изб\w*\.?|表压?|ü|rel\.?|eff\.?)\)"
+        r"|(?:изб\w*\.?|表压|ü| rel\.?))$",
+        "(g)",
+    ),
+    (r"(?<=.{2})[ ,]*(?:\((?:абс\w*\.?|绝压?|abs\.)\)|(?:абс\w*\.?|绝压|abs\.))$", "(a)"),
+    (rf"^[mм]3(/\w+?)(?: ?\({_NORMAL}\)|,? {_NORMAL})$", r"Nm3\1"),
+    (rf"^m3(/\w+?)(?: ?\({_STANDARD}\)|,? {_STANDARD})$", r"Sm3\1"),
+    (rf"^(?:m3 ?\({_NORMAL}\)|m3 ?n|mn3)(?=/)", "Nm3"),
+    (rf"^(?:m3 ?\({_STANDARD}\)|std\.? ?m3)(?=/)", "Sm3"),
+)
+_MULTIPLE = (
+    r"(?i)(?:[x×*] ?)?(?:1(?P<zeros>0{3,6})(?!\d)|(?:10\^|10\*\*|1?e)(?P<power>[346]))[ *·x×]*(?=[^\W\d_])"
+    r"|(?P<word>тыс|млн|万)\.? ?"
 )
 _POWERS = {"тыс": 3, "万": 4, "млн": 6}
 
@@ -72,8 +70,9 @@ def usual_spelling(unit: str) -> str:
     """
     text = normalised(unit)
     for pattern, usual in _PHRASES:
-        text = pattern.sub(usual, text)
-    return _WORD.sub(lambda word: _MILLI.get(word[0]) or _WORDS.get(word[0].casefold(), word[0]), text)
+        text = re.sub(pattern, usual, text, flags=re.IGNORECASE)
+    words = _LATIN_WORD if max(text, default="") <= "ÿ" else _WORD
+    return re.sub(words, lambda word: _MILLI.get(word[0]) or _WORDS.get(word[0].casefold(), word[0]), text)
 
 
 def split_multiple(unit: str) -> tuple[float, str]:
@@ -83,7 +82,7 @@ def split_multiple(unit: str) -> tuple[float, str]:
     ((1000.0, 'm3/h'), (10000.0, 'Nm3/d'), (1.0, '1/min'))
     """
     text = usual_spelling(unit)
-    if (match := _MULTIPLE.match(text)) is None:
+    if (match := re.match(_MULTIPLE, text)) is None:
         return 1.0, text
     power = _POWERS[match["word"].lower()] if match["word"] else int(match["power"] or len(match["zeros"]))
     return 10.0**power, usual_spelling(text[match.end() :])

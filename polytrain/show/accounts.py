@@ -6,11 +6,6 @@ from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.kit.roles import Unit
 from polytrain.quantities.account import Account, account_of
 from polytrain.show.view import View
-from polytrain.units.axial.lines import VALUES
-from polytrain.units.axial.unit import Axial
-from polytrain.units.mapped import Mapped
-from polytrain.units.mapped.curves import values_by_table
-from polytrain.units.mapped.headings import columns_taken
 
 
 def accounts(view: View) -> list[Account]:
@@ -21,6 +16,14 @@ def accounts(view: View) -> list[Account]:
 
 
 def _of_unit(name: str, unit: Unit) -> Iterator[Account]:
+    if "curves" not in unit.declared:  # which spares most trains the imports
+        return
+    from polytrain.units.axial.lines import VALUES
+    from polytrain.units.axial.unit import Axial
+    from polytrain.units.mapped import Mapped
+    from polytrain.units.mapped.curves import values_by_table
+    from polytrain.units.mapped.headings import columns_taken
+
     if isinstance(unit, Axial):
         yield account_of(unit.curves, columns_taken(unit.curves, unit.basis, *VALUES), name)
     elif isinstance(unit, Mapped):

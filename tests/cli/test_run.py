@@ -36,6 +36,23 @@ def test_help_loads_nothing_heavy():
     assert {"CoolProp", "numpy", "networkx", "pandas", "pint", "scipy"}.isdisjoint(done.stdout.split())
 
 
+def test_a_plain_run_loads_no_graph_library_chart_or_other_command(case):
+    script = "import sys, polytrain.cli\ntry: polytrain.cli.main()\nfinally: print(*sys.modules)"
+    done = subprocess.run(
+        [sys.executable, "-c", script, "run", case], capture_output=True, text=True, check=True
+    )
+    assert "Discharge pressure" in done.stdout
+    unwanted = {
+        "networkx",
+        "pandas",
+        "pint",
+        "scipy",
+        "polytrain.show.charts",
+        "polytrain.cli.commands.sweep",
+    }
+    assert unwanted.isdisjoint(done.stdout.split())
+
+
 @pytest.mark.parametrize(
     ("system", "pressure"), [("SI", "706.6 kPa"), ("metric", "7.066 bar"), ("us", "102.5 psia")]
 )

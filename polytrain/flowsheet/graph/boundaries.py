@@ -3,10 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-import networkx as nx
-
 from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
 from polytrain.flowsheet.graph.layout import Layout
+from polytrain.flowsheet.graph.reach import following, reached
 from polytrain.kit.roles import Assembly, Unit
 
 
@@ -30,11 +29,13 @@ class Boundary(NamedTuple):
 
 
 def whole(layout: Layout) -> Boundary:
-    graph: nx.Graph[str] = nx.Graph((source.unit, target.unit) for source, target in layout.lines.items())
-    circuits = []
-    for names in nx.connected_components(graph):
-        sources = [name for name in layout.sources if name in names]
-        if sources:
+    edges = [(source.unit, target.unit) for source, target in layout.lines.items()]
+    neighbours = following([*edges, *((end, start) for start, end in edges)])
+    circuits, seen = [], set[str]()
+    for source in layout.sources:
+        if source in neighbours and source not in seen:
+            seen |= (names := reached(neighbours, source))
+            sources = [name for name in layout.sources if name in names]
             line = layout.longest_line(sources)
             feeds = [Port(name, OUTLET) for name in sorted(sources, key=line[0].__ne__)]
             products = [Port(name, INLET) for name in layout.products if name in names]

@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping
 
-import networkx as nx
-
 from polytrain.flowsheet.graph.wiring import Wiring
 from polytrain.kit.roles import Assembly, Source, Unit
 
@@ -14,6 +12,8 @@ def idle_units(units: Mapping[str, Unit], wiring: Wiring) -> set[str]:
     idle = {name for name in units if name in stopped or name.startswith(tuple(f"{s}." for s in stopped))}
     if not idle:
         return idle
+    import networkx as nx
+
     lines: nx.DiGraph[str] = nx.DiGraph((line.source.unit, line.target.unit) for line in wiring.lines)
     flows = lines.copy()
     for name, (start, end) in wiring.passages.items():

@@ -1,73 +1,93 @@
-"""The order of calculation and the recycles to tear, from networkx."""
+"""The order of calculation and the recycles to tear."""
 
-from collections.abc import Mapping
-
-import networkx as nx
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from heapq import heappop, heappush
 
 from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.graph.connections import INLET, Connection
 from polytrain.flowsheet.graph.nesting import beside
+from polytrain.flowsheet.graph.reach import following
 from polytrain.flowsheet.graph.wiring import Wiring
 from polytrain.kit.compressor import Compressor
 from polytrain.kit.roles import Assembly, Drive, Driver, Source, Unit
 
+Edge = tuple[str, str]
+
 
 def order_units(units: Mapping[str, Unit], wiring: Wiring) -> tuple[list[str], list[Connection]]:
     """The units on lines, each after what feeds it, and the recycle lines that this order tears."""
-    graph: nx.DiGraph[str] = nx.DiGraph()
-    graph.add_nodes_from(name for name in units if name not in wiring.passages)
-    rank = {name: index for index, name in enumerate(graph)}
-    preference = {}
-    for index, line in enumerate(wiring.lines):
-        graph.add_edge(line.source.unit, line.target.unit)
-        preference[line.source.unit, line.target.unit] = (line.continues, -index)
-    on_lines = {line.target.unit for line in wiring.lines}
+    names = [name for name in units if name not in wiring.passages]
+    preference = {
+        (line.source.unit, line.target.unit): (line.continues, -index)
+        for index, line in enumerate(wiring.lines)
+    }
+    edges, on_lines = list(preference), {end for _, end in preference}
     # Passage flows are all iterated, so they order only the units that nothing else feeds.
     for start, end in wiring.passages.values():
         if end.name == INLET and end.unit not in on_lines and start.unit != end.unit:
-            graph.add_edge(start.unit, end.unit)
-    for name in graph:
-        if graph.in_degree(name) == 0 and not isinstance(units[name], Source):
+            edges.append((start.unit, end.unit))
+    fed = {end for _, end in edges}
+    for name in names:
+        if name not in fed and not isinstance(units[name], Source):
             raise InputError(
                 f"nothing is connected to the inlet of {name}; lead a feed or another unit to it"
             )
 
-    torn = set()
-    while loops := _loops(graph):
-        for loop in loops:
+    torn: set[Edge] = set()
+    while len(order := _in_order(names, edges)) < len(names):
+        feeding = following((end, start) for start, end in edges)
+        for loop in _loops(names, edges):
             entries = [
-                edge for edge in graph.in_edges(sorted(loop, key=rank.__getitem__)) if edge[0] not in loop
+                (start, end) for end in names if end in loop for start in feeding[end] if start not in loop
             ]
             if not entries:
                 raise InputError(f"the loop of {', '.join(sorted(loop))} has no feed; lead one into it")
             _, entry = max(entries, key=lambda edge: preference.get(edge, (False, -len(preference))))
-            returning = [edge for edge in graph.in_edges(entry) if edge[0] in loop]
-            graph.remove_edges_from(returning)
-            torn.update(returning)
-    order = list(nx.lexicographical_topological_sort(graph, key=rank.__getitem__))
+            torn.update((start, entry) for start in feeding[entry] if start in loop)
+        edges = [edge for edge in edges if edge not in torn]
     return order, [line for line in wiring.lines if (line.source.unit, line.target.unit) in torn]
 
 
-def _loops(graph: "nx.DiGraph[str]") -> list[set[str]]:
+def _in_order(names: Sequence[str], edges: Sequence[Edge]) -> list[str]:
+    """Each after those that lead to it, and else as listed; without those in and behind a loop."""
+    rank, onward = {name: index for index, name in enumerate(names)}, following(edges)
+    waits = Counter(end for _, end in edges)
+    ready, order = [rank[name] for name in names if not waits[name]], []
+    while ready:
+        order.append(names[heappop(ready)])
+        for end in onward.get(order[-1], ()):
+            waits[end] -= 1
+            if not waits[end]:
+                heappush(ready, rank[end])
+    return order
+
+
+def _loops(names: Sequence[str], edges: Sequence[Edge]) -> list[set[str]]:
+    import networkx as nx  # slow to import, and most trains have no loop
+
+    graph: nx.DiGraph[str] = nx.DiGraph()
+    graph.add_nodes_from(names)
+    graph.add_edges_from(edges)
     parts = nx.strongly_connected_components(graph)
     return [part for part in parts if len(part) > 1 or any(graph.has_edge(name, name) for name in part)]
 
 
 def order_drives(units: Mapping[str, Unit]) -> dict[str, list[str]]:
     """Each drive, after the one that turns it, with the units that it turns."""
-    drives = [name for name, unit in units.items() if isinstance(unit, Drive)]
-    graph: nx.DiGraph[str] = nx.DiGraph()
-    graph.add_nodes_from(drives)
+    turned: dict[str, list[str]] = {name: [] for name, unit in units.items() if isinstance(unit, Drive)}
     for name, unit in units.items():
         if unit.driver is not None:
-            if (driver := beside(name, unit.driver)) not in drives:
-                raise unknown_name("shaft", driver, drives).of_unit(name)
-            graph.add_edge(driver, name)
-    if loops := _loops(graph):
-        raise InputError(
-            f"the shafts {', '.join(sorted(loops[0]))} drive each other; give one of them a speed"
-        )
-    return {name: list(graph.successors(name)) for name in nx.topological_sort(graph) if name in drives}
+            if (driver := beside(name, unit.driver)) not in turned:
+                raise unknown_name("shaft", driver, list(turned)).of_unit(name)
+            turned[driver].append(name)
+    order = [name for name in turned if units[name].driver is None]
+    for drive in order:  # which grows by the shafts that each one turns
+        order += [name for name in turned[drive] if name in turned]
+    if len(order) < len(turned):
+        loop = _loops(list(turned), [(drive, name) for drive in turned for name in turned[drive]])[0]
+        raise InputError(f"the shafts {', '.join(sorted(loop))} drive each other; give one of them a speed")
+    return {name: turned[name] for name in order}
 
 
 def plan_drivers(units: Mapping[str, Unit], idle: set[str]) -> dict[str, list[str]]:

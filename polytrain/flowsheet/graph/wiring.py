@@ -4,10 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
-import networkx as nx
-
 from polytrain.errors import InputError
 from polytrain.flowsheet.graph.connections import INLET, OUTLET, Connection, Port
+from polytrain.flowsheet.graph.reach import following, reached
 from polytrain.kit.roles import InLine, Junction, Manifold, Passage, Sink, Source, Unit
 
 
@@ -110,9 +109,9 @@ def _leaves_header_aside(
     unit = units[target.unit]
     if isinstance(unit, Sink):
         return not unit.equations() and len(out_of[header]) > 1
-    graph = nx.DiGraph([(c.source.unit, c.target.unit) for c in connections])
+    graph = following((c.source.unit, c.target.unit) for c in connections)
     is_shared = isinstance(unit, Junction) and len(into[target.unit]) > 1
-    return target.name != INLET or is_shared or nx.has_path(graph, target.unit, header)
+    return target.name != INLET or is_shared or header in reached(graph, target.unit)
 
 
 def _joins_a_line(
@@ -125,8 +124,8 @@ def _joins_a_line(
     if len(out_of[valve]) != 1 or out_of[valve][0].continues:
         return False
     target = out_of[valve][0].target.unit
-    graph = nx.DiGraph([(c.source.unit, c.target.unit) for c in connections if c.source.unit not in seals])
-    own_recycles = nx.descendants(graph, target) | seals | {valve}
+    graph = following((c.source.unit, c.target.unit) for c in connections if c.source.unit not in seals)
+    own_recycles = (reached(graph, target) - {target}) | seals | {valve}
     return any(c.source.unit not in own_recycles for c in into[target])
 
 

@@ -14,12 +14,9 @@ from polytrain.flowsheet.result import Result
 from polytrain.kit.compressor import Compressor
 from polytrain.kit.roles import Apart, Assembly, Drive, Driver, Joint, Junction, Sink, Source
 from polytrain.notices import Message
-from polytrain.show.charts import cylinder, maps, path, power, thrust
-from polytrain.show.drawing.flowsheet import anchor_of, draw_flowsheet
 from polytrain.show.sheet import Amount, Column, Figure, Sheet, as_read
 from polytrain.show.view import Exhibit, View, view_of
 from polytrain.studies.rating.machines import machines
-from polytrain.studies.rating.power_split import train_split
 from polytrain.units.balance_drum import BalanceDrum
 from polytrain.units.cooler import Cooler
 from polytrain.units.expander import Expander
@@ -300,6 +297,8 @@ def _sheet(result: Result, title: str, first: str, names: list[str], keys: dict[
 
 def appendix(result: Result) -> Iterator[Sheet]:
     """For a workbook: where the power goes, and every value by its path."""
+    from polytrain.studies.rating.power_split import train_split
+
     if parts := train_split(result):
         yield Sheet("Power", [Column("Part"), Column("Kind"), Column("Power", q.POWER)], parts)
     rows = [[path, Amount(value, kind := result.quantity(path)), kind] for path, value in result.items()]
@@ -326,6 +325,8 @@ def unsolved_view(train: Flowsheet) -> View:
 
 
 def flow_diagram(subject: Flowsheet | Result) -> Exhibit:
+    from polytrain.show.drawing.flowsheet import draw_flowsheet
+
     note = (
         "Absolute stagnation pressure and temperature leaving each unit; below it, its power, duty or flow."
     )
@@ -335,6 +336,8 @@ def flow_diagram(subject: Flowsheet | Result) -> Exhibit:
 
 def machine_sections(subject: Flowsheet | Result) -> Iterator[Exhibit]:
     """Each running machine's inside, below its own totals."""
+    from polytrain.show.drawing.flowsheet import anchor_of, draw_flowsheet
+
     train = subject.flowsheet if isinstance(subject, Result) else subject
     for name in train.layout.assemblies:
         draw = partial(draw_flowsheet, subject, machine=name)
@@ -353,6 +356,8 @@ def result_exhibits(result: Result) -> Iterator[Exhibit]:
 
 
 def machine_exhibits(result: Result) -> Iterator[Exhibit]:
+    from polytrain.show.charts import cylinder, maps, path, power
+
     units = result.flowsheet.parts
     idle = result.flowsheet.layout.idle
     stages = [name for name, unit in units.items() if isinstance(unit, Compressor) and name not in idle]
@@ -382,6 +387,8 @@ def machine_exhibits(result: Result) -> Iterator[Exhibit]:
 
 
 def thrust_exhibits(result: Result) -> Iterator[Exhibit]:
+    from polytrain.show.charts import thrust
+
     for name, plan in result.flowsheet.layout.rotors.items():
         if not plan.mountings:
             continue
