@@ -13,20 +13,11 @@ _MOST_ESTIMATE = 1.1  # of the efficiency, up to which the exact head is tried; 
 
 def measured_head(suction: State, discharge: State, method: str, lost_heat: float = 0.0) -> float:
     """The head between measured states; InputError where no uncooled compression joins them."""
-    ends = joined(
-        " and ",
-        (
-            Message(
-                "{pressure}, {temperature}",
-                pressure=q.show(state.pressure, q.PRESSURE),
-                temperature=q.show(state.temperature, q.TEMPERATURE, 4),
-            )
-            for state in (suction, discharge)
-        ),
-    )
     rise = discharge.enthalpy - suction.enthalpy
     if discharge.pressure <= suction.pressure or rise <= 0:
-        raise InputError(Message("pressure and enthalpy do not both rise between {ends}", ends=ends))
+        raise InputError(
+            Message("pressure and enthalpy do not both rise between {ends}", ends=_ends(suction, discharge))
+        )
     estimate = polytropic_head(suction, discharge, "mallen-saville") / (rise + lost_heat)
     head = (
         polytropic_head(suction, discharge, method) if _LEAST_EFFICIENCY < estimate < _MOST_ESTIMATE else None
@@ -39,10 +30,24 @@ def measured_head(suction: State, discharge: State, method: str, lost_heat: floa
                 "temperatures, the gas, gauge against absolute pressure, and that no cooler lies between "
                 "the two",
                 efficiency=efficiency,
-                ends=ends,
+                ends=_ends(suction, discharge),
             )
         )
     return head
+
+
+def _ends(*states: State) -> str:
+    return joined(
+        " and ",
+        (
+            Message(
+                "{pressure}, {temperature}",
+                pressure=q.show(state.pressure, q.PRESSURE),
+                temperature=q.show(state.temperature, q.TEMPERATURE, 4),
+            )
+            for state in states
+        ),
+    )
 
 
 def gas_state(state: State) -> State:

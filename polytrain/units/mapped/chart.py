@@ -9,6 +9,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import NamedTuple
 
 from polytrain.correlations.monotone import hermite, knot_slope
@@ -37,6 +38,8 @@ class Curve(NamedTuple):
     def at(self, position: float) -> float:
         xs, ys, slopes, trend = self
         i = bisect_right(xs, position)
+        if position == xs[i - 1]:  # as at both ends of a line, which every pass asks for
+            return ys[i - 1]
         if 0 < i < len(xs):
             return hermite(position, xs[i - 1], xs[i], ys[i - 1], ys[i], slopes[i - 1], slopes[i])
         end = -1 if i else 0
@@ -61,10 +64,13 @@ class Line(NamedTuple):
     efficiency: Curve
 
 
+_FLOW, _HEAD, _EFFICIENCY = attrgetter("flow"), attrgetter("head"), attrgetter("efficiency")
+
+
 def _window(xs: Sequence[float], x: float) -> slice:
     """The points that interpolation at x depends on."""
-    i = min(max(bisect_right(xs, x), 1), len(xs) - 1)
-    return slice(max(i - 2, 0), i + 2)
+    i = bisect_right(xs, x, 1, len(xs) - 1)
+    return slice(i - 2 if i > 2 else 0, i + 2)
 
 
 def _between(xs: Sequence[float], ys: Sequence[float], x: float) -> float:
@@ -73,6 +79,8 @@ def _between(xs: Sequence[float], ys: Sequence[float], x: float) -> float:
     if last == 0:
         return ys[0]
     i = bisect_right(xs, x)
+    if i == last == 1:
+        return ys[0] + (ys[1] - ys[0]) * (x - xs[0]) / (xs[1] - xs[0])
     if 0 < i <= last:
         return hermite(
             x, xs[i - 1], xs[i], ys[i - 1], ys[i], knot_slope(xs, ys, i - 1), knot_slope(xs, ys, i)
@@ -94,21 +102,25 @@ class Section:
             around = _window(machs, mach)
             self._families.append((machs[around], lines[around]))
 
-    def blend(self, value_of: Callable[[Line], float]) -> float:
-        logarithms = [
-            _between(machs, [math.log(value_of(line)) for line in lines], self.mach)
-            for machs, lines in self._families
-        ]
+    def _blend(self, curve_of: Callable[[Line], Curve], position: float) -> float:
+        logarithms = []
+        for machs, lines in self._families:
+            values = []
+            for line in lines:  # a comprehension would cost more than its two to four items
+                values.append(math.log(curve_of(line).at(position)))
+            logarithms.append(_between(machs, values, self.mach))
+        if len(logarithms) == 1:
+            return math.exp(logarithms[0])
         return math.exp(_between(self._angles, logarithms, self.angle))
 
     def flow(self, position: float) -> float:
-        return self.blend(lambda line: line.flow.at(position))
+        return self._blend(_FLOW, position)
 
     def head(self, position: float) -> float:
-        return self.blend(lambda line: line.head.at(position))
+        return self._blend(_HEAD, position)
 
     def efficiency(self, position: float) -> float:
-        return self.blend(lambda line: line.efficiency.at(position))
+        return self._blend(_EFFICIENCY, position)
 
 
 @dataclass(frozen=True, eq=False)

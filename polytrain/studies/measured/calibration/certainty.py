@@ -42,13 +42,13 @@ class Certainty:
     def _offset_effects(self, bands: Mapping[str, Band]) -> Array:
         """The root sum of squares of each input's shift with each instrument's steady offset."""
         problem, gain = self.problem, self.covariance @ self.slopes.T
-        readings, base = problem.binding.readings, problem.modelled(self.values)
+        readings, base = problem.readings, problem.modelled(self.values)
         shifts = [np.array([2.0 * (own == path) for _, own in problem.cells]) for path in problem.sigma]
         for path in (path for path in problem.binding.inputs if path in bands):
             for share in (-0.1, 0.1):
                 steps = [share * bands[path].at(row.get(path, 0.0)) for row in readings.rows]
                 try:
-                    moved = problem.modelled(self.values, readings.shifted(path, steps).rows)
+                    moved = problem.nearby(self.values, readings.shifted(path, steps).rows)
                 except PolytrainError:  # a reading at the end of its range moves one way only
                     continue
                 shifts.append((moved - base) * problem.weights / share)

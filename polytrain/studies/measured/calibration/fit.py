@@ -62,7 +62,7 @@ def calibrate_train(train: Flowsheet, plant: PlantData) -> Calibration:
     stated = binding.uncertainties(USUAL_UNCERTAINTY)
     problem = Problem(binding, good, dict.fromkeys(binding.compared, _OTHER_READINGS) | stated, wanted)
     before = problem.misses([p.start for p in wanted])
-    unseen = _set_aside_unseen(problem, before)
+    unseen = _set_aside_unseen(problem)
     values, slopes = _minimise(problem)
     after = problem.misses(values)
     notes = [note.within(f"at line {moments[good[-1]].line}") for note in problem.results[good[-1]].warnings]
@@ -99,10 +99,10 @@ def _parameters(binding: Binding) -> Iterator[Parameter]:
             raise error.within(f"fit: {path}") from None
 
 
-def _set_aside_unseen(problem: Problem, misses: Array) -> list[Fitted]:
+def _set_aside_unseen(problem: Problem) -> list[Fitted]:
     """Take from the problem the inputs that the readings do not depend on, which noise alone would move."""
     wanted = problem.parameters
-    sizes = np.linalg.norm(problem.slopes([p.start for p in wanted], misses), axis=0)
+    sizes = np.linalg.norm(problem.slopes([p.start for p in wanted]), axis=0)
     problem.parameters = [p for p, size in zip(wanted, sizes, strict=True) if size > _BLIND]
     if not problem.parameters:
         paths = " or ".join(p.path for p in wanted)
@@ -122,7 +122,7 @@ def _minimise(problem: Problem) -> tuple[list[float], Array]:
     from scipy.optimize import least_squares
 
     start, lower, upper, scale = np.array([p[2:] for p in problem.parameters], dtype=float).T
-    leash, last = LEASH * np.eye(len(start)), dict[bytes, Array]()
+    leash = LEASH * np.eye(len(start))
 
     # The search runs from 1 in each input's scale, because its first step is as long as its start.
     def values(x: Array) -> list[float]:
@@ -133,12 +133,10 @@ def _minimise(problem: Problem) -> tuple[list[float], Array]:
             found = problem.misses(values(x))
         except PolytrainError:  # a step too far, which the search then shortens
             found = np.full(len(problem.cells), np.inf)
-        last[x.tobytes()] = found
         return np.concatenate([found, leash @ (x - 1)])
 
     def slopes(x: Array) -> Array:
-        found = last[x.tobytes()] if x.tobytes() in last else problem.misses(values(x))
-        return np.vstack([problem.slopes(values(x), found), leash])
+        return np.vstack([problem.slopes(values(x)), leash])
 
     bounds = 1 + (lower - start) / scale, 1 + (upper - start) / scale
     found = least_squares(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -72,13 +73,14 @@ def _read(declared: Number, key: str, written: str | float | None, train: Flowsh
 
 
 class Problem:
-    """Each row remembers its last solution, from which its next solve starts."""
+    """Each row keeps its solution at the last values, from which its next solves start."""
 
     def __init__(
         self, binding: Binding, rows: Sequence[int], bands: Mapping[str, Band], wanted: list[Parameter]
     ):
         self.binding, self.rows, self.parameters = binding, rows, wanted
         readings = binding.readings.rows
+        self.readings = replace(binding.readings, rows=tuple(readings[index] for index in rows), gaps=())
         self.cells = [(index, path) for index in rows for path in binding.compared if path in readings[index]]
         if not self.cells:
             raise InputError("the good rows hold no reading to compare with the model")
@@ -96,40 +98,56 @@ class Problem:
                 raise InputError(f"uncertainty: that of {path} is zero; give it one, with a unit")
         self.weights = np.array([1 / self.sigma[path] for _, path in self.cells])
         self.results: dict[int, Result] = {}
+        self._solved_at: dict[str, float] = {}
+        self._modelled: Array = np.empty(0)
+        self._slopes: dict[str, Array] = {}  # at those values, by input
         self.parameters = [p if p.scale else p._replace(scale=self._felt_size(p)) for p in wanted]
 
-    def train_at(self, values: Sequence[float]) -> Flowsheet:
+    def _solved(self, values: Sequence[float], readings: Sequence[Row]) -> dict[int, Result]:
         pairs = zip(self.parameters, values, strict=True)
-        return self.binding.train.changed({p.path: p.value(float(value)) for p, value in pairs})
+        train = self.binding.train.changed({p.path: p.value(float(value)) for p, value in pairs})
+        return {
+            index: self.binding.case_at(row, train).attempt(start=self.results.get(index))
+            for index, row in zip(self.rows, readings, strict=True)
+        }
 
-    def modelled(self, values: Sequence[float], readings: Sequence[Row] | None = None) -> Array:
-        train, readings = self.train_at(values), readings or self.binding.readings.rows
-        for index in self.rows:
-            self.results[index] = self.binding.case_at(readings[index], train).solve(
-                start=self.results.get(index)
-            )
-        return np.array([self.results[index][path] for index, path in self.cells], dtype=float)
+    def _read(self, results: Mapping[int, Result]) -> Array:
+        return np.array([results[index][path] for index, path in self.cells], dtype=float)
+
+    def modelled(self, values: Sequence[float]) -> Array:
+        """The model's value of each cell. Asked again for the same values, it solves nothing."""
+        wanted = {p.path: value for p, value in zip(self.parameters, values, strict=True)}
+        if not wanted.items() <= self._solved_at.items():
+            self.results = self._solved(values, self.readings.rows)
+            self._solved_at, self._modelled, self._slopes = wanted, self._read(self.results), {}
+        return self._modelled
+
+    def nearby(self, values: Sequence[float], readings: Sequence[Row] = ()) -> Array:
+        """The same a small step away, which does not become the start of later solves."""
+        return self._read(self._solved(values, readings or self.readings.rows))
 
     def misses(self, values: Sequence[float]) -> Array:
         """Measured less model, in standard deviations."""
         return np.asarray((self.measured - self.modelled(values)) * self.weights)
 
-    def slopes(self, values: Sequence[float], misses: Array) -> Array:
+    def slopes(self, values: Sequence[float]) -> Array:
         """The change of the misses with each input, per unit of its scale."""
-        columns = []
+        base = self.modelled(values)
         for index, p in enumerate(self.parameters):
+            if p.path in self._slopes:
+                continue
             steps = [s for s in (_STEP, -_STEP) if p.lower <= values[index] + s * p.scale <= p.upper]
             for step in steps:
                 moved = [value + step * p.scale * (n == index) for n, value in enumerate(values)]
                 try:
-                    columns.append((self.misses(moved) - misses) / step)
+                    self._slopes[p.path] = (base - self.nearby(moved)) * self.weights / step
                     break
                 except PolytrainError as error:
                     if step == steps[-1]:
                         raise error.within(f"on varying {p.path}") from None
             else:
                 raise SolveError(f"{p.path} has no room between its bounds")
-        return np.array(columns).T
+        return np.array([self._slopes[p.path] for p in self.parameters]).T
 
     def _felt_size(self, unsized: Parameter) -> float:
         """For an input that starts from zero: the least power of ten that moves a reading by its scatter."""

@@ -10,13 +10,14 @@ from polytrain.flowsheet.graph.nesting import beside
 from polytrain.flowsheet.result import Result
 from polytrain.kit.roles import Context, InLine
 from polytrain.kit.stream import FLOW_KEYS, Stream, mass_flow_of
-from polytrain.properties import Gas, State, at_pt, water
-from polytrain.properties.methods import polytropic_head
+from polytrain.properties import State, at_pt, water
+from polytrain.properties.methods import INTEGRATED, polytropic_head
 from polytrain.studies.measured.heads import Values, gas_state, measured_head
 from polytrain.studies.measured.instruments import Band
 from polytrain.studies.measured.plant.binding import Binding, feed_state
 from polytrain.studies.measured.plant.stations import MeasuredSection
 from polytrain.studies.measured.readings import Row
+from polytrain.units.mapped.machine import OnMap
 
 SECTION_RESULTS = {
     "polytropic_head": q.SPECIFIC_ENERGY,
@@ -50,7 +51,7 @@ class SectionReading:
             gas = water.cool(feed_state(train, binding.feed).gas, *self.ends[:2]).vapour.gas
         else:
             gas = result.stream(f"{section.units[0]}.inlet").gas
-        self.suction, self.discharge = _states(gas, self.ends)
+        self.suction, self.discharge = at_pt(gas, *self.ends[:2]), at_pt(gas, *self.ends[2:])
         if result is None:  # a solve has checked its own suctions, and these lie close to them
             gas_state(self.suction)
         self.head = measured_head(self.suction, self.discharge, binding.method)
@@ -64,14 +65,19 @@ class SectionReading:
             if tap.path in bands
         ]
         if steps:
-            head, efficiency = _estimate(self.suction.gas, self.ends)
-            moved = [
-                _estimate(self.suction.gas, [end + step * (n == index) for n, end in enumerate(self.ends)])
-                for index, step in steps
-            ]
+            head, efficiency = _estimate(self.suction, self.discharge)
+            moved = [_estimate(*self._moved(index, step)) for index, step in steps]
             values["head_uncertainty"] = math.hypot(*(h - head for h, _ in moved)) / _STEP
             values["efficiency_uncertainty"] = math.hypot(*(e - efficiency for _, e in moved)) / _STEP
         return values
+
+    def _moved(self, index: int, step: float) -> tuple[State, State]:
+        """Suction and discharge, with one of their four readings changed."""
+        gas, ends = self.suction.gas, list(self.ends)
+        ends[index] += step
+        if index < 2:
+            return at_pt(gas, ends[0], ends[1]), self.discharge
+        return self.suction, at_pt(gas, ends[2], ends[3])
 
     def _flow(self, result: Result) -> float:
         """The flow measured at the section; else the model's, scaled to one measured at the train's ends."""
@@ -91,9 +97,8 @@ class SectionReading:
         flow = self._flow(result)
         if flow <= 0:
             raise InputError(f"the flow of {self.section.name} is not above zero")
-        start, end, margins = self._modelled(result, Stream(self.suction, flow))
-        head = polytropic_head(start, end, self.binding.method)
-        efficiency = head / (end.enthalpy - start.enthalpy)
+        head, work, margins = self._modelled(result, Stream(self.suction, flow))
+        efficiency = head / work
         values = {
             "volume_flow": flow / self.suction.density,
             "power": flow * self.head / self.efficiency,
@@ -106,13 +111,13 @@ class SectionReading:
         known = [margin for margin in margins if margin is not None]
         return values | ({"surge_margin": min(known)} if known else {})
 
-    def _modelled(self, result: Result, stream: Stream) -> tuple[State, State, list[float | None]]:
-        """The model's suction and discharge, and each stage's surge margin."""
+    def _modelled(self, result: Result, stream: Stream) -> tuple[float, float, list[float | None]]:
+        """The model's head and enthalpy rise, and each stage's surge margin."""
         train, names = result.flowsheet, self.section.units
         units = [unit for name in names if isinstance(unit := train.parts[name], InLine)]
         if any(unit.unknowns() for unit in units):  # a piston's discharge is set by what follows it
             ends = result.stream(f"{names[0]}.inlet").state, result.stream(f"{names[-1]}.outlet").state
-            return *ends, [result.get(f"{name}.surge_margin") for name in names]
+            return *self._rise(*ends), [result.get(f"{name}.surge_margin") for name in names]
         margins = []
         for name, unit in zip(names, units, strict=True):
             try:
@@ -129,15 +134,16 @@ class SectionReading:
                     (outcome.results if has_margin else (outcome.details or dict)()).get("surge_margin")
                 )
             stream = outcome.outlets[0]
-        return self.suction, stream.state, margins
+        if len(units) == 1 and isinstance(units[0], OnMap) and self.binding.method == INTEGRATED:
+            # Its discharge was found along that very path, which need not be searched for again.
+            return outcome.results["polytropic_head"], outcome.results["work"], margins
+        return *self._rise(self.suction, stream.state), margins
+
+    def _rise(self, start: State, end: State) -> tuple[float, float]:
+        return polytropic_head(start, end, self.binding.method), end.enthalpy - start.enthalpy
 
 
-def _states(gas: Gas, ends: list[float]) -> tuple[State, State]:
-    return at_pt(gas, ends[0], ends[1]), at_pt(gas, ends[2], ends[3])
-
-
-def _estimate(gas: Gas, ends: list[float]) -> tuple[float, float]:
+def _estimate(suction: State, discharge: State) -> tuple[float, float]:
     """Head and efficiency by a quick method, whose slopes are as good as any."""
-    suction, discharge = _states(gas, ends)
     head = polytropic_head(suction, discharge, "mallen-saville")
     return head, head / (discharge.enthalpy - suction.enthalpy)

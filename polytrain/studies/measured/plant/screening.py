@@ -59,11 +59,12 @@ def screen(
     if screening.window and len(times) > 1 and all(gap > screening.window for gap in gaps):
         cause = "the rows are further apart than screening.window" if any(times) else "no column holds times"
         warnings.append(STEADINESS_UNCHECKED("steadiness is not checked: {cause}", cause=cause))
+    speeds = {path: usual for path in readings.channels if (usual := binding.case_speed(path))}
     idle, is_dated, marks = _idle_levels(binding), any(times), []
     for index, row in enumerate(readings.rows):
         if is_dated and times[index] is None:  # such as a row of totals or means
             marks.append(Mark(BAD, "it has no time stamp"))
-        elif reason := next(_stopped(binding, sections, idle, row), None):
+        elif reason := next(_stopped(binding, sections, speeds, idle, row), None):
             marks.append(Mark(STOPPED, reason))
         elif faults := readings.faults(index):
             marks.append(Mark(BAD, "; ".join(faults)))
@@ -114,9 +115,13 @@ def _idle_levels(binding: Binding) -> dict[str, float]:
 
 
 def _stopped(
-    binding: Binding, sections: Sequence[MeasuredSection], idle: Mapping[str, float], row: Row
+    binding: Binding,
+    sections: Sequence[MeasuredSection],
+    usual_speeds: Mapping[str, float],
+    idle: Mapping[str, float],
+    row: Row,
 ) -> Iterator[str]:
-    speeds = {path: usual for path in row if (usual := binding.case_speed(path))}
+    speeds = {path: usual for path, usual in usual_speeds.items() if path in row}
     for path, usual in speeds.items():
         if row[path] <= binding.plant.screening.stopped_below * usual:
             yield f"{path} is {row[path]:.0f} rpm"
