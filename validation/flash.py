@@ -7,6 +7,7 @@ state drawn is counted. Where the molar vapour fractions differ by more than 1e-
 answer is summed over its phases from CoolProp's equation of state. Both flashes start cold, and are timed
 in turn in this process, on objects that are already built. Each state is also found again from its enthalpy
 and from its entropy; every tenth round, the first of these is timed against CoolProp's.
+A third figure starts ours from the state 0.1 K hotter, as within a solve; CoolProp's is still cold.
 The one line printed is JSON; states that differ or fail go to standard error.
 """
 
@@ -37,6 +38,7 @@ from polytrain.properties.species import species
 
 AGREEMENT = 1e-5
 SAME_GIBBS = 1e-9  # over RT
+WARM_START = 0.1  # K
 BLENDS = (
     ("R32", "R125", "R134a"),
     ("R32", "R1234yf"),
@@ -164,11 +166,18 @@ def enthalpy_gain(state: State) -> float:
     return (time.process_time() - middle) / (middle - start)
 
 
+def warm_seconds(state: State) -> float:
+    near = equilibrium_pt(state.gas, state.pressure, state.temperature + WARM_START)
+    start = time.process_time()
+    equilibrium_pt(state.gas, state.pressure, state.temperature, near)
+    return time.process_time() - start
+
+
 def main(count: int = 500, seed: int = 1) -> None:
     draw, families = random.Random(seed), (natural_gas, carbon_dioxide, cold_air, refrigerant)
     tally: Counter[str] = Counter(dict.fromkeys(("we_failed", "ours_higher", "not_found_again"), 0))
     gains: dict[str, list[float]] = {family.__name__: [] for family in families}
-    our_times, their_times, enthalpy_gains, worst, worst_return = [], [], [], 0.0, 0.0
+    our_times, their_times, enthalpy_gains, warm_gains, worst, worst_return = [], [], [], [], 0.0, 0.0
     for number in range(count):
         family = families[number % len(families)]
         amounts, pressure, temperature = family(draw)
@@ -202,6 +211,7 @@ def main(count: int = 500, seed: int = 1) -> None:
         our_times.append(seconds)
         their_times.append(their_seconds)
         gains[family.__name__].append(their_seconds / seconds)
+        warm_gains.append(their_seconds / warm_seconds(state))
         if number // len(families) % 10 == 0:
             enthalpy_gains.append(enthalpy_gain(state))
         if agree(ours, theirs):
@@ -224,6 +234,7 @@ def main(count: int = 500, seed: int = 1) -> None:
             "coolprop": round(1e3 * median(their_times), 2),
         },
         "median_gain": round(median(gain for family in gains.values() for gain in family), 1),
+        "median_gain_warm": round(median(warm_gains), 1),
         "median_gain_from_enthalpy": round(median(enthalpy_gains), 1),
         "median_gain_by_family": {name: round(median(family), 1) for name, family in gains.items() if family},
     }

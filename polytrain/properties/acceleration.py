@@ -2,7 +2,7 @@
 
 from typing import Final
 
-_MEMORY: Final = 4  # earlier steps used; assumed
+_MEMORY: Final = 3  # earlier steps used; assumed
 _DEPENDENT: Final = 1e-8  # squared share of a change that must be new for it to be used; assumed
 
 
@@ -13,8 +13,9 @@ def dot(first: list[float], second: list[float]) -> float:
     return total
 
 
-def _less(first: list[float], factor: float, second: list[float]) -> list[float]:
-    return [first[index] - factor * second[index] for index in range(len(first))]
+def largest(values: list[float]) -> float:
+    """In magnitude."""
+    return max(max(values), -min(values))
 
 
 class Accelerator:
@@ -28,17 +29,24 @@ class Accelerator:
 
     def leap(self, value: list[float], step: list[float]) -> list[float]:
         """What to add to the value so that the step to come is least, by Gram-Schmidt on the history."""
-        leap = [0.0] * len(value)
+        indices, leap = range(len(value)), [0.0] * len(value)
         basis: list[tuple[list[float], list[float], float]] = []
         for old_value, old_step in self._history:
-            move, change = _less(value, 1.0, old_value), _less(step, 1.0, old_step)
-            whole = dot(change, change)
-            for other_move, other_change, square in basis:
-                overlap = dot(change, other_change) / square
-                move, change = _less(move, overlap, other_move), _less(change, overlap, other_change)
-            square = dot(change, change)
+            move, change = (
+                [value[i] - old_value[i] for i in indices],
+                [step[i] - old_step[i] for i in indices],
+            )
+            whole = square = dot(change, change)
+            for other_move, other_change, other_square in basis:
+                overlap = dot(change, other_change) / other_square
+                square -= overlap * overlap * other_square
+                for i in indices:
+                    move[i] -= overlap * other_move[i]
+                    change[i] -= overlap * other_change[i]
             if square > _DEPENDENT * whole:
                 basis.append((move, change, square))
-                leap = _less(leap, dot(step, change) / square, move)
+                share = dot(step, change) / square
+                for i in indices:
+                    leap[i] -= share * move[i]
         self._history = [(value, step), *self._history[: min(_MEMORY, len(value)) - 1]]
         return leap

@@ -1,6 +1,7 @@
 """States in phase equilibrium: a plain `State` where all is gas, and a `WetState` where it is not."""
 
 import math
+from contextlib import suppress
 from typing import Final
 
 from polytrain import quantities as q
@@ -8,6 +9,7 @@ from polytrain.errors import SolveError
 from polytrain.notices import Message
 from polytrain.properties import pure, water
 from polytrain.properties.flash import at_hs, at_ph, at_ps, at_pt
+from polytrain.properties.latent import condensing_start, latent_capacity
 from polytrain.properties.real import RealGas
 from polytrain.properties.species import WATER
 from polytrain.properties.split import Splitter
@@ -26,6 +28,7 @@ TRACE_LIQUID: Final = 1e-6  # share of the mass that rounding may leave in a sat
 _LAST_STEP: Final = 1e-10  # relative, in temperature at fixed phases
 _NARROWEST: Final = 1e-11  # relative width of a range of temperature that is taken as a boiling point
 _LONGEST_STEP: Final = 0.1  # relative, in temperature; assumed
+_MOST_BEND: Final = 4.0  # factor by which a third state may change a secant's slope; assumed
 _SAME_ROOT: Final = 1e-6  # relative, in density
 _MAX_STEPS: Final = 150
 
@@ -39,12 +42,16 @@ def equilibrium_pt(gas: Gas, pressure: float, temperature: float, near: State | 
     """
     if not (0 < pressure < math.inf and 0 < temperature < math.inf) or not isinstance(gas, RealGas):
         return at_pt(gas, pressure, temperature)
+    return _stable(gas, pressure, temperature, [near] if near is not None else [])
+
+
+def _stable(gas: RealGas, pressure: float, temperature: float, nearby: list[State]) -> State:
     if not may_condense(gas, pressure, temperature):
         return _with_free_water(gas, pressure, temperature)
     if len(gas.components) == 1:
         return pure.pure_at_pt(gas, pressure, temperature)
     splitter = Splitter(gas, pressure, temperature)
-    split = splitter.split(near)
+    split = splitter.split(nearby)
     if split is not None:
         return split
     if splitter.is_gas:
@@ -149,9 +156,20 @@ def _warming(state: State, target: float, by_entropy: bool) -> float:
     return (target - _value(state, by_entropy)) * (state.temperature if by_entropy else 1.0) / state.cp
 
 
+def _falls_far(gas: Gas, near: State, pressure: float, target: float, by_entropy: bool) -> bool:
+    """A quick screen, so that a mixture that is compressed, mixed or throttled pays for no estimate."""
+    is_cooled = target < near.entropy or pressure < near.pressure if by_entropy else target < near.enthalpy
+    return is_cooled and gas is near.gas and len(gas.components) > 1 and 0 < pressure < math.inf
+
+
 def _on_isobar(gas: Gas, near: State, pressure: float, target: float, by_entropy: bool) -> State:
     dry: State | None = None
     if not (isinstance(near, WetState) and 0 < pressure < math.inf):
+        if _falls_far(gas, near, pressure, target, by_entropy):
+            start = condensing_start(near, pressure, target, by_entropy)
+            if start is not None:
+                with suppress(SolveError):
+                    return _by_temperature(equilibrium_pt(gas, pressure, start), target, by_entropy)
         try:
             dry = at_ps(near, pressure, target) if by_entropy else at_ph(near, pressure, target, gas)
         except SolveError:
@@ -183,11 +201,12 @@ def _on_isobar(gas: Gas, near: State, pressure: float, target: float, by_entropy
 
 
 def _by_temperature(state: State, target: float, by_entropy: bool) -> State:
-    """Secant steps along the isobar, halving the bracket where a phase boundary spoils them."""
+    """Interpolated steps along the isobar, halving the bracket where a phase boundary spoils them."""
     gas, pressure = state.gas, state.pressure
     colder: State | None = None
     hotter: State | None = None
     last: State | None = None
+    alike: list[State] = []  # the latest states that have the same phases, newest first
     for _ in range(_MAX_STEPS):
         temperature, miss = state.temperature, target - _value(state, by_entropy)
         step = _warming(state, target, by_entropy)
@@ -197,12 +216,9 @@ def _by_temperature(state: State, target: float, by_entropy: bool) -> State:
             colder = state
         else:
             hotter = state
-        is_slow = False
-        if last is not None:
-            rise = _value(state, by_entropy) - _value(last, by_entropy)
-            if rise * (temperature - last.temperature) > 0:
-                step = miss * (temperature - last.temperature) / rise
-            is_slow = abs(miss) > 0.5 * abs(target - _value(last, by_entropy))
+        alike = [state, *alike[:2]] if alike and _kinds(alike[0]) == _kinds(state) else [state]
+        step = _interpolated(alike, target, by_entropy) or step / (1 + latent_capacity(state) / state.cp)
+        is_slow = last is not None and abs(miss) > 0.5 * abs(target - _value(last, by_entropy))
         temperature += max(-_LONGEST_STEP * temperature, min(step, 3 * _LONGEST_STEP * temperature))
         if colder is not None and hotter is not None:
             low, high = colder.temperature, hotter.temperature
@@ -212,7 +228,12 @@ def _by_temperature(state: State, target: float, by_entropy: bool) -> State:
                 temperature = (low + high) / 2
         elif abs(step) < _NARROWEST * temperature:
             temperature += math.copysign(_NARROWEST * temperature, miss)
-        last, state = state, equilibrium_pt(gas, pressure, temperature, state)
+        last = state
+        state = (
+            _stable(gas, pressure, temperature, alike)
+            if isinstance(gas, RealGas)
+            else at_pt(gas, pressure, temperature)
+        )
     raise SolveError(
         Message(
             "no state at {pressure} has the {name} that is needed; the fluid may freeze",
@@ -220,6 +241,28 @@ def _by_temperature(state: State, target: float, by_entropy: bool) -> State:
             name="entropy" if by_entropy else "enthalpy",
         )
     )
+
+
+def _interpolated(states: list[State], target: float, by_entropy: bool) -> float:
+    """The step from the first state to the target, or zero if the states give none.
+
+    Through three it is a hyperbola's, the shape in which a light gas dissolves or a heavy one condenses.
+    """
+    value, temperature = _value(states[0], by_entropy), states[0].temperature
+    rises = [_value(state, by_entropy) - value for state in states[1:]]
+    runs = [state.temperature - temperature for state in states[1:]]
+    if not runs or not all(rise * run > 0 for rise, run in zip(rises, runs, strict=True)):
+        return 0.0
+    miss, slope = target - value, rises[0] / runs[0]
+    if len(runs) == 2 and rises[0] != rises[1]:
+        bend = (rises[1] / runs[1] - slope) / (rises[1] - rises[0])
+        slope = max(slope / _MOST_BEND, min(slope + bend * (miss - rises[0]), _MOST_BEND * slope))
+    return miss / slope
+
+
+def _kinds(state: State) -> list[bool]:
+    """Which phases are present; a secant across a change in them says little of either side."""
+    return [phase is not None for phase in phases_of(state)]
 
 
 def _warmed(state: State, step: float) -> State:

@@ -34,8 +34,13 @@ def all_gas_above(components: tuple[str, ...]) -> float:
     )
 
 
+def wilson_slope(member: Species) -> float:
+    """Of the vapour pressure's logarithm against -1/T, in K: roughly the latent heat over R."""
+    return _WILSON_SLOPE * (1 + member.acentric_factor) * member.critical_temperature
+
+
 def _wilson_pressure(member: Species, temperature: float) -> float:
-    exponent = _WILSON_SLOPE * (1 + member.acentric_factor) * (1 - member.critical_temperature / temperature)
+    exponent = wilson_slope(member) * (1 / member.critical_temperature - 1 / temperature)
     return member.critical_pressure * math.exp(max(exponent, -200.0))
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from polytrain import InputError, LiquidError
 from polytrain import properties as p
-from polytrain.properties import water
+from polytrain.properties import backend, water
 
 RICH = {"C1": 70, "C2": 10, "C3": 9, "nC4": 5, "nC5": 3, "nC6": 1.5, "CO2": 1, "N2": 0.5}
 SCRUBBED = {"N2": 0.78, "CO2": 1.245, "C1": 88.47, "C2": 4.765, "C3": 2.367, "iC4": 0.385, "nC4": 0.873}
@@ -39,6 +39,49 @@ def test_two_phases_match_coolprop(amounts, pressure, temperature):
     assert state.density == pytest.approx(expected.rhomass(), rel=1e-5)
     assert state.enthalpy == pytest.approx(expected.hmass(), abs=0.5)
     assert state.entropy == pytest.approx(expected.smass(), abs=1e-2)
+
+
+@pytest.fixture
+def evaluations(monkeypatch):
+    """Grows by one for each call of the equation of state."""
+    calls, prepared = [], backend.prepared
+
+    class Counted:
+        def __init__(self, *mixture):
+            self.engine = prepared(*mixture)
+
+        def __getattr__(self, name):
+            return getattr(self.engine, name)
+
+        def update(self, *inputs):
+            calls.append(inputs)
+            self.engine.update(*inputs)
+
+    monkeypatch.setattr(backend, "prepared", Counted)
+    return calls
+
+
+@pytest.mark.parametrize(("amounts", "pressure", "temperature"), WET_STATES)
+def test_a_flash_does_not_solve_its_densities_anew(amounts, pressure, temperature, evaluations):
+    """Solved at each step, they take 38 to 205 calls."""
+    gas = p.real_gas(amounts)
+    p.equilibrium_pt(gas, pressure, temperature)
+    evaluations.clear()
+    p.equilibrium_pt(gas, pressure, temperature)
+    assert len(evaluations) < (45 if pressure > 90e5 else 30)
+
+
+@pytest.mark.parametrize(("amounts", "pressure", "temperature"), [*WET_STATES, ("air", 5e5, 85.0)])
+def test_a_wet_state_is_found_from_hot_gas(amounts, pressure, temperature):
+    gas = p.real_gas(amounts)
+    expected = reference(gas, CoolProp.PT_INPUTS, pressure, temperature)
+    hot = p.at_pt(gas, pressure, 1.5 * temperature)
+    assert p.equilibrium_ph(hot, pressure, expected.hmass()).temperature == pytest.approx(
+        temperature, abs=1e-4
+    )
+    assert p.equilibrium_ps(hot, pressure, expected.smass()).temperature == pytest.approx(
+        temperature, abs=1e-4
+    )
 
 
 def test_a_rich_gas_drops_its_known_liquid():
