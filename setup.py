@@ -14,7 +14,7 @@ from setuptools.command.build_ext import build_ext
 # A `Measure` loses its basis in compiled code, which must not handle inputs that have one.
 # mypyc miscompiles a Final tuple of floats, and map(sum, ...).
 CORE = {
-    "properties": "flash means near_ideal path viscosity water",
+    "properties": "fitted flash means near_ideal path polynomial tiles viscosity water",
     "correlations": "bracketing generic_curves heat_transfer impeller impeller_losses labyrinth local_gas "
     "monotone side_cavity stator_losses thrust",
     "kit": "cavities mixing",

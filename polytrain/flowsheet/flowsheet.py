@@ -15,6 +15,7 @@ from polytrain.flowsheet.graph.nesting import flattened, split_path, varied_unit
 from polytrain.flowsheet.result import Result
 from polytrain.flowsheet.solving import diagnosis, solver
 from polytrain.flowsheet.solving.network import Network, Train
+from polytrain.flowsheet.solving.review import fits_hold
 from polytrain.flowsheet.spec import Control, Spec, as_number, check_spec, check_together, with_speeds_in_rpm
 from polytrain.flowsheet.standby import in_force
 from polytrain.flowsheet.values.paths import find_input, not_an_input
@@ -276,7 +277,10 @@ class Flowsheet:
         train = train._with_starting_flows()
         diagnosis.check_count(train._layout)
         restart = None if start is None else start._solution.restart
-        solution = solver.solve(Train(train._layout, train.parts, train._ambient), train._controls, restart)
+        problem = Train(train._layout, train.parts, train._ambient)
+        solution = solver.solve(problem, train._controls, restart)
+        while not fits_hold(solution.snapshot):  # each miss drops a fit, so this ends
+            solution = solver.solve(problem, train._controls, restart)
         for control in train._controls:
             if control.goal is not None and control.path in (overrides or ()):
                 solution.warnings.append(

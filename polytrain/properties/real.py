@@ -10,9 +10,13 @@ from polytrain import quantities as q
 from polytrain.errors import InputError, SolveError
 from polytrain.notices import Message
 from polytrain.properties import backend
+from polytrain.properties.fitted import FittedGas
 from polytrain.properties.species import components_of, species
 from polytrain.properties.state import CriticalPoint, Gas, Slopes, State
+from polytrain.properties.tiles import CURVATURE_WEIGHT
 from polytrain.properties.viscosity import viscosity
+
+_GREATEST_MISS = 2e-8  # of the fit: in pressure, and in h and T s over p/ρ
 
 
 @cache
@@ -30,7 +34,7 @@ def _fluids_and_masses(components: tuple[str, ...]) -> tuple[tuple[str, ...], tu
 class RealGas(Gas):
     """A pure fluid or mixture, from mole amounts under the names that `species` knows."""
 
-    __slots__ = ("_critical_point", "_fluids")
+    __slots__ = ("_critical_point", "_fit", "_fluids")
 
     def __init__(self, amounts: Mapping[str, float]):
         # Absent components are dropped: CoolProp is slower with them, and fails on some.
@@ -42,6 +46,8 @@ class RealGas(Gas):
         self.molar_mass = sum(masses)
         self.mass_fractions = tuple([mass / self.molar_mass for mass in masses])
         self._critical_point: CriticalPoint | None = None
+        # CoolProp is as quick as a fit for a pure fluid.
+        self._fit = FittedGas(self._fluids, self.mole_fractions, self.molar_mass) if len(masses) > 1 else None
 
     @classmethod
     def from_masses(cls, masses: Mapping[str, float]) -> "RealGas":
@@ -61,6 +67,11 @@ class RealGas(Gas):
         return f"RealGas({dict(zip(self.components, self.mole_fractions, strict=True))})"
 
     def at_density(self, density: float, temperature: float) -> State:
+        fit = self._fit
+        return (fit and fit.state(self, density, temperature)) or self.exact_state(density, temperature)
+
+    def exact_state(self, density: float, temperature: float) -> State:
+        """From CoolProp itself."""
         inputs, p, rho, t = _keys()
         engine = backend.prepared(self._fluids, self.mole_fractions)
         try:
@@ -81,6 +92,8 @@ class RealGas(Gas):
         return tuple.__new__(State, values)  # in half the time of its constructor
 
     def slopes(self) -> Slopes:
+        if self._fit is not None:
+            return self._slopes_of_state
         inputs, p, rho, t = _keys()
         engine = backend.prepared(self._fluids, self.mole_fractions)
         update, pressure, cv, slope = engine.update, engine.p, engine.cvmass, engine.first_partial_deriv
@@ -94,17 +107,36 @@ class RealGas(Gas):
 
         return at
 
+    def _slopes_of_state(self, density: float, temperature: float) -> tuple[float, float, float, float]:
+        state = self.at_density(density, temperature)
+        return state[1], state[6], state[7], state[8]
+
+    def confirms(self, density: float, temperature: float) -> bool:
+        """Whether CoolProp agrees with the fit at a state. If not, these fluids are no longer fitted."""
+        if self._fit is None or (fitted := self._fit.state(self, density, temperature)) is None:
+            return True
+        exact = self.exact_state(density, temperature)
+        misses = (
+            fitted.pressure / exact.pressure - 1,
+            (fitted.enthalpy - exact.enthalpy) * density / exact.pressure,
+            (fitted.entropy - exact.entropy) * density * temperature / exact.pressure,
+            CURVATURE_WEIGHT * (fitted.speed_of_sound / exact.speed_of_sound - 1),
+        )
+        if math.hypot(*misses) < _GREATEST_MISS:
+            return True
+        self._fit.mixture.is_trusted = False
+        return False
+
     def critical_point(self) -> CriticalPoint:
         if self._critical_point is None:
             members = [species(name) for name in self.components]
             pressure = sum(
                 [x * member.critical_pressure for x, member in zip(self.mole_fractions, members, strict=True)]
             )
-            if len(members) == 1:
+            if self._fit is None:
                 temperature, density = members[0].critical_temperature, members[0].critical_density
             else:
-                engine = backend.prepared(self._fluids, self.mole_fractions)
-                temperature, density = engine.T_reducing(), engine.rhomass_reducing()
+                temperature, density = self._fit.temperature, self._fit.density
             self._critical_point = CriticalPoint(temperature, pressure, density)
         return self._critical_point
 
@@ -113,6 +145,9 @@ class RealGas(Gas):
 
     def fugacities(self, density: float, temperature: float, of: tuple[str, ...] = ()) -> list[float]:
         """The fugacity in Pa of these components, or of each."""
+        if self._fit is not None and len(of) == 1:
+            if fitted := self._fit.fugacity(self.components.index(of[0]), density, temperature):
+                return [fitted]
         engine = backend.prepared(self._fluids, self.mole_fractions)
         try:
             engine.update(_keys()[0], density, temperature)

@@ -58,6 +58,21 @@ def review(snapshot: Snapshot, wet: bool) -> list[Notice]:
     return list(dict.fromkeys(warnings))
 
 
+def fits_hold(snapshot: Snapshot) -> bool:
+    """Whether CoolProp confirms the fitted equation of state at every stream."""
+    if len(snapshot.mixer.components) == 1:
+        return True
+    states = {id(stream.state): stream.state for stream in snapshot.streams.values()}
+    for state in states.values():
+        if isinstance(state, WetState):
+            if (vapour := state.phases.vapour) is None:
+                continue
+            state = vapour.state
+        if isinstance(state.gas, RealGas) and not state.gas.confirms(state.density, state.temperature):
+            return False
+    return True
+
+
 def _off_rotors(snapshot: Snapshot) -> Iterator[Notice]:
     for name in snapshot.layout.passages:
         if isinstance(seal := snapshot.units[name], Seal) and name not in snapshot.layout.lands:
