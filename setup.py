@@ -14,14 +14,17 @@ from setuptools.command.build_ext import build_ext
 # A `Measure` loses its basis in compiled code, which must not handle inputs that have one.
 # mypyc miscompiles a Final tuple of floats, and map(sum, ...).
 CORE = {
-    "properties": "fitted flash means near_ideal path polynomial tiles viscosity water",
+    "properties": "fitted flash means near_ideal path phase polynomial tiles viscosity water",
     "correlations": "bracketing generic_curves heat_transfer impeller impeller_losses labyrinth local_gas "
     "monotone side_cavity stator_losses thrust",
     "kit": "cavities mixing",
     "units/centrifugal": "given_efficiency limits loss_model point rotor_flow stator stator_flow wheel",
     "units/cooler": "curve",
     "units/mapped": "chart performance",
-    "flowsheet/solving": "network review solver substitution system",
+    "flowsheet": "totals",
+    "flowsheet/graph": "nesting",
+    "flowsheet/solving": "network review roots solver substitution system",
+    "flowsheet/values": "balances evaluated rotor snapshot",
 }
 SOURCES = [f"polytrain/{folder}/{name}.py" for folder, names in CORE.items() for name in names.split()]
 # The build's environment holds none of the dependencies, so it cannot meet the project's strict settings.
@@ -60,7 +63,7 @@ class BuildCore(build_ext):
 
         extensions = mypycify(
             [*MYPY_OPTIONS, f"--cache-dir={self.build_temp}/mypy", *SOURCES],
-            opt_level="2",
+            opt_level="1",
             debug_level="0",
             group_name="polytrain._core",
         )

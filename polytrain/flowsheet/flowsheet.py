@@ -22,6 +22,7 @@ from polytrain.flowsheet.values.paths import find_input, not_an_input
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.roles import Assembly, Unit
 from polytrain.notices import Code
+from polytrain.quantities import Measure
 
 OVERRIDE_ONLY_START = Code("override_only_start", "A value was set for an input that a specification finds.")
 
@@ -151,6 +152,12 @@ class Flowsheet:
         parts = self.parts
         self._controls, self._unserved = in_force((*own, *brought), layout, parts)
         varied = [control.path for control in self._controls]
+        # The paths that specifications name; None if a speed in per cent ties them to others.
+        self._specified: set[str | None] | None = None
+        if all(with_speeds_in_rpm(spec, self._units, self._ambient) is spec for spec in self._specs):
+            goals = [goal for c in (*own, *brought) for goal in (c.goal, *c.limits) if goal is not None]
+            self._specified = {c.path for c in (*own, *brought)} | {spec.target for spec in self._specs}
+            self._specified |= {path for goal in goals for path in (goal.path, goal.other)}
         for path in (control.goal.path for control in self._controls if control.goal):
             name, key = split_path(path, parts)
             if name in layout.products and key in parts[name].given and path not in varied:
@@ -217,6 +224,10 @@ class Flowsheet:
         _expect(overrides, dict | Mapping, "overrides: a dict of values by path")
         twin = object.__new__(type(self))
         twin.__dict__.update(self.__dict__, _units=dict(self._units))
+        if (numbers := self._mere_numbers(overrides)) is not None and not from_file:
+            if twin._apply(numbers, from_file, has_gauges=False):
+                twin._adopt_specs(self._specs, from_file=False)
+            return twin
         targets = {
             path: index
             for index, (spec, control) in enumerate(zip(self._specs, self._own_controls, strict=True))
@@ -243,7 +254,24 @@ class Flowsheet:
             twin._adopt_specs(specs, from_file=False)
         return twin
 
-    def _apply(self, by_unit: Mapping[str, Mapping[str, Any]], from_file: bool) -> None:
+    def _mere_numbers(self, overrides: Mapping[str, Any]) -> dict[str, dict[str, float]] | None:
+        """The overrides by unit, if each only replaces a number on which no specification depends."""
+        by_unit: dict[str, dict[str, float]] = {}
+        for path, value in overrides.items():
+            name, _, key = str(path).partition(".")
+            unit = self._units.get(name)
+            is_number = type(value) is float or (type(value) is Measure and value.gauge is None)
+            if not is_number or unit is None or key not in unit.given:
+                return None
+            if self._specified is None or path in self._specified or isinstance(unit, Assembly):
+                return None
+            by_unit.setdefault(name, {})[key] = value
+        return None if any(self._units[name].own_specs() for name in by_unit) else by_unit
+
+    def _apply(
+        self, by_unit: Mapping[str, Mapping[str, Any]], from_file: bool, has_gauges: bool = True
+    ) -> bool:
+        """Whether the layout changed."""
         reshaped = False
         for name in sorted(by_unit, key="ambient".__ne__):
             try:
@@ -252,14 +280,14 @@ class Flowsheet:
                     self._units = {other: self._at_ambient(other, u) for other, u in self._units.items()}
                     continue
                 old = self._units[name]
-                new = self._units[name] = old.changed(by_unit[name], from_file).at_ambient(
-                    self._ambient.pressure
-                )
+                new = old.changed(by_unit[name], from_file)
+                new = self._units[name] = new.at_ambient(self._ambient.pressure) if has_gauges else new
             except InputError as error:
                 raise error.of_unit(name) from None
             reshaped = reshaped or structure(new) != structure(old)
         if reshaped:
             self._lay_out()
+        return reshaped
 
     def solve(self, overrides: Mapping[str, Any] | None = None, *, start: Result | None = None) -> Result:
         """The converged train, with these overrides; `start` is an earlier result to begin from."""

@@ -261,7 +261,7 @@ def _make_up(train: Evaluated, circuit: Circuit) -> Iterator[tuple[Stream, float
     for name, ends in layout.passages.items():
         flow = train.outcomes[name].flow
         start, end = ends if flow >= 0 else ends[::-1]
-        if start.unit in (*layout.supplies, *layout.vents) and end.unit in circuit.steps:
+        if start.unit in layout.reservoirs and end.unit in circuit.steps:
             yield Stream(train.onward[start].state, abs(flow)), train.onward[end].pressure
 
 

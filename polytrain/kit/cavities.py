@@ -1,8 +1,7 @@
 """The pressure on an impeller's outer faces. One field serves the face, its seal and a drum behind it."""
 
 from collections.abc import Callable
-from itertools import pairwise
-from math import copysign, exp, pi, sqrt
+from math import copysign, exp, pi, pow, sqrt
 from typing import Final, NamedTuple
 
 from polytrain.correlations.bracketing import root_between
@@ -29,33 +28,43 @@ class Gap(NamedTuple):
         return copysign(self.area * flux, start - end)
 
 
-class Field(NamedTuple):
+class Field:
     """Pressure over the diameter: linear in the area between its nodes, which run inwards, and beyond."""
 
-    diameters: tuple[float, ...]
-    pressures: tuple[float, ...]
-    swirl: float = 0.0  # the gas's speed over the disc's, averaged over the area
+    __slots__ = ("diameters", "pressures", "swirl")
 
-    @classmethod
-    def uniform(cls, pressure: float) -> "Field":
-        return cls((1.0, 0.0), (pressure, pressure))
+    def __init__(self, diameters: list[float], pressures: list[float], swirl: float = 0.0):
+        self.diameters, self.pressures = diameters, pressures
+        self.swirl = swirl  # the gas's speed over the disc's, averaged over the area
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Field, (self.diameters, self.pressures, self.swirl)
+
+    @staticmethod
+    def uniform(pressure: float) -> "Field":
+        return Field([1.0, 0.0], [pressure, pressure])
 
     def at(self, diameter: float) -> float:
-        diameters, pressures = self.diameters, self.pressures
-        ring = next((i for i in range(1, len(diameters)) if diameters[i] <= diameter), len(diameters) - 1)
-        share = (diameter**2 - diameters[ring] ** 2) / (diameters[ring - 1] ** 2 - diameters[ring] ** 2)
+        diameters, pressures, ring = self.diameters, self.pressures, 1
+        while ring < len(diameters) - 1 and diameters[ring] > diameter:
+            ring += 1
+        outer, inner = diameters[ring - 1], diameters[ring]
+        share = (diameter * diameter - inner * inner) / (outer * outer - inner * inner)
         return pressures[ring] + share * (pressures[ring - 1] - pressures[ring])
 
     def nodes(self, start: float, end: float) -> list[tuple[float, float]]:
         """Diameter and pressure from one diameter to another."""
-        low, high = sorted((start, end))
+        low, high = min(start, end), max(start, end)
         inside = [node for node in zip(self.diameters, self.pressures, strict=True) if low < node[0] < high]
         return [(start, self.at(start)), *(inside if start > end else inside[::-1]), (end, self.at(end))]
 
     def force(self, outer: float, inner: float, ambient: float) -> float:
         """On the ring between two diameters, above the ambient's; negative if they are swapped."""
-        nodes = self.nodes(outer, inner)
-        return sum([annulus(a, b) * ((p + q) / 2 - ambient) for (a, p), (b, q) in pairwise(nodes)])
+        nodes, force = self.nodes(outer, inner), 0.0
+        for index in range(1, len(nodes)):
+            (a, p), (b, q) = nodes[index - 1], nodes[index]
+            force += annulus(a, b) * ((p + q) / 2 - ambient)
+        return force
 
 
 class Back(NamedTuple):
@@ -106,13 +115,13 @@ class WheelFaces(NamedTuple):
         if inner:
             diameters.append(0.0)
             pressures.append(pressures[-1] * exp(-steepness * CORE_SWIRL**2 * outer))
-        return Field(tuple(diameters), tuple(pressures), mean / (1 - outer))
+        return Field(diameters, pressures, mean / (1 - outer))
 
     def _solid(self, diameter: float, pressure: float, swirl: float) -> Field:
         """Gas of one density that turns as a body inside a diameter (Zhong 2015, eq. 6-15)."""
         speed = swirl * self.tip_speed * diameter / self.tip_diameter
         fall = self.density * pressure / self.pressure * speed * speed / 2
-        return Field((diameter, 0.0), (pressure, pressure - fall), swirl)
+        return Field([diameter, 0.0], [pressure, pressure - fall], swirl)
 
     def cover(self, half_speed: bool) -> tuple[Field, float]:
         """The field on the front from the tip inwards, and the eye seal's flow that goes with it."""
@@ -121,8 +130,8 @@ class WheelFaces(NamedTuple):
             # Gas that turns with the blades has ln p linear in the area; an estimate.
             shares = [ring / _BLADED_RINGS for ring in range(_BLADED_RINGS + 1)]
             tip, eye, ratio = self.tip_diameter**2, self.eye_diameter**2, self.eye_pressure / self.pressure
-            diameters = tuple([sqrt(tip + share * (eye - tip)) for share in shares])
-            return Field(diameters, tuple([self.pressure * ratio**share for share in shares])), 0.0
+            diameters = [sqrt(tip + share * (eye - tip)) for share in shares]
+            return Field(diameters, [self.pressure * pow(ratio, share) for share in shares]), 0.0
 
         def leak(inflow: float) -> float:
             return self.leak(

@@ -84,6 +84,14 @@ class Outcome:
     warnings: Callable[[], Iterable[str]] | None = None  # called once, at the solution
     details: Callable[[], Results] | None = None  # further results, worked out when first read
 
+    def __post_init__(self) -> None:
+        # A user's unit may give lists, which the compiled solver would refuse.
+        if not (
+            type(self.outlets) is tuple and type(self.residuals) is tuple and type(self.removed) is tuple
+        ):
+            self.outlets, self.removed = tuple(self.outlets), tuple(self.removed)
+            self.residuals = tuple(self.residuals)
+
 
 class Context:
     """What a unit may know beyond its inlet. One lives for each unit during one solve."""

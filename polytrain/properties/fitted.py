@@ -97,8 +97,8 @@ class Mixture:
         tiles = self._residual.get(key)
         if tiles is None:
             fluids = self.fluids
-            terms = [fluids[i : i + 1] for i in range(len(fluids))]
-            terms += [tuple([fluids[i], fluids[j]]) for i, j in self.departures]
+            terms: list[tuple[str, ...]] = [(fluid,) for fluid in fluids]
+            terms += [(fluids[i], fluids[j]) for i, j in self.departures]
             tiles = self._residual[key] = [residual_tile(term, key // _BANDS, key % _BANDS) for term in terms]
         return tiles
 

@@ -19,8 +19,10 @@ _CLOSE: Final = 0.1  # relative step in density that stays on its branch; assume
 _LIQUID_START: Final = 3.0  # times the critical density
 
 
-def at_pt(gas: Gas, pressure: float, temperature: float) -> State:
+def at_pt(gas: Gas, pressure: float, temperature: float, near: float = 0.0) -> State:
     """The state at a pressure and temperature: vapour where that root exists, else the dense one.
+
+    `near` is a density to start from above the critical temperature, where the root is the only one.
 
     >>> from polytrain.properties import real_gas
     >>> round(at_pt(real_gas("oxygen"), 1e5, 300.0).density, 4)
@@ -36,7 +38,7 @@ def at_pt(gas: Gas, pressure: float, temperature: float) -> State:
         )
     critical = gas.critical_point()
     if temperature >= critical.temperature:
-        state = _bracketed_root(gas, pressure, temperature)
+        state = _bracketed_root(gas, pressure, temperature, near)
     else:
         state = vapour_root(gas, pressure, temperature) or dense_root(gas, pressure, temperature)
     if state is None:
@@ -51,10 +53,10 @@ def at_pt(gas: Gas, pressure: float, temperature: float) -> State:
     return state
 
 
-def _bracketed_root(gas: Gas, pressure: float, temperature: float) -> State | None:
+def _bracketed_root(gas: Gas, pressure: float, temperature: float, near: float = 0.0) -> State | None:
     """Above the critical temperature, where pressure rises with density throughout."""
     low, high = 0.0, math.inf
-    density = min(pressure / (gas.gas_constant * temperature), 2 * gas.critical_point().density)
+    density = near or min(pressure / (gas.gas_constant * temperature), 2 * gas.critical_point().density)
     for _ in range(2 * _MAX_STEPS):
         state = gas.at_density(density, temperature)
         step = math.inf

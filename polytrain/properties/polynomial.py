@@ -9,7 +9,6 @@ from polytrain.errors import SolveError
 
 TERMS: Final = 8
 PIECE: Final = 0.125  # the width of one polynomial's range, in ln T
-_SERIES_TOLERANCE: Final = 1e-10
 
 
 class Polynomial:
@@ -122,8 +121,8 @@ class Series:
     20.0
     """
 
-    def __init__(self, function: Callable[[float], float]):
-        self._function = function
+    def __init__(self, function: Callable[[float], float], tolerance: float = 1e-10):
+        self._function, self._tolerance = function, tolerance
         self._pieces: dict[int, Polynomial | None] = {}
 
     def at(self, temperature: float) -> float:
@@ -140,4 +139,4 @@ class Series:
             return None
         fit = Polynomial(*through(values[:TERMS]))
         misses = abs(fit.at(-1.0) - values[-2]) + abs(fit.at(1.0) - values[-1])
-        return fit if misses < _SERIES_TOLERANCE * min(values) else None
+        return fit if misses < self._tolerance * min(values) else None

@@ -146,7 +146,8 @@ class RealGas(Gas):
     def fugacities(self, density: float, temperature: float, of: tuple[str, ...] = ()) -> list[float]:
         """The fugacity in Pa of these components, or of each."""
         if self._fit is not None and len(of) == 1:
-            if fitted := self._fit.fugacity(self.components.index(of[0]), density, temperature):
+            fitted = self._fit.fugacity(self.components.index(of[0]), density, temperature)
+            if fitted is not None:
                 return [fitted]
         engine = backend.prepared(self._fluids, self.mole_fractions)
         try:

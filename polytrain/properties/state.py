@@ -96,7 +96,7 @@ class State(NamedTuple):
         """The state a tiny step away, to first order: it saves a Newton iteration's last evaluation."""
         gas, old_pressure, temperature, density, enthalpy, entropy, cv, dp_drho, dp_dt = self
         d_entropy = cv * d_temperature / temperature - dp_dt * d_density / (density * density)
-        return State(
+        values = (
             gas,
             pressure,
             temperature + d_temperature,
@@ -107,3 +107,4 @@ class State(NamedTuple):
             dp_drho,
             dp_dt,
         )
+        return tuple.__new__(State, values)  # in half the time of its constructor

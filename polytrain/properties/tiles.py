@@ -121,7 +121,7 @@ def _worst_miss(tile: Tile, exact: Callable[[float, float, int, int], float], ed
 
 @cache
 def ideal_tile(fluids: tuple[str, ...], index: int, piece: int) -> Tile:
-    """One fluid's ideal part at 1 mol/m³, over ln(1 K/T); within a mixture, which rescales its gas constant."""
+    """One fluid's ideal part at 1 mol/m³, over ln(1 K/T), as a mixture rescales it."""
     state = backend.prepared(fluids, tuple([float(other == index) for other in range(len(fluids))]))
     inputs, tile = backend.coolprop().DmolarT_INPUTS, Tile([], 0, inf)
 

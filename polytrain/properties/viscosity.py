@@ -6,10 +6,11 @@ mixtures use kinetic theory with a dense-gas term.
 """
 
 import math
-from functools import cache
+from functools import cache, partial
 from typing import Final
 
 from polytrain.properties import backend
+from polytrain.properties.polynomial import Series
 from polytrain.properties.species import species
 from polytrain.properties.state import Gas
 
@@ -21,11 +22,22 @@ def viscosity(gas: Gas, density: float, temperature: float) -> float:
     if len(gas.components) == 1 and (known := _library_value(gas.components[0], density, temperature)):
         return known
     weighted = weights = 0.0
-    for name, fraction in zip(gas.components, gas.mole_fractions, strict=True):
-        weight = fraction * math.sqrt(species(name).molar_mass)
-        weighted += weight * (_library_value(name, _DILUTE, temperature) or _chung(name, temperature))
+    fractions = gas.mole_fractions
+    for index, (root_mass, dilute) in enumerate(_members(gas.components)):
+        weight = fractions[index] * root_mass
+        weighted += weight * dilute.at(temperature)
         weights += weight
     return weighted / weights + _dense_excess(gas, density)
+
+
+@cache
+def _members(components: tuple[str, ...]) -> list[tuple[float, Series]]:
+    """The root of each one's molar mass, and its dilute viscosity."""
+    return [(math.sqrt(species(name).molar_mass), Series(partial(_dilute, name))) for name in components]
+
+
+def _dilute(name: str, temperature: float) -> float:
+    return _library_value(name, _DILUTE, temperature) or _chung(name, temperature)
 
 
 @cache

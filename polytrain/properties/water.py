@@ -5,20 +5,26 @@ The liquid is pure water in equilibrium with the real gas, on the same enthalpy 
 """
 
 import math
-from functools import cache, lru_cache
+from functools import cache
 from typing import Final, NamedTuple
 
 from polytrain import quantities as q
 from polytrain.errors import InputError, LiquidError, SolveError
 from polytrain.notices import Message
 from polytrain.properties.flash import at_pt
+from polytrain.properties.polynomial import Series
 from polytrain.properties.real import RealGas
 from polytrain.properties.species import WATER
 from polytrain.properties.state import Gas, State
 
-_CRITICAL_TEMPERATURE, _CRITICAL_PRESSURE = 647.096, 22.064e6
+_CRITICAL_TEMPERATURE: Final = 647.096
+_CRITICAL_PRESSURE: Final = 22.064e6
 _COLDEST_LIQUID: Final = 240.0  # the equation of state has no liquid root much below this
 _COLDEST_WET_GAS: Final = 100.0
+# Below these, the liquid's root starts so near that one call of the equation of state is mostly enough.
+_USUAL_WATER_BELOW: Final = 420.0
+_USUAL_PRESSURE_BELOW: Final = 1e7
+_STIFFENING: Final = 2.6e-3  # half of d ln(dp/dρ)/dρ near room temperature, in m³/kg
 SCREEN: Final = 0.98  # of the ideal saturation ratio, below which no water condenses
 TRIPLE_TEMPERATURE: Final = 273.16
 _TRIPLE_PRESSURE: Final = 611.657
@@ -51,7 +57,7 @@ def vapour_pressure(temperature: float) -> float:
     101325
     """
     x = max(1 - temperature / _CRITICAL_TEMPERATURE, 0.0)
-    root, cube = math.sqrt(x), x**3
+    root, cube = math.sqrt(x), x * x * x
     series = x * (-7.85951783 + 1.84408259 * root) + cube * (
         -11.7866497 + 22.6807411 * root - 15.9618719 * x + 1.80122502 * cube * x * root
     )
@@ -74,19 +80,21 @@ def _water() -> RealGas:
     return RealGas({WATER: 1.0})
 
 
-def _rough_density(pressure: float, temperature: float) -> float:
-    """A start for the liquid's root. In the usual range it is a fitted form, which one step corrects."""
-    t = temperature - q.ZERO_CELSIUS
-    if 0 < t < 100 and pressure < 1e7:
-        shrinking = (t - 3.9863) ** 2 * (t + 288.9414) / (508929.2 * (t + 68.12963))
-        return 999.973 * (1 - shrinking + 4.5e-10 * (pressure - 1e5))
+def _rough_density(temperature: float) -> float:
     return max(1003.0 - 0.0036 * (temperature - 277.0) ** 2 * (1.0 if temperature < 373 else 0.85), 700.0)
 
 
 def liquid_water(pressure: float, temperature: float) -> State:
     """The state of liquid water."""
     temperature = max(temperature, _COLDEST_LIQUID)
-    density = _rough_density(pressure, temperature)
+    if not (TRIPLE_TEMPERATURE < temperature < _USUAL_WATER_BELOW and pressure < _USUAL_PRESSURE_BELOW):
+        return _liquid_root(pressure, temperature, _rough_density(temperature))
+    squeeze = (pressure - vapour_pressure(temperature)) / _SATURATED_STIFFNESS.at(temperature)
+    start = _SATURATED_DENSITY.at(temperature) + squeeze * (1 - _STIFFENING * squeeze)
+    return _liquid_root(pressure, temperature, start)
+
+
+def _liquid_root(pressure: float, temperature: float, density: float) -> State:
     for _ in range(40):
         state = _water().at_density(density, temperature)
         step = (pressure - state.pressure) / state.dp_ddensity
@@ -102,24 +110,28 @@ def liquid_water(pressure: float, temperature: float) -> State:
     )
 
 
-@lru_cache(maxsize=64)
-def _saturated_liquid(temperature: float) -> tuple[float, float, float]:
-    """Pressure, fugacity and density of the saturated liquid."""
-    valid = max(temperature, _COLDEST_LIQUID)
-    pressure = vapour_pressure(valid)
-    liquid = liquid_water(pressure, valid)
+def _saturated_liquid(temperature: float) -> State:
+    return _liquid_root(vapour_pressure(temperature), temperature, _rough_density(temperature))
+
+
+def _saturated_coefficient(temperature: float) -> float:
+    """The fugacity of the saturated liquid over its pressure."""
+    liquid = _saturated_liquid(temperature)
     # From the Gibbs energy against a dilute vapour: the liquid's own pressure is too noisy to use.
-    dilute = _water().at_density(1e-9, valid)
-    gibbs = liquid.enthalpy - dilute.enthalpy - valid * (liquid.entropy - dilute.entropy)
-    fugacity = dilute.pressure * math.exp(gibbs * dilute.density / dilute.pressure)
-    cooling = vapour_pressure(temperature) / pressure
-    return pressure * cooling, fugacity * cooling, liquid.density
+    dilute = _water().at_density(1e-9, temperature)
+    gibbs = liquid.enthalpy - dilute.enthalpy - temperature * (liquid.entropy - dilute.entropy)
+    return dilute.pressure * math.exp(gibbs * dilute.density / dilute.pressure) / liquid.pressure
+
+
+_SATURATED_COEFFICIENT: Final = Series(_saturated_coefficient, 2e-8)
+_SATURATED_DENSITY: Final = Series(lambda temperature: _saturated_liquid(temperature).density, 1e-7)
+_SATURATED_STIFFNESS: Final = Series(lambda temperature: _saturated_liquid(temperature).dp_ddensity, 1e-4)
 
 
 def _liquid_fugacity(pressure: float, temperature: float) -> float:
-    saturation, fugacity, density = _saturated_liquid(temperature)
-    poynting = (pressure - saturation) / (density * _water().gas_constant * temperature)
-    return fugacity * math.exp(min(poynting, 50.0))
+    saturation, valid = vapour_pressure(temperature), max(temperature, _COLDEST_LIQUID)
+    poynting = (pressure - saturation) / (_SATURATED_DENSITY.at(valid) * _water().gas_constant * temperature)
+    return saturation * _SATURATED_COEFFICIENT.at(valid) * math.exp(min(poynting, 50.0))
 
 
 def _ice_fugacity(pressure: float, temperature: float) -> float:
@@ -179,10 +191,11 @@ def saturated(gas: Gas, pressure: float, temperature: float, over_ice: bool = Fa
                 temperature=q.show(temperature, q.TEMPERATURE),
             )
         )
-    guess, previous = math.log(vapour_pressure(temperature) / pressure), None
+    guess, previous, molar_density = math.log(vapour_pressure(temperature) / pressure), None, 0.0
     for _ in range(40):
         wet = with_water(gas, math.exp(guess))
-        state = at_pt(wet, pressure, temperature)
+        state = at_pt(wet, pressure, temperature, molar_density * wet.molar_mass)
+        molar_density = state.density / wet.molar_mass
         target = saturating_fugacity(wet, state.density, pressure, temperature, over_ice)
         miss = math.log(target / wet.fugacities(state.density, temperature, (WATER,))[0])
         if abs(miss) < 1e-9:

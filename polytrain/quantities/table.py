@@ -333,8 +333,9 @@ def leaves_basis_open(unit: str, found: Conversion) -> bool:
     """A plain bar is read as absolute and a plain m3/h as actual, though neither says so."""
     if found.quantity is VOLUME_FLOW:
         return split_multiple(unit)[1][0] not in "aAiI" and unit != "gpm"
-    is_marked = found.gauge or not _understood(f"{unit}g", PRESSURE) or unit.casefold() in ("psia", "ata")
-    return found.quantity is PRESSURE and not is_marked
+    if found.quantity is not PRESSURE or found.gauge or unit.casefold() in ("psia", "ata"):
+        return False
+    return _understood(f"{unit}g", PRESSURE) is not None
 
 
 def _check_basis(column: Column, unit: str, found: Conversion) -> None:

@@ -25,11 +25,13 @@ _FLAT = 1e-7  # a slope below it is rounding
 _NO_FLOW = 1e-12  # what rounding leaves of a scaled flow that steps have taken to zero
 _LINEAR = 1e-3  # residual below which the slopes are taken as constant; assumed
 _LEAST_NEW = 0.1  # share of a step that must be in a new direction; assumed
+_SNAP = 1e-13
 _MAX_STEPS = 120
 _CORRECTING_PASSES = 3
 _PATIENCE = 5  # Newton steps in a row that each gain under 3 %
 _IDLE_SHARE = 0.97  # of the residual, left by a step that gains nothing; assumed
 _SHORTER_STEPS = (0.4, 0.15, 0.04, 0.01, 1e-3)  # shares of a Newton step; assumed
+_NO_SLOPES = np.zeros((0, 0))
 _DAMPINGS = (0.0, 1e-4, 1e-2, 1.0)  # assumed
 
 
@@ -46,9 +48,9 @@ class Search(Generic[Payload]):
     ):
         self._vanishing = vanishing  # flows that a step may take to zero, without being shortened for that
         self._evaluate, self.point, self._paired = evaluate, start, paired
-        self._lower, self._upper = map(np.array, bounds)
+        self._lower, self._upper = bounds
         self._free = len(self._lower)
-        self.jacobian: Vector
+        self.jacobian: Vector = _NO_SLOPES
         self.pinned: list[int] = []
         self._directions: list[Vector] = []  # of the latest steps, orthonormal
         self.refusal: SolveError | None = None  # why a trial of the latest line search had no value
@@ -93,10 +95,7 @@ class Search(Generic[Payload]):
     def loose(self) -> list[int]:
         """At a root: the free unknowns along which no equation changes."""
         free = [index for index in range(self._free) if index not in self.pinned]
-        if (
-            hasattr(self, "jacobian")
-            and not _null_direction(self._reduced(self.jacobian, free), _SUSPECT).any()
-        ):
+        if len(self.jacobian) and not _null_direction(self._reduced(self.jacobian, free), _SUSPECT).any():
             return []
         slopes = self._differences(len(self.point.x))
         # A blow-off's flow does not fix itself, and cannot be eliminated; then only the whole can tell.
@@ -175,7 +174,7 @@ class Search(Generic[Payload]):
 
     def _step(self, jacobian: Vector) -> Vector:
         """The Newton step, with each paired unknown that it would push past its bound held there."""
-        x, residual = np.array(self.point.x), np.array(self.point.residual)
+        x, residual = self.point.x, np.array(self.point.residual)
         step = _solve(jacobian, residual)
         self.pinned = [
             i
@@ -184,14 +183,14 @@ class Search(Generic[Payload]):
         ]
         if self.pinned:
             kept = np.delete(np.arange(len(x)), self.pinned)
-            step = np.zeros_like(x)
+            step = np.zeros(len(x))
             step[kept] = _solve(jacobian[np.ix_(kept, kept)], residual[kept])
         return step
 
-    def _reach(self, step: Vector) -> Vector:
+    def _reach(self, newton: Vector) -> Vector:
         """Where the step leads, shortened so that no free unknown halves, doubles or leaves its bounds."""
-        x, free = np.array(self.point.x), self._free
-        share = 1.0
+        x, free, share = self.point.x, self._free, 1.0
+        step: list[float] = newton.tolist()
         for i in range(free):
             if step[i] < 0 and i in self._vanishing:
                 continue
@@ -201,13 +200,13 @@ class Search(Generic[Payload]):
                 room *= 0.9
             if abs(step[i]) * share > room > 1e-9 * size:
                 share = room / abs(step[i])
-        target: Vector = x + share * step
-        if free:
-            # Snapping makes a bound that was aimed at count as reached.
-            for bound in (self._lower, self._upper):
-                np.copyto(target[:free], bound, where=abs(target[:free] - bound) < 1e-13)
-            target[:free] = np.clip(target[:free], self._lower, self._upper)
-        return target
+        target = [x[i] + share * step[i] for i in range(len(x))]
+        for i in range(free):  # snapping makes a bound that was aimed at count as reached
+            if target[i] < self._lower[i] + _SNAP:
+                target[i] = self._lower[i]
+            elif target[i] > self._upper[i] - _SNAP:
+                target[i] = self._upper[i]
+        return np.array(target)
 
     def _learn(self, trial: Point[Payload]) -> None:
         change = np.subtract(trial.x, self.point.x)

@@ -1,7 +1,7 @@
 """What one pass over the units leaves: their streams and outcomes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 from polytrain.errors import SolveError
@@ -15,27 +15,27 @@ from polytrain.kit.stream import Stream
 from polytrain.properties import State, as_gas, at_ph
 
 
-@dataclass
 class Evaluated:
-    layout: Layout
-    mixer: Mixer
-    ambient: Ambient
-    units: Mapping[str, Any]  # each is used in the role that the layout found for it
-    streams: dict[Port, Stream] = field(default_factory=dict)  # what enters and leaves each unit
-    onward: dict[Port, Stream] = field(default_factory=dict)  # at each point, after its passages
-    outcomes: dict[str, Outcome] = field(default_factory=dict)
-    transfers: dict[str, Transfer] = field(default_factory=dict)  # of passages and recycles, as found
-    rotors: dict[str, Rotor] = field(default_factory=dict)  # by shaft
-    residuals: list[float] = field(default_factory=list)
-    obstacles: list[SolveError] = field(default_factory=list)
-    first_blocked: str | None = None  # the unit at which the first of them arose
-    _details: dict[str, Results] = field(default_factory=dict)
+    def __init__(self, layout: Layout, mixer: Mixer, ambient: Ambient, units: Mapping[str, Any]):
+        self.layout, self.mixer, self.ambient = layout, mixer, ambient
+        self.units = units  # each is used in the role that the layout found for it
+        self.streams: dict[Port, Stream] = {}  # what enters and leaves each unit
+        self.onward: dict[Port, Stream] = {}  # at each point, after its passages
+        self.outcomes: dict[str, Outcome] = {}
+        self.transfers: dict[str, Transfer] = {}  # of passages and recycles, as found
+        self.rotors: dict[str, Rotor] = {}  # by shaft
+        self.residuals: list[float] = []
+        self.obstacles: list[SolveError] = []
+        self.first_blocked: str | None = None  # the unit at which the first of them arose
+        self._details: dict[str, Results] = {}
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __reduce__(self) -> tuple[object, ...]:
         """Deferred results are closures, which do not pickle, so they are worked out first."""
-        details = {name: self.details(name) for name in self.outcomes}
-        plain = {name: replace(o, warnings=None, details=None) for name, o in self.outcomes.items()}
-        return {**self.__dict__, "outcomes": plain, "_details": details}
+        kept = ("streams", "onward", "transfers", "rotors", "residuals", "obstacles", "first_blocked")
+        state = {key: getattr(self, key) for key in kept}
+        state["_details"] = {name: self.details(name) for name in self.outcomes}
+        state["outcomes"] = {n: replace(o, warnings=None, details=None) for n, o in self.outcomes.items()}
+        return type(self), (self.layout, self.mixer, self.ambient, self.units), state
 
     def block(self, name: str, obstacle: SolveError) -> None:
         self.first_blocked = self.first_blocked or name

@@ -1,7 +1,6 @@
 """A shaft's thrust: the pressure over one closed outline, and the momentum of the gas in the eyes."""
 
 from collections.abc import Iterator, Mapping
-from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -53,6 +52,21 @@ class Rotor:
             name: faces for name in plan.mountings if (faces := outcomes[name].cavity) is not None
         }
         self._backs: dict[str, tuple[Back, float]] = {}
+        self._covers: dict[str, tuple[Field, float]] = {}
+        self._outline: list[Surface] = []
+        self._forces: dict[str, float] = {}
+
+    def __reduce__(self) -> tuple[object, ...]:
+        outcomes = {name: Outcome((), {}, cavity=faces) for name, faces in self._wheels.items()}
+        return Rotor, (
+            self._plan,
+            self._cavities,
+            self._units,
+            outcomes,
+            self._points,
+            self._flows,
+            self._ambient,
+        )
 
     def _usual_diameter(self, face: Space) -> float:
         wheel = self._wheels[face.wheel or ""]
@@ -145,9 +159,10 @@ class Rotor:
             if first != second:
                 yield Surface(owner, self._field(space, (first + second) / 2), first, second, is_wheel)
 
-    @cached_property
-    def _covers(self) -> dict[str, tuple[Field, float]]:
-        return {name: wheel.cover(self._cavities.half_speed) for name, wheel in self._wheels.items()}
+    def _cover(self, wheel: str) -> tuple[Field, float]:
+        if wheel not in self._covers:
+            self._covers[wheel] = self._wheels[wheel].cover(self._cavities.half_speed)
+        return self._covers[wheel]
 
     def _wheel_face(self, face: Space) -> list[Surface]:
         """From the shaft up to the tip."""
@@ -159,12 +174,16 @@ class Rotor:
         return [
             *self._across(face, name, root, wheel.hub_diameter, True),
             Surface(name, Field.uniform(wheel.eye_pressure), wheel.hub_diameter, rim, True),
-            Surface(name, self._covers[name][0], rim, wheel.tip_diameter, True),
+            Surface(name, self._cover(name)[0], rim, wheel.tip_diameter, True),
         ]
 
-    @cached_property
+    @property
     def outline(self) -> list[Surface]:
         """From the centre of the left end to that of the right one."""
+        self._outline = self._outline or self._followed()
+        return self._outline
+
+    def _followed(self) -> list[Surface]:
         surfaces: list[Surface] = []
         pieces, space, diameter = self._plan.pieces, Space(), 0.0
         for index, piece in enumerate(pieces):
@@ -183,9 +202,13 @@ class Rotor:
             space, diameter = beyond, self._usual_diameter(beyond)
         return [*surfaces, *self._across(space, "", diameter, 0.0)]
 
-    @cached_property
+    @property
     def _leftward(self) -> dict[str, float]:
         """The force on each wheel, and under no name that on the rest of the outline."""
+        self._forces = self._forces or self._integrated()
+        return self._forces
+
+    def _integrated(self) -> dict[str, float]:
         forces = {"": 0.0}
         for name, mounting in self._plan.mountings.items():
             forces[name] = -mounting.direction * self._wheels[name].momentum if mounting.entries == 1 else 0.0
@@ -220,7 +243,7 @@ class Rotor:
         )
         return land.sense * (left - right)
 
-    @cached_property
+    @property
     def _drums(self) -> dict[str, Land]:
         return {land.seal: land for land in self._plan.lands if land.seal and self._units[land.seal].is_drum}
 
@@ -236,7 +259,7 @@ class Rotor:
         mounting, wheel = self._plan.mountings[name], self._wheels[name]
         results = {"thrust": mounting.direction * self._leftward[name] + 0.0}
         if wheel.eye_seal is not None:
-            field, flow = self._covers[name]
+            field, flow = self._cover(name)
             results |= {
                 "cover.swirl": field.swirl,
                 "cover.seal_pressure": field.at(wheel.eye_seal.diameter),

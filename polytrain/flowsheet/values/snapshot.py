@@ -1,7 +1,6 @@
 """The train after one pass over its units, read by dotted path."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any
 
 from polytrain import quantities as q
@@ -58,13 +57,16 @@ class Snapshot(Evaluated):
         following = self.layout.lines.get(port)
         return name if following is None else f"{name} (into {following.unit})"
 
-    @cached_property
+    @property
     def balances(self) -> Results:
-        return balance_results(self)
+        if "=balances" not in self._details:
+            self._details["=balances"] = balance_results(self)
+        return self._details["=balances"]
 
     def value(self, path: str) -> Any:
         """The result or input at a path, or None. The cheap places are looked in first."""
         name, rest = split_path(path, self.units)
+        found: Any
         if name == "total" or (rest.startswith("total.") and name in self.layout.assemblies):
             part = part_with(key := rest if name == "total" else rest.removeprefix("total."))
             return part and self._total(part, "" if name == "total" else name).get(key)
