@@ -4,6 +4,8 @@ Each is solved as built, and must give the results known for it. One or two of i
 freed by specifications that ask for the results just found, from a start that is off; that solve must
 come back to the inputs as built, or to others that meet the targets when solved without specifications.
 All balances must close, and a warm start must give the same answer. A case that cannot be built fails.
+A parallel machine may have been built on the rising side of its curve. The stable state is then right
+too, if each machine solved alone confirms it.
 
 Usage: python validation/envelope.py [--count 1000] [--first 0] [--workers 1] [--family parallel]
 The last line printed is JSON.
@@ -107,6 +109,41 @@ def second_root_fault(train, specs, specified):
     )
 
 
+def is_built_unstable(plant):
+    def pressure(alone, share):
+        return alone.solve({"inlet.flow": share * alone.units["inlet"].flow})["outlet.pressure"]
+
+    return any(pressure(alone, 1.001) > pressure(alone, 1.0) for _, alone in plant.alone)
+
+
+def stable_state_fault(plant, result):
+    """Alone at the flow that it got, each machine must make the header's pressure, and less at more flow."""
+    known = {
+        path: v for path, v in plant.known.items() if path not in ("discharge.pressure", "inlet.mass_flow")
+    }
+    for stage, alone in plant.alone:
+        there, beyond = (
+            alone.solve({"inlet.flow": share * result[f"{stage}.inlet.mass_flow"]}) for share in (1, 1.001)
+        )
+        known[f"{stage}.power"] = there["total.power"]
+        if beyond["outlet.pressure"] > there["outlet.pressure"]:
+            return f"{stage} is on the rising side of its curve, and not where it was built"
+        if wrong := departure(result, {"discharge.pressure": there["outlet.pressure"]}):
+            return f"{wrong}, which {stage} makes alone"
+    return departure(result, known)
+
+
+def neighbour(train, temperature, record):
+    """The train 1 K hotter; or colder, where a machine on a flat curve then falls short of its header."""
+    try:
+        return train.solve({"inlet.temperature": temperature + 1})
+    except pt.SolveError as error:
+        if "comes no nearer" not in str(error):
+            raise
+        record["hotter_refused"] = True
+        return train.solve({"inlet.temperature": temperature - 1})
+
+
 def feasible(seed, family="line"):
     """What went wrong with one train, if anything."""
     record, rng = {"seed": seed, "family": family, "types": [], "gas": ""}, random.Random(seed)
@@ -118,20 +155,25 @@ def feasible(seed, family="line"):
         record["redrawn"] = plant.redrawn if plant else 0
         start, step = time.process_time(), "as built"
         built = train.solve()
-        wrong = fault(built) or departure(built, plant.known if plant else {})
+        wrong = departure(built, plant.known if plant else {})
+        if wrong and is_built_unstable(plant):
+            wrong, record["built_unstable"] = stable_state_fault(plant, built), True
+        wrong = fault(built) or wrong
         step = "with specifications"
         specs, starts = (
             plant_specifications(plant, built, rng) if plant else specifications(train, built, rng)
         )
         specified = train.changed(starts).with_specs(specs).solve()
         wrong = wrong or fault(specified)
-        if departure(
+        # A specification can hold a machine at the unstable point that it was built for.
+        is_as_built = "built_unstable" in record and not departure(specified, plant.known)
+        if not is_as_built and departure(
             specified, {path: built[path] for path in (*starts, "total.power") if built[path]}, SAME_INPUT
         ):
             record["second_root"] = {path: (built[path], specified[path]) for path in starts}
             wrong = wrong or second_root_fault(train, specs, specified)
         step = "from a warm start"
-        warm = train.solve(start=train.solve({"inlet.temperature": built["inlet.temperature"] + 1}))
+        warm = train.solve(start=neighbour(train, built["inlet.temperature"], record))
         record["fault"] = wrong or departure(warm, {"total.power": built["total.power"]})
     except pt.PolytrainError as error:
         record["fault"] = f"{step}: {type(error).__name__}: {error}"
@@ -211,6 +253,8 @@ def main():
         "trains": len(solved),
         "converged": sum(not record["fault"] for record in solved),
         "second_roots": sum("second_root" in record and not record["fault"] for record in solved),
+        "built_unstable": sum("built_unstable" in record for record in solved),
+        "hotter_refused": sum("hotter_refused" in record for record in solved),
         "machines_redrawn": sum(record.get("redrawn", 0) for record in solved),
         "families": Counter(record["family"] for record in solved),
         "failed": Counter(record["family"] for record in solved if record["fault"]),

@@ -36,6 +36,9 @@ class Plant(NamedTuple):
     known: dict[str, float]
     choices: list[tuple[pt.Spec, float]]  # specifications that it meets, and how far off each may start
     redrawn: int = 0  # machines that did not suit the header, even alone
+    alone: tuple[
+        tuple[str, pt.Flowsheet], ...
+    ] = ()  # by its stage's path, each machine that runs on its curve
 
 
 class Branch(NamedTuple):
@@ -114,7 +117,7 @@ class Station:
         self.units = {"discharge": pt.Header()}
         self.chains, self.known, self.choices = [], {}, []
         self.pressure, self.drawn, self.delivered = None, 0.0, 0.0
-        self.redrawn = 0
+        self.redrawn, self.alone = 0, []
         self.has_intakes = rng.random() < 0.3  # a feed for each machine, in place of a suction header
         self.margins = {}  # of the machines that run on their curves, by the path of their units
         self.holds_pressure = False  # whether a machine on its control line sets the header's pressure
@@ -167,6 +170,14 @@ class Station:
             self.choices.append((pt.Spec(speed, f"{stage}.inlet.mass_flow"), 0.03))
         if is_turbo:
             self.margins[stage] = margin
+            self.alone.append(
+                (
+                    stage,
+                    alone.flowsheet.with_specs([]).changed(
+                        {f"shaft{n}.speed": alone[f"shaft{n}.speed"], "inlet.flow": branch.flow}
+                    ),
+                )
+            )
 
     def add_weak(self, n):
         """Too slow to reach the header, so that it recycles all it takes behind a shut check valve."""
@@ -256,7 +267,7 @@ def parallel(rng):
     station.close()
     rng.shuffle(station.chains)
     train = pt.Flowsheet(station.units, station.chains)
-    return Plant(train, station.gas, station.known, station.choices, station.redrawn)
+    return Plant(train, station.gas, station.known, station.choices, station.redrawn, tuple(station.alone))
 
 
 def _rich_gas(rng):

@@ -170,9 +170,12 @@ def _is_unstable(system: System, snapshot: Snapshot) -> bool:
 
 
 def _converge(train: Train, aims: Sequence[Aim], start: Restart | None) -> tuple[System, Snapshot]:
-    """The first sound root; else an unstable one; else the best stop at a bound; else the cold verdict."""
+    """The first sound root; else an unstable one; else the best stop at a bound; else the cold verdict.
+
+    Of unstable roots, one clear of surge comes first, and then a cold start's, so that no history decides.
+    """
     verdict: SolveError | tuple[System, Snapshot] | None = None
-    surging: tuple[System, Snapshot] | None = None
+    unstable: list[tuple[tuple[bool, bool], System, Snapshot]] = []
     at_bounds: list[tuple[System, Snapshot]] = []
     for attempt in _starts(train, aims, start):
         system, outcome, restart = System(train, aims), None, attempt.restart
@@ -184,7 +187,8 @@ def _converge(train: Train, aims: Sequence[Aim], start: Restart | None) -> tuple
                 and not system.stops
                 and _is_unstable(system, snapshot)
             ):
-                surging = surging or (system, snapshot)
+                is_warm = start is not None and restart is start
+                unstable.append(((in_surge(snapshot), is_warm), system, snapshot))
             elif snapshot is not None and not snapshot.obstacles:
                 # A bound may be a false end, reached round the far side of a peak; other starts tell.
                 if not system.stops or (restart and restart.stops == system.stops):
@@ -196,8 +200,8 @@ def _converge(train: Train, aims: Sequence[Aim], start: Restart | None) -> tuple
         check_feeds(system.network, train.units)  # liquid there is the cause of whatever went wrong after it
         if restart is None and verdict is None:
             verdict = outcome
-    if surging:
-        return surging
+    if unstable:
+        return min(unstable, key=lambda found: found[0])[1:]
     if at_bounds:
         return min(at_bounds, key=lambda found: found[0].miss())
     assert verdict is not None

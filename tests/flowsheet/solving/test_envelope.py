@@ -7,7 +7,11 @@ import pytest
 
 # Seeds past the first thirty once exposed a fault each.
 FEASIBLE = [*range(30), 45, 47, 203]
-PLANTS = {"parallel": [0, 2, 16, 23, 164, 189, 2097], "condensing": [0, 3, 25], "compander": [0, 1]}
+PLANTS = {
+    "parallel": [0, 2, 16, 23, 164, 189, 2097, 2116, 3223],
+    "condensing": [0, 3, 25],
+    "compander": [0, 1],
+}
 INFEASIBLE = [*range(0, 50, 5), 650, 655, 980]
 
 
@@ -25,6 +29,14 @@ def test_random_train_converges(envelope, seed):
 @pytest.mark.parametrize(("family", "seed"), [(f, seed) for f, seeds in PLANTS.items() for seed in seeds])
 def test_random_plant_gives_its_known_results(envelope, family, seed):
     assert envelope.feasible(seed, family)["fault"] is None
+
+
+def test_a_start_from_surge_does_not_keep_a_station_there(envelope):
+    """Its only state clear of surge is itself unstable, and must still come first."""
+    plant = envelope.random_plant("parallel", 2083)
+    hotter = plant.train.solve({"inlet.temperature": plant.train.units["inlet"].temperature + 1})
+    assert hotter["total.surge_margin"] < 0
+    assert envelope.departure(plant.train.solve(start=hotter), plant.known) is None
 
 
 @pytest.mark.parametrize("seed", INFEASIBLE)
