@@ -12,7 +12,7 @@ from setuptools.command.build_ext import build_ext
 
 # No class that users subclass may be in here, and one that is pickled needs a __reduce__.
 # A `Measure` loses its basis in compiled code, which must not handle inputs that have one.
-# mypyc miscompiles a Final tuple of floats, and map(sum, ...).
+# mypyc miscompiles a Final tuple of floats, map(sum, ...), and the sum of a comprehension without a start.
 CORE = {
     "properties": "fitted flash means near_ideal path phase polynomial tiles viscosity water",
     "correlations": "bracketing generic_curves heat_transfer impeller impeller_losses labyrinth local_gas "

@@ -29,16 +29,29 @@ class Syrupy(PerfectGas):
         return 1
 
 
-def test_no_module_of_the_core_handles_a_flow_with_a_basis():
-    """Compiled, a `Measure` becomes a bare float, so Nm3/h would be taken for kg/s."""
+def sources_of_the_core():
     setup = ast.parse((ROOT / "setup.py").read_text())
     core = next(
         node.value for node in setup.body if isinstance(node, ast.Assign) and node.targets[0].id == "CORE"
     )
     for folder, names in ast.literal_eval(core).items():
         for name in names.split():
-            source = (ROOT / "polytrain" / folder / f"{name}.py").read_text()
-            assert not re.search(r"\b(Measure|mass_flow_of|flow_key)\b", source), name
+            yield name, (ROOT / "polytrain" / folder / f"{name}.py").read_text(encoding="utf-8")
+
+
+def test_no_module_of_the_core_handles_a_flow_with_a_basis():
+    """Compiled, a `Measure` becomes a bare float, so Nm3/h would be taken for kg/s."""
+    for name, source in sources_of_the_core():
+        assert not re.search(r"\b(Measure|mass_flow_of|flow_key)\b", source), name
+
+
+def test_each_sum_of_a_comprehension_in_the_core_has_a_start():
+    """Without one, mypyc may take it for a sum of integers, and fail on its first term."""
+    for name, source in sources_of_the_core():
+        for node in ast.walk(ast.parse(source)):
+            if isinstance(node, ast.Call) and ast.unparse(node.func) == "sum":
+                is_comprehension = isinstance(node.args[0], ast.ListComp | ast.GeneratorExp)
+                assert len(node.args) == 2 or not is_comprehension, f"{name}, line {node.lineno}"
 
 
 def test_the_version_says_which_is_running():

@@ -62,6 +62,12 @@ def _watched_output() -> Iterator[None]:
         raise InputError(f"the output cannot be written: {error.strerror}") from None
 
 
+def _spare_the_last_collection() -> None:
+    backend = sys.modules.get("polytrain.properties.backend")
+    if backend is None or not backend.may_be_held_by_garbage():
+        gc.freeze()
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit with its status."""
     # CoolProp then imports in a tenth of the time, with the same values to eight digits.
@@ -69,7 +75,7 @@ def main(arguments: list[str] | None = None) -> None:
     if arguments is None:  # the process is ours alone
         # Looking for cycles among the imported modules, at the start and the end, takes a tenth of a run.
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-        atexit.register(gc.freeze)
+        atexit.register(_spare_the_last_collection)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -121,7 +121,7 @@ def _powers(train: Evaluated, within: Boundary) -> Results:
     results = {
         "power": power,
         "shaft_power": sum([outcome.power for outcome in loads.values()], 0.0),
-        "driver_power": plain + sum([outcomes[name].results["input_power"] for name in drivers]),
+        "driver_power": plain + sum([outcomes[name].results["input_power"] for name in drivers], 0.0),
         "electric_power": plain,
         "duty": duty,
         "condensate": condensate,
@@ -142,7 +142,7 @@ def _cost(train: Evaluated, within: Boundary) -> Results:
         if within.holds(s.name) and "water_flow" in train.units[s.name].outputs
     ]
     used = dict.fromkeys(USAGES, 0.0) | _powers(train, within)
-    used["water_flow"] = sum([train.result(name, "water_flow") or 0.0 for name in cooled])
+    used["water_flow"] = sum([train.result(name, "water_flow") or 0.0 for name in cooled], 0.0)
     return {"cost_per_hour": tariff.cost_per_hour(used)}
 
 
@@ -203,7 +203,7 @@ def _isothermal(train: Evaluated, within: Boundary) -> Results:
 def omissions(train: Evaluated) -> Iterator[Notice]:
     """Why a line that only compresses has no isothermal efficiency."""
     for circuit in boundary(train).circuits:
-        power = sum([train.outcomes[name].power for name in circuit.steps])
+        power = sum([train.outcomes[name].power for name in circuit.steps], 0.0)
         if isinstance(cause := _isothermal_power(train, circuit, power), Notice):
             yield cause.of_unit(circuit.feeds[0].unit)
 
@@ -229,8 +229,12 @@ def _isothermal_power(train: Evaluated, circuit: Circuit, power: float) -> float
         )
 
     try:
-        brought = sum([lift(train.streams[port]) for port in circuit.feeds[1:]])
-        ideal = sum(map(lift, products)) - brought - sum([lift(*entry) for entry in _make_up(train, circuit)])
+        brought = sum([lift(train.streams[port]) for port in circuit.feeds[1:]], 0.0)
+        ideal = (
+            sum(map(lift, products))
+            - brought
+            - sum([lift(*entry) for entry in _make_up(train, circuit)], 0.0)
+        )
     except SolveError as error:
         return NO_ISOTHERMAL("no isothermal efficiency is given, since on its isotherm {cause}", cause=error)
     if ideal <= 0:
@@ -322,7 +326,7 @@ def _of_pistons(train: Evaluated, within: Boundary) -> Results:
     if None in shares[0] + shares[1]:
         return results
     isothermal, adiabatic = (
-        sum([s * train.outcomes[n].power for s, n in zip(own, stages, strict=True)]) for own in shares
+        sum([s * train.outcomes[n].power for s, n in zip(own, stages, strict=True)], 0.0) for own in shares
     )
     return results | {
         "isothermal_indicated_efficiency": isothermal / indicated,

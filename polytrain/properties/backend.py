@@ -1,6 +1,7 @@
 """The door to CoolProp: its import, and its state objects, reused per thread."""
 
 import os
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -16,6 +17,7 @@ QUICK_START = "COOLPROP_DISABLE_SUPERANCILLARIES_ENTIRELY"
 _thread = threading.local()
 _library_lock = threading.RLock()
 _estimated_pairs: set[frozenset[str]] = set()
+_owners: set[int] = set()  # the threads that have made a state object
 
 
 @cache
@@ -61,7 +63,7 @@ class Engine:
         with _library_lock:
             for pair in combinations(fluids, 2):
                 _ensure_parameters(*pair)
-            self.state = coolprop().AbstractState("HEOS", "&".join(fluids))
+            self.state = _new_state("&".join(fluids))
         # With a phase imposed, CoolProp evaluates the equation of state and looks for no second phase.
         self.state.specify_phase(coolprop().iphase_gas)
         self.fractions: tuple[float, ...] = (1.0,)
@@ -84,8 +86,20 @@ def saturation_state(fluid: str) -> Any:
     states = _thread.__dict__
     if fluid not in states:
         with _library_lock:
-            states[fluid] = coolprop().AbstractState("HEOS", fluid)
+            states[fluid] = _new_state(fluid)
     return states[fluid]
+
+
+def _new_state(fluids: str) -> Any:
+    _owners.add(threading.get_ident())
+    return coolprop().AbstractState("HEOS", fluids)
+
+
+def may_be_held_by_garbage() -> bool:
+    """Whether a state object might outlive its thread. CoolProp complains of one that is left at exit."""
+    states = [getattr(kept, "state", kept) for kept in _thread.__dict__.values()]
+    # Each has three references: its keeper's, the list's and the argument.
+    return bool(_owners - {threading.get_ident()}) or any(count > 3 for count in map(sys.getrefcount, states))
 
 
 def fitted_vapour_pressure(fluid: str, temperature: float) -> float:

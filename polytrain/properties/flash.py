@@ -19,7 +19,7 @@ _CLOSE: Final = 0.1  # relative step in density that stays on its branch; assume
 _LIQUID_START: Final = 3.0  # times the critical density
 
 
-def at_pt(gas: Gas, pressure: float, temperature: float, near: float = 0.0) -> State:
+def at_pt(gas: Gas, pressure: float, temperature: float, near: float | None = None) -> State:
     """The state at a pressure and temperature: vapour where that root exists, else the dense one.
 
     `near` is a density to start from above the critical temperature, where the root is the only one.
@@ -38,7 +38,7 @@ def at_pt(gas: Gas, pressure: float, temperature: float, near: float = 0.0) -> S
         )
     critical = gas.critical_point()
     if temperature >= critical.temperature:
-        state = _bracketed_root(gas, pressure, temperature, near)
+        state = _bracketed_root(gas, pressure, temperature, near or 0.0)
     else:
         state = vapour_root(gas, pressure, temperature) or dense_root(gas, pressure, temperature)
     if state is None:

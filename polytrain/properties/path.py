@@ -33,7 +33,7 @@ def polytrope_to_pressure(start: State, pressure: float, efficiency: float) -> S
         raise SolveError(Message("no compression ends at {pressure}", pressure=q.show(pressure, q.PRESSURE)))
     if end := near_ideal_end(start, efficiency, pressure):
         return end
-    end = _integrate(start, log(pressure / start.pressure), efficiency, None)
+    end = _integrate(start, log(pressure / start.pressure), efficiency, 0.0)
     return end.nudged((pressure - end.pressure) / end.dp_ddensity, 0.0, pressure)
 
 
@@ -66,33 +66,42 @@ def _rates(
     return (p - dp_dt * d_t) / (dp_drho * rho), d_t / t
 
 
-def _integrate(start: State, length: float, efficiency: float, scale: float | None) -> State:
-    """Dormand-Prince 5(4) steps in ln ρ and ln T, over ln p or, with a scale, over ln(1 + Δh/scale).
+class _Field:
+    """The rates of ln ρ and ln T along a path: over ln p or, with a scale, over ln(1 + Δh/scale)."""
+
+    def __init__(self, start: State, efficiency: float, scale: float):
+        self._slopes, self._scale = start.gas.slopes(), scale * efficiency
+        self._loss = 1 / efficiency - 1
+        self._density = self._temperature = 0.0
+
+    def _along(
+        self, x: float, rho: float, t: float, values: tuple[float, float, float, float]
+    ) -> tuple[float, float]:
+        p, cv, dp_drho, dp_dt = values
+        of_density, of_temperature = _rates(self._loss, rho, t, p, cv, dp_drho, dp_dt)
+        per_x = self._scale * exp(x) * rho / p if self._scale else 1.0
+        return of_density * per_x, of_temperature * per_x
+
+    def at_state(self, x: float, state: State) -> tuple[float, float]:
+        return self._along(x, state[3], state[2], (state[1], state[6], state[7], state[8]))
+
+    def move_to(self, density: float, temperature: float) -> None:
+        self._density, self._temperature = density, temperature
+
+    def at(self, x: float, rise_a: float, rise_b: float) -> tuple[float, float]:
+        """Where ln ρ and ln T have risen by this much from the state last moved to."""
+        density, temperature = self._density * exp(rise_a), self._temperature * exp(rise_b)
+        return self._along(x, density, temperature, self._slopes(density, temperature))
+
+
+def _integrate(start: State, length: float, efficiency: float, scale: float) -> State:
+    """Dormand-Prince 5(4) steps through a `_Field`.
 
     scipy's integrators cost more per call than a whole train may, hence the written-out steps.
     """
-    gas, loss = start.gas, 1 / efficiency - 1
-    slopes = gas.slopes()
-
-    def along(
-        x: float, rho: float, t: float, values: tuple[float, float, float, float]
-    ) -> tuple[float, float]:
-        p, cv, dp_drho, dp_dt = values
-        rates = _rates(loss, rho, t, p, cv, dp_drho, dp_dt)
-        if scale is None:
-            return rates
-        per_x = scale * exp(x) * efficiency * rho / p
-        return rates[0] * per_x, rates[1] * per_x
-
-    def at_state(x: float, state: State) -> tuple[float, float]:
-        return along(x, state[3], state[2], (state[1], state[6], state[7], state[8]))
-
-    def at(x: float, rise_a: float, rise_b: float) -> tuple[float, float]:
-        density, temperature = rho * exp(rise_a), t * exp(rise_b)
-        return along(x, density, temperature, slopes(density, temperature))
-
-    x, state, rho, t = 0.0, start, start.density, start.temperature
-    a1, b1 = at_state(x, state)
+    gas, field = start.gas, _Field(start, efficiency, scale)
+    x, rho, t = 0.0, start.density, start.temperature
+    a1, b1 = field.at_state(x, start)
     if abs(length) < _SHORT_PATH and abs(length * a1) < _SHORT_PATH:
         return gas.at_density(rho * exp(length * a1), t * exp(length * b1))
     tolerance = _DENSE_TOLERANCE if start.compressibility < _DENSE_COMPRESSIBILITY else _TOLERANCE
@@ -102,20 +111,21 @@ def _integrate(start: State, length: float, efficiency: float, scale: float | No
         last = abs(h) >= abs(length - x)
         if last:
             h = length - x
+        field.move_to(rho, t)
         try:
-            a2, b2 = at(x + h / 5, h * a1 / 5, h * b1 / 5)
-            a3, b3 = at(x + 0.3 * h, h * (3 / 40 * a1 + 9 / 40 * a2), h * (3 / 40 * b1 + 9 / 40 * b2))
-            a4, b4 = at(
+            a2, b2 = field.at(x + h / 5, h * a1 / 5, h * b1 / 5)
+            a3, b3 = field.at(x + 0.3 * h, h * (3 / 40 * a1 + 9 / 40 * a2), h * (3 / 40 * b1 + 9 / 40 * b2))
+            a4, b4 = field.at(
                 x + 0.8 * h,
                 h * (44 / 45 * a1 - 56 / 15 * a2 + 32 / 9 * a3),
                 h * (44 / 45 * b1 - 56 / 15 * b2 + 32 / 9 * b3),
             )
-            a5, b5 = at(
+            a5, b5 = field.at(
                 x + 8 / 9 * h,
                 h * (19372 / 6561 * a1 - 25360 / 2187 * a2 + 64448 / 6561 * a3 - 212 / 729 * a4),
                 h * (19372 / 6561 * b1 - 25360 / 2187 * b2 + 64448 / 6561 * b3 - 212 / 729 * b4),
             )
-            a6, b6 = at(
+            a6, b6 = field.at(
                 x + h,
                 h
                 * (9017 / 3168 * a1 - 355 / 33 * a2 + 46732 / 5247 * a3 + 49 / 176 * a4 - 5103 / 18656 * a5),
@@ -125,7 +135,7 @@ def _integrate(start: State, length: float, efficiency: float, scale: float | No
             rise_a = 35 / 384 * a1 + 500 / 1113 * a3 + 125 / 192 * a4 - 2187 / 6784 * a5 + 11 / 84 * a6
             rise_b = 35 / 384 * b1 + 500 / 1113 * b3 + 125 / 192 * b4 - 2187 / 6784 * b5 + 11 / 84 * b6
             state = gas.at_density(rho * exp(h * rise_a), t * exp(h * rise_b))
-            a7, b7 = at_state(x + h, state)
+            a7, b7 = field.at_state(x + h, state)
         except (SolveError, OverflowError) as error:  # a long trial step can leave the valid region
             h, failure = h / 4, error
             if abs(h) < 1e-6 * abs(length):

@@ -130,9 +130,14 @@ def _plain_range(components: tuple[str, ...]) -> tuple[float, float, float]:
 
 def _share_beyond_range(state: State) -> float:
     return sum(
-        fraction
-        for fraction, member in zip(state.gas.mole_fractions, members_of(state.gas.components), strict=True)
-        if state.temperature > member.highest_temperature or state.pressure > member.highest_pressure
+        [
+            fraction
+            for fraction, member in zip(
+                state.gas.mole_fractions, members_of(state.gas.components), strict=True
+            )
+            if state.temperature > member.highest_temperature or state.pressure > member.highest_pressure
+        ],
+        0.0,
     )
 
 
@@ -230,8 +235,13 @@ def _acid_gas(state: State) -> Iterator[Notice]:
     """Henry's law on the partial pressures tells where the condensate is no longer pure water."""
     gas, pressure, temperature = state[:3]
     dissolved = pressure * sum(
-        gas.mole_fraction(name) * solubility * math.exp(slope * (1 / max(temperature, 273.15) - 1 / 298.15))
-        for name, solubility, slope in _ACID_GASES
+        [
+            gas.mole_fraction(name)
+            * solubility
+            * math.exp(slope * (1 / max(temperature, 273.15) - 1 / 298.15))
+            for name, solubility, slope in _ACID_GASES
+        ],
+        0.0,
     )
     if dissolved <= _MOST_DISSOLVED or water.ideal_saturation_ratio(*state[:3]) <= _NEARLY_SATURATED:
         return

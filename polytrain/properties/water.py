@@ -167,7 +167,7 @@ def saturating_fugacity(
 ) -> float:
     """The fugacity that CoolProp gives the water in this gas when it is saturated."""
     terms = air_correction_terms(gas, density, temperature)
-    correction = sum([factor * term for factor, term in zip(AIR_CORRECTION, terms, strict=True)])
+    correction = sum([factor * term for factor, term in zip(AIR_CORRECTION, terms, strict=True)], 0.0)
     condensed = _ice_fugacity(pressure, temperature) if over_ice else _liquid_fugacity(pressure, temperature)
     return condensed * math.exp(-correction)
 

@@ -147,7 +147,7 @@ class Network:
                 snapshot.outcomes[name] = units[name].carry(self.contexts[name])
             for name, loads in layout.drivers.items():
                 power, speed = (
-                    sum([snapshot.outcomes[load].power for load in loads]),
+                    sum([snapshot.outcomes[load].power for load in loads], 0.0),
                     self.contexts[loads[0]].speed,
                 )
                 snapshot.outcomes[name] = outcome = units[name].supply(power, speed, self.contexts[name])
@@ -268,7 +268,7 @@ class Network:
             for label, start in zip(step.branches, starts, strict=True):
                 self._unknown(label, Unknown(self.flow_factor * start, 0.0, scale=sum(starts) / len(starts)))
         flows = [self._values[label] for label in step.branches]
-        size = sum([self.guesses[label].start for label in step.branches])
+        size = sum([self.guesses[label].start for label in step.branches], 0.0)
         snapshot.residuals.append((sum(flows) - mixed.mass_flow) / size)
         return tuple([Stream(mixed.state, flow) for flow in flows])
 
@@ -318,7 +318,7 @@ class Network:
         try:
             return self._join(inlet, still, sides, iterated, snapshot)
         except SolveError:
-            if sum(abs(mass_flow(part)) for part in iterated) > _NEGLIGIBLE_FLOW * self.flow_scale:
+            if sum([abs(mass_flow(part)) for part in iterated], 0.0) > _NEGLIGIBLE_FLOW * self.flow_scale:
                 raise
             return still  # the enthalpy of a vanishing flow is rounding noise
 
@@ -402,7 +402,7 @@ class Network:
             snapshot.block(name, outcome.obstacle.of_unit(name))
 
     def _arriving(self, point: Port, snapshot: Snapshot) -> float:
-        return sum([sign * snapshot.outcomes[name].flow for name, sign in self.layout.taps[point]])
+        return sum([sign * snapshot.outcomes[name].flow for name, sign in self.layout.taps[point]], 0.0)
 
     def _report_reservoir(self, name: str, snapshot: Snapshot) -> None:
         unit = snapshot.units[name]

@@ -49,7 +49,7 @@ def solve(train: Train, controls: Sequence[Control], start: Restart | None) -> S
 def _controlled(train: Train, controls: Sequence[Control], start: Restart | None) -> Solution:
     """One solve after another, until each input serves the goal that is its due."""
     duties, is_cold = Duties(controls), start is None
-    for _ in range(1 + sum(2 * len(control.limits) + bool(control.after) for control in controls)):
+    for _ in range(1 + sum([2 * len(control.limits) + bool(control.after) for control in controls], 0)):
         aims = duties.aims()
         system, snapshot = _in_turn(train.changed(duties.held), aims, start, duties)
         start = system.restart(snapshot)

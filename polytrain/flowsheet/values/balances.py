@@ -35,13 +35,16 @@ def balance_results(train: Evaluated) -> Results:
     leaving += train.to_reservoirs()
 
     def closure(flows: list[float]) -> float:
-        into, out = -sum(min(flow, 0.0) for flow in flows), sum(max(flow, 0.0) for flow in flows)
+        into, out = (
+            -sum([min(flow, 0.0) for flow in flows], 0.0),
+            sum([max(flow, 0.0) for flow in flows], 0.0),
+        )
         return (into - out) / max(into, out) if into or out else 0.0
 
     *components, enthalpy = zip(*leaving, strict=True)
-    power, heat = sum(o.power for o in on_lines), sum(o.heat for o in on_lines)
+    power, heat = sum([o.power for o in on_lines], 0.0), sum([o.heat for o in on_lines], 0.0)
     sources = [train.streams[Port(name, OUTLET)] for name in layout.sources]
-    size = max(abs(power), abs(heat), sum(abs(s.volume_flow) * s.pressure for s in sources))
+    size = max(abs(power), abs(heat), sum([abs(s.volume_flow) * s.pressure for s in sources], 0.0))
     return {
         "mass": closure([mass_flow(transfer) for transfer in leaving]),
         "energy": (power - heat - sum(enthalpy)) / size if size else 0.0,
@@ -90,6 +93,6 @@ def _own_miss(train: Evaluated, step: Step, key: str) -> float:
         else []
     )
     if key == "energy":
-        return sum([stream.enthalpy_flow for stream in streams]) - outcome.power + outcome.heat
+        return sum([stream.enthalpy_flow for stream in streams], 0.0) - outcome.power + outcome.heat
     share = key.removeprefix("components.")
-    return sum([s.mass_flow * (1.0 if key == "mass" else s.gas.mass_fraction(share)) for s in streams])
+    return sum([s.mass_flow * (1.0 if key == "mass" else s.gas.mass_fraction(share)) for s in streams], 0.0)

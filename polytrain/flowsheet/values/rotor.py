@@ -237,7 +237,8 @@ class Rotor:
                     s.field.force(s.start, s.end, self._ambient)
                     for s in self._across(space, "", diameter, hub)
                     if s.field
-                ]
+                ],
+                0.0,
             )
             for space in (land.left, land.right)
         )
@@ -314,7 +315,7 @@ class Rotor:
             return True
         drop = Field.uniform(self._plain_pressure(land.left))
         force = drop.force(self._diameter(land), 0.0, self._plain_pressure(land.right))
-        return abs(force) > _NOTABLE_FORCE * sum([abs(self._leftward[name]) for name in self._wheels])
+        return abs(force) > _NOTABLE_FORCE * sum([abs(self._leftward[name]) for name in self._wheels], 0.0)
 
 
 def _on_back(back: Back, diameter: float) -> Field:

@@ -28,7 +28,7 @@ _RETURN_VANE_THICKNESS: Final = 0.01  # of D2; assumed
 
 def _channel(inlet: tuple[float, float], outlet: tuple[float, float], length: float) -> tuple[float, float]:
     """Hydraulic diameter and the slope of each wall, from the area and width at a channel's two ends."""
-    diameter = sum([area / (area / width + width) for area, width in (inlet, outlet)])
+    diameter = sum([area / (area / width + width) for area, width in (inlet, outlet)], 0.0)
     return diameter, (outlet[0] - inlet[0]) / ((inlet[1] + outlet[1]) * length)
 
 

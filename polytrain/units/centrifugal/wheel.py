@@ -174,7 +174,7 @@ class Wheel:
                 self.exit_width,
             ),
         )
-        self.hydraulic_diameter = sum([depth * width / (depth + width) for depth, width in ends])
+        self.hydraulic_diameter = sum([depth * width / (depth + width) for depth, width in ends], 0.0)
         # An inducer's passage turns towards the radius; a radial one is bent by its blades.
         turn = (
             self.meridional_turn if self.inducer else abs(self.exit_angle - self.inlet_angle - self._wrap())
