@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from math import exp, pi, radians, sin, sqrt
-from typing import Final, NamedTuple
+from typing import Final
 
 from polytrain.correlations.impeller_losses import soft_excess
 
@@ -12,12 +12,15 @@ _LENGTH_ROUNDING: Final = 0.1  # assumed
 _MOST_STALL_MACH: Final = 1.6  # the fit is not carried further; assumed
 
 
-class Section(NamedTuple):
+class Section:
     """One round section of a volute."""
 
-    wrap: float  # the part of a full turn from the tongue
-    radius: float
-    centre: float  # its distance from the axis
+    __slots__ = ("centre", "radius", "wrap")
+
+    def __init__(self, wrap: float, radius: float, centre: float):
+        self.wrap = wrap  # the part of a full turn from the tongue
+        self.radius = radius
+        self.centre = centre  # its distance from the axis
 
 
 def guide_vanes(velocity: float, angle: float) -> float:
@@ -67,7 +70,8 @@ def volute(
     [450, 200, 1100]
     """
     mismatch = rubbing = 0.0
-    for wrap, radius, centre in sections:
+    for section in sections:
+        wrap, radius, centre = section.wrap, section.radius, section.centre
         velocity = volume_flow * wrap / (pi * radius * radius)
         mismatch += (angular_momentum / centre - velocity) ** 2
         rubbing += velocity * velocity * centre / radius * wrap

@@ -40,9 +40,10 @@ class Resistance(InLine):
             return (self.pressure_drop_fraction or 0.0) * inlet.state.pressure
         if self.reference_flow is None:
             return float(self.pressure_drop)
-        density = self.reference_density or inlet.state.density
-        reference = mass_flow_of(self.reference_flow, inlet.state._replace(density=density))
-        return self.pressure_drop * (inlet.mass_flow / reference) ** 2 * density / inlet.state.density
+        state = inlet.state
+        known = state._replace(density=self.reference_density) if self.reference_density else state
+        reference = mass_flow_of(self.reference_flow, known)
+        return self.pressure_drop * (inlet.mass_flow / reference) ** 2 * known.density / state.density
 
     def resisted(self, inlet: Stream) -> tuple[float, SolveError | None]:
         """The outlet pressure, and the obstacle if the drop leaves next to none."""

@@ -15,11 +15,10 @@ from polytrain.kit.declarations import flag, text
 from polytrain.kit.parameters import Parameters
 from polytrain.kit.stream import STREAM_OUTPUTS, Output, Stream
 from polytrain.properties import Gas, State, at_ph, at_pt, equilibrium_ph, equilibrium_pt
+from polytrain.properties.state import Leads as Leads
 from polytrain.quantities import MASS_FLOW, POWER, RATIO
 
 Results = dict[str, Any]  # dotted path below the unit -> float, or text for a name
-# Where a unit's inner searches last ended, by their names. They speed the next ones and change no result.
-Leads = dict[str, tuple[float, ...]]
 Value = TypeVar("Value")
 
 

@@ -1,4 +1,4 @@
-"""The mean that paths and heat exchangers both need."""
+"""Means and shares."""
 
 import math
 
@@ -13,3 +13,13 @@ def log_mean(first: float, second: float) -> float:
     if abs(change) > 0.5:
         return (first - second) / math.log(first / second)
     return second * change / math.log1p(change) if change else second
+
+
+def shares(amounts: list[float]) -> tuple[tuple[float, ...], float]:
+    """Each amount over their sum, and that sum.
+
+    >>> shares([1.0, 3.0])
+    ((0.25, 0.75), 4.0)
+    """
+    total: float = sum(amounts)
+    return tuple([amount / total for amount in amounts]), total

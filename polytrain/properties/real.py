@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from functools import cache
 from itertools import combinations
+from operator import mul
 from typing import Any
 
 from polytrain import quantities as q
@@ -11,6 +12,7 @@ from polytrain.errors import InputError, SolveError
 from polytrain.notices import Message
 from polytrain.properties import backend
 from polytrain.properties.fitted import FittedGas
+from polytrain.properties.means import shares
 from polytrain.properties.species import components_of, species
 from polytrain.properties.state import CriticalPoint, Gas, Slopes, State
 from polytrain.properties.tiles import CURVATURE_WEIGHT
@@ -31,6 +33,11 @@ def _fluids_and_masses(components: tuple[str, ...]) -> tuple[tuple[str, ...], tu
     return tuple(member.fluid for member in members), tuple(member.molar_mass for member in members)
 
 
+@cache
+def _critical_pressures(components: tuple[str, ...]) -> tuple[float, ...]:
+    return tuple(species(name).critical_pressure for name in components)
+
+
 class RealGas(Gas):
     """A pure fluid or mixture, from mole amounts under the names that `species` knows."""
 
@@ -38,16 +45,26 @@ class RealGas(Gas):
 
     def __init__(self, amounts: Mapping[str, float]):
         # Absent components are dropped: CoolProp is slower with them, and fails on some.
-        self.components = tuple(sorted([name for name, amount in amounts.items() if amount > 0]))
-        total = sum([amounts[name] for name in self.components])
-        self.mole_fractions = tuple([amounts[name] / total for name in self.components])
-        self._fluids, molar_masses = _fluids_and_masses(self.components)
-        masses = [x * mass for x, mass in zip(self.mole_fractions, molar_masses, strict=True)]
-        self.molar_mass = sum(masses)
-        self.mass_fractions = tuple([mass / self.molar_mass for mass in masses])
+        components = tuple(sorted([name for name, amount in amounts.items() if amount > 0]))
+        self._compose(components, [amounts[name] for name in components])
+
+    def _compose(self, components: tuple[str, ...], amounts: list[float]) -> None:
+        self.components = components
+        self._fluids, molar_masses = _fluids_and_masses(components)
+        self.mole_fractions, _ = shares(amounts)
+        self.mass_fractions, self.molar_mass = shares(list(map(mul, self.mole_fractions, molar_masses)))
         self._critical_point: CriticalPoint | None = None
         # CoolProp is as quick as a fit for a pure fluid.
-        self._fit = FittedGas(self._fluids, self.mole_fractions, self.molar_mass) if len(masses) > 1 else None
+        self._fit = (
+            FittedGas(self._fluids, self.mole_fractions, self.molar_mass) if len(amounts) > 1 else None
+        )
+
+    @classmethod
+    def in_order(cls, components: tuple[str, ...], amounts: list[float]) -> "RealGas":
+        """From another gas's components, and a positive amount of each."""
+        gas = object.__new__(cls)
+        gas._compose(components, amounts)
+        return gas
 
     @classmethod
     def from_masses(cls, masses: Mapping[str, float]) -> "RealGas":
@@ -129,12 +146,10 @@ class RealGas(Gas):
 
     def critical_point(self) -> CriticalPoint:
         if self._critical_point is None:
-            members = [species(name) for name in self.components]
-            pressure = sum(
-                [x * member.critical_pressure for x, member in zip(self.mole_fractions, members, strict=True)]
-            )
+            pressure = sum(map(mul, self.mole_fractions, _critical_pressures(self.components)))
             if self._fit is None:
-                temperature, density = members[0].critical_temperature, members[0].critical_density
+                member = species(self.components[0])
+                temperature, density = member.critical_temperature, member.critical_density
             else:
                 temperature, density = self._fit.temperature, self._fit.density
             self._critical_point = CriticalPoint(temperature, pressure, density)

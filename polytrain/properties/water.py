@@ -6,6 +6,7 @@ The liquid is pure water in equilibrium with the real gas, on the same enthalpy 
 
 import math
 from functools import cache
+from operator import mul
 from typing import Final, NamedTuple
 
 from polytrain import quantities as q
@@ -15,7 +16,7 @@ from polytrain.properties.flash import at_pt
 from polytrain.properties.polynomial import Series
 from polytrain.properties.real import RealGas
 from polytrain.properties.species import WATER
-from polytrain.properties.state import Gas, State
+from polytrain.properties.state import Gas, Leads, State
 
 _CRITICAL_TEMPERATURE: Final = 647.096
 _CRITICAL_PRESSURE: Final = 22.064e6
@@ -33,6 +34,11 @@ _ICE_DENSITY: Final = 920.0
 AIR_CORRECTION = (0.02461, 0.15355, 0.06018, 0.05051, -0.11781, 0.00063, -0.01376, -0.00312)
 _FITTED_TEMPERATURES = (193.0, 473.0)
 _FITTED_DENSITY: Final = 7.0  # kmol/m³
+_SATURATED: Final = 1e-9  # miss in ln(fugacity) at which a state is taken
+_LAST_STEP: Final = 1e-7  # the same for a fraction, which still takes that step
+# A lead holds for a gas that is this near to ideal, in ln(water fraction), and within this ln T; assumed.
+_MILD_ENHANCEMENT: Final = 0.1
+_NEAR_TEMPERATURE: Final = 0.1
 
 
 class Cooled(NamedTuple):
@@ -166,15 +172,21 @@ def saturating_fugacity(
     gas: Gas, density: float, pressure: float, temperature: float, over_ice: bool = False
 ) -> float:
     """The fugacity that CoolProp gives the water in this gas when it is saturated."""
-    terms = air_correction_terms(gas, density, temperature)
-    correction = sum([factor * term for factor, term in zip(AIR_CORRECTION, terms, strict=True)], 0.0)
+    correction: float = sum(map(mul, AIR_CORRECTION, air_correction_terms(gas, density, temperature)))
     condensed = _ice_fugacity(pressure, temperature) if over_ice else _liquid_fugacity(pressure, temperature)
     return condensed * math.exp(-correction)
 
 
 def with_water(gas: Gas, mole_fraction: float) -> RealGas:
     """The gas's dry part with this mole fraction of water."""
-    amounts = dict(zip(gas.components, gas.mole_fractions, strict=True))
+    components = gas.components
+    if mole_fraction > 0 and len(components) > 1 and WATER in components:
+        place = components.index(WATER)
+        fractions = list(gas.mole_fractions)
+        fractions[place] = 0.0
+        fractions[place] = sum(fractions) * mole_fraction / (1 - mole_fraction)
+        return RealGas.in_order(components, fractions)
+    amounts = dict(zip(components, gas.mole_fractions, strict=True))
     amounts.pop(WATER, None)
     amounts[WATER] = sum(amounts.values()) * mole_fraction / (1 - mole_fraction)
     return RealGas(amounts)
@@ -182,8 +194,22 @@ def with_water(gas: Gas, mole_fraction: float) -> RealGas:
 
 def saturated(gas: Gas, pressure: float, temperature: float, over_ice: bool = False) -> State | None:
     """The gas's dry part saturated with water, or None where water boils."""
-    if temperature >= _CRITICAL_TEMPERATURE or vapour_pressure(temperature) >= 0.999 * pressure:
-        return None
+    return _saturation(gas, pressure, temperature, over_ice, _SATURATED, {}, "")[0]
+
+
+def saturation_fraction(gas: Gas, pressure: float, temperature: float, leads: Leads | None = None) -> float:
+    """The most water, as a mole fraction, that the gas can hold; above 1 where water boils."""
+    leads = {} if leads is None else leads
+    return _saturation(gas, pressure, temperature, False, _LAST_STEP, leads, "saturation")[1]
+
+
+def _saturation(
+    gas: Gas, pressure: float, temperature: float, over_ice: bool, tolerance: float, leads: Leads, name: str
+) -> tuple[State | None, float]:
+    """Secant steps in ln(water fraction): the last state, and the fraction that one more step gives."""
+    ideal = vapour_pressure(temperature) / pressure
+    if temperature >= _CRITICAL_TEMPERATURE or ideal >= 0.999:
+        return None, max(ideal, 0.999)
     if temperature < _COLDEST_WET_GAS:
         raise LiquidError(
             Message(
@@ -191,18 +217,25 @@ def saturated(gas: Gas, pressure: float, temperature: float, over_ice: bool = Fa
                 temperature=q.show(temperature, q.TEMPERATURE),
             )
         )
-    guess, previous, molar_density = math.log(vapour_pressure(temperature) / pressure), None, 0.0
-    for _ in range(40):
+    guess, slope, molar_density, last, last_miss = math.log(ideal), 1.0, 0.0, 0.0, 0.0
+    lead = leads.get(name)
+    if lead and abs(temperature / lead[0] - 1) < _NEAR_TEMPERATURE:
+        enhancement = lead[2] * pressure / lead[1]
+        if abs(enhancement) < _MILD_ENHANCEMENT and guess + enhancement < guess / 2:
+            guess, slope, molar_density = guess + enhancement, lead[3], lead[4] * pressure / temperature
+    for count in range(40):
         wet = with_water(gas, math.exp(guess))
         state = at_pt(wet, pressure, temperature, molar_density * wet.molar_mass)
         molar_density = state.density / wet.molar_mass
         target = saturating_fugacity(wet, state.density, pressure, temperature, over_ice)
         miss = math.log(target / wet.fugacities(state.density, temperature, (WATER,))[0])
-        if abs(miss) < 1e-9:
-            return state
-        slope = (previous[1] - miss) / (guess - previous[0]) if previous else 1.0
-        previous = guess, miss
-        guess = min(guess + miss / min(max(slope, 0.3), 3.0), guess / 2)
+        if count and abs(last_miss) > _LAST_STEP:
+            slope = min(max((last_miss - miss) / (guess - last), 0.3), 3.0)
+        last, last_miss, guess = guess, miss, min(guess + miss / slope, guess / 2)
+        if abs(miss) < tolerance:
+            concentration = molar_density * temperature / pressure
+            leads[name] = temperature, pressure, guess - math.log(ideal), slope, concentration
+            return state, math.exp(guess)
     raise SolveError(
         Message(
             "no water saturation was found at {pressure} and {temperature}",
@@ -210,11 +243,6 @@ def saturated(gas: Gas, pressure: float, temperature: float, over_ice: bool = Fa
             temperature=q.show(temperature, q.TEMPERATURE),
         )
     )
-
-
-def saturation_fraction(gas: Gas, pressure: float, temperature: float) -> float:
-    """The most water, as a mole fraction, that the gas can hold; above 1 where water boils."""
-    return _held_fraction(saturated(gas, pressure, temperature), pressure, temperature)
 
 
 def _held_fraction(state: State | None, pressure: float, temperature: float) -> float:
@@ -250,10 +278,11 @@ def relative_humidity(state: State) -> float:
     return state.gas.mole_fraction(WATER) / saturation_fraction(state.gas, state.pressure, state.temperature)
 
 
-def cool(gas: Gas, pressure: float, temperature: float) -> Cooled:
+def cool(gas: Gas, pressure: float, temperature: float, leads: Leads | None = None) -> Cooled:
     """The gas at a pressure and temperature, with the water that it cannot hold as liquid."""
     if may_condense(gas, pressure, temperature):
-        vapour = saturated(gas, pressure, temperature)
+        leads = {} if leads is None else leads
+        vapour = _saturation(gas, pressure, temperature, False, _SATURATED, leads, "condensation")[0]
         if vapour is not None:
             held = vapour.gas.mass_fraction(WATER)
             liquid_fraction = (gas.mass_fraction(WATER) - held) / (1 - held)

@@ -59,7 +59,8 @@ class Train(NamedTuple):
             if name not in made or made[name][0] != change:
                 made[name] = change, flattened({name: self._varied(name, change)}, self.layout.joints)
             units |= made[name][1]
-        return self._replace(units=units | dict(self.held)) if inputs else self
+        units.update(self.held)
+        return Train(self.layout, units, self.ambient, self.wet, self.before, self.held) if inputs else self
 
     def _varied(self, name: str, change: Mapping[str, float]) -> AnyUnit:
         numbers = on_written_basis(name, change, self.units, self.ambient)

@@ -68,6 +68,7 @@ def _controlled(train: Train, controls: Sequence[Control], start: Restart | None
         notes += rising_lines(system, snapshot)
         if is_cold:
             diagnosis.check_determined(system, snapshot)
+        system.release()
         return Solution(snapshot, notes, start)
     clash = joined(" and ", (limit for control in controls for limit in control.limits))
     raise SpecificationError(Message("the limits {limits} cannot all be kept; relax one", limits=clash))

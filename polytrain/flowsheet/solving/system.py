@@ -9,7 +9,7 @@ from polytrain.errors import SolveError, unknown_name
 from polytrain.flowsheet.graph.connections import OUTLET, Port
 from polytrain.flowsheet.graph.layout import Label, Line
 from polytrain.flowsheet.solving.network import Made, Network, Train
-from polytrain.flowsheet.solving.substitution import Point, passed, settle
+from polytrain.flowsheet.solving.substitution import Point, Secant, passed, settle
 from polytrain.flowsheet.spec import Control, Goal
 from polytrain.flowsheet.values.paths import find_input
 from polytrain.flowsheet.values.snapshot import Snapshot
@@ -45,6 +45,7 @@ class Restart(NamedTuple):
     wet: bool
     sections: dict[str, "Restart"]  # by their first units
     leads: dict[str, Leads]  # by unit
+    secants: list[Secant]  # of plain passes
 
 
 class Start(NamedTuple):
@@ -80,6 +81,7 @@ class System:
         self._goal_sizes: list[float] = []
         self._made: Made = {}
         self._handed_slopes: Slopes | None = None
+        self._secants: list[Secant] = []
         self.search: Search[Snapshot] | None = None
         self.first: Snapshot | None = None
         self._scales: list[float] = []
@@ -101,6 +103,9 @@ class System:
         assumed = {}
         if restart is not None and restart.components == self.network.mixer.components:
             assumed = {name: restart.transfers[name] for name in self._torn if name in restart.transfers}
+            if len(assumed) == len(self._torn) and restart.secants:
+                is_alike = len(restart.secants[0][0]) == sum(map(len, assumed.values()))
+                self._secants = restart.secants if is_alike else []
         units = self._units_at(inputs)
         if factor != 1:
             self._shift_flows(units, values, factor)
@@ -126,7 +131,7 @@ class System:
             self.search = None
             point = passed(self._evaluate, point, len(self.unknowns), count)
             if not self.unknowns:
-                point = settle(self._evaluate, point)
+                point, self._secants = settle(self._evaluate, point, self._secants)
             is_root = point.converged
             if not is_root:
                 self.search = self._search_from(point)
@@ -153,7 +158,7 @@ class System:
         stops = tuple(stop for part in own.values() for stop in part.stops)
         leads = {name: lead for part in own.values() for name, lead in part.leads.items()}
         return Restart(
-            values, self.network.mixer.components, transfers, stops, None, self.train.wet, own, leads
+            values, self.network.mixer.components, transfers, stops, None, self.train.wet, own, leads, []
         )
 
     @property
@@ -319,6 +324,12 @@ class System:
         residual = self.search.point.residual
         return tuple((self.aims[i].control.path, math.copysign(1, residual[i])) for i in self.search.pinned)
 
+    def release(self) -> None:
+        """A search refers back to its system, which would leave all their passes to the cycle collector."""
+        self.search = None
+        for section in self.sections:
+            section.release()
+
     def miss(self) -> float:
         """How far from their goals the search ended, in relative terms."""
         return math.hypot(*self.search.point.residual[: len(self.aims)]) if self.search else 0.0
@@ -341,6 +352,7 @@ class System:
             self.train.wet,
             {},
             self.network.leads(),
+            self._secants if self.search is None else [],
         )
 
 

@@ -1,7 +1,6 @@
 """A start for the next solve of a series, from the solved points nearest to it."""
 
 import math
-from collections import deque
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -21,8 +20,9 @@ class Predictor:
     def __init__(self) -> None:
         self._last: Result | None = None
         self._kind: tuple[object, object] = None, None
-        self._inputs: deque[list[float]] = deque(maxlen=_REMEMBERED)
-        self._roots: deque[list[float]] = deque(maxlen=_REMEMBERED)
+        self._inputs: Any = None  # arrays with a row for each point, the oldest overwritten
+        self._roots: Any = None
+        self._count = 0
         self._worthwhile = False
 
     def learn(self, inputs: Mapping[str, Any], result: Result) -> None:
@@ -33,17 +33,20 @@ class Predictor:
             return
         # No fit reaches across the corner where a valve opens, an input stops or a limit takes over.
         kind = _setting(inputs), [_regime(part) for part in _parts(restart)]
+        numbers, root = _numbers(inputs), [number for part in _parts(restart) for number in _root(part)]
         if kind != self._kind:
-            self._kind = kind
-            self._inputs.clear()
-            self._roots.clear()
-        self._inputs.append(_numbers(inputs))
-        self._roots.append([number for part in _parts(restart) for number in _root(part)])
+            import numpy as np
+
+            self._kind, self._count = kind, 0
+            self._inputs = np.empty((_REMEMBERED, len(numbers)), order="F")
+            self._roots = np.empty((_REMEMBERED, len(root)))
+        row, self._count = self._count % _REMEMBERED, self._count + 1
+        self._inputs[row], self._roots[row] = numbers, root
 
     def start(self, inputs: Mapping[str, Any]) -> Result | None:
         """What to pass as `start`: the last result, with its root moved to suit these inputs."""
         last = self._last
-        if last is None or not self._worthwhile or len(self._inputs) < 2 or self._kind[0] != _setting(inputs):
+        if last is None or not self._worthwhile or self._count < 2 or self._kind[0] != _setting(inputs):
             return last
         root = self._fitted(_numbers(inputs))
         if root is None:
@@ -55,7 +58,7 @@ class Predictor:
         """A quadratic through the neighbours, which counts the nearer for more; in its kernel form."""
         import numpy as np
 
-        offsets = np.array(self._inputs) - target
+        offsets = self._inputs[: self._count] - target
         offsets /= np.maximum(abs(offsets).max(axis=0), 1e-300)
         squares = (offsets * offsets).sum(axis=1)
         nearest = np.argsort(squares)[:_NEIGHBOURS]
@@ -69,7 +72,7 @@ class Predictor:
         weights /= weights.sum()
         if not abs(weights).sum() < _MOST_LEVERAGE:
             return None
-        root: list[float] = (weights @ np.array([self._roots[index] for index in nearest])).tolist()
+        root: list[float] = (weights @ self._roots[nearest]).tolist()
         return root
 
 

@@ -75,35 +75,69 @@ def rate(at: Conditions, efficiency: float, parasitic: float | None, flow: float
     if machine.outlet_area:
         loads["outlet"] = flow / (machine.outlet_area * capacity)
     exit_station = Station(tip, hypot(radial, swirl), angle)
+    stations = _Stations(at, efficiency, flow, inlet_swirl, work, exit_station, swirl)
+    return Point(
+        blade_work,
+        leakage,
+        disc,
+        work,
+        efficiency,
+        eye_velocity,
+        stations.eye,
+        exit_station,
+        loads,
+        stations.all,
+    )
 
-    def station(enthalpy: float, area: float, swirl: float = 0.0) -> Station:
+
+class _Stations:
+    """The states round a known impeller exit, worked out when asked for."""
+
+    def __init__(
+        self,
+        at: Conditions,
+        efficiency: float,
+        flow: float,
+        inlet_swirl: float,
+        work: float,
+        tip: Station,
+        swirl: float,
+    ):
+        self._at, self._efficiency, self._flow = at, efficiency, flow
+        self._inlet_swirl, self._work, self._tip, self._swirl = inlet_swirl, work, tip, swirl
+
+    def _station(self, enthalpy: float, area: float, swirl: float = 0.0) -> Station:
+        gas, efficiency, flow = self._at.gas, self._efficiency, self._flow
+        total = gas.on_polytrope(enthalpy, efficiency)
+        limit = max(sqrt(total.sound_speed_squared), self._tip.velocity if enthalpy else 0.0)
+
         def through(density: float) -> float:
             velocity = min(flow / (density * area), limit)
-            return gas.on_polytrope(enthalpy - (velocity**2 + swirl**2) / 2, efficiency).density
+            return gas.on_polytrope(enthalpy - (velocity * velocity + swirl * swirl) / 2, efficiency).density
 
-        total = gas.on_polytrope(enthalpy, efficiency)
-        limit = max(sqrt(total.sound_speed_squared), exit_station.velocity if enthalpy else 0.0)
         velocity = min(flow / (area * fixed_point(through, total.density)), limit)
         state = gas.on_polytrope(enthalpy - (velocity**2 + swirl**2) / 2, efficiency)
         return Station(state, hypot(velocity, swirl), atan2(velocity, swirl))
 
-    def eye() -> Station:
-        return station(0.0, wheel.eye_area, inlet_swirl * wheel.inlet_diameter / wheel.eye_mean_diameter)
+    def eye(self) -> Station:
+        wheel = self._at.wheel
+        return self._station(
+            0.0, wheel.eye_area, self._inlet_swirl * wheel.inlet_diameter / wheel.eye_mean_diameter
+        )
 
-    def stations() -> dict[str, Station]:
-        found = {"inlet": station(0.0, machine.inlet_area)} if machine.inlet_area else {}
-        found["eye"] = eye()
-        found["blade_inlet"] = station(0.0, wheel.inlet_area * wheel.inlet_open, inlet_swirl)
-        found["impeller_exit"] = exit_station
+    def all(self) -> dict[str, Station]:
+        machine, wheel = self._at.machine, self._at.wheel
+        found = {"inlet": self._station(0.0, machine.inlet_area)} if machine.inlet_area else {}
+        found["eye"] = self.eye()
+        found["blade_inlet"] = self._station(0.0, wheel.inlet_area * wheel.inlet_open, self._inlet_swirl)
+        found["impeller_exit"] = self._tip
         if not machine.diffuser.vanes:
-            free_swirl = swirl * wheel.diameter / machine.diffuser.inlet_diameter
-            found["diffuser_inlet"] = station(work, machine.diffuser.inlet_ring, free_swirl)
-        sections = _stator_sections(at, angle)
-        return found | {name: station(work, area)._replace(angle=a) for name, (area, a) in sections.items()}
-
-    return Point(
-        blade_work, leakage, disc, work, efficiency, eye_velocity, eye, exit_station, loads, stations
-    )
+            free_swirl = self._swirl * wheel.diameter / machine.diffuser.inlet_diameter
+            found["diffuser_inlet"] = self._station(self._work, machine.diffuser.inlet_ring, free_swirl)
+        for name, (area, angle) in _stator_sections(self._at, self._tip.angle).items():
+            found[name] = self._station(self._work, area)
+            found[name].angle = angle
+        return found
 
 
 def _stator_sections(at: Conditions, impeller_angle: float) -> dict[str, tuple[float, float]]:

@@ -67,12 +67,13 @@ class Machine(NamedTuple):
     inlet_swirl: float = 0.0
 
 
-class Station(NamedTuple):
+class Station:
     """The static state and velocity at one section; the angle is from the tangent."""
 
-    state: Local
-    velocity: float
-    angle: float = pi / 2
+    __slots__ = ("angle", "state", "velocity")
+
+    def __init__(self, state: Local, velocity: float, angle: float):
+        self.state, self.velocity, self.angle = state, velocity, angle
 
 
 @dataclass(slots=True)

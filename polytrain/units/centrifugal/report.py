@@ -120,7 +120,8 @@ def flow_results(at: Conditions, point: Point, flow: float, head: float) -> Resu
     }
     if at.machine.return_channel:
         results["return_exit_width"] = at.machine.return_channel.exit_width
-    for name, (state, velocity, angle) in stations.items():
+    for name, station in stations.items():
+        state, velocity, angle = station.state, station.velocity, station.angle
         enthalpy = (0.0 if name in _AHEAD else point.work) - velocity**2 / 2
         results |= {
             f"stations.{name}.pressure": state.pressure,

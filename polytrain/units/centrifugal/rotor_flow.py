@@ -31,7 +31,7 @@ class MeanLine:
         self.through = 0.0  # the meridional velocity
         self.swirl = 0.0
 
-    def lose(self, name: str, energy: float, temperature: float | None = None) -> None:
+    def lose(self, name: str, energy: float, temperature: float = 0.0) -> None:
         made = self.loss_factor * energy / (temperature or self.state.temperature)
         self.entropies[name] = self.entropies.get(name, 0.0) + made
         self.entropy += made
@@ -39,8 +39,8 @@ class MeanLine:
             self.entropy = self.at.most_entropy
 
     def load(self, part: str, load: float) -> float:
-        before = self.loads.get(part, 0.0)
-        self.loads[part] = before if before > load else load
+        if not self.loads.get(part, -1.0) >= load:
+            self.loads[part] = max(load, 0.0)
         return load
 
     def cross(self, part: str, area: float, swirl: float = 0.0) -> float:
@@ -48,7 +48,7 @@ class MeanLine:
         gas, flux, enthalpy = self.at.gas, self.flow / area, self.enthalpy - swirl * swirl / 2
         total = gas.state(enthalpy, self.entropy)
         self.through, self.swirl = gas.velocity(total, flux), swirl
-        self.state = gas.state(enthalpy - self.through**2 / 2, self.entropy)
+        self.state = gas.state(enthalpy - self.through * self.through / 2, self.entropy)
         return self.load(part, flux / gas.critical_flux(total))
 
     def throat_velocity(self, total: Local, load: float) -> float:
@@ -117,11 +117,11 @@ def _impeller(line: MeanLine, search: str) -> Work:
     friction = straight + wheel.bend_friction
     width, eye_ratio = (wheel.inlet_width + wheel.exit_width) / 2, wheel.tip_inlet_diameter / wheel.diameter
     fastest, least_work = sqrt(at.total.sound_speed_squared), LEAST_HEAD_COEFFICIENT * u2 * u2 / 2
-    work, passage = Work(), dict[str, float]()
-    temperature = heating = 0.0
+    work = Work()
+    temperature = heating = rubbing = loading = shock = mixing = clearance = 0.0
 
     def improve(density: float) -> float:
-        nonlocal temperature, heating
+        nonlocal temperature, heating, rubbing, loading, shock, mixing, clearance
         line.through = c2m = min(flow / (density * wheel.exit_area), fastest)
         swirl, crowding = at.exit_swirl(c2m, density, w_throat, inlet.density, straight, w1_tip)
         line.swirl = line.swirl_factor * swirl
@@ -129,18 +129,16 @@ def _impeller(line: MeanLine, search: str) -> Work:
         work.blade = blade = max(u2 * line.swirl - u1 * c1u, least_work)
         across = loss.loading_velocity(blade, at.omega, wheel.blades, wheel.blade_length)
         peak = (w1 + w2 + across) / 2
-        passage["skin_friction"] = loss.skin_friction(
-            friction, wheel.blade_length / wheel.hydraulic_diameter, w_throat, w2
-        )
-        passage["blade_loading"] = across**2 / 48 + loss.hub_to_shroud(wheel.curvature, width, (w1 + w2) / 2)
-        passage["shock"] = loss.shock(mach, max(peak, w1_tip), sonic)
-        passage["wake_mixing"] = (
+        rubbing = loss.skin_friction(friction, wheel.blade_length / wheel.hydraulic_diameter, w_throat, w2)
+        loading = across * across / 48 + loss.hub_to_shroud(wheel.curvature, width, (w1 + w2) / 2)
+        shock = loss.shock(mach, max(peak, w1_tip), sonic)
+        mixing = (
             loss.wake_mixing(peak, c2m, u2 - line.swirl, wheel.exit_open) + ((crowding - 1) * c2m) ** 2 / 2
         )
         if wheel.shrouded:
-            passage["clearance"], work.leakage = 0.0, blade * at.leakage(density) / flow
+            clearance, work.leakage = 0.0, blade * at.leakage(density) / flow
         else:
-            passage["clearance"] = loss.tip_clearance(
+            clearance = loss.tip_clearance(
                 wheel.tip_clearance,
                 wheel.exit_width,
                 wheel.blades,
@@ -157,17 +155,20 @@ def _impeller(line: MeanLine, search: str) -> Work:
         work.recirculation = loss.recirculation(diffusion, c2u, c2m, u2)
         line.enthalpy = blade + work.leakage + work.disc + work.recirculation
         work.mean_temperature = gas.mean_temperature(line.enthalpy, TYPICAL_EFFICIENCY)
-        static = line.enthalpy - (c2m**2 + line.swirl**2) / 2
+        static = line.enthalpy - (c2m * c2m + line.swirl * line.swirl) / 2
         temperature = gas.mean_temperature(static, TYPICAL_EFFICIENCY)
         heating = (line.enthalpy - blade) / work.mean_temperature
-        made = line.loss_factor * sum(passage.values()) / temperature
+        made = line.loss_factor * (rubbing + loading + shock + mixing + clearance) / temperature
         line.state = gas.state(static, min(line.entropy + heating + made, at.most_entropy))
         return line.state.density
 
     at.settle_exit(search, flow, improve, at.typical_density)
     line.entropy += heating
-    for name, energy in passage.items():
-        line.lose(name, energy, temperature)
+    line.lose("skin_friction", rubbing, temperature)
+    line.lose("blade_loading", loading, temperature)
+    line.lose("shock", shock, temperature)
+    line.lose("wake_mixing", mixing, temperature)
+    line.lose("clearance", clearance, temperature)
     line.load("impeller exit", at.exit_load(line.through, line.state))
     line.mark("impeller_exit")
     return work

@@ -42,7 +42,7 @@ class CoolingCurve:
     A few calls of the equation of state fix it, so that the search for the outlet needs none.
     """
 
-    def __init__(self, hot: State, coolant_temperature: float):
+    def __init__(self, hot: State, coolant_temperature: float, leads: Leads | None = None):
         self._hot, self._cold = hot, coolant_temperature
         ends = sorted([_Node(hot.temperature, hot.enthalpy, hot.cp), self._exact(coolant_temperature)])
         self._nodes = [ends[0], *self._between(ends[0], ends[1], _MOST_HALVINGS), ends[1]]
@@ -52,7 +52,7 @@ class CoolingCurve:
         self._saturation_per_pascal, self._dew_point = 0.0, 0.0
         cooling = hot.temperature > coolant_temperature
         if cooling and water.ideal_saturation_ratio(hot.gas, hot.pressure, coolant_temperature) > 1:
-            held = water.saturation_fraction(hot.gas, hot.pressure, coolant_temperature)
+            held = water.saturation_fraction(hot.gas, hot.pressure, coolant_temperature, leads)
             self._saturation_per_pascal = held / water.vapour_pressure(coolant_temperature)
             self._dew_point = min(self._onset(), hot.temperature)
 
@@ -174,11 +174,16 @@ class CondensingCurve(CoolingCurve):
 
 
 def cooling_curve(
-    inlet: State, pressure: float, coolant: float, wet: bool, outlet: float | None = None
+    inlet: State,
+    pressure: float,
+    coolant: float,
+    wet: bool,
+    outlet: float | None = None,
+    leads: Leads | None = None,
 ) -> CoolingCurve:
     """At the outlet's pressure; `outlet` is its temperature where that is known."""
     if not wet:
-        return CoolingCurve(at_ph(inlet, pressure, inlet.enthalpy), coolant)
+        return CoolingCurve(at_ph(inlet, pressure, inlet.enthalpy), coolant, leads)
     hot, coldest = (
         equilibrium_ph(inlet, pressure, inlet.enthalpy),
         equilibrium_pt(inlet.gas, pressure, outlet or coolant),

@@ -192,7 +192,7 @@ class Cooler(Resistance):
                     )
                 )
         else:
-            cooled = context.recall(water.cool, inlet.state.gas, pressure, temperature)
+            cooled = context.recall(water.cool, inlet.state.gas, pressure, temperature, context.leads)
             enthalpy, liquid = (
                 cooled.enthalpy,
                 Stream(cooled.liquid or cooled.vapour, inlet.mass_flow * cooled.liquid_fraction),
@@ -255,7 +255,7 @@ class Cooler(Resistance):
         else:
             deposit = self.fouling / (1 - self.fouling) / nominal
         service = 1 / (gas_film + rest + deposit)
-        curve = cooling_curve(state, pressure, supply.temperature, wet)
+        curve = cooling_curve(state, pressure, supply.temperature, wet, None, leads)
         outlet = curve.outlet_temperature(
             service / flow, flow / (coolant_flow * supply.cp), gas_film * service, leads
         )

@@ -48,7 +48,7 @@ class SectionReading:
             if value <= 0:
                 raise InputError(f"{tap.path} is not above absolute zero; is it a gauge reading?")
         if result is None:
-            gas = water.cool(feed_state(train, binding.feed).gas, *self.ends[:2]).vapour.gas
+            gas = water.cool(feed_state(train, binding.feed).gas, self.ends[0], self.ends[1]).vapour.gas
         else:
             gas = result.stream(f"{section.units[0]}.inlet").gas
         self.suction, self.discharge = at_pt(gas, *self.ends[:2]), at_pt(gas, *self.ends[2:])

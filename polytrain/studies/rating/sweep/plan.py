@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from polytrain.errors import InputError
 from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.result import Result
 from polytrain.flowsheet.values.paths import quantity_of
 from polytrain.kit.composition import Composition
 from polytrain.notices import joined
@@ -87,10 +88,11 @@ class Plan:
         """The path of each result by the name of its column."""
         train, inputs = self.train, {axis.path for axis in self._axes}
         # The swept inputs may add results, such as a component's, or complete a case that has no flow.
-        samples = []
+        samples: list[Result] = []
         for point in ({}, *map(self.point, sorted({0, self.size // 2, self.size - 1}))):
+            start = samples[-1] if samples else None
             with suppress(Exception):  # the point's own row will tell
-                samples += [] if isinstance(point, InputError) else [train.attempt(point)]
+                samples += [] if isinstance(point, InputError) else [train.attempt(point, start=start)]
         results = {path: path for path in chosen_outputs(train, wanted, samples) if path not in inputs}
         reached = {}
         for control in train.controls:
