@@ -2,9 +2,12 @@
 
 import ast
 import copy
+import dataclasses
 import importlib
 import pickle
 import re
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -22,6 +25,12 @@ class Derated(pt.Centrifugal):
         outcome = super().evaluate(inlet, context)
         outcome.results["stages"] = 1
         return outcome
+
+
+class Listing(pt.Centrifugal):
+    def evaluate(self, inlet, context):
+        outcome = super().evaluate(inlet, context)
+        return dataclasses.replace(outcome, outlets=list(outcome.outlets), residuals=list(outcome.residuals))
 
 
 class Syrupy(PerfectGas):
@@ -92,3 +101,16 @@ def test_a_users_gas_and_any_kind_of_number_pass_through_the_core():
     end = polytrope_to_pressure(start, np.float64(2e5), 1)
     assert end.temperature == pytest.approx(300 * 2 ** (0.4 / 1.4))
     assert at_pt(real_gas("oxygen"), 100_000, 300).density == pytest.approx(1.2837, abs=1e-4)
+
+
+def test_a_users_unit_may_give_lists_for_tuples():
+    train = pt.load(EXAMPLES / "main-air.toml")
+    units = {**train.units, "K2": Listing(**train.units["K2"].given)}
+    result = pt.Flowsheet(units, train.connections, train.specs, ambient=train.ambient).solve()
+    assert result["total.power"] == pytest.approx(train.solve()["total.power"], rel=1e-8)
+
+
+@pytest.mark.parametrize("name", ["main-air", "rich-gas"])
+def test_coolprop_finds_none_of_its_objects_left_at_exit(name):
+    command = [sys.executable, "-m", "polytrain", "run", EXAMPLES / f"{name}.toml", "--json"]
+    assert "leaked" not in subprocess.run(command, capture_output=True, text=True, check=True).stderr

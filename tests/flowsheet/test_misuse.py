@@ -1,5 +1,6 @@
 """Trains and calls that are easy to get wrong: each gives the right figure, a warning or its cause."""
 
+import numpy as np
 import pytest
 
 import polytrain
@@ -113,3 +114,27 @@ def test_setting_a_result_says_that_it_is_one(path):
 def test_arguments_of_the_wrong_type(call):
     with pytest.raises(InputError, match=r", not \w+$"):
         call(line(inlet=feed(PERFECT_AIR), K=stage()))
+
+
+@pytest.mark.parametrize("name", ["main-air", "air-drum", "mapped-anti-surge", "recip-oxygen"])
+@pytest.mark.parametrize("factor", [1.01, -1.0, 1e9, float("nan")])
+def test_a_plain_float_is_checked_as_any_other_number_is(name, factor):
+    """A plain float takes a short cut past the reading of units and specifications."""
+    train = example(name)
+
+    def outcome(path, value):
+        try:
+            twin = train.changed({path: value})
+        except polytrain.PolytrainError as error:
+            return type(error)
+        return {name: unit.given for name, unit in twin.units.items()}, twin.specs
+
+    numbers = {
+        f"{name}.{key}": value * factor
+        for name, unit in train.units.items()
+        for key, value in unit.given.items()
+        if type(value) is float
+    }
+    assert numbers
+    for path, value in numbers.items():
+        assert outcome(path, value) == outcome(path, np.float64(value)), path

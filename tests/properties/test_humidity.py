@@ -1,3 +1,5 @@
+import random
+
 import pytest
 from CoolProp.CoolProp import HAPropsSI
 
@@ -69,3 +71,17 @@ def test_wet_acid_gas_is_warned_of(amounts, pressure, relative, warns):
 def test_free_water_below_its_melting_point_is_warned_of():
     state = p.equilibrium_pt(p.real_gas({"C1": 99, "water": 1}), 20e5, 260.0)
     assert [notice.code for notice in p.range_warnings(state)] == ["may_freeze_out"]
+
+
+@pytest.mark.parametrize("gas", ["air", "CO2", "methane"])
+def test_what_a_gas_holds_does_not_depend_on_the_states_met_before(gas):
+    chance, leads, temperature = random.Random(gas), {}, 320.0
+    wet = water.with_water(p.real_gas(gas), 0.3)
+    for _ in range(40):
+        pressure = 1e5 * 40 ** chance.random()
+        temperature = min(max(temperature + chance.gauss(0, 12), 290), 335)
+        alone = water.saturation_fraction(wet, pressure, temperature)
+        assert water.saturation_fraction(wet, pressure, temperature, leads) == pytest.approx(alone, rel=1e-8)
+        led, cold = (water.cool(wet, pressure, temperature, each) for each in (leads, None))
+        assert led.liquid_fraction == pytest.approx(cold.liquid_fraction, abs=1e-8)
+    assert len(leads) == 2

@@ -131,6 +131,6 @@ def test_bad_gases(gas, cause):
 )
 def test_short_cut_for_nearly_ideal_gas_agrees_with_the_steps(gas, pressure, length, efficiency):
     start = p.at_pt(p.real_gas(gas), pressure, 320.0)
-    stepped = path._integrate(start, length, efficiency, None)
+    stepped = path._integrate(start, length, efficiency, 0.0)
     end = p.polytrope_to_pressure(start, pressure * math.exp(length), efficiency)
     assert end.temperature == pytest.approx(stepped.temperature, rel=1e-6)
