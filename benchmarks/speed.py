@@ -42,6 +42,7 @@ def coolprop_calls(solve):
             calls.append(("composition", state.set_mole_fractions, (fractions,)))
         return Recorder(state, calls)
 
+    solve(0.0)  # fits are made once
     backend.prepared = recording
     try:
         solve(0.123)
@@ -58,7 +59,7 @@ def cases(paths):
         for name, noted in calls.items()
     }
     times = median_times(solvers | replays, warm_up=0.2, seconds=0.2)
-    print(f"| Case | Time, ms | Over {paths[0].stem} | Equation-of-state calls | Their share of the time |")
+    print(f"| Case | Time, ms | Over {paths[0].stem} | CoolProp's states | Their share of the time |")
     print("|---|---|---|---|---|")
     for name in solvers:
         updates = sum(call[0] == "update" for call in calls[name])
