@@ -13,6 +13,7 @@ from polytrain import (
     Header,
     InputError,
     Machine,
+    Mapped,
     Product,
     Shaft,
     SolveError,
@@ -65,6 +66,17 @@ def test_the_machine_pushed_into_surge_is_named():
     result = case("parallel-machines").solve({"inlet.flow": "17 kg/s"})
     assert [warning.unit for warning in result.warnings if "surge" in warning] == ["KA"]
     assert (result["KA.inlet.mass_flow"], result["KA.surge_flow"]) == pytest.approx((7.1, 7.26), rel=0.01)
+
+
+@pytest.mark.parametrize("specs", [(), [Spec("inlet.pressure", "outlet.pressure", 1.8e5)]])
+@pytest.mark.parametrize(("each", "rising"), [(6.5, {"A", "B"}), (9.0, set())])
+def test_machines_left_of_their_peak_are_named(each, rising, specs):
+    columns = ["speed [rpm]", "flow [m3/s]", "polytropic head [J/kg]", "polytropic efficiency"]
+    rows = [[10000, flow, 60e3 - 1e3 * (flow - 8) ** 2, 0.8] for flow in (6, 7, 8, 9, 10)]
+    twins = {name: Mapped(shaft=name.lower(), curves={"columns": columns, "rows": rows}) for name in "AB"}
+    result = station(2 * each, specs=specs, **twins).solve()
+    assert result["A.inlet.mass_flow"] == pytest.approx(each * DENSITY)
+    assert {notice.unit for notice in result.warnings if notice.code == "rising_curve"} == rising
 
 
 def test_pistons_add_up():

@@ -223,6 +223,15 @@ class Layout:
             names.append(port.unit)
         return names if port.name == OUTLET or port.unit in self.manifolds else [*names, ""]
 
+    def flow_into(self, name: str) -> Label:
+        """Of the branch or feed at which a unit's line starts."""
+        step = self._steps[name]
+        while step.main:
+            port, step = step.main, self._steps[step.main.unit]
+            if step.branches:
+                return step.branches[step.outlets.index(port)]
+        return Label(step.name, "flow")
+
     def _adapts(self, port: Port, units: Mapping[str, Unit]) -> bool:
         """Whether the flow of the line that ends there is left to be found."""
         start = self.upstream(port)[-1]

@@ -12,7 +12,7 @@ from polytrain.flowsheet.solving.duties import Duties
 from polytrain.flowsheet.solving.network import Train
 from polytrain.flowsheet.solving.review import check_feeds, review
 from polytrain.flowsheet.solving.scanning import search_ranges
-from polytrain.flowsheet.solving.stability import in_surge, is_parallel, rising_lines
+from polytrain.flowsheet.solving.stability import in_surge, is_parallel, past_the_peak, rising_lines
 from polytrain.flowsheet.solving.system import Aim, Restart, Start, System
 from polytrain.flowsheet.spec import Control
 from polytrain.flowsheet.values.snapshot import Snapshot
@@ -34,6 +34,12 @@ class Solution(NamedTuple):
     snapshot: Snapshot
     warnings: list[Notice]
     restart: Restart
+
+
+class _Unstable(NamedTuple):
+    rank: tuple[bool, bool]  # in surge; from a warm start
+    system: System
+    snapshot: Snapshot
 
 
 def solve(train: Train, controls: Sequence[Control], start: Restart | None) -> Solution:
@@ -138,7 +144,15 @@ def _met(train: Train, aims: Sequence[Aim], start: Restart | None) -> tuple[Syst
     return system, snapshot
 
 
-def _starts(train: Train, aims: Sequence[Aim], restart: Restart | None) -> Iterator[Start]:
+def _preferred(unstable: list[_Unstable]) -> tuple[System, Snapshot]:
+    best = min(unstable, key=lambda found: found.rank)
+    return best.system, best.snapshot
+
+
+def _starts(
+    train: Train, aims: Sequence[Aim], restart: Restart | None, unstable: list[_Unstable]
+) -> Iterator[Start]:
+    """The last ones go on from the `unstable` roots that the earlier ones have led to."""
     layout = train.layout
     returns_liquid = train.wet and bool(layout.recycles)
     first = _FILLING_PASSES * returns_liquid
@@ -152,6 +166,8 @@ def _starts(train: Train, aims: Sequence[Aim], restart: Restart | None) -> Itera
         yield Start(passes=_FILLING_PASSES)
     if aims or layout.manifolds or any(label.what == "flow" for label in layout.unknowns):
         yield from (Start(factor=factor, passes=first) for factor in _OTHER_STARTS)
+    if unstable:
+        yield from past_the_peak(*_preferred(unstable))
 
 
 def _with_valves_shut(train: Train, aims: Sequence[Aim]) -> Restart | None:
@@ -176,9 +192,9 @@ def _converge(train: Train, aims: Sequence[Aim], start: Restart | None) -> tuple
     Of unstable roots, one clear of surge comes first, and then a cold start's, so that no history decides.
     """
     verdict: SolveError | tuple[System, Snapshot] | None = None
-    unstable: list[tuple[tuple[bool, bool], System, Snapshot]] = []
+    unstable: list[_Unstable] = []
     at_bounds: list[tuple[System, Snapshot]] = []
-    for attempt in _starts(train, aims, start):
+    for attempt in _starts(train, aims, start, unstable):
         system, outcome, restart = System(train, aims), None, attempt.restart
         try:
             snapshot = system.solve(attempt)
@@ -189,7 +205,7 @@ def _converge(train: Train, aims: Sequence[Aim], start: Restart | None) -> tuple
                 and _is_unstable(system, snapshot)
             ):
                 is_warm = start is not None and restart is start
-                unstable.append(((in_surge(snapshot), is_warm), system, snapshot))
+                unstable.append(_Unstable((in_surge(snapshot), is_warm), system, snapshot))
             elif snapshot is not None and not snapshot.obstacles:
                 # A bound may be a false end, reached round the far side of a peak; other starts tell.
                 if not system.stops or (restart and restart.stops == system.stops):
@@ -202,7 +218,7 @@ def _converge(train: Train, aims: Sequence[Aim], start: Restart | None) -> tuple
         if restart is None and verdict is None:
             verdict = outcome
     if unstable:
-        return min(unstable, key=lambda found: found[0])[1:]
+        return _preferred(unstable)
     if at_bounds:
         return min(at_bounds, key=lambda found: found[0].miss())
     assert verdict is not None

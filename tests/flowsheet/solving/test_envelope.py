@@ -8,7 +8,7 @@ import pytest
 # Seeds past the first thirty once exposed a fault each.
 FEASIBLE = [*range(30), 45, 47, 203]
 PLANTS = {
-    "parallel": [0, 2, 16, 23, 164, 189, 2097, 2116, 3223],
+    "parallel": [0, 2, 16, 23, 164, 189, 2097, 2116, 3223, 4140, 4229],
     "condensing": [0, 3, 25],
     "compander": [0, 1],
 }
@@ -32,11 +32,14 @@ def test_random_plant_gives_its_known_results(envelope, family, seed):
 
 
 def test_a_start_from_surge_does_not_keep_a_station_there(envelope):
-    """Its only state clear of surge is itself unstable, and must still come first."""
     plant = envelope.random_plant("parallel", 2083)
     hotter = plant.train.solve({"inlet.temperature": plant.train.units["inlet"].temperature + 1})
     assert hotter["total.surge_margin"] < 0
-    assert envelope.departure(plant.train.solve(start=hotter), plant.known) is None
+    assert envelope.stable_state_fault(plant, plant.train.solve(start=hotter)) is None
+
+
+def test_a_control_on_one_machine_leaves_no_other_on_the_rising_side_of_its_curve(envelope):
+    assert "second_root" not in envelope.feasible(4140, "parallel")
 
 
 @pytest.mark.parametrize("seed", INFEASIBLE)
