@@ -8,10 +8,10 @@ from polytrain.flowsheet.result import Result
 from polytrain.flowsheet.solving.system import Restart
 
 _REMEMBERED = 400  # points; assumed
-_NEIGHBOURS = 24  # enough for a quadratic in five inputs
-_MOST_LEVERAGE = 50.0  # sum of the weights' sizes, beyond which a fit is a wild extrapolation; assumed
-# The squares of the usual quadratic and cubic terms over the linear one, at the farthest neighbour; assumed.
-_QUADRATIC_SHARE, _CUBIC_SHARE = 1e-2, 1e-4
+_NEIGHBOURS = 32  # enough for a quadratic in six inputs
+_MOST_LEVERAGE = 300.0  # sum of the weights' sizes, beyond which a fit is a wild extrapolation; assumed
+_DECAY = 1e-2  # the square of each power's term over the one before, at the farthest neighbour; assumed
+_ROUGHNESS = 1e-8  # the square of what no series fits there, over the linear term; assumed
 
 
 class Predictor:
@@ -55,7 +55,7 @@ class Predictor:
         return Result(last._flowsheet, solution._replace(restart=_moved(solution.restart, iter(root))))
 
     def _fitted(self, target: list[float]) -> list[float] | None:
-        """A quadratic through the neighbours, which counts the nearer for more; in its kernel form."""
+        """A power series through the neighbours, which counts the nearer for more; in its kernel form."""
         import numpy as np
 
         offsets = self._inputs[: self._count] - target
@@ -66,8 +66,8 @@ class Predictor:
             return None
         near = offsets[nearest] / math.sqrt(reach)
         products = near @ near.T
-        kernel = products + _QUADRATIC_SHARE * products**2
-        kernel += np.diag(_CUBIC_SHARE * (squares[nearest] / reach) ** 3 + 1e-13)
+        kernel = products / (1 - _DECAY * products)
+        kernel += np.diag(_ROUGHNESS * (squares[nearest] / reach) ** 4 + 1e-13)
         weights = np.linalg.solve(kernel + 1, np.ones(len(nearest)))
         weights /= weights.sum()
         if not abs(weights).sum() < _MOST_LEVERAGE:
