@@ -22,12 +22,12 @@ import polytrain as pt
 
 ROOT = Path(__file__).parent.parent
 SHIFTS = (0.5 + (0.618034 * step) % 1 for step in count())  # no two solves are alike
-SEASON_STARTS, HOURS_EACH = (360, 2550, 4740, 6930), 50
+SEASON_STARTS, HOURS_EACH = (360, 2550, 4740, 6930), 250
 SCRATCH = tempfile.TemporaryDirectory()
 
 
 def year(examples):
-    """Four spells of 50 hours stand for the year; the time is that of one hour."""
+    """Four spells of 250 hours stand for the year; the time is that of one hour."""
     write_weather(file := Path(SCRATCH.name, "weather.csv"), 8760)
     rows = [start + hour for start in SEASON_STARTS for hour in range(HOURS_EACH)]
     hours, train = pd.read_csv(file).iloc[rows], pt.load(examples / "main-air.toml")
