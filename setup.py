@@ -14,7 +14,8 @@ from setuptools.command.build_ext import build_ext
 # A `Measure` loses its basis in compiled code, which must not handle inputs that have one.
 # mypyc miscompiles a Final tuple of floats, map(sum, ...), and the sum of a comprehension without a start.
 CORE = {
-    "properties": "fitted flash means near_ideal path phase polynomial tiles viscosity water",
+    "properties": "acceleration branch equilibrium fitted flash latent means near_ideal path phase "
+    "polynomial split tiles viscosity volatility water",
     "correlations": "bracketing generic_curves heat_transfer impeller impeller_losses labyrinth local_gas "
     "monotone side_cavity stator_losses thrust",
     "kit": "cavities mixing",
