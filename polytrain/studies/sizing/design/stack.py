@@ -59,13 +59,14 @@ class Stack:
         self._duty, self._casings = duty, casings
         self._units = {stage.place.stage: worn(stage.unit) for casing in casings for stage in casing.stages}
         self._leaks = [Stream(casing.leak.state, wear * casing.leak.mass_flow) for casing in casings]
-        self._contexts = {
+        self._cooler_contexts = {
             stage.place.stage: duty.cooler_context(stage.place.section)
             for casing in casings
             for stage in casing.stages
             if stage.place.stage in casing.coolers
         }
-        self._first = Context(duty.ambient)  # it remembers the first stage's speed line
+        # Each remembers its stage's last speed line, from which the next one's searches start.
+        self._contexts = {index: Context(duty.ambient) for index in self._units}
         self.drums = [casing.drum and casing.drum.changed(casing.drum.worn(wear)) for casing in casings]
         self.drive = Shaft().changed(Shaft().worn(wear))
 
@@ -79,7 +80,7 @@ class Stack:
                 passed.append([])
                 for stage in casing.stages:
                     index, name = stage.place.stage, running(stage).name
-                    unit, context = self._units[index], Context(self._duty.ambient) if index else self._first
+                    unit, context = self._units[index], self._contexts[index]
                     if vane_angle and not index:
                         unit = unit.changed({"guide_vane_angle": vane_angle})
                     context.speed = speed * casing.shaft.speed
@@ -91,7 +92,9 @@ class Stack:
                         raise SolveError("its seals pass the whole flow")
                     if index in casing.coolers:
                         name = f"E{stage.place.section + 1}"
-                        stream = _passed(casing.coolers[index], stream, self._contexts[index]).outlets[0]
+                        stream = _passed(casing.coolers[index], stream, self._cooler_contexts[index]).outlets[
+                            0
+                        ]
         except SolveError as error:
             return Pass(flow, passed, 0.0, error.of_unit(name))
         return Pass(flow, passed, stream.pressure, None)

@@ -153,6 +153,7 @@ def size_stage(
     usual = _exit_angle(shape.flow_coefficient) if shape.wheel == "plain" else _STEEPEST_MODEL
     steepest = usual + _MOST_STEEPENING if is_free else 0.0
     fastest = 0.999 * duty.highest_tip_speed(state)
+    context = Context(duty.ambient)  # each draft's searches start where the last one's ended
     for _ in range(60):
         load = load_at(rating)
         if choices.incidence is None:
@@ -165,7 +166,7 @@ def size_stage(
         parts = _parts(duty, place, kind, vanes, load, shape, impeller, following or impeller, rating)
         # Whole numbers are settled by the first pass, or they could flip for ever.
         shape, vanes = shape._replace(blades=impeller.blades), parts.diffuser.vanes
-        unit, outcome = _rate(duty, place, parts, rating.factor, inlet)
+        unit, outcome = _rate(duty, place, parts, rating.factor, inlet, context)
         last, rating = rating, _learnt(choices, place, outcome, parts, shape, inlet, rating)
         if rating.agrees_with(last, _ROUGH_TOLERANCE if rough else _TOLERANCE):
             break
@@ -178,7 +179,12 @@ def size_stage(
         return SizedStage(place, inlet, parts, unit, outcome, rating, shape)
     parts = rounded(parts)
     return SizedStage(
-        place, inlet, parts, *_rate(duty, place, parts, round(rating.factor, 5), inlet), rating, shape
+        place,
+        inlet,
+        parts,
+        *_rate(duty, place, parts, round(rating.factor, 5), inlet, context),
+        rating,
+        shape,
     )
 
 
@@ -335,7 +341,7 @@ def _parts(
 
 
 def _rate(
-    duty: Duty, place: Place, parts: Parts, factor: float, inlet: Stream
+    duty: Duty, place: Place, parts: Parts, factor: float, inlet: Stream, context: Context
 ) -> tuple[Centrifugal, Outcome]:
     factors = {} if factor == 1 else {"efficiency_factor": factor, "head_factor": factor}
     mounting: dict[str, Any] = {}
@@ -351,7 +357,8 @@ def _rate(
         )
     except InputError as error:
         raise SolveError(Message("these choices make no stage: {cause}", cause=error)) from None
-    outcome = unit.evaluate(inlet, Context(duty.ambient, parts.impeller.speed))
+    context.speed = parts.impeller.speed
+    outcome = unit.evaluate(inlet, context)
     if outcome.obstacle is not None:
         advice = "the rule on choke stops it: {cause}. Here, free some of the fixed choices"
         raise SolveError(Message(advice, cause=outcome.obstacle))
