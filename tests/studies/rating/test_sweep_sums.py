@@ -24,6 +24,12 @@ def summed(tmp_path, text):
     [
         (["hours", "1", "2", "0.5"], (1, 2, 0.5), False),
         (["duration [min]", "60", "120", "30"], (1, 2, 0.5), False),
+        (["duration_min", "60", "120", "30"], (1, 2, 0.5), False),
+        (["Duration (minutes)", "60", "120", "30"], (1, 2, 0.5), False),
+        (["duration", "1 h", "120 min", "1800 s"], (1, 2, 0.5), False),
+        (["duration_days", "1", "2", "0.5"], (24, 48, 12), False),
+        (["hours [-]", "1", "2", "0.5"], (1, 2, 0.5), False),
+        (["Hours per year", "1", "2", "0.5"], (1, 2, 0.5), False),
         (["time", "2025-01-01 00:00", "2025-01-01 02:00", "2025-01-01 03:00"], (2, 1, 1), False),
         (["time", "2025-01-01 03:00", "2025-01-01 02:00", "2025-01-01 00:00"], (1, 1, 2), False),
         (["time", "2025-01-01 00:00", "2025-01-01 01:00", "2025-02-01 00:00"], (1, 1, 1), True),
@@ -43,6 +49,7 @@ def test_sums_against_the_closed_form(tmp_path, times, hours, is_warned):
     }
     assert document["totals"] == pytest.approx(expected)
     assert [notice["code"] for notice in document["notices"]] == ["time_not_counted"] * is_warned
+    assert document["tables"][0]["unused"] == []
 
 
 def test_failed_rows_are_left_out_aloud_and_untimed_rows_have_no_sums(tmp_path):
@@ -56,3 +63,15 @@ def test_dates_that_can_be_read_two_ways_give_no_sums_and_say_so(tmp_path):
     document = summed(tmp_path, "date,inlet.flow [kg/s]\n01/02/2025,1\n02/02/2025,2\n")
     assert "totals" not in document
     assert [notice["code"] for notice in document["notices"]] == ["time_not_counted"]
+
+
+def test_a_duration_without_a_unit_is_not_guessed(tmp_path):
+    document = summed(tmp_path, "duration,inlet.flow [kg/s]\n30,1\n15,2\n")
+    assert "totals" not in document
+    assert "has no unit" in document["warnings"][0]
+
+
+@pytest.mark.parametrize(("hours", "codes"), [((0, 1, 2, 3, 4), ["durations_rise"]), ((1, 2, 3, 4, 4), [])])
+def test_hours_that_look_like_a_clock_draw_a_warning(tmp_path, hours, codes):
+    document = summed(tmp_path, "hours,inlet.flow [kg/s]\n" + "".join(f"{hour},1\n" for hour in hours))
+    assert [notice["code"] for notice in document["notices"]] == codes

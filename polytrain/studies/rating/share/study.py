@@ -20,7 +20,7 @@ from polytrain.studies.rating.share.splits import Split, best_splits, equal_spli
 from polytrain.studies.rating.share.station import Station, station_of
 from polytrain.studies.rating.sweep.axes import table_axes
 from polytrain.studies.rating.sweep.progress import with_progress
-from polytrain.studies.rating.sweep.timing import USAGES, Meter, timing_of
+from polytrain.studies.rating.sweep.timing import USAGES, Meter
 
 SHARE_CLOSE = Code("share_close", "Another way to share the load is almost as good.")
 SHARE_UNABLE = Code("share_unable", "A machine cannot hold the header's pressure within its limits.")
@@ -145,9 +145,9 @@ class _Study:
         flow_path, pressure_path = (f"{self._station.demand}.{key}" for key in ("flow", "pressure"))
         named = {flow_path: (table.find("demand", "flow") or table.column("demand")).name}
         named |= {pressure_path: column.name} if (column := table.find("pressure")) else {}
-        axes, carried, account, notes = table_axes(self._station.train, table, named, False)
+        axes, carried, account, notes, seconds = table_axes(self._station.train, table, named, False)
         labels = table.labels(carried[0]) if carried else [""] * len(table)
-        (seconds, untimed), meter = timing_of(table), Meter()
+        meter = Meter()
 
         def rows() -> Iterator[Shared]:
             for index, label in enumerate(labels):
@@ -178,7 +178,7 @@ class _Study:
         if all(row.error for row in solved):
             raise SolveError(solved[0].error or "").within("no row has a solution; row 1")
         sharing = self.outcome(train, solved, next(row.demand for row in solved if row.best))
-        warnings = (*sharing.warnings, *notes, *untimed, *meter.notices())
+        warnings = (*sharing.warnings, *notes, *meter.notices())
         return replace(sharing, warnings=warnings, tables=(account,), totals=meter.sums if seconds else {})
 
     def outcome(self, train: Flowsheet, rows: list[Shared], demand: float) -> Sharing:

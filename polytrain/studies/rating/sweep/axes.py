@@ -19,6 +19,7 @@ from polytrain.quantities.headings import is_unit, name_key, trailing_unit
 from polytrain.quantities.table import Column, Table
 from polytrain.quantities.text import is_percentage
 from polytrain.studies.rating.inputs import basis_of, between, read_ends, read_number, refuse_found, settable
+from polytrain.studies.rating.sweep.timing import Timing, duration_column, timing_of
 
 COLUMN_SETS_NOTHING = Code("column_sets_nothing", "A column of a sweep's conditions sets no input.")
 
@@ -107,9 +108,12 @@ class Conditions(NamedTuple):
     carried: list[Column]
     account: Account
     notes: list[str]
+    seconds: list[float]  # that each row lasts; empty if nothing is summed
 
 
-def table_axes(train: Flowsheet, table: Table, named: Mapping[str, str], plain_is_si: bool) -> Conditions:
+def table_axes(
+    train: Flowsheet, table: Table, named: Mapping[str, str], plain_is_si: bool, is_summed: bool = True
+) -> Conditions:
     """`named` gives the column for a path that heads none."""
     sources = {path: table.column(name) for path, name in named.items()}
     keys = Counter(map(name_key, paths := _input_paths(train)))
@@ -154,7 +158,7 @@ def table_axes(train: Flowsheet, table: Table, named: Mapping[str, str], plain_i
     if idle := [
         column.name
         for column in unused()
-        if column is not table.find("hours", "duration") and _looks_like_a_condition(train, column)
+        if column is not duration_column(table) and _looks_like_a_condition(train, column)
     ]:
         notes.append(
             COLUMN_SETS_NOTHING(
@@ -163,8 +167,10 @@ def table_axes(train: Flowsheet, table: Table, named: Mapping[str, str], plain_i
                 headings=", ".join(map(repr, idle)),
             )
         )
+    timing = timing_of(table) if is_summed else Timing([], [])
+    taken += [timing.taken] if timing.taken else []
     account = account_of(table, taken)._replace(fate="Carried along, setting nothing")
-    return Conditions(axes, unused(), account, notes)
+    return Conditions(axes, unused(), account, notes + timing.notes, timing.seconds)
 
 
 def _names(column: Column, paths: Container[str]) -> list[str]:

@@ -18,7 +18,6 @@ from polytrain.quantities.table import Cell, Column, Table
 from polytrain.studies.rating.sweep.axes import MAX_POINTS, Axis, table_axes, too_many, varied
 from polytrain.studies.rating.sweep.outputs import chosen_outputs
 from polytrain.studies.rating.sweep.solving import Answer, Job, Point, Solver
-from polytrain.studies.rating.sweep.timing import timing_of
 
 Row = tuple[Any, ...]  # one value for each field; None where there is none
 
@@ -69,13 +68,12 @@ class Plan:
         self._labels: list[tuple[Cell, ...]] = []
         self._tabled: list[Axis] = []
         self.carried: list[Column] = []
+        self.seconds: list[float] = []
         if conditions is not None:
-            self._tabled, self.carried, account, self.notes = table_axes(
-                train, conditions, columns or {}, plain_is_si
+            self._tabled, self.carried, account, self.notes, self.seconds = table_axes(
+                train, conditions, columns or {}, plain_is_si, is_summed=not self._grid
             )
             self.tables, self._labels = (account,), list(map(conditions.labels, self.carried))
-        self.seconds, notes = ([], []) if conditions is None or self._grid else timing_of(conditions)
-        self.notes += notes
         self._axes = self._tabled + self._grid
         paths = [axis.path for axis in self._axes]
         if twice := [path for path in paths if paths.count(path) > 1]:

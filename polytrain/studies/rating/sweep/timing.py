@@ -8,13 +8,25 @@ from typing import NamedTuple
 from polytrain import quantities as q
 from polytrain.errors import InputError
 from polytrain.notices import Code
+from polytrain.quantities.account import Taken, unit_taken
 from polytrain.quantities.clock import even_times
-from polytrain.quantities.table import Table
+from polytrain.quantities.table import Column, Table
 
 TIME_NOT_COUNTED = Code("time_not_counted", "Part of a table's time is missing from the sums over it.")
+DURATIONS_RISE = Code("durations_rise", "A column of durations only rises, as a clock or an hour meter does.")
 
 _HOUR = 3600.0
 _GAP = 3.0  # times the usual step, beyond which rows are taken to be missing; assumed
+_MOST_RISING = 4  # rows whose durations may well be in order; assumed
+# The names of a column of durations, with the unit that each tells.
+_DURATIONS = {
+    "hours": "h",
+    "hours per year": "h",
+    "duration": None,
+    "duration minutes": "min",
+    "duration hours": "h",
+    "duration days": "d",
+}
 
 
 class Usage(NamedTuple):
@@ -39,6 +51,11 @@ USAGES = {
 class Timing(NamedTuple):
     seconds: list[float]  # of each row; empty if the rows have no times
     notes: list[str]
+    taken: Taken | None = None  # the column that gave them
+
+
+def duration_column(table: Table) -> Column | None:
+    return table.find(*_DURATIONS)
 
 
 def timing_of(table: Table) -> Timing:
@@ -50,17 +67,32 @@ def timing_of(table: Table) -> Timing:
 
 
 def _timing_of(table: Table) -> Timing:
-    if (column := table.find("hours", "duration")) is not None:
-        spans = table.numbers(column, q.TIME, None if column.unit else "h")
-        notes: list[str] = []
-        if lacking := sum(span is None or span < 0 for span in spans):
-            wording = "{count} rows have no usable {heading}, and add nothing to the sums"
-            notes.append(TIME_NOT_COUNTED(wording, count=lacking, heading=column.name))
-        return Timing([max(float(span or 0.0), 0.0) for span in spans], notes)
-    return Timing([], []) if table.time_column() is None else _between_stamps(table)
+    for name, unit in _DURATIONS.items():
+        if (column := table.find(name)) is not None:
+            return _from_durations(table, column, None if table.conversion(column, q.TIME) else unit)
+    return Timing([], []) if (column := table.time_column()) is None else _between_stamps(table, column)
 
 
-def _between_stamps(table: Table) -> Timing:
+def _from_durations(table: Table, column: Column, unit: str | None) -> Timing:
+    spans = table.numbers(column, q.TIME, unit)
+    usable = [span for span in spans if span is not None and span >= 0]
+    notes: list[str] = []
+    if lacking := len(spans) - len(usable):
+        wording = "the sums leave out {count} of {rows} rows, for want of a usable value in {heading}"
+        notes.append(TIME_NOT_COUNTED(wording, count=lacking, rows=len(spans), heading=column.name))
+    if len(usable) > _MOST_RISING and all(earlier < later for earlier, later in pairwise(usable)):
+        notes.append(
+            DURATIONS_RISE(
+                "{heading} only rises, as a clock does, but is summed as each row's own duration; if it is "
+                "a clock, give durations or dates instead",
+                heading=column.name,
+            )
+        )
+    taken = column, "each row's duration", unit_taken(table, column, q.TIME, unit)
+    return Timing([max(float(span or 0.0), 0.0) for span in spans], notes, taken)
+
+
+def _between_stamps(table: Table, column: Column) -> Timing:
     notes: list[str] = []
     times = table.times()
     if len({time.tzinfo is None for time in times if time}) > 1:
@@ -79,10 +111,9 @@ def _between_stamps(table: Table) -> Timing:
             )
         )
     if undated := len(table) - len(stamps):
-        notes.append(
-            TIME_NOT_COUNTED("{count} rows have no date, and add nothing to the sums", count=undated)
-        )
-    return Timing(seconds, notes)
+        wording = "the sums leave out {count} of {rows} rows, for want of a date"
+        notes.append(TIME_NOT_COUNTED(wording, count=undated, rows=len(table)))
+    return Timing(seconds, notes, (column, "each row's start", ""))
 
 
 class Meter:
