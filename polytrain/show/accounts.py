@@ -1,4 +1,4 @@
-"""How the tables behind a view were read: the study's own, and the curves of its trains' units."""
+"""How the tables behind a view were read: the study's own, and those of its trains' units."""
 
 from collections.abc import Iterator
 
@@ -9,13 +9,18 @@ from polytrain.show.view import View
 
 
 def accounts(view: View) -> list[Account]:
-    """Curves that are written into their case are left out, unless a column of theirs is not used."""
+    """Tables that are written into their case are left out, unless a column of theirs is not used."""
     trains = [given for given in view.inputs.values() if isinstance(given, Flowsheet)]
     curves = (each for train in trains for name, unit in train.parts.items() for each in _of_unit(name, unit))
     return list(dict.fromkeys([*view.tables, *(each for each in curves if each.file or each.unused)]))
 
 
 def _of_unit(name: str, unit: Unit) -> Iterator[Account]:
+    if "rating" in unit.declared:
+        from polytrain.units.gas_turbine import GasTurbine
+
+        if isinstance(unit, GasTurbine):
+            yield account_of(unit.rating, unit.columns_taken(), name)
     if "curves" not in unit.declared:  # which spares most trains the imports
         return
     from polytrain.units.axial.lines import VALUES

@@ -1,5 +1,6 @@
 """A gas turbine that drives a shaft."""
 
+import re
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import pairwise
@@ -12,15 +13,27 @@ from polytrain.kit.roles import Context, Driver, Outcome
 from polytrain.kit.stream import Output
 from polytrain.kit.table_input import table_input
 from polytrain.notices import Code
-from polytrain.quantities.table import Table
+from polytrain.quantities.account import Taken, unit_taken
+from polytrain.quantities.doubts import column_doubts
+from polytrain.quantities.table import Column, Table
 
 AMBIENT_OFF_TABLE = Code("ambient_off_table", "The air is hotter or colder than a gas turbine's table goes.")
+AMBIENT_ASSUMED = Code("ambient_assumed", "A gas turbine is rated at the default ambient temperature.")
 
+_AIR = ("ambient", "ambient air", "air", "inlet air", "engine inlet", "inlet")
+# By meaning: the quantity and the headings, of which the first that the table has is taken.
 _COLUMNS = {
-    ("ambient temperature", "temperature", "ambient", "air temperature"): q.TEMPERATURE,
-    ("power", "output", "shaft power", "output power"): q.POWER,
-    ("heat rate", "heatrate"): q.HEAT_RATE,
+    "ambient temperature": (
+        q.TEMPERATURE,
+        [*(f"{air} {word}" for air in _AIR for word in ("temperature", "temp")), "ambient", "temperature"],
+    ),
+    "power": (q.POWER, ["shaft power", "output power", "power output", "power", "output"]),
+    "heat rate": (q.HEAT_RATE, ["heat rate LHV", "LHV heat rate", "heat rate", "heat rate HHV"]),
 }
+_SAYS_HIGHER = re.compile(r"(?<![a-z])(hhv|gcv|higher|brennwert)(?![a-z])|высш|高位", re.IGNORECASE)
+_SAYS_LOWER = re.compile(r"[\s,]*\(?LHV\)?$", re.IGNORECASE)
+_AIR_RANGE = (200.0, 350.0)  # K; wider than any climate
+_RATE_RANGE = (1.5, 20.0)  # heat over work; wider than any engine's
 
 
 class GasTurbine(Driver):
@@ -55,18 +68,41 @@ class GasTurbine(Driver):
         _ = self._rows
 
     @cached_property
+    def _columns(self) -> dict[str, Column]:
+        table, found = self.rating, {}
+        for meaning, (_, names) in _COLUMNS.items():
+            if (column := table.find(*names)) is None:
+                raise InputError(f"rating: no column is headed {meaning!r}; it has {', '.join(table.names)}")
+            found[meaning] = column._replace(unit=column.unit and _SAYS_LOWER.sub("", column.unit))
+            words = " ".join([column.heading, *column.aliases])
+            if meaning == "heat rate" and _SAYS_HIGHER.search(
+                words if "LHV" in words else f"{words} {table.title}"
+            ):
+                raise InputError(
+                    "rating: its heat rate is by the higher heating value; give it by the lower, which for "
+                    "methane is 0.901 of that"
+                )
+        return found
+
+    def columns_taken(self) -> Iterator[Taken]:
+        for meaning, column in self._columns.items():
+            own = next(other for other in self.rating.columns if other.cells is column.cells)
+            yield own, meaning, unit_taken(self.rating, column, _COLUMNS[meaning][0])
+
+    @cached_property
     def _rows(self) -> list[tuple[float, ...]]:
-        columns = []
-        for names, quantity in _COLUMNS.items():
-            if (column := self.rating.find(*names)) is None:
-                raise InputError(f"rating: no column is headed {names[0]!r}")
-            columns.append(self.rating.numbers(column.name, quantity))
+        columns = [self.rating.numbers(c, _COLUMNS[meaning][0]) for meaning, c in self._columns.items()]
         if any(value is None for column in columns for value in column):
             raise InputError("rating: a cell holds no number")
         rows = sorted(tuple(map(float, row)) for row in zip(*columns, strict=True))
         if not rows or any(a[0] == b[0] for a, b in pairwise(rows)):
             raise InputError("rating: give one row for each ambient temperature")
-        if not all(power > 0 and 1.5 < rate < 20 for _, power, rate in rows):
+        if not _AIR_RANGE[0] < rows[0][0] <= rows[-1][0] < _AIR_RANGE[1]:
+            raise InputError(
+                f"rating: column {self._columns['ambient temperature'].name!r} is too hot or cold for the "
+                "air; check its unit, or head the right one 'ambient temperature'"
+            )
+        if not all(power > 0 and _RATE_RANGE[0] < rate < _RATE_RANGE[1] for _, power, rate in rows):
             raise InputError("rating: powers must be positive, and heat rates between 5400 and 72000 kJ/kWh")
         return rows
 
@@ -80,8 +116,8 @@ class GasTurbine(Driver):
     def supply(self, power: float, speed: float | None, context: Context) -> Outcome:
         air = float(context.ambient.temperature)
         most, rate = self._full_load(air)
-        if most <= 0:
-            raise InputError("rating: carried on to this ambient temperature, it gives no power")
+        if most <= 0 or rate < _RATE_RANGE[0]:
+            raise InputError("rating: it cannot be carried on to this ambient temperature; add a row")
         most *= context.ambient.pressure / q.STANDARD_PRESSURE
         fuel = rate * (self.no_load_fuel * most + (1 - self.no_load_fuel) * max(power, 0.0))
         results = {
@@ -99,6 +135,13 @@ class GasTurbine(Driver):
         def warnings() -> Iterator[str]:
             yield from overload(power, most)
             yield from self.rating.notes
+            for meaning, column in self._columns.items():
+                yield from column_doubts(self.rating, column, _COLUMNS[meaning][0], meaning)
+            if "temperature" not in context.ambient.given:
+                yield AMBIENT_ASSUMED(
+                    "it is rated at {temperature}, whatever the feeds have; set ambient.temperature",
+                    temperature=q.show(air, q.TEMPERATURE, 4),
+                )
             if not self._rows[0][0] - 1e-6 <= air <= self._rows[-1][0] + 1e-6:
                 yield AMBIENT_OFF_TABLE(
                     "its rating is extrapolated to {temperature}", temperature=q.show(air, q.TEMPERATURE, 4)

@@ -15,6 +15,8 @@ from polytrain import (
     Stage,
     SteamTurbine,
 )
+from polytrain.show.accounts import accounts
+from polytrain.show.view import view_of
 from tests.flowsheet.cases import codes
 from tests.trains import PERFECT_AIR, feed
 
@@ -84,6 +86,45 @@ def test_gas_turbine_in_hot_thin_air():
     )
     assert result["D.available_power"] == pytest.approx(0.6 * 1600e3)
     assert sorted(codes(result)) == ["ambient_off_table", "driver_overload"]
+
+
+def rated_by(*headings):
+    rows = [[0, 2200, 11400, 500], [30, 1800, 12600, 520]]
+    rating = {"columns": list(headings), "rows": [row[: len(headings)] for row in rows]}
+    return GasTurbine(drives="main", rating=rating)
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        ("Ambient temp [degC]", "Output [kW]", "Heat rate [kJ/kWh LHV]", "Temperature [degC]"),
+        ("Inlet air temperature [degC]", "Power [kW]", "Heat rate (LHV) [kJ/kWh]", "Heat rate HHV [kJ/kWh]"),
+    ],
+)
+def test_gas_turbine_takes_the_right_columns_and_says_which(headings):
+    result = driven(rated_by(*headings), Ambient(temperature="15 degC"))
+    assert result["total.fuel_power"] == pytest.approx(0.625 * 2e6 * 12000 / 3600, rel=1e-7)
+    assert codes(result) == []
+    (account,) = accounts(view_of(result))
+    assert [use.meaning for use in account.used] == ["ambient temperature", "power", "heat rate"]
+    assert account.unused == (headings[3].partition(" [")[0],)
+
+
+@pytest.mark.parametrize(
+    ("headings", "cause"),
+    [
+        (("ambient [degC]", "power [kW]", "heat rate HHV [kJ/kWh]"), "higher heating value"),
+        (("ambient [degC]", "power [kW]", "heat rate [kJ/kWh HHV]"), "higher heating value"),
+        (("T1 [degC]", "power [kW]", "heat rate [kJ/kWh]", "temperature [degC]"), "too hot or cold"),
+    ],
+)
+def test_gas_turbine_refuses_columns_of_another_meaning(headings, cause):
+    with pytest.raises(InputError, match=cause):
+        rated_by(*headings)
+
+
+def test_gas_turbine_says_when_its_air_is_assumed():
+    assert codes(driven(GasTurbine(drives="main", rating=RATING))) == ["ambient_assumed"]
 
 
 def test_cost_per_hour():

@@ -103,3 +103,25 @@ def test_a_table_of_demands(tmp_path):
 def test_bad_input(case, options, cause):
     run = commands.polytrain("share", case, *options)
     assert (run.status, cause in run.err) == (2, True), run.err
+
+
+def shared_table(plant, *rows):
+    return pt.share(plant, pt.Table.from_rows(rows[0], rows[1:]))
+
+
+def test_a_machine_that_a_row_stops_is_not_chosen(plant):
+    rows = [[36000, 4.2, *flags] for flags in (("yes", "no"), (0, 1), ("off", "FALSE"))]
+    sharing = shared_table(plant, ["demand [Nm3/h]", "pressure [bar]", "A.running", "B.running"], *rows)
+    assert [row.best and list(row.best.flows) for row in sharing.rows] == [["A"], ["B"], None]
+
+
+@pytest.mark.parametrize("heading", ["Header pressure [barg]", "main.pressure [barg]"])
+def test_the_header_s_pressure_by_its_other_names(plant, heading):
+    (row,) = shared_table(plant, ["demand [Nm3/h]", heading], [45000, 4.5]).rows
+    assert row.best.result["main.pressure"] == pytest.approx(4.5e5 + 101325)
+
+
+@pytest.mark.parametrize("heading", ["air.flow [kg/s]", "B.guide_vane_angle [deg]"])
+def test_a_column_for_what_sharing_finds_is_refused(plant, heading):
+    with pytest.raises(pt.InputError, match="follows from the demand"):
+        shared_table(plant, ["demand [Nm3/h]", heading], [45000, 15])

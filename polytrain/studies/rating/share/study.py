@@ -30,6 +30,7 @@ OBJECTIVES = {"power": "total.driver_power", "cost": "total.cost_per_hour"}
 _CLOSE = 0.01  # of the objective: about what curves and meters can tell apart; assumed
 _MOST_SHOWN = 4
 _SLACK = 2e-3  # by which a limit may be passed, since each machine's range was found with the others at rest
+_PRESSURE_NAMES = ("pressure", "header pressure", "discharge pressure", "delivery pressure")
 _FLOW = Number(quantity=q.FLOW, help="", above=0)
 _PRESSURE = Number(quantity=q.PRESSURE, help="", above=0)
 _MARGIN = Number(quantity=q.RATIO, help="", at_least=0, at_most=0.6)
@@ -108,8 +109,8 @@ class _Study:
 
     def _curves(self, terms: Terms, changes: Mapping[str, Any]) -> tuple[Station, list[Curve]]:
         if (key := (terms, *changes.items())) not in self._known:
-            station = self._station._replace(train=self._station.train.changed(changes))
-            curves = {member.name: curve_of(station, member, terms) for member in station.members}
+            station = self._station.changed(changes)
+            curves = {member.name: curve_of(station, member, terms) for member in station.available}
             for name in (name for name, curve in curves.items() if curve is None):
                 wording = "it cannot hold {pressure} within its limits at any flow, and is left stopped"
                 self._note(SHARE_UNABLE(wording, pressure=q.show(terms.pressure, q.PRESSURE)).of_unit(name))
@@ -143,9 +144,14 @@ class _Study:
 
     def over(self, train: Flowsheet, table: Table, pressure: float, progress: bool) -> Sharing:
         flow_path, pressure_path = (f"{self._station.demand}.{key}" for key in ("flow", "pressure"))
-        named = {flow_path: (table.find("demand", "flow") or table.column("demand")).name}
-        named |= {pressure_path: column.name} if (column := table.find("pressure")) else {}
+        if (demanded := table.find("demand", "flow")) is None:
+            raise table.error("it has no column demand; head one as in 'demand [Nm3/h dry]'")
+        named = {flow_path: demanded.name}
+        if column := table.find(*_PRESSURE_NAMES, f"{self._station.header}.pressure"):
+            named[pressure_path] = column.name
         axes, carried, account, notes, seconds = table_axes(self._station.train, table, named, False)
+        if found := self._station.found_inputs() & {axis.path for axis in axes}:
+            raise table.error(f"{min(found)} follows from the demand and its sharing; remove its column")
         labels = table.labels(carried[0]) if carried else [""] * len(table)
         meter = Meter()
 
@@ -205,7 +211,7 @@ def _unmet(curves: Sequence[Curve], demand: float) -> str:
     return SHARE_UNMET(
         "no choice of machines meets {demand} within their limits at this pressure: {ranges}",
         demand=q.show(demand, kind, 4),
-        ranges=joined("; ", ranges) if ranges else "none holds it",
+        ranges=joined("; ", ranges) if ranges else "none that may run holds it",
     )
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from polytrain.errors import InputError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.values.paths import quantity_of
-from polytrain.kit.declarations import Number, is_list
+from polytrain.kit.declarations import Flag, Number, is_list
 from polytrain.notices import Code
 from polytrain.quantities import RATIO, Measure, Quantity
 from polytrain.quantities.account import Account, account_of, fraction_unit, unit_taken
@@ -24,6 +24,8 @@ from polytrain.studies.rating.sweep.timing import Timing, duration_column, timin
 COLUMN_SETS_NOTHING = Code("column_sets_nothing", "A column of a sweep's conditions sets no input.")
 
 MAX_POINTS = 1_000_000
+# As spreadsheets and historians write a flag.
+_FLAGS = dict.fromkeys(("1.0", "yes", "on"), "true") | dict.fromkeys(("0.0", "no", "off"), "false")
 
 
 class Axis(NamedTuple):
@@ -239,7 +241,8 @@ def _column_axis(train: Flowsheet, table: Table, path: str, column: Column, plai
     declaration = settable(train, path)
     refuse_found(train, path)
     if not isinstance(declaration, Number):
-        texts = [str(cell) or None for cell in column.cells]
+        words = _FLAGS if isinstance(declaration, Flag) else {}
+        texts = [words.get(str(cell).casefold(), str(cell)) for cell in column.cells]
         return Axis(path, None, len(table), lambda row: texts[row] or _unreadable(table, column, row))
     quantity = declaration.quantity
     if _is_in_per_cent(column, declaration):
