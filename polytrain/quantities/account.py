@@ -74,6 +74,12 @@ def account_of(table: Table, taken: Iterable[Taken], owner: str = "") -> Account
     )
 
 
+def dates_taken(table: Table, dates: Column) -> list[Taken]:
+    """With the column of times of day that goes with them, if any."""
+    clock = table.clock_column(dates)
+    return [(dates, "time", "")] if clock is None else [(dates, "date", ""), (clock, "time", "")]
+
+
 def unit_taken(table: Table, column: Column, quantity: Quantity, unit: str | None = None) -> str:
     """A column's unit, with the basis that was taken for a pressure or a flow by volume."""
     try:

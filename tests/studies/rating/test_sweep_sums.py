@@ -33,6 +33,8 @@ def summed(tmp_path, text):
         (["time", "2025-01-01 00:00", "2025-01-01 02:00", "2025-01-01 03:00"], (2, 1, 1), False),
         (["time", "2025-01-01 03:00", "2025-01-01 02:00", "2025-01-01 00:00"], (1, 1, 2), False),
         (["time", "2025-01-01 00:00", "2025-01-01 01:00", "2025-02-01 00:00"], (1, 1, 1), True),
+        (["time", "2025-01-01 00:00", "2025-01-01 00:00", "2025-01-01 01:00"], (0, 1, 1), True),
+        (["date,time", "2025-01-01,00:00", "2025-01-01,02:00", "2025-01-01,03:00"], (2, 1, 1), False),
         (["hours", "1", "", "2"], (1, 0, 2), True),
     ],
 )
@@ -75,3 +77,15 @@ def test_a_duration_without_a_unit_is_not_guessed(tmp_path):
 def test_hours_that_look_like_a_clock_draw_a_warning(tmp_path, hours, codes):
     document = summed(tmp_path, "hours,inlet.flow [kg/s]\n" + "".join(f"{hour},1\n" for hour in hours))
     assert [notice["code"] for notice in document["notices"]] == codes
+
+
+def test_rows_that_have_an_end_do_not_last_until_the_next(tmp_path):
+    shifts = "".join(f"2025-01-{day} 06:00,2025-01-{day} 14:00,1\n" for day in (20, 21))
+    document = summed(tmp_path, "start,end,inlet.flow [kg/s]\n" + shifts)
+    assert "totals" not in document
+    assert "have an end" in document["warnings"][0]
+
+
+def test_a_column_of_prices_that_sets_none_draws_a_warning(tmp_path):
+    document = summed(tmp_path, "hours,inlet.flow [kg/s],price [EUR/MWh]\n1,1,85\n")
+    assert [notice["code"] for notice in document["notices"]] == ["column_sets_nothing"]

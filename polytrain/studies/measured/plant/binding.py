@@ -17,7 +17,7 @@ from polytrain.kit.roles import Assembly, Context, Drive, Source
 from polytrain.kit.stream import FLOW_KEYS
 from polytrain.notices import Code
 from polytrain.properties import State, at_pt
-from polytrain.quantities.account import Account, account_of
+from polytrain.quantities.account import Account, account_of, dates_taken
 from polytrain.studies.measured.instruments import Band, uncertainties
 from polytrain.studies.measured.orifice import ORIFICE_READINGS, Orifice
 from polytrain.studies.measured.plant.inputs import PlantData
@@ -60,8 +60,7 @@ class Binding:
         """How the log's columns are taken."""
         table = self.plant.data
         dates = table.time_column() if self.plant.time is None else table.column(self.plant.time)
-        clock = dates and table.clock_column(dates)
-        timed = [(c, name, "") for c, name in ((dates, "date" if clock else "time"), (clock, "time")) if c]
+        timed = [] if dates is None else dates_taken(table, dates)
         return account_of(table, [*timed, *self.readings.taken])
 
     def stated(self, statements: Mapping[str, Any]) -> dict[str, Any]:

@@ -170,7 +170,7 @@ def table_axes(
             )
         )
     timing = timing_of(table) if is_summed else Timing([], [])
-    taken += [timing.taken] if timing.taken else []
+    taken += timing.taken
     account = account_of(table, taken)._replace(fate="Carried along, setting nothing")
     return Conditions(axes, unused(), account, notes + timing.notes, timing.seconds)
 
@@ -186,7 +186,7 @@ def _looks_like_a_condition(train: Flowsheet, column: Column) -> bool:
     with suppress(InputError):
         quantity_of(column.name, train.units, train.ambient)
         return False
-    return is_unit(column.spelt_unit) or _is_nearly_input(train, column.name)
+    return is_unit(column.spelt_unit) or "/" in column.spelt_unit or _is_nearly_input(train, column.name)
 
 
 def _given_paths(train: Flowsheet) -> set[str]:

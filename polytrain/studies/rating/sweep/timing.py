@@ -1,6 +1,6 @@
 """How long each row of a table of conditions lasts, and what the plant uses over them all."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from statistics import median_low
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from typing import NamedTuple
 from polytrain import quantities as q
 from polytrain.errors import InputError
 from polytrain.notices import Code
-from polytrain.quantities.account import Taken, unit_taken
+from polytrain.quantities.account import Taken, dates_taken, unit_taken
 from polytrain.quantities.clock import even_times
 from polytrain.quantities.table import Column, Table
 
@@ -27,6 +27,7 @@ _DURATIONS = {
     "duration hours": "h",
     "duration days": "d",
 }
+_ENDS = ("end", "end time", "end date", "to", "until", "stop", "finish", "ende", "bis")
 
 
 class Usage(NamedTuple):
@@ -51,7 +52,7 @@ USAGES = {
 class Timing(NamedTuple):
     seconds: list[float]  # of each row; empty if the rows have no times
     notes: list[str]
-    taken: Taken | None = None  # the column that gave them
+    taken: Sequence[Taken] = ()  # the columns that gave them
 
 
 def duration_column(table: Table) -> Column | None:
@@ -89,10 +90,12 @@ def _from_durations(table: Table, column: Column, unit: str | None) -> Timing:
             )
         )
     taken = column, "each row's duration", unit_taken(table, column, q.TIME, unit)
-    return Timing([max(float(span or 0.0), 0.0) for span in spans], notes, taken)
+    return Timing([max(float(span or 0.0), 0.0) for span in spans], notes, [taken])
 
 
 def _between_stamps(table: Table, column: Column) -> Timing:
+    if (ends := table.find(*_ENDS)) is not None and ends is not column:
+        raise InputError(f"its rows have an end, in {ends.name}; give their lengths in a column hours")
     notes: list[str] = []
     times = table.times()
     if len({time.tzinfo is None for time in times if time}) > 1:
@@ -110,10 +113,13 @@ def _between_stamps(table: Table, column: Column) -> Timing:
                 "gaps of {time} between its rows are left out of the sums", time=q.show(missing, q.TIME)
             )
         )
+    if repeated := steps.count(0):
+        wording = "the sums leave out {count} of {rows} rows, since the next has the same time"
+        notes.append(TIME_NOT_COUNTED(wording, count=repeated, rows=len(table)))
     if undated := len(table) - len(stamps):
         wording = "the sums leave out {count} of {rows} rows, for want of a date"
         notes.append(TIME_NOT_COUNTED(wording, count=undated, rows=len(table)))
-    return Timing(seconds, notes, (column, "each row's start", ""))
+    return Timing(seconds, notes, dates_taken(table, column))
 
 
 class Meter:
