@@ -40,6 +40,8 @@ class RotorPlan(NamedTuple):
     left_out: list[str]  # those that name this one, and have no place that can be told
     open_questions: list[tuple[str, str]]  # neighbouring wheels with no seal given between their sections
     is_ordered: bool
+    misfits: list[tuple[str, Space, Space]]  # a seal, the space before it, and the one that it draws from
+    rival: list[Land | str] | None = None  # other pieces that fit the same connections
 
     @property
     def lands(self) -> list[Land]:
@@ -54,6 +56,24 @@ def plan_rotors(
     passages: dict[str, tuple[Port, Port]],
 ) -> dict[str, RotorPlan]:
     """A plan for each shaft that carries a wheel or a drum. Wheels' own hub seals are added to `passages`."""
+    given = dict(passages)
+    plans = _plans(units, flow_order, drives, lines, passages)
+    if any(sum(land.seal is not None for land in p.lands) + len(p.left_out) > 1 for p in plans.values()):
+        # Where two seals fit one place, the first listed takes it. Listing them backwards shows that up.
+        backwards = {shaft: turned[::-1] for shaft, turned in drives.items()}
+        for shaft, other in _plans(units, flow_order, backwards, lines, given).items():
+            if shaft in plans and other.pieces != plans[shaft].pieces:
+                plans[shaft] = plans[shaft]._replace(rival=other.pieces)
+    return plans
+
+
+def _plans(
+    units: Mapping[str, Unit],
+    flow_order: Sequence[str],
+    drives: Mapping[str, Sequence[str]],
+    lines: Mapping[Port, Port],
+    passages: dict[str, tuple[Port, Port]],
+) -> dict[str, RotorPlan]:
     free = [name for name in passages if isinstance(units[name], Seal) and units[name].driver is None]
     planners = {}
     for shaft, turned in drives.items():
@@ -122,9 +142,12 @@ class _Planner:
             for name in flow_order
             if name in turned and isinstance(unit := units[name], InLine) and (mounting := unit.mounting())
         }
+        stages = [name for name in turned if isinstance(units.get(name), InLine)]
+        self._has_all_wheels = bool(stages) and len(stages) == len(self._mountings)
         self.seals = [name for name in turned if isinstance(units[name], Seal)]
         self._guessed: list[str] = []
         self._placed: set[str] = set()
+        self._misfits: list[tuple[str, Space, Space]] = []
         self._order = [beside(shaft, name) for name in drive.rotor_order()]
         self._check_order(turned)
         self._wheels = [name for name in self._order if name in self._mountings] or self._usual_order()
@@ -207,10 +230,19 @@ class _Planner:
         """Put a seal next on one side of a gap, with this end of it towards the face."""
         near, far = self._passages[seal][end], self._passages[seal][1 - end]
         if not self._meets(near, gap.frontier(side)):
+            self._misfits.append((seal, gap.frontier(side), Space(near)))
             gap.add(side, Space(near))
+        elif self._doubles_back(gap, side, seal, end):
+            self._misfits.append((seal, gap.frontier(side), Space(far)))
         other = gap.frontier(1 - side)
         gap.add(side, other if not gap.is_open and self._meets(far, other) else Space(far), seal, end == 0)
         self._placed.add(seal)
+
+    def _doubles_back(self, gap: _Gap, side: int, seal: str, end: int) -> bool:
+        """Whether it would draw a wheel's gas from further out than the seal of a shaft's end."""
+        faces = (face for other in self._gaps for face in other.faces)
+        is_beyond = end == 1 and gap.is_open and bool(gap.chains[side])
+        return is_beyond and any(self._meets(self._passages[seal][0], face) for face in faces)
 
     def _attach(self, seal: str, end: int, bridging: bool = True) -> bool:
         """Place a seal where this end meets the rotor: between two spaces if it can, else nearest in."""
@@ -223,6 +255,7 @@ class _Planner:
             if not gap.is_closed
             and self._meets(near, gap.frontier(side))
             and not self._is_nose(gap.frontier(side))
+            and not self._doubles_back(gap, side, seal, end)
             and unit.opposes() in (None, 1 if (side == 0) == (end == 0) else -1)
         ]
         places = [place for place in places if bridging or self._gaps[place[2]].is_open or not place[0]]
@@ -306,4 +339,6 @@ class _Planner:
             if not is_plain(gap)
         ]
         left_out = [seal for seal in self.seals if seal not in self._placed]
-        return RotorPlan(pieces, self._mountings, self._guessed, left_out, questions, bool(self._order))
+        misfits = self._misfits if self._has_all_wheels else []
+        is_ordered = bool(self._order)
+        return RotorPlan(pieces, self._mountings, self._guessed, left_out, questions, is_ordered, misfits)

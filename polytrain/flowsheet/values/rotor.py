@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from polytrain import quantities as q
 from polytrain.correlations.labyrinth import INTERLOCKING
 from polytrain.errors import InputError
 from polytrain.flowsheet.graph.connections import Port
@@ -16,6 +17,9 @@ from polytrain.properties import State
 
 SEAL_PLACE_ASSUMED = Code("seal_place_assumed", "A seal that names no shaft is taken to lie on one.")
 SEAL_LEFT_OUT = Code("seal_left_out", "A seal's place on its shaft cannot be told, so it carries no force.")
+SEAL_ORDER_ASSUMED = Code("seal_order_assumed", "Seals could change places, which would change the thrust.")
+SEAL_MISPLACED = Code("seal_misplaced", "A seal's place on its shaft does not agree with its connections.")
+SEAL_LARGER_THAN_WHEEL = Code("seal_larger_than_wheel", "A seal is larger than every impeller on its shaft.")
 ROTOR_ORDER_ASSUMED = Code("rotor_order_assumed", "Which wheels are neighbours on a shaft is assumed.")
 SECTION_LEAK_LEFT_OUT = Code("section_leak_left_out", "No seal is given between two sections of a shaft.")
 
@@ -108,7 +112,7 @@ class Rotor:
         def leak(rightward: float) -> float:
             backs = self._backs_at(land, rightward)
             left, right = (
-                _on_back(backs[face.wheel][0], diameter).at(diameter)
+                backs[face.wheel][0].inner.at(diameter)
                 if face.wheel and face.face == BACK
                 else self._plain_pressure(face)
                 for face in (land.left, land.right)
@@ -129,9 +133,11 @@ class Rotor:
             self._backs |= self._backs_at(land, flow)
         return self._backs[wheel][0]
 
-    def _field(self, space: Space, diameter: float) -> Field:
+    def _field(self, space: Space, on_wheel: float = 0.0) -> Field:
+        """On the wheel at this diameter, or else behind it: inside a back-face seal, however large."""
         if space.face == BACK:
-            return _on_back(self._back(space.wheel or ""), diameter)
+            back = self._back(space.wheel or "")
+            return back.inner if on_wheel < back.divide else back.outer
         return Field.uniform(self._plain_pressure(space))
 
     def at_seal(self, land: Land, inlet: State, outlet: State) -> tuple[State, State]:
@@ -139,7 +145,7 @@ class Rotor:
         diameter, ends = self._diameter(land), []
         for space, state in zip((land.left, land.right)[:: land.sense], (inlet, outlet), strict=True):
             if space.face == BACK:
-                pressure = self._field(space, diameter).at(diameter)
+                pressure = self._field(space).at(diameter)
                 state = state._replace(pressure=pressure, density=state.density * pressure / state.pressure)
             ends.append(state)
         return ends[0], ends[1]
@@ -157,7 +163,8 @@ class Rotor:
         stops = [start, *[divide] * (min(start, end) < divide < max(start, end)), end]
         for first, second in pairwise(stops):
             if first != second:
-                yield Surface(owner, self._field(space, (first + second) / 2), first, second, is_wheel)
+                field = self._field(space, (first + second) / 2 if is_wheel else 0.0)
+                yield Surface(owner, field, first, second, is_wheel)
 
     def _cover(self, wheel: str) -> tuple[Field, float]:
         if wheel not in self._covers:
@@ -225,7 +232,10 @@ class Rotor:
         if hub is not None:
             return float(hub)
         if wheel is None:
-            raise InputError("give hub_diameter: the drum does not follow an impeller with a geometry")
+            raise InputError(
+                "give hub_diameter: the drum does not follow an impeller with a geometry; if it should, "
+                "check its connection and orientation, and the shaft's order"
+            )
         return wheel.hub_seal_diameter
 
     def _drum_force(self, land: Land) -> float:
@@ -295,6 +305,17 @@ class Rotor:
                 "give the shaft its order",
                 seal=seal,
             )
+        for seal, before, source in plan.misfits:
+            if self._parts_notably(before, source, float(self._units[seal].land_diameter)):
+                yield SEAL_MISPLACED(
+                    "{seal} is connected to {point}, which is not the gas that reaches its place, so the "
+                    "thrust assumes a further seal; check its connection and orientation, and the shaft's "
+                    "order",
+                    seal=seal,
+                    point=source.point,
+                )
+        yield from self._rival_order()
+        yield from self._oversized()
         for left, right in plan.open_questions:
             if plan.is_ordered:
                 wording = (
@@ -310,13 +331,52 @@ class Rotor:
                     right=right,
                 )
 
+    def _rival_order(self) -> Iterator[Notice]:
+        plan = self._plan
+        if plan.rival is None or not self._wheels:
+            return
+        rival = plan._replace(pieces=plan.rival)
+        if self._shape(plan) == self._shape(rival):
+            return
+        outcomes = {name: Outcome((), {}, cavity=faces) for name, faces in self._wheels.items()}
+        flows = {land.seal: self._flows.get(land.seal, 0.0) for land in rival.lands if land.seal}
+        other = Rotor(rival, self._cavities, self._units, outcomes, self._points, flows, self._ambient)
+        change = sum(other._leftward.values(), 0.0) - sum(self._leftward.values(), 0.0)
+        if self._is_notable(change):
+            yield SEAL_ORDER_ASSUMED(
+                "its parts are taken in the order {order}; {rival} fits the connections as well, and "
+                "would change the thrust by {change}; give the shaft its order",
+                order=_listed(plan),
+                rival=_listed(rival),
+                change=q.show(change, q.FORCE, 4),
+            )
+
+    def _oversized(self) -> Iterator[Notice]:
+        """A drum tells of its own size."""
+        tips = [wheel.tip_diameter for wheel in self._wheels.values()]
+        for land in self._plan.lands if tips else []:
+            if land.seal and not self._units[land.seal].is_drum and self._diameter(land) > max(tips):
+                yield SEAL_LARGER_THAN_WHEEL(
+                    "{seal} is larger than every impeller on this shaft; check its diameter", seal=land.seal
+                )
+
+    def _shape(self, plan: RotorPlan) -> list[tuple[Space, Space, float]]:
+        return [(land.left, land.right, self._diameter(land)) for land in plan.lands]
+
+    def _is_notable(self, force: float) -> bool:
+        return abs(force) > _NOTABLE_FORCE * sum([abs(self._leftward[name]) for name in self._wheels], 0.0)
+
     def _matters(self, land: Land) -> bool:
         if BACK in (land.left.face, land.right.face):
             return True
-        drop = Field.uniform(self._plain_pressure(land.left))
-        force = drop.force(self._diameter(land), 0.0, self._plain_pressure(land.right))
-        return abs(force) > _NOTABLE_FORCE * sum([abs(self._leftward[name]) for name in self._wheels], 0.0)
+        return self._parts_notably(land.left, land.right, self._diameter(land))
+
+    def _parts_notably(self, one: Space, other: Space, diameter: float) -> bool:
+        drop = Field.uniform(self._plain_pressure(one))
+        return self._is_notable(drop.force(diameter, 0.0, self._plain_pressure(other)))
 
 
-def _on_back(back: Back, diameter: float) -> Field:
-    return back.inner if diameter < back.divide else back.outer
+def _listed(plan: RotorPlan) -> str:
+    names = [piece if isinstance(piece, str) else piece.seal for piece in plan.pieces]
+    paths = [name.rpartition(".") for name in names if name]
+    return ", ".join([name for owner, _, name in paths if owner not in plan.mountings])  # no hub_seal

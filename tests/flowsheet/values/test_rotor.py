@@ -19,6 +19,7 @@ from polytrain import (
     Product,
     RatedSeal,
     Shaft,
+    Stage,
     Valve,
 )
 from polytrain.kit.cavities import Gap, WheelFaces
@@ -248,6 +249,59 @@ def test_a_seal_whose_place_cannot_be_told_is_named():
         "far": Labyrinth(diameter=0.1, clearance=1e-4, teeth=5, shaft="main"),
     }
     assert codes(nitrogen(["gas -> far -> vent"], **stray).solve()) == ["seal_left_out"]
+
+
+def drummed(chain="K2 -> drum -> K1", ends=(0.1, 0.1), **units):
+    seals = {
+        name: Labyrinth(diameter=size, clearance=1e-4, teeth=20, shaft="main")
+        for name, size in zip("ab", ends, strict=True)
+    }
+    drum = BalanceDrum(diameter=0.2, clearance=2e-4, teeth=15, shaft="main")
+    chains = [chain, "K1.inlet -> a -> vent", "K1.inlet -> b -> vent"]
+    return nitrogen(chains, **{"drum": drum, **seals, "vent": Product(), **units})
+
+
+def test_unequal_end_seals_that_could_change_places_are_told():
+    train = drummed(ends=(0.1, 0.13)).changed({"main.reverse_thrust_limit": 1e5})
+    guessed, listed = train.solve(), train.solve({"main.order": ["b", "K1", "K2", "drum", "a"]})
+    change = 2 * math.pi / 4 * (0.13**2 - 0.1**2) * (40e5 - 101325)
+    assert (codes(guessed), codes(listed), codes(drummed().solve())) == (["seal_order_assumed"], [], [])
+    assert guessed.warnings[0].values["change"] == pytest.approx(change)
+    assert listed["main.net_thrust"] - guessed["main.net_thrust"] == pytest.approx(change)
+
+
+def test_an_end_seal_that_fits_no_end_is_not_put_outside_the_other():
+    assert codes(drummed("K2 -> drum -> K2").solve()) == ["seal_left_out"]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"main.order": ["a", "b", "K1", "K2", "drum"]},
+        {"main.order": ["a", "K1", "K2", "b", "drum"], "drum.hub_diameter": 0.11},
+        {"drum.orientation": "reversed", "drum.hub_diameter": 0.11},
+    ],
+)
+def test_a_place_that_contradicts_the_connections_is_told(change):
+    assert "seal_misplaced" in codes(drummed().solve(change))
+
+
+def test_a_drum_behind_a_stage_without_geometry_is_not_misplaced():
+    last = Stage(pressure_ratio=1.3, polytropic_efficiency=0.8, shaft="main")
+    assert codes(drummed(K2=last).solve({"drum.hub_diameter": 0.11})) == ["thrust_unknown"]
+
+
+def test_a_seal_larger_than_the_wheels_is_told():
+    assert codes(drummed(ends=(0.5, 0.5)).solve({"drum.diameter": 0.18})) == ["seal_larger_than_wheel"] * 2
+
+
+def test_a_drum_larger_than_the_back_seal_stands_in_its_chamber():
+    back = {"diameter": 0.15, "clearance": 3e-4, "holes": 4, "hole_diameter": 0.01}
+    result = drummed(K2=wheel(back_seal=back)).solve({"main.cavity_swirl": "half_speed"})
+    chamber, tip = result["K2.back.chamber_pressure"], "K2.stations.impeller_exit"
+    density = result[f"{tip}.density"] * chamber / result[f"{tip}.pressure"]
+    at_rim = chamber + density * (11000 * math.pi / 60) ** 2 * (0.1**2 - 0.075**2) / 2
+    assert result["drum.pressure_difference"] == pytest.approx(at_rim - 40e5)
 
 
 def test_helical_thrust_cancels_through_collars_and_not_without():
