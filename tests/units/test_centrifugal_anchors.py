@@ -77,6 +77,13 @@ def test_another_ambient_moves_gauge_pressures_and_keeps_the_geometry():
     assert moved.anchored_geometry == PLAIN
 
 
+def test_a_later_barometer_does_not_move_an_anchor_read_by_gauge(train):
+    site = train.changed({"ambient.pressure": 9e4})
+    gauge, absolute = (site.changed({"K1.anchor.pressure": p}) for p in ("0.1 barg", "1 bar"))
+    low = {"ambient.pressure": 8.5e4}
+    assert gauge.solve(low)["outlet.pressure"] == pytest.approx(absolute.solve(low)["outlet.pressure"])
+
+
 def test_a_saved_case_keeps_the_factors(train, tmp_path):
     polytrain.save(train.changed(WORN), tmp_path / "worn.toml")
     loaded = polytrain.load(tmp_path / "worn.toml")
