@@ -110,3 +110,23 @@ def test_a_gas_that_allows_less_tip_speed_and_a_cold_suction_are_warned_of():
     assert any("where 250 m/s is the usual most" in text for text in scale(parent, gas="H2S").warnings)
     # Eq. 7-22: 309 K times 240/300.
     assert "E1: similarity needs the gas cooled to 247.2 K" in scale(parent, temperature=240.0).warnings[0]
+
+
+@pytest.mark.parametrize("gas_constant", [287.0, 2000.0])
+def test_a_rated_seal_leaks_the_same_share_on_any_gas(gas_constant):
+    rated = {
+        "gas": perfect(287.0),
+        "pressure": 4e5,
+        "temperature": 350.0,
+        "outlet_pressure": 1e5,
+        "flow": 0.02,
+    }
+    units = {
+        "inlet": Feed(gas=perfect(287.0), pressure=1e5, temperature=300.0, flow=2.0),
+        "K": Stage(pressure_ratio=2, polytropic_efficiency=0.8),
+        "outlet": Product(),
+        "seal": polytrain.RatedSeal(rated=rated),
+    }
+    parent = Flowsheet(units, ["inlet -> K -> outlet", "K -> seal -> K"])
+    copy = scale(parent, gas=perfect(gas_constant), pressure=3e5, flow=5.0)
+    assert copy.result["seal.leakage"] / 5.0 == pytest.approx(copy.parent["seal.leakage"] / 2.0, rel=1e-5)

@@ -9,6 +9,7 @@ from polytrain.kit.declarations import Number, Series
 from polytrain.kit.parameters import Parameters
 from polytrain.quantities.table import Table
 from polytrain.units.mapped.columns import FLOW, SPEED, WORKS, is_relative
+from polytrain.units.seal import RatedLeak
 
 Inputs = TypeVar("Inputs", bound=Parameters)
 
@@ -85,7 +86,7 @@ class Factors:
         for key, value in parent.given.items():
             declaration = parent.declared[key]
             is_curve_input = key in _ON_PARENT_GAS or (key == "mechanical_loss" and "curves" in parent.given)
-            factors = Factors(self.size) if is_curve_input else self
+            factors = Factors(self.size) if is_curve_input or isinstance(value, RatedLeak) else self
             if key in _KEPT:
                 continue
             if key in _VALVE_SIZES:
