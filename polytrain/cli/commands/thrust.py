@@ -15,6 +15,9 @@ def command(
         typer.Option(metavar="A,B,C", help='Speeds, such as "90 %,105 %"; as for map if left out.'),
     ] = None,
     angles: Annotated[str | None, typer.Option(metavar="A,B,C", help="Guide-vane angles, likewise.")] = None,
+    machine: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Take this machine of a plant alone.")
+    ] = None,
     points: Annotated[int, typer.Option(metavar="N", help="Points on each line.")] = 5,
     settings: SetOption = None,
     as_json: JsonOption = False,
@@ -29,5 +32,5 @@ def command(
     outputs.show_progress("Finding the thrust")
     train = load_case(case, settings)
     with naming(case):
-        envelope = thrust_envelope(train, speeds, angles, points=points)
+        envelope = thrust_envelope(train, speeds, angles, points=points, machine=machine)
     outputs.deliver(envelope, as_json)

@@ -46,7 +46,9 @@ def thrust_balance(result: Result, shaft: str, system: UnitSystem) -> Chart:
         bars += [bar for bar in others if abs(bar[1]) > _NEGLIGIBLE]
     bases = list(accumulate((force for _, force, _ in bars[:-1]), initial=0.0))
     if "net_thrust" in own:
-        bars.append(("Bearing", own["net_thrust"], "Net thrust"))
+        bars.append(
+            ("Collars" if own.get("gear.thrust_collar") else "Bearing", own["net_thrust"], "Net thrust")
+        )
         bases.append(0.0)
     chart = Chart(system, _FORCE, Axis("", kind="names"), height=80 + 28 * len(bars))
     names = short_names(name for name, _, _ in bars)
@@ -107,6 +109,10 @@ def envelope_chart(envelope: "ThrustEnvelope", name: str, system: UnitSystem) ->
         chart.line(
             flows, forces, line, colour(lines.index(line)), dash=dash, width=1.2 + is_worn, dots=is_worn
         )
+    if gripped := [load for load in shaft.loads if load.coupling_friction]:
+        reached = [sign * load.towards(sign) for sign in (1, -1) for load in gripped]
+        places = [load.mass_flow for load in gripped] * 2
+        chart.points(places, reached, "With the coupling's friction", GREY, size=6)
     span = [pick(load.mass_flow for load in shaft.loads) for pick in (min, max)]
     for sign, limit in ((1, shaft.limit), (-1, shaft.reverse_limit)):
         if limit is not None:

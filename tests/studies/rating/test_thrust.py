@@ -4,6 +4,7 @@ import polytrain
 from polytrain import plots
 from tests import commands
 from tests.commands import EXAMPLES
+from tests.flowsheet.values.test_rotor import nitrogen
 
 TRAIN = polytrain.load(EXAMPLES / "air-drum.toml")
 
@@ -46,3 +47,32 @@ def test_a_train_without_geometry_is_refused():
     run = commands.polytrain("thrust", EXAMPLES / "plant-train.toml", "--speeds", "100 %")
     assert run.status == 2
     assert "no shaft has a thrust" in run.err
+
+
+def test_a_machine_of_a_plant_is_taken_alone_and_the_whole_plant_warns():
+    single = nitrogen()
+    units = {"feed": single.units["inlet"].changed({"flow": 100.0}), "out": polytrain.Product()}
+    units |= {"split": polytrain.Splitter(branch_fraction=0.5), "side": polytrain.Product()}
+    units |= dict.fromkeys("AB", polytrain.Machine(case=single))
+    plant = polytrain.Flowsheet(units, ["feed -> split -> A -> out", "split.branch -> B -> side"])
+    own, alone, whole = (
+        polytrain.thrust_envelope(train, "100 %", points=2, machine=name)
+        for train, name in ((single, None), (plant, "B"), (plant, None))
+    )
+    assert list(alone.shafts) == ["B.main"]
+    assert alone.shafts["B.main"].greatest == pytest.approx(own.shafts["main"].greatest)
+    assert [any(w.code == "envelope_partial" for w in e.warnings) for e in (alone, whole)] == [False, True]
+
+
+def test_the_chart_reaches_the_load_that_a_gear_coupling_adds():
+    envelope = polytrain.thrust_envelope(
+        nitrogen(shaft={"coupling": {"pitch_diameter": 0.1}}), 11000, points=2
+    )
+    drawn = max(max(trace.y) for trace in plots.figures(envelope)["envelope.main"].data)
+    assert drawn == pytest.approx(envelope.shafts["main"].greatest / 1e3)
+
+
+def test_a_gap_that_cannot_be_doubled_is_named_as_such():
+    train = TRAIN.changed({"drum.arrangement": "straight_through", "drum.pitch": "1.3 mm"})
+    with pytest.raises(polytrain.InputError, match="with doubled clearances: drum: pitch"):
+        polytrain.thrust_envelope(train, "100 %")

@@ -8,6 +8,7 @@ from polytrain.errors import InputError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import Result
 from polytrain.notices import Code, Notice
+from polytrain.studies.rating.machines import alone
 from polytrain.studies.rating.thrust.envelope import (
     DOUBLED,
     NEW,
@@ -24,6 +25,7 @@ from polytrain.units.centrifugal.stage import WEAR_UNSEEN
 from polytrain.units.shaft.unit import THRUST_OVERLOAD, THRUST_REVERSAL, Shaft
 
 ENVELOPE_OVERLOAD = Code("envelope_overload", "Somewhere in a machine's range the thrust is above a limit.")
+ENVELOPE_PARTIAL = Code("envelope_partial", "A plant's thrust envelope may not span each machine's range.")
 DRUM_AT_BOUND = Code("drum_at_bound", "The best drum would be smaller than the hub or larger than the wheel.")
 
 _WEAR = 2.0
@@ -35,16 +37,33 @@ LEAST_RIM = 1.02  # a drum's diameter over its hub's; assumed
 
 
 def thrust_envelope(
-    train: Flowsheet, speeds: Values = None, angles: Values = None, *, points: int = 5
+    train: Flowsheet,
+    speeds: Values = None,
+    angles: Values = None,
+    *,
+    points: int = 5,
+    machine: str | None = None,
 ) -> ThrustEnvelope:
-    """The thrust on each bearing over the lines that `train_map` would draw, and each shaft's best drum."""
+    """The thrust on each bearing over the lines that `train_map` would draw, and each shaft's best drum.
+
+    With `machine`, it is that of this unit alone, at the suction that it has in the train.
+    """
     check_points(points)
-    machine = BareMachine(train)
-    settings = machine.settings(speeds, angles)
-    survey = Survey(machine, settings, points)
+    train = train if machine is None else alone(train.solve(), machine)
+    bare = BareMachine(train)
+    survey = Survey(bare, bare.settings(speeds, angles), points)
     shafts = survey.shafts({})
     own = (THRUST_OVERLOAD, THRUST_REVERSAL, WEAR_UNSEEN)
-    warnings = [warning for warning in machine.warnings(survey.sample) if warning.code not in own]
+    warnings = [warning for warning in bare.warnings(survey.sample) if warning.code not in own]
+    layout = train.layout
+    if sum("." not in name for name in layout.assemblies) > 1 or not set(bare.stages) <= set(
+        layout.main_line
+    ):
+        wording = (
+            "all flows are varied together, so a machine may stop short of its own surge and choke; take "
+            "each alone, with --machine or in a case of its own"
+        )
+        warnings.insert(0, ENVELOPE_PARTIAL(wording))
     best, diameters = shafts, survey.best_drums(shafts)
     for _ in range(_MOST_ROUNDS if diameters else 0):
         # The drum's leakage moves the pressures, so the lines are traced again with it.
@@ -62,7 +81,7 @@ def thrust_envelope(
                 best_least=found.least,
             )
     verdicts = [notice.of_unit(name) for name, shaft in shafts.items() for notice in survey.verdicts(shaft)]
-    return ThrustEnvelope(train, shafts, machine.result, (*verdicts, *warnings))
+    return ThrustEnvelope(train, shafts, bare.result, (*verdicts, *warnings))
 
 
 class Survey:
@@ -77,9 +96,13 @@ class Survey:
         self._worn = {
             f"{name}.{key}": gap
             for name, unit in parts.items()
-            if not name.endswith(".hub_seal")  # its stage states that gap
+            if name.rpartition(".")[0] not in layout.rotor_of  # a stage states the gap of its hub_seal
             for key, gap in unit.worn(_WEAR).items()
         }
+        try:
+            machine.train.changed(self._worn)
+        except InputError as error:
+            raise error.within("with doubled clearances") from None
         drums = [name for name in layout.lands if isinstance(parts[name], BalanceDrum)]
         self._drums = {layout.rotor_of[name]: name for name in reversed(drums)}
 
