@@ -97,16 +97,16 @@ def leading_edge(geometry: Table) -> Table:
     hub, tip = 2 * geometry["inlet_hub_radius_m"], 2 * geometry["inlet_shroud_radius_m"]
     width, blades_at = geometry.get("inlet_width_m"), diameter(geometry, "blade_inlet_radius_m")
     eye, eye_hub = diameter(geometry, "eye_radius_m"), diameter(geometry, "eye_hub_radius_m")
-    radial = geometry.get("inlet_type", "").lower() == "radial" or geometry.get("inducer") is False
+    radial = geometry.get("inlet_type", "").lower().startswith("radial") or geometry.get("inducer") is False
     if hub == tip:
         # Without an eye of its own, it has the area of the ring ahead of the blades.
         eye = eye or tip
         eye_hub = eye_hub or math.sqrt(max(eye**2 - 4 * tip * geometry["inlet_width_m"], 0.0))
         blades_at = tip
     edge = {"eye_diameter": eye or tip, "hub_diameter": hub if eye_hub is None else eye_hub}
-    if blades_at or (radial and eye is None):  # the inlet radii are then those of the eye
-        return edge | {"inlet_diameter": blades_at, "inlet_width": width} | inlet_angles(geometry, False)
     extent = (tip - hub) / 2
+    if blades_at or (radial and eye is None and (width or 0) <= extent):  # the radii are then the eye's
+        return edge | {"inlet_diameter": blades_at, "inlet_width": width} | inlet_angles(geometry, False)
     if slope := geometry.get("leading_edge_inclination_deg"):  # from the plane of the eye
         width = width or extent / math.cos(math.radians(slope))
     if eye or eye_hub or (width or 0) > extent:
@@ -116,6 +116,8 @@ def leading_edge(geometry: Table) -> Table:
             "inlet_width": width and max(width, extent),
         }
     inducer = not radial and extent > (width or 0) / math.sqrt(2)  # the gas meets it nearer axially
+    if not inducer and eye_hub is None and width:  # as above, the eye has the area of the edge
+        edge["hub_diameter"] = min(hub, math.sqrt(max((eye or tip) ** 2 - 2 * (hub + tip) * width, 0.0)))
     length = geometry.get("axial_length_m") if inducer else None
     return edge | {"inducer": inducer, "axial_length": length} | inlet_angles(geometry, True)
 
@@ -128,7 +130,8 @@ def exit_turning(geometry: Table) -> Table:
 
 
 def impeller(geometry: Table) -> Table:
-    shrouded = geometry.get("shrouded", geometry.get("tip_clearance_m") == 0)
+    gap, has_cover = geometry.get("tip_clearance_m"), any(key.startswith("eye_seal_") for key in geometry)
+    shrouded = geometry.get("shrouded", gap == 0 or (gap is None and has_cover))
     return known(
         {
             "diameter": 2 * geometry["exit_radius_m"],
@@ -211,10 +214,9 @@ def collector(geometry: Table) -> Table:
         "throat_area": None if radii else geometry.get("volute_throat_area_m2"),
         "roughness": geometry.get("volute_roughness_m"),
     }
-    for name, table in (("return_channel", known(channel)), ("volute", known(volute))):
-        if geometry.get(name, bool(table)):
-            return {name: table, "outlet_area": geometry.get("outlet_area_m2")}
-    return {"ends_at_diffuser": True}
+    tables = {"return_channel": known(channel), "volute": known(volute)}
+    given = {name: table for name, table in tables.items() if geometry.get(name, bool(table))}
+    return given | {"outlet_area": geometry.get("outlet_area_m2")} if given else {"ends_at_diffuser": True}
 
 
 def unread_keys(data: Table) -> list[str]:

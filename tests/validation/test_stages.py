@@ -3,6 +3,7 @@ import sys
 
 import pytest
 
+from polytrain import InputError
 from validation import left_out, stages, volute_paper
 
 # Eckardt's impeller O and the point that he tabulates for it (1979), with few keys.
@@ -84,6 +85,12 @@ def test_vanes_without_their_count_are_refused_and_not_left_out():
         stages.stage_of({"geometry": ECKARDT["geometry"] | {"diffuser_type": "vaned"}})
 
 
+def test_a_volute_beside_a_return_channel_is_refused_and_not_left_out():
+    both = {"return_vane_count": 14, "volute_throat_area_m2": 0.03}
+    with pytest.raises(InputError, match="cannot be given together"):
+        stages.stage_of({"geometry": ECKARDT["geometry"] | both})
+
+
 def test_a_missing_key_is_named(tmp_path, monkeypatch, capsys):
     with pytest.raises(SystemExit):
         run(ECKARDT | {"geometry": {}}, tmp_path, monkeypatch)
@@ -137,6 +144,17 @@ def test_the_anchored_error_leaves_out_the_anchor_s_own_point():
         (
             {"inlet_hub_radius_m": 0.14, "inlet_width_m": 0.04, "volute_throat_area_m2": 0.03},
             {"impeller.inlet_diameter": 0.28, "impeller.inlet_angle": 27, "volute.throat_area": 0.03},
+        ),
+        (
+            {"inlet_type": "Radial inlet", "eye_seal_clearance_m": 3e-4},
+            {"impeller.inducer": False, "impeller.shrouded": True},
+        ),
+        (
+            {"inlet_type": "radial", "inlet_hub_radius_m": 0.12, "inlet_width_m": 0.05},
+            {
+                "impeller.hub_inlet_diameter": 0.24,
+                "impeller.hub_diameter": (0.28**2 - 4 * 0.26 * 0.05) ** 0.5,
+            },
         ),
         ({"inlet_type": "radial"}, {"impeller.inducer": False, "ends_at_diffuser": True}),
         (
