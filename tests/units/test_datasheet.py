@@ -132,8 +132,57 @@ def test_further_point_bends_the_curves():
     bent = machine(points=[point], **inputs)
     assert bent.solve(day)["total.shaft_power"] == pytest.approx(power, rel=3e-3)
     assert bent.solve()["total.shaft_power"] == pytest.approx(2.35e6)
-    beyond = machine(points=[point | {"shaft_power": power / 2}], **inputs).solve()
-    assert "datasheet_missed" in [warning.code for warning in beyond.warnings]
+    beyond = machine(points=[point | {"shaft_power": 0.85 * power}], **inputs).solve()
+    assert {"datasheet_missed", "datasheet_flat"} <= {warning.code for warning in beyond.warnings}
+
+
+@pytest.mark.parametrize("factor", [0.97, 1.02])
+def test_the_power_of_a_further_point_does_not_move_the_surge_line(factor):
+    usual = machine(geared=True, specs=[pt.Spec("K.guide_vane_angle", "outlet.pressure", 7e5)])
+    power = factor * usual.solve({"inlet.flow": 8.5})["total.shaft_power"]
+    bent = machine(geared=True, points=[{"flow": 8.5, "outlet_pressure": 7e5, "shaft_power": power}])
+    assert bent.solve()["K.K1.surge_flow"] == pytest.approx(usual.solve()["K.K1.surge_flow"], rel=1e-6)
+
+
+def test_a_further_point_beyond_the_usual_surge_line_moves_it():
+    specs = [pt.Spec("K.speed", "outlet.pressure", 7e5)]
+    assert machine(specs=specs).solve({"inlet.flow": 6.5})["total.surge_margin"] < 0
+    result = machine(specs=specs, points=[{"flow": 6.5, "outlet_pressure": 7e5}]).solve({"inlet.flow": 6.5})
+    assert result["total.surge_margin"] == pytest.approx(0.01, abs=2e-3)
+
+
+def test_a_point_that_repeats_the_gas_keeps_its_humidity():
+    point, humid = {"flow": 8.5, "outlet_pressure": 7e5}, {"relative_humidity": 0.8}
+    angles = [
+        machine(humid, points=[point | {"guide_vane_angle": 30} | gas], geared=True).solve(
+            {"inlet.flow": 8.5, "K.guide_vane_angle": 30}
+        )["outlet.pressure"]
+        for gas in ({}, {"gas": "N2"})
+    ]
+    assert angles == pytest.approx([7e5, 7e5], rel=2e-3)
+    assert angles[0] == angles[1]
+
+
+def test_a_speed_in_per_cent_is_of_the_rated_one():
+    point = {"flow": 8.5, "outlet_pressure": 7e5, "speed": "98 %"}
+    unit = machine({"speed": 9000}, speed="95 %", points=[point]).units["K"]
+    assert (unit.speed, unit.points[0].speed) == pytest.approx((8550, 8820))
+
+
+def test_a_speed_in_rpm_warns_unless_the_rated_one_is_known():
+    def codes(train, speed):
+        return [warning.code for warning in train.solve({"K.speed": speed}).warnings]
+
+    assert codes(machine(geared=True), "1500 rpm") == ["datasheet_speed_assumed"]
+    assert codes(machine(geared=True), "101 %") == []
+    assert codes(machine({"speed": 1490}, geared=True), "1500 rpm") == []
+
+
+def test_the_water_flow_can_be_found_without_a_first_value():
+    train = machine({"water_flow": 40.0}, specs=[pt.Spec("K.water_flow", "K.E1.outlet.temperature", 308.0)])
+    result = train.solve()
+    assert result["K.E1.water_flow"] + result["K.E3.water_flow"] == pytest.approx(result["K.water_flow"])
+    assert result["K.water_flow"] < 40
 
 
 def test_similar_points_have_one_ratio():
@@ -189,7 +238,8 @@ def test_its_own_valve_holds_the_margin(kind):
     result = train.solve({"inlet.flow": None, "outlet.flow": 4.0})
     assert result["total.surge_margin"] == pytest.approx(0.1)
     assert result["K.K1.inlet.mass_flow"] == pytest.approx(4 + result["K.anti_surge.mass_flow"])
-    assert result["total.turndown"] == pytest.approx(1 - result["K.K1.inlet.mass_flow"] / 4, rel=0.01)
+    for path in ("total.turndown", "K.total.turndown"):
+        assert result[path] == pytest.approx(1 - result["K.K1.inlet.mass_flow"] / 4, rel=0.01)
 
 
 def test_a_valve_outside_protects_the_whole_machine():
@@ -222,6 +272,11 @@ def test_rich_gas_drops_liquid_and_still_comes_back():
         ({"surge_flow": 9.8, "turndown": 0.6}, {}, "no usual centrifugal machine"),
         ({"water_temperature": None}, {}, "needs rated.water_temperature"),
         ({"speed": 3000}, {"diameters": [0.5] * 4}, "tip speed squared"),
+        ({"water_flow": 2.0}, {}, "rated.water_flow: so little"),
+        ({"mechanical_loss": 3e6}, {}, "rated.mechanical_loss is 128%"),
+        ({"barometer": "0 barg"}, {}, "write it as absolute"),
+        ({}, {"points": [{"flow": 9.0, "outlet_pressure": 1e5}]}, "above its suction"),
+        ({}, {"points": [{"flow": 9.0, "outlet_pressure": 7e5, "shaft_power": 2.1e3}]}, "power of point 1"),
         ({}, {"impellers": 2}, "at least 3 impellers"),
         ({"gas": "propane", "pressure": 20e5, "outlet_pressure": 40e5}, {}, "liquid"),
     ],
@@ -231,10 +286,24 @@ def test_contradictions_are_refused_with_their_cause(rated, inputs, cause):
         machine(rated, **inputs)
 
 
-def test_gauge_pressures_follow_the_case():
-    train = machine({"outlet_pressure": "6 barg", "interstage_pressures": ["1.2 barg", "3 barg"]})
-    result = train.solve({"ambient.pressure": 9e4})
-    assert (result["outlet.pressure"], result["K.E1.inlet.pressure"]) == pytest.approx((6.9e5, 2.1e5))
+@pytest.mark.parametrize(("site", "barometer"), [(6.5e4, None), (1e5, 6.5e4)])
+def test_gauge_pressures_count_from_the_datasheets_barometer_on_any_day(site, barometer, tmp_path):
+    # Counted from one atmosphere, this power would be too low for the volume flow.
+    suction = {"gas": "air", "temperature": 303.0, "flow": "60000 m3/h"}
+    rated = {"pressure": "0 barg", "outlet_pressure": "3.5 barg", "interstage_pressures": ["1 barg"]}
+    rated |= {"shaft_power": 2.9e6, "water_temperature": 301.0, "barometer": barometer}
+    units = {
+        "inlet": pt.Feed(pressure=6.5e4, **suction),
+        "K": pt.Datasheet(rated=suction | rated, intercoolers=1, impellers=4),
+        "outlet": pt.Product(),
+    }
+    train = pt.Flowsheet(units, ["inlet -> K -> outlet"], ambient=pt.Ambient(pressure=site))
+    pt.save(other_day := train.changed({"ambient.pressure": 7e4}), tmp_path / "case.toml")
+    for case in (train, other_day, pt.load(tmp_path / "case.toml")):
+        result = case.solve()
+        found = [result[path] for path in ("outlet.pressure", "K.E2.inlet.pressure", "total.shaft_power")]
+        assert found == pytest.approx([4.15e5, 1.65e5, 2.9e6])
+    assert pt.unfold(other_day).solve()["outlet.pressure"] == pytest.approx(4.15e5)
 
 
 def test_changes_inside_survive_saving_pickling_and_unfolding(tmp_path):
@@ -285,3 +354,8 @@ def test_new_files_work_as_written_and_overwrite_nothing(kind, command, tmp_path
     file.write_text("mine")
     assert commands.polytrain("new", kind, file).status == 2
     assert file.read_text() == "mine"
+
+
+def test_the_line_through_the_rated_point_is_at_zero_degrees():
+    train = machine(geared=True, specs=[pt.Spec("K.guide_vane_angle", "outlet.pressure", 7e5 + 0.01)])
+    assert pt.train_map(train, points=2).lines[0].label == "1490 rpm, 0°"

@@ -31,10 +31,17 @@ _HELD = 1e-6  # of the discharge pressure
 def range_of(result: Result, machine: str, key: str) -> dict[str, float]:
     """The group of range results that has this key; empty where they have no meaning."""
     with suppress(PolytrainError):
-        if machine:
-            result = alone(result, machine).attempt()
-        if not is_plant(result.flowsheet):
-            return _turndown(result) if key == "turndown" else _to_the_ends(result)
+        own = alone(result, machine).attempt() if machine else result
+        if is_plant(own.flowsheet):
+            return {}
+        if key != "turndown":
+            return _to_the_ends(own)
+        if (least := _least_flow(own)) is not None:
+            # Of what it delivers in the train: alone at its suction flow, it would blow nothing off.
+            whole = f"{machine}.total".lstrip(".")
+            for basis in ("delivered_dry_molar_flow", "delivered_flow"):
+                if delivered := result[f"{whole}.{basis}"]:
+                    return {"turndown": 1 - least[f"total.{basis}"] / delivered}
     return {}
 
 
@@ -81,10 +88,10 @@ def _off_the_curves(point: Result) -> set[tuple[str, str | None]]:
     }
 
 
-def _turndown(result: Result) -> dict[str, float]:
+def _least_flow(result: Result) -> Result | None:
     train, stages = result.flowsheet, stages_with_curves(result.flowsheet)
     if not (specs := _holding_pressure(result)) or "total.surge_margin" not in result:
-        return {}
+        return None
     tracer = Tracer(
         bare(train, result).with_specs(specs), stages, feed_shares(train, result), _NEAR_ENOUGH, result
     )
@@ -101,20 +108,15 @@ def _turndown(result: Result) -> dict[str, float]:
 
     flow = result[f"{train.layout.main_line[0]}.mass_flow"] + recycled(result, stages[0])
     if not isinstance(start := tracer.at(flow), Result):
-        return {}
+        return None
     if room(start)[0] >= 0:
         end = tracer.end(flow, -1, room)
     else:
         end = tracer.end(flow, 1, lambda point: (-room(point)[0], ""))
     least = tracer.at(end.flow)
     if not isinstance(least, Result) or (end.refusal is not None and end.flow >= flow):
-        return {}
-    basis = (
-        "total.delivered_dry_molar_flow"
-        if result["total.delivered_dry_molar_flow"]
-        else "total.delivered_flow"
-    )
-    return {"turndown": 1 - least[basis] / result[basis]}
+        return None
+    return least
 
 
 def with_greatest_flow(error: ChokeError, train: Flowsheet) -> ChokeError:

@@ -170,6 +170,11 @@ def _stated_power(sheet: Sheet, inlet: Stream) -> float | None:
         return rated.power
     assert rated.shaft_power is not None
     loss = rated.mechanical_loss
+    if loss is not None and loss >= _MOST_MECHANICAL_LOSS * rated.shaft_power:
+        raise InputError(
+            f"rated.mechanical_loss is {loss / rated.shaft_power:.0%} of the shaft power, where 1 to 5 % is "
+            "usual; check both and their units"
+        )
     return rated.shaft_power - (MECHANICAL_LOSS[sheet.geared] * rated.shaft_power if loss is None else loss)
 
 

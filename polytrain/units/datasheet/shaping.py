@@ -1,7 +1,7 @@
 """Bending the usual curves to what a datasheet says of the machine's range and of its further points."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from polytrain.correlations import generic_curves as curves
@@ -14,6 +14,7 @@ from polytrain.units.datasheet.stack import Stack
 from polytrain.units.generic_stage import VANE_RANGE, GenericStage
 
 DATASHEET_MISSED = Code("datasheet_missed", "The generic curves cannot follow a figure of a datasheet.")
+DATASHEET_FLAT = Code("datasheet_flat", "A datasheet's further points leave its curve with hardly any slope.")
 
 
 class _Free(NamedTuple):
@@ -38,8 +39,10 @@ _SETTINGS = {
 }
 _RELUCTANCE = 2e-4  # a bend by a factor e counts as a miss of this much
 _POINT_WEIGHT = 0.1  # further points have tolerances; surge, choke and turndown are to be met
-_NOTICED, _REFUSED = 0.005, 0.03
+_NOTICED, _REFUSED, _POINT_REFUSED = 0.005, 0.03, 0.2
+_CLEAR_OF_SURGE = 0.01  # the least margin of a further point, where nothing tells of surge; assumed
 _FAILED = 1.0
+_LESS_FLOW, _LEAST_RISE = 0.9, 0.01  # usual stages give several times that head there; assumed
 
 
 class _Figure(NamedTuple):
@@ -94,13 +97,16 @@ def _further(sheet: Sheet, stack: Stack, stated: FurtherPoint, name: str) -> _Fi
     except InputError as error:
         raise error.within(name) from None
     pressure, head, power = stated.discharge(inlet.pressure), stated.polytropic_head, stated.shaft_power
+    if pressure is not None and pressure <= inlet.pressure:
+        raise InputError(f"{name}: its outlet pressure must be above its suction; check whether any is gauge")
     if stated.speed is not None and sheet.rated.speed is None:
         raise InputError(f"{name} has a speed, so rated.speed is needed too")
     misses: dict[str, Callable[[Point], float]] = {
         f"the rise of {name}": lambda p: p.head / head - 1 if head else p.pressure / (pressure or 1.0) - 1,
-        f"the surge limit at {name}": lambda p: min(p.surge_margin, 0.0),
         f"the choke limit at {name}": lambda p: min(p.choke_margin, 0.0),
     }
+    if _tells_surge(sheet):
+        misses[f"the surge limit at {name}"] = lambda p: min(p.surge_margin, 0.0)
     if power is not None:
         misses[f"the power of {name}"] = lambda p: p.shaft_power / power - 1
     setting = Setting(
@@ -110,13 +116,17 @@ def _further(sheet: Sheet, stack: Stack, stated: FurtherPoint, name: str) -> _Fi
     return _Figure(inlet, setting, None if is_set else sheet.control, misses, _POINT_WEIGHT)
 
 
+def _tells_surge(sheet: Sheet) -> bool:
+    return not sheet.rated.given.keys().isdisjoint(("surge_flow", "turndown", "rise_to_surge"))
+
+
 def _bends_for(sheet: Sheet) -> list[str]:
     """Only what the datasheet's figures can tell."""
     rated = sheet.rated
     surge_figures = (rated.surge_flow is not None) + (rated.turndown is not None)
     has_vanes = sheet.control == "guide_vanes"
     is_told = {
-        "surge_room": surge_figures or sheet.points or rated.rise_to_surge,
+        "surge_room": _tells_surge(sheet),
         "choke_room": rated.choke_flow or sheet.points,
         "work_slope": rated.rise_to_surge or sheet.points or surge_figures == 2,
         "peak_sharpness": sheet.points or rated.rise_to_surge,
@@ -157,48 +167,92 @@ def _point(sheet: Sheet, stack: Stack, figure: _Figure, value: float) -> Point:
     return point_at(stack, inlet, setting, sheet.vaned_stages)
 
 
-def shaped(sheet: Sheet, stack: Stack) -> tuple[Stack, list[Notice]]:
-    """The stack with its curves bent as little as the figures allow, and what it still misses."""
-    figures, bends = list(_figures(sheet, stack)), _bends_for(sheet)
-    if not figures:
-        return stack, []
+class _Fit(NamedTuple):
+    stack: Stack
+    points: list[Point | None]  # one for each figure, unless it has no solution
+
+
+def _misses(figures: Sequence[_Figure], fit: _Fit) -> Iterator[tuple[str, float, float]]:
+    for figure, point in zip(figures, fit.points, strict=True):
+        for name, miss in figure.misses.items():
+            yield name, _FAILED if point is None else miss(point), figure.weight
+
+
+def _fitted(sheet: Sheet, stack: Stack, figures: Sequence[_Figure], bends: Sequence[str]) -> _Fit:
     from scipy.optimize import least_squares
 
     free = [_BENDS[name] for name in bends]
     free += [_SETTINGS.get(figure.free, _Free(0.8, 0.2, 1.0)) for figure in figures if figure.free]
 
-    def misses(values: list[float]) -> Iterator[tuple[str, float, float]]:
-        trial, settings = _bent(stack, dict(zip(bends, values, strict=False))), iter(values[len(bends) :])
+    def tried(x: Sequence[float]) -> _Fit:
+        values = [float(value) - 1 for value in x]
+        fit, settings = (
+            _Fit(_bent(stack, dict(zip(bends, values, strict=False))), []),
+            iter(values[len(bends) :]),
+        )
         for figure in figures:
             try:
-                point = _point(sheet, trial, figure, next(settings) if figure.free else 0.0)
+                fit.points.append(_point(sheet, fit.stack, figure, next(settings) if figure.free else 0.0))
             except SolveError:
-                point = None
-            for name, miss in figure.misses.items():
-                yield name, _FAILED if point is None else miss(point), figure.weight
+                fit.points.append(None)
+        return fit
 
-    def residuals(x: list[float]) -> list[float]:
-        values = [float(value) - 1 for value in x]
+    def residuals(x: Sequence[float]) -> list[float]:
         reluctance = _RELUCTANCE * (len(bends) > 1)
-        return [miss * weight for _, miss, weight in misses(values)] + [
-            reluctance * v for v in values[: len(bends)]
+        return [miss * weight for _, miss, weight in _misses(figures, tried(x))] + [
+            reluctance * (float(value) - 1) for value in x[: len(bends)]
         ]
 
     # Counted from −1, since scipy sizes its first step by the start.
     start, lower, upper = ([value + 1 for value in column] for column in zip(*free, strict=True))
-    fit = least_squares(
+    found = least_squares(
         residuals, start, bounds=(lower, upper), diff_step=1e-6, ftol=1e-6, xtol=1e-9, gtol=1e-12, max_nfev=60
     )
-    found, notices = [float(value) - 1 for value in fit.x], []
-    for name, miss, weight in sorted(misses(found), key=lambda entry: -abs(entry[1])):
-        if abs(miss) > _REFUSED and weight == 1:
+    return tried(found.x)
+
+
+def shaped(sheet: Sheet, stack: Stack) -> tuple[Stack, list[Notice]]:
+    """The stack with its curves bent as little as the figures allow, and what it still misses."""
+    figures, bends = list(_figures(sheet, stack)), _bends_for(sheet)
+    if not figures:
+        return stack, []
+    fit = _fitted(sheet, stack, figures, bends)
+    if not _tells_surge(sheet):
+        # A point says only that it is stable. Left free, the surge line would move to suit its power.
+        margin, index = min((point.surge_margin if point else 1.0, i) for i, point in enumerate(fit.points))
+        if margin < _CLEAR_OF_SURGE:
+            nearest, number = figures[index], index + 1 - (len(figures) - len(sheet.points))
+            limit = {f"the surge limit at point {number}": lambda p: p.surge_margin - _CLEAR_OF_SURGE}
+            figures[index] = nearest._replace(misses={**nearest.misses, **limit})
+            fit = _fitted(sheet, stack, figures, ["surge_room", *bends])
+    notices = []
+    for name, miss, weight in sorted(_misses(figures, fit), key=lambda entry: -abs(entry[1])):
+        if abs(miss) > (_REFUSED if weight == 1 else _POINT_REFUSED):
             raise InputError(
-                f"no usual centrifugal machine has these figures together: {name} is missed by "
-                f"{abs(miss):.0%}; "
-                "check it and control, or leave it out"
+                f"no usual centrifugal machine has these figures together: {name} cannot be met; check it, "
+                "its units and control, or leave it out"
             )
         if abs(miss) > _NOTICED:
             notices.append(
                 DATASHEET_MISSED("the generic curves miss {figure} by {miss:+.1%}", figure=name, miss=miss)
             )
-    return _bent(stack, dict(zip(bends, found, strict=False))), notices
+    return fit.stack, [*notices, *_flatness(sheet, fit.stack)]
+
+
+def _flatness(sheet: Sheet, stack: Stack) -> Iterator[Notice]:
+    """Too much power at part load is fitted as lost head, after which the control has nothing to do."""
+    if not sheet.points or sheet.rated.rise_to_surge is not None:
+        return
+    inlet = sheet.rated.inlet()
+    rated, less = (
+        point_at(
+            stack, Stream(inlet.state, share * inlet.mass_flow), Setting(stack.speed), sheet.vaned_stages
+        )
+        for share in (1.0, _LESS_FLOW)
+    )
+    if (rise := less.head / rated.head - 1) < _LEAST_RISE:
+        wording = (
+            "to meet the further points, the head changes by only {rise:+.1%} at {share:.0%} of the rated "
+            "flow, so speeds and vane angles are unsure; check their powers, or give rated.rise_to_surge"
+        )
+        yield DATASHEET_FLAT(wording, rise=rise, share=_LESS_FLOW)

@@ -1,6 +1,7 @@
 """What a datasheet says."""
 
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple, Self
 
 from polytrain import quantities as q
 from polytrain.errors import InputError, SolveError
@@ -37,6 +38,11 @@ class Stated(Suction):
 
     def discharge(self, suction_pressure: float) -> float | None:
         return self.outlet_pressure or (self.pressure_ratio and self.pressure_ratio * suction_pressure)
+
+    @cached_property
+    def has_gauges(self) -> bool:
+        values = (*self.given.values(), *self.given.get("interstage_pressures", ()))
+        return any(isinstance(value, q.Measure) and value.gauge is not None for value in values)
 
 
 class Rated(Stated):
@@ -75,10 +81,21 @@ class Rated(Stated):
         at_most=0.7,
     )
 
+    barometer: float | None = _optional(
+        q.PRESSURE, "zero of the datasheet's gauge pressures; the case's ambient pressure if unset"
+    )
+
     def check(self) -> None:
         super().check()
         if self.given.keys().isdisjoint((*_WORKS, "shaft_power")):
             raise InputError(f"give shaft_power, or one of {', '.join(_WORKS)}")
+        if getattr(self.barometer, "gauge", None) is not None:
+            raise InputError("barometer: this is the zero of gauge pressures, so write it as absolute")
+
+    def at_ambient(self, ambient_pressure: float) -> Self:
+        moved, stated = super().at_ambient(ambient_pressure), self.interstage_pressures or ()
+        between = tuple(p.at_ambient(ambient_pressure) if isinstance(p, q.Measure) else p for p in stated)
+        return moved if between == stated else moved.changed({"interstage_pressures": between})
 
     def inlet(self) -> Stream:
         return _inlet(self, self.flow)
@@ -87,7 +104,9 @@ class Rated(Stated):
 class FurtherPoint(Stated):
     """Another guarantee point. Its gas, suction and water are the rated point's unless given."""
 
-    gas: Composition = gas_input("as for a feed", default=None)
+    gas: Composition = gas_input(
+        "as for a feed; one other than the rated gas is dry unless stated", default=None
+    )
     pressure: float = _optional(q.PRESSURE, "at the suction flange", at_least=1)
     temperature: float = _optional(q.TEMPERATURE, "likewise", at_least=2)
     guide_vane_angle: float | None = _optional(
@@ -102,7 +121,8 @@ class FurtherPoint(Stated):
 
     def inlet(self, rated: Rated) -> Stream:
         own = {key: value for key, value in self.given.items() if key in Suction.declared}
-        dropped = HUMIDITIES if "gas" in own or not own.keys().isdisjoint(HUMIDITIES) else ()
+        is_other = "gas" in own and self.gas.gas != rated.gas.gas
+        dropped = HUMIDITIES if is_other or not own.keys().isdisjoint(HUMIDITIES) else ()
         inherited = {k: v for k, v in rated.given.items() if k in Suction.declared and k not in dropped}
         return _inlet(Suction._from_checked(inherited | own), self.flow)
 

@@ -126,7 +126,7 @@ def _stage(match: Match, index: int, diameter: float, speed: float, shaft: str) 
     )
 
 
-def _cooler(cooling: Cooling, supply: float, water_flow: float) -> Cooler:
+def _cooler(cooling: Cooling, supply: float, water_flow: float, water_key: str) -> Cooler:
     inlet, outlet = cooling.inlet, cooling.outcome.outlets[0]
     if outlet.temperature >= inlet.temperature:
         wording = (
@@ -154,7 +154,15 @@ def _cooler(cooling: Cooling, supply: float, water_flow: float) -> Cooler:
         "coolant_temperature": supply,
         "coolant_flow": water_flow,
     }
-    return Cooler(design=gas | cooled, **inputs)
+    cooler = Cooler(design=gas | cooled, **inputs)
+    try:
+        matching.evaluated(cooler, inlet)
+    except InputError:
+        raise InputError(
+            f"rated.{water_key}: so little water would get warmer than the gas that it is to cool; check it "
+            "and its unit"
+        ) from None
+    return cooler
 
 
 def _coolers(sheet: Sheet, match: Match) -> tuple[dict[int, Cooler], float]:
@@ -168,8 +176,9 @@ def _coolers(sheet: Sheet, match: Match) -> tuple[dict[int, Cooler], float]:
     duty = sum([cooling.outcome.heat for cooling in match.coolers.values()])
     flow = supply.flow_for(duty, rated.water_temperature_rise or _WATER_RISE)
     flow = supply.mass_flow(rated.water_flow) if rated.water_flow else flow
+    key = "water_flow" if rated.water_flow else "water_temperature_rise"
     return {
-        i: _cooler(c, supply.temperature, flow * c.outcome.heat / duty) for i, c in match.coolers.items()
+        i: _cooler(c, supply.temperature, flow * c.outcome.heat / duty, key) for i, c in match.coolers.items()
     }, flow
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 from polytrain import quantities as q
 from polytrain.errors import InputError, SolveError, unknown_name
 from polytrain.kit.ambient import Ambient
-from polytrain.kit.declarations import Number, choice, count, flag, number, series
+from polytrain.kit.declarations import Number, choice, count, flag, is_share, number, series
 from polytrain.kit.overrides import Overrides, OverridesInput
 from polytrain.kit.parameters import Groups, group, unused
 from polytrain.kit.roles import ASSEMBLY_OUTPUTS, Assembly, Inside, Outcome, Results, Unit, UsualControl
@@ -29,6 +29,9 @@ from polytrain.units.shaft import Shaft
 
 DATASHEET_UNUSUAL = Code(
     "datasheet_unusual", "A datasheet implies an efficiency or Mach number that is seldom built."
+)
+DATASHEET_SPEED_ASSUMED = Code(
+    "datasheet_speed_assumed", "A speed is set in rpm, but the datasheet's rated speed is only assumed."
 )
 
 _USUAL_EFFICIENCY = (0.6, 0.92)
@@ -110,7 +113,35 @@ class Datasheet(Assembly):
         help="overrides of the generated units' inputs, by path", default=None
     )
 
+    @classmethod
+    def _read(cls, given: dict[str, Any], values: Mapping[str, Any], from_file: bool) -> dict[str, Any]:
+        """Gauge pressures count from the datasheet's barometer, and a speed in per cent is of its own."""
+        later = {key: value for key, value in values.items() if key in ("speed", "points")}
+        given = super()._read(given, {key: v for key, v in values.items() if key not in later}, from_file)
+        if (rated := given.get("rated")) is not None and rated.speed is not None:
+            later = _in_rpm(later, rated.speed)
+        given = super()._read(given, later, from_file)
+        if rated is not None and rated.barometer is not None:
+            given["rated"] = rated.at_ambient(rated.barometer)
+            if "points" in given:
+                given["points"] = tuple([point.at_ambient(rated.barometer) for point in given["points"]])
+        return given
+
+    @property
+    def _has_gauges(self) -> bool:
+        return any(point.has_gauges for point in (self.rated, *self.points))
+
+    @property
+    def _awaits_barometer(self) -> bool:
+        return self.rated.barometer is None and self._has_gauges
+
+    def at_ambient(self, ambient_pressure: float) -> Self:
+        """The first ambient pressure is kept, since the weather of another day makes no other machine."""
+        return self.changed({"rated.barometer": float(ambient_pressure)}) if self._awaits_barometer else self
+
     def check(self) -> None:
+        if self._awaits_barometer:
+            return
         built = self._built
         if self.throttle and built.sheet.control != "throttle":
             raise InputError('throttle needs control = "throttle"')
@@ -121,16 +152,20 @@ class Datasheet(Assembly):
         as_rated = {
             "speed": built.stack.speed,
             "water_temperature": coolers[0].water_temperature if coolers else None,
+            "water_flow": built.stack.water_flow or None,
         }
         self.__dict__.update({key: self.given.get(key, value) for key, value in as_rated.items()})
         self.inside()
 
+    @property
+    def _control(self) -> str:
+        return self.control or ("guide_vanes" if self.geared else "speed")
+
     @cached_property
     def _built(self) -> _Built:
         """Kept with the rated point, which all copies at other settings share."""
-        control = self.control or ("guide_vanes" if self.geared else "speed")
         known = (self.impellers, self.intercoolers, self.aftercooler, self.geared, self.diameters)
-        sheet = Sheet(self.rated, self.points, *known, control, self.vaned_stages)
+        sheet = Sheet(self.rated, self.points, *known, self._control, self.vaned_stages)
         built: _Built | None = self.rated.__dict__.get("built")
         if built is None or built.sheet != sheet:
             try:
@@ -145,11 +180,19 @@ class Datasheet(Assembly):
         sheet, stack, _ = self._built
         listed = list(stack.assumed)
         if self.rated.surge_flow is None and self.rated.turndown is None:
-            listed.append("the surge flow is that of usual stages at this Mach number")
+            if self.rated.rise_to_surge is not None:
+                listed.append("the surge flow is where nearly usual stages give this rise to surge")
+            else:
+                beyond = ", or just below the further points" if self.points else ""
+                listed.append(f"the surge flow is that of usual stages at this Mach number{beyond}")
         if self.rated.choke_flow is None:
             listed.append("the choke flow is that of usual stages with this surge flow")
         if self.control is None and (self.rated.turndown or self.points):
             listed.append(f"control: {sheet.control}")
+        if self.anti_surge == "recycle" and not self.aftercooler:
+            listed.append("recycled gas is cooled to the rated suction temperature")
+        if self._has_gauges and (zero := self.rated.barometer) is not None:
+            listed.append(Message("gauge pressures count from {zero}", zero=q.show(zero, q.PRESSURE, 4)))
         return tuple(listed)
 
     @property
@@ -158,7 +201,7 @@ class Datasheet(Assembly):
 
     @property
     def usual_control(self) -> UsualControl:
-        return UsualControl(_CONTROL_INPUTS[self._built.sheet.control])
+        return UsualControl(_CONTROL_INPUTS[self._control])
 
     def inside(self) -> Inside:
         return self._inside
@@ -166,15 +209,15 @@ class Datasheet(Assembly):
     @cached_property
     def _inside(self) -> Inside:
         stack = self._built.stack
-        water = self.water_flow and Supply(
+        water = self.given.get("water_flow") and Supply(
             COOLANTS["water"], self.water_temperature or 300.0, Ambient().pressure
-        ).mass_flow(self.water_flow)
+        ).mass_flow(self.given["water_flow"])
         running: dict[str, Any] = {key: getattr(self, key) for key in Setting._fields} | {"water_flow": water}
         if stack.is_wet and self.fouling:
             raise InputError("fouling: a cooler in which more than water condenses has no rated surface here")
         line = line_at(stack, Setting(**running), self.vaned_stages)
         main: Shaft = stack.shafts[MAIN].changed(
-            {"speed": float(self.speed), "power_limit": self.power_limit}
+            {"speed": float(self.speed or stack.speed), "power_limit": self.power_limit}
         )
         units: dict[str, Unit] = {"inlet": self._feed, **line, "outlet": _PRODUCT, **stack.shafts, MAIN: main}
         chains = [" -> ".join(("inlet", *line, "outlet"))]
@@ -197,15 +240,14 @@ class Datasheet(Assembly):
             given = {
                 key: value for key, value in self.rated.given.items() if key in (*Suction.declared, "flow")
             }
+            if self.rated.has_gauges:
+                given["pressure"] = float(given["pressure"])
             self.rated.__dict__["feed"] = Feed._from_checked(given)
         return self.rated.__dict__["feed"]  # type: ignore[no-any-return]
 
     def changed(self, changes: Mapping[str, Any], from_file: bool = False) -> Self:
-        inner = {
-            path: v
-            for path, v in changes.items()
-            if path.partition(".")[0] in self.inner_units() and "." in path
-        }
+        dotted = (p for p in changes if "." in p and not p.startswith(("rated.", "points.")))
+        inner = {path: changes[path] for path in dotted if path.partition(".")[0] in self.inner_units()}
         own = {path: value for path, value in changes.items() if path not in inner}
         own |= {self.handles[path]: inner.pop(path) for path in self.handles if path in inner}
         if inner:
@@ -223,11 +265,6 @@ class Datasheet(Assembly):
                 p: _with_its_unit(self.inner_units(), p, v, False) for p, v in self.set.values.items()
             }
         return table
-
-    def at_ambient(self, ambient_pressure: float) -> Self:
-        moved, stated = super().at_ambient(ambient_pressure), self.rated.interstage_pressures or ()
-        between = tuple(p.at_ambient(ambient_pressure) if isinstance(p, q.Measure) else p for p in stated)
-        return moved if between == stated else moved.changed({"rated.interstage_pressures": between})
 
     def report(self, read: Callable[[str], Any]) -> Outcome:
         stages = self._built.stack.stages
@@ -250,8 +287,17 @@ class Datasheet(Assembly):
         yield from notices
         if not stack.water_flow:
             yield from unused(self, _OF_THE_COOLERS, "has no effect without intercoolers or an aftercooler")
+        if not self._has_gauges:
+            yield from unused(self, ("rated.barometer",), "has no effect without gauge pressures")
         if self.anti_surge is None:
             yield from unused(self, ("anti_surge_margin",), "has no effect without anti_surge")
+        # A speed that was found, or given in per cent, has no text.
+        if self.rated.speed is None and getattr(self.speed, "text", None):
+            yield DATASHEET_SPEED_ASSUMED(
+                "{speed} counts as {share:.1%} of the rated speed, which is only assumed; give rated.speed",
+                speed=q.show(self.speed, q.SPEED),
+                share=self.speed / stack.speed,
+            )
         efficiency = stack.stages["K1"].design_efficiency
         if not _USUAL_EFFICIENCY[0] <= efficiency <= _USUAL_EFFICIENCY[1]:
             wording = (
@@ -266,6 +312,19 @@ class Datasheet(Assembly):
 
 
 _PRODUCT = Product()
+
+
+def _in_rpm(table: Mapping[str, Any], rated_speed: float) -> dict[str, Any]:
+    """With its speed, and those of its points, no longer in per cent."""
+    read = dict(table)
+    if is_share(speed := table.get("speed")):
+        try:
+            read["speed"] = Number(quantity=q.SPEED, help="", full_speed=rated_speed).read(speed, False)
+        except InputError as error:
+            raise error.within("speed") from None
+    if isinstance(points := table.get("points"), list | tuple):
+        read["points"] = [_in_rpm(p, rated_speed) if isinstance(p, Mapping) else p for p in points]
+    return read
 
 
 def _with_its_unit(units: Mapping[str, Unit], path: str, value: Any, from_file: bool) -> Any:

@@ -68,7 +68,7 @@ def settings(
             words = [] if speed is None else [q.show(speed, q.SPEED)]
             if angle is not None:
                 overrides |= dict.fromkeys(vane_paths, angle)
-                words.append(f"{angle:.4g}°")
+                words.append(f"{round(angle, 2) + 0.0:g}°")
             found.append(Setting(", ".join(words) or "its own speed", speed, fraction, angle, overrides))
     return found
 
