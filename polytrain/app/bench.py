@@ -78,11 +78,14 @@ class Bench:
         return own if len(own) > 1 else []
 
     def _placed(self, error: PolytrainError, texts: Texts) -> FormError:
-        """Beside the knob that it names, or else beside the only one that was turned."""
+        """Beside the knob that it is about, or else beside the only one that was turned."""
         owners = {path: knob.field.path for knob in self.knobs for path in knob.paths}
         changed = list(turned(self.knobs, texts))
         otherwise = changed[0] if len(changed) == 1 else WHOLE_FORM
-        return FormError({owners.get(place_of(error, owners), otherwise): error.notice})
+        place = place_of(error, owners)
+        # A target that was merely being sought at the time is not at fault.
+        is_meant = place in owners and (owners[place] in changed or str(error).startswith(place))
+        return FormError({owners[place] if is_meant else otherwise: error.notice})
 
     def train(self, texts: Texts) -> Flowsheet:
         try:

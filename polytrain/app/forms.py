@@ -1,5 +1,6 @@
 """The two forms to start from: a machine's datasheet, and a duty."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -12,6 +13,7 @@ from polytrain.io.documents import read_toml
 from polytrain.io.examples import examples_folder
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.declarations import text
+from polytrain.kit.stream import flow_key
 from polytrain.kit.suction import Suction
 from polytrain.studies.measured.keyed import nested
 from polytrain.studies.sizing.duty import Duty
@@ -56,7 +58,7 @@ def _under(heading: str, fields: Iterable[Field]) -> Iterator[Field]:
 
 def _datasheet_fields() -> Iterator[Field]:
     yield Field("title", text("shown above the results", default=""), "Title")
-    own = list(declared_fields(Datasheet))
+    own = [field for field in declared_fields(Datasheet) if field.path != "rated.barometer"]
     yield from _under("More of the rated point", (f for f in own if f.path.startswith("rated.")))
     fixed = {*Sheet._fields, "anti_surge", "anti_surge_margin", "power_limit"} - {"points"}
     yield from _under("More of the machine", (field for field in own if field.path in fixed))
@@ -110,12 +112,21 @@ def datasheet_case(texts: Sequence[str | None]) -> Flowsheet:
             ambient = Ambient.from_table(table.pop("ambient", {}))
         except InputError as error:
             raise error.within("ambient") from None
-        machine = Datasheet.from_table(table | ({"points": list(points.values())} if points else {}))
         rated = table["rated"]
+        table |= {"points": list(points.values())} if points else {}
+        machine = Datasheet.from_table(table).at_ambient(ambient.pressure)
         feed = Feed.from_table({key: rated[key] for key in rated if key in (*Suction.declared, "flow")})
         units = {"inlet": feed, _MACHINE: machine, "outlet": Product()}
         train = Flowsheet(units, [f"inlet -> {_MACHINE} -> outlet"], ambient=ambient, title=title)
-        held = rated.get("outlet_pressure") or q.show(train.solve()["outlet.pressure"], q.PRESSURE, 9)
+        as_rated = train.solve({f"{_MACHINE}.anti_surge": None})
+        held = rated.get("outlet_pressure") or q.show(as_rated["outlet.pressure"], q.PRESSURE, 9)
+        if machine.anti_surge == "blow_off":  # it draws more than it delivers, so the product has the flow
+            basis = flow_key(machine.rated.flow)
+            is_kept = math.isclose(as_rated[f"outlet.{basis}"], as_rated[f"inlet.{basis}"], rel_tol=1e-7)
+            delivered = (
+                rated["flow"] if is_kept else str(q.show(as_rated["outlet.mass_flow"], q.MASS_FLOW, 9))
+            )
+            train = train.changed({"inlet.flow": None, "outlet.flow": delivered})
         return train.with_specs(
             [Spec(f"{_MACHINE}.{machine.usual_control.path}", "outlet.pressure", str(held))]
         )

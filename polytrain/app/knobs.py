@@ -55,6 +55,7 @@ def _knob(
         is_share = heading == _STATE or q.SHARE is as_read(paths[0], quantity)
         shown = q.SHARE if is_share else quantity
         text = f"{UnitSystem.METRIC.convert(value, shown):.7g} {UnitSystem.METRIC.unit(shown)}".strip()
+    declared = declared.relative_to(value) if isinstance(declared, Number) else declared
     return Knob(Field(paths[0], replace(declared, help=help), label, heading, text=text), tuple(paths))
 
 

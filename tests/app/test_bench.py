@@ -39,6 +39,18 @@ def test_the_knobs_are_the_overrides_that_they_say():
     assert bench.point(at(bench, {"inlet.temperature": " "})) is bench.base
 
 
+def test_a_speed_may_be_in_per_cent():
+    bench = opened("main-air")
+    assert bench.point(at(bench, {"bull.speed": "99 %"})).result["bull.speed"] == pytest.approx(0.99 * 1490)
+
+
+def test_an_error_is_not_beside_a_target_that_was_merely_sought():
+    bench = opened("air-separation-booster")
+    with pytest.raises(FormError) as caught:
+        bench.point(at(bench, {"high.running": "no"}))
+    assert list(caught.value.errors) == ["high.running"]
+
+
 def test_worn_seals_leak_more_and_a_pressure_can_be_held(tmp_path):
     bench = opened("air-drum")
     texts = at(bench, {"seal_gaps": "200 %", "held_pressure": "6.5 bar"})

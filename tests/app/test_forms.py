@@ -20,6 +20,8 @@ def typed(fields, changes):
         {"rated.outlet_pressure": "", "rated.pressure_ratio": "6.06060606"},
         {"rated.outlet_pressure": "5.1 barg", "rated.pressure": "0.09 barg", "ambient.pressure": "0.9 bar"},
         {"rated.gas": "N2=78.08,O2 20.95; Ar: 0.97", "rated.interstage_pressures": "1.9 bar, 3.4 bar"},
+        {"anti_surge": "blow_off"},
+        {"anti_surge": "blow_off", "rated.flow": "58500 m3/h"},
         {"control": "speed", "geared": "no", "impellers": "", "rated.turndown": ""},
     ],
 )
@@ -27,6 +29,13 @@ def test_the_form_gives_back_its_datasheet(changes):
     result = datasheet_case(typed(DATASHEET, changes)).solve()
     assert result["total.shaft_power"] == pytest.approx(4.1e6, rel=1e-6)
     assert result["outlet.pressure"] == pytest.approx(6e5, rel=1e-6)
+
+
+def test_a_machine_with_a_blow_off_runs_at_a_low_flow():
+    train = datasheet_case(typed(DATASHEET, {"anti_surge": "blow_off"}))
+    result = train.solve({"outlet.flow": "25000 Nm3/h dry"})
+    assert result["total.surge_margin"] == pytest.approx(0.1)
+    assert result["K.anti_surge.mass_flow"] > 0
 
 
 @pytest.mark.parametrize(
