@@ -20,6 +20,7 @@ def test_staging_writes_any_option_as_a_case_that_run_confirms(tmp_path):
 def test_staging_prints_the_comparison_in_the_chosen_units():
     shown = polytrain("staging", DUTY, "--units", "metric", "--set", "outlet.pressure=3 barg").out
     assert "recommended" in shown
+    assert re.search(r"Isothermal efficiency +\d\d\.\d\d %", shown)
     assert "°C" in shown
     assert max(map(len, shown.splitlines())) <= 100
 

@@ -1,6 +1,6 @@
 """Which goal each freed input serves: its target, a limit that took over, or a target handed on to it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from polytrain.errors import SpecificationError
 from polytrain.flowsheet.solving.system import Aim, read
@@ -13,10 +13,11 @@ _SLACK = 1e-8
 
 
 class Duties:
-    def __init__(self, controls: Sequence[Control]):
+    def __init__(self, controls: Sequence[Control], limited: Mapping[str, Goal]):
+        """`limited` has the inputs that serve a limit from the start."""
         self._controls = {control.path: control for control in controls}
         self._next = {control.after: control for control in controls if control.after in self._controls}
-        self._goals: dict[str, Goal | None] = {control.path: control.goal for control in controls}
+        self._goals: dict[str, Goal | None] = {c.path: limited.get(c.path, c.goal) for c in controls}
         self._targets = {
             control.path: control.goal for control in controls if control.goal
         }  # who has each now

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from polytrain.errors import LiquidError, SolveError, SpecificationError
+from polytrain.errors import ChokeError, LiquidError, SolveError, SpecificationError
 from polytrain.flowsheet.graph.nesting import split_path
 from polytrain.flowsheet.graph.sections import sections
 from polytrain.flowsheet.solving import diagnosis
@@ -13,8 +13,8 @@ from polytrain.flowsheet.solving.network import Train
 from polytrain.flowsheet.solving.review import check_feeds, review
 from polytrain.flowsheet.solving.scanning import search_ranges
 from polytrain.flowsheet.solving.stability import in_surge, is_parallel, past_the_peak, rising_lines
-from polytrain.flowsheet.solving.system import Aim, Restart, Start, System
-from polytrain.flowsheet.spec import Control
+from polytrain.flowsheet.solving.system import Aim, Restart, Start, System, read
+from polytrain.flowsheet.spec import Control, Goal
 from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.notices import Code, Message, Notice, joined
 
@@ -28,6 +28,7 @@ TARGET_NOT_MET = Code(
 # Further starts for the freed inputs and flows, as multiples of the first.
 _OTHER_STARTS = (0.8, 1.2, 0.5)
 _FILLING_PASSES = 6  # before a search; assumed
+_SMALL_STEP = 1e-3  # of the way from a limit to a target; assumed
 
 
 class Solution(NamedTuple):
@@ -46,15 +47,45 @@ def solve(train: Train, controls: Sequence[Control], start: Restart | None) -> S
     """On the fast path for gas, and again in phase equilibrium if that meets liquid."""
     if not (train.layout.is_wet or (start and start.wet)):
         try:
-            return _controlled(train, controls, start)
+            return _within_limits(train, controls, start)
         except LiquidError:
             pass
-    return _controlled(train._replace(wet=True), controls, start)
+    return _within_limits(train._replace(wet=True), controls, start)
 
 
-def _controlled(train: Train, controls: Sequence[Control], start: Restart | None) -> Solution:
+def _within_limits(train: Train, controls: Sequence[Control], start: Restart | None) -> Solution:
+    """A target at which the train has no state is no failure, if a limit stops the input short of it."""
+    try:
+        return _controlled(train, controls, start)
+    except SolveError as error:
+        if isinstance(error, LiquidError) and not train.wet:
+            raise
+        for control in controls:
+            for limit in control.limits:
+                with suppress(SolveError):
+                    if (solution := _stopped_by(limit, control, train, controls)) is not None:
+                        return solution
+        raise
+
+
+def _stopped_by(limit: Goal, control: Control, train: Train, controls: Sequence[Control]) -> Solution | None:
+    """The train on this limit, if a small step from there towards the target would break it."""
+    goal = control.goal
+    if goal is None or control.after or any(other.after == control.path for other in controls):
+        return None
+    solution = _controlled(train, controls, None, {control.path: limit})
+    reached = read(solution.snapshot, goal)
+    nearer = goal._replace(value=reached + _SMALL_STEP * (goal.value - reached))
+    free = [other._replace(goal=nearer, limits=()) if other is control else other for other in controls]
+    beyond = _controlled(train, free, solution.restart).snapshot
+    return solution if limit.side * (read(beyond, limit) - limit.value) > 0 else None
+
+
+def _controlled(
+    train: Train, controls: Sequence[Control], start: Restart | None, limited: dict[str, Goal] | None = None
+) -> Solution:
     """One solve after another, until each input serves the goal that is its due."""
-    duties, is_cold = Duties(controls), start is None
+    duties, is_cold = Duties(controls, limited or {}), start is None
     for _ in range(1 + sum([2 * len(control.limits) + bool(control.after) for control in controls], 0)):
         aims = duties.aims()
         system, snapshot = _in_turn(train.changed(duties.held), aims, start, duties)
@@ -254,7 +285,7 @@ def _bound_notes(duties: Duties, pinned: Sequence[Aim], snapshot: Snapshot) -> l
             "at the end of its range, {shortfall}", shortfall=diagnosis.shortfall(aim, snapshot)
         )
         if aim.goal.side or not (duties.leader(aim.control).saturate or aim.control.saturate):
-            cause = Message(" There, {cause}", cause=snapshot.obstacles[0]) if snapshot.obstacles else ""
+            cause = _there(snapshot.obstacles[0]) if snapshot.obstacles else ""
             if not cause and (snapshot.value("total.surge_margin") or 0) < 0:
                 cause = " That point is beyond surge, where the train has no steady state."
             raise SpecificationError(
@@ -267,3 +298,9 @@ def _bound_notes(duties: Duties, pinned: Sequence[Aim], snapshot: Snapshot) -> l
             )
         notes.append(TARGET_NOT_MET("{goal} is not met: {reached}", goal=aim.goal, reached=reached))
     return notes
+
+
+def _there(obstacle: SolveError) -> str:
+    if isinstance(obstacle, ChokeError):  # the flow that it quotes is one at a suction already spoilt
+        return Message(" There, {unit} is beyond choke; `map` gives the greatest flow.", unit=obstacle.unit)
+    return Message(" There, {cause}", cause=obstacle)

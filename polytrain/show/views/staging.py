@@ -16,8 +16,8 @@ from polytrain.studies.sizing.staging.option import counted
 _OPTIONS: list[Field] = [
     ("Gas power", "power", q.POWER),
     ("Shaft power", "shaft_power", q.POWER),
-    ("Saving", "saving", q.RATIO),
-    ("Isothermal eff.", "isothermal_efficiency", q.RATIO),
+    ("Saving", "saving", q.SHARE),
+    ("Isothermal eff.", "isothermal_efficiency", q.SHARE),
     ("Hottest", "hottest_discharge", q.TEMPERATURE),
     ("Impellers", "impellers", None),
 ]
@@ -84,8 +84,8 @@ def _headline(study: Staging) -> list[Figure]:
         ("Pressure ratios", _ratios(option), None),
         ("Gas power", option.power, q.POWER),
         ("Shaft power", option.shaft_power, q.POWER),
-        ("Saving against no cooling", option.saving, q.RATIO),
-        ("Isothermal efficiency", option.isothermal_efficiency, q.RATIO),
+        ("Saving against no cooling", option.saving, q.SHARE),
+        ("Isothermal efficiency", option.isothermal_efficiency, q.SHARE),
         ("Hottest discharge", option.hottest_discharge, q.TEMPERATURE),
         ("Yearly cost", option.yearly_cost, None),
     ]

@@ -147,11 +147,12 @@ def _reworded(error: ChokeError, train: Flowsheet, greatest: Result, stage: str 
     path = f"{feed}.{flow_key(asked or 0.0)}"
     kind, component = greatest.quantity(path) or q.MASS_FLOW, greatest.get(f"{stage}.choke_component")
     setting = "with its inputs as the case gives them" if train.controls else "at this speed and suction"
+    digits = next((n for n in range(4, 8) if f"{asked or 0:.{n - 1}e}" != f"{greatest[path]:.{n - 1}e}"), 8)
     notice = Message(
         "beyond choke: " + "{flow} is asked, but " * bool(asked) + setting + " the train passes at most "
         "{choke_flow}, set by {limit}; lower the flow, or raise the discharge pressure or the speed",
-        **({"flow": q.show(asked, kind, 4)} if asked else {}),
-        choke_flow=q.show(greatest[path], kind, 4),
+        **({"flow": q.show(asked, kind, digits)} if asked else {}),
+        choke_flow=q.show(greatest[path], kind, digits),
         limit=f"{stage} ({component})" if component else stage or "another unit",
     )
     return ChokeError(notice).of_unit(error.unit or "")

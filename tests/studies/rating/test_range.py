@@ -101,3 +101,29 @@ def test_it_is_the_headline():
         assert (
             printed.index("Flow to surge") < printed.index("Turndown") < printed.index("Least surge margin")
         )
+
+
+@pytest.mark.parametrize("demand", ["70000 Nm3/h", "80000 Nm3/h"])
+def test_a_limit_governs_however_far_beyond_choke_the_target_lies(demand):
+    train = example("main-air")
+    near, far = (train.solve({"outlet.molar_flow": flow}) for flow in ("60000 Nm3/h", demand))
+    assert far["bull.power"] == pytest.approx(4.6e6)
+    assert far["outlet.molar_flow"] == pytest.approx(near["outlet.molar_flow"])
+    assert "limit_governs" in [warning.code for warning in far.warnings]
+
+
+def test_a_limit_that_lies_the_other_way_hides_no_choke():
+    train = example("da500-rating")
+    floor = {"K1.inlet.mass_flow": "9.5 kg/s"}
+    with pytest.raises(pt.ChokeError):
+        train.with_specs([pt.Spec("inlet.flow", "outlet.mass_flow", "13 kg/s", at_least=floor)]).solve()
+
+
+def test_a_choke_error_tells_the_two_flows_apart():
+    with pytest.raises(pt.ChokeError, match=r"11\.3 kg/s is asked, .* at most 11\.29\d kg/s"):
+        example("da500-rating").solve({"K2.eye_seal.clearance": "1.2 mm", "inlet.flow": 11.3})
+
+
+def test_a_choke_at_a_control_s_end_quotes_no_stage_s_flow():
+    with pytest.raises(pt.SpecificationError, match="is beyond choke; `map` gives"):
+        pt.load(EXAMPLES / "new" / "datasheet.toml").solve({"inlet.flow": "70000 Nm3/h dry"})
