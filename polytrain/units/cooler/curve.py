@@ -22,6 +22,10 @@ from polytrain.properties.species import WATER
 
 _STEPS_DRY, _STEPS_DENSE, _STEPS_WET = 6, 32, 5
 _STEPS_CONDENSING: Final = 12
+_STEPS_STEAM: Final = 32
+# With more water than either of these, the gas has no vapour state at the coolant's temperature; assumed.
+_STEAM_FRACTION: Final = 0.5
+_STEAM_PRESSURE: Final = 1e5
 _BOILING_RANGE: Final = 1e-3  # K, over which a pure fluid's latent heat is spread
 _DENSE: Final = 0.3  # reduced pressure above which cp may peak between the ends
 _BEND: Final = 0.01  # departure of cp from a straight line at which a piece of the curve is halved
@@ -147,7 +151,7 @@ class CoolingCurve:
 
 
 class CondensingCurve(CoolingCurve):
-    """The same for a gas that drops more than water: straight pieces between states in equilibrium."""
+    """The same for a gas that drops more than a little water: straight pieces between equilibrium states."""
 
     def __init__(self, hot: State, coolant_temperature: float, coldest: State):
         self._hot, self._cold, span = hot, coolant_temperature, hot.temperature - coldest.temperature
@@ -159,18 +163,35 @@ class CondensingCurve(CoolingCurve):
             temperatures += [
                 t for t in (boiling - _BOILING_RANGE, boiling) if coldest.temperature < t < hot.temperature
             ]
+        is_steamy = _is_steamy(hot) and phases_of(coldest).liquid is None
+        if is_steamy:  # most of it condenses just below the dew point
+            dew = min(dew_temperature(hot.gas, hot.pressure) or hot.temperature, hot.temperature)
+            below = [
+                dew - (dew - coldest.temperature) * (step / _STEPS_STEAM) ** 3 for step in range(_STEPS_STEAM)
+            ]
+            temperatures += [t for t in below if coldest.temperature < t < hot.temperature]
         states = [coldest]
-        for temperature in sorted(temperatures):
+        for temperature in sorted(set(temperatures)):
             states.append(equilibrium_pt(hot.gas, hot.pressure, temperature, states[-1]))
         self._temperatures = [state.temperature for state in (*states, hot)]
+        self._latents = [
+            (state.liquid_fraction - hot.liquid_fraction) * latent_heat_of_water(state.temperature)
+            if is_steamy
+            else 0.0
+            for state in (*states, hot)
+        ]
         self._heats = [hot.enthalpy - state.enthalpy for state in (*states, hot)]
 
     def _points(self, outlet: float) -> list[tuple[float, float, float]]:
-        temperatures, heats = self._temperatures, self._heats
+        temperatures, heats, latents = self._temperatures, self._heats, self._latents
         above = min(max(bisect_left(temperatures, outlet), 1), len(temperatures) - 1)
         share = (temperatures[above] - outlet) / (temperatures[above] - temperatures[above - 1])
-        passed = [(temperatures[i], heats[i], 0.0) for i in range(len(heats) - 1, above - 1, -1)]
-        return [*passed, (outlet, heats[above] + share * (heats[above - 1] - heats[above]), 0.0)]
+        passed = [
+            (temperatures[i], heats[i] - latents[i], latents[i]) for i in range(len(heats) - 1, above - 1, -1)
+        ]
+        heat = heats[above] + share * (heats[above - 1] - heats[above])
+        latent = latents[above] + share * (latents[above - 1] - latents[above])
+        return [*passed, (outlet, heat - latent, latent)]
 
 
 def cooling_curve(
@@ -182,19 +203,36 @@ def cooling_curve(
     leads: Leads | None = None,
 ) -> CoolingCurve:
     """At the outlet's pressure; `outlet` is its temperature where that is known."""
-    if not wet:
+    is_steamy = _is_steamy(inlet)
+    if not (wet or is_steamy):
         return CoolingCurve(at_ph(inlet, pressure, inlet.enthalpy), coolant, leads)
     hot, coldest = (
         equilibrium_ph(inlet, pressure, inlet.enthalpy),
         equilibrium_pt(inlet.gas, pressure, outlet or coolant),
     )
-    if hot.temperature <= coldest.temperature or not (hot.liquid_fraction or phases_of(coldest).liquid):
+    if len(inlet.gas.components) == 1:  # rated, it is taken to stay gas, which `check_ratable` then tests
+        condenses = outlet is not None and coldest.liquid_fraction > 0
+    else:
+        condenses = is_steamy or phases_of(coldest).liquid is not None
+    if hot.temperature <= coldest.temperature or not (hot.liquid_fraction or condenses):
         return CoolingCurve(as_gas(hot), coolant)
-    if outlet is None and len(inlet.gas.components) == 1:
+    return CondensingCurve(hot, coolant, coldest)
+
+
+def check_ratable(inlet: State, pressure: float, outlet: float) -> None:
+    """A temperature does not tell how much of a pure fluid has condensed."""
+    if len(inlet.gas.components) > 1 or inlet.liquid_fraction == 1:
+        return
+    boiling = dew_temperature(inlet.gas, pressure)
+    if boiling is not None and (outlet < boiling or inlet.liquid_fraction):
         raise InputError(
             "a pure fluid condenses in it, which ua and design do not rate; give subcooling or the outlet"
         )
-    return CondensingCurve(hot, coolant, coldest)
+
+
+def _is_steamy(state: State) -> bool:
+    share = state.gas.mole_fraction(WATER)
+    return share < 1 and (share > _STEAM_FRACTION or share * state.pressure > _STEAM_PRESSURE)
 
 
 def is_dense(state: State) -> bool:

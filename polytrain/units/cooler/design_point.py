@@ -12,7 +12,9 @@ from polytrain.kit.stream import Stream, mass_flow_of
 from polytrain.kit.suction import Suction
 from polytrain.properties import equilibrium_pt, phases_of
 from polytrain.units.cooler.coolant import Coolant, Supply
-from polytrain.units.cooler.curve import cooling_curve
+from polytrain.units.cooler.curve import check_ratable, cooling_curve
+
+_MIST = 1e-3  # share of the mass, up to which a train is still solved as gas
 
 
 class Surface(NamedTuple):
@@ -62,7 +64,9 @@ class DesignPoint(Suction):
 
     @cached_property
     def inlet(self) -> Stream:
-        state = self.suction_state()
+        state = equilibrium_pt(self.humid_gas(), float(self.pressure), float(self.temperature))
+        if 0 < state.liquid_fraction < _MIST:
+            state = self.suction_state()
         return Stream(state, mass_flow_of(self.flow, state))
 
     def surface(
@@ -87,14 +91,15 @@ class DesignPoint(Suction):
         state, outlet = inlet.state, float(self.outlet_temperature)
         supply = Supply(coolant, float(self.coolant_temperature), ambient_pressure)
         cooled = equilibrium_pt(state.gas, outlet_pressure, outlet)
+        if cooled.liquid_fraction:
+            check_ratable(state, outlet_pressure, outlet)
         if self.coolant_flow is None:
             duty = inlet.mass_flow * (state.enthalpy - cooled.enthalpy)
             flow = supply.flow_for(duty, self.coolant_temperature_rise or coolant.temperature_rise)
         else:
             flow = supply.mass_flow(self.coolant_flow)
-        curve = cooling_curve(
-            state, outlet_pressure, supply.temperature, phases_of(cooled).liquid is not None
-        )
+        is_wet = state.liquid_fraction > 0 or phases_of(cooled).liquid is not None
+        curve = cooling_curve(state, outlet_pressure, supply.temperature, is_wet)
         ua = math.inf
         if flow > 0:
             ua = inlet.mass_flow * curve.conductance(outlet, inlet.mass_flow / (flow * supply.cp), gas_share)

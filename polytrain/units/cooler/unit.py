@@ -17,7 +17,7 @@ from polytrain.notices import Code, Message
 from polytrain.properties import Gas, bubble_temperature, water
 from polytrain.properties.species import WATER
 from polytrain.units.cooler.coolant import COOLANTS, Supply
-from polytrain.units.cooler.curve import cooling_curve, is_dense
+from polytrain.units.cooler.curve import check_ratable, cooling_curve, is_dense
 from polytrain.units.cooler.design_point import DesignPoint, Surface
 
 COOLER_HEATS = Code("cooler_heats", "A cooler warms its gas.")
@@ -259,6 +259,8 @@ class Cooler(Resistance):
         outlet = curve.outlet_temperature(
             service / flow, flow / (coolant_flow * supply.cp), gas_film * service, leads
         )
+        if wet:
+            check_ratable(state, pressure, outlet)
         return _Rating(outlet, 1 / (gas_film + rest), service, coolant_flow)
 
     def _coolant_use(self, duty: float, rating: _Rating | None, supply: Supply) -> tuple[float, float]:
