@@ -1,7 +1,7 @@
 """A train: units, their connections and specifications."""
 
 import copy
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -20,11 +20,12 @@ from polytrain.flowsheet.spec import Control, Spec, as_number, check_spec, check
 from polytrain.flowsheet.standby import in_force
 from polytrain.flowsheet.values.paths import find_input, not_an_input
 from polytrain.kit.ambient import Ambient
-from polytrain.kit.roles import Assembly, Unit
-from polytrain.notices import Code
-from polytrain.quantities import Measure
+from polytrain.kit.roles import Assembly, Drive, Unit
+from polytrain.notices import Code, Notice
+from polytrain.quantities import Measure, show
 
 OVERRIDE_ONLY_START = Code("override_only_start", "A value was set for an input that a specification finds.")
+AMBIENT_REPLACED = Code("ambient_replaced", "A machine's case gives an ambient value, and the plant none.")
 
 MAX_UNITS = 2000
 MAX_SPECS = 100
@@ -68,6 +69,7 @@ class Flowsheet:
         self._title, self._source, self._ambient = title, source, ambient or Ambient()
         self._chains = (connections,) if isinstance(connections, str) else tuple(connections)
         self._units = {name: self._at_ambient(name, unit) for name, unit in units.items()}
+        self._inner_ambients = dict(_inner_ambients(units))
         self._lay_out()
         self._adopt_specs(specs, from_file=False)
 
@@ -150,6 +152,14 @@ class Flowsheet:
         brought = [check_spec(spec, self._units, self._ambient, False) for spec in others]
         check_together([*own, *brought] if own else ())
         parts = self.parts
+        for control in own:
+            name, key = split_path(control.path, parts)
+            is_free = key == "speed" and isinstance(parts[name], Drive) and parts[name].own_specs()
+            if is_free and (control.goal is None or control.goal.path != f"{name}.power"):
+                raise InputError(
+                    f"specification on {control.path}: a free shaft's powers set its speed; vary another "
+                    "input, such as an expander's nozzle_opening"
+                )
         self._controls, self._unserved = in_force((*own, *brought), layout, parts)
         varied = [control.path for control in self._controls]
         # The paths that specifications name; None if a speed in per cent ties them to others.
@@ -318,7 +328,21 @@ class Flowsheet:
                     )
                 )
         solution.warnings.extend(train._unserved)
+        if train._inner_ambients:
+            solution.warnings.extend(train._replaced_ambients())
         return Result(train, solution)
+
+    def _replaced_ambients(self) -> Iterator[Notice]:
+        for (name, key), value in self._inner_ambients.items():
+            used, quantity = getattr(self._ambient, key), self._ambient.declared[key].quantity
+            if key not in self._ambient.given and value != used and name not in self._layout.idle:
+                yield AMBIENT_REPLACED(
+                    "its case has ambient.{key} = {value}, but the plant's default of {used} holds; give "
+                    "that key in the plant",
+                    key=key,
+                    value=show(value, quantity),
+                    used=show(used, quantity),
+                ).of_unit(name)
 
     def _with_starting_flows(self) -> Self:
         """A feed's flow that a specification varies needs no value in the case."""
@@ -329,6 +353,16 @@ class Flowsheet:
         return self.changed(
             {path: network.nominal_flow(path.rpartition(".")[0], self.parts) for path in unset}
         )
+
+
+def _inner_ambients(units: Mapping[str, Unit]) -> Iterator[tuple[tuple[str, str], float]]:
+    """What the cases of machines say of the ambient, by machine and key."""
+    for name, unit in units.items():
+        if isinstance(case := unit.given.get("case"), Flowsheet):
+            yield from (((name, key), float(value)) for key, value in case.ambient.given.items())
+            for (inner, key), value in case._inner_ambients.items():
+                if key not in case.ambient.given:
+                    yield (f"{name}.{inner}", key), value
 
 
 def _expect(value: object, kind: Any, wanted: str) -> None:

@@ -76,6 +76,9 @@ class Result(Mapping[str, Any]):
         machine, _, key = f".{path}".rpartition(".total.")
         if key not in RANGE_OUTPUTS or (machine and machine[1:] not in self._flowsheet.layout.assemblies):
             return None
+        units, prefix = self._solution.snapshot.units, f"{machine}."[1:]
+        if any(name.startswith(prefix) and units[name].own_specs() for name in self._flowsheet.layout.drives):
+            return None  # a free shaft has no fixed speed, and its search would take a minute
         if (group := (machine, key == "turndown")) not in self._ranges:
             # By name, since it is a study that solves the train again.
             self._ranges[group] = import_module("polytrain.studies.rating.range").range_of(
@@ -89,10 +92,16 @@ class Result(Mapping[str, Any]):
             name, sections = str(path).partition(".")[0], self._solution.snapshot.section
             names = [name] if name in self._names else self._names
             nearby = [f"{known}.{key}" for known in names for key in sections(known)]
+            if (
+                unit := split_path(str(path), self._solution.snapshot.units)[0]
+            ) in self._flowsheet.layout.idle:
+                raise UnknownPathError(
+                    f"{path} has no value here: {unit} is stopped, and has only its inputs, flows and powers"
+                )
             if str(path).rpartition("total.")[2] in RANGE_OUTPUTS:
                 raise UnknownPathError(
-                    f"{path} has no value here: it takes one line with a stable point on its curves, and for "
-                    "the turndown a specification or a shaft's speed_range"
+                    f"{path} has no value here: it takes one line with a stable point on its curves and no "
+                    "free shaft, and for the turndown a specification or a shaft's speed_range"
                 )
             raise UnknownPathError(str(unknown_name("path", path, nearby)))
         return value

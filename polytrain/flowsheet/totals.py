@@ -21,7 +21,7 @@ NO_ISOTHERMAL = Code("no_isothermal", "The isothermal efficiency has no meaning 
 
 _OF_A_LINE = {
     "power": Output(q.POWER, "power given to the gas, less what expanders take from it"),
-    "delivered_flow": Output(q.MASS_FLOW, "flow of all products but vents and scrubbers' liquid"),
+    "delivered_flow": Output(q.MASS_FLOW, "flow of all products but vents and condensate"),
     "delivered_molar_flow": Output(q.MOLAR_FLOW, "the same as a molar or standard flow"),
     "delivered_dry_molar_flow": Output(q.DRY_MOLAR_FLOW, "the same without its water"),
     "discharge_pressure": Output(q.PRESSURE, "pressure at the end of the main line"),
@@ -51,11 +51,11 @@ TOTAL_OUTPUTS = {
     "co2_flow": Output(q.MASS_FLOW, "from that fuel"),
     "cost_per_hour": Output(q.RATIO, "in the currency of the prices"),
     "duty": Output(q.POWER, "heat removed; heaters are not counted"),
-    "condensate": Output(q.MASS_FLOW, "liquid that leaves by coolers and scrubbers"),
+    "condensate": Output(q.MASS_FLOW, "liquid that leaves by coolers and scrubbers, and dryers' water"),
     "specific_power": Output(q.SPECIFIC_ENERGY, "shaft power per delivered mass"),
     "molar_specific_power": Output(q.MOLAR_ENERGY, "shaft power per delivered mole or standard volume"),
     "product_loss": Output(q.MASS_FLOW, "main feed gas lost by vents and packings, by its chief component"),
-    "product_loss_fraction": Output(q.RATIO, "that loss over the main feed's flow"),
+    "product_loss_fraction": Output(q.RATIO, "that loss over the main feeds of all lines of that gas"),
     "surge_margin": Output(q.RATIO, "the least flow margin of any stage that has a surge line"),
     **RANGE_OUTPUTS,
     **{
@@ -74,6 +74,7 @@ TOTAL_OUTPUTS = {
     ),
 }
 _MOST_HUMIDITY = 0.12  # mole fraction; saturated air at 50 °C
+_MOSTLY = 0.5  # by mass; a sieve takes out some CO2 with the water
 _ROUNDING = 1e-6  # by which a reversible train's efficiency may pass 1
 
 
@@ -89,7 +90,11 @@ def _heats(train: Evaluated, name: str) -> bool:
 
 
 def _takes_condensate(train: Evaluated, name: str) -> bool:
-    """Whether a product is a scrubber's liquid, which is neither returned nor evaporated on its way."""
+    """Whether a product is a scrubber's liquid that is not evaporated on its way, or a dryer's water."""
+    if name in train.layout.branch_products:
+        state = train.streams[Port(name, INLET)].state
+        if state.liquid_fraction > 0 and state.gas.mass_fraction(WATER) > _MOSTLY:
+            return True
     return name in train.layout.drain_products and train.streams[Port(name, INLET)].state.liquid_fraction > 0
 
 
@@ -151,8 +156,9 @@ def _delivery(train: Evaluated, within: Boundary) -> Results:
     feed = train.streams[main.feeds[0]]
     results = _flows(train, main._replace(products=[port for c in within.circuits for port in c.products]))
     results["product_loss"] = loss = _vented(train, within, feed.state)
-    if feed.mass_flow > 0:
-        results["product_loss_fraction"] = loss / feed.mass_flow
+    feeds = [train.streams[circuit.feeds[0]] for circuit in within.circuits]
+    if (fed := sum([f.mass_flow for f in feeds if _chief(f.gas)[1] == _chief(feed.gas)[1]], 0.0)) > 0:
+        results["product_loss_fraction"] = loss / fed
     if results["delivered_flow"] > 0 and powers["power"] > 0:
         results["specific_power"] = powers["shaft_power"] / results["delivered_flow"]
         results["molar_specific_power"] = powers["shaft_power"] / results["delivered_molar_flow"]
@@ -269,9 +275,12 @@ def _make_up(train: Evaluated, circuit: Circuit) -> Iterator[tuple[Stream, float
             yield Stream(train.onward[start].state, abs(flow)), train.onward[end].pressure
 
 
+def _chief(gas: Gas) -> tuple[float, str]:
+    return max(zip(gas.mass_fractions, gas.components, strict=True))
+
+
 def _vented(train: Evaluated, within: Boundary, suction: State) -> float:
-    layout, gas = train.layout, suction.gas
-    share, chief = max(zip(gas.mass_fractions, gas.components, strict=True))
+    layout, (share, chief) = train.layout, _chief(suction.gas)
     index = train.mixer.components.index(chief)
     lines = [train.streams[Port(name, INLET)] for name in layout.vent_lines if within.holds(name)]
     removed = [

@@ -16,6 +16,10 @@ HUMIDITY_OUTPUTS = {
     "dew_point": Output(q.TEMPERATURE, "water dew point at the line's pressure; wet gas only"),
     "frost_point": Output(q.TEMPERATURE, "the same over ice, where it is below 0 °C"),
 }
+PRODUCT_OUTPUTS = {
+    **HUMIDITY_OUTPUTS,
+    "purity": Output(q.RATIO, "mole fraction of its chief component, on a dry basis"),
+}
 HUMIDITIES = ("relative_humidity", "dew_point", "frost_point", "wet_bulb_temperature")
 
 
@@ -79,3 +83,9 @@ def humidity_results(state: State) -> Results:
         return results
     frost = frost_point(state.gas, state.pressure) if dew_point < q.ZERO_CELSIUS else None
     return results | {"dew_point": dew_point} | ({} if frost is None else {"frost_point": frost})
+
+
+def product_results(state: State) -> Results:
+    gas = state.gas
+    dry = [x for name, x in zip(gas.components, gas.mole_fractions, strict=True) if name != WATER] or [1.0]
+    return {"purity": max(dry) / sum(dry), **humidity_results(state)}

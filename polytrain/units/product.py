@@ -5,22 +5,17 @@ import math
 from polytrain import quantities as q
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.declarations import number
-from polytrain.kit.roles import Context, Outcome, Results, Sink
-from polytrain.kit.stream import STREAM_OUTPUTS, Output, Stream, mass_flow_of
-from polytrain.kit.suction import HUMIDITY_OUTPUTS, humidity_results
+from polytrain.kit.roles import Context, Outcome, Sink
+from polytrain.kit.stream import STREAM_OUTPUTS, Stream, mass_flow_of
+from polytrain.kit.suction import PRODUCT_OUTPUTS, product_results
 from polytrain.properties import Gas, RealGas, State, at_pt, real_gas, water
-from polytrain.properties.species import WATER
 
 
 class Product(Sink):
     """Gas leaving the train. Reached only by seals and valves, it is a vent, with air behind it."""
 
     type_name = "product"
-    outputs = {
-        **STREAM_OUTPUTS,
-        **HUMIDITY_OUTPUTS,
-        "purity": Output(q.RATIO, "mole fraction of its chief component, on a dry basis"),
-    }
+    outputs = {**STREAM_OUTPUTS, **PRODUCT_OUTPUTS}
 
     pressure: float | None = number(
         q.PRESSURE,
@@ -43,7 +38,7 @@ class Product(Sink):
         if self.flow is not None:
             wanted = mass_flow_of(self.flow, inlet.state)
             residuals.append((inlet.mass_flow - wanted) / (wanted or 1.0))
-        return Outcome((), {}, tuple(residuals), details=lambda: _details(inlet.state))
+        return Outcome((), {}, tuple(residuals), details=lambda: product_results(inlet.state))
 
     def held_pressure(self, ambient: Ambient) -> float:
         return float(ambient.pressure if self.pressure is None else self.pressure)
@@ -58,9 +53,3 @@ def _surroundings(perfect: Gas | None, ambient: Ambient, pressure: float) -> Sta
     temperature = float(ambient.temperature)
     gas = perfect or water.humidified(real_gas("air"), pressure, temperature, ambient.relative_humidity)
     return at_pt(gas, pressure, temperature)
-
-
-def _details(state: State) -> Results:
-    gas = state.gas
-    dry = [x for name, x in zip(gas.components, gas.mole_fractions, strict=True) if name != WATER] or [1.0]
-    return {"purity": max(dry) / sum(dry), **humidity_results(state)}

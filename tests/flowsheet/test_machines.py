@@ -10,7 +10,7 @@ import polytrain as pt
 from polytrain.show.drawing.flowsheet import anchor_of, draw_flowsheet
 from tests import commands
 from tests.commands import EXAMPLES
-from tests.trains import assert_balanced
+from tests.trains import assert_balanced, feed, line, stage
 
 PLANTS = Path(__file__).parent.parent / "plants"
 
@@ -22,6 +22,20 @@ def wrapped(case, **inputs):
         "outlet": pt.Product(),
     }
     return pt.Flowsheet(units, ["inlet -> M -> outlet"], ambient=case.ambient)
+
+
+def test_a_machines_own_target_may_be_its_products_dew_point():
+    specs = [pt.Spec("K.pressure_ratio", "outlet.dew_point", 305.0)]
+    case = line(specs, inlet=feed("air", relative_humidity=0.5), K=stage())
+    assert wrapped(case).solve()["M.K.pressure_ratio"] == pytest.approx(case.solve()["K.pressure_ratio"])
+
+
+def test_two_like_lines_lose_the_share_that_one_does():
+    case = pt.load(EXAMPLES / "oxygen-two-casing.toml")
+    units = {"M": pt.Machine(case=case), "N": pt.Machine(case=case), "b": pt.Product(), "d": pt.Product()}
+    units |= dict.fromkeys("ac", case.units["inlet"])
+    both = pt.Flowsheet(units, ["a -> M -> b", "c -> N -> d"], ambient=case.ambient).solve()
+    assert both["total.product_loss_fraction"] == pytest.approx(case.solve()["total.product_loss_fraction"])
 
 
 def test_nested_case_gives_the_flat_ones_values():

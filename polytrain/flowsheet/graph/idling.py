@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 
+from polytrain.flowsheet.graph.connections import OUTLET
 from polytrain.flowsheet.graph.wiring import Wiring
-from polytrain.kit.roles import Assembly, Source, Unit
+from polytrain.kit.roles import Assembly, InLine, Joint, Manifold, Source, Unit
 
 
 def idle_units(units: Mapping[str, Unit], wiring: Wiring) -> set[str]:
@@ -38,6 +39,24 @@ def idle_units(units: Mapping[str, Unit], wiring: Wiring) -> set[str]:
         if isinstance(unit, Assembly) and f"{name}.{unit.inside().feed}" in idle:
             idle |= {other for other in units if other == name or other.startswith(f"{name}.")}
     return idle | {name for name in units if name.rpartition(".")[0] in idle}
+
+
+def outfalls(units: Mapping[str, Unit], wiring: Wiring, idle: set[str]) -> dict[str, str]:
+    """For each idle unit, the running header that it feeds with no more than a check valve between."""
+    onward = {line.source.unit: line.target.unit for line in wiring.lines if line.source.name == OUTLET}
+    found = {}
+    for name in idle & onward.keys():
+        end = onward[name]
+        for _ in onward:
+            unit = units[end]
+            if end not in onward or not (
+                isinstance(unit, Joint) or (isinstance(unit, InLine) and unit.may_shut)
+            ):
+                break
+            end = onward[end]
+        if isinstance(units[end], Manifold) and end not in idle:
+            found[name] = end
+    return found
 
 
 def without(wiring: Wiring, idle: set[str]) -> Wiring:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from polytrain.errors import InputError
 from polytrain.flowsheet.graph.connections import INLET, OUTLET, Connection, Links, Port
-from polytrain.flowsheet.graph.idling import idle_units, without
+from polytrain.flowsheet.graph.idling import idle_units, outfalls, without
 from polytrain.flowsheet.graph.ordering import order_drives, order_units, plan_drivers
 from polytrain.flowsheet.graph.rotors import BACK, plan_rotors
 from polytrain.flowsheet.graph.wiring import has_free_flow, wire, with_branches
@@ -91,8 +91,10 @@ class Layout:
         connected = {name: unit for name, unit in carrying.items() if name not in self.idle}
         if not connected:
             raise InputError(
-                "every machine is stopped, so there is nothing to solve; set running = true on one"
+                "every machine is stopped, so there is nothing to solve; set running = true on one. To stop "
+                "a case within a plant, set running = false on its own unit there"
             )
+        self.idle_outfalls = outfalls(units, whole, self.idle) if self.idle else {}
         wiring = with_branches(connected, without(whole, self.idle))
         order, recycles = order_units(connected, wiring)
         self.drives = self._running(order_drives(units))
@@ -178,6 +180,8 @@ class Layout:
         sinks = [step.name for step in self.steps if isinstance(units[step.name], Sink)]
         self.products = [name for name in sinks if name not in self._floating]
         self.drain_products = [name for name in self.products if self._comes_from_drain(name, units)]
+        branches = {end.unit for start, end in self.lines.items() if start.name == "branch"}
+        self.branch_products = [name for name in self.products if name in branches]
         self.vent_lines = [name for name in sinks if name in self._floating]
         if not self.sources or not (sinks or self.vents):
             raise InputError("a train needs a feed and a product, joined by connections")

@@ -3,16 +3,17 @@
 from collections.abc import Container, Mapping
 
 from polytrain.errors import InputError
-from polytrain.kit.roles import Joint, Unit
-
-_JOINT = Joint()
+from polytrain.flowsheet.graph.joints import FEED_JOINT, PRODUCT_JOINT
+from polytrain.kit.roles import Sink, Unit
 
 
 def flattened(units: Mapping[str, Unit], joints: Container[str] = (), prefix: str = "") -> dict[str, Unit]:
     """Each unit, followed by all that are inside it. `joints` are the ends that lines replace."""
     flat = {}
     for name, unit in units.items():
-        flat[prefix + name] = _JOINT if prefix + name in joints else unit
+        flat[prefix + name] = unit
+        if prefix + name in joints:
+            flat[prefix + name] = PRODUCT_JOINT if isinstance(unit, Sink) else FEED_JOINT
         if inner := unit.inner_units():
             flat |= flattened(inner, joints, f"{prefix}{name}.")
     return flat
