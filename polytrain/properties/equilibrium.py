@@ -236,7 +236,8 @@ def _by_temperature(state: State, target: float, by_entropy: bool) -> State:
         )
     raise SolveError(
         Message(
-            "no state at {pressure} has the {name} that is needed; the fluid may freeze",
+            "no state at {pressure} has the {name} that is needed; the fluid {cause}",
+            cause="would be far too hot" if hotter is None else "may freeze",
             pressure=q.show(pressure, q.PRESSURE),
             name="entropy" if by_entropy else "enthalpy",
         )

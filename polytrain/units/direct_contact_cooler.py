@@ -13,6 +13,7 @@ from polytrain.properties import Gas, RealGas, State, at_pt, water
 from polytrain.properties.species import WATER
 
 WATER_PAST_SATURATION = Code("water_past_saturation", "A washing tower has too little water for its duty.")
+GAS_PAST_WATER = Code("gas_past_water", "Gas leaves a washing tower beyond the temperature of its water.")
 
 _STEP = 5.0  # K, over which the water's heat capacity is taken
 _WARMEST_SHARE = 0.98  # of the pressure, that the water's vapour pressure is tried up to
@@ -23,6 +24,7 @@ class DirectContactCooler(Resistance):
 
     type_name = "direct_contact_cooler"
     adds = (WATER,)
+    takes_liquid = True
     exactly_one_of = (("approach", "outlet_temperature"),)
     at_most_one_of = (*Resistance.at_most_one_of, ("water_flow", "water_temperature_rise"))  # type: ignore[assignment]
     outputs = {
@@ -49,11 +51,6 @@ class DirectContactCooler(Resistance):
         at_least=0.01,
         at_most=100,
     )
-
-    def check(self) -> None:
-        super().check()
-        if self.outlet_temperature is not None and self.outlet_temperature < self.water_temperature:
-            raise InputError("outlet_temperature is below water_temperature, which no tower can do")
 
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
         (pressure, obstacle), (state, flow) = self.resisted(inlet), inlet
@@ -102,7 +99,16 @@ def _saturated(gas: Gas, pressure: float, temperature: float) -> State:
 
 
 def _warnings(entering: State, results: Results) -> Iterator[str]:
-    """Water cannot be warmed, or cooled, past the entering gas's wet-bulb temperature."""
+    """Water cannot be warmed, or cooled, past the gas's wet-bulb temperature, nor the gas past the water."""
+    if results["duty"] * results["approach"] < 0:
+        if results["duty"] > 0:
+            yield GAS_PAST_WATER("the gas leaves colder than the water that cools it, which no tower can do")
+        else:
+            yield GAS_PAST_WATER(
+                "the gas takes heat from the water and yet leaves warmer than it, which no tower can do; "
+                "give an outlet_temperature below water_temperature"
+            )
+        return
     warmest = results["coolant_outlet_temperature"]
     is_short = results["water_flow"] + results["condensate"] <= 0
     if results["duty"] and not is_short:

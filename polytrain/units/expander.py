@@ -13,7 +13,7 @@ from polytrain.kit.roles import Context, InLine, Outcome, Unknown
 from polytrain.kit.stream import Output, Stream, mass_flow_of
 from polytrain.kit.suction import Suction
 from polytrain.notices import Code, Message
-from polytrain.properties import State, equilibrium_ph, equilibrium_ps
+from polytrain.properties import State, check_single_phase, equilibrium_ph, equilibrium_ps
 
 EXPANDER_WET = Code("expander_wet", "An expander's outlet holds more liquid than its limit.")
 EXPANDER_OFF_DESIGN = Code("expander_off_design", "An expander runs far from its rated velocity ratio.")
@@ -100,6 +100,10 @@ class Expander(InLine):
         """Flow over Stodola's term, and the isentropic drop."""
         assert self.rated is not None
         state, low = self.rated.suction_state(), float(self.rated.outlet_pressure)
+        try:
+            check_single_phase(state)
+        except SolveError as error:
+            raise InputError(Message("rated: at its inlet {cause}", cause=error)) from None
         drop = state.enthalpy - equilibrium_ps(state, low, state.entropy).enthalpy
         return mass_flow_of(self.rated.flow, state) / swallowing(state.pressure, state.density, low), drop
 

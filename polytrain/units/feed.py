@@ -86,8 +86,8 @@ class Feed(Suction, Source):
         temperature = self.temperature or (pressure and dew_temperature(gas, pressure))
         if not pressure or not temperature:
             raise InputError(
-                "the gas has no dew point there, being above its critical point; give pressure and "
-                "temperature"
+                "the gas has no dew point there, being above its critical point or below its triple point; "
+                "give pressure and temperature"
             )
         return at_pt(gas, pressure, temperature + (self.superheat or 0.0))
 

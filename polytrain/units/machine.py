@@ -96,6 +96,12 @@ class Machine(Assembly):
 
 
 def _overridden(case: Any, changes: Mapping[str, Any], from_file: bool) -> Any:
+    if "outlet" not in case.units:  # the larger train knows the product by that name
+        end = case.layout.main_line[-1]
+        changes = {
+            end + path.removeprefix("outlet") if path.startswith("outlet.") else path: value
+            for path, value in changes.items()
+        }
     _check_paths(case, changes)
     return case.changed(changes, from_file=from_file)
 

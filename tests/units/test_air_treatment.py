@@ -3,7 +3,7 @@
 import pytest
 from CoolProp.CoolProp import HAPropsSI, PropsSI
 
-from polytrain import DirectContactCooler, Flowsheet, Heater, Product, Separator, SolveError, Splitter
+from polytrain import DirectContactCooler, Flowsheet, Heater, Product, Separator, SolveError, Spec, Splitter
 from polytrain.custom import InLine, Outcome, Stream, at_ph, at_pt, gas_of_masses
 from tests.flowsheet.cases import codes
 from tests.trains import PERFECT_AIR, assert_balanced, feed, line, stage
@@ -117,3 +117,52 @@ def test_heat_needs_a_flow():
     chains = ["inlet -> split -> outlet", "split.branch -> H -> side"]
     with pytest.raises(SolveError, match="H: nothing flows"):
         Flowsheet(units | {"outlet": Product(), "side": Product()}, chains).solve()
+
+
+def test_dry_gas_chills_water():
+    tower = DirectContactCooler(water_temperature=303.0, outlet_temperature=301.0, water_flow=12.0)
+    train = line(inlet=feed("air", 1e5, 295.0), tower=tower)
+    result = train.solve()
+    taken = HAPropsSI("H", "P", 1e5, "T", 301, "R", 1) - HAPropsSI("H", "P", 1e5, "T", 295, "R", 0)
+    taken -= HAPropsSI("W", "P", 1e5, "T", 301, "R", 1) * PropsSI("H", "P", 1e5, "T", 303, "water")
+    assert result["tower.duty"] == pytest.approx(-10 * taken, rel=5e-3)
+    assert codes(result) == []
+    assert codes(train.solve({"tower.approach": 1.0})) == ["gas_past_water"]
+    assert codes(train.solve({"inlet.temperature": 400.0})) == ["gas_past_water"]
+
+
+def dryer(share, specs=()):
+    units = {
+        "inlet": feed("air", 6e5, 300.0, relative_humidity=1),
+        "sieve": Separator(to_branch={"water": share}),
+    }
+    chains = ["inlet -> sieve -> outlet", "sieve.branch -> drain"]
+    return Flowsheet(units | {"outlet": Product(), "drain": Product()}, chains, specs).solve()
+
+
+def test_a_dryers_water_is_not_delivered():
+    result, held = dryer(1.0), HAPropsSI("W", "P", 6e5, "T", 300, "R", 1)
+    assert result["total.condensate"] == pytest.approx(10 * held / (1 + held), rel=5e-3)
+    assert result["total.delivered_flow"] == result["outlet.mass_flow"]
+
+
+def test_a_dryer_meets_a_frost_point():
+    result = dryer(0.9, [Spec("sieve.to_branch.water", "outlet.frost_point", "-40 degC")])
+    expected = HAPropsSI("psi_w", "P", 6e5, "T", 300, "D", 233.15)
+    assert result["outlet.mole_fraction.water"] == pytest.approx(expected, rel=5e-3)
+
+
+def test_misses_that_cancel_are_each_named():
+    def shifting(change):
+        class Shift(InLine):
+            type_name = "shift"
+
+            def evaluate(self, inlet, context):
+                state = at_ph(inlet.state, inlet.pressure, inlet.state.enthalpy + change)
+                return Outcome((Stream(state, inlet.mass_flow),), {})
+
+        return Shift()
+
+    result = line(inlet=feed(PERFECT_AIR), up=shifting(8610.0), down=shifting(-8610.0)).solve()
+    assert [(w.code, w.unit) for w in result.warnings] == [("balance_open", "up"), ("balance_open", "down")]
+    assert "-10.000%" in result.warnings[0]  # of the flow work, 287 × 300 J/kg

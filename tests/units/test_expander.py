@@ -5,7 +5,18 @@ import math
 import pytest
 from CoolProp.CoolProp import PropsSI
 
-from polytrain import ChokeError, Expander, Flowsheet, Motor, Product, Shaft, SolveError
+from polytrain import (
+    ChokeError,
+    Expander,
+    Flowsheet,
+    Heater,
+    InputError,
+    Motor,
+    Product,
+    Shaft,
+    SolveError,
+    Spec,
+)
 from tests.flowsheet.cases import case, codes
 from tests.mapped_trains import DENSITY, head, mapped
 from tests.trains import PERFECT_AIR, assert_balanced, feed, line
@@ -72,8 +83,18 @@ def test_free_shaft_finds_the_speed_that_balances_it(start):
         "main": Shaft(free=True, speed=start, mechanical_efficiency=0.97),
     }
     chains = ["inlet -> K -> outlet", "motive -> T -> exhaust"]
-    result = Flowsheet(units | {"outlet": Product(), "exhaust": Product()}, chains).solve()
-    assert result["main.speed"] == pytest.approx(10000, rel=1e-7)
+    train = Flowsheet(units | {"outlet": Product(), "exhaust": Product()}, chains)
+    assert train.solve()["main.speed"] == pytest.approx(10000, rel=1e-7)
+    with pytest.raises(InputError, match="a free shaft's powers set its speed"):
+        train.with_specs([Spec("main.speed", "outlet.pressure", 1.5e5)])
+
+
+def test_a_free_shaft_has_no_range_at_fixed_speed():
+    turbine = Expander(pressure_ratio=2.0, isentropic_efficiency=0.85, shaft="main")
+    units = {"inlet": feed(PERFECT_AIR, flow=8 * DENSITY), "K": mapped(), "T": turbine, "outlet": Product()}
+    units |= {"H": Heater(outlet_temperature=450.0), "main": Shaft(free=True, speed=10000)}
+    with pytest.raises(KeyError, match="no free shaft"):
+        Flowsheet(units, ["inlet -> K -> H -> T -> outlet"]).solve()["total.flow_to_choke"]
 
 
 def test_generator_gets_less_than_the_gas_gives():
@@ -84,3 +105,9 @@ def test_generator_gets_less_than_the_gas_gives():
     result = Flowsheet(units, ["inlet -> T -> outlet"]).solve()
     assert result["main.power"] == pytest.approx(-coupling, rel=1e-9)
     assert result["total.electric_power"] == pytest.approx(-coupling * (2 - 1 / 0.96), rel=1e-9)
+
+
+def test_a_rated_point_in_the_liquid_is_refused():
+    rated = RATED | {"gas": "nitrogen", "pressure": 29e5, "temperature": 115.0}
+    with pytest.raises(InputError, match=r"rated: at its inlet .* liquid"):
+        line(inlet=feed("nitrogen", 29e5, 175.0, 1.0), T=Expander(rated=rated)).solve()

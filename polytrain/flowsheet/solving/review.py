@@ -112,8 +112,10 @@ def _side_streams(snapshot: Snapshot) -> Iterator[Notice]:
             if side.mass_flow > 0 and is_throttled:
                 yield SIDE_STREAM_THROTTLED(
                     "the stream from {port} arrives {excess} above the line's {line_pressure}, and is "
-                    "throttled "
-                    "there; a header would share the flow by pressure, where the lines' flows are left "
+                    "throttled there; {remedy}",
+                    remedy="put a valve in its line, or leave its flow to be found"
+                    if step.name in snapshot.layout.manifolds
+                    else "a header would share the flow by pressure, where the lines' flows are left "
                     "to be found",
                     port=port,
                     excess=show(side.pressure - line.pressure, PRESSURE_DIFFERENCE, 3),

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from operator import mul, sub, truediv
 from typing import TYPE_CHECKING, NamedTuple
 
-from polytrain.errors import SolveError, unknown_name
+from polytrain.errors import InputError, SolveError, unknown_name
 from polytrain.flowsheet.graph.connections import OUTLET, Port
 from polytrain.flowsheet.graph.layout import Label, Line
 from polytrain.flowsheet.solving.network import Made, Network, Train
@@ -289,10 +289,13 @@ class System:
         return self._point(x, self.network.run(self._units_at(inputs), values, assumed))
 
     def _point(self, x: list[float], snapshot: Snapshot) -> Point[Snapshot]:
-        misses = [
-            (read(snapshot, aim.goal) - aim.goal.value) / size
-            for aim, size in zip(self.aims, self._goal_sizes, strict=True)
-        ]
+        try:
+            misses = [
+                (read(snapshot, aim.goal) - aim.goal.value) / size
+                for aim, size in zip(self.aims, self._goal_sizes, strict=True)
+            ]
+        except InputError:  # the start had it, but a gas dried fully has no dew point
+            raise SolveError("a target has no value at this point") from None
         free = len(self.unknowns)
         found = [part for name in self._torn for part in snapshot.transfers[name]]
         changes = list(map(sub, map(truediv, found, self._scales[free:]), x[free:]))

@@ -21,6 +21,7 @@ BALANCE_OUTPUTS = {
 
 
 _CLOSED = 1e-6
+_WARMING = 10.0  # K; assumed
 
 
 def balance_results(train: Evaluated) -> Results:
@@ -67,18 +68,45 @@ def imbalances(train: Evaluated, closures: Results) -> Iterator[Notice]:
         )
         yield BALANCE_OPEN(wording, component=component).of_unit(name)
     is_reacting = any(train.units[step.name].reacts for step in train.layout.steps)
+    told: set[str] = set()
     for key, miss in closures.items():
         is_told = not key.startswith("components") or (abs(closures["mass"]) <= _CLOSED and not is_reacting)
         if abs(miss) > _CLOSED and is_told:
             misses = {
                 step.name: abs(_own_miss(train, step, key)) for step in train.layout.steps if step.inlet
             }
+            told.add(worst := max(misses, key=misses.__getitem__))
             yield BALANCE_OPEN(
                 "the train's {balance} balance is open by {miss:.3%}, most of it here; check the "
                 "outlets, power, heat and removed streams of its outcome",
                 balance=key.removeprefix("components."),
                 miss=miss,
-            ).of_unit(max(misses, key=misses.__getitem__))
+            ).of_unit(worst)
+    for step in train.layout.steps:
+        if step.name not in told and not type(train.units[step.name]).__module__.startswith("polytrain."):
+            yield from _own_imbalances(train, step)
+
+
+def _own_imbalances(train: Evaluated, step: Step) -> Iterator[Notice]:
+    """Of a user's unit, whose miss another's may cancel or a larger line may hide."""
+    if step.inlet is None:
+        return
+    outcome, inlet = train.outcomes[step.name], train.streams[step.inlet]
+    # A liquid's flow work is too small a measure for the rounding of its enthalpy.
+    carried = max(inlet.volume_flow * inlet.pressure, inlet.mass_flow * inlet.state.cp * _WARMING)
+    sizes = {
+        "mass": inlet.mass_flow,
+        "energy": max(carried, abs(outcome.power), abs(outcome.heat)),
+    }
+    for key, size in sizes.items():
+        if size and not abs(miss := _own_miss(train, step, key) / size) <= _CLOSED:
+            yield BALANCE_OPEN(
+                "its {balance} balance is open by {miss:.3%}; check the outlets, power, heat and removed "
+                "streams of its outcome",
+                balance=key,
+                miss=-miss,
+            ).of_unit(step.name)
+            return
 
 
 def _own_miss(train: Evaluated, step: Step, key: str) -> float:
