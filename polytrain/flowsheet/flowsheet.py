@@ -334,8 +334,9 @@ class Flowsheet:
 
     def _replaced_ambients(self) -> Iterator[Notice]:
         for (name, key), value in self._inner_ambients.items():
-            used, quantity = getattr(self._ambient, key), self._ambient.declared[key].quantity
+            used = getattr(self._ambient, key)
             if key not in self._ambient.given and value != used and name not in self._layout.idle:
+                quantity = find_input(f"ambient.{key}", self._units, self._ambient)[0].quantity
                 yield AMBIENT_REPLACED(
                     "its case has ambient.{key} = {value}, but the plant's default of {used} holds; give "
                     "that key in the plant",
