@@ -78,6 +78,9 @@ def _of_boundaries(train: Flowsheet) -> Iterator[Knob]:
     barometer = train.ambient.declared["pressure"]
     help = "moves only pressures given as gauge"
     yield _knob(["ambient.pressure"], barometer, train.ambient.pressure, _DAY, "Barometer", help)
+    if any(unit.type_name == "gas_turbine" for unit in train.parts.values()):
+        air, help = train.ambient.declared["temperature"], "sets what gas turbines can give"
+        yield _knob(["ambient.temperature"], air, train.ambient.temperature, _DAY, "Ambient air", help)
 
 
 def _of_controls(train: Flowsheet) -> Iterator[Knob]:

@@ -18,6 +18,9 @@ from polytrain.properties.species import WATER
 from polytrain.properties.water import with_water
 
 NO_ISOTHERMAL = Code("no_isothermal", "The isothermal efficiency has no meaning here, and is left out.")
+NOT_PRICED = Code(
+    "not_priced", "Energy that the train uses has no price, or a machine's prices are not used."
+)
 
 _OF_A_LINE = {
     "power": Output(q.POWER, "power given to the gas, less what expanders take from it"),
@@ -151,6 +154,18 @@ def _cost(train: Evaluated, within: Boundary) -> Results:
     return {"cost_per_hour": tariff.cost_per_hour(used)}
 
 
+def _unpriced(train: Evaluated) -> Iterator[Notice]:
+    for name in train.layout.tariffs:
+        tariff = train.units[name]
+        assert isinstance(tariff, Tariff)
+        if "." in name:
+            if all("." in other for other in train.layout.tariffs):
+                yield NOT_PRICED("only the plant's own prices count; give them there").of_unit(name)
+        elif lacking := tariff.unpriced(_powers(train, boundary(train))):
+            wording = "the cost takes some energy as free; give {keys}, as 0 if it is"
+            yield NOT_PRICED(wording, keys=" and ".join(lacking)).of_unit(name)
+
+
 def _delivery(train: Evaluated, within: Boundary) -> Results:
     main, powers = within.circuits[0], _powers(train, within)
     feed = train.streams[main.feeds[0]]
@@ -207,7 +222,8 @@ def _isothermal(train: Evaluated, within: Boundary) -> Results:
 
 
 def omissions(train: Evaluated) -> Iterator[Notice]:
-    """Why a line that only compresses has no isothermal efficiency."""
+    """Why a line that only compresses has no isothermal efficiency, and what the cost leaves out."""
+    yield from _unpriced(train)
     for circuit in boundary(train).circuits:
         power = sum([train.outcomes[name].power for name in circuit.steps], 0.0)
         if isinstance(cause := _isothermal_power(train, circuit, power), Notice):

@@ -22,6 +22,8 @@ class Parameters:
     # Groups of inputs that say the same thing in different ways. An override of one drops the others.
     exactly_one_of: ClassVar[tuple[tuple[str, ...], ...]] = ()
     at_most_one_of: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    # Whether it records a past or rated point, whose gauge pressures no later barometer may move.
+    is_record: ClassVar[bool] = False
     _defaults: ClassVar[dict[str, Any]] = {}
     given: dict[str, Any]  # the inputs that were set rather than left at their defaults
 
@@ -139,8 +141,8 @@ class Parameters:
                 declaration, moved = self.declared[key], value.at_ambient(ambient_pressure)
                 if isinstance(declaration, Number) and moved <= declaration.bounds[0]:
                     raise declaration.out_of_bounds(moved).within(key)
-                if moved != value:
-                    changes[key] = moved
+                if moved != value or self.is_record:
+                    changes[key] = float(moved) if self.is_record else moved
         return self.changed(changes) if changes else self
 
     def __setattr__(self, key: str, value: object) -> NoReturn:

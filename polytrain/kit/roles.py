@@ -356,6 +356,10 @@ class Tariff(Apart):
         """`used` has `USAGES` and `water_flow`."""
         raise NotImplementedError
 
+    def unpriced(self, used: Mapping[str, float]) -> Sequence[str]:
+        """The prices that it lacks for the energy in `used`."""
+        return ()
+
 
 class Passage(Unit):
     """A unit between two points of the train that draws the flow which their pressures drive.

@@ -26,6 +26,8 @@ _FLOW_FLOOR = 0.01  # of the capacity, which keeps the residual finite at no flo
 class RatedExpansion(Suction):
     """The design point, with the gas as it enters."""
 
+    is_record = True
+
     flow: float = number(q.FLOW, "mass, standard or actual flow", above=0)
     outlet_pressure: float = number(q.PRESSURE, "exhaust pressure", above=0)
     isentropic_efficiency: float = number(

@@ -1,11 +1,17 @@
 """What a plant pays for what it uses."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from polytrain import quantities as q
 from polytrain.kit.declarations import number
 from polytrain.kit.roles import Tariff
+
+_ENERGY_PRICES = {
+    "electric_power": "electricity_per_kwh",
+    "steam_flow": "steam_per_tonne",
+    "fuel_power": "fuel_per_gj",
+}
 
 
 def _price(help: str) -> Any:
@@ -22,6 +28,9 @@ class Prices(Tariff):
     fuel_per_gj: float = _price("of gas turbines, by the lower heating value")
     co2_per_tonne: float = _price("from that fuel")
     water_per_m3: float = _price("cooling water")
+
+    def unpriced(self, used: Mapping[str, float]) -> Sequence[str]:
+        return [key for usage, key in _ENERGY_PRICES.items() if used.get(usage) and key not in self.given]
 
     def cost_per_hour(self, used: Mapping[str, float]) -> float:
         per_tonne = (

@@ -17,6 +17,8 @@ from polytrain.properties import State
 class RatedLeak(Suction):
     """The maker's figure, with the gas and its state ahead of the seal."""
 
+    is_record = True
+
     outlet_pressure: float = number(q.PRESSURE, "behind the seal", above=0)
     flow: float = number(q.FLOW, "mass or standard flow that it passes then", above=0)
 

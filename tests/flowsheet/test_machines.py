@@ -157,3 +157,18 @@ def test_machine_in_a_plant_has_its_own_map_and_drawing(plant):
         False,
         True,
     )
+
+
+def test_a_machine_may_call_its_own_seal_hub_seal_and_its_prices_are_not_lost_in_silence():
+    units = {
+        "inlet": pt.Feed(gas="air", pressure="1 bar", temperature=300.0, flow=5.0),
+        "K": pt.Stage(pressure_ratio=2, polytropic_efficiency=0.8),
+        "hub_seal": pt.Labyrinth(diameter=0.2, clearance=4e-4, teeth=8),
+        "outlet": pt.Product(),
+        "prices": pt.Prices(electricity_per_kwh=0.1),
+    }
+    flat = pt.Flowsheet(units, ["inlet -> K -> outlet", "K -> hub_seal -> K"])
+    ends = {"a": units["inlet"], "M": pt.Machine(case=flat), "b": pt.Product()}
+    nested = pt.Flowsheet(ends, ["a -> M -> b"]).solve()
+    assert nested["M.hub_seal.leakage"] == pytest.approx(flat.solve()["hub_seal.leakage"])
+    assert [warning.code for warning in nested.warnings] == ["not_priced"]

@@ -127,6 +127,13 @@ def test_gas_turbine_says_when_its_air_is_assumed():
     assert codes(driven(GasTurbine(drives="main", rating=RATING))) == ["ambient_assumed"]
 
 
+def test_energy_without_a_price_is_not_free_in_silence():
+    turbine = SteamTurbine(drives="main", isentropic_efficiency=0.75, **STEAM)
+    (warning,) = driven(turbine, prices=Prices(electricity_per_kwh=0.1)).warnings
+    assert (warning.code, warning.values["keys"]) == ("not_priced", "steam_per_tonne")
+    assert codes(driven(turbine, prices=Prices(steam_per_tonne=0.0))) == []
+
+
 def test_cost_per_hour():
     prices = Prices(
         electricity_per_kwh=0.1, steam_per_tonne=20, fuel_per_gj=8, co2_per_tonne=50, water_per_m3=0.05

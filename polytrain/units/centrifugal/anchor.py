@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 from polytrain import quantities as q
 from polytrain.errors import InputError
@@ -14,6 +14,8 @@ from polytrain.properties import State
 
 class Readings(Parameters):
     """An operating point, the ends of its speed line, or both."""
+
+    is_record = True
 
     at_most_one_of = (("pressure_ratio", "polytropic_head"),)
 
@@ -40,13 +42,6 @@ class Readings(Parameters):
                         f"{key} is missing; give flow with polytropic_efficiency, or only surge_flow "
                         "or choke_flow"
                     )
-
-    def at_ambient(self, ambient_pressure: float) -> Self:
-        """A gauge reading becomes absolute, or a later barometer would move it and so refit the stage."""
-        moved = super().at_ambient(ambient_pressure)
-        pressure = moved.given.get("pressure")
-        is_gauge = isinstance(pressure, q.Measure) and pressure.gauge is not None
-        return moved.changed({"pressure": float(moved.given["pressure"])}) if is_gauge else moved
 
 
 class FurtherPoint(Readings):

@@ -41,6 +41,7 @@ class Surface(NamedTuple):
 class DesignPoint(Suction):
     """A cooler's data sheet or one test: the gas as it enters, its outlet temperature and the coolant."""
 
+    is_record = True
     at_most_one_of = (*Suction.at_most_one_of, ("coolant_flow", "coolant_temperature_rise"))  # type: ignore[assignment]
 
     flow: float = number(q.FLOW, "gas flow, vapour included", above=0)
