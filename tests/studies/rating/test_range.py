@@ -127,3 +127,11 @@ def test_a_choke_error_tells_the_two_flows_apart():
 def test_a_choke_at_a_control_s_end_quotes_no_stage_s_flow():
     with pytest.raises(pt.SpecificationError, match="is beyond choke; `map` gives"):
         pt.load(EXAMPLES / "new" / "datasheet.toml").solve({"inlet.flow": "70000 Nm3/h dry"})
+
+
+def test_a_free_shaft_has_no_map():
+    plant, names = example("air-separation"), ("compander", "booster", "exchanger", "turbine")
+    feed = pt.Feed(gas="air", pressure="20 bar", temperature=300.0, flow="20000 Nm3/h")
+    units = {"inlet": feed, **{name: plant.units[name] for name in names}, "outlet": pt.Product()}
+    with pytest.raises(pt.InputError, match="free shaft compander"):
+        pt.train_map(pt.Flowsheet(units, ["inlet -> booster -> exchanger -> turbine -> outlet"]))

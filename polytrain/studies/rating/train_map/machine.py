@@ -81,6 +81,9 @@ def stages_with_curves(train: Flowsheet) -> list[str]:
                 f"the train has no curves against flow: the piston stage {name} sets the flow. Use polytrain "
                 "sweep over its discharge pressure, or map a case that ends before it"
             )
+    for name, turned in layout.drives.items():
+        if train.parts[name].own_specs() and not set(turned).isdisjoint(layout.main_line):
+            raise InputError(f"the free shaft {name} keeps no speed to draw a line at; use polytrain sweep")
     stages = [step.name for step in layout.steps if "choke_flow" in train.parts[step.name].outputs]
     stages.sort(key=lambda name: name not in layout.main_line)
     if not set(stages) & set(layout.main_line):
