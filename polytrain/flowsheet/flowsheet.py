@@ -154,7 +154,7 @@ class Flowsheet:
         parts = self.parts
         for control in own:
             name, key = split_path(control.path, parts)
-            is_free = key == "speed" and isinstance(parts[name], Drive) and parts[name].own_specs()
+            is_free = key == "speed" and isinstance(shaft := parts[name], Drive) and shaft.is_free
             if is_free and (control.goal is None or control.goal.path != f"{name}.power"):
                 raise InputError(
                     f"specification on {control.path}: a free shaft's powers set its speed; vary another "

@@ -76,9 +76,6 @@ class Result(Mapping[str, Any]):
         machine, _, key = f".{path}".rpartition(".total.")
         if key not in RANGE_OUTPUTS or (machine and machine[1:] not in self._flowsheet.layout.assemblies):
             return None
-        units, prefix = self._solution.snapshot.units, f"{machine}."[1:]
-        if any(name.startswith(prefix) and units[name].own_specs() for name in self._flowsheet.layout.drives):
-            return None  # a free shaft has no fixed speed, and its search would take a minute
         if (group := (machine, key == "turndown")) not in self._ranges:
             # By name, since it is a study that solves the train again.
             self._ranges[group] = import_module("polytrain.studies.rating.range").range_of(

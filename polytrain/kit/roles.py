@@ -404,6 +404,11 @@ class Seal(Passage):
 class Drive(Apart):
     """A unit that gives speed to others and collects their power and thrust."""
 
+    @property
+    def is_free(self) -> bool:
+        """Whether a specification of its own finds its speed."""
+        return bool(self.own_specs())
+
     def own_speed(self, driver_speed: float | None) -> float | None:
         raise NotImplementedError
 

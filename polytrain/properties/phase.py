@@ -44,7 +44,7 @@ _FUSION_ENTROPY: Final = 7.0  # over R, and generous: CO2 has 5 and benzene 4
 _SOLUBLE: Final = ("ammonia", "Methanol", "Ethanol", "Acetone", "HydrogenChloride", "EthyleneOxide")
 _SOLUBLE_TRACE: Final = 1e-4
 _FOG: Final = 1.02  # supersaturation of water that mixing and rounding may leave without remark
-_MOST_MIST: Final = 1e-3  # liquid water, by mass, that a suction takes with a warning
+MOST_MIST: Final = 1e-3  # liquid water, by mass, that a suction takes with a warning
 _DISSOLVING_HUMIDITY: Final = 0.1  # from which a soluble component may draw liquid; assumed
 _SHARE_THAT_MATTERS: Final = 0.2  # of the moles, in components beyond their range; assumed
 _SHOWN_TOLERANCE: Final = 1e-6  # relative, of a dew temperature in a message
@@ -198,7 +198,7 @@ def _check_water(state: State) -> list[Notice]:
     if _is_more_than_trace(liquid):
         raise _liquid_error(found)
     mist = free.share if free else 0.0
-    if mist > _MOST_MIST:
+    if mist > MOST_MIST:
         raise LiquidError(
             Message(
                 "at {state} the gas is below its water dew point and {mist:.2%} of its mass is "

@@ -73,25 +73,22 @@ class GasTurbine(Driver):
         for meaning, (_, names) in _COLUMNS.items():
             if (column := table.find(*names)) is None:
                 raise InputError(f"rating: no column is headed {meaning!r}; it has {', '.join(table.names)}")
-            found[meaning] = column._replace(unit=column.unit and _SAYS_LOWER.sub("", column.unit))
-            words = " ".join([column.heading, *column.aliases])
-            if meaning == "heat rate" and _SAYS_HIGHER.search(
-                words if "LHV" in words else f"{words} {table.title}"
-            ):
-                raise InputError(
-                    "rating: its heat rate is by the higher heating value; give it by the lower, which for "
-                    "methane is 0.901 of that"
-                )
+            found[meaning] = column
+        words = " ".join([found["heat rate"].heading, *found["heat rate"].aliases])
+        if _SAYS_HIGHER.search(words if "LHV" in words else f"{words} {table.title}"):
+            raise InputError(
+                "rating: its heat rate is by the higher heating value; give it by the lower, which for "
+                "methane is 0.901 of that"
+            )
         return found
 
     def columns_taken(self) -> Iterator[Taken]:
         for meaning, column in self._columns.items():
-            own = next(other for other in self.rating.columns if other.cells is column.cells)
-            yield own, meaning, unit_taken(self.rating, column, _COLUMNS[meaning][0])
+            yield column, meaning, unit_taken(self.rating, *_as_read(meaning, column))
 
     @cached_property
     def _rows(self) -> list[tuple[float, ...]]:
-        columns = [self.rating.numbers(c, _COLUMNS[meaning][0]) for meaning, c in self._columns.items()]
+        columns = [self.rating.numbers(*_as_read(meaning, c)) for meaning, c in self._columns.items()]
         if any(value is None for column in columns for value in column):
             raise InputError("rating: a cell holds no number")
         rows = sorted(tuple(map(float, row)) for row in zip(*columns, strict=True))
@@ -136,7 +133,7 @@ class GasTurbine(Driver):
             yield from overload(power, most)
             yield from self.rating.notes
             for meaning, column in self._columns.items():
-                yield from column_doubts(self.rating, column, _COLUMNS[meaning][0], meaning)
+                yield from column_doubts(self.rating, *_as_read(meaning, column), meaning)
             if "temperature" not in context.ambient.given:
                 yield AMBIENT_ASSUMED(
                     "it is rated at {temperature}, whatever the feeds have; set ambient.temperature",
@@ -148,3 +145,8 @@ class GasTurbine(Driver):
                 )
 
         return Outcome((), results, obstacle=driven_backwards(power), warnings=warnings)
+
+
+def _as_read(meaning: str, column: Column) -> tuple[Column, q.Quantity]:
+    """Without the LHV that its unit may end in, and with its quantity."""
+    return column._replace(unit=column.unit and _SAYS_LOWER.sub("", column.unit)), _COLUMNS[meaning][0]

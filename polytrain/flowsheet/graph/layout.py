@@ -81,7 +81,7 @@ class Layout:
     """Everything about a flowsheet that follows from its graph alone."""
 
     def __init__(self, units: Mapping[str, Unit], links: Links):
-        hub_seals = [
+        self.hub_seals = [
             name
             for name in units
             if name.endswith(f".{HUB_SEAL}") and not isinstance(units[name.rpartition(".")[0]], Assembly)
@@ -89,7 +89,7 @@ class Layout:
         carrying = {
             name: unit
             for name, unit in units.items()
-            if not isinstance(unit, Apart | Assembly) and name not in hub_seals
+            if not isinstance(unit, Apart | Assembly) and name not in self.hub_seals
         }
         whole = wire(carrying, links.connections)
         self.joints, self.idle = links.joints, idle_units(units, whole)
@@ -143,7 +143,7 @@ class Layout:
             for face, sign in ((land.left, -1), (land.right, 1))
             if face.wheel and face.face == BACK
         }
-        for name in hub_seals:
+        for name in self.hub_seals:
             if name not in self.passages and name not in self.idle:
                 raise InputError(f"{name} needs a shaft; name one in the stage")
         # At each point, the passages there: +1 where a positive flow arrives, −1 where it leaves.

@@ -43,7 +43,9 @@ class Duties:
         return self._targets.get(control.path)
 
     def missed(self, snapshot: Snapshot) -> Iterator[Aim]:
-        return (aim for aim in self._resting if abs(_excess(aim.goal._replace(side=1), snapshot)) > _SLACK)
+        return (
+            aim for aim in self._resting if abs(excess_over(aim.goal._replace(side=1), snapshot)) > _SLACK
+        )
 
     def reassign(self, snapshot: Snapshot, pinned: Sequence[Aim]) -> bool:
         """Whether any duty has changed, so that the train must be solved again."""
@@ -71,7 +73,7 @@ class Duties:
             if path in self.held or (control.after and self._goals[path] is None):
                 continue
             excess = {
-                limit: _excess(limit, snapshot) for limit in control.limits if limit != self._goals[path]
+                limit: excess_over(limit, snapshot) for limit in control.limits if limit != self._goals[path]
             }
             if excess and max(excess.values()) > _SLACK:
                 yield path, max(excess, key=excess.__getitem__)
@@ -97,5 +99,5 @@ class Duties:
             self._goals[follower] = self._targets[follower] = self._targets.pop(path)
 
 
-def _excess(limit: Goal, snapshot: Snapshot) -> float:
+def excess_over(limit: Goal, snapshot: Snapshot) -> float:
     return limit.side * (read(snapshot, limit) - limit.value) / (abs(limit.value) or 1.0)

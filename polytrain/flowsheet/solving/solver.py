@@ -8,7 +8,7 @@ from polytrain.errors import ChokeError, LiquidError, SolveError, SpecificationE
 from polytrain.flowsheet.graph.nesting import split_path
 from polytrain.flowsheet.graph.sections import sections
 from polytrain.flowsheet.solving import diagnosis
-from polytrain.flowsheet.solving.duties import Duties
+from polytrain.flowsheet.solving.duties import Duties, excess_over
 from polytrain.flowsheet.solving.network import Train
 from polytrain.flowsheet.solving.review import check_feeds, review
 from polytrain.flowsheet.solving.scanning import search_ranges
@@ -78,7 +78,7 @@ def _stopped_by(limit: Goal, control: Control, train: Train, controls: Sequence[
     nearer = goal._replace(value=reached + _SMALL_STEP * (goal.value - reached))
     free = [other._replace(goal=nearer, limits=()) if other is control else other for other in controls]
     beyond = _controlled(train, free, solution.restart).snapshot
-    return solution if limit.side * (read(beyond, limit) - limit.value) > 0 else None
+    return solution if excess_over(limit, beyond) > 0 else None
 
 
 def _controlled(

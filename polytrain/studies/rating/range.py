@@ -16,6 +16,7 @@ from polytrain.studies.rating.train_map.machine import (
     anti_surge_valves,
     bare,
     feed_shares,
+    free_shafts,
     recycled,
     stages_with_curves,
     starting_flow,
@@ -30,6 +31,8 @@ _HELD = 1e-6  # of the discharge pressure
 
 def range_of(result: Result, machine: str, key: str) -> dict[str, float]:
     """The group of range results that has this key; empty where they have no meaning."""
+    if any(not machine or name.startswith(f"{machine}.") for name in free_shafts(result.flowsheet)):
+        return {}  # it has no fixed speed, and the search would take a minute
     with suppress(PolytrainError):
         own = alone(result, machine).attempt() if machine else result
         if is_plant(own.flowsheet):

@@ -11,10 +11,9 @@ from polytrain.kit.declarations import number
 from polytrain.kit.stream import Stream, mass_flow_of
 from polytrain.kit.suction import Suction
 from polytrain.properties import equilibrium_pt, phases_of
+from polytrain.properties.phase import MOST_MIST
 from polytrain.units.cooler.coolant import Coolant, Supply
 from polytrain.units.cooler.curve import check_ratable, cooling_curve
-
-_MIST = 1e-3  # share of the mass, up to which a train is still solved as gas
 
 
 class Surface(NamedTuple):
@@ -66,7 +65,7 @@ class DesignPoint(Suction):
     @cached_property
     def inlet(self) -> Stream:
         state = equilibrium_pt(self.humid_gas(), float(self.pressure), float(self.temperature))
-        if 0 < state.liquid_fraction < _MIST:
+        if 0 < state.liquid_fraction < MOST_MIST:  # as a train takes it
             state = self.suction_state()
         return Stream(state, mass_flow_of(self.flow, state))
 

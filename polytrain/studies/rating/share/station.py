@@ -48,27 +48,20 @@ class Station(NamedTuple):
     demand: str
     members: tuple[Member, ...]
     limits: tuple[Goal, ...]  # those of the case's specifications
-    out_of_service: frozenset[str] = frozenset()
-
-    @property
-    def available(self) -> list[Member]:
-        return [member for member in self.members if member.name not in self.out_of_service]
 
     def found_inputs(self) -> set[str]:
         layout = self.train.layout
         flows = {f"{name}.flow" for name in layout.sources if name not in layout.supplies}
         return flows | {member.control for member in self.members}
 
-    def changed(self, changes: Mapping[str, Any]) -> "Station":
-        """A machine that these stop may not be chosen."""
-        flags = {f"{member.name}.running": member.name for member in self.members}
-        stopped = frozenset(
-            name
-            for path, name in flags.items()
-            if path in changes and self.train.units[name].changed({"running": changes[path]}).is_stopped
-        )
-        others = {path: value for path, value in changes.items() if path not in flags}
-        return self._replace(train=self.train.changed(others), out_of_service=stopped)
+    def changed(self, changes: Mapping[str, Any]) -> tuple["Station", list[Member]]:
+        """With the members that may be chosen: those that the changes do not stop."""
+        others, units = dict(changes), self.train.units
+        flags = {m: others.pop(f"{m.name}.running", True) for m in self.members}
+        available = [
+            m for m, flag in flags.items() if not units[m.name].changed({"running": flag}).is_stopped
+        ]
+        return self._replace(train=self.train.changed(others)), available
 
     def running(self, members: Sequence[Member]) -> Flowsheet:
         return self.train.changed({f"{m.name}.running": False for m in self.members if m not in members})

@@ -109,8 +109,8 @@ class _Study:
 
     def _curves(self, terms: Terms, changes: Mapping[str, Any]) -> tuple[Station, list[Curve]]:
         if (key := (terms, *changes.items())) not in self._known:
-            station = self._station.changed(changes)
-            curves = {member.name: curve_of(station, member, terms) for member in station.available}
+            station, available = self._station.changed(changes)
+            curves = {member.name: curve_of(station, member, terms) for member in available}
             for name in (name for name, curve in curves.items() if curve is None):
                 wording = "it cannot hold {pressure} within its limits at any flow, and is left stopped"
                 self._note(SHARE_UNABLE(wording, pressure=q.show(terms.pressure, q.PRESSURE)).of_unit(name))

@@ -96,7 +96,7 @@ class Survey:
         self._worn = {
             f"{name}.{key}": gap
             for name, unit in parts.items()
-            if name.rpartition(".")[0] not in layout.rotor_of  # a stage states the gap of its hub_seal
+            if name not in layout.hub_seals  # their stages state those gaps
             for key, gap in unit.worn(_WEAR).items()
         }
         try:

@@ -8,6 +8,7 @@ from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.graph.wiring import has_free_flow
 from polytrain.flowsheet.result import Result
 from polytrain.flowsheet.solving.network import Network, Train
+from polytrain.kit.roles import Drive
 from polytrain.notices import Code, Message, Notice
 from polytrain.studies.rating.train_map.settings import Setting, Values, settings
 from polytrain.studies.rating.train_map.tracing import AT_EDGE, Trace, Tracer
@@ -73,6 +74,11 @@ class BareMachine:
         return [*found, *of_the_point, *_grouped(self._notes)]
 
 
+def free_shafts(train: Flowsheet) -> list[str]:
+    parts = train.parts
+    return [name for name in train.layout.drives if isinstance(shaft := parts[name], Drive) and shaft.is_free]
+
+
 def stages_with_curves(train: Flowsheet) -> list[str]:
     layout = train.layout
     for name in layout.main_line:
@@ -81,8 +87,8 @@ def stages_with_curves(train: Flowsheet) -> list[str]:
                 f"the train has no curves against flow: the piston stage {name} sets the flow. Use polytrain "
                 "sweep over its discharge pressure, or map a case that ends before it"
             )
-    for name, turned in layout.drives.items():
-        if train.parts[name].own_specs() and not set(turned).isdisjoint(layout.main_line):
+    for name in free_shafts(train):
+        if not set(layout.drives[name]).isdisjoint(layout.main_line):
             raise InputError(f"the free shaft {name} keeps no speed to draw a line at; use polytrain sweep")
     stages = [step.name for step in layout.steps if "choke_flow" in train.parts[step.name].outputs]
     stages.sort(key=lambda name: name not in layout.main_line)

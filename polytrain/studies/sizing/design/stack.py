@@ -92,9 +92,8 @@ class Stack:
                         raise SolveError("its seals pass the whole flow")
                     if index in casing.coolers:
                         name = f"E{stage.place.section + 1}"
-                        stream = _passed(casing.coolers[index], stream, self._cooler_contexts[index]).outlets[
-                            0
-                        ]
+                        cooled = _passed(casing.coolers[index], stream, self._cooler_contexts[index])
+                        stream = cooled.outlets[0]
         except SolveError as error:
             return Pass(flow, passed, 0.0, error.of_unit(name))
         return Pass(flow, passed, stream.pressure, None)

@@ -178,14 +178,8 @@ def size_stage(
     if rough:
         return SizedStage(place, inlet, parts, unit, outcome, rating, shape)
     parts = rounded(parts)
-    return SizedStage(
-        place,
-        inlet,
-        parts,
-        *_rate(duty, place, parts, round(rating.factor, 5), inlet, context),
-        rating,
-        shape,
-    )
+    unit, outcome = _rate(duty, place, parts, round(rating.factor, 5), inlet, context)
+    return SizedStage(place, inlet, parts, unit, outcome, rating, shape)
 
 
 def _wide_shape(choices: CentrifugalChoices, place: Place, least_hub: float) -> Shape:
