@@ -22,6 +22,7 @@ import typer
 
 import polytrain
 from polytrain.cli import COMMANDS
+from polytrain.io import catalogue
 from tests import commands
 
 ROOT = Path(__file__).parent.parent
@@ -52,6 +53,17 @@ def flags(command):
     options = [name for p in parameters if p not in arguments for name in p.opts]
     required = sum(p.required for p in parameters)
     return {"offered": [*options, *map(str, range(len(arguments)))], "required": required}
+
+
+def paths(topic):
+    """The inputs and results of a unit type, or of the train."""
+    entry = catalogue.topic(topic)
+    return [*(given.path for given in entry.inputs), *entry.results]
+
+
+def codes():
+    """Those of warnings and errors, as the manual lists them."""
+    return re.findall(r"^\| `(\w+)`", (ROOT / "docs/notices.md").read_text("utf-8"), re.MULTILINE)
 
 
 def key_paths(document, prefix=""):
@@ -137,6 +149,8 @@ def _record(folder):
             for name in [*names, "polytrain.cli.main"]
         },
         "flags": {command: flags(command) for command in COMMANDS},
+        "paths": {topic: " ".join(paths(topic)) for topic in catalogue.topic_names()},
+        "codes": {"notices": " ".join(codes())},
         "files": {file.name: read for file in sorted(folder.iterdir()) if (read := content(file))},
         "json": {
             line: {k: " ".join(map(shlex.quote, v)) for k, v in json_keys(line).items()} for line in lines
