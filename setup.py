@@ -16,7 +16,8 @@ from setuptools.command.build_ext import build_ext
 CORE = {
     "properties": "acceleration branch equilibrium fitted flash latent means near_ideal path phase "
     "polynomial split tiles viscosity volatility water",
-    "correlations": "bracketing generic_curves heat_transfer impeller impeller_losses labyrinth local_gas "
+    "numerics": "searching",
+    "correlations": "generic_curves heat_transfer impeller impeller_losses labyrinth local_gas "
     "monotone side_cavity stator_losses thrust",
     "kit": "cavities mixing",
     "units/centrifugal": "given_efficiency limits loss_model point rotor_flow stator stator_flow wheel",

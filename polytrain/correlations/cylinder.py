@@ -2,6 +2,8 @@
 
 import math
 
+from polytrain.numerics.searching import root_between
+
 
 def bore_for(swept_volume: float, stroke: float, rod_diameter: float, double_acting: bool) -> float:
     """The bore that sweeps a volume each turn: √(2V/(πs) + d²/2), or √(4V/(πs)) on the head end alone.
@@ -56,8 +58,4 @@ def best_stage_ratio(valve_loss: float, exponent: float) -> float:
     """
     power = 1 - 1 / exponent
     target = math.pow(1 + valve_loss, -power)
-    low, high = 0.0, 1.0
-    for _ in range(50):
-        middle = (low + high) / 2
-        low, high = (middle, high) if math.exp(middle) * (1 - middle) > target else (low, middle)
-    return math.exp(middle / power)
+    return math.exp(root_between(lambda x: math.exp(x) * (1 - x) - target, 0.0, 1.0) / power)

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from math import copysign, exp, pi, pow, sqrt
 from typing import Final, NamedTuple
 
-from polytrain.correlations.bracketing import root_between
 from polytrain.correlations.labyrinth import labyrinth_flux, softened_root
 from polytrain.correlations.side_cavity import CORE_SWIRL, swirl_profile
 from polytrain.correlations.thrust import HALF_SPEED, annulus
+from polytrain.numerics.searching import root_between
 
 _SWIRL_FROM_SEAL: Final = 0.5  # of gas that has run along a turning seal; assumed
 _BLADED_RINGS: Final = 16

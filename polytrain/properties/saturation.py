@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Final
 
 from polytrain.errors import InputError, SolveError
+from polytrain.numerics.searching import edge_between
 from polytrain.properties import pure, water
 from polytrain.properties.equilibrium import equilibrium_pt
 from polytrain.properties.real import RealGas
@@ -149,11 +150,12 @@ def _edge(
             inner, inside, outer = outer, outside, outer * factor
     except SolveError:  # the fluid freezes, or leaves the range of the equation of state
         return None
-    while abs(outer / inner - 1) > tolerance:
-        middle = (inner + outer) / 2
-        state = at(middle, outside if _has_vapour(outside) else inside)
-        if holds(state):
-            inner, inside = middle, state
-        else:
-            outer, outside = middle, state
-    return inside, outside
+    states = {False: outside, True: inside}
+
+    def is_inside(value: float) -> bool:
+        state = at(value, states[not _has_vapour(states[False])])
+        states[holds(state)] = state
+        return holds(state)
+
+    edge_between(is_inside, inner, outer, tolerance * inner)
+    return states[True], states[False]

@@ -7,6 +7,7 @@ from polytrain.kit.declarations import number
 from polytrain.kit.roles import Context, Outcome
 from polytrain.kit.stream import Stream
 from polytrain.notices import Message
+from polytrain.numerics.searching import fixed_point
 from polytrain.properties import (
     State,
     at_ph,
@@ -88,15 +89,19 @@ class Stage(Compressor):
         return discharge, polytropic_efficiency(suction, discharge)
 
     def _by_polytropic_head(self, suction: State, head: float) -> tuple[State, float]:
-        efficiency = float(self.polytropic_efficiency or self.isentropic_efficiency or 1)
-        for _ in range(100):
-            discharge = polytrope_to_enthalpy(suction, suction.enthalpy + head / efficiency, efficiency)
-            if self.isentropic_efficiency is None or discharge.pressure < _LEAST_RATIO * suction.pressure:
-                return discharge, efficiency
-            improved = self.isentropic_efficiency * head / isentropic_head(suction, discharge.pressure)
-            if abs(improved - efficiency) < 1e-10:
-                return discharge, efficiency
-            efficiency = improved
-        raise SolveError(
-            "no path has this polytropic head and isentropic efficiency; give polytropic_efficiency"
-        )
+        def discharge(efficiency: float) -> State:
+            return polytrope_to_enthalpy(suction, suction.enthalpy + head / efficiency, efficiency)
+
+        def implied(efficiency: float) -> float:
+            if (pressure := discharge(efficiency).pressure) < _LEAST_RATIO * suction.pressure:
+                return efficiency
+            return given * head / isentropic_head(suction, pressure)
+
+        efficiency = given = float(self.polytropic_efficiency or self.isentropic_efficiency or 1)
+        if self.isentropic_efficiency is not None:
+            efficiency, _, settled = fixed_point(implied, given, 1e-10)
+            if not settled:
+                raise SolveError(
+                    "no path has this polytropic head and isentropic efficiency; give polytropic_efficiency"
+                )
+        return discharge(efficiency), efficiency

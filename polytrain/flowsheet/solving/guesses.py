@@ -10,6 +10,7 @@ from polytrain.flowsheet.graph.layout import Layout, Step
 from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.roles import Context, InLine, Sink, Unit
 from polytrain.kit.stream import Stream
+from polytrain.numerics.searching import root_between
 from polytrain.properties import State
 
 _TRICKLE = 1e-3  # m3/s
@@ -81,8 +82,4 @@ def floating_pressure(name: str, snapshot: Snapshot, contexts: Mapping[str, Cont
             total += sign * snapshot.units[passage].conduct(*ends, contexts[passage]).flow
         return total
 
-    low, high = min(state.pressure for state in known.values()), highest.pressure
-    for _ in range(24):
-        middle = (low + high) / 2
-        low, high = (middle, high) if surplus(middle) > 0 else (low, middle)
-    return middle
+    return root_between(surplus, min(state.pressure for state in known.values()), highest.pressure, 1e-7)

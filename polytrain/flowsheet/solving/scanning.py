@@ -12,12 +12,13 @@ from polytrain.flowsheet.values.paths import find_input
 from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.roles import Unknown
 from polytrain.notices import Message
+from polytrain.numerics.searching import edge_between
 from polytrain.quantities import Measure, show
 
 _EVEN_STEPS = 8  # over a range with two ends
 _FACTORS = (1 / 64, 1 / 16, 1 / 4, 0.5, 0.7, 0.85, 1.0, 1.15, 1.4, 2.0, 4.0, 16.0)  # on the start
 _EDGE_HALVINGS = 7  # towards where the train stops having a solution
-_NARROWINGS = 4  # of a bracket, before Newton steps take over
+_NARROW = 0.07  # of a bracket, that is left before Newton steps take over
 _MOST_EFFORT = 40_000  # evaluations of a unit, some seconds' worth; the error says how far the search got
 
 
@@ -77,6 +78,15 @@ class _Scan:
         ]
         return sorted(pairs, key=lambda pair: abs(pair[0].value + pair[1].value - 2 * self._range.start))
 
+    def _narrowed(self, low: _Probe, high: _Probe) -> _Probe:
+        """Return the solved point nearest to the root, on the low side of it."""
+
+        def is_low(value: float) -> bool:
+            return (self._probe(value).miss or 0.0) * (low.miss or 0.0) > 0
+
+        value = edge_between(is_low, low.value, high.value, _NARROW * (high.value - low.value))[0]
+        return next(probe for probe in self._probes if probe.value == value)
+
     def solution(self) -> tuple[System, Snapshot] | None:
         for value in sorted(_grid(self._range), key=lambda value: abs(value - self._range.start)):
             self._probe(value)
@@ -87,10 +97,7 @@ class _Scan:
                 if (a.miss is None) != (b.miss is None):
                     self._probe((a.value + b.value) / 2)
         for low, high in self._brackets():
-            for _ in range(_NARROWINGS):
-                middle = self._probe((low.value + high.value) / 2)
-                if middle.miss is not None and low.miss is not None:
-                    low, high = (low, middle) if middle.miss * low.miss <= 0 else (middle, high)
+            low = self._narrowed(low, high)
             system = System(self._train.changed({self._aim.control.path: low.value}), self._aims)
             try:
                 snapshot = system.solve(Start(low.restart))

@@ -12,6 +12,7 @@ from polytrain.kit.parameters import Parameters
 from polytrain.kit.stream import mass_flow_of
 from polytrain.kit.suction import Suction
 from polytrain.notices import Code, Message, documented
+from polytrain.numerics.searching import fixed_point, root_between
 from polytrain.properties import State, check_single_phase
 
 ORIFICE_OUT_OF_RANGE = Code("orifice_out_of_range", "An orifice is outside the range of its formula.")
@@ -72,8 +73,9 @@ class Plate(Parameters):
         ideal_reynolds = plates.pipe_reynolds(ideal, pipe, upstream.viscosity)
         coefficient = self.flow_coefficient or plates.inlet_coefficient(pipe)
         if self.flow_coefficient is None and self.type != "inlet":
-            for _ in range(12):  # the Reynolds number barely moves the coefficient
-                coefficient = plates.iso_coefficient(pipe, bore, coefficient * ideal_reynolds, self.taps)
+            coefficient = fixed_point(
+                lambda own: plates.iso_coefficient(pipe, bore, own * ideal_reynolds, self.taps), coefficient
+            )[0]
         flow, reynolds = coefficient * ideal, coefficient * ideal_reynolds
         warnings = tuple(self._beyond_range(bore, reynolds, share))
         return Metering(bore, bore / pipe, flow, drop, coefficient, expansibility, reynolds, warnings)
@@ -134,8 +136,6 @@ class OrificeDuty(Suction, Plate):
 
     def sized(self) -> Metering:
         """The plate that gives the pressure drop at the flow."""
-        from scipy.optimize import brentq
-
         state = self.suction_state()
         check_single_phase(state)
         flow, drop = mass_flow_of(self.flow, state), float(self.pressure_drop)
@@ -148,5 +148,5 @@ class OrificeDuty(Suction, Plate):
             raise SolveError("no plate in this pipe passes the flow; raise pressure_drop or pipe_diameter")
         if excess(least) > 0:
             raise SolveError("the flow is too small for a plate in this pipe; lower pipe_diameter")
-        found = self.metering(brentq(excess, least, most, xtol=1e-13), state, drop)
+        found = self.metering(root_between(excess, least, most), state, drop)
         return replace(found, title=self.title)

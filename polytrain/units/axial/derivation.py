@@ -1,6 +1,7 @@
 """A new machine from a parent: the inputs that describe it, and stages added or removed."""
 
 import math
+from contextlib import suppress
 from functools import lru_cache
 
 from polytrain import quantities as q
@@ -8,6 +9,7 @@ from polytrain.correlations.similarity import clearance_efficiency_factor, clear
 from polytrain.errors import InputError, SolveError
 from polytrain.kit.declarations import count, number
 from polytrain.kit.parameters import Parameters
+from polytrain.numerics.searching import fixed_point
 from polytrain.properties import State, polytrope_to_enthalpy
 from polytrain.units.mapped.chart import Chart, Line, Section
 from polytrain.units.mapped.machine import Reference
@@ -101,15 +103,14 @@ def front_match(parent: Section, stages: Restaging | None, suction: State) -> tu
         return 1.0, 1.0
     efficiency = parent.efficiency(_MATCHED_AT)
     work = parent.mach**2 * parent.head(_MATCHED_AT) / efficiency * stages.front / stages.parent
-    inner = suction
-    try:
-        for _ in range(200):  # the work grows with the square of the speed of sound that it brings about
-            enthalpy = suction.enthalpy + work * inner.speed_of_sound**2
-            if abs(enthalpy - inner.enthalpy) < 1e-6:
-                return inner.density / suction.density, inner.speed_of_sound / suction.speed_of_sound
-            inner = polytrope_to_enthalpy(suction, enthalpy, efficiency)
-    except SolveError:
-        pass
+
+    def inner(sound: float) -> State:
+        return polytrope_to_enthalpy(suction, suction.enthalpy + work * sound**2, efficiency)
+
+    with suppress(SolveError):  # the work grows with the square of the speed of sound that it brings about
+        sound, _, settled = fixed_point(lambda a: inner(a).speed_of_sound, suction.speed_of_sound, 1e-11)
+        if settled:
+            return inner(sound).density / suction.density, sound / suction.speed_of_sound
     raise InputError("stages: so large a change at the front cannot be matched to the parent; change fewer")
 
 

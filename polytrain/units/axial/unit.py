@@ -1,7 +1,7 @@
 """The axial compressor."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from polytrain.kit.roles import Context, Outcome, Results, Unknown
 from polytrain.kit.stream import Output, Stream, mass_flow_of
 from polytrain.kit.table_input import table_input
 from polytrain.notices import Code
+from polytrain.numerics.searching import edge_between
 from polytrain.properties import State
 from polytrain.quantities.table import Table
 from polytrain.units.axial.derivation import (
@@ -26,7 +27,7 @@ from polytrain.units.axial.derivation import (
     restaged,
 )
 from polytrain.units.axial.lines import VALUES, Parent, axial_chart, rline_range
-from polytrain.units.mapped.chart import Chart, Section, position_of
+from polytrain.units.mapped.chart import Chart, Section
 from polytrain.units.mapped.columns import SPEED
 from polytrain.units.mapped.headings import unused_readings
 from polytrain.units.mapped.machine import MAP_OUTPUTS, OnMap, Reference, Running
@@ -144,7 +145,7 @@ class Axial(OnMap):
     def _position_on(self, line: Section, point: ParentPoint, speed: float) -> float:
         suction = self.reference.state
         if point.flow is not None:
-            return position_of(line.flow, mass_flow_of(point.flow, suction) / suction.density / speed, -1, 2)
+            return _position_of(line.flow, mass_flow_of(point.flow, suction) / suction.density / speed, -1, 2)
         if point.pressure_ratio is not None:
 
             def falling_ratio(x: float) -> float:
@@ -157,7 +158,7 @@ class Axial(OnMap):
             peak = min((step / 50 for step in range(51)), key=falling_ratio)
             if -falling_ratio(peak) < point.pressure_ratio * (1 - 1e-7):
                 return -1.0
-            return position_of(falling_ratio, -point.pressure_ratio, peak, 2)
+            return _position_of(falling_ratio, -point.pressure_ratio, peak, 2)
         rlines = rline_range(self.parent)
         if rlines is None or point.rline is None:
             raise InputError("parent_point: the map has no R-lines; give pressure_ratio or flow instead")
@@ -207,7 +208,7 @@ class Axial(OnMap):
         return ("flow on the map",)
 
     def guess(self, inlet: Stream, context: Context) -> tuple[Unknown, ...]:
-        start = _position(inlet, self.speed_line(inlet.state, context), steps=20)
+        start = _position(inlet, self.speed_line(inlet.state, context), 2e-4)
         return (Unknown(start, -_FARTHEST, _FARTHEST, 1.0),)
 
     def nominal_flow(self, suction: State, context: Context) -> float:
@@ -216,7 +217,7 @@ class Axial(OnMap):
 
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
         running = self.speed_line(inlet.state, context)
-        position = context.unknowns[0] if len(context.unknowns) else _position(inlet, running, steps=60)
+        position = context.unknowns[0] if len(context.unknowns) else _position(inlet, running, 1e-15)
         outcome = self.outcome(
             inlet,
             running,
@@ -277,7 +278,13 @@ class Axial(OnMap):
             )
 
 
-def _position(inlet: Stream, running: Running, steps: int) -> float:
-    return position_of(
-        running.section.flow, inlet.mass_flow / running.flow_scale, -_FARTHEST, _FARTHEST, steps
-    )
+def _position(inlet: Stream, running: Running, tolerance: float) -> float:
+    flow = inlet.mass_flow / running.flow_scale
+    return _position_of(running.section.flow, flow, -_FARTHEST, _FARTHEST, tolerance)
+
+
+def _position_of(
+    rising: Callable[[float], float], value: float, low: float, high: float, tolerance: float = 1e-15
+) -> float:
+    """Find where a rising function has a value, or the nearer bound. Bisection copes with a vertical line."""
+    return sum(edge_between(lambda position: rising(position) < value, low, high, tolerance)) / 2

@@ -4,13 +4,13 @@ from math import atan2, hypot, pi, sin, sqrt
 from typing import Final
 
 from polytrain.correlations.passages import diffuser_inlet_angle, vaneless_exit_angle
+from polytrain.numerics.searching import fixed_point
 from polytrain.units.centrifugal.point import (
     LEAST_HEAD_COEFFICIENT,
     NO_HEAD,
     Conditions,
     Point,
     Station,
-    fixed_point,
 )
 
 _FIRST_STATIC_RISE: Final = 0.42  # of u2², to start the exit density from; assumed
@@ -115,7 +115,7 @@ class _Stations:
             velocity = min(flow / (density * area), limit)
             return gas.on_polytrope(enthalpy - (velocity * velocity + swirl * swirl) / 2, efficiency).density
 
-        velocity = min(flow / (area * fixed_point(through, total.density)), limit)
+        velocity = min(flow / (area * fixed_point(through, total.density)[0]), limit)
         state = gas.on_polytrope(enthalpy - (velocity**2 + swirl**2) / 2, efficiency)
         return Station(state, hypot(velocity, swirl), atan2(velocity, swirl))
 

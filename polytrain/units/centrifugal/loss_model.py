@@ -3,7 +3,6 @@
 from math import hypot, log, sin, sqrt
 from typing import Final
 
-from polytrain.units.centrifugal.limits import crossing
 from polytrain.units.centrifugal.point import LEAST_HEAD_COEFFICIENT, NO_HEAD, Conditions, Point
 from polytrain.units.centrifugal.rotor_flow import MeanLine, through_rotor
 from polytrain.units.centrifugal.stator_flow import to_diffuser_stall, to_discharge
@@ -78,5 +77,5 @@ def stall_limit(at: Conditions) -> tuple[float, str]:
 
 def choke_limit(at: Conditions) -> tuple[float, str]:
     """The flow at which the first part chokes, and that part."""
-    flow = crossing(lambda flow: log(rate(at, flow).load), at.matched_flow())
+    flow = at.limit("choke", lambda flow: log(rate(at, flow).load), 1.0, 0.0)
     return flow, rate(at, flow).fullest

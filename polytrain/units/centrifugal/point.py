@@ -9,9 +9,10 @@ from polytrain.correlations.impeller import disc_friction, energy_average_factor
 from polytrain.correlations.impeller_losses import exit_blockage, skin_friction, wake_blockage, wall_friction
 from polytrain.correlations.local_gas import Local, LocalGas
 from polytrain.correlations.scattered import Factor, Place
+from polytrain.errors import SolveError
 from polytrain.kit.roles import Leads
+from polytrain.numerics.searching import fixed_point, root_from, root_near
 from polytrain.properties import State
-from polytrain.units.centrifugal.limits import crossing_with_slope, followed
 from polytrain.units.centrifugal.stator import DiffuserShape, ReturnShape, VoluteShape
 from polytrain.units.centrifugal.wheel import Wheel
 
@@ -33,7 +34,6 @@ _LEAST_SWIRL_TERM: Final = 0.6  # bounds the matched flow under counter-swirl; a
 _MATCH_COMPRESSIBILITY: Final = 0.7  # keeps the matched velocity subsonic; assumed
 _EXIT_CHOKE_MACH: Final = 0.8  # radial; assumed
 _ROUGHEST: Final = 0.1  # relative roughness at which the friction law ends; assumed
-_LEAST_SLOPE: Final = 0.05  # of a secant step; assumed
 _MACH_WEIGHT: Final = 0.25  # an anchor's factors change less with speed than along a speed line; assumed
 _NEAR_LINE: Final = 0.1  # in ln(Mach number) and radians of the vanes: where leads still hold; assumed
 # The exit's density starts from its lead within this share of that flow, and while the slope of its
@@ -181,10 +181,12 @@ class Conditions:
             self._leads[search] = self.line + found
 
     def limit(self, name: str, excess: Callable[[float], float], start: float, last_step: float) -> float:
-        """The `crossing` of `excess`: from its lead, or else from `start` times the matched flow."""
+        """Find the flow at which `excess` is zero: from its lead, or from `start` times the matched flow."""
         lead, matched = self.lead(name), self._matched_flow
-        found = followed(excess, lead[0] * matched, lead[1], last_step) if lead and lead[1] > 0 else None
-        flow, slope = crossing_with_slope(excess, start * matched) if found is None else found
+        found = root_near(excess, lead[0] * matched, lead[1], last_step) if lead and lead[1] > 0 else None
+        if (found := found or root_from(excess, start * matched)) is None:
+            raise SolveError("its speed line has no end at this speed and suction; check geometry and speed")
+        flow, slope = found
         self.note(name, flow / matched, slope)
         return flow
 
@@ -193,7 +195,7 @@ class Conditions:
         lead, share, slope = self.lead(search), flow / self._matched_flow, 1.0
         if lead and abs(share - lead[0]) < _NEAR_FLOW * share and lead[2] > _SAFE_SLOPE:
             start, slope = lead[1] * self.typical_density, lead[2]
-        density, slope = _fixed_point_with_slope(improve, start, slope)
+        density, slope, _ = fixed_point(improve, start, slope=slope)
         self.note(search, share, density / self.typical_density, slope)
 
     def _find_matched_flow(self) -> float:
@@ -292,24 +294,3 @@ class Conditions:
     def disc_power(self, tip_density: float) -> float:
         wheel = self.wheel
         return wheel.rubbing * disc_friction(tip_density, wheel.diameter, self.tip_speed, self.viscosity)
-
-
-def fixed_point(improve: Callable[[float], float], start: float) -> float:
-    """The positive x = improve(x), by secant steps. The last call of `improve` is at the answer."""
-    return _fixed_point_with_slope(improve, start, 1.0)[0]
-
-
-def _fixed_point_with_slope(
-    improve: Callable[[float], float], start: float, slope: float
-) -> tuple[float, float]:
-    """The same from an estimate of the slope of x − improve(x), with a better one."""
-    x, last, last_miss = start, 0.0, 0.0
-    for count in range(60):
-        miss = improve(x) - x
-        if abs(miss) <= 1e-12 * x:
-            break
-        if count:
-            slope = (last_miss - miss) / (x - last) if x != last else 1.0
-        last, last_miss = x, miss
-        x = min(max(x + miss / max(slope, _LEAST_SLOPE), x / 2), 2 * x)
-    return x, slope

@@ -154,13 +154,3 @@ class Chart:
         on_a_family = above > 0 and self.angles[above - 1] == angle
         sides = self.families[max(above - 1, 0) : above if on_a_family else above + 1]
         return max(machs[0] for machs, _ in sides), min(machs[-1] for machs, _ in sides)
-
-
-def position_of(
-    value_at: Callable[[float], float], value: float, lowest: float, highest: float, steps: int = 54
-) -> float:
-    """Where a rising function has a value, or the nearer bound. Bisection copes with a vertical line."""
-    for _ in range(steps):
-        middle = (lowest + highest) / 2
-        lowest, highest = (middle, highest) if value_at(middle) < value else (lowest, middle)
-    return middle

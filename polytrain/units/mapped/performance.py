@@ -5,6 +5,7 @@ from typing import NamedTuple
 from polytrain import quantities as q
 from polytrain.errors import InputError, SolveError
 from polytrain.notices import Message
+from polytrain.numerics.searching import fixed_point
 from polytrain.properties import (
     State,
     at_hs,
@@ -99,12 +100,12 @@ def _at_pressure(suction: State, pressure: float, kind: str, work: float) -> tup
 def _efficiency_at_head(suction: State, head: float, kind: str, work: float) -> float:
     if "power" in kind:
         return head / work if work > 0 else 0.0
-    efficiency = 0.8
-    for _ in range(200):
-        discharge = compress(suction, head, efficiency)
-        implied_head, implied = _at_pressure(suction, discharge.pressure, kind, work)
-        improved = implied * head / implied_head
-        if abs(improved - efficiency) < 1e-9:
-            return improved
-        efficiency = improved
-    raise SolveError(f"no path has this head and {kind}")
+
+    def implied(efficiency: float) -> float:
+        own_head, own = _at_pressure(suction, compress(suction, head, efficiency).pressure, kind, work)
+        return own * head / own_head
+
+    efficiency, _, settled = fixed_point(implied, 0.8, 1e-9)
+    if not settled:
+        raise SolveError(f"no path has this head and {kind}")
+    return efficiency

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from polytrain.correlations.cylinder import cycle_work_factor
 from polytrain.errors import InputError
+from polytrain.numerics.searching import root_between
 from polytrain.units.reciprocating.cylinder import CRANK, HEAD
 
 
@@ -53,8 +54,4 @@ def _area(ratio: float, slope: float) -> float:
 
 
 def _slope_for(area: float, ratio: float) -> float:
-    low, high = 0.0, 8.0
-    for _ in range(50):
-        slope = (low + high) / 2
-        low, high = (slope, high) if _area(ratio, slope) > area else (low, slope)
-    return slope
+    return root_between(lambda slope: _area(ratio, slope) - area, 0.0, 8.0)

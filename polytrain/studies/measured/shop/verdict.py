@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from polytrain.correlations import ptc10
 from polytrain.errors import InputError, SpecificationError
+from polytrain.numerics.searching import root_from
 from polytrain.studies.measured.shop.conversion import Converted, Converter
 from polytrain.studies.measured.shop.performance import similarity_numbers
 
@@ -49,17 +50,17 @@ def guarantee_point(converter: Converter, start: float | None = None) -> Convert
     wanted = math.log((guarantee.discharge_pressure or math.inf) / suction)
     if wanted <= 0:
         raise InputError("discharge_pressure is not above the suction pressure")
-    last: tuple[float, float] | None = None
-    for _ in range(30):
-        converted = converter.at(speed)
-        miss = math.log(converted.values["total.pressure_ratio"]) / wanted - 1
-        if not guarantee.variable_speed or abs(miss) < 1e-9:
-            return converted
-        slope = 2.5 / speed if last is None else (miss - last[1]) / (speed - last[0])
-        if slope <= 0:
-            break
-        last, speed = (speed, miss), speed - max(-0.1 * speed, min(miss / slope, 0.1 * speed))
-    raise SpecificationError("no speed gives the discharge pressure at this flow; check the two")
+    if not guarantee.variable_speed:
+        return converter.at(speed)
+
+    def excess(trial: float) -> float:
+        """About the logarithm of the speed over the wanted one, since head goes as its square and more."""
+        return (math.log(converter.at(trial).values["total.pressure_ratio"]) / wanted - 1) / 2.5
+
+    found = root_from(excess, speed)
+    if found is None or found[1] < 0:
+        raise SpecificationError("no speed gives the discharge pressure at this flow; check the two")
+    return converter.at(found[0])
 
 
 def similarity_checks(converter: Converter, converted: Converted) -> Iterator[Check]:

@@ -9,6 +9,7 @@ import numpy as np
 from polytrain.errors import ChokeError
 from polytrain.flowsheet.result import Result
 from polytrain.kit.compressor import Compressor
+from polytrain.numerics.searching import edge_between
 from polytrain.studies.rating.share.station import Member, Station
 from polytrain.studies.rating.train_map.machine import anti_surge_valves, starting_flow
 from polytrain.studies.rating.train_map.tracing import Tracer
@@ -94,11 +95,9 @@ def _foothold(side: Callable[[float], int | None], nominal: float) -> float | No
             return flow
     low = max((flow for flow, found in sides.items() if found == -1), default=math.inf)
     high = min((flow for flow, found in sides.items() if found == 1 and flow > low), default=0.0)
-    while high > low * (1 + _NEAR_ENOUGH):  # a narrow range lies between two of those
-        if not (found := side(middle := (low + high) / 2)):
-            return None if found is None else middle
-        low, high = (middle, high) if found < 0 else (low, middle)
-    return None
+    if low < high:  # a narrow range lies between two of those
+        edge_between(lambda flow: sides.setdefault(flow, side(flow)) == -1, low, high, _NEAR_ENOUGH * low)
+    return next((flow for flow, found in sides.items() if found == 0), None)
 
 
 def curve_of(station: Station, member: Member, terms: Terms) -> Curve | None:

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from polytrain.correlations.bracketing import root_between
 from polytrain.correlations.thrust import annulus
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import RESULT_FORMAT, Result
 from polytrain.notices import documented
+from polytrain.numerics.searching import root_between
 
 NEW, DOUBLED = "new", "doubled"
 

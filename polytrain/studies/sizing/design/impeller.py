@@ -13,6 +13,7 @@ from polytrain.correlations.thrust import annulus
 from polytrain.errors import SolveError
 from polytrain.kit.stream import Stream
 from polytrain.notices import Message
+from polytrain.numerics.searching import root_between
 from polytrain.properties import PathInterpolant, polytrope_to_enthalpy
 
 _THICKNESS = 0.008  # over D2
@@ -203,12 +204,7 @@ def _angle_for(swirl: float, flow_coefficient: float, blades: int, diameter: flo
                 remedy="raise" if swirl > most else "lower",
             )
         )
-    for _ in range(40):
-        middle = (low + high) / 2
-        low, high = (
-            (middle, high) if swirl_coefficient(middle, flow_coefficient, blades) < swirl else (low, middle)
-        )
-    return low
+    return root_between(lambda angle: swirl_coefficient(angle, flow_coefficient, blades) - swirl, low, high)
 
 
 def _width(
@@ -339,12 +335,9 @@ def _eye(
     """The eye a little above that of least relative velocity, moved to keep D1/D2 if that is free."""
 
     def at_margin(margin: float) -> float:
-        # Eq. 3-13 with Kd = d/D0 is D0³ − d² D0 = K³; Newton steps fall on its root from above.
+        # Eq. 3-13 with Kd = d/D0 is D0³ − d² D0 = K³.
         plain = margin * least_velocity_eye(volume_flow, speed, acceleration, 0.0, shape.edge_ratio)
-        eye = plain + hub
-        for _ in range(12):
-            eye -= (eye**3 - hub**2 * eye - plain**3) / (3 * eye**2 - hub**2)
-        return eye
+        return root_between(lambda eye: eye**3 - hub**2 * eye - plain**3, max(plain, hub), plain + hub)
 
     if shape.eye_margin is not None:
         return at_margin(shape.eye_margin)

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from polytrain.correlations.bracketing import root_between
 from polytrain.errors import SolveError
+from polytrain.numerics.searching import root_between
 from polytrain.studies.sizing.design.case import SPEEDS, vane_angles
 from polytrain.studies.sizing.design.search import Trial, best_trial, drafted
 from polytrain.studies.sizing.design.stack import Pass, Stack

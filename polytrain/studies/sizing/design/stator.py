@@ -13,6 +13,7 @@ from polytrain.correlations.passages import diffuser_inlet_angle, straight_wall_
 from polytrain.correlations.sizing import blade_count, return_vane_angle
 from polytrain.errors import SolveError
 from polytrain.notices import Message
+from polytrain.numerics.searching import edge_between
 from polytrain.studies.sizing.design.impeller import ImpellerSize
 
 VOLUTE_WRAPS = (22.5, 45.0, 90.0, 135.0, 180.0, 225.0, 270.0, 315.0, 360.0)
@@ -146,11 +147,10 @@ def vaned_diffuser(
         deepening = (size.exit_depth or 0.0) / (size.inlet_depth or 1.0)
         return (size.divergence_angle or 0.0) <= _MOST_DIVERGENCE and deepening <= _MOST_DEPTH_RATIO
 
-    low, high = inlet_angle, inlet_angle + _TURNING
-    for _ in range(30):
-        middle = (low + high) / 2
-        low, high = (middle, high) if is_gentle(with_exit(middle, vanes)) else (low, middle)
-    return with_exit(low, vanes)
+    ends = edge_between(
+        lambda angle: is_gentle(with_exit(angle, vanes)), inlet_angle, inlet_angle + _TURNING, 1e-8
+    )
+    return with_exit(ends[0], vanes)
 
 
 def straight_wall_diffuser(

@@ -9,6 +9,7 @@ from polytrain.errors import InputError, PolytrainError, SolveError
 from polytrain.kit.roles import Context
 from polytrain.kit.stream import Stream
 from polytrain.notices import Message
+from polytrain.numerics.searching import edge_between
 from polytrain.properties import check_single_phase
 from polytrain.studies.sizing.piston_design.choices import PistonChoices
 from polytrain.studies.sizing.piston_design.frame import Frame, rounded_up
@@ -59,12 +60,11 @@ def _discharge_pressures(duty: "Duty", stages: int) -> list[float]:
         if not 0 < suction < last:
             raise InputError("staging.pressure_ratios leave the last stage nothing to do; lower them")
         return pressures
-    low, high = 1.0, 1e9
-    for _ in range(60):
-        ratio = math.sqrt(low * high)
-        pressures, suction = march([ratio] * (stages - 1))
-        low, high = (ratio, high) if suction * ratio < last else (low, ratio)
-    return pressures
+
+    def falls_short(log_ratio: float) -> bool:
+        return march([ratio := math.exp(log_ratio)] * (stages - 1))[1] * ratio < last
+
+    return march([math.exp(edge_between(falls_short, 0.0, math.log(1e9), 1e-15)[0])] * (stages - 1))[0]
 
 
 def size_stages(duty: "Duty", choices: PistonChoices, frame: Frame, stages: int) -> list[SizedStage]:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from polytrain.errors import SolveError
 from polytrain.kit.liquids import parted
 from polytrain.kit.stream import Stream
+from polytrain.numerics.searching import edge_between
 from polytrain.properties import State, equilibrium_pt, polytrope_to_pressure, water
 from polytrain.properties.species import WATER
 from polytrain.properties.volatility import drops_heavy_ends
@@ -94,14 +95,15 @@ class Chain:
             except SolveError:  # beyond the range of the gas's properties
                 return False
 
+        def may_reach(index: int, log_share: float) -> bool:
+            pressure = delivery * math.exp(log_share)
+            return self.discharge_pressure(index, pressure) <= suction.pressure or is_cool(index, pressure)
+
         for index in range(self.sections - 1):
             if suction.temperature >= temperature:
                 return False
-            low, high = suction.pressure / 2, delivery
-            while high > (1 + _REACH_TOLERANCE) * low:
-                middle = math.sqrt(low * high)
-                rises = self.discharge_pressure(index, middle) > suction.pressure
-                low, high = (middle, high) if not rises or is_cool(index, middle) else (low, middle)
+            ends = math.log(suction.pressure / 2 / delivery), 0.0
+            high = delivery * math.exp(edge_between(partial(may_reach, index), *ends, _REACH_TOLERANCE)[1])
             try:
                 suction = self.cooled(index, suction, high)
             except SolveError:  # the gas condenses, which is for the search to get round

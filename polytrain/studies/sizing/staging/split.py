@@ -11,6 +11,7 @@ from polytrain.correlations.intercooling import ideal_split
 from polytrain.errors import LiquidError, SolveError
 from polytrain.kit.stream import Stream
 from polytrain.notices import Message
+from polytrain.numerics.searching import edge_between
 from polytrain.studies.sizing.staging.chain import Chain, Link
 from polytrain.studies.sizing.staging.suctions import SUPERHEAT, site
 
@@ -129,10 +130,7 @@ class Splitter:
             if bad is None:
                 return unbounded
             good = bad + math.copysign(min(nodes[1] - nodes[0], abs(x - bad)), x - bad)
-            for _ in range(14):
-                middle = (good + bad) / 2
-                good, bad = (middle, bad) if self._is_gas(index, middle) else (good, middle)
-            return good
+            return edge_between(lambda node: self._is_gas(index, node), good, bad, 1e-4 * abs(bad - good))[0]
 
         below, above = (
             max((node for node in wet if node < x), default=None),

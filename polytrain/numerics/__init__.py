@@ -1,0 +1,1 @@
+"""Searches, derivatives and fits on plain numbers. They know nothing of compressors."""
