@@ -6,7 +6,7 @@ from polytrain import quantities as q
 from polytrain.errors import InputError, SolveError
 from polytrain.kit.cavities import WheelFaces
 from polytrain.kit.declarations import choice, number, text
-from polytrain.kit.roles import Context, Outcome
+from polytrain.kit.roles import Context, Outcome, RotorContext
 from polytrain.kit.stream import Output
 from polytrain.notices import Code, Message
 from polytrain.properties import State
@@ -45,7 +45,10 @@ class BalanceDrum(Labyrinth):
         return {"forward": 1, "reversed": -1, None: None}[self.orientation]
 
     def conduct(self, inlet: State, outlet: State, context: Context) -> Outcome:
-        outcome, wheel = super().conduct(inlet, outlet, context), context.cavity
+        outcome = super().conduct(inlet, outlet, context)
+        if not isinstance(context, RotorContext):
+            return outcome
+        wheel = context.cavity
         if self.diameter <= context.hub:
             outcome.obstacle = SolveError(
                 Message("the drum is no larger than the hub, {hub}", hub=q.show(context.hub, q.LENGTH))

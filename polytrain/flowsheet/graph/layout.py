@@ -20,6 +20,7 @@ from polytrain.kit.roles import (
     Driver,
     InLine,
     Manifold,
+    MountedWheel,
     Seal,
     Sink,
     Source,
@@ -64,7 +65,7 @@ def structure(unit: Unit) -> tuple[object, ...]:
     """What the layout takes from a unit's inputs; while this stays the same, so does the layout."""
     own: object = has_free_flow(unit)
     if isinstance(unit, InLine):
-        own = unit.unknowns(), unit.equations(), unit.mounting()
+        own = unit.unknowns(), unit.equations(), isinstance(unit, MountedWheel) and unit.mounting()
     elif isinstance(unit, Drive):
         own = unit.rotor_order()
     elif isinstance(unit, Seal):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
 from polytrain.flowsheet.graph.nesting import beside
-from polytrain.kit.roles import HUB_SEAL, Drive, InLine, Joint, Junction, Mounting, Seal, Unit
+from polytrain.kit.roles import HUB_SEAL, Drive, InLine, Joint, Junction, MountedWheel, Mounting, Seal, Unit
 
 EYE, BACK = "eye", "back"
 
@@ -138,9 +138,9 @@ class _Planner:
         drive = units[shaft]
         assert isinstance(drive, Drive)
         self._mountings = {
-            name: mounting
+            name: unit.mounting()
             for name in flow_order
-            if name in turned and isinstance(unit := units[name], InLine) and (mounting := unit.mounting())
+            if name in turned and isinstance(unit := units[name], MountedWheel)
         }
         stages = [name for name in turned if isinstance(units.get(name), InLine)]
         self._has_all_wheels = bool(stages) and len(stages) == len(self._mountings)

@@ -19,10 +19,11 @@ from polytrain.flowsheet.values.rotor import Rotor
 from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.mixing import Mixer, Transfer, mass_flow
-from polytrain.kit.roles import Context, Leads, Outcome, Seal, Unknown
+from polytrain.kit.roles import Context, Outcome, RotorContext, Seal, Unknown
 from polytrain.kit.stream import Stream
 from polytrain.notices import Message
 from polytrain.properties import State, WetState, as_gas, at_ph, at_pt, check_single_phase, phases_of
+from polytrain.properties.state import Leads
 
 # The layout has sorted the units by role, so each method here knows which one it holds.
 AnyUnit = Any
@@ -77,6 +78,8 @@ class Network:
         layout, units, ambient, self.wet, self._before, _ = train
         self.layout, self.ambient = layout, ambient
         self.contexts = {name: Context(ambient) for name in units}
+        self._on_rotors = {name: RotorContext(ambient) for name in layout.rotor_of}
+        self.contexts.update(self._on_rotors)
         for context in self.contexts.values() if self.wet else ():
             context.wet = True
         self.guesses: dict[Label, Unknown] = {}
@@ -107,9 +110,10 @@ class Network:
             speed = units[name].own_speed(
                 None if driver is None else self.contexts[beside(name, driver)].speed
             )
-            half_speed = name in self.layout.rotors and units[name].cavities().half_speed
             for other in (name, *turned):
-                self.contexts[other].speed, self.contexts[other].half_speed = speed, half_speed
+                self.contexts[other].speed = speed
+        for name, context in self._on_rotors.items():
+            context.half_speed = units[self.layout.rotor_of[name]].cavities().half_speed
 
     def nominal_flow(self, source: str, units: Mapping[str, AnyUnit]) -> float:
         self.set_speeds(units)
@@ -144,8 +148,9 @@ class Network:
             for name in layout.reservoirs:
                 self._report_reservoir(name, snapshot)
             for name, turned in reversed(layout.drives.items()):
-                self.contexts[name].loads = [(units[other], snapshot.outcomes[other]) for other in turned]
-                snapshot.outcomes[name] = units[name].carry(self.contexts[name])
+                carried = [(units[other], snapshot.outcomes[other]) for other in turned]
+                thrust = snapshot.rotors[name].thrust if name in snapshot.rotors else None
+                snapshot.outcomes[name] = units[name].carry(carried, thrust, self.contexts[name])
             for name, loads in layout.drivers.items():
                 power, speed = (
                     sum([snapshot.outcomes[load].power for load in loads], 0.0),
@@ -221,7 +226,7 @@ class Network:
 
     def _outcome(self, name: str, unit: AnyUnit, inlet: Stream, context: Context) -> Outcome:
         """A unit is pure, so that of the last pass stands while it and all that it is told are the same."""
-        told = inlet, context.speed, context.unknowns, context.flow, context.flow_scale, context.half_speed
+        told = inlet, context.speed, context.unknowns, context.flow, context.flow_scale
         last = self._last.get(name)
         if last is not None and last[0] is unit and last[1] == told:
             return last[2]
@@ -371,7 +376,7 @@ class Network:
     def _mount(self, shaft: str, snapshot: Snapshot) -> None:
         plan, units = self.layout.rotors[shaft], snapshot.units
         flows = {seal: self._flow(seal) for seal in self.layout.lands}
-        rotor = snapshot.rotors[shaft] = Rotor(
+        snapshot.rotors[shaft] = Rotor(
             plan,
             units[shaft].cavities(),
             units,
@@ -380,7 +385,6 @@ class Network:
             flows,
             self.ambient.pressure,
         )
-        self.contexts[shaft].rotor = rotor.thrust
 
     def _conduct(self, name: str, snapshot: Snapshot) -> None:
         start, end = self.layout.passages[name]
@@ -388,8 +392,9 @@ class Network:
         context.flow, ends = self._flow(name), (inlet, outlet)
         if (land := self.layout.lands.get(name)) is not None:
             rotor = snapshot.rotors[self.layout.rotor_of[name]]
-            ends, context.cavity = rotor.at_seal(land, inlet, outlet), rotor.wheel_before(land)
-            context.hub = rotor.drum_hub(land) if snapshot.units[name].is_drum else 0.0
+            place = self._on_rotors[name]
+            ends, place.cavity = rotor.at_seal(land, inlet, outlet), rotor.wheel_before(land)
+            place.hub = rotor.drum_hub(land) if snapshot.units[name].is_drum else 0.0
         if not isinstance(snapshot.units[name], Seal):
             context.flow -= self._in_transit(name, snapshot)
         context.read = partial(_read_below, snapshot, beside(name, ""))

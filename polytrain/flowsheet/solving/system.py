@@ -14,7 +14,8 @@ from polytrain.flowsheet.spec import Control, Goal
 from polytrain.flowsheet.values.paths import find_input
 from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.mixing import Transfer, mass_flow
-from polytrain.kit.roles import Leads, Seal, Unit, Unknown
+from polytrain.kit.roles import Seal, Unit, Unknown
+from polytrain.properties.state import Leads
 from polytrain.quantities import RATIO
 
 if TYPE_CHECKING:

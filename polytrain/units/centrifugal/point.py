@@ -10,9 +10,9 @@ from polytrain.correlations.impeller_losses import exit_blockage, skin_friction,
 from polytrain.correlations.local_gas import Local, LocalGas
 from polytrain.correlations.scattered import Factor, Place
 from polytrain.errors import SolveError
-from polytrain.kit.roles import Leads
 from polytrain.numerics.searching import fixed_point, root_from, root_near
 from polytrain.properties import State
+from polytrain.properties.state import Leads
 from polytrain.units.centrifugal.stator import DiffuserShape, ReturnShape, VoluteShape
 from polytrain.units.centrifugal.wheel import Wheel
 

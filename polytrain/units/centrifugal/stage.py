@@ -11,12 +11,13 @@ from polytrain.errors import ChokeError, InputError, SolveError, unknown_name
 from polytrain.kit.compressor import Compressor, adiabatic_results, isentropic_results
 from polytrain.kit.declarations import Declaration, choice, flag, number
 from polytrain.kit.parameters import group
-from polytrain.kit.roles import HUB_SEAL, Context, Leads, Mounting, Outcome, Results
+from polytrain.kit.roles import HUB_SEAL, Context, MountedWheel, Mounting, Outcome, Results, RotorContext
 from polytrain.kit.stream import Stream
 from polytrain.kit.surge import surge_results, surge_warnings
 from polytrain.notices import Code, Message
 from polytrain.properties import State, at_ph, at_pt, polytrope_to_enthalpy
 from polytrain.properties import polytropic_efficiency as efficiency_between
+from polytrain.properties.state import Leads
 from polytrain.units.centrifugal import given_efficiency, loss_model
 from polytrain.units.centrifugal.anchor import Anchor
 from polytrain.units.centrifugal.faces import BackSeal, HubSeal, wheel_faces
@@ -86,7 +87,7 @@ def _geometry(help: str) -> Any:
     return Geometry(help=help, default=None)
 
 
-class Centrifugal(Compressor):
+class Centrifugal(Compressor, MountedWheel):
     """One impeller with its diffuser and its return channel or volute, rated from geometry and speed."""
 
     type_name = "centrifugal"
@@ -336,7 +337,11 @@ class Centrifugal(Compressor):
         # Gas that comes up the back, or returns through balance holes, takes the blade work once more.
         repeated = max(context.flow, 0.0)
         if faces.hole_area:
-            holes = faces.back(-context.flow, faces.hub_seal_diameter, context.half_speed).hole_flow
+            holes = faces.back(
+                -context.flow,
+                faces.hub_seal_diameter,
+                isinstance(context, RotorContext) and context.half_speed,
+            ).hole_flow
             repeated = max(repeated, holes)
         extra = point.blade_work * repeated / max(flow, at.least_flow)
         if extra:

@@ -6,7 +6,6 @@ from typing import Final, NamedTuple
 
 from polytrain.correlations.heat_transfer import counterflow_conductance, latent_heat_of_water
 from polytrain.errors import InputError
-from polytrain.kit.roles import Leads
 from polytrain.properties import (
     State,
     as_gas,
@@ -19,6 +18,7 @@ from polytrain.properties import (
     water,
 )
 from polytrain.properties.species import WATER
+from polytrain.properties.state import Leads
 
 _STEPS_DRY, _STEPS_DENSE, _STEPS_WET = 6, 32, 5
 _STEPS_CONDENSING: Final = 12

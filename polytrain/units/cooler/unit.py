@@ -11,11 +11,12 @@ from polytrain.kit.declarations import choice, flag, number
 from polytrain.kit.liquids import CONDENSATE_OUTPUTS, condensate_results, parted
 from polytrain.kit.parameters import group, unused
 from polytrain.kit.resistance import Resistance
-from polytrain.kit.roles import Context, Leads, Outcome, Results
+from polytrain.kit.roles import Context, Outcome, Results
 from polytrain.kit.stream import Output, Stream
 from polytrain.notices import Code, Message
 from polytrain.properties import Gas, bubble_temperature, water
 from polytrain.properties.species import WATER
+from polytrain.properties.state import Leads
 from polytrain.units.cooler.coolant import COOLANTS, Supply
 from polytrain.units.cooler.curve import check_ratable, cooling_curve, is_dense
 from polytrain.units.cooler.design_point import DesignPoint, Surface

@@ -1,7 +1,7 @@
 """A shaft: speed for its stages, and the sum of their power and thrust."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from polytrain import quantities as q
@@ -14,11 +14,11 @@ from polytrain.kit.roles import (
     Context,
     Drive,
     GasThrust,
+    Loads,
     Outcome,
     Passage,
     Results,
     Seal,
-    Unit,
     UsualControl,
 )
 from polytrain.kit.stream import Output
@@ -30,7 +30,6 @@ THRUST_UNKNOWN = Code("thrust_unknown", "A shaft's net thrust cannot be found.")
 THRUST_REVERSAL = Code("thrust_reversal", "A drum outweighs the impellers.")
 THRUST_OVERLOAD = Code("thrust_overload", "The net thrust is above `thrust_limit`.")
 
-Loads = Sequence[tuple[Unit, Outcome]]
 _OF_THE_THRUST = (
     "thrust_limit",
     "reverse_thrust_limit",
@@ -159,8 +158,8 @@ class Shaft(Drive):
         """The greatest bearing load towards forward eyes, and away from them."""
         return self.thrust_limit, self.reverse_thrust_limit or self.thrust_limit
 
-    def carry(self, context: Context) -> Outcome:
-        loads, rotor, loss = context.loads, context.rotor, self.mechanical_loss
+    def carry(self, loads: Loads, rotor: Callable[[], GasThrust] | None, context: Context) -> Outcome:
+        loss = self.mechanical_loss
         if context.speed is None and (self.loss_speed or self.gear or self.coupling):
             raise InputError(
                 "loss_speed, gear and coupling need a speed; give it or the shaft that drives it one"

@@ -1,0 +1,68 @@
+"""What every unit has, whatever its role."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple, Self
+
+from polytrain.kit.parameters import Parameters
+from polytrain.kit.stream import Output
+
+
+class UsualControl(NamedTuple):
+    path: str
+    minimum: float | None = None
+    maximum: float | None = None
+
+
+class Unit(Parameters):
+    """A frozen set of inputs with one pure method. It does no I/O and knows no neighbour."""
+
+    type_name: ClassVar[str]
+    # Declared results by path; a * stands for one name, such as a station's.
+    outputs: ClassVar[Mapping[str, Output]] = {}
+    ports: ClassVar[tuple[str, ...]] = ("outlet",)
+    drains: ClassVar[tuple[str, ...]] = ()  # ports whose stream leaves the train if they are not connected
+    takes_liquid: ClassVar[bool] = False  # whether its inlet may hold any
+    may_shut: ClassVar[bool] = False  # whether it may pass nothing; its first unknown is then negative
+    adds: ClassVar[tuple[str, ...]] = ()  # components that it brings, which no feed need hold
+    reacts: ClassVar[bool] = False  # whether it turns components into others
+
+    @property
+    def makes_liquid(self) -> bool:
+        """Whether liquid is part of its job, so that a solve should reckon with it from the start."""
+        return False
+
+    @property
+    def is_stopped(self) -> bool:
+        return False
+
+    @property
+    def usual_control(self) -> UsualControl | None:
+        """How it sheds flow, where no specification says."""
+        return None
+
+    def own_specs(self) -> Sequence[Any]:
+        """Specifications that it brings: a `Spec` or its table, with paths that start below its name."""
+        return ()
+
+    @property
+    def driver(self) -> str | None:
+        """The name of the drive that turns this unit."""
+        return getattr(self, "shaft", None)
+
+    def varied(self, numbers: Mapping[str, float]) -> Self:
+        """`changed`, for the numbers that a solver tries; it may keep whatever they cannot affect."""
+        return self.changed(numbers)
+
+    def inner_units(self) -> Mapping[str, "Unit"]:
+        """The units that it is made of, which the solver treats as it does any other."""
+        return {}
+
+    def worn(self, factor: float) -> dict[str, float]:
+        """The changes that widen each of its seals' gaps by this factor."""
+        return {}
+
+
+class Apart(Unit):
+    """A unit that carries no gas."""
+
+    ports = ()
