@@ -20,7 +20,7 @@ CORE = {
     "correlations": "generic_curves heat_transfer impeller impeller_losses labyrinth local_gas "
     "monotone side_cavity stator_losses thrust",
     "kit": "cavities mixing",
-    "units/centrifugal": "given_efficiency limits loss_model point rotor_flow stator stator_flow wheel",
+    "units/centrifugal": "given_efficiency loss_model point rotor_flow stator stator_flow wheel",
     "units/cooler": "curve",
     "units/mapped": "chart performance",
     "flowsheet": "totals",

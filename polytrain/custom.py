@@ -1,6 +1,8 @@
 """What it takes to write a unit type of your own; see docs/writing-a-unit.md."""
 
+from polytrain.kit.characteristic import Characteristic
 from polytrain.kit.declarations import choice, count, flag, number, text
+from polytrain.kit.dynamic import DynamicCompressor, vane_angle
 from polytrain.kit.roles import Context, InLine, Outcome, Passage, Unknown
 from polytrain.kit.stream import Output, Stream
 from polytrain.notices import Code
@@ -9,8 +11,10 @@ from polytrain.properties import RealGas, State, at_ph, at_ps, at_pt, polytrope_
 gas_of_masses = RealGas.from_masses
 
 __all__ = [
+    "Characteristic",
     "Code",
     "Context",
+    "DynamicCompressor",
     "InLine",
     "Outcome",
     "Output",
@@ -29,4 +33,5 @@ __all__ = [
     "polytrope_to_pressure",
     "real_gas",
     "text",
+    "vane_angle",
 ]

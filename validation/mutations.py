@@ -34,7 +34,10 @@ from cosmic_ray.plugins import get_operator
 ROOT = Path(__file__).resolve().parent.parent
 PHYSICS = [
     *(f"polytrain/{folder}/**/*.py" for folder in ("correlations", "properties", "units")),
-    *(f"polytrain/kit/{name}.py" for name in ("resistance", "cavities", "surge", "mixing", "liquids")),
+    *(
+        f"polytrain/kit/{name}.py"
+        for name in ("resistance", "cavities", "dynamic", "characteristic", "mixing", "liquids")
+    ),
     "polytrain/flowsheet/values/rotor.py",
 ]
 TABLE_READERS = {"polytrain/units/mapped/columns.py", "polytrain/units/mapped/headings.py"}

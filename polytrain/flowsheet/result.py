@@ -14,6 +14,7 @@ from polytrain.flowsheet.totals import RANGE_OUTPUTS, omissions
 from polytrain.flowsheet.values.balances import imbalances
 from polytrain.flowsheet.values.paths import match_path, quantities_below
 from polytrain.flowsheet.values.rotor import Rotor
+from polytrain.kit.limits import LIMITS, Limit
 from polytrain.kit.stream import STREAM_VALUES, Stream
 from polytrain.notices import Notice, documented
 from polytrain.quantities import Quantity
@@ -170,6 +171,15 @@ class Result(Mapping[str, Any]):
         if stream is None:
             raise unknown_name("stream", path, self.stream_paths())
         return stream
+
+    def limits(self, *names: str) -> list[Limit]:
+        """Return how far each running unit is inside its limits, the nearest first.
+
+        `names` chooses among surge, choke, travel, speed, power, temperature, thrust and rod_load.
+        """
+        for name in set(names).difference(LIMITS):
+            raise unknown_name("limit", name, LIMITS)
+        return sorted(self._solution.snapshot.limits(names or LIMITS))
 
     def rotor(self, shaft: str) -> Rotor:
         """A shaft's outline with the pressure on it; for the package's own studies and reports."""

@@ -75,6 +75,10 @@ class Goal(NamedTuple):
     side: int = 0
     other: str | None = None  # the result that it is to equal; `value` is then 0
 
+    def distance(self, reached: float) -> float:
+        """Return how far a result is inside this limit, as a share of it; negative beyond."""
+        return self.side * (self.value - reached) / (abs(self.value) or 1.0)
+
     def __str__(self) -> str:
         if self.other is not None:
             return f"{self.path} = {self.other}"

@@ -9,9 +9,10 @@ from polytrain.flowsheet.graph.boundaries import Boundary, Circuit, of_machine, 
 from polytrain.flowsheet.graph.connections import INLET, Port
 from polytrain.flowsheet.values.evaluated import Evaluated
 from polytrain.kit.compressor import Compressor
+from polytrain.kit.limits import SURGE
 from polytrain.kit.mixing import mass_flow
-from polytrain.kit.roles import USAGES, Results, Tariff
-from polytrain.kit.stream import Output, Stream
+from polytrain.kit.roles import Results, Tariff
+from polytrain.kit.stream import USAGES, Output, Stream
 from polytrain.notices import Code, Notice
 from polytrain.properties import Gas, State, at_pt, equilibrium_pt, is_stable_gas
 from polytrain.properties.species import WATER
@@ -89,7 +90,7 @@ def boundary(train: Evaluated, machine: str = "") -> Boundary:
 
 
 def _heats(train: Evaluated, name: str) -> bool:
-    return "heat" in train.outcomes[name].results
+    return "heating" in train.units[name].entering
 
 
 def _takes_condensate(train: Evaluated, name: str) -> bool:
@@ -116,12 +117,14 @@ def _powers(train: Evaluated, within: Boundary) -> Results:
             outcome = outcomes[step.name]
             power, duty = power + outcome.power, duty + (0.0 if _heats(train, step.name) else outcome.heat)
             if not units[step.name].drains or step.name in layout.drained:
-                condensate += outcome.results.get("condensate", 0.0)
+                condensate += train.contribution(step.name, "condensate") or 0.0
             if _takes_condensate(train, step.name):
                 condensate += train.streams[Port(step.name, INLET)].mass_flow
             if outcome.power and units[step.name].driver is None:
                 loads[step.name] = outcome
-    taken = {name: outcome.results.get("driver_power", outcome.power) for name, outcome in loads.items()}
+    taken = {
+        name: train.contribution(name, "driver_power") or outcome.power for name, outcome in loads.items()
+    }
     drivers = [name for name, covered in layout.drivers.items() if all(map(within.holds, covered))]
     for name in (load for driver in drivers for load in layout.drivers[driver]):
         taken.pop(name, None)
@@ -129,14 +132,15 @@ def _powers(train: Evaluated, within: Boundary) -> Results:
     results = {
         "power": power,
         "shaft_power": sum([outcome.power for outcome in loads.values()], 0.0),
-        "driver_power": plain + sum([outcomes[name].results["input_power"] for name in drivers], 0.0),
+        "driver_power": plain + sum([train.contribution(name, "driver_power") for name in drivers], 0.0),
         "electric_power": plain,
         "duty": duty,
         "condensate": condensate,
     }
-    for key, own in ((key, outcomes[name].results) for name in drivers for key in USAGES):
-        if key in own:
-            results[key] = results.get(key, 0.0) + own[key]
+    for name in drivers:
+        for usage in USAGES:
+            if (used := train.contribution(name, usage)) is not None:
+                results[usage] = results.get(usage, 0.0) + used
     return results
 
 
@@ -144,13 +148,10 @@ def _cost(train: Evaluated, within: Boundary) -> Results:
     tariff = next((u for name, u in train.units.items() if isinstance(u, Tariff) and "." not in name), None)
     if tariff is None:
         return {}
-    cooled = [
-        s.name
-        for s in train.layout.steps
-        if within.holds(s.name) and "water_flow" in train.units[s.name].outputs
-    ]
     used = dict.fromkeys(USAGES, 0.0) | _powers(train, within)
-    used["water_flow"] = sum([train.result(name, "water_flow") or 0.0 for name in cooled], 0.0)
+    used["water_flow"] = sum(
+        [train.contribution(n, "water_flow") or 0.0 for n in train.outcomes if within.holds(n)], 0.0
+    )
     return {"cost_per_hour": tariff.cost_per_hour(used)}
 
 
@@ -303,7 +304,7 @@ def _vented(train: Evaluated, within: Boundary, suction: State) -> float:
         stream
         for step in layout.steps
         if within.holds(step.name)
-        and "condensate" not in train.outcomes[step.name].results  # that is no lost gas
+        and "condensate" not in train.units[step.name].entering  # that is no lost gas
         for stream in train.outcomes[step.name].removed
     ]
     arriving = [t for t in train.to_reservoirs(within.prefix) if mass_flow(t) > 0]
@@ -322,11 +323,7 @@ def _stages(train: Evaluated, within: Boundary) -> list[str]:
 
 
 def _least_margin(train: Evaluated, within: Boundary) -> Results:
-    margins = [
-        margin
-        for name in _stages(train, within)
-        if (margin := train.result(name, "surge_margin")) is not None
-    ]
+    margins = [limit.distance for limit in train.limits([SURGE], within.prefix)]
     return {"surge_margin": min(margins)} if margins else {}
 
 
@@ -336,12 +333,13 @@ def _of_pistons(train: Evaluated, within: Boundary) -> Results:
     if (
         not stages
         or len(within.circuits) > 1
-        or any("displacement" not in train.units[name].outputs for name in stages)
+        or any("isothermal_share" not in train.units[name].entering for name in stages)
     ):
         return {}
     indicated, shaft = (_powers(train, within)[key] for key in ("power", "shaft_power"))
     shares = [
-        [train.result(name, f"{kind}_efficiency") for name in stages] for kind in ("isothermal", "isentropic")
+        [train.contribution(name, f"{kind}_share") for name in stages]
+        for kind in ("isothermal", "isentropic")
     ]
     results = {"mechanical_efficiency": indicated / shaft}
     if delivered := _flows(train, circuit)["delivered_flow"]:
@@ -362,27 +360,21 @@ def _of_pistons(train: Evaluated, within: Boundary) -> Results:
 
 
 Part = Callable[[Evaluated, Boundary], Results]
-TOTAL_PARTS: tuple[Part, ...] = (_powers, _cost, _delivery, _isothermal, _least_margin, _of_pistons)
-_PART_OF: dict[str, Part] = {
-    **dict.fromkeys(TOTAL_OUTPUTS.keys() - RANGE_OUTPUTS, _of_pistons),
-    **dict.fromkeys(("power", "shaft_power", "driver_power", "duty", "condensate", *USAGES), _powers),
-    **dict.fromkeys(
-        (
-            "delivered_flow",
-            "delivered_molar_flow",
-            "delivered_dry_molar_flow",
-            "discharge_pressure",
-            "pressure_ratio",
-        ),
-        _delivery,
+# Each part with the totals that it gives; the last has all that are left.
+_GIVEN_BY: dict[Part, tuple[str, ...]] = {
+    _powers: ("power", "shaft_power", "driver_power", "duty", "condensate", *USAGES),
+    _cost: ("cost_per_hour",),
+    _delivery: (
+        *(key for key in TOTAL_OUTPUTS if key.startswith(("delivered", "product_loss"))),
+        *("discharge_pressure", "pressure_ratio", "specific_power", "molar_specific_power"),
     ),
-    **dict.fromkeys(
-        ("specific_power", "molar_specific_power", "product_loss", "product_loss_fraction"), _delivery
-    ),
-    **dict.fromkeys(("isothermal_power", "isothermal_efficiency", "lines"), _isothermal),
-    "cost_per_hour": _cost,
-    "surge_margin": _least_margin,
+    _isothermal: ("isothermal_power", "isothermal_efficiency", "lines"),
+    _least_margin: ("surge_margin",),
+    _of_pistons: (),
 }
+TOTAL_PARTS = tuple(_GIVEN_BY)
+_PART_OF: dict[str, Part] = dict.fromkeys(TOTAL_OUTPUTS.keys() - RANGE_OUTPUTS, _of_pistons)
+_PART_OF |= {key: part for part, keys in _GIVEN_BY.items() for key in keys}
 
 
 def part_with(key: str) -> Part | None:

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Iterator
+from typing import ClassVar
 
 from polytrain import quantities as q
 from polytrain.errors import InputError, SolveError
+from polytrain.kit import limits
 from polytrain.kit.declarations import flag, number, text
 from polytrain.kit.roles import Context, InLine, Results
 from polytrain.kit.stream import Output, Stream
@@ -31,6 +33,8 @@ COMPRESSOR_OUTPUTS = {
 class Compressor(InLine):
     """Base of the units that raise pressure."""
 
+    limit_names: ClassVar[tuple[str, ...]] = (limits.TEMPERATURE,)
+
     shaft: str | None = text("name of the shaft that drives it", default=None)
     temperature_limit: float | None = number(
         q.TEMPERATURE,
@@ -53,6 +57,10 @@ class Compressor(InLine):
     def default_temperature_limit(self, gas: Gas) -> tuple[float, str]:
         """The ceiling where the case gives none, and what it is for."""
         return OXYGEN_TEMPERATURE_LIMIT if gas.mole_fraction("oxygen") > OXYGEN_RICH else math.inf, "oxygen"
+
+    def temperature_distance(self, discharge: State) -> float | None:
+        limit = float(self.temperature_limit or self.default_temperature_limit(discharge.gas)[0])
+        return limits.below(discharge.temperature, limit if limit < math.inf else None)
 
     def temperature_warnings(self, discharge: State) -> Iterator[str]:
         limit, source = self.temperature_limit, "its limit"

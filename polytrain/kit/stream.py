@@ -51,10 +51,24 @@ class Stream(NamedTuple):
 
 
 class Output(NamedTuple):
-    """A declared result. Text results have no quantity."""
+    """A declared result. Text has no quantity. It moves a total only if `enters` names one of `SUMMED`."""
 
     quantity: q.Quantity | None
     help: str
+    enters: str | None = None
+
+
+USAGES = ("electric_power", "steam_flow", "fuel_power", "co2_flow")  # what a driver uses or gives off
+# "heating" keeps a unit's heat out of the duty. The last two are a piston stage's shares of ideal power.
+SUMMED = (
+    *USAGES,
+    "driver_power",
+    "condensate",
+    "water_flow",
+    "heating",
+    "isothermal_share",
+    "isentropic_share",
+)
 
 
 STREAM_VALUES: dict[str, tuple[Output, Callable[[Stream], float]]] = {

@@ -30,8 +30,10 @@ class DirectContactCooler(Resistance):
     outputs = {
         **Resistance.outputs,
         "duty": Output(q.POWER, "heat that the water carries off"),
-        "condensate": Output(q.MASS_FLOW, "water that the gas gives up; negative if it takes some"),
-        "water_flow": Output(q.MASS_FLOW, "water supplied"),
+        "condensate": Output(
+            q.MASS_FLOW, "water that the gas gives up; negative if it takes some", "condensate"
+        ),
+        "water_flow": Output(q.MASS_FLOW, "water supplied", "water_flow"),
         "coolant_outlet_temperature": Output(q.TEMPERATURE, "water as it leaves, with the condensate"),
         "approach": Output(q.TEMPERATURE_DIFFERENCE, "gas outlet above the water's supply"),
     }

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from polytrain import quantities as q
 from polytrain.errors import InputError
+from polytrain.kit import limits
 from polytrain.kit.declarations import number
 from polytrain.kit.drivers import DRIVER_OUTPUTS, driven_backwards, overload
 from polytrain.kit.roles import Context, Driver, Outcome
@@ -44,9 +45,9 @@ class GasTurbine(Driver):
         **DRIVER_OUTPUTS,
         "available_power": Output(q.POWER, "the most that it gives in this air"),
         "heat_rate": Output(q.HEAT_RATE, "fuel's heat per output, at this load"),
-        "fuel_power": Output(q.POWER, "fuel, by its lower heating value"),
+        "fuel_power": Output(q.POWER, "fuel, by its lower heating value", "fuel_power"),
         "fuel_flow": Output(q.MASS_FLOW, "fuel"),
-        "co2_flow": Output(q.MASS_FLOW, "carbon dioxide from it"),
+        "co2_flow": Output(q.MASS_FLOW, "carbon dioxide from it", "co2_flow"),
     }
 
     rating: Table = table_input("ambient temperature, power and heat rate at full load, at sea level")
@@ -144,7 +145,13 @@ class GasTurbine(Driver):
                     "its rating is extrapolated to {temperature}", temperature=q.show(air, q.TEMPERATURE, 4)
                 )
 
-        return Outcome((), results, obstacle=driven_backwards(power), warnings=warnings)
+        return Outcome(
+            (),
+            results,
+            obstacle=driven_backwards(power),
+            warnings=warnings,
+            distance=lambda _: limits.below(power, most),
+        )
 
 
 def _as_read(meaning: str, column: Column) -> tuple[Column, q.Quantity]:

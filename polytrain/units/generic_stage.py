@@ -7,42 +7,53 @@ from typing import Any
 
 from polytrain import quantities as q
 from polytrain.correlations import generic_curves as curves
-from polytrain.errors import ChokeError, SolveError
-from polytrain.kit.compressor import COMPRESSOR_OUTPUTS, Compressor, adiabatic_results, isentropic_results
+from polytrain.kit.characteristic import AT_CHOKE, Characteristic, StagePoint
 from polytrain.kit.declarations import number, or_default
-from polytrain.kit.roles import Context, Outcome, Results
-from polytrain.kit.stream import Output, Stream
-from polytrain.kit.surge import SURGE_OUTPUTS, surge_results, surge_warnings
-from polytrain.notices import Code, Message
-from polytrain.properties import State, polytrope_to_enthalpy
+from polytrain.kit.dynamic import DynamicCompressor, Operation, vane_angle
+from polytrain.kit.roles import Results
+from polytrain.kit.stream import Output
+from polytrain.notices import Code
+from polytrain.properties import State
 
 GENERIC_EXTRAPOLATED = Code("generic_extrapolated", "A generic stage runs far from its design Mach number.")
 
 VANE_RANGE = (-20.0, 80.0)  # degrees; assumed
 _TRIED_MACH = (0.68, 1.25)  # over the design point's, in the validation
-_AT_CHOKE = 1 + 1e-7  # a train held there is so to the solver's tolerance
-_NO_FLOW = 1e-9
-_NEXT_TO_NOTHING = 0.01  # of the surge flow; assumed
 
 
-def vane_angle() -> Any:
-    """Declare the angle of inlet guide vanes."""
-    help = "pre-swirl from the rated setting; positive closes"
-    return number(q.ANGLE, help, default=0.0, at_least=VANE_RANGE[0], at_most=VANE_RANGE[1])
+def generic_vanes() -> Any:
+    """Declare the angle of a generic stage's inlet guide vanes."""
+    return vane_angle("pre-swirl from the rated setting; positive closes", *VANE_RANGE)
 
 
-def factor(help: str) -> Any:
-    """Declare a multiplier that is 1 unless set."""
-    return number(q.RATIO, help, default=1.0, at_least=0.1, at_most=2)
+class _GenericLine(Characteristic):
+    def __init__(self, stage: "GenericStage", suction: State, speed: float, vanes: float):
+        self._stage, self._vanes, self.speed = stage, vanes, speed
+        self.tip_speed = math.pi * stage.diameter * speed / 60
+        self.mach, swept = (
+            self.tip_speed / suction.speed_of_sound,
+            self.tip_speed * math.pi * stage.diameter**2 / 4,
+        )
+        self.design_flow = stage.design_flow_coefficient * swept * suction.density
+        surge, choke = curves.limits(stage.shape, self.mach, vanes)
+        self.surge_flow, self.choke_flow = surge * self.design_flow, choke * self.design_flow
+
+    def at(self, flow: float) -> StagePoint:
+        stage = self._stage
+        work, efficiency = curves.performance(stage.shape, flow / self.design_flow, self.mach, self._vanes)
+        work *= stage.design_work_coefficient * self.tip_speed**2
+        return StagePoint(work, efficiency * stage.design_efficiency, flow > AT_CHOKE * self.choke_flow)
+
+    def nominal_flow(self) -> float:
+        shape = self._stage.shape
+        return self.flow_at((1 - shape.surge) / (shape.choke - shape.surge))
 
 
-class GenericStage(Compressor):
+class GenericStage(DynamicCompressor):
     """One impeller on generic curves that follow flow coefficient and tip Mach number."""
 
     type_name = "generic_stage"
     outputs = {
-        **COMPRESSOR_OUTPUTS,
-        **SURGE_OUTPUTS,
         "speed": Output(q.SPEED, "running speed"),
         "tip_speed": Output(q.VELOCITY, "u2"),
         "tip_mach": Output(q.RATIO, "u2 over the speed of sound at suction"),
@@ -75,9 +86,7 @@ class GenericStage(Compressor):
     vane_authority: float = number(
         q.RATIO, "multiplies the guide vanes' swirl", default=1.0, above=0, at_most=10
     )
-    guide_vane_angle: float = vane_angle()
-    head_factor: float = factor("multiplies the polytropic head")
-    efficiency_factor: float = factor("multiplies the polytropic efficiency")
+    guide_vane_angle: float = generic_vanes()
 
     @cached_property
     def shape(self) -> curves.Shape:
@@ -91,81 +100,23 @@ class GenericStage(Compressor):
             self.vane_authority,
         )
 
-    def _running(self, suction: State, context: Context) -> tuple[float, float, float]:
-        """Tip speed, its Mach number, and the mass flow at the design flow coefficient."""
-        tip = math.pi * self.diameter * self.required_speed(context) / 60
-        swept = tip * math.pi * self.diameter**2 / 4
-        return tip, tip / suction.speed_of_sound, self.design_flow_coefficient * swept * suction.density
+    def characteristic(self, suction: State, speed: float, vanes: float) -> Characteristic:
+        return _GenericLine(self, suction, speed, vanes)
 
-    def nominal_flow(self, suction: State, context: Context) -> float:
-        _, mach, matched = self._running(suction, context)
-        surge, choke = curves.limits(self.shape, mach, self.guide_vane_angle)
-        return matched * (
-            surge + (1 - self.shape.surge) / (self.shape.choke - self.shape.surge) * (choke - surge)
-        )
+    def own_results(self, at: Operation) -> Results:
+        line = at.line
+        return {
+            "speed": line.speed,
+            "choke_flow": line.choke_flow,
+            "tip_speed": line.tip_speed,
+            "tip_mach": line.mach,
+            "flow_coefficient": self.design_flow_coefficient * at.inlet.mass_flow / line.design_flow,
+        }
 
-    def _compress(self, suction: State, tip: float, share: float) -> tuple[State, float]:
-        work, efficiency = curves.performance(
-            self.shape, share, tip / suction.speed_of_sound, self.guide_vane_angle
-        )
-        work *= self.design_work_coefficient * tip**2 * self.head_factor / self.efficiency_factor
-        efficiency *= self.design_efficiency * self.efficiency_factor
-        return polytrope_to_enthalpy(suction, suction.enthalpy + work, efficiency), efficiency
-
-    def evaluate(self, inlet: Stream, context: Context) -> Outcome:
-        suction = inlet.state
-        tip, mach, matched = self._running(suction, context)
-        surge, choke = (matched * limit for limit in curves.limits(self.shape, mach, self.guide_vane_angle))
-        flow = max(inlet.mass_flow, _NO_FLOW * surge)
-        discharge, efficiency = self._compress(suction, tip, flow / matched)
-        results = adiabatic_results(inlet, discharge, efficiency)
-        results.update(
-            speed=context.speed,
-            tip_speed=tip,
-            tip_mach=mach,
-            flow_coefficient=self.design_flow_coefficient * inlet.mass_flow / matched,
-            surge_flow=surge,
-            choke_flow=choke,
-            surge_margin=1 - surge / flow,
-        )
-
-        def details() -> Results:
-            highest = self._compress(suction, tip, surge / matched)[0].pressure / suction.pressure
-            return surge_results(flow, results["pressure_ratio"], surge, highest) | isentropic_results(
-                suction, discharge
+    def own_warnings(self, at: Operation) -> Iterator[str]:
+        if not _TRIED_MACH[0] <= (ratio := at.line.mach / self.design_tip_mach) <= _TRIED_MACH[1]:
+            wording = (
+                "its tip Mach number is {ratio:.0%} of the design point's; generic curves were tried "
+                "from {low:.0%} to {high:.0%}"
             )
-
-        def warnings() -> Iterator[str]:
-            yield from surge_warnings(flow, surge)
-            if not _TRIED_MACH[0] <= (ratio := mach / self.design_tip_mach) <= _TRIED_MACH[1]:
-                wording = (
-                    "its tip Mach number is {ratio:.0%} of the design point's; generic curves were tried "
-                    "from {low:.0%} to {high:.0%}"
-                )
-                yield GENERIC_EXTRAPOLATED(wording, ratio=ratio, low=_TRIED_MACH[0], high=_TRIED_MACH[1])
-            yield from self.temperature_warnings(discharge)
-
-        return Outcome(
-            (Stream(discharge, inlet.mass_flow),),
-            results,
-            power=results["power"],
-            obstacle=_obstacle(flow, surge, choke, efficiency),
-            warnings=warnings,
-            details=details,
-        )
-
-
-def _obstacle(flow: float, surge: float, choke: float, efficiency: float) -> SolveError | None:
-    if flow > _AT_CHOKE * choke:
-        wording = (
-            "beyond choke: it passes at most {choke_flow} at this suction; lower the flow, or raise the "
-            "discharge pressure or the speed"
-        )
-        return ChokeError(Message(wording, choke_flow=q.show(choke, q.MASS_FLOW, 4)))
-    if flow < _NEXT_TO_NOTHING * surge:
-        return SolveError(
-            "far beyond surge: next to nothing flows; lower the discharge pressure, or raise the speed"
-        )
-    if efficiency > 1:
-        return SolveError(f"its efficiency comes to {efficiency:.1%}; lower efficiency_factor")
-    return None
+            yield GENERIC_EXTRAPOLATED(wording, ratio=ratio, low=_TRIED_MACH[0], high=_TRIED_MACH[1])

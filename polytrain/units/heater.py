@@ -21,7 +21,7 @@ class Heater(Resistance):
     type_name = "heater"
     takes_liquid = True
     exactly_one_of = (("outlet_temperature", "heat"),)
-    outputs = {**Resistance.outputs, "heat": Output(q.POWER, "heat added")}
+    outputs = {**Resistance.outputs, "heat": Output(q.POWER, "heat added", "heating")}
 
     outlet_temperature: float | None = number(
         q.TEMPERATURE, "outlet temperature", default=None, at_least=2, at_most=3000

@@ -1,11 +1,9 @@
 """An electric motor, or a generator."""
 
-from collections.abc import Iterator
-
 from polytrain import quantities as q
 from polytrain.errors import InputError
 from polytrain.kit.declarations import number
-from polytrain.kit.drivers import DRIVER_OUTPUTS, overload
+from polytrain.kit.drivers import DRIVER_OUTPUTS, supplied
 from polytrain.kit.roles import Context, Driver, Outcome
 from polytrain.kit.stream import Output
 
@@ -19,7 +17,7 @@ class Motor(Driver):
     type_name = "motor"
     outputs = {
         **DRIVER_OUTPUTS,
-        "electric_power": Output(q.POWER, "from the supply; negative if it generates"),
+        "electric_power": Output(q.POWER, "from the supply; negative if it generates", "electric_power"),
     }
 
     rated_power: float = number(q.POWER, "at its coupling", above=0)
@@ -66,8 +64,4 @@ class Motor(Driver):
             "load": load,
             "running_efficiency": efficiency,
         }
-
-        def warnings() -> Iterator[str]:
-            return overload(abs(power), self.rated_power)
-
-        return Outcome((), results, warnings=warnings)
+        return supplied(results, abs(power), self.rated_power)

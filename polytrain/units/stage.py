@@ -65,6 +65,7 @@ class Stage(Compressor):
             obstacle=obstacle,
             warnings=lambda: self.temperature_warnings(discharge),
             details=lambda: isentropic_results(suction, discharge),
+            distance=lambda _: self.temperature_distance(discharge),
         )
 
     def _compress(self, suction: State) -> tuple[State, float]:

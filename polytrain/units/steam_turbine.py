@@ -6,7 +6,7 @@ from polytrain import quantities as q
 from polytrain.correlations.turbine import efficiency_share
 from polytrain.errors import InputError
 from polytrain.kit.declarations import number
-from polytrain.kit.drivers import DRIVER_OUTPUTS, driven_backwards, overload
+from polytrain.kit.drivers import DRIVER_OUTPUTS, driven_backwards, supplied
 from polytrain.kit.roles import Context, Driver, Outcome
 from polytrain.kit.stream import Output
 from polytrain.properties import State, equilibrium_ph, equilibrium_ps, equilibrium_pt, real_gas
@@ -18,7 +18,7 @@ class SteamTurbine(Driver):
     type_name = "steam_turbine"
     outputs = {
         **DRIVER_OUTPUTS,
-        "steam_flow": Output(q.MASS_FLOW, "steam that it takes"),
+        "steam_flow": Output(q.MASS_FLOW, "steam that it takes", "steam_flow"),
         "exhaust_temperature": Output(q.TEMPERATURE, "of the steam"),
         "exhaust_wetness": Output(q.RATIO, "share of it that is liquid"),
     }
@@ -81,10 +81,6 @@ class SteamTurbine(Driver):
             )
             return {"exhaust_temperature": state.temperature, "exhaust_wetness": state.liquid_fraction}
 
-        return Outcome(
-            (),
-            results,
-            obstacle=driven_backwards(power),
-            warnings=lambda: overload(power, self.rated_power),
-            details=exhaust,
-        )
+        outcome = supplied(results, power, self.rated_power)
+        outcome.obstacle, outcome.details = driven_backwards(power), exhaust
+        return outcome

@@ -8,6 +8,7 @@ from polytrain.flowsheet.solving.system import Aim, System, read
 from polytrain.flowsheet.values.paths import find_input
 from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.compressor import Compressor
+from polytrain.kit.limits import SURGE
 from polytrain.notices import Code, Message, joined
 from polytrain.quantities import MASS_FLOW, PRESSURE, show
 
@@ -58,14 +59,14 @@ def check_pressure_is_made(aims: Sequence[Aim], snapshot: Snapshot, least: float
         return
     stages = [step.name for step in layout.steps if isinstance(units[step.name], Compressor)]
     if not wanted:
-        if any(units[name].unknowns() and "surge_margin" not in units[name].outputs for name in stages):
+        if any(units[name].unknowns() and SURGE not in units[name].limit_names for name in stages):
             return  # a displacement machine sets the flow, whatever the pressure
         wanted = [
             str(label)
             for label in layout.equations
             if label.unit in layout.products and label.what == "pressure"
         ]
-    margin, name = min(((snapshot.value(f"{n}.surge_margin") or 0.0, n) for n in stages), default=(0.0, ""))
+    margin, name = min(((snapshot.distance(n, SURGE) or 0.0, n) for n in stages), default=(0.0, ""))
     if wanted and margin < least:
         raise SpecificationError(
             Message(

@@ -100,4 +100,4 @@ class Duties:
 
 
 def excess_over(limit: Goal, snapshot: Snapshot) -> float:
-    return limit.side * (read(snapshot, limit) - limit.value) / (abs(limit.value) or 1.0)
+    return -limit.distance(read(snapshot, limit))

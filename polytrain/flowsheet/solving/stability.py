@@ -8,6 +8,7 @@ from polytrain.flowsheet.graph.nesting import split_path
 from polytrain.flowsheet.solving.system import Start, System
 from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.compressor import Compressor
+from polytrain.kit.limits import CHOKE, SURGE
 from polytrain.notices import Code, Notice
 
 RISING_CURVE = Code("rising_curve", "A machine on a header runs where more flow gives it more pressure.")
@@ -62,7 +63,7 @@ def _left_to_curves(system: System, snapshot: Snapshot) -> dict[Port, str]:
     for port in (port for step in layout.steps if step.level for port in (step.main, *step.level) if port):
         names = [name for name in layout.upstream(port) if name]
         stages = [name for name in names if isinstance(units[name], Compressor)]
-        has_curves = stages and all("choke_flow" in units[name].outputs for name in stages)
+        has_curves = stages and all(CHOKE in units[name].limit_names for name in stages)
         acting = [*names, *(units[name].driver for name in stages)]
         if has_curves and not any(f"{name}.".startswith(varied) for name in acting):
             lines[port] = stages[-1]
@@ -72,12 +73,7 @@ def _left_to_curves(system: System, snapshot: Snapshot) -> dict[Port, str]:
 def past_the_peak(system: System, snapshot: Snapshot) -> Iterator[Start]:
     """Starts from an unstable root, with more flow in the lines that make it so."""
     layout, found = system.layout, system.restart(snapshot)
-    unstable = _rising(system, snapshot) or [
-        step.name
-        for step in layout.steps
-        if isinstance(snapshot.units[step.name], Compressor)
-        and snapshot.section(step.name).get("surge_margin", 0.0) < 0
-    ]
+    unstable = _rising(system, snapshot) or [s.unit for s in snapshot.limits([SURGE]) if s.distance < 0]
     flows = {layout.flow_into(name) for name in unstable} & found.values.keys()
     for push in _PUSHES if flows else ():
         values = {label: value * (push if label in flows else 1) for label, value in found.values.items()}

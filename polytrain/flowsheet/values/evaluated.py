@@ -1,6 +1,6 @@
 """What one pass over the units leaves: their streams and outcomes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +9,7 @@ from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
 from polytrain.flowsheet.graph.layout import Layout
 from polytrain.flowsheet.values.rotor import Rotor
 from polytrain.kit.ambient import Ambient
+from polytrain.kit.limits import Limit
 from polytrain.kit.mixing import Mixer, Transfer
 from polytrain.kit.roles import Assembly, Joint, Junction, Outcome, Results, Sink, Source
 from polytrain.kit.stream import Stream
@@ -34,8 +35,31 @@ class Evaluated:
         kept = ("streams", "onward", "transfers", "rotors", "residuals", "obstacles", "first_blocked")
         state = {key: getattr(self, key) for key in kept}
         state["_details"] = {name: self.details(name) for name in self.outcomes}
-        state["outcomes"] = {n: replace(o, warnings=None, details=None) for n, o in self.outcomes.items()}
+        state["outcomes"] = {
+            name: replace(outcome, warnings=None, details=None, distance=self._distances(name).get)
+            for name, outcome in self.outcomes.items()
+        }
         return type(self), (self.layout, self.mixer, self.ambient, self.units), state
+
+    def _distances(self, name: str) -> dict[str, float | None]:
+        return {limit: self.distance(name, limit) for limit in self.units[name].limit_names}
+
+    def distance(self, name: str, limit: str) -> float | None:
+        """Return how far a unit is inside a limit; None if it has no such limit."""
+        measure = self.outcomes[name].distance
+        return measure(limit) if measure and limit in self.units[name].limit_names else None
+
+    def limits(self, kinds: Iterable[str], prefix: str = "") -> Iterator[Limit]:
+        """Yield the limits of these kinds, of every running unit whose name starts so."""
+        for kind in kinds:
+            for name in self.outcomes:
+                if name.startswith(prefix) and (distance := self.distance(name, kind)) is not None:
+                    yield Limit(distance, name, kind)
+
+    def contribution(self, name: str, total: str) -> Any:
+        """Return the result by which a unit enters a total, or None."""
+        key = self.units[name].entering.get(total)
+        return None if key is None else self.result(name, key)
 
     def block(self, name: str, obstacle: SolveError) -> None:
         self.first_blocked = self.first_blocked or name

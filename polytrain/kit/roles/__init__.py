@@ -14,5 +14,5 @@ from polytrain.kit.roles.rotor import (
     RotorContext,
     Seal,
 )
-from polytrain.kit.roles.supply import USAGES, Driver, Tariff
+from polytrain.kit.roles.supply import Driver, Tariff
 from polytrain.kit.roles.unit import Apart, Unit, UsualControl

@@ -43,6 +43,8 @@ class Outcome:
     obstacle: SolveError | None = None
     warnings: Callable[[], Iterable[str]] | None = None  # called once, at the solution
     details: Callable[[], Results] | None = None  # further results, worked out when first read
+    # The signed distance to a limit in its unit's `limit_names`; None if that does not apply.
+    distance: Callable[[str], float | None] | None = None
 
     def __post_init__(self) -> None:
         # A user's unit may give lists, which the compiled solver would refuse.

@@ -2,20 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 
+from polytrain.kit import limits
 from polytrain.kit.declarations import text
 from polytrain.kit.roles.evaluation import Context, Outcome
 from polytrain.kit.roles.unit import Apart
-
-USAGES = ("electric_power", "steam_flow", "fuel_power", "co2_flow")
 
 
 class Driver(Apart):
     """What supplies the power of a shaft, a stage or a machine."""
 
+    limit_names = (limits.POWER,)
+
     drives: str = text("name of the shaft, machine or shaftless stage that it turns")
 
     def supply(self, power: float, speed: float | None, context: Context) -> Outcome:
-        """Its results hold `input_power`, and whichever of `USAGES` it has."""
+        """Return an outcome whose results enter `driver_power`, and whichever of `USAGES` it has."""
         raise NotImplementedError
 
 

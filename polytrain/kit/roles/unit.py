@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple, Self
 
+from polytrain.errors import unknown_name
 from polytrain.kit.parameters import Parameters
-from polytrain.kit.stream import Output
+from polytrain.kit.stream import SUMMED, Output
 
 
 class UsualControl(NamedTuple):
@@ -25,6 +26,14 @@ class Unit(Parameters):
     may_shut: ClassVar[bool] = False  # whether it may pass nothing; its first unknown is then negative
     adds: ClassVar[tuple[str, ...]] = ()  # components that it brings, which no feed need hold
     reacts: ClassVar[bool] = False  # whether it turns components into others
+    limit_names: ClassVar[tuple[str, ...]] = ()  # those that its outcome's `distance` answers for
+    entering: ClassVar[dict[str, str]] = {}  # its results that are tagged, by the total that each enters
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls.entering = {total: key for key, o in cls.outputs.items() if (total := getattr(o, "enters", None))}
+        for total in cls.entering.keys() - SUMMED:
+            raise unknown_name("total to enter", total, SUMMED).within(cls.__name__)
 
     @property
     def makes_liquid(self) -> bool:

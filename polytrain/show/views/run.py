@@ -12,6 +12,7 @@ from polytrain.flowsheet.graph.boundaries import whole
 from polytrain.flowsheet.graph.nesting import split_path
 from polytrain.flowsheet.result import Result
 from polytrain.kit.compressor import Compressor
+from polytrain.kit.dynamic import DynamicCompressor
 from polytrain.kit.roles import Apart, Assembly, Drive, Driver, Joint, Junction, Sink, Source
 from polytrain.notices import Message
 from polytrain.show.sheet import Amount, Column, Figure, Sheet, as_read
@@ -370,7 +371,7 @@ def machine_exhibits(result: Result) -> Iterator[Exhibit]:
         yield Exhibit("power", "Power", "Useful head and each loss", partial(power.train_power, result), note)
         note = "The rest of each stage's power is polytropic head."
         yield Exhibit("losses", "Power", "Losses in each stage", partial(power.stage_losses, result), note)
-    for name in (name for name in stages if "choke_flow" in units[name].outputs):
+    for name in (name for name in stages if isinstance(units[name], DynamicCompressor)):
         fixed = f"{name}.surge_flow" not in result
         note = "A fixed efficiency gives no surge limit: the lines start at an arbitrary flow." * fixed
         yield Exhibit(

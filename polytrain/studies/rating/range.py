@@ -9,6 +9,7 @@ from polytrain.errors import ChokeError, PolytrainError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import Result
 from polytrain.flowsheet.spec import Control, Spec
+from polytrain.kit.limits import SPEED, TRAVEL
 from polytrain.kit.stream import flow_key
 from polytrain.notices import Message
 from polytrain.studies.rating.machines import alone, holding, is_plant, sets_capacity, usual_controls
@@ -20,12 +21,11 @@ from polytrain.studies.rating.train_map.machine import (
     recycled,
     stages_with_curves,
     starting_flow,
+    surge_reserve,
 )
 from polytrain.studies.rating.train_map.tracing import AT_EDGE, Tracer
-from polytrain.units.mapped.machine import MAP_ANGLE_EXTRAPOLATED, MAP_SPEED_EXTRAPOLATED
 
 _NEAR_ENOUGH = 2e-5  # for a turndown, whose solves are dearer, and for the four digits of a message
-_FAR = 0.1  # stands for the room beyond a limit that has no measure
 _HELD = 1e-6  # of the discharge pressure
 
 
@@ -52,7 +52,7 @@ def _to_the_ends(result: Result) -> dict[str, float]:
     train = result.flowsheet
     stages = stages_with_curves(train)
     flow = result[f"{train.layout.main_line[0]}.mass_flow"] + recycled(result, stages[0])
-    tracer = Tracer(bare(train, result), stages, feed_shares(train, result), AT_EDGE, result)
+    tracer = Tracer(bare(train, result), feed_shares(train, result), AT_EDGE, result)
     bottom, top = tracer.ends(flow)
     return {"flow_to_choke": top.flow / flow - 1} | (
         {"flow_to_surge": 1 - bottom.flow / flow} if bottom.stage else {}
@@ -85,37 +85,29 @@ def _still_acts(control: Control, train: Flowsheet) -> bool:
     )
 
 
-def _off_the_curves(point: Result) -> set[tuple[str, str | None]]:
-    return {
-        (w.code, w.unit) for w in point.warnings if w.code in (MAP_ANGLE_EXTRAPOLATED, MAP_SPEED_EXTRAPOLATED)
-    }
-
-
 def _least_flow(result: Result) -> Result | None:
     train, stages = result.flowsheet, stages_with_curves(result.flowsheet)
     if not (specs := _holding_pressure(result)) or "total.surge_margin" not in result:
         return None
-    tracer = Tracer(
-        bare(train, result).with_specs(specs), stages, feed_shares(train, result), _NEAR_ENOUGH, result
-    )
-    margins = {name: valve.margin for name, valve in anti_surge_valves(train).items() if valve.enabled}
+    tracer = Tracer(bare(train, result).with_specs(specs), feed_shares(train, result), _NEAR_ENOUGH, result)
+    valves = {name: valve for name, valve in anti_surge_valves(train).items() if valve.enabled}
+    # A stage's curves end the search too, unless the point itself lies off them.
+    kept = {
+        limit[1:]
+        for limit in result.limits(SPEED, TRAVEL)
+        if limit.unit in stages and limit.distance > -_HELD
+    }
 
-    def room(point: Result) -> tuple[float, str]:
-        spare = min(
-            [tracer.surge_room(point)[0], *(point[f"{name}.surge_margin"] - m for name, m in margins.items())]
-        )
+    def distance(point: Result) -> float:
         excess = point["total.discharge_pressure"] / result["total.discharge_pressure"] - 1
-        if _off_the_curves(point) - _off_the_curves(result):
-            return -_FAR, ""
-        return (min(spare, -excess) if excess > _HELD else spare), ""
+        broken = [-excess, *(limit.distance for limit in point.limits(SPEED, TRAVEL) if limit[1:] in kept)]
+        return min([surge_reserve(point, valves), *(each for each in broken if each < -_HELD)])
 
     flow = result[f"{train.layout.main_line[0]}.mass_flow"] + recycled(result, stages[0])
     if not isinstance(start := tracer.at(flow), Result):
         return None
-    if room(start)[0] >= 0:
-        end = tracer.end(flow, -1, room)
-    else:
-        end = tracer.end(flow, 1, lambda point: (-room(point)[0], ""))
+    side = -1 if distance(start) >= 0 else 1  # a machine that recycles has to draw more, not less
+    end = tracer.end(flow, side, lambda point: -side * distance(point))
     least = tracer.at(end.flow)
     if not isinstance(least, Result) or (end.refusal is not None and end.flow >= flow):
         return None
@@ -133,7 +125,7 @@ def with_greatest_flow(error: ChokeError, train: Flowsheet) -> ChokeError:
         ):
             return error
         free = bare(train, None)
-        tracer = Tracer(free, stages, {feed: 1.0}, _NEAR_ENOUGH)
+        tracer = Tracer(free, {feed: 1.0}, _NEAR_ENOUGH)
         top = tracer.top(starting_flow(free))
         if isinstance(point := tracer.at(top.flow), Result):
             return _reworded(error, train, point, top.stage)

@@ -78,5 +78,4 @@ def _at_design(unit: Axial) -> Outcome:
     suction, position = (unit.duty or unit.reference).state, unit.design_point.position
     context = Context(Ambient(), unit.design_speed)
     context.unknowns = (position,)
-    running = unit.speed_line(suction, context)
-    return unit.evaluate(Stream(suction, running.flow_scale * running.section.flow(position)), context)
+    return unit.evaluate(Stream(suction, unit.speed_line(suction, context).flow_at(position)), context)

@@ -9,6 +9,7 @@ from polytrain import quantities as q
 from polytrain.correlations.similarity import SELF_SIMILAR_REYNOLDS
 from polytrain.errors import InputError
 from polytrain.kit.declarations import choice, number
+from polytrain.kit.dynamic import Operation, vane_angle
 from polytrain.kit.parameters import group
 from polytrain.kit.roles import Context, Outcome, Results, Unknown
 from polytrain.kit.stream import Output, Stream, mass_flow_of
@@ -30,7 +31,7 @@ from polytrain.units.axial.lines import VALUES, Parent, axial_chart, rline_range
 from polytrain.units.mapped.chart import Chart, Section
 from polytrain.units.mapped.columns import SPEED
 from polytrain.units.mapped.headings import unused_readings
-from polytrain.units.mapped.machine import MAP_OUTPUTS, OnMap, Reference, Running
+from polytrain.units.mapped.machine import MAP_OUTPUTS, MapLine, OnMap, Reference
 from polytrain.units.mapped.performance import compress
 
 AXIAL_REYNOLDS_LOW = Code(
@@ -59,7 +60,7 @@ class Axial(OnMap):
     """An axial compressor on a map of corrected flow and speed, or one derived from it by similarity."""
 
     type_name = "axial"
-    angle_input = "stator_angle"
+    vane_input = "stator_angle"
     at_most_one_of = (("scale_factor", "duty"),)
     outputs = {
         **MAP_OUTPUTS,
@@ -85,9 +86,7 @@ class Axial(OnMap):
         ("isentropic", "polytropic"), "of a column called just efficiency", default="isentropic"
     )
     surge_rline: float | None = number(q.RATIO, "R-line of surge; the map's edge if left out", default=None)
-    stator_angle: float = number(
-        q.ANGLE, "in the sense of the map's angles", default=0.0, at_least=-180, at_most=180
-    )
+    stator_angle: float = vane_angle("in the sense of the map's angles", -180, 180)
     scale_factor: float = number(
         q.RATIO, "lengths over the parent's", default=1.0, at_least=1 / _LARGEST_SCALE, at_most=_LARGEST_SCALE
     )
@@ -102,7 +101,7 @@ class Axial(OnMap):
             raise InputError("its map does not say which speed it holds for; give map_speed")
         if self.duty is not None and self.parent_point is None:
             raise InputError("duty needs parent_point, the point of the map that is to deliver it")
-        self.angle_on(self.chart)
+        self.angle_on(self.chart, self.vanes)
         if self.parent_point is not None:
             _ = self.design_point
 
@@ -183,21 +182,21 @@ class Axial(OnMap):
             self.design_point.restaged.mach * (self.duty or self.reference).state.speed_of_sound / self.scale
         )
 
-    def speed_line(self, suction: State, context: Context) -> Running:
-        if context.speed is None and self.parent_point is not None:
-            return context.recall(Axial._running, self, suction, self.design_speed)
-        return context.recall(Axial._running, self, suction, self.required_speed(context))
+    def speed_line(self, suction: State, context: Context) -> MapLine:
+        is_as_designed = context.speed is None and self.parent_point is not None
+        speed = self.design_speed if is_as_designed else self.required_speed(context)
+        return context.recall(Axial.characteristic, self, suction, speed, self.vanes)
 
-    def _running(self, suction: State, speed: float) -> Running:
+    def characteristic(self, suction: State, speed: float, vanes: float) -> MapLine:
         sound, scale = suction.speed_of_sound, self.scale
-        return Running.on(
+        return MapLine(
             self.chart,
-            Section(self.chart, speed * scale / sound, self.angle_on(self.chart)),
+            Section(self.chart, speed * scale / sound, self.angle_on(self.chart, vanes)),
             speed,
             speed * self.reference.state.speed_of_sound / sound,
             speed * scale**3 * suction.density,
-            (speed * scale) ** 2 * self.head_factor,
-            self.efficiency_factor,
+            (speed * scale) ** 2,
+            1.0,
         )
 
     # Near choke a speed line is vertical and the flow does not tell the ratio, so the solver finds the place.
@@ -211,38 +210,28 @@ class Axial(OnMap):
         start = _position(inlet, self.speed_line(inlet.state, context), 2e-4)
         return (Unknown(start, -_FARTHEST, _FARTHEST, 1.0),)
 
-    def nominal_flow(self, suction: State, context: Context) -> float:
-        running = self.speed_line(suction, context)
-        return running.flow_scale * running.section.flow(0.5)
-
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
-        running = self.speed_line(inlet.state, context)
-        position = context.unknowns[0] if len(context.unknowns) else _position(inlet, running, 1e-15)
-        outcome = self.outcome(
-            inlet,
-            running,
-            position,
-            lambda: self._warnings(inlet.state, running.speed),
-            lambda: self._details(inlet, running, position),
-        )
-        on_map = running.flow_scale * running.section.flow(position)
-        outcome.residuals = ((on_map - inlet.mass_flow) / running.choke_flow,)
+        line = self.speed_line(inlet.state, context)
+        position = context.unknowns[0] if len(context.unknowns) else _position(inlet, line, 1e-15)
+        outcome = self.outcome(self.operation(inlet, line, line.along(position)))
+        outcome.residuals = ((line.flow_at(position) - inlet.mass_flow) / line.choke_flow,)
         return outcome
 
-    def _details(self, inlet: Stream, running: Running, position: float) -> Results:
-        corrected_flow = (
-            inlet.volume_flow * running.corrected_speed / running.speed * self.reference.state.density
-        )
+    def own_details(self, at: Operation) -> Results:
+        inlet, line, position = at.inlet, at.line, at.point.model
+        corrected_flow = inlet.volume_flow * line.corrected_speed / line.speed * self.reference.state.density
         results: Results = {"corrected_flow": corrected_flow, "scale_factor": self.scale}
         if rlines := rline_range(self.parent):
             results["rline"] = rlines[0] + position * (rlines[1] - rlines[0])
         if self.parent_point is not None:
             results["design_speed"] = self.design_speed
         if self.reynolds is not None:
-            results["reynolds_number"] = self.reynolds.reynolds_number(inlet.state, running.speed, self.scale)
+            results["reynolds_number"] = self.reynolds.reynolds_number(inlet.state, line.speed, self.scale)
         return results
 
-    def _warnings(self, suction: State, speed: float) -> Iterator[str]:
+    def own_warnings(self, at: Operation) -> Iterator[str]:
+        suction, speed = at.inlet.state, at.line.speed
+        yield from super().own_warnings(at)
         if "basis" in self.given:
             yield from (
                 n for n in unused_readings(self, [(self.curves, VALUES)]) if n.values["key"] == "basis"
@@ -278,9 +267,9 @@ class Axial(OnMap):
             )
 
 
-def _position(inlet: Stream, running: Running, tolerance: float) -> float:
-    flow = inlet.mass_flow / running.flow_scale
-    return _position_of(running.section.flow, flow, -_FARTHEST, _FARTHEST, tolerance)
+def _position(inlet: Stream, line: MapLine, tolerance: float) -> float:
+    flow = inlet.mass_flow / line.flow_scale
+    return _position_of(line.section.flow, flow, -_FARTHEST, _FARTHEST, tolerance)
 
 
 def _position_of(

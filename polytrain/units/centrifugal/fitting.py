@@ -4,13 +4,13 @@ from typing import Final, NamedTuple
 
 from polytrain.correlations.scattered import Factor, Place, least_distance
 from polytrain.errors import InputError, SolveError
+from polytrain.kit.characteristic import DEEP_SURGE
 from polytrain.kit.stream import mass_flow_of
 from polytrain.notices import Message
 from polytrain.numerics.searching import root_between
 from polytrain.properties import polytrope_to_pressure
 from polytrain.units.centrifugal import given_efficiency, loss_model
 from polytrain.units.centrifugal.anchor import Anchor, Known, Readings
-from polytrain.units.centrifugal.limits import DEEP_SURGE
 from polytrain.units.centrifugal.point import Conditions, Corrections, Machine
 
 # Beyond these, the readings are of another machine; assumed.

@@ -6,10 +6,8 @@ from math import atan2, cos, degrees, hypot, sin, sqrt
 from polytrain import quantities as q
 from polytrain.correlations.local_gas import Local
 from polytrain.errors import SolveError
-from polytrain.kit.compressor import COMPRESSOR_OUTPUTS
 from polytrain.kit.roles import Results
 from polytrain.kit.stream import Output
-from polytrain.kit.surge import SURGE_OUTPUTS
 from polytrain.notices import Code
 from polytrain.properties import State, at_ph
 from polytrain.units.centrifugal.loss_model import stall_limit, stalled_parts
@@ -30,7 +28,6 @@ _LEAST_REYNOLDS, _GREATEST_TIP_MACH = 3e5, 1.7
 _AHEAD = ("inlet", "eye", "blade_inlet")  # stations that come before the work
 
 OUTPUTS = {
-    **COMPRESSOR_OUTPUTS,
     "thrust": Output(q.FORCE, "axial force on the impeller, positive towards its own eye"),
     "cover.swirl": Output(q.RATIO, "mean speed of the gas beside the cover, over the disc's"),
     "cover.seal_pressure": Output(q.PRESSURE, "pressure ahead of the eye seal"),
@@ -77,7 +74,6 @@ OUTPUTS = {
     "anchor_surge_factor": Output(q.RATIO, "factor on the predicted surge flow"),
     "anchor_impeller_throat_factor": Output(q.RATIO, "factor on that throat, from a tested choke flow"),
     "anchor_diffuser_throat_factor": Output(q.RATIO, "the same for the diffuser's vanes"),
-    **SURGE_OUTPUTS,
     "surge_component": Output(None, "the part that stalls first"),
     "choke_component": Output(None, "the part that chokes first"),
 }

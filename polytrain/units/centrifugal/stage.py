@@ -1,31 +1,30 @@
 """The `centrifugal` unit."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from math import log, radians
+from math import radians
 from typing import Any, Final, Self
 
 from polytrain import quantities as q
-from polytrain.errors import ChokeError, InputError, SolveError, unknown_name
-from polytrain.kit.compressor import Compressor, adiabatic_results, isentropic_results
+from polytrain.errors import InputError, unknown_name
+from polytrain.kit.characteristic import DEEP_SURGE
 from polytrain.kit.declarations import Declaration, choice, flag, number
+from polytrain.kit.dynamic import DynamicCompressor, Operation, vane_angle
 from polytrain.kit.parameters import group
 from polytrain.kit.roles import HUB_SEAL, Context, MountedWheel, Mounting, Outcome, Results, RotorContext
 from polytrain.kit.stream import Stream
-from polytrain.kit.surge import surge_results, surge_warnings
-from polytrain.notices import Code, Message
-from polytrain.properties import State, at_ph, at_pt, polytrope_to_enthalpy
+from polytrain.notices import Code
+from polytrain.properties import State, at_ph
 from polytrain.properties import polytropic_efficiency as efficiency_between
 from polytrain.properties.state import Leads
-from polytrain.units.centrifugal import given_efficiency, loss_model
 from polytrain.units.centrifugal.anchor import Anchor
 from polytrain.units.centrifugal.faces import BackSeal, HubSeal, wheel_faces
 from polytrain.units.centrifugal.fitting import fitted
 from polytrain.units.centrifugal.idle_inputs import idle_inputs
-from polytrain.units.centrifugal.limits import DEEP_SURGE, beyond_choke, beyond_surge
-from polytrain.units.centrifugal.point import GUIDE_VANE_TURNING, NO_HEAD, Conditions, Machine, Point
+from polytrain.units.centrifugal.point import GUIDE_VANE_TURNING, Conditions, Machine
 from polytrain.units.centrifugal.report import OUTPUTS, flow_results, range_warnings, unchecked_surge
+from polytrain.units.centrifugal.speed_line import MeanLine
 from polytrain.units.centrifugal.stator import DiffuserShape, ReturnShape, VoluteShape
 from polytrain.units.centrifugal.tables import (
     Diffuser,
@@ -41,9 +40,6 @@ from polytrain.units.labyrinth import Labyrinth
 
 WEAR_UNSEEN = Code("wear_unseen", "A wide eye seal does not lower a fixed efficiency.")
 
-_LEAST_FLOW = 1e-9  # kg/s; solvers may try none at all
-_AT_CHOKE = 1 + 1e-9  # `choke_flow` itself must be a solution
-_LAST_CHOKE_STEP = 1e-10  # in ln(flow), well inside that
 # The inputs that make the mean line: what an anchor remembers of its machine.
 _GEOMETRY: Final = (
     "impeller",
@@ -61,9 +57,6 @@ _GEOMETRY: Final = (
 _SETTINGS: Final = frozenset({"guide_vane_angle", "efficiency_factor", "head_factor"})
 _MOST_PREWHIRL = 85.0  # degrees
 _KEPT: Final = "anchored_geometry"
-_START_BELOW_CHOKE = 0.88  # where a flow to be found starts; assumed
-_START_ABOVE_SURGE = 1.25  # assumed
-_LATEST_START = 0.98  # of the choke flow; assumed
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,7 +80,7 @@ def _geometry(help: str) -> Any:
     return Geometry(help=help, default=None)
 
 
-class Centrifugal(Compressor, MountedWheel):
+class Centrifugal(DynamicCompressor, MountedWheel):
     """One impeller with its diffuser and its return channel or volute, rated from geometry and speed."""
 
     type_name = "centrifugal"
@@ -129,12 +122,8 @@ class Centrifugal(Compressor, MountedWheel):
         "slip model; if unset, wake for an inducer and stodola otherwise",
         default=None,
     )
-    guide_vane_angle: float = number(
-        q.ANGLE,
-        "of inlet guide vanes from the axis; positive with the rotation",
-        default=0.0,
-        at_least=-30,
-        at_most=80,
+    guide_vane_angle: float = vane_angle(
+        "of inlet guide vanes from the axis; positive with the rotation", -30, 80
     )
     inlet_swirl_angle: float = number(
         q.ANGLE,
@@ -152,12 +141,6 @@ class Centrifugal(Compressor, MountedWheel):
     )
     suction_loss: float = number(
         q.RATIO, "of the suction chamber, in velocity heads of the eye", default=0.05, at_least=0, at_most=5
-    )
-    efficiency_factor: float = number(
-        q.RATIO, "multiplies the efficiency", default=1.0, at_least=0.2, at_most=2
-    )
-    head_factor: float = number(
-        q.RATIO, "multiplies the polytropic head", default=1.0, at_least=0.2, at_most=2
     )
     orientation: str = choice(("forward", "reversed"), "which way the eye faces", default="forward")
     overhung: bool = flag("whether the impeller sits on a shaft's end, as in a geared machine")
@@ -291,169 +274,68 @@ class Centrifugal(Compressor, MountedWheel):
             self.anchor.last_fit[0] = (then._geometry, self.slip), corrections
         return self._machine._replace(corrections=corrections)
 
-    def nominal_flow(self, suction: State, context: Context) -> float:
-        at, stall = self._recalled_line(suction, context)
-        choke = self._choke_flow(at)
-        if stall is None:
-            return min(at.matched_flow(), _START_BELOW_CHOKE * choke)
-        return min(
-            max(at.matched_flow(), _START_ABOVE_SURGE * stall[0]),
-            (stall[0] + 2 * choke) / 3,
-            _LATEST_START * choke,
-        )
+    def speed_line(self, suction: State, context: Context) -> MeanLine:
+        speed = self.required_speed(context)
+        return context.recall(Centrifugal.characteristic, self, suction, speed, self.vanes, context.leads)
+
+    def characteristic(
+        self, suction: State, speed: float, vanes: float, leads: Leads | None = None
+    ) -> MeanLine:
+        conditions = Conditions(self._anchored_machine, suction, speed, vanes, leads)
+        return MeanLine(conditions, self.polytropic_efficiency, self.parasitic_coefficient)
 
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
-        suction, wanted = inlet.state, max(inlet.mass_flow, _LEAST_FLOW)
-        at, stall = self._recalled_line(suction, context)
-        flow, lift = (wanted, 1.0) if stall is None else beyond_surge(wanted, stall[0])
-        point = self._rate(at, flow)
-        obstacle: SolveError | None = None
-        if point.load > _AT_CHOKE:
-            flow = min(self._choke_flow(at), flow)
-            point = self._rate(at, flow)
-            if point.load > _AT_CHOKE:
-                obstacle = SolveError("its losses use up all its work at this flow; check the geometry")
-            elif wanted > flow:
-                obstacle = _choke_error(wanted, flow, point.fullest, suction)
-        if self.polytropic_efficiency is not None and point.efficiency * point.work > point.blade_work:
-            # Heat from leakage and friction makes no head, whatever efficiency is claimed.
-            obstacle = obstacle or SolveError(
-                Message(
-                    "at {flow}, leakage and disc friction alone take {share:.0%} of its power, more "
-                    "than polytropic_efficiency leaves for all losses; raise the flow, or lower the "
-                    "efficiency or leave it out",
-                    flow=q.show(flow, q.MASS_FLOW, 4),
-                    share=1 - point.blade_work / point.work,
-                )
-            )
-            point = replace(point, efficiency=point.blade_work / point.work)
-        discharge, efficiency = self._discharge(suction, point, lift)
-        if wanted > flow:
-            pressure = discharge.pressure * beyond_choke(wanted, flow)
-            discharge = at_pt(suction.gas, pressure, discharge.temperature)  # throttling might condense it
-        elif efficiency > 1:
-            obstacle = SolveError(f"efficiency_factor makes the efficiency {efficiency:.4g}; lower it")
-        faces = wheel_faces(at, point, flow, self.back_seal)
+        line = self.speed_line(inlet.state, context)
+        at = self.operation(inlet, line)
+        point, flow = at.point.model
+        faces = wheel_faces(line.conditions, point, flow, self.back_seal)
         # Gas that comes up the back, or returns through balance holes, takes the blade work once more.
         repeated = max(context.flow, 0.0)
         if faces.hole_area:
-            holes = faces.back(
-                -context.flow,
-                faces.hub_seal_diameter,
-                isinstance(context, RotorContext) and context.half_speed,
-            ).hole_flow
-            repeated = max(repeated, holes)
-        extra = point.blade_work * repeated / max(flow, at.least_flow)
+            half_speed = isinstance(context, RotorContext) and context.half_speed
+            repeated = max(repeated, faces.back(-context.flow, faces.hub_seal_diameter, half_speed).hole_flow)
+        extra = point.blade_work * repeated / max(flow, line.conditions.least_flow)
         if extra:
-            discharge = at_ph(discharge, discharge.pressure, discharge.enthalpy + extra)
-            efficiency = efficiency if obstacle else efficiency_between(suction, discharge)
-        results = adiabatic_results(inlet, discharge, efficiency)
-        results["back_leakage_power"] = extra * inlet.mass_flow
-        if stall is not None:
-            results |= {
-                "surge_flow": stall[0],
-                "surge_margin": 1 - stall[0] / wanted,
-                "surge_component": stall[1],
-            }
+            hotter = at_ph(at.discharge, at.discharge.pressure, at.discharge.enthalpy + extra)
+            efficiency = at.efficiency if self.obstacle(at) else efficiency_between(inlet.state, hotter)
+            at = at._replace(discharge=hotter, efficiency=efficiency)
+        outcome = self.outcome(at)
+        outcome.results["back_leakage_power"], outcome.cavity = extra * inlet.mass_flow, faces
+        return outcome
 
-        def warnings() -> Iterator[str]:
-            yield from self.temperature_warnings(discharge)
-            if stall is not None:
-                yield from surge_warnings(wanted, *stall)
-            yield from range_warnings(at, point, flow, fixed_efficiency=stall is None)
-            yield from idle_inputs(self)
-            if stall is None:
-                yield from unchecked_surge(at, flow, bool(self.diffuser.given))
-                yield from self._unseen_wear()
+    def own_results(self, at: Operation) -> Results:
+        return {"surge_component": at.line.surge_component} if at.line.surge_flow else {}
 
-        return Outcome(
-            (Stream(discharge, inlet.mass_flow),),
-            results,
-            power=results["power"],
-            cavity=faces,
-            obstacle=obstacle,
-            warnings=warnings,
-            details=lambda: isentropic_results(suction, discharge) | self._details(at, point, flow, results),
-        )
-
-    def _unseen_wear(self) -> Iterator[str]:
-        """A gap that suggests a study of wear, which a fixed efficiency cannot answer."""
-        if self._machine.wheel.seal_is_worn and self.parasitic_coefficient is None:
-            yield (
-                WEAR_UNSEEN(
-                    "the eye seal's gap is wide, and at a fixed efficiency its leakage adds work and "
-                    "so head; to see what wear costs, leave polytropic_efficiency out"
-                )
+    def own_warnings(self, at: Operation) -> Iterator[str]:
+        conditions, (point, flow), is_fixed = at.line.conditions, at.point.model, at.line.surge_flow is None
+        yield from range_warnings(conditions, point, flow, fixed_efficiency=is_fixed)
+        yield from idle_inputs(self)
+        if is_fixed:
+            yield from unchecked_surge(conditions, flow, bool(self.diffuser.given))
+        if is_fixed and self._machine.wheel.seal_is_worn and self.parasitic_coefficient is None:
+            yield WEAR_UNSEEN(
+                "the eye seal's gap is wide, and at a fixed efficiency its leakage adds work and "
+                "so head; to see what wear costs, leave polytropic_efficiency out"
             )
 
-    def _recalled_line(self, suction: State, context: Context) -> tuple[Conditions, tuple[float, str] | None]:
-        return context.recall(
-            Centrifugal._speed_line, self, suction, self.required_speed(context), context.leads
-        )
-
-    def _speed_line(
-        self, suction: State, speed: float, leads: Leads | None = None
-    ) -> tuple[Conditions, tuple[float, str] | None]:
-        """What does not depend on the flow. A fixed efficiency says nothing about stall."""
-        at = Conditions(self._anchored_machine, suction, speed, self.guide_vane_angle, leads)
-        return at, loss_model.stall_limit(at) if self.polytropic_efficiency is None else None
-
-    def _rate(self, at: Conditions, flow: float) -> Point:
-        if self.polytropic_efficiency is None:
-            return loss_model.rate(at, flow)
-        return given_efficiency.rate(at, self.polytropic_efficiency, self.parasitic_coefficient, flow)
-
-    def _choke_flow(self, at: Conditions) -> float:
-        return at.limit("choke", lambda flow: log(self._rate(at, flow).load), 1.0, _LAST_CHOKE_STEP)
-
-    def _discharge(self, suction: State, point: Point, lift: float = 1.0) -> tuple[State, float]:
-        """The stagnation state at the outlet and the polytropic efficiency, with both factors."""
-        work = lift * point.work * self.head_factor / self.efficiency_factor
-        efficiency = point.efficiency * self.efficiency_factor
-        return polytrope_to_enthalpy(suction, suction.enthalpy + work, efficiency), efficiency
-
-    def _details(self, at: Conditions, point: Point, flow: float, results: Results) -> Results:
-        suction, choke_flow = at.gas.suction, self._choke_flow(at)
-        details = flow_results(at, point, flow, results["polytropic_head"])
-        details |= {"choke_flow": choke_flow, "choke_component": self._rate(at, choke_flow).fullest}
+    def own_details(self, at: Operation) -> Results:
+        line, conditions, (point, flow) = at.line, at.line.conditions, at.point.model
+        work = at.discharge.enthalpy - at.inlet.state.enthalpy
+        details = flow_results(conditions, point, flow, at.efficiency * work)
+        details["choke_component"] = line.rate(line.choke_flow).fullest
         if self.polytropic_efficiency is not None:
             return details
         details |= {f"losses.{name}": loss for name, loss in point.losses.items()}
         if self.anchor is not None:
-            swirl, loss = at.factors(flow)
+            swirl, loss = conditions.factors(flow)
             details |= {
                 "anchor_swirl_factor": swirl,
                 "anchor_loss_factor": loss,
-                "anchor_surge_factor": at.surge_factor,
-                "anchor_impeller_throat_factor": at.impeller_throat,
-                "anchor_diffuser_throat_factor": at.diffuser_throat,
+                "anchor_surge_factor": conditions.surge_factor,
+                "anchor_impeller_throat_factor": conditions.impeller_throat,
+                "anchor_diffuser_throat_factor": conditions.diffuser_throat,
             }
-        if (
-            (self.efficiency_factor, self.head_factor) != (1, 1)
-            or results["back_leakage_power"]
-            or results["surge_margin"] < 1 - 1 / DEEP_SURGE
-        ):
-            details["losses.correction"] = (
-                results["work"] - results["polytropic_head"] - sum(point.losses.values())
-            )
-        at_surge, _ = self._discharge(suction, self._rate(at, results["surge_flow"]))
-        return details | surge_results(
-            results["surge_flow"] / (1 - results["surge_margin"]),
-            results["pressure_ratio"],
-            results["surge_flow"],
-            at_surge.pressure / suction.pressure,
-        )
-
-
-def _choke_error(flow: float, choke_flow: float, part: str, suction: State) -> ChokeError:
-    cause = "at which it makes no more head" if part == NO_HEAD else f"set by the {part}"
-    return ChokeError(
-        Message(
-            "beyond choke: {flow} is above the choke flow {choke_flow}, {cause}, when it draws from "
-            "{pressure}; lower the flow, or raise the speed or the suction pressure",
-            flow=q.show(flow, q.MASS_FLOW, 4),
-            choke_flow=q.show(choke_flow, q.MASS_FLOW, 4),
-            cause=cause,
-            pressure=q.show(suction.pressure, q.PRESSURE, 4),
-        )
-    )
+        is_as_rated = self.head_factor == 1 and at.efficiency == point.efficiency
+        if not is_as_rated or at.flow < DEEP_SURGE * line.surge_flow:
+            details["losses.correction"] = (1 - at.efficiency) * work - sum(point.losses.values())
+        return details

@@ -64,7 +64,7 @@ class Cooler(Resistance):
         **Resistance.outputs,
         "duty": Output(q.POWER, "heat removed, that of condensation included"),
         **CONDENSATE_OUTPUTS,
-        "water_flow": Output(q.MASS_FLOW, "cooling water"),
+        "water_flow": Output(q.MASS_FLOW, "cooling water", "water_flow"),
         "air_flow": Output(q.MASS_FLOW, "cooling air"),
         "coolant_outlet_temperature": Output(q.TEMPERATURE, "water or air as it leaves"),
         "approach": Output(q.TEMPERATURE_DIFFERENCE, "gas outlet above the coolant's supply"),

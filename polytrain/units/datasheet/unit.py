@@ -8,6 +8,7 @@ from polytrain import quantities as q
 from polytrain.errors import InputError, SolveError, unknown_name
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.declarations import Number, choice, count, flag, is_share, number, series
+from polytrain.kit.dynamic import wear_factor
 from polytrain.kit.overrides import Overrides, OverridesInput
 from polytrain.kit.parameters import Groups, group, unused
 from polytrain.kit.roles import ASSEMBLY_OUTPUTS, Assembly, Inside, Outcome, Results, Unit, UsualControl
@@ -23,7 +24,7 @@ from polytrain.units.datasheet.shaping import shaped
 from polytrain.units.datasheet.sheet import FurtherPoint, Rated, Sheet
 from polytrain.units.datasheet.stack import MAIN, MOST_IMPELLERS, THROTTLE, Stack, stacked
 from polytrain.units.feed import Feed
-from polytrain.units.generic_stage import factor, vane_angle
+from polytrain.units.generic_stage import generic_vanes
 from polytrain.units.product import Product
 from polytrain.units.shaft import Shaft
 
@@ -85,7 +86,7 @@ class Datasheet(Assembly):
         "how many stages have guide vanes, from the first", default=1, at_most=MOST_IMPELLERS
     )
     speed: float = number(q.SPEED, "at the coupling; as rated if unset", default=None, above=0)
-    guide_vane_angle: float = vane_angle()
+    guide_vane_angle: float = generic_vanes()
     throttle: float = number(
         q.RATIO,
         'share of the suction pressure lost, with control = "throttle"',
@@ -100,8 +101,8 @@ class Datasheet(Assembly):
         q.FLOW, "of all coolers together; as rated if unset", default=None, above=0
     )
     fouling: float = number(q.RATIO, "share of the coolers' UA lost", default=0.0, at_least=0, at_most=0.99)
-    head_factor: float = factor("multiplies every stage's polytropic head")
-    efficiency_factor: float = factor("multiplies every stage's polytropic efficiency")
+    head_factor: float = wear_factor("multiplies every stage's polytropic head")
+    efficiency_factor: float = wear_factor("multiplies every stage's polytropic efficiency")
     anti_surge: str | None = choice(("recycle", "blow_off"), "adds that valve", default=None)
     anti_surge_margin: float = number(
         q.RATIO, "the flow margin that it holds", default=0.1, at_least=0, at_most=0.6

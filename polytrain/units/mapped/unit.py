@@ -9,9 +9,10 @@ from polytrain import quantities as q
 from polytrain.correlations.similarity import loss_ratio
 from polytrain.errors import InputError
 from polytrain.kit.declarations import choice, number
+from polytrain.kit.dynamic import Operation, vane_angle
 from polytrain.kit.parameters import Parameters, group
-from polytrain.kit.roles import Context, Outcome, Results
-from polytrain.kit.stream import Output, Stream
+from polytrain.kit.roles import Context, Results
+from polytrain.kit.stream import Output
 from polytrain.kit.table_input import table_input
 from polytrain.notices import Code
 from polytrain.properties import State
@@ -20,7 +21,7 @@ from polytrain.units.mapped.chart import Chart, Section
 from polytrain.units.mapped.columns import RISES, SPEED
 from polytrain.units.mapped.curves import values_by_table, vendor_chart
 from polytrain.units.mapped.headings import unused_readings
-from polytrain.units.mapped.machine import MAP_OUTPUTS, OnMap, Reference, Running
+from polytrain.units.mapped.machine import MAP_OUTPUTS, MapLine, OnMap, Reference
 from polytrain.units.mapped.measured import MapPoint, referred
 from polytrain.units.mapped.performance import Basis
 
@@ -49,7 +50,6 @@ class Mapped(OnMap):
     """A stage or section on its maker's curves, converted by flow coefficient and tip Mach number."""
 
     type_name = "mapped"
-    angle_input = "guide_vane_angle"
     outputs = {**MAP_OUTPUTS, "reynolds_number": Output(q.RATIO, "u2 b2/ν at suction, if reynolds is given")}
 
     curves: Table = table_input(
@@ -70,9 +70,7 @@ class Mapped(OnMap):
     mechanical_loss: float = number(
         q.POWER, "taken off a column of power or shaft power to get gas power", default=0.0, at_least=0
     )
-    guide_vane_angle: float = number(
-        q.ANGLE, "in the sense of the curves' angles", default=0.0, at_least=-180, at_most=180
-    )
+    guide_vane_angle: float = vane_angle("in the sense of the curves' angles", -180, 180)
     reynolds: Impeller | None = group(Impeller, "switches the Reynolds correction on", default=None)
 
     @classmethod
@@ -93,7 +91,7 @@ class Mapped(OnMap):
                 "the Reynolds correction needs the suction that the curves hold for; give reference"
             )
         if not self._in_gauge:  # such curves wait for the case's ambient pressure
-            self.angle_on(self._chart(q.STANDARD_PRESSURE))
+            self.angle_on(self._chart(q.STANDARD_PRESSURE), self.vanes)
 
     @cached_property
     def _in_gauge(self) -> bool:
@@ -118,30 +116,33 @@ class Mapped(OnMap):
             )
         return self._charts[ambient_pressure]
 
-    def speed_line(self, suction: State, context: Context) -> Running:
+    def speed_line(self, suction: State, context: Context) -> MapLine:
         speed = None if context.speed is None else self.required_speed(context)
-        return context.recall(Mapped._running, self, suction, speed, float(context.ambient.pressure))
+        zero = float(context.ambient.pressure)
+        return context.recall(Mapped.characteristic, self, suction, speed, self.vanes, zero)
 
-    def _running(self, suction: State, speed: float | None, ambient_pressure: float) -> Running:
+    def characteristic(
+        self, suction: State, speed: float | None, vanes: float, ambient_pressure: float = q.STANDARD_PRESSURE
+    ) -> MapLine:
         chart = self._chart(ambient_pressure)
         sound = 1.0 if self.reference is None else self.reference.state.speed_of_sound
         speed = self._speed(speed, chart, sound)
         corrected = speed if self.reference is None else speed * sound / suction.speed_of_sound
-        section = Section(chart, corrected / sound, self.angle_on(chart))
+        section = Section(chart, corrected / sound, self.angle_on(chart, vanes))
         gain = self._reynolds_gain(suction, speed, corrected, chart.best_efficiency)
         head_gain = (1 + gain) / 2
-        return Running.on(
+        return MapLine(
             chart,
             section,
             speed,
             corrected,
             speed * suction.density * math.sqrt(head_gain),
-            speed**2 * head_gain * self.head_factor,
-            gain * self.efficiency_factor,
+            speed**2 * head_gain,
+            gain,
         )
 
     @cached_property
-    def _knows_speed(self) -> bool:
+    def knows_speed(self) -> bool:
         return self.map_speed is not None or self.curves.find(*SPEED.names) is not None
 
     def _speed(self, shaft_speed: float | None, chart: Chart, sound: float) -> float:
@@ -153,7 +154,7 @@ class Mapped(OnMap):
                     'its curves have several speeds; set shaft = "NAME" and give that shaft a speed'
                 )
             return (lowest + highest) / 2 * sound
-        if not self._knows_speed:
+        if not self.knows_speed:
             raise InputError("its curves do not say which speed they hold for; give map_speed")
         return shaft_speed
 
@@ -168,22 +169,13 @@ class Mapped(OnMap):
         )
         return max(1 - (1 - best) * ratio, _LEAST_EFFICIENCY) / best
 
-    def evaluate(self, inlet: Stream, context: Context) -> Outcome:
-        running = self.speed_line(inlet.state, context)
-        position = (inlet.mass_flow - running.surge_flow) / (running.choke_flow - running.surge_flow)
-        outcome = self.outcome(
-            inlet, running, position, self._warnings, lambda: self._details(inlet, running)
-        )
-        if not self._knows_speed:
-            del outcome.results["speed"], outcome.results["corrected_speed"]
-        return outcome
-
-    def _details(self, inlet: Stream, running: Running) -> Results:
+    def own_details(self, at: Operation) -> Results:
         if self.reynolds is None:
             return {}
-        return {"reynolds_number": self.reynolds.reynolds_number(inlet.state, running.speed)}
+        return {"reynolds_number": self.reynolds.reynolds_number(at.inlet.state, at.line.speed)}
 
-    def _warnings(self) -> Iterator[str]:
+    def own_warnings(self, at: Operation) -> Iterator[str]:
+        yield from super().own_warnings(at)
         if not self.given.keys().isdisjoint(("basis", "mechanical_loss", "map_speed")):
             yield from unused_readings(self, values_by_table(self.curves, self.efficiency_curves))
         if self.reference is None:

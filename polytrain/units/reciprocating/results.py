@@ -22,6 +22,7 @@ _END_OUTPUTS = {
 }
 OUTPUTS = {
     **COMPRESSOR_OUTPUTS,
+    "isentropic_efficiency": COMPRESSOR_OUTPUTS["isentropic_efficiency"]._replace(enters="isentropic_share"),
     "power": Output(q.POWER, "indicated power; its shaft adds the mechanical losses"),
     "work": Output(q.SPECIFIC_ENERGY, "indicated power over the flow taken in"),
     "cooling_duty": Output(q.POWER, "heat removed by cylinder cooling"),
@@ -30,7 +31,9 @@ OUTPUTS = {
     "bypass_flow": Output(q.MASS_FLOW, "gas spilled back"),
     "bypass_duty": Output(q.POWER, "heat removed from that gas"),
     "valve_loss_power": Output(q.POWER, "part of the power spent in the valves"),
-    "isothermal_efficiency": Output(q.RATIO, "isothermal power on the gas drawn in, over the power"),
+    "isothermal_efficiency": Output(
+        q.RATIO, "isothermal power on the gas drawn in, over the power", "isothermal_share"
+    ),
     "swept_volume": Output(q.VOLUME, "of all ends and cylinders in one turn"),
     "displacement": Output(q.VOLUME_FLOW, "swept volume times speed"),
     "piston_speed": Output(q.VELOCITY, "mean piston speed"),

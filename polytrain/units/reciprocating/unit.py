@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from polytrain import quantities as q
 from polytrain.correlations.cylinder_defaults import temperature_limit
 from polytrain.errors import ChokeError, SolveError
+from polytrain.kit import limits
 from polytrain.kit.compressor import Compressor
 from polytrain.kit.declarations import number
 from polytrain.kit.parameters import unused
@@ -44,6 +45,7 @@ class Reciprocating(Cylinder, Compressor):
     """One stage of a piston compressor: one cylinder, or several alike in parallel."""
 
     type_name = "reciprocating"
+    limit_names = (limits.TEMPERATURE, limits.ROD_LOAD)
     outputs = OUTPUTS
 
     temperature_limit: float | None = number(
@@ -99,6 +101,11 @@ class Reciprocating(Cylinder, Compressor):
                 cycle, results | end_results(self, cycle, suction, speed, ambient), speed
             ),
             details=details,
+            distance=lambda limit: (
+                limits.below(details()["rod_load"], self.rod_load_limit)
+                if limit == limits.ROD_LOAD
+                else self.temperature_distance(discharge)
+            ),
         )
 
     def _obstacle(self, cycle: Cycle, inlet: Stream) -> SolveError | None:

@@ -6,6 +6,7 @@ from typing import Any
 
 from polytrain import quantities as q
 from polytrain.errors import InputError
+from polytrain.kit import limits
 from polytrain.kit.declarations import choice, count, flag, names, number, series, text
 from polytrain.kit.drivers import overload
 from polytrain.kit.parameters import group
@@ -46,13 +47,16 @@ class Shaft(Drive):
 
     type_name = "shaft"
     at_most_one_of = (("speed", "driven_by"),)
+    limit_names = (limits.POWER, limits.SPEED, limits.THRUST)
     outputs = {
         "speed": Output(q.SPEED, "speed"),
         "gas_power": Output(q.POWER, "power that its own stages give to the gas"),
         "loss": Output(q.POWER, "its own bearing, seal and gear loss"),
         "power": Output(q.POWER, "power at its coupling, the shafts that it drives included"),
         "torque": Output(q.TORQUE, "torque at its coupling"),
-        "driver_power": Output(q.POWER, "power that its driver takes in; not for a geared shaft"),
+        "driver_power": Output(
+            q.POWER, "power that its driver takes in; not for a geared shaft", "driver_power"
+        ),
         "impeller_thrust": Output(q.FORCE, "sum over its impellers, positive towards forward eyes"),
         "drum_force": Output(q.FORCE, "force of its drums against that direction"),
         "step_force": Output(q.FORCE, "on the rest of the rotor: steps, seals and its ends"),
@@ -154,7 +158,7 @@ class Shaft(Drive):
         return {"hub_seal_clearance": factor * self.hub_seal_clearance}
 
     @property
-    def limits(self) -> tuple[float | None, float | None]:
+    def thrust_limits(self) -> tuple[float | None, float | None]:
         """The greatest bearing load towards forward eyes, and away from them."""
         return self.thrust_limit, self.reverse_thrust_limit or self.thrust_limit
 
@@ -188,9 +192,23 @@ class Shaft(Drive):
                 found.append(self._thrust(loads, rotor, results.get("torque", 0.0)))
             return found[0]
 
-        return Outcome(
-            (), results, power=power, warnings=lambda: self._warnings(results, loads, thrust), details=thrust
-        )
+        def distance(limit: str) -> float | None:
+            if limit == limits.POWER:
+                return limits.below(power, self.power_limit)
+            if limit == limits.SPEED:
+                return limits.within(results["speed"], *self.speed_range) if self.speed_range else None
+            return min((1 - abs(load) / most for load, most in self._bearing_loads(thrust)), default=None)
+
+        def warnings() -> Iterator[str]:
+            return self._warnings(results, loads, thrust)
+
+        return Outcome((), results, power=power, warnings=warnings, details=thrust, distance=distance)
+
+    def _bearing_loads(self, thrust: Callable[[], Results]) -> Iterator[tuple[float, float]]:
+        """Yield the signed load on each side of the bearing that has a limit, with that limit."""
+        for sign, limit in zip((1, -1), self.thrust_limits, strict=True):
+            if limit is not None and (forces := thrust()):
+                yield sign * max(sign * forces["net_thrust"] + forces["coupling_friction"], 0.0), limit
 
     def _thrust(self, loads: Loads, rotor: Callable[[], GasThrust] | None, torque: float) -> Results:
         """Empty if a stage has no geometry, since a sum that left it out would look like an answer."""
@@ -243,10 +261,10 @@ class Shaft(Drive):
                 "give reverse_thrust_limit if the bearing is made for that",
                 thrust=q.show(net, q.FORCE, 4),
             )
-        for sign, limit in zip((1, -1), self.limits, strict=True):
-            if limit is not None and (load := sign * net + forces["coupling_friction"]) > limit:
+        for load, limit in self._bearing_loads(thrust):
+            if abs(load) > limit:
                 yield THRUST_OVERLOAD(
                     "thrust overload: {thrust} on a bearing rated for {limit}",
-                    thrust=q.show(sign * load, q.FORCE, 4),
+                    thrust=q.show(load, q.FORCE, 4),
                     limit=q.show(limit, q.FORCE),
                 )

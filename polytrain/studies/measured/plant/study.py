@@ -11,7 +11,7 @@ from polytrain import quantities as q
 from polytrain.errors import InputError, PolytrainError, SolveError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import Result
-from polytrain.kit.roles import Assembly
+from polytrain.kit.limits import SURGE
 from polytrain.notices import Code, Message, Tally, documented
 from polytrain.quantities.account import Account
 from polytrain.studies.measured.heads import Values
@@ -293,12 +293,8 @@ class _Comparer:
         elif metered and not sections:
             totals["total.excess_power"] = metered[0]
         inside = {name for s in sections if f"{s.name}.surge_margin" in values for name in s.units}
-        others = (
-            result.get(f"{name}.surge_margin")
-            for name, unit in result.flowsheet.parts.items()
-            if name not in inside and "surge_margin" in unit.outputs and not isinstance(unit, Assembly)
-        )
-        if margins := of_sections("surge_margin") + [margin for margin in others if margin is not None]:
+        others = [limit.distance for limit in result.limits(SURGE) if limit.unit not in inside]
+        if margins := of_sections("surge_margin") + others:
             totals["total.surge_margin"] = min(margins)
         return totals
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from polytrain.errors import ChokeError
 from polytrain.flowsheet.result import Result
-from polytrain.kit.compressor import Compressor
+from polytrain.kit.limits import CHOKE, POWER
 from polytrain.numerics.searching import edge_between
 from polytrain.studies.rating.share.station import Member, Station
-from polytrain.studies.rating.train_map.machine import anti_surge_valves, starting_flow
-from polytrain.studies.rating.train_map.tracing import Tracer
+from polytrain.studies.rating.train_map.machine import anti_surge_valves, starting_flow, surge_reserve
+from polytrain.studies.rating.train_map.tracing import Tracer, nearest
 
 _POINTS = 9
 _NEAR_ENOUGH = 2e-4  # of a flow at the end of a machine's range
@@ -48,44 +48,22 @@ class Curve:
         return float(self._setting(min(max(flow, self.unrecycled), self.most)))
 
 
-def rooms(station: Station, result: Result) -> Iterator[float]:
-    """The share that is left of each limit on the load."""
-    train = result.flowsheet
-    for name, unit in train.parts.items():
-        if name in train.layout.idle:
-            continue
-        if name in train.layout.drivers:
-            yield 1 - result.get(f"{name}.load", 0.0)
-        elif name in train.layout.drives and (limit := getattr(unit, "power_limit", None)):
-            yield 1 - result[f"{name}.power"] / limit
-        elif isinstance(unit, Compressor) and "choke_flow" in unit.outputs:
-            yield 1 - result[f"{name}.inlet.mass_flow"] / result[f"{name}.choke_flow"]
+def _of_specs(station: Station, result: Result, side: int) -> Iterator[float]:
     for goal in station.limits:
-        if (value := result.get(goal.path)) is not None and goal.side > 0:
-            yield (goal.value - value) / (abs(goal.value) or 1.0)
+        is_idle = goal.path.partition(".")[0] in result.flowsheet.layout.idle
+        if goal.side == side and not is_idle and (value := result.get(goal.path)) is not None:
+            yield goal.distance(value)
 
 
-def surge_room(station: Station, result: Result, margin: float) -> float:
-    """The least margin of a stage beyond what its valve, or else `margin`, asks for."""
-    train, wanted = result.flowsheet, dict[str, float]()
-    for name, valve in anti_surge_valves(train).items():
-        wanted |= {f"{name[: name.rfind('.') + 1]}{stage}.": valve.margin for stage in valve.protects}
-    spare = [
-        found - next((m for prefix, m in wanted.items() if f"{step.name}.".startswith(prefix)), margin)
-        for step in train.layout.steps
-        if (found := result.get(f"{step.name}.surge_margin")) is not None
-    ]
-    floors = [
-        (goal, result.get(goal.path))
-        for goal in station.limits
-        if goal.side < 0 and goal.path.partition(".")[0] not in train.layout.idle
-    ]
-    return float(
-        min(
-            [*spare, *((v - g.value) / (abs(g.value) or 1.0) for g, v in floors if v is not None)],
-            default=math.inf,
-        )
-    )
+def to_full_load(station: Station, result: Result) -> float:
+    """Return the distance to the nearest limit on the load."""
+    return min([nearest(result, POWER, CHOKE).distance, *_of_specs(station, result, 1)])
+
+
+def to_least_load(station: Station, result: Result, margin: float) -> float:
+    """Return the distance to surge, less the margin that is to be kept, or to a floor of a specification."""
+    reserve = surge_reserve(result, anti_surge_valves(result.flowsheet), margin)
+    return min([reserve, *_of_specs(station, result, -1)])
 
 
 def _foothold(side: Callable[[float], int | None], nominal: float) -> float | None:
@@ -106,24 +84,24 @@ def curve_of(station: Station, member: Member, terms: Terms) -> Curve | None:
     valves = [name for name, valve in anti_surge_valves(train).items() if valve.enabled]
     train = train.changed({f"{name}.enabled": False for name in valves})
     held = train.with_specs([member.meeting(f"{station.demand}.pressure", terms.pressure)])
-    tracer = Tracer(held, [], {train.layout.main_line[0]: 1.0}, _NEAR_ENOUGH)
+    tracer = Tracer(held, {train.layout.main_line[0]: 1.0}, _NEAR_ENOUGH)
 
     def excess(result: Result) -> float:
         return float(result[f"{station.demand}.pressure"] / terms.pressure - 1)
 
-    def below(result: Result) -> tuple[float, str]:
+    def below(result: Result) -> float:
         return min(
-            surge_room(station, result, terms.margin), -excess(result) if excess(result) > _HELD else 1.0
-        ), ""
+            to_least_load(station, result, terms.margin), -excess(result) if excess(result) > _HELD else 1.0
+        )
 
-    def above(result: Result) -> tuple[float, str]:
-        return min([*rooms(station, result), excess(result) if excess(result) < -_HELD else 1.0]), ""
+    def above(result: Result) -> float:
+        return min(to_full_load(station, result), excess(result) if excess(result) < -_HELD else 1.0)
 
     def side(flow: float) -> int | None:
         """−1 where the flow is too small, +1 too large, 0 within all limits; None if that cannot be told."""
         if not isinstance(found := tracer.at(flow), Result):
             return 1 if isinstance(found, ChokeError) else None
-        return 1 if above(found)[0] <= 0 else -1 if below(found)[0] <= 0 else 0
+        return 1 if above(found) <= 0 else -1 if below(found) <= 0 else 0
 
     if (start := _foothold(side, starting_flow(train))) is None:
         return None

@@ -14,7 +14,7 @@ from polytrain.kit.roles import Tariff
 from polytrain.kit.stream import FLOW_KEYS, flow_key
 from polytrain.notices import OTHER, Code, Message, Tally, joined
 from polytrain.quantities.table import Table
-from polytrain.studies.rating.share.curves import Curve, Terms, curve_of, rooms, surge_room
+from polytrain.studies.rating.share.curves import Curve, Terms, curve_of, to_full_load, to_least_load
 from polytrain.studies.rating.share.outcome import Loading, Shared, Sharing
 from polytrain.studies.rating.share.splits import Split, best_splits, equal_split
 from polytrain.studies.rating.share.station import Station, station_of
@@ -238,7 +238,7 @@ def _solved(station: Station, split: Split, demand: float, terms: Terms) -> Load
     except SolveError:
         return None
     miss = abs(result[f"{station.demand}.pressure"] / terms.pressure - 1)
-    if min([surge_room(station, result, terms.margin), *rooms(station, result), -miss]) < -_SLACK:
+    if min(to_least_load(station, result, terms.margin), to_full_load(station, result), -miss) < -_SLACK:
         return None
     members = [curve.member for curve in flows]
     return Loading(

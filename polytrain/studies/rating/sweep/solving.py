@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from polytrain.errors import InputError, PolytrainError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import Result
-from polytrain.kit.surge import BEYOND_SURGE
+from polytrain.kit.dynamic import BEYOND_SURGE
 from polytrain.notices import Code
 from polytrain.studies.rating.prediction import Predictor
 

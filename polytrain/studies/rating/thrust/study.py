@@ -154,7 +154,7 @@ class Survey:
     def _envelope(self, name: str, loads: Sequence[Load]) -> ShaftEnvelope:
         drum = self._drums.get(name)
         diameter = self.sample[f"{drum}.diameter"] if drum else None
-        return ShaftEnvelope(name, *self._shafts[name].limits, tuple(loads), drum, diameter)
+        return ShaftEnvelope(name, *self._shafts[name].thrust_limits, tuple(loads), drum, diameter)
 
     def _bounds(self, shaft: str) -> tuple[float, float]:
         return LEAST_RIM * self.sample.rotor(shaft).drum_hub(

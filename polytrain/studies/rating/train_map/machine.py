@@ -1,13 +1,16 @@
 """From a case to the bare machine, whose lines are traced without its specifications."""
 
+import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from polytrain.errors import InputError, SolveError
 from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.graph.nesting import beside
 from polytrain.flowsheet.graph.wiring import has_free_flow
 from polytrain.flowsheet.result import Result
 from polytrain.flowsheet.solving.network import Network, Train
+from polytrain.kit.limits import CHOKE, SURGE
 from polytrain.kit.roles import Drive
 from polytrain.notices import Code, Message, Notice
 from polytrain.studies.rating.train_map.settings import Setting, Values, settings
@@ -42,7 +45,7 @@ class BareMachine:
         return settings(self.case, self.train, self.stages, speeds, angles, shafts, vanes)
 
     def tracer(self, overrides: Mapping[str, Any], tolerance: float = AT_EDGE) -> Tracer:
-        return Tracer(self.train.changed(overrides), self.stages, self._shares, tolerance)
+        return Tracer(self.train.changed(overrides), self._shares, tolerance)
 
     def trace(self, setting: Setting, points: int, tolerance: float = AT_EDGE) -> Trace | None:
         """None where the line has no stable point, of which a warning then tells."""
@@ -90,12 +93,12 @@ def stages_with_curves(train: Flowsheet) -> list[str]:
     for name in free_shafts(train):
         if not set(layout.drives[name]).isdisjoint(layout.main_line):
             raise InputError(f"the free shaft {name} keeps no speed to draw a line at; use polytrain sweep")
-    stages = [step.name for step in layout.steps if "choke_flow" in train.parts[step.name].outputs]
+    stages = [step.name for step in layout.steps if CHOKE in train.parts[step.name].limit_names]
     stages.sort(key=lambda name: name not in layout.main_line)
     if not set(stages) & set(layout.main_line):
         raise InputError(
             "the train has no curves: a unit of type stage gives the same pressure at any flow. A map needs "
-            "a centrifugal, mapped or axial unit on the main line; polytrain sweep varies any input"
+            "a stage with curves, such as centrifugal, mapped or axial, on the main line; polytrain sweep varies any input"
         )
     if layout.main_line[-1] not in layout.products:
         raise InputError(f"a map needs a product at the end of the main line, after {layout.main_line[-1]}")
@@ -119,6 +122,19 @@ def bare(train: Flowsheet, result: Result | None) -> Flowsheet:
 
 def anti_surge_valves(train: Flowsheet) -> dict[str, AntiSurge]:
     return {name: unit for name in train.layout.passages if isinstance(unit := train.parts[name], AntiSurge)}
+
+
+def surge_reserve(result: Result, valves: Mapping[str, AntiSurge], otherwise: float = 0.0) -> float:
+    """Return the least surge margin of a stage beyond what its valve, or else `otherwise`, asks for."""
+    wanted = [
+        (f"{beside(name, unit)}.", valve.margin) for name, valve in valves.items() for unit in valve.protects
+    ]
+    reserves = (
+        limit.distance
+        - max((m for unit, m in wanted if f"{limit.unit}.".startswith(unit)), default=otherwise)
+        for limit in result.limits(SURGE)
+    )
+    return min(reserves, default=math.inf)
 
 
 def recycled(result: Result, first_stage: str) -> float:

@@ -9,6 +9,7 @@ from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.graph.nesting import beside
 from polytrain.flowsheet.values.paths import find_input
 from polytrain.kit.declarations import Number, is_list
+from polytrain.kit.dynamic import DynamicCompressor
 from polytrain.kit.roles import Drive
 from polytrain.studies.rating.machines import handle, usual_controls
 
@@ -16,7 +17,6 @@ MAX_LINES = 50
 Values = Iterable[float | str] | float | str | None
 _USUAL_SPEEDS = (0.8, 0.9, 1.0, 1.05)
 _USUAL_ANGLES = (0.0, 20.0, 40.0, 60.0)
-_ANGLE_INPUTS = ("guide_vane_angle", "stator_angle")
 
 
 class Setting(NamedTuple):
@@ -90,10 +90,9 @@ def _drivers(train: Flowsheet, stages: list[str], chosen: Sequence[str]) -> dict
 def _vane_paths(case: Flowsheet, train: Flowsheet, stages: list[str], chosen: Sequence[str]) -> list[str]:
     """The chosen stages' angles; else those that specifications move; else the first stage's."""
     paths = {
-        name: handle(train, f"{name}.{key}")
+        name: handle(train, f"{name}.{unit.vane_input}")
         for name in stages
-        for key in _ANGLE_INPUTS
-        if key in train.parts[name].declared
+        if isinstance(unit := train.parts[name], DynamicCompressor) and unit.vane_input in unit.declared
     }
     for name in chosen:
         if name not in paths:

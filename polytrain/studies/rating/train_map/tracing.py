@@ -8,21 +8,24 @@ from polytrain import quantities as q
 from polytrain.errors import ChokeError, SolveError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import Result
+from polytrain.kit.limits import CHOKE, SURGE, Limit
 from polytrain.notices import Code, Message, Notice
+from polytrain.numerics.searching import edge_from
 from polytrain.studies.rating.train_map.curves import Edge
 
 MAP_POINT_LEFT_OUT = Code("map_point_left_out", "A point of a map's line has no solution.")
 MAP_LINE_SHORT = Code("map_line_short", "A line of a map ends before a stage surges or chokes.")
 
 AT_EDGE = 1e-6  # an end lies inside its limit by less than this
-_STRIDE = 0.25  # in ln(flow), while an end is not yet bracketed
 _FIRST_STRIDE = 0.02  # towards choke, far beyond which a solve is slow to fail
 _SHORT_OF_CHOKE = 0.3  # at most, of the room left, that a step keeps; the room falls ever faster
 _WITHOUT_SURGE_LINE = 0.6  # of the starting flow
-
-# How far a solved point is inside a limit, and the stage that is nearest to it.
-Room = Callable[[Result], tuple[float, str]]
 _CROWDING = 1.8  # power of the spacing of a line's points; assumed
+
+
+def nearest(result: Result, *names: str) -> Limit:
+    """Return the nearest of these limits; one that is infinitely far if the train has none."""
+    return next(iter(result.limits(*names)), Limit(math.inf, "", ""))
 
 
 class Trace(NamedTuple):
@@ -42,41 +45,25 @@ class Tracer:
     """Solves a train at given flows of its main feed."""
 
     def __init__(
-        self,
-        train: Flowsheet,
-        stages: list[str],
-        shares: dict[str, float],
-        tolerance: float,
-        start: Result | None = None,
+        self, train: Flowsheet, shares: dict[str, float], tolerance: float, start: Result | None = None
     ):
-        self.train, self._stages, self._shares, self._start = train, stages, shares, start
+        self.train, self._shares, self._start = train, shares, start
         self._tolerance = tolerance  # of a margin, and of ln(flow)
         self._solved: dict[float, Result] = {}
+        self._failures: dict[float, SolveError] = {}
 
     def at(self, flow: float) -> Result | SolveError:
         if flow not in self._solved:
-            nearest = min(self._solved, key=lambda other: abs(other - flow), default=0.0)
+            closest = min(self._solved, key=lambda other: abs(other - flow), default=0.0)
             try:
                 self._solved[flow] = self.train.attempt(
                     {f"{name}.flow": share * flow for name, share in self._shares.items()},
-                    start=self._solved.get(nearest, self._start),
+                    start=self._solved.get(closest, self._start),
                 )
             except SolveError as error:
+                self._failures[flow] = error
                 return error
         return self._solved[flow]
-
-    def surge_room(self, result: Result) -> tuple[float, str]:
-        margins = ((result.get(f"{name}.surge_margin"), name) for name in self._stages)
-        return min(((margin, name) for margin, name in margins if margin is not None), default=(math.inf, ""))
-
-    def _choke_room(self, result: Result) -> tuple[float, str]:
-        def room(name: str) -> float:
-            position = result.get(f"{name}.map_position")  # tells more where a line falls vertically
-            if position is None:
-                position = result[f"{name}.inlet.mass_flow"] / result[f"{name}.choke_flow"]
-            return float(1 - position)
-
-        return min((room(name), name) for name in self._stages)
 
     def _foothold(self, guess: float) -> float:
         """A flow at which the train has a solution."""
@@ -89,51 +76,37 @@ class Tracer:
                 return guess * factor
         raise first
 
-    def end(self, start: float, side: int, room: Room) -> End:
-        """The last flow inside a limit, above `start` for side +1 and below for −1.
+    def end(self, start: float, side: int, distance: Callable[[Result], float]) -> End:
+        """Find the last flow inside a limit, above `start` for side +1 and below for −1."""
 
-        Secant steps over ln(flow). A point beyond choke gives no value, so the bracket is halved there.
-        """
-        flow, outside, refusal = start, math.inf, None
-        left, stage = room(self._solved[start])
-        inside, slope = 0.0, -1.0
-        last = inside, left
-        for _ in range(80):
-            if left < self._tolerance:
-                return End(flow, stage, None)
-            if outside - inside < self._tolerance:
-                break
-            aim = max(self._tolerance / 2, left * min(_SHORT_OF_CHOKE, math.sqrt(left)) if side > 0 else 0.0)
-            stride = min(max(inside, _FIRST_STRIDE), _STRIDE) if side > 0 else _STRIDE
-            trial = last[0] - (last[1] - aim) / slope if slope < 0 else math.inf
-            trial = min(trial, inside + stride)
-            if not inside < trial < outside:
-                trial = (inside + min(outside, inside + stride)) / 2
-            moved = start * math.exp(side * trial)
-            found = self.at(moved)
-            if isinstance(found, SolveError):
-                outside, refusal, slope = trial, found, 0.0
-                continue
-            value, name = room(found)
-            slope, last = (value - last[1]) / (trial - last[0]), (trial, value)
-            if value < 0:
-                outside, refusal = trial, None
-            else:
-                inside, flow, left, stage = trial, moved, value, name
-        if refusal is None:
-            return End(flow, stage, None)
-        if side > 0 and isinstance(refusal, ChokeError) and refusal.unit in self._stages:
-            return End(flow, refusal.unit, None)
-        return End(flow, None, refusal)
+        def at(flow: float) -> float | None:
+            return distance(found) if isinstance(found := self.at(flow), Result) else None
+
+        care = (_FIRST_STRIDE, _SHORT_OF_CHOKE) if side > 0 else ()
+        if (edge := edge_from(at, start, side, self._tolerance, *care)) is None:
+            raise self._failures.get(start) or SolveError("no flow nearby keeps it within its limits")
+        return End(
+            edge.inside, None, None if edge.outside in self._solved else self._failures.get(edge.outside)
+        )
+
+    def to_limit(self, start: float, limit: str) -> End:
+        """Find the flow at which the first stage surges or chokes."""
+        end = self.end(start, 1 if limit == CHOKE else -1, lambda result: nearest(result, limit).distance)
+        if end.refusal is None:
+            return end._replace(stage=nearest(self._solved[end.flow], limit).unit)
+        stage = self.train.parts.get(end.refusal.unit or "")
+        if limit == CHOKE and isinstance(end.refusal, ChokeError) and stage and CHOKE in stage.limit_names:
+            return End(end.flow, end.refusal.unit, None)
+        return end
 
     def top(self, guess: float) -> End:
         """The greatest flow."""
-        return self.end(self._foothold(guess), 1, self._choke_room)
+        return self.to_limit(self._foothold(guess), CHOKE)
 
     def ends(self, guess: float) -> tuple[End, End]:
         """The least flow and the greatest. Raises SolveError where the line has no stable point."""
         top = self.top(start := self._foothold(guess))
-        margin, stage = self.surge_room(self._solved[top.flow])
+        margin, stage, _ = nearest(self._solved[top.flow], SURGE)
         if margin <= self._tolerance:
             limit = (
                 f"{top.stage} chokes"
@@ -144,12 +117,14 @@ class Tracer:
                 Message("{stage} is still in surge at the flow where {limit}", stage=stage, limit=limit)
             )
         if stage:
-            stable = min(flow for flow, result in self._solved.items() if self.surge_room(result)[0] >= 0)
-            bottom = self.end(stable, -1, self.surge_room)
+            stable = min(
+                flow for flow, result in self._solved.items() if nearest(result, SURGE).distance >= 0
+            )
+            bottom = self.to_limit(stable, SURGE)
         else:
             floor = _WITHOUT_SURGE_LINE * start
             feed = f"{self.train.layout.main_line[0]}.mass_flow"
-            bottom = self.end(start, -1, lambda result: (math.log(result[feed] / floor), ""))
+            bottom = self.end(start, -1, lambda result: math.log(result[feed] / floor))
         return bottom, top
 
     def trace(self, guess: float, count: int) -> Trace:

@@ -1,11 +1,14 @@
 """The range of a finished design, and why it falls short of the wanted one if it does."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 from polytrain.errors import ChokeError, SolveError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import Result
+from polytrain.kit.limits import CHOKE, SURGE
 from polytrain.notices import Code, Message, Notice
+from polytrain.studies.rating.train_map.tracing import Tracer
 from polytrain.studies.sizing.design.matching import SURGE_RESERVE, Reach, reach
 from polytrain.studies.sizing.design.stack import Stack
 from polytrain.studies.sizing.design.train import Casing
@@ -16,8 +19,7 @@ TURNDOWN_SHORT = Code("turndown_short", "A design has less turndown than its dut
 OVERLOAD_SHORT = Code("overload_short", "A design chokes at less overload than its duty wants.")
 
 _DENSE = 0.7  # compressibility
-_INSIDE, _LAST_STEP = 1e-3, 2e-4  # of the flow: from the stack's end, and the most that is extrapolated
-_SHORT_OF_THE_END, _MOST_SECANTS = 0.75, 8
+_INSIDE, _NEAR_ENOUGH = 1e-3, 2e-5  # of the flow: from the stack's end, and from the flowsheet's
 
 
 def finished_range(
@@ -30,38 +32,13 @@ def finished_range(
         bottom = stack.surge_end(flow * (1 - result["total.surge_margin"] / 2))
     except SolveError as error:
         return {}, [OVERLOAD_SHORT("its range is not known: {cause}", cause=error)]
-    name, ends = found.beyond.obstacle and found.beyond.obstacle.unit, {}
-
-    def to_choke(point: Result) -> float:
-        return float(1 - point[f"{name}.inlet.mass_flow"] / point[f"{name}.choke_flow"])
-
-    searches = [("flow_to_surge", -1, bottom.flow, lambda point: point["total.surge_margin"])]
-    if isinstance(found.beyond.obstacle, ChokeError) and name in [stage.name for stage in found.top.stages]:
-        searches.append(("flow_to_choke", 1, found.top.flow, to_choke))
-    for key, side, guess, room in searches:
-        if (end := _end_near(flowsheet, result, guess, side, room)) is not None:
-            ends[key] = side * (end / flow - 1)
+    tracer, ends = Tracer(flowsheet, {"inlet": 1.0}, _NEAR_ENOUGH, result), dict[str, float]()
+    for limit, side, guess in ((SURGE, -1, bottom.flow), (CHOKE, 1, found.top.flow)):
+        with suppress(SolveError):
+            if limit == SURGE or isinstance(found.beyond.obstacle, ChokeError):
+                end = tracer.to_limit(guess * (1 - side * _INSIDE), limit)
+                ends |= {f"flow_to_{limit}": side * (end.flow / flow - 1)} if end.stage else {}
     return ends, list(_shortfalls(duty, casings, result, found, ends.get("flow_to_choke")))
-
-
-def _end_near(
-    flowsheet: Flowsheet, start: Result, guess: float, side: int, room: Callable[[Result], float]
-) -> float | None:
-    """Where the room runs out, by secants that stay short of it, since a choked solve is slow to fail."""
-    flow, last = guess * (1 - side * _INSIDE), None
-    for _ in range(_MOST_SECANTS):
-        try:
-            start = flowsheet.attempt({"inlet.flow": flow}, start=start)
-        except SolveError:
-            return None
-        left = room(start)
-        if last is not None and left == last[1]:
-            return None
-        step = side * guess * _INSIDE / 2 if last is None else left * (flow - last[0]) / (last[1] - left)
-        if last is not None and abs(step) < _LAST_STEP * flow:
-            return flow + step
-        flow, last = flow + _SHORT_OF_THE_END * step, (flow, left)
-    return None
 
 
 def _shortfalls(

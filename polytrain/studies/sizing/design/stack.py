@@ -5,12 +5,13 @@ The figures that a design reports are the flowsheet's.
 """
 
 from collections.abc import Callable, Sequence
-from math import exp
+from math import inf
 from typing import NamedTuple
 
 from polytrain.errors import SolveError
 from polytrain.kit.roles import Context, InLine, Outcome
 from polytrain.kit.stream import Stream
+from polytrain.numerics.searching import edge_from
 from polytrain.studies.sizing.design.rotor import Running, running, with_drum
 from polytrain.studies.sizing.design.train import Casing, mixed
 from polytrain.studies.sizing.duty import Duty
@@ -18,7 +19,6 @@ from polytrain.units.shaft import Shaft
 
 _STRIDES = (0.04, 0.003)  # in ln(flow): of a first search, and of a second with the leakage found by it
 _TOLERANCES = (3e-3, 4e-4)
-_MOST_STRIDES = 12
 
 
 class Pass(NamedTuple):
@@ -107,31 +107,25 @@ class Stack:
 
     def choke_end(self, flow: float, speed: float = 1.0) -> tuple[Pass, Pass]:
         """The last point before choke and the first beyond it, searched from a flow."""
-        return self._end(flow, speed, 1, lambda point: point.obstacle is None)
+        return self._end(flow, speed, 1, lambda point: None if point.obstacle else inf)
 
     def surge_end(self, flow: float, speed: float = 1.0) -> Pass:
         """The last stable point. A line that has none gives one that is choked."""
-        return self._end(flow, speed, -1, lambda point: bool(point.obstacle) or point.surge_margin >= 0)[0]
+        return self._end(flow, speed, -1, lambda point: inf if point.obstacle else point.surge_margin)[0]
 
     def _end(
-        self, flow: float, speed: float, side: int, is_inside: Callable[[Pass], bool]
+        self, flow: float, speed: float, side: int, distance: Callable[[Pass], float | None]
     ) -> tuple[Pass, Pass]:
+        passes: dict[float, Pass] = {}
+
+        def at(trial: float) -> float | None:
+            passes[trial] = self.run(trial, speed)
+            return distance(passes[trial])
+
         for stride, tolerance in zip(_STRIDES, _TOLERANCES, strict=True):
-            near = self.run(flow, speed)
-            was_inside = is_inside(near)
-            step = stride * (side if was_inside else -side)
-            for count in range(_MOST_STRIDES):
-                far = self.run(near.flow * exp(step), speed)
-                if is_inside(far) != was_inside:
-                    break
-                near, step = far, step * (2 if count and abs(step) < 2 * _STRIDES[0] else 1)
-            else:
-                raise near.obstacle or SolveError("its line has no end")
-            inside, outside = (near, far) if was_inside else (far, near)
-            while abs(outside.flow / inside.flow - 1) > tolerance:
-                middle = self.run((inside.flow + outside.flow) / 2, speed)
-                inside, outside = (middle, outside) if is_inside(middle) else (inside, middle)
+            if (edge := edge_from(at, flow, side, tolerance, stride)) is None:
+                raise passes[flow].obstacle or SolveError("its line has no end")
+            inside, outside = passes[flow := edge.inside], passes[edge.outside or edge.inside]
             if inside.obstacle is None:
                 self.settle(inside)
-            flow = inside.flow
         return inside, outside
