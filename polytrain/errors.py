@@ -84,6 +84,12 @@ class ConvergenceError(SolveError):
     )
 
 
+class CancelledError(PolytrainError):
+    """A callback has stopped the calculation."""
+
+    usual_code = Code("cancelled", "`CancelledError`: a callback has stopped the calculation.")
+
+
 def unknown_name(kind: str, name: object, valid: Iterable[str]) -> InputError:
     """An error for a misspelt name that offers the nearest valid one.
 

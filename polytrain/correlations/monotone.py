@@ -3,6 +3,8 @@
 It gives what scipy's PchipInterpolator gives, without scipy's import time and cost per call.
 """
 
+import math
+from bisect import bisect_right
 from collections.abc import Sequence
 
 
@@ -42,3 +44,19 @@ def hermite(x: float, x0: float, x1: float, y0: float, y1: float, slope0: float,
     width, rise = x1 - x0, y1 - y0
     t, first, second = (x - x0) / width, slope0 * width, slope1 * width
     return y0 + t * (first + t * (3 * rise - 2 * first - second + t * (first + second - 2 * rise)))
+
+
+def interpolated(xs: Sequence[float], ys: Sequence[float], x: float) -> float:
+    """Interpolate at x. Outside, the end slope fades over the last interval's width, so the value stays bounded."""
+    last = len(xs) - 1
+    if last == 0:
+        return ys[0]
+    i = bisect_right(xs, x)
+    if i == last == 1:
+        return ys[0] + (ys[1] - ys[0]) * (x - xs[0]) / (xs[1] - xs[0])
+    if 0 < i <= last:
+        return hermite(
+            x, xs[i - 1], xs[i], ys[i - 1], ys[i], knot_slope(xs, ys, i - 1), knot_slope(xs, ys, i)
+        )
+    end, width = (last, xs[-1] - xs[-2]) if i else (0, xs[1] - xs[0])
+    return ys[end] + knot_slope(xs, ys, end) * width * math.tanh((x - xs[end]) / width)

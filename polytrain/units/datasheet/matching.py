@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
 from polytrain import quantities as q
 from polytrain.errors import InputError, LiquidError
 from polytrain.kit.ambient import Ambient
-from polytrain.kit.roles import Context, InLine, Outcome
+from polytrain.kit.marching import Element, Step, march
+from polytrain.kit.roles import Context, Outcome
 from polytrain.kit.stream import Stream
 from polytrain.notices import Message
 from polytrain.properties import (
@@ -32,18 +34,12 @@ _START_EFFICIENCY = 0.8
 _SETTLED, _MOST_PASSES = 1e-11, 200
 
 
-class Cooling(NamedTuple):
-    inlet: Stream
-    outcome: Outcome
-    is_wet: bool  # whether more than water condenses
-
-
 class Match(NamedTuple):
     """The rated point, stage by stage."""
 
     inlets: list[Stream]
     works: list[float]
-    coolers: dict[int, Cooling]  # by the index of the stage before
+    coolers: dict[int, Step]  # by the index of the stage before
     discharge: State  # of the last stage
     efficiency: float
 
@@ -71,13 +67,6 @@ def water_temperature(sheet: Sheet) -> float:
     return float(rated.water_temperature or (rated.cooled_temperature or 0.0) - APPROACH)
 
 
-def evaluated(unit: InLine, inlet: Stream, speed: float | None = None, wet: bool = False) -> Outcome:
-    """A unit on its own."""
-    context = Context(Ambient(), speed)
-    context.wet = wet
-    return unit.evaluate(inlet, context)
-
-
 def _cooler(sheet: Sheet) -> Cooler:
     rated, supply = sheet.rated, water_temperature(sheet)
     cooled = rated.cooled_temperature or supply + APPROACH
@@ -88,16 +77,21 @@ def _cooler(sheet: Sheet) -> Cooler:
     return Cooler(outlet_temperature=float(cooled), pressure_drop=float(rated.cooler_pressure_drop))
 
 
-def _cooled(cooler: Cooler, inlet: Stream) -> Cooling:
+def _cooled(cooler: Cooler, inlet: Stream) -> Outcome:
+    """Cool the gas; the result `is_wet` says whether more than water condenses."""
+    context = Context(Ambient())
     try:
-        outcome = evaluated(cooler, inlet)
+        outcome = cooler.evaluate(inlet, context)
         check_single_phase(outcome.outlets[0].state)
-        cooling = Cooling(inlet, outcome, False)
     except LiquidError:
-        cooling = Cooling(inlet, evaluated(cooler, inlet, wet=True), True)
-    if cooling.outcome.obstacle is not None:
-        raise cooling.outcome.obstacle
-    return cooling
+        context.wet = True
+        outcome = cooler.evaluate(inlet, context)
+    outcome.results["is_wet"] = context.wet
+    return outcome
+
+
+def _compressed(work: float, efficiency: float, inlet: Stream) -> Stream:
+    return inlet._replace(state=polytrope_to_enthalpy(inlet.state, inlet.state.enthalpy + work, efficiency))
 
 
 def section_pressures(sheet: Sheet) -> list[float | None]:
@@ -135,20 +129,21 @@ def _level_for(suction: State, pressure: float, weights: Sequence[float], effici
 
 def _march(sheet: Sheet, inlet: Stream, weights: Sequence[float], level: float, efficiency: float) -> Match:
     """Each stage does `level` times its weight, unless its section has a pressure to reach."""
-    inlets, works, coolers, state = [], [], {}, inlet.state
-    parts = sections(len(weights), sheet.intercoolers)
-    for stages, pressure in zip(parts, section_pressures(sheet), strict=True):
-        shares = [weights[index] for index in stages]
+    stages: list[Step] = []
+    works, coolers, parts = list[float](), dict[int, Step](), sections(len(weights), sheet.intercoolers)
+    for part, pressure in zip(parts, section_pressures(sheet), strict=True):
+        shares = [weights[index] for index in part]
         own = level if pressure is None else _level_for(inlet.state, float(pressure), shares, efficiency)
-        for share in shares:
-            inlets.append(inlet)
-            works.append(own * share)
-            state = polytrope_to_enthalpy(inlet.state, inlet.state.enthalpy + works[-1], efficiency)
-            inlet = Stream(state, inlet.mass_flow)
-        if stages is not parts[-1] or sheet.aftercooler:
-            cooling = coolers[stages[-1]] = _cooled(_cooler(sheet), inlet)
-            inlet = cooling.outcome.outlets[0]
-    return Match(inlets, works, coolers, state, efficiency)
+        works += [own * share for share in shares]
+        line: list[tuple[str, Element]] = [
+            (f"K{i + 1}", partial(_compressed, works[i], efficiency)) for i in part
+        ]
+        if part is not parts[-1] or sheet.aftercooler:
+            line.append((f"E{part[-1] + 1}", partial(_cooled, _cooler(sheet))))
+        steps = list(march(line, inlet))
+        stages, inlet = stages + steps[: len(part)], steps[-1].outlet
+        coolers.update((part[-1], step) for step in steps[len(part) :])
+    return Match([stage.inlet for stage in stages], works, coolers, stages[-1].outlet.state, efficiency)
 
 
 def isothermal_power(sheet: Sheet, inlet: Stream, temperature: float) -> float | None:

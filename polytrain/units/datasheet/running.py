@@ -2,12 +2,15 @@
 
 from typing import Any, NamedTuple
 
+from polytrain.kit.ambient import Ambient
+from polytrain.kit.marching import element, march
 from polytrain.kit.roles import InLine
 from polytrain.kit.stream import Stream
 from polytrain.units.cooler import Cooler
-from polytrain.units.datasheet.matching import evaluated
 from polytrain.units.datasheet.stack import MAIN, THROTTLE, Stack
 from polytrain.units.generic_stage import GenericStage
+
+_AMBIENT = Ambient()
 
 
 class Setting(NamedTuple):
@@ -51,14 +54,20 @@ class Point(NamedTuple):
 
 def point_at(stack: Stack, inlet: Stream, setting: Setting, vaned_stages: int) -> Point:
     """One pass along the line, which has no unknowns."""
-    head, surge, choke = 0.0, 1.0, 1.0
-    power = stack.loss * (setting.speed / stack.speed) ** stack.shafts[MAIN].loss_exponent
-    for unit in line_at(stack, setting, vaned_stages).values():
-        speed = setting.speed * stack.shafts[unit.driver].gear_ratio if unit.driver else None
-        outcome = evaluated(unit, inlet, speed, stack.is_wet)
-        if isinstance(unit, GenericStage):
-            head, power = head + outcome.results["polytropic_head"], power + outcome.power
-            surge = min(surge, outcome.results["surge_margin"])
-            choke = min(choke, 1 - inlet.mass_flow / outcome.results["choke_flow"])
-        inlet = outcome.outlets[0]
-    return Point(inlet.pressure, head, power, surge, choke)
+    line = line_at(stack, setting, vaned_stages)
+    speeds = {name: setting.speed * shaft.gear_ratio for name, shaft in stack.shafts.items()}
+    elements = (
+        (name, element(u, _AMBIENT, speeds.get(u.driver or ""), stack.is_wet)) for name, u in line.items()
+    )
+    steps = list(march(elements, inlet, past_limits=True))
+    stages = [
+        (step.inlet, step.outcome.results) for step in steps if isinstance(line[step.name], GenericStage)
+    ]
+    loss = stack.loss * (setting.speed / stack.speed) ** stack.shafts[MAIN].loss_exponent
+    return Point(
+        steps[-1].outlet.pressure,
+        sum([own["polytropic_head"] for _, own in stages]),
+        sum([own["power"] for _, own in stages], loss),
+        min([own["surge_margin"] for _, own in stages]),
+        min([1 - suction.mass_flow / own["choke_flow"] for suction, own in stages]),
+    )

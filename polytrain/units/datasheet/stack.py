@@ -8,12 +8,13 @@ from polytrain import quantities as q
 from polytrain.correlations.generic_curves import USUAL_WORK_COEFFICIENT
 from polytrain.errors import InputError
 from polytrain.kit.ambient import Ambient
+from polytrain.kit.marching import Step, element
 from polytrain.kit.roles import InLine
 from polytrain.notices import Message, joined
 from polytrain.units.cooler import Cooler
 from polytrain.units.cooler.coolant import COOLANTS, Supply
 from polytrain.units.datasheet import matching
-from polytrain.units.datasheet.matching import Cooling, Match, matched, sections
+from polytrain.units.datasheet.matching import Match, matched, sections
 from polytrain.units.datasheet.sheet import Sheet
 from polytrain.units.generic_stage import GenericStage
 from polytrain.units.pressure_loss import PressureLoss
@@ -126,8 +127,8 @@ def _stage(match: Match, index: int, diameter: float, speed: float, shaft: str) 
     )
 
 
-def _cooler(cooling: Cooling, supply: float, water_flow: float, water_key: str) -> Cooler:
-    inlet, outlet = cooling.inlet, cooling.outcome.outlets[0]
+def _cooler(cooling: Step, supply: float, water_flow: float, water_key: str) -> Cooler:
+    inlet, outlet = cooling.inlet, cooling.outlet
     if outlet.temperature >= inlet.temperature:
         wording = (
             "gas would reach a cooler at {temperature}, no warmer than it is to leave; check intercoolers "
@@ -141,7 +142,7 @@ def _cooler(cooling: Cooling, supply: float, water_flow: float, water_key: str) 
         "water_temperature": supply,
         "water_flow": water_flow,
     }
-    if cooling.is_wet:
+    if cooling.outcome.results["is_wet"]:
         return Cooler(approach=outlet.temperature - supply, **inputs)
     gas = {
         "gas": inlet.gas,
@@ -156,7 +157,7 @@ def _cooler(cooling: Cooling, supply: float, water_flow: float, water_key: str) 
     }
     cooler = Cooler(design=gas | cooled, **inputs)
     try:
-        matching.evaluated(cooler, inlet)
+        element(cooler, Ambient())(inlet)
     except InputError:
         raise InputError(
             f"rated.{water_key}: so little water would get warmer than the gas that it is to cool; check it "
@@ -202,7 +203,7 @@ def stacked(sheet: Sheet) -> Stack:
         line[f"K{index + 1}"] = _stage(match, index, diameter, own, shaft)
         if index in coolers:
             line[f"E{index + 1}"] = coolers[index]
-    is_wet = any(cooling.is_wet for cooling in match.coolers.values())
+    is_wet = any(cooling.outcome.results["is_wet"] for cooling in match.coolers.values())
     assumed = (*_assumed_wheels(sheet, match, wheels, is_guessed), *_assumed_cooling(sheet, match))
     return Stack(line, shafts, speed, match.power, loss, water_flow, is_wet, assumed)
 
@@ -253,5 +254,5 @@ def _assumed_cooling(sheet: Sheet, match: Match) -> Iterator[str]:
         yield Message(
             "rated.water_temperature_rise: {rise}", rise=q.show(_WATER_RISE, q.TEMPERATURE_DIFFERENCE)
         )
-    if any(cooling.is_wet for cooling in match.coolers.values()):
+    if any(cooling.outcome.results["is_wet"] for cooling in match.coolers.values()):
         yield "a cooler in which more than water condenses keeps its approach at all loads"

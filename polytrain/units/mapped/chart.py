@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from operator import attrgetter
 from typing import NamedTuple
 
-from polytrain.correlations.monotone import hermite, knot_slope
+from polytrain.correlations.monotone import hermite, interpolated, knot_slope
 
 _FADE = 0.1  # the length, in position, over which a curve's end slope gives way to its trend
 # Relative growth per unit of position before a curve's start and after its end. They give a solver a
@@ -73,22 +73,6 @@ def _window(xs: Sequence[float], x: float) -> slice:
     return slice(i - 2 if i > 2 else 0, i + 2)
 
 
-def _between(xs: Sequence[float], ys: Sequence[float], x: float) -> float:
-    """Outside, the end slope fades over the width of the last interval, so that the value stays bounded."""
-    last = len(xs) - 1
-    if last == 0:
-        return ys[0]
-    i = bisect_right(xs, x)
-    if i == last == 1:
-        return ys[0] + (ys[1] - ys[0]) * (x - xs[0]) / (xs[1] - xs[0])
-    if 0 < i <= last:
-        return hermite(
-            x, xs[i - 1], xs[i], ys[i - 1], ys[i], knot_slope(xs, ys, i - 1), knot_slope(xs, ys, i)
-        )
-    end, width = (last, xs[-1] - xs[-2]) if i else (0, xs[1] - xs[0])
-    return ys[end] + knot_slope(xs, ys, end) * width * math.tanh((x - xs[end]) / width)
-
-
 class Section:
     """The line at one Mach number and angle, blended from its neighbours at equal position."""
 
@@ -108,10 +92,10 @@ class Section:
             values = []
             for line in lines:  # a comprehension would cost more than its two to four items
                 values.append(math.log(curve_of(line).at(position)))
-            logarithms.append(_between(machs, values, self.mach))
+            logarithms.append(interpolated(machs, values, self.mach))
         if len(logarithms) == 1:
             return math.exp(logarithms[0])
-        return math.exp(_between(self._angles, logarithms, self.angle))
+        return math.exp(interpolated(self._angles, logarithms, self.angle))
 
     def flow(self, position: float) -> float:
         return self._blend(_FLOW, position)

@@ -4,11 +4,13 @@ import math
 from collections.abc import Mapping
 
 from polytrain import quantities as q
-from polytrain.errors import InputError, PolytrainError
+from polytrain.errors import InputError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.graph.nesting import beside
 from polytrain.flowsheet.result import Result
-from polytrain.kit.roles import Context, InLine
+from polytrain.kit.limits import SURGE
+from polytrain.kit.marching import element, march
+from polytrain.kit.roles import InLine
 from polytrain.kit.stream import FLOW_KEYS, Stream, mass_flow_of
 from polytrain.properties import State, at_pt, water
 from polytrain.properties.methods import INTEGRATED, polytropic_head
@@ -118,26 +120,20 @@ class SectionReading:
         if any(unit.unknowns() for unit in units):  # a piston's discharge is set by what follows it
             ends = result.stream(f"{names[0]}.inlet").state, result.stream(f"{names[-1]}.outlet").state
             return *self._rise(*ends), [result.get(f"{name}.surge_margin") for name in names]
-        margins = []
-        for name, unit in zip(names, units, strict=True):
-            try:
-                outcome = unit.evaluate(
-                    stream, Context(train.ambient, result.get(f"{beside(name, unit.driver or '')}.speed"))
-                )
-                if outcome.obstacle is not None:
-                    raise outcome.obstacle
-            except PolytrainError as error:
-                raise error.of_unit(name) from None
-            if "surge_margin" in unit.outputs:
-                has_margin = "surge_margin" in outcome.results or outcome.details is None
-                margins.append(
-                    (outcome.results if has_margin else (outcome.details or dict)()).get("surge_margin")
-                )
-            stream = outcome.outlets[0]
+        speeds = [
+            result.get(f"{beside(n, unit.driver or '')}.speed") for n, unit in zip(names, units, strict=True)
+        ]
+        line = zip(names, map(element, units, [train.ambient] * len(units), speeds), strict=True)
+        outcomes = [step.outcome for step in march(line, stream)]
+        margins = [
+            o.distance(SURGE)
+            for u, o in zip(units, outcomes, strict=True)
+            if o.distance and SURGE in u.limit_names
+        ]
         if len(units) == 1 and isinstance(units[0], OnMap) and self.binding.method == INTEGRATED:
             # Its discharge was found along that very path, which need not be searched for again.
-            return outcome.results["polytropic_head"], outcome.results["work"], margins
-        return *self._rise(self.suction, stream.state), margins
+            return outcomes[0].results["polytropic_head"], outcomes[0].results["work"], margins
+        return *self._rise(self.suction, outcomes[-1].outlets[0].state), margins
 
     def _rise(self, start: State, end: State) -> tuple[float, float]:
         return polytropic_head(start, end, self.binding.method), end.enthalpy - start.enthalpy

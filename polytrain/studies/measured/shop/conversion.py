@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import NamedTuple
 
 from polytrain.correlations import ptc10, ratio_conversion
 from polytrain.correlations.similarity import loss_ratio
 from polytrain.errors import ConvergenceError, PolytrainError, SolveError
+from polytrain.kit.marching import march
 from polytrain.kit.stream import Stream, mass_flow_of
 from polytrain.notices import Code
 from polytrain.properties import State, at_ph, water
@@ -111,37 +113,35 @@ class Converter:
         """Every section in turn, with the balance lines' flows of the pass before."""
         sections: dict[str, SectionPoint] = {}
         matches: dict[str, Match] = {}
-        ahead, place = Stream(self.suction, flow), 0.0
-        for name, curve in self.line.curves.items():
+
+        def section(name: str, ahead: Stream) -> Stream:
             # The cooler, the gearing and any side stream are read at the same place along each curve.
-            x = curve.tested[0] + place * (curve.tested[-1] - curve.tested[0])
-            line = own[name][1] if own else Traits(*curve.at(x))
+            curve, before = self.line.curves[name], next(reversed(matches), None)
+            place = 0.0 if before is None else self.line.curves[before].place_of(matches[before].flow_number)
+            line = own[name][1] if own else Traits(*curve.at(curve.tested[0] + place * curve.span))
             specified = self.guarantee.section(name).speed
-            gearing = line.gearing if specified is None else specified / self.guarantee.speed
-            joining = [leak for other, leak in leaks.items() if self.test.returns_to(other) == name]
-            try:
-                inlet, condensate, side = self._cooled(name, ahead, line) if sections else (ahead, 0.0, 0.0)
-                rotor = rotor_inlet(inlet, joining)
-                match, discharge, head = self._compress(name, rotor, speed * gearing, own.get(name))
-                target = sections.get(self.test.returns_to(name))
-                through = Stream(discharge, rotor.mass_flow)
-                drum = match.traits.drum * leak_drive(through, (target.inlet if target else inlet).pressure)
-                outside = min(float(self.test.ambient.pressure), inlet.pressure)
-                lost = match.traits.seal * leak_drive(through, outside)
-                if drum + lost >= rotor.mass_flow:
-                    raise SolveError("its seals would pass more than its whole flow")
-                flange_head = (
-                    head if rotor is inlet else polytropic_head(inlet.state, discharge, self.test.method)
-                )
-            except PolytrainError as error:
-                raise error.of_unit(name) from None
-            ahead = Stream(discharge, rotor.mass_flow - drum - lost)
-            sections[name] = SectionPoint(
-                speed * gearing, inlet, rotor, ahead, flange_head, head, 0.0, drum, lost, condensate, side
+            own_speed = speed * (line.gearing if specified is None else specified / self.guarantee.speed)
+            inlet, condensate, side = self._cooled(name, ahead, line) if sections else (ahead, 0.0, 0.0)
+            rotor = rotor_inlet(
+                inlet, [leak for other, leak in leaks.items() if self.test.returns_to(other) == name]
             )
-            matches[name] = match
-            span = curve.tested[-1] - curve.tested[0]
-            place = (match.flow_number - curve.tested[0]) / span if span else 0.0
+            matches[name], discharge, head = self._compress(name, rotor, own_speed, own.get(name))
+            target, traits = sections.get(self.test.returns_to(name)), matches[name].traits
+            through = Stream(discharge, rotor.mass_flow)
+            drum = traits.drum * leak_drive(through, (target.inlet if target else inlet).pressure)
+            lost = traits.seal * leak_drive(through, min(float(self.test.ambient.pressure), inlet.pressure))
+            if drum + lost >= rotor.mass_flow:
+                raise SolveError("its seals would pass more than its whole flow")
+            flange_head = (
+                head if rotor is inlet else polytropic_head(inlet.state, discharge, self.test.method)
+            )
+            outlet = Stream(discharge, rotor.mass_flow - drum - lost)
+            sections[name] = SectionPoint(
+                own_speed, inlet, rotor, outlet, flange_head, head, 0.0, drum, lost, condensate, side
+            )
+            return outlet
+
+        list(march(((name, partial(section, name)) for name in self.line.curves), Stream(self.suction, flow)))
         return sections, matches
 
     def _cooled(self, name: str, ahead: Stream, traits: Traits) -> tuple[Stream, float, float]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
+from polytrain.correlations.monotone import interpolated
 from polytrain.kit.stream import Stream
 from polytrain.studies.measured.shop.inputs import ShopTest
 from polytrain.studies.measured.shop.performance import SectionPoint, TrainPoint, similarity_numbers
@@ -39,18 +40,16 @@ class Curve:
     """Several values over one variable: shape-preserving between the points, and straight beyond them."""
 
     def __init__(self, points: Sequence[tuple[float, Sequence[float]]], sloped: int):
-        import numpy as np
-        from scipy.interpolate import PchipInterpolator
-
         self.tested = sorted(x for x, _ in points)
+        self.span = self.tested[-1] - self.tested[0]
         groups = _clusters([(x, *values) for x, values in points], lambda row: row[0], _SAME_FLOW)
-        means = np.array([np.mean(group, axis=0) for group in groups])
-        self._x, self._y, self._sloped = means[:, 0], means[:, 1:], sloped
-        self._between = PchipInterpolator(self._x, self._y) if len(groups) > 1 else None
+        means = [[sum(column) / len(group) for column in zip(*group, strict=True)] for group in groups]
+        (self._x, *self._columns), self._sloped = zip(*means, strict=True), sloped
+        self.has_slope = len(groups) > 1
 
-    @property
-    def has_slope(self) -> bool:
-        return self._between is not None
+    def place_of(self, x: float) -> float:
+        """Return where x lies in the tested range: 0 at its start, 1 at its end."""
+        return (x - self.tested[0]) / self.span if self.span else 0.0
 
     def beyond(self, x: float) -> float:
         """How far x lies outside the tested range, as a share of itself."""
@@ -61,15 +60,12 @@ class Curve:
         if through is not None:
             here, there = self.at(x), self.at(through[0])
             return [a + own - b for a, b, own in zip(here, there, through[1], strict=True)]
-        if self._between is None:
-            return list(map(float, self._y[0]))
-        if self._x[0] <= x <= self._x[-1]:
-            return list(map(float, self._between(x)))
-        end, inner = (0, 1) if x < self._x[0] else (-1, -2)
-        values = self._y[end].copy()
-        reach = (x - self._x[end]) / (self._x[end] - self._x[inner])
-        values[: self._sloped] += reach * (self._y[end] - self._y[inner])[: self._sloped]
-        return list(map(float, values))
+        inside, inner = min(max(x, self._x[0]), self._x[-1]), 1 if x < self._x[0] else -2
+        values = [interpolated(self._x, column, inside) for column in self._columns]
+        reach = (x - inside) / (inside - self._x[inner]) if self.has_slope and x != inside else 0.0
+        for index, column in enumerate(self._columns[: self._sloped] if reach else ()):
+            values[index] += reach * (values[index] - column[inner])
+        return values
 
 
 def _clusters(items: Sequence[T], size: Callable[[T], float], span: float) -> list[list[T]]:

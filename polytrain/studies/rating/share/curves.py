@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from polytrain.correlations.monotone import interpolated
 from polytrain.errors import ChokeError
 from polytrain.flowsheet.result import Result
 from polytrain.kit.limits import CHOKE, POWER
@@ -33,19 +34,17 @@ class Curve:
     """From its least flow without recycle to its greatest. Below that, an open valve keeps it as it is."""
 
     def __init__(self, member: Member, points: list[tuple[float, float, float]], recycles: bool):
-        from scipy.interpolate import PchipInterpolator
-
         self.member, self.points = member, points
-        flows, values, settings = zip(*points, strict=True)
+        flows, self._values, self._settings = zip(*points, strict=True)
         self.unrecycled, self.most = flows[0], flows[-1]
         self.least = 0.1 * flows[0] if recycles else flows[0]
-        self._value, self._setting = (PchipInterpolator(flows, column) for column in (values, settings))
+        self._flows = flows
 
     def value(self, flow: float) -> float:
-        return float(self._value(min(max(flow, self.unrecycled), self.most)))
+        return interpolated(self._flows, self._values, float(min(max(flow, self.unrecycled), self.most)))
 
     def setting(self, flow: float) -> float:
-        return float(self._setting(min(max(flow, self.unrecycled), self.most)))
+        return interpolated(self._flows, self._settings, float(min(max(flow, self.unrecycled), self.most)))
 
 
 def _of_specs(station: Station, result: Result, side: int) -> Iterator[float]:

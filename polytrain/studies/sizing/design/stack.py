@@ -4,12 +4,14 @@ A flowsheet gives the same points, but each solve that meets choke costs as much
 The figures that a design reports are the flowsheet's.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from math import inf
 from typing import NamedTuple
 
 from polytrain.errors import SolveError
-from polytrain.kit.roles import Context, InLine, Outcome
+from polytrain.kit.marching import Element, march
+from polytrain.kit.roles import Context, InLine
 from polytrain.kit.stream import Stream
 from polytrain.numerics.searching import edge_from
 from polytrain.studies.sizing.design.rotor import Running, running, with_drum
@@ -22,7 +24,7 @@ _TOLERANCES = (3e-3, 4e-4)
 
 
 class Pass(NamedTuple):
-    """The machine at one flow, as far as the gas gets."""
+    """The machine at one flow; without stages if the gas meets an obstacle."""
 
     flow: float
     casings: list[list[Running]]
@@ -42,11 +44,10 @@ class Pass(NamedTuple):
         return float(self.nearest_surge.outcome.results["surge_margin"])
 
 
-def _passed(unit: InLine, inlet: Stream, context: Context) -> Outcome:
-    outcome = unit.evaluate(inlet, context)
-    if outcome.obstacle is not None:
-        raise outcome.obstacle
-    return outcome
+def _less(lost: float, stream: Stream) -> Stream:
+    if stream.mass_flow <= lost:
+        raise SolveError("its seals pass the whole flow")
+    return Stream(stream.state, stream.mass_flow - lost)
 
 
 class Stack:
@@ -59,44 +60,49 @@ class Stack:
         self._duty, self._casings = duty, casings
         self._units = {stage.place.stage: worn(stage.unit) for casing in casings for stage in casing.stages}
         self._leaks = [Stream(casing.leak.state, wear * casing.leak.mass_flow) for casing in casings]
-        self._cooler_contexts = {
-            stage.place.stage: duty.cooler_context(stage.place.section)
-            for casing in casings
-            for stage in casing.stages
-            if stage.place.stage in casing.coolers
-        }
         # Each remembers its stage's last speed line, from which the next one's searches start.
         self._contexts = {index: Context(duty.ambient) for index in self._units}
         self.drums = [casing.drum and casing.drum.changed(casing.drum.worn(wear)) for casing in casings]
         self.drive = Shaft().changed(Shaft().worn(wear))
 
     def run(self, flow: float, speed: float = 1.0, vane_angle: float = 0.0) -> Pass:
-        """At a mass flow, and a share of the design speed."""
-        passed: list[list[Running]] = []
-        stream, name = Stream(self._duty.suction.state, flow), ""
+        """March it at a mass flow, and a share of the design speed."""
+        units = self._units | (
+            {0: self._units[0].changed({"guide_vane_angle": vane_angle})} if vane_angle else {}
+        )
         try:
-            for casing, leak in zip(self._casings, self._leaks, strict=True):
-                stream = mixed(Stream(stream.state, stream.mass_flow - casing.vented), leak)
-                passed.append([])
-                for stage in casing.stages:
-                    index, name = stage.place.stage, running(stage).name
-                    unit, context = self._units[index], self._contexts[index]
-                    if vane_angle and not index:
-                        unit = unit.changed({"guide_vane_angle": vane_angle})
-                    context.speed = speed * casing.shaft.speed
-                    outcome = _passed(unit, stream, context)
-                    passed[-1].append(Running(name, unit, stream, outcome))
-                    lost = casing.taken.get(index, 0.0) + leak.mass_flow * (stage is casing.stages[-1])
-                    stream = Stream(outcome.outlets[0].state, stream.mass_flow - lost)
-                    if stream.mass_flow <= 0:
-                        raise SolveError("its seals pass the whole flow")
-                    if index in casing.coolers:
-                        name = f"E{stage.place.section + 1}"
-                        cooled = _passed(casing.coolers[index], stream, self._cooler_contexts[index])
-                        stream = cooled.outlets[0]
+            steps = list(march(self._line(units, speed), Stream(self._duty.suction.state, flow)))
         except SolveError as error:
-            return Pass(flow, passed, 0.0, error.of_unit(name))
-        return Pass(flow, passed, stream.pressure, None)
+            return Pass(flow, [], 0.0, error)
+        found = {step.name: step[1:] for step in steps if step.outcome.results}
+        names = [
+            {stage.place.stage: running(stage).name for stage in casing.stages} for casing in self._casings
+        ]
+        casings = [
+            [Running(name, units[index], *found[name]) for index, name in own.items()] for own in names
+        ]
+        return Pass(flow, casings, steps[-1].outlet.pressure, None)
+
+    def _line(self, units: dict[int, InLine], speed: float) -> Iterator[tuple[str, Element]]:
+        for casing, leak in zip(self._casings, self._leaks, strict=True):
+            yield casing.shaft.name, partial(_less, casing.vented)
+            yield casing.shaft.name, partial(mixed, leak=leak)
+            for stage in casing.stages:
+                index, name = stage.place.stage, running(stage).name
+                self._contexts[index].speed = speed * casing.shaft.speed
+                yield name, partial(units[index].evaluate, context=self._contexts[index])
+                yield (
+                    name,
+                    partial(
+                        _less, casing.taken.get(index, 0.0) + leak.mass_flow * (stage is casing.stages[-1])
+                    ),
+                )
+                if index in casing.coolers:
+                    context = self._duty.cooler_context(stage.place.section)
+                    yield (
+                        f"E{stage.place.section + 1}",
+                        partial(casing.coolers[index].evaluate, context=context),
+                    )
 
     def settle(self, point: Pass) -> None:
         """Take on the leakage that the drums have at a point."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from polytrain.errors import SolveError
 from polytrain.kit.liquids import parted
+from polytrain.kit.marching import march
 from polytrain.kit.stream import Stream
 from polytrain.numerics.searching import edge_between
 from polytrain.properties import State, equilibrium_pt, polytrope_to_pressure, water
@@ -78,11 +79,17 @@ class Chain:
 
     def links(self, pressures: Sequence[float]) -> list[Link]:
         """The sections, given the suction pressures of all but the first."""
-        suction, links = self.duty.suction, []
-        for index, pressure in enumerate([*pressures, float(self.duty.outlet.pressure)]):
-            links.append(self.link(index, suction, pressure))
-            if index < len(pressures):
-                suction = self.cooled(index, suction, pressure)
+        ends, links = [*pressures, float(self.duty.outlet.pressure)], []
+
+        def section(index: int, suction: Stream) -> Stream:
+            links.append(self.link(index, suction, ends[index]))
+            return self.cooled(index, suction, ends[index]) if index < len(pressures) else suction
+
+        list(
+            march(
+                ((f"K{index + 1}", partial(section, index)) for index in range(len(ends))), self.duty.suction
+            )
+        )
         return links
 
     def can_stay_below(self, temperature: float) -> bool:
