@@ -1,6 +1,7 @@
 """The public names, which `polytrain` itself offers."""
 
 from polytrain.errors import (
+    CancelledError,
     ChokeError,
     ConvergenceError,
     InputError,
@@ -19,7 +20,9 @@ from polytrain.io.measurements import calibrate, evaluate
 from polytrain.io.sizing import design, design_piston, scale, staging
 from polytrain.io.tables import Table, read_table
 from polytrain.kit.ambient import Ambient
+from polytrain.kit.limits import Limit
 from polytrain.notices import Notice
+from polytrain.progress import Progress
 from polytrain.studies.rating.machines import unfold
 from polytrain.studies.rating.optimise import minimise
 from polytrain.studies.rating.share import share
@@ -66,6 +69,7 @@ __all__ = [
     "AntiSurge",
     "Axial",
     "BalanceDrum",
+    "CancelledError",
     "Centrifugal",
     "Chamber",
     "CheckValve",
@@ -84,6 +88,7 @@ __all__ = [
     "Heater",
     "InputError",
     "Labyrinth",
+    "Limit",
     "LiquidError",
     "Machine",
     "MapPoint",
@@ -94,6 +99,7 @@ __all__ = [
     "PressureLoss",
     "Prices",
     "Product",
+    "Progress",
     "RatedSeal",
     "Reciprocating",
     "Result",

@@ -8,10 +8,13 @@ from contextlib import contextmanager, suppress
 from polytrain.app.fields import WHOLE_FORM, FormError, place_of
 from polytrain.app.knobs import knobs_of, turned, turned_train
 from polytrain.app.uploads import Case
-from polytrain.app.watching import Abandoned, as_long_as, watchful
 from polytrain.errors import ConvergenceError, PolytrainError, SolveError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import Result
+from polytrain.progress import (
+    Progress,
+    watched,
+)
 from polytrain.studies.rating.machines import alone
 from polytrain.studies.rating.train_map import TrainMap, train_map
 
@@ -22,18 +25,19 @@ _POINTS_PER_LINE = 9  # enough for a smooth line on a small chart; assumed
 
 
 @contextmanager
-def patiently() -> Iterator[None]:
+def time_limit() -> Iterator[None]:
+    """Give up a solve that takes too long. A plant may search for many seconds before it fails."""
     end = time.monotonic() + PATIENCE
-    try:
-        with as_long_as(lambda: time.monotonic() < end):
-            yield
-    except Abandoned:
-        if time.monotonic() < end:
-            raise
-        raise ConvergenceError(
-            f"no solution was found in {PATIENCE:g} s. The machines that run may be unable to meet this flow "
-            "and pressure; polytrain run searches the downloaded case to the end, and names the cause"
-        ) from None
+
+    def check(_: Progress) -> None:
+        if time.monotonic() >= end:
+            raise ConvergenceError(
+                f"no solution was found in {PATIENCE:g} s. The machines that run may be unable to meet this "
+                "flow and pressure; polytrain run searches the downloaded case to the end, and names the cause"
+            )
+
+    with watched(check):
+        yield
 
 
 class Point:
@@ -48,7 +52,7 @@ class Point:
     def of(self, machine: str) -> Result:
         """One machine by itself, at its suction and flow; "" is the whole train."""
         if machine not in self._alone:
-            self._alone[machine] = watchful(alone(self.result, machine)).attempt()
+            self._alone[machine] = alone(self.result, machine).attempt()
         return self._alone[machine]
 
     def trace(self, machine: str) -> None:
@@ -60,10 +64,10 @@ class Bench:
     """`base` is None for a case that has no solution as it stands; its knobs may still find one."""
 
     def __init__(self, case: Case):
-        self.case, self.knobs = case._replace(train=watchful(case.train)), knobs_of(case.train)
+        self.case, self.knobs = case, knobs_of(case.train)
         self.fields = [knob.field for knob in self.knobs]
         self.base: Point | None = None
-        with suppress(SolveError), patiently():
+        with suppress(SolveError), time_limit():
             self.base = Point(self.case.train.attempt())
         self._points = {} if self.base is None else {_AS_GIVEN: self.base}
         self._last = None if self.base is None else self.base.result
@@ -104,7 +108,7 @@ class Bench:
         if (point := self._points.get(key)) is not None:
             return point
         try:
-            with patiently():
+            with time_limit():
                 result = self._last = self.train(texts).solve(start=self._last)
         except PolytrainError as error:
             raise self._placed(error, texts) from None

@@ -4,13 +4,16 @@ import threading
 import traceback
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any, NamedTuple
 
-from polytrain.app.watching import Abandoned, as_long_as
-from polytrain.errors import PolytrainError
+from polytrain.errors import CancelledError, PolytrainError
 from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import Result
+from polytrain.progress import (
+    Interrupt,
+    Progress,
+    counted,
+    watched,
+)
 from polytrain.quantities.account import Account
 from polytrain.quantities.table import Table
 from polytrain.studies.measured.plant.binding import Binding
@@ -39,9 +42,14 @@ class Run:
         self.thread = threading.Thread(target=self._work, args=(task,), daemon=True)
         self.thread.start()
 
+    def _follow(self, progress: Progress) -> None:
+        self.done = progress.done
+        if self.cancelled:
+            raise StopIteration
+
     def _work(self, task: Task) -> None:
         try:
-            with suppress(Abandoned), as_long_as(lambda: not self.cancelled):
+            with suppress(CancelledError), watched(self._follow):
                 self.outcome = task.work(self)
         except PolytrainError as error:
             self.error = error.notice
@@ -56,10 +64,9 @@ def conditions_task(train: Flowsheet, table: Table, columns: Mapping[str, str]) 
 
     def work(run: Run) -> object:
         recorder = Recorder(plan, _ROWS_KEPT)
-        with suppress(Abandoned):
-            for row in solved_rows(plan, None, lambda: run.cancelled):
+        with suppress(Interrupt):
+            for row in counted(solved_rows(plan, None), plan.size):
                 recorder.add(row)
-                run.done += 1
         return recorder.sweep()
 
     timed = "They have times or durations, so energy and cost are summed."
@@ -77,26 +84,7 @@ def log_task(
     plant = PlantData.from_table({**described, "data": table, "columns": kept | dict(columns)})
     binding = Binding(train, plant)
 
-    def work(run: Run) -> object:
-        outcome = replace(evaluate_plant(_counting(train, run), plant), flowsheet=train)
-        run.done = run.size
-        return outcome
-
     remark = (
         f"The model is set by {', '.join(binding.inputs) or 'no column'}; the others are compared with it."
     )
-    return Task(binding.account(), binding.warnings, work, remark)
-
-
-def _counting(train: Flowsheet, run: Run) -> Flowsheet:
-    """The same train. It and its changed copies count their solves, of which a log's row takes one."""
-
-    class Counting(Flowsheet):
-        def solve(self, overrides: Mapping[str, Any] | None = None, *, start: Result | None = None) -> Result:
-            result = super().solve(overrides, start=start)
-            run.done = min(run.done + 1, run.size - 1)
-            return result
-
-    twin = train.changed({})
-    twin.__class__ = Counting
-    return twin
+    return Task(binding.account(), binding.warnings, lambda _: evaluate_plant(train, plant), remark)

@@ -22,6 +22,7 @@ from polytrain.flowsheet.values.paths import find_input, not_an_input
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.roles import Assembly, Drive, Unit
 from polytrain.notices import Code, Notice
+from polytrain.progress import Callback, cancellable
 from polytrain.quantities import Measure, show
 
 OVERRIDE_ONLY_START = Code("override_only_start", "A value was set for an input that a specification finds.")
@@ -299,7 +300,14 @@ class Flowsheet:
             self._lay_out()
         return reshaped
 
-    def solve(self, overrides: Mapping[str, Any] | None = None, *, start: Result | None = None) -> Result:
+    @cancellable
+    def solve(
+        self,
+        overrides: Mapping[str, Any] | None = None,
+        *,
+        start: Result | None = None,
+        callback: Callback | None = None,
+    ) -> Result:
         """The converged train, with these overrides; `start` is an earlier result to begin from."""
         try:
             return self.attempt(overrides, start=start)

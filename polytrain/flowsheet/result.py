@@ -17,6 +17,7 @@ from polytrain.flowsheet.values.rotor import Rotor
 from polytrain.kit.limits import LIMITS, Limit
 from polytrain.kit.stream import STREAM_VALUES, Stream
 from polytrain.notices import Notice, documented
+from polytrain.progress import Callback, cancellable
 from polytrain.quantities import Quantity
 
 if TYPE_CHECKING:
@@ -56,7 +57,10 @@ class Result(Mapping[str, Any]):
         solved._specs = tuple(with_speeds_in_rpm(spec, given.units, given.ambient) for spec in given.specs)
         return solved
 
-    def sensitivities(self, outputs: Iterable[str] | str, inputs: Iterable[str] | str) -> Any:
+    @cancellable
+    def sensitivities(
+        self, outputs: Iterable[str] | str, inputs: Iterable[str] | str, *, callback: Callback | None = None
+    ) -> Any:
         """The derivatives of these results by these inputs or targets, with the specifications held.
 
         `found["total.power", "inlet.flow"]` is one of them, and `found.matrix` has a row for each output.

@@ -13,6 +13,7 @@ from polytrain.io.case import case_text, load
 from polytrain.io.documents import check_keys, expect_table, read_toml
 from polytrain.io.files import check_writable, recording, write_text
 from polytrain.io.tables import table_from
+from polytrain.progress import Callback, cancellable
 from polytrain.quantities.table import Table
 from polytrain.studies.measured.orifice import Metering, OrificeDuty
 from polytrain.studies.measured.plant.inputs import PlantData
@@ -90,6 +91,7 @@ class _Request(NamedTuple):
 
 
 @recording()
+@cancellable
 def evaluate(
     path: FileName,
     overrides: Mapping[str, Any] | None = None,
@@ -99,6 +101,7 @@ def evaluate(
     from_file: bool = False,
     workers: int = 1,
     progress: bool = False,
+    callback: Callback | None = None,
 ) -> Evaluation:
     """Evaluate a shop test or a plant log, or size an orifice, as the file describes.
 
@@ -135,6 +138,7 @@ def evaluate(
 
 
 @recording()
+@cancellable
 def calibrate(
     path: FileName,
     overrides: Mapping[str, Any] | None = None,
@@ -143,6 +147,7 @@ def calibrate(
     data: FileName | Table | None = None,
     save: FileName | bool = False,
     from_file: bool = False,
+    callback: Callback | None = None,
 ) -> "Calibration":
     """Fit the inputs under the file's [fit], or those in `fit` instead, to its plant log.
 

@@ -8,6 +8,7 @@ from polytrain.errors import InputError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.io.case import load
 from polytrain.io.duty import load_duty
+from polytrain.progress import Callback, cancellable
 from polytrain.studies.sizing import piston_design, scaling
 from polytrain.studies.sizing import staging as staging_study
 from polytrain.studies.sizing.design import study
@@ -25,22 +26,34 @@ def _duty(duty: Duty | FileName) -> Duty:
     return duty
 
 
-def staging(duty: Duty | FileName, overrides: Overrides = None) -> staging_study.Staging:
+@cancellable
+def staging(
+    duty: Duty | FileName, overrides: Overrides = None, *, callback: Callback | None = None
+) -> staging_study.Staging:
     """Compare the numbers of cooled sections for a duty, each at its split of least real-gas power."""
     return staging_study.staging(_duty(duty), overrides)
 
 
-def design(duty: Duty | FileName, overrides: Overrides = None) -> study.Design | piston_design.PistonDesign:
+@cancellable
+def design(
+    duty: Duty | FileName, overrides: Overrides = None, *, callback: Callback | None = None
+) -> study.Design | piston_design.PistonDesign:
     """Size the machine that a duty names, and rate it."""
     return study.design(_duty(duty), overrides)
 
 
-def design_piston(duty: Duty | FileName, overrides: Overrides = None) -> piston_design.PistonDesign:
+@cancellable
+def design_piston(
+    duty: Duty | FileName, overrides: Overrides = None, *, callback: Callback | None = None
+) -> piston_design.PistonDesign:
     """Choose the stages, size and round the bores, rate the machine so built, and pick its motor."""
     return piston_design.design_piston(_duty(duty), overrides)
 
 
-def scale(parent: Flowsheet | FileName, **suction: Any) -> scaling.Scaling:
+@cancellable
+def scale(
+    parent: Flowsheet | FileName, *, callback: Callback | None = None, **suction: Any
+) -> scaling.Scaling:
     """The machine similar to `parent` whose main feed has these inputs: flow, gas, pressure, temperature ...
 
     With no flow given, the new machine takes the parent's actual volume flow.

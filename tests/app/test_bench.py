@@ -10,9 +10,12 @@ from polytrain.app.comparison import side_by_side
 from polytrain.app.fields import FormError
 from polytrain.app.map_chart import map_chart
 from polytrain.app.uploads import Bundle
-from polytrain.app.watching import Abandoned, as_long_as
+from polytrain.errors import CancelledError
 from polytrain.io.case import case_text
 from polytrain.io.examples import examples_folder
+from polytrain.progress import (
+    watched,
+)
 from polytrain.quantities import POWER, SHARE
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.sheet import Figure
@@ -84,7 +87,7 @@ def test_work_is_broken_off_and_leaves_nothing_behind(monkeypatch):
     bench = opened("datasheet-air")
     texts = at(bench, {"inlet.temperature": "20 degC"})
     for work in (lambda: bench.point(texts), lambda: bench.base.trace("")):
-        with pytest.raises(Abandoned), as_long_as(lambda: False):
+        with pytest.raises(CancelledError), watched(lambda _: next(iter(()))):
             work()
     with monkeypatch.context() as patch:
         patch.setattr(bench_module, "PATIENCE", 0.0)

@@ -17,11 +17,14 @@ from polytrain.app.downloads import REPORT, WORKBOOK, download, written
 from polytrain.app.fields import FormError, refusing
 from polytrain.app.map_chart import BASES, given_basis, map_chart
 from polytrain.app.shelf import Shelf
-from polytrain.app.watching import Abandoned, as_long_as
-from polytrain.errors import PolytrainError
+from polytrain.errors import CancelledError, PolytrainError
 from polytrain.flowsheet.result import Result
 from polytrain.io.case import case_text
 from polytrain.notices import in_units
+from polytrain.progress import (
+    Progress,
+    watched,
+)
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.markup import element, table, warning_list
 from polytrain.show.view import Exhibit
@@ -118,8 +121,13 @@ def _drawings(result: Result) -> list[Exhibit]:
 @contextmanager
 def _while_wanted(bench: Bench, asked: list[Any] | None) -> Iterator[None]:
     """Work is dropped, and not shown, once the knobs have moved on."""
+
+    def check(_: Progress) -> None:
+        if asked != bench.wanted:
+            raise StopIteration
+
     if asked is not None and asked == bench.wanted:
-        with suppress(Abandoned), as_long_as(lambda: asked == bench.wanted):
+        with suppress(CancelledError), watched(check):
             yield
             if asked == bench.wanted:
                 return

@@ -7,7 +7,7 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
 from polytrain.app import widgets as w
-from polytrain.app.bench import Bench, Texts, patiently
+from polytrain.app.bench import Bench, Texts, time_limit
 from polytrain.app.downloads import REPORT, WORKBOOK, written
 from polytrain.app.fields import FormError, refusing, text_of
 from polytrain.app.runs import Run, Task, conditions_task, log_task
@@ -184,7 +184,7 @@ def _register_reading(app: Dash, shelf: Shelf) -> None:
             with refusing():
                 train = bench.train(knobs or [None] * len(bench.fields))
             table, columns = tabled.with_units(spelt), tabled.columns(chosen, bench)
-            with patiently():
+            with time_limit():
                 task = (
                     log_task(train, table, columns, tabled.described)
                     if kind == "log"

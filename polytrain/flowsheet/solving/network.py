@@ -22,6 +22,7 @@ from polytrain.kit.mixing import Mixer, Transfer, mass_flow
 from polytrain.kit.roles import Context, Outcome, RotorContext, Seal, Unknown
 from polytrain.kit.stream import Stream
 from polytrain.notices import Message
+from polytrain.progress import note_pass
 from polytrain.properties import State, WetState, as_gas, at_ph, at_pt, check_single_phase, phases_of
 from polytrain.properties.state import Leads
 
@@ -130,6 +131,7 @@ class Network:
             snapshot.streams, snapshot.onward = dict(before.streams), dict(before.onward)
             snapshot.outcomes = dict(before.outcomes)
         self.passes += 1
+        note_pass()
         self.set_speeds(units)
         name = ""
         try:

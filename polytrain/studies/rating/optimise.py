@@ -14,6 +14,7 @@ from polytrain.flowsheet.spec import Goal
 from polytrain.flowsheet.values.paths import find_input, quantity_of
 from polytrain.kit.declarations import Number
 from polytrain.notices import Code, Message, documented, joined
+from polytrain.progress import Callback, cancellable
 from polytrain.quantities import Measure, Quantity, show
 from polytrain.studies.rating.inputs import basis_of, between, read_ends, read_number, refuse_found, settable
 
@@ -66,6 +67,7 @@ class _Range(NamedTuple):
     start: float  # scaled
 
 
+@cancellable
 def minimise(
     train: Flowsheet,
     objective: str,
@@ -74,6 +76,7 @@ def minimise(
     at_most: Mapping[str, float | str] | None = None,
     at_least: Mapping[str, float | str] | None = None,
     maximise: bool = False,
+    callback: Callback | None = None,
 ) -> Optimum:
     """The least, or with `maximise` the most, of a result: a local optimum, by scipy's SLSQP.
 

@@ -13,6 +13,7 @@ from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import Result
 from polytrain.kit.limits import SURGE
 from polytrain.notices import Code, Message, Tally, documented
+from polytrain.progress import counted
 from polytrain.quantities.account import Account
 from polytrain.studies.measured.heads import Values
 from polytrain.studies.measured.keyed import nested
@@ -163,7 +164,7 @@ def evaluate_moments(
             )
         if progress:
             answers = stack.enter_context(closing(with_progress(answers, len(chosen))))
-        for index, answer in zip(chosen, answers, strict=True):
+        for index, answer in zip(chosen, counted(answers, len(chosen)), strict=True):
             if isinstance(answer, PolytrainError):
                 raise answer
             # A worker's answer comes with a copy of the readings, which need not be kept.

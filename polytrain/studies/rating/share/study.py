@@ -13,6 +13,7 @@ from polytrain.kit.declarations import Number
 from polytrain.kit.roles import Tariff
 from polytrain.kit.stream import FLOW_KEYS, flow_key
 from polytrain.notices import OTHER, Code, Message, Tally, joined
+from polytrain.progress import Callback, cancellable, counted
 from polytrain.quantities.table import Table
 from polytrain.studies.rating.share.curves import Curve, Terms, curve_of, to_full_load, to_least_load
 from polytrain.studies.rating.share.outcome import Loading, Shared, Sharing
@@ -36,6 +37,7 @@ _PRESSURE = Number(quantity=q.PRESSURE, help="", above=0)
 _MARGIN = Number(quantity=q.RATIO, help="", at_least=0, at_most=0.6)
 
 
+@cancellable
 def share(
     train: Flowsheet,
     demand: float | str | Table | None = None,
@@ -46,6 +48,7 @@ def share(
     controls: Mapping[str, Sequence[float | str]] | None = None,
     header: str | None = None,
     progress: bool = False,
+    callback: Callback | None = None,
 ) -> Sharing:
     """Which of the machines on a header to run, and how to load them, for the least `power` or `cost`.
 
@@ -156,7 +159,7 @@ class _Study:
         meter = Meter()
 
         def rows() -> Iterator[Shared]:
-            for index, label in enumerate(labels):
+            for index, label in enumerate(counted(labels, len(labels))):
                 self._row, values = index + 1, {axis.path: axis.value(index) for axis in axes}
                 try:
                     if fault := next((v for v in values.values() if isinstance(v, InputError)), None):

@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from polytrain.errors import InputError
+from polytrain.progress import forget_watches
 
 MAX_WORKERS = 256
 _MOST_ON_WINDOWS = 61  # what ProcessPoolExecutor can wait for there
@@ -51,6 +52,7 @@ def _follow_parent() -> None:
             parent.join()
             os._exit(1)
 
+    forget_watches()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=watch, daemon=True).start()

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from polytrain.errors import InputError, SolveError
 from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.progress import Callback, Interrupt, cancellable, counted
 from polytrain.quantities.table import Table
 from polytrain.studies.rating.sweep.axes import MAX_POINTS, too_many
 from polytrain.studies.rating.sweep.executors import pool_of
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+@cancellable
 def sweep(
     train: Flowsheet,
     vary: Mapping[str, Iterable[Any] | str] | None = None,
@@ -28,6 +30,7 @@ def sweep(
     workers: int = 1,
     scheduler: str | None = None,
     progress: bool = False,
+    callback: Callback | None = None,
 ) -> "pd.DataFrame":
     """A row for each point, with columns by dotted path, in SI; a failed point has its reason in `error`.
 
@@ -56,9 +59,9 @@ def sweep(
         with pool_of(workers, scheduler, plan.size) as pool:
             rows = solved_rows(plan, pool)
             with closing(with_progress(rows, plan.size) if progress else rows) as shown:
-                for row in shown:
+                for row in counted(shown, plan.size):
                     recorder.add(row)
-    except (KeyboardInterrupt, SolveError) as stop:
+    except (KeyboardInterrupt, Interrupt, SolveError) as stop:
         stop.rows = recorder.sweep().to_frame()  # type: ignore[union-attr]
         stop.add_note(f"The {recorder.finished} finished rows are in this exception's `rows`.")
         raise

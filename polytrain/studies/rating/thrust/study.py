@@ -8,6 +8,7 @@ from polytrain.errors import InputError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import Result
 from polytrain.notices import Code, Notice
+from polytrain.progress import Callback, cancellable, counted
 from polytrain.studies.rating.machines import alone
 from polytrain.studies.rating.thrust.envelope import (
     DOUBLED,
@@ -36,6 +37,7 @@ _MOST_ROUNDS = 5
 LEAST_RIM = 1.02  # a drum's diameter over its hub's; assumed
 
 
+@cancellable
 def thrust_envelope(
     train: Flowsheet,
     speeds: Values = None,
@@ -43,6 +45,7 @@ def thrust_envelope(
     *,
     points: int = 5,
     machine: str | None = None,
+    callback: Callback | None = None,
 ) -> ThrustEnvelope:
     """The thrust on each bearing over the lines that `train_map` would draw, and each shaft's best drum.
 
@@ -121,7 +124,8 @@ class Survey:
     def shafts(self, drums: Mapping[str, float]) -> dict[str, ShaftEnvelope]:
         """With the drums at these diameters."""
         loads: dict[str, list[Load]] = {}
-        for setting, clearances, swirl in self._variants(drums):
+        variants = list(self._variants(drums))
+        for setting, clearances, swirl in counted(variants, len(variants)):
             if (trace := self._machine.trace(setting, self._points, _AT_EDGE)) is None:
                 continue
             ends = {0: "surge" * bool(trace.surge), len(trace.results) - 1: "choke" * bool(trace.choke)}

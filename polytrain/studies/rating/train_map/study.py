@@ -8,6 +8,7 @@ from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.result import Result
 from polytrain.kit.roles import Drive
 from polytrain.notices import Code, Notice
+from polytrain.progress import Callback, cancellable, counted
 from polytrain.studies.rating.machines import alone
 from polytrain.studies.rating.train_map.curves import Line, TrainMap, TrainPoint
 from polytrain.studies.rating.train_map.machine import BareMachine, anti_surge_valves, recycled
@@ -19,6 +20,7 @@ RECYCLING_ON_MAP = Code("recycling_on_map", "A map's operating point has an open
 MAX_POINTS_PER_LINE = 200
 
 
+@cancellable
 def train_map(
     train: Flowsheet,
     speeds: Values = None,
@@ -28,6 +30,7 @@ def train_map(
     shafts: Sequence[str] = (),
     vanes: Sequence[str] = (),
     machine: str | None = None,
+    callback: Callback | None = None,
 ) -> TrainMap:
     """The train's curves from surge to choke, without its specifications and with anti-surge valves shut.
 
@@ -40,10 +43,9 @@ def train_map(
     train = train if machine is None else alone(train.solve(), machine)
     bare = BareMachine(train)
     result, first = bare.result, bare.stages[0]
+    settings = bare.settings(speeds, angles, shafts, vanes)
     traces = [
-        (setting, trace)
-        for setting in bare.settings(speeds, angles, shafts, vanes)
-        if (trace := bare.trace(setting, points))
+        (each, trace) for each in counted(settings, len(settings)) if (trace := bare.trace(each, points))
     ]
     if not traces:
         raise bare.no_line()

@@ -10,6 +10,7 @@ from polytrain.errors import ConvergenceError, InputError, SolveError
 from polytrain.kit.roles import Context, Outcome
 from polytrain.kit.stream import Stream
 from polytrain.notices import Message
+from polytrain.progress import note_pass
 from polytrain.properties import polytrope_to_pressure
 from polytrain.studies.sizing.design import inlets, stator
 from polytrain.studies.sizing.design.atlas import ATLAS, similar_model
@@ -155,6 +156,7 @@ def size_stage(
     fastest = 0.999 * duty.highest_tip_speed(state)
     context = Context(duty.ambient)  # each draft's searches start where the last one's ended
     for _ in range(60):
+        note_pass()
         load = load_at(rating)
         if choices.incidence is None:
             shape = shape._replace(incidence=max(rating.incidence, _incidences(shape.wheel)[0]))
