@@ -25,7 +25,7 @@ CORE = {
     "units/mapped": "chart performance",
     "flowsheet": "totals",
     "flowsheet/graph": "nesting",
-    "flowsheet/solving": "network review roots solver substitution system",
+    "flowsheet/solving": "network review roots solver strategies substitution system",
     "flowsheet/values": "balances evaluated rotor snapshot",
 }
 SOURCES = [f"polytrain/{folder}/{name}.py" for folder, names in CORE.items() for name in names.split()]

@@ -1,10 +1,10 @@
 """Compressor trains on real gas: pressures, leakage and axial thrust converged together."""
 
-from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
-__version__ = "0.2.0"
+from polytrain import wiring as wiring
+from polytrain.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from polytrain.api import *  # noqa: F403
@@ -14,7 +14,8 @@ else:
         if name == "__all__" or (
             name[0] != "_" and name.isidentifier() and not find_spec(f"polytrain.{name}")
         ):
-            api = import_module("polytrain.api")
+            import polytrain.api as api
+
             globals().update({public: getattr(api, public) for public in api.__all__}, __all__=api.__all__)
             if name in globals():
                 return globals()[name]

@@ -10,8 +10,7 @@ from polytrain.errors import (
     SolveError,
     SpecificationError,
 )
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.flowsheet.spec import Spec
 from polytrain.io.case import load, save
 from polytrain.io.duty import load_duty

@@ -11,14 +11,15 @@ from typing import Any
 
 from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import UnknownPathError
+from polytrain.flowsheet.lookup import UnknownPathError
 from polytrain.io.files import files_behind
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.accounts import accounts
 from polytrain.show.charts.chart import Chart
 from polytrain.show.page import write_page
 from polytrain.show.record import Origin
-from polytrain.show.view import View, view_of
+from polytrain.show.view import View
+from polytrain.show.views import view_of
 from polytrain.show.workbook import write_tables
 from polytrain.studies.rating.sweep.restoring import sweep_of_frame
 

@@ -4,14 +4,14 @@ from polytrain import Labyrinth, Product, Shaft
 from polytrain.flowsheet.graph.connections import Port
 from polytrain.flowsheet.graph.rotors import plan_rotors
 from polytrain.flowsheet.values.rotor import Rotor
-from polytrain.kit.roles import Cavities, InLine, Mounting, Outcome
+from polytrain.kit.roles import Cavities, MountedWheel, Mounting, Outcome
 from polytrain.kit.stream import Stream
 from polytrain.properties import PerfectGas, at_pt
 
 AIR = PerfectGas(287.0, 1.4)
 
 
-class Wheel(InLine):
+class Wheel(MountedWheel):
     def mounting(self):
         return self.__dict__["at"]
 

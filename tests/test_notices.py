@@ -3,6 +3,9 @@
 import ast
 import json
 import pickle
+import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -97,3 +100,11 @@ def test_no_quantity_is_flattened_into_an_f_string():
 def test_the_page_of_codes_is_current():
     page = (EXAMPLES.parent / "docs" / "notices.md").read_text("utf-8")
     assert page == commands.polytrain("describe", "notices", "--markdown").out
+
+
+def test_every_code_that_a_module_declares_is_listed():
+    declared = re.compile(r'= Code\(\s*"(\w+)"')
+    sources = (file.read_text("utf-8") for file in (EXAMPLES.parent / "polytrain").rglob("*.py"))
+    command = [sys.executable, "-m", "polytrain", "describe", "notices", "--json"]
+    listed = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["codes"]
+    assert {code for source in sources for code in declared.findall(source)} == listed.keys()

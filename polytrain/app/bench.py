@@ -9,8 +9,7 @@ from polytrain.app.fields import WHOLE_FORM, FormError, place_of
 from polytrain.app.knobs import knobs_of, turned, turned_train
 from polytrain.app.uploads import Case
 from polytrain.errors import ConvergenceError, PolytrainError, SolveError
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.progress import (
     Progress,
     watched,

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from polytrain import quantities as q
 from polytrain.app.fields import named
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Result
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.sheet import Column, Figure, Sheet, as_read
 from polytrain.show.views.run import RANGE, figures_at

@@ -10,7 +10,7 @@ from typing import Any
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.page import write_page
 from polytrain.show.record import Origin
-from polytrain.show.view import view_of
+from polytrain.show.views import view_of
 from polytrain.show.workbook import write_tables
 
 REPORT, WORKBOOK = "report", "workbook"

@@ -11,7 +11,7 @@ from polytrain.app.fields import Field, label_of, named, read, text_of
 from polytrain.errors import PolytrainError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.spec import Spec
-from polytrain.kit.declarations import Declaration, Number, number
+from polytrain.kit.declarations import Declaration, Flag, Number, Text, number
 from polytrain.kit.roles import Assembly, Drive, Unit
 from polytrain.kit.suction import HUMIDITIES
 from polytrain.quantities.display import UnitSystem
@@ -20,10 +20,12 @@ from polytrain.studies.rating.machines import handle, usual_controls
 from polytrain.studies.rating.train_map.machine import stages_with_curves
 from polytrain.units.cooler import Cooler
 from polytrain.units.datasheet import Datasheet
+from polytrain.units.registry import is_built_in
 
 _DAY, _DEMAND, _SETTINGS = "The day", "Flow and pressure", "Speeds and vanes"
 _STATE, _RUNNING = "Fouling and wear", "Machines that run"
-_ORDER = (_DAY, _DEMAND, _RUNNING, _STATE, _SETTINGS)
+_PLUGINS = "Units from plug-ins"
+_ORDER = (_DAY, _DEMAND, _RUNNING, _STATE, _SETTINGS, _PLUGINS)
 _SEAL_GAPS, _HELD = "seal_gaps", "held_pressure"
 # Wear multiplies what each unit has in the case, which a calibration may have set.
 _WEAR = {
@@ -134,6 +136,26 @@ def _of_units(train: Flowsheet) -> Iterator[Knob]:
             yield _knob([f"{name}.running"], unit.declared["running"], unit.running, _RUNNING, name, "")
 
 
+def _of_plugins(train: Flowsheet) -> Iterator[Knob]:
+    """Yield each single input that a plug-in declares, since the app cannot tell which of them matter."""
+    for name, unit in _reachable(train).items():
+        inherited = {
+            key for base in type(unit).__mro__ if is_built_in(base) for key in vars(base).get("declared", ())
+        }
+        for key, declared in unit.declared.items():
+            is_single = isinstance(declared, Number | Flag) or (
+                isinstance(declared, Text) and declared.options
+            )
+            if is_single and key not in inherited:
+                path, value = f"{name}.{key}", getattr(unit, key)
+                blank = Knob(Field(path, declared, named(path), _PLUGINS), (path,))
+                yield (
+                    blank
+                    if value is None
+                    else _knob([path], declared, value, _PLUGINS, named(path), declared.help)
+                )
+
+
 def _worn(train: Flowsheet, kind: str, factor: float) -> dict[str, float]:
     units, rotors = _reachable(train), train.layout.rotors
     if kind != _SEAL_GAPS:
@@ -170,8 +192,10 @@ def knobs_of(train: Flowsheet) -> list[Knob]:
     """None for an input that a specification finds: its target has one instead."""
     found = {handle(train, control.path) for control in train.controls if control.goal}
     offered = {k.field.path: k for k in (*_of_boundaries(train), *_of_controls(train), *_of_units(train))}
+    covered = {path for knob in offered.values() for path in knob.paths}
+    offered |= {k.field.path: k for k in _of_plugins(train) if k.field.path not in covered}
     free = [k._replace(paths=tuple(p for p in k.paths if p not in found)) for k in offered.values()]
-    knobs = [knob for knob in free if knob.paths and _is_settable(train, knob)]
+    knobs = [knob for knob in free if knob.paths and (not knob.field.text or _is_settable(train, knob))]
     if lever := _lever(train, knobs):
         held = number(q.PRESSURE, f"if given, {lever} is found for it", above=0)
         knobs.append(Knob(Field(_HELD, held, "Discharge pressure", _DEMAND), ()))

@@ -2,8 +2,7 @@
 
 from polytrain import quantities as q
 from polytrain.app.bench import Point
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.kit.stream import flow_key
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.charts.chart import BLUE, INK, ORANGE, PALE, RED, Axis, Chart

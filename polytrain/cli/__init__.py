@@ -5,21 +5,59 @@ import errno
 import gc
 import os
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from importlib import import_module
 from importlib.util import find_spec
-from pkgutil import iter_modules
 from typing import Annotated
 
 import typer
 
-from polytrain import __version__
-from polytrain.cli import commands
+from polytrain.cli.commands import app as app_command
+from polytrain.cli.commands import (
+    calibrate,
+    compare,
+    describe,
+    design,
+    evaluate,
+    example,
+    fmu,
+    new,
+    run,
+    scale,
+    schema,
+    share,
+    staging,
+    sweep,
+    thrust,
+    unfold,
+)
+from polytrain.cli.commands import map as map_command
 from polytrain.errors import InputError, PolytrainError
+from polytrain.version import __version__
 
-# Every module of `commands` is one; the main job leads the help.
-COMMANDS = tuple(sorted((module.name for module in iter_modules(commands.__path__)), key="run".__ne__))
+# The main job leads the help.
+_MODULES = (
+    run,
+    app_command,
+    calibrate,
+    compare,
+    describe,
+    design,
+    evaluate,
+    example,
+    fmu,
+    map_command,
+    new,
+    scale,
+    schema,
+    share,
+    staging,
+    sweep,
+    thrust,
+    unfold,
+)
+COMMANDS = {module.__name__.rpartition(".")[2]: module.command for module in _MODULES}
 _WRITE_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EPIPE)
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000  # assumed
 
@@ -62,6 +100,14 @@ def _watched_output() -> Iterator[None]:
         raise InputError(f"the output cannot be written: {error.strerror}") from None
 
 
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Print Python's warnings, as of a broken plug-in, without the source line that raised them."""
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+        yield
+
+
 def _spare_the_last_collection() -> None:
     backend = sys.modules.get("polytrain.properties.backend")
     if backend is None or not backend.may_be_held_by_garbage():
@@ -88,14 +134,14 @@ def main(arguments: list[str] | None = None) -> None:
     )
     words = sys.argv[1:] if arguments is None else arguments
     for name in [word for word in words[:1] if word in COMMANDS] or COMMANDS:
-        command = import_module(f"polytrain.cli.commands.{name}").command
+        command = COMMANDS[name]
         # Left to itself, the list of commands cuts each summary off at the end of one line.
-        summary = " ".join(command.__doc__.partition("\n\n")[0].split())
+        summary = " ".join((command.__doc__ or "").partition("\n\n")[0].split())
         # That list needs no command's options, which take longer to build than to import.
         app.command(name, short_help=summary)((lambda: None) if words in ([], ["--help"]) else command)
     chosen: dict[str, object] = {}
     try:
-        with _watched_output():
+        with _watched_output(), _plain_warnings():
             app(arguments, prog_name="polytrain", obj=chosen)
     except PolytrainError as error:
         print(f"error: {error.notice.in_units(chosen['units']) if chosen else error}", file=sys.stderr)

@@ -11,8 +11,7 @@ from polytrain.errors import InputError, PolytrainError
 from polytrain.quantities.display import UnitSystem
 
 if TYPE_CHECKING:
-    from polytrain.flowsheet.flowsheet import Flowsheet
-    from polytrain.flowsheet.result import Result
+    from polytrain.flowsheet.flowsheet import Flowsheet, Result
 
 CaseArgument = Annotated[Path, typer.Argument(metavar="CASE", help="Case file (TOML).", show_default=False)]
 SetOption = Annotated[

@@ -72,7 +72,7 @@ class Outputs:
         from polytrain.io.files import files_read
         from polytrain.show import terminal
         from polytrain.show.accounts import accounts
-        from polytrain.show.view import view_of
+        from polytrain.show.views import view_of
 
         self.write(subject)
         if as_json:
@@ -94,7 +94,7 @@ class Outputs:
         from polytrain.io.files import files_read
         from polytrain.show.page import write_page
         from polytrain.show.record import Origin
-        from polytrain.show.view import view_of
+        from polytrain.show.views import view_of
         from polytrain.show.workbook import write_tables
 
         view = view_of(subject)

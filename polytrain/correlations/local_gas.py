@@ -21,7 +21,7 @@ _GREATEST_SPAN: Final = 3.0
 _COLDEST: Final = -0.98
 _FARTHEST: Final = 20.0
 _LEAST_SWELL: Final = 0.01
-_NEAR_SPAN: Final = 0.02  # share by which a span may differ from its lead's; assumed
+_NEAR_SPAN: Final = 0.02  # share by which a span may differ from its hint's; assumed
 
 
 class Local:
@@ -50,8 +50,8 @@ class LocalGas:
     (139596, 139596)
     """
 
-    def __init__(self, suction: State, span: float, lead: tuple[float, ...] = ()):
-        """`lead` is that of a like gas, and spares a call or two of the equation of state."""
+    def __init__(self, suction: State, span: float, hint: tuple[float, ...] = ()):
+        """`hint` is that of a like gas, and spares a call or two of the equation of state."""
         # A flash leaves its state with the slopes of its last iterate, which are not smooth enough here.
         self.suction = start = suction.gas.at_density(suction.density, suction.temperature)
         self._pressure, self._temperature, self._density = start.pressure, start.temperature, start.density
@@ -59,13 +59,13 @@ class LocalGas:
         self._sound = sound = start.dp_ddensity * cp / start.cv
         reach = min(max(span / sound, _LEAST_SPAN), _GREATEST_SPAN)
         near = start
-        if lead and abs(reach / lead[0] - 1) < _NEAR_SPAN:
-            growth = reach / lead[0]
+        if hint and abs(reach / hint[0] - 1) < _NEAR_SPAN:
+            growth = reach / hint[0]
             near = start.gas.at_density(
-                start.density * exp(growth * lead[1]), start.temperature * exp(growth * lead[2])
+                start.density * exp(growth * hint[1]), start.temperature * exp(growth * hint[2])
             )
         end = at_hs(near, start.enthalpy + reach * sound, start.entropy)
-        self.lead = (reach, log(end.density / start.density), log(end.temperature / start.temperature))
+        self.hint = (reach, log(end.density / start.density), log(end.temperature / start.temperature))
         self._warming = (end.temperature - start.temperature) / (reach * sound)
         # d(a²)/dh at constant entropy: k − 1 for a perfect gas.
         self.stiffness = g = _matching_stiffness(log(end.density / start.density) / reach) / reach

@@ -1,38 +1,32 @@
-"""A train: units, their connections and specifications."""
+"""A train that can be solved, and its result. Each leads to the other, so they share a module."""
 
-import copy
+import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
-from importlib import import_module
-from pathlib import Path
-from types import MappingProxyType
+from functools import cached_property
 from typing import Any, Self
 
-from polytrain.errors import ChokeError, InputError
-from polytrain.flowsheet.graph.connections import check_name, read_chains
-from polytrain.flowsheet.graph.layout import Layout, structure
-from polytrain.flowsheet.graph.nesting import flattened, split_path, varied_units
-from polytrain.flowsheet.result import Result
+from polytrain.errors import ChokeError, unknown_name
+from polytrain.flowsheet import services
+from polytrain.flowsheet.case import Case, expect
+from polytrain.flowsheet.graph.connections import RESERVED_NAMES
+from polytrain.flowsheet.lookup import UnknownPathError, Values
 from polytrain.flowsheet.solving import diagnosis, solver
-from polytrain.flowsheet.solving.network import Network, Train
+from polytrain.flowsheet.solving.network import Network, Problem, Workspace
 from polytrain.flowsheet.solving.review import fits_hold
-from polytrain.flowsheet.spec import Control, Spec, as_number, check_spec, check_together, with_speeds_in_rpm
-from polytrain.flowsheet.standby import in_force
-from polytrain.flowsheet.values.paths import find_input, not_an_input
-from polytrain.kit.ambient import Ambient
-from polytrain.kit.roles import Assembly, Drive, Unit
-from polytrain.notices import Code, Notice
+from polytrain.flowsheet.spec import with_speeds_in_rpm
+from polytrain.flowsheet.totals import RANGE_OUTPUTS
+from polytrain.flowsheet.values.paths import find_input
+from polytrain.notices import Code, Notice, documented
 from polytrain.progress import Callback, cancellable
-from polytrain.quantities import Measure, show
+from polytrain.quantities import show
 
 OVERRIDE_ONLY_START = Code("override_only_start", "A value was set for an input that a specification finds.")
 AMBIENT_REPLACED = Code("ambient_replaced", "A machine's case gives an ambient value, and the plant none.")
 
-MAX_UNITS = 2000
-MAX_SPECS = 100
+RESULT_FORMAT = 1
 
 
-class Flowsheet:
+class Flowsheet(Case):
     """An immutable train. `solve` gives its results, and `changed` a copy with other inputs.
 
     >>> from polytrain import Feed, Product, Stage
@@ -48,297 +42,55 @@ class Flowsheet:
     364.05
     """
 
-    def __init__(
-        self,
-        units: Mapping[str, Unit],
-        connections: Iterable[str],
-        specs: Iterable[Spec] = (),
-        *,
-        ambient: Ambient | None = None,
-        title: str = "",
-        source: Path | None = None,
-    ):
-        _expect(units, Mapping, "units: a dict of units by name")
-        _expect(connections, Iterable, 'connections: a list such as ["a -> b -> c"]')
-        _expect(ambient, Ambient | None, "ambient: an Ambient")
-        if len(units) > MAX_UNITS:
-            raise InputError(f"the train has {len(units)} units; the limit is {MAX_UNITS}")
-        for name, unit in units.items():
-            check_name(name)
-            if not isinstance(unit, Unit):
-                raise InputError(f"{name} is not a unit but {type(unit).__name__}")
-        self._title, self._source, self._ambient = title, source, ambient or Ambient()
-        self._chains = (connections,) if isinstance(connections, str) else tuple(connections)
-        self._units = {name: self._at_ambient(name, unit) for name, unit in units.items()}
-        self._inner_ambients = dict(_inner_ambients(units))
-        self._lay_out()
-        self._adopt_specs(specs, from_file=False)
-
-    @property
-    def units(self) -> Mapping[str, Unit]:
-        return MappingProxyType(self._units)
-
-    @property
-    def connections(self) -> tuple[str, ...]:
-        return self._chains
-
-    @property
-    def specs(self) -> tuple[Spec, ...]:
-        return self._specs
-
-    @property
-    def ambient(self) -> Ambient:
-        return self._ambient
-
-    @property
-    def title(self) -> str:
-        return self._title
-
-    @property
-    def source(self) -> Path | None:
-        """The case file that it was loaded from."""
-        return self._source
-
-    @property
-    def layout(self) -> Layout:
-        """The graph as the solver sees it; for the package's own studies and reports."""
-        return self._layout
-
-    @property
-    def parts(self) -> Mapping[str, Unit]:
-        """The units and all inside them, by dotted name; for the package's own studies and reports."""
-        return flattened(self._units, self._layout.joints)
-
-    @property
-    def controls(self) -> tuple[Control, ...]:
-        """The specifications in force, its machines' included; for the package's own use."""
-        return self._controls
-
-    @property
-    def own_controls(self) -> tuple[Control, ...]:
-        """One for each of `specs`; for the package's own use."""
-        return self._own_controls
-
-    def __repr__(self) -> str:
-        return f"<Flowsheet {self._title!r}: {', '.join(self._units)}>"
-
     def _repr_html_(self) -> str:
-        # By name, since the drawing lies in a higher layer and only a notebook asks for it.
-        return str(import_module("polytrain.show.notebook").flowsheet_html(self))
-
-    def _at_ambient(self, name: str, unit: Unit) -> Unit:
-        try:
-            return unit.at_ambient(self._ambient.pressure)
-        except InputError as error:
-            raise error.of_unit(name) from None
-
-    def _lay_out(self) -> None:
-        links = read_chains(self._chains, self._units)
-        parts = flattened(self._units, links.joints)
-        if len(parts) > MAX_UNITS:
-            raise InputError(f"the train and its machines have {len(parts)} units; the limit is {MAX_UNITS}")
-        self._layout = Layout(parts, links)
-
-    def _adopt_specs(self, specs: Iterable[Spec], from_file: bool) -> None:
-        _expect(specs, Iterable, "specs: a list of Spec")
-        self._specs = tuple(specs)
-        for spec in self._specs:
-            _expect(spec, Spec, "specs: a Spec")
-        if len(self._specs) > MAX_SPECS:
-            raise InputError(f"the train has {len(self._specs)} specifications; the limit is {MAX_SPECS}")
-        own = self._own_controls = tuple(
-            check_spec(s, self._units, self._ambient, from_file) for s in self._specs
-        )
-        layout, others = self._layout, self.all_specs()[len(own) :]
-        brought = [check_spec(spec, self._units, self._ambient, False) for spec in others]
-        check_together([*own, *brought] if own else ())
-        parts = self.parts
-        for control in own:
-            name, key = split_path(control.path, parts)
-            is_free = key == "speed" and isinstance(shaft := parts[name], Drive) and shaft.is_free
-            if is_free and (control.goal is None or control.goal.path != f"{name}.power"):
-                raise InputError(
-                    f"specification on {control.path}: a free shaft's powers set its speed; vary another "
-                    "input, such as an expander's nozzle_opening"
-                )
-        self._controls, self._unserved = in_force((*own, *brought), layout, parts)
-        varied = [control.path for control in self._controls]
-        # The paths that specifications name; None if a speed in per cent ties them to others.
-        self._specified: set[str | None] | None = None
-        if all(with_speeds_in_rpm(spec, self._units, self._ambient) is spec for spec in self._specs):
-            goals = [goal for c in (*own, *brought) for goal in (c.goal, *c.limits) if goal is not None]
-            self._specified = {c.path for c in (*own, *brought)} | {spec.target for spec in self._specs}
-            self._specified |= {path for goal in goals for path in (goal.path, goal.other)}
-        for path in (control.goal.path for control in self._controls if control.goal):
-            name, key = split_path(path, parts)
-            if name in layout.products and key in parts[name].given and path not in varied:
-                raise InputError(
-                    f"too many specifications: {path} is both given and a target; leave it out of {name}"
-                )
-
-    def all_specs(self, controlled: bool = True) -> list[Spec]:
-        """Its own and those that its units bring; without control, only such as a free shaft's."""
-        own = list(self._specs) if controlled else []
-        taken = {spec.vary for spec in own}
-        brought = (
-            (given if isinstance(given, Spec) else Spec.from_table(given)).below(name)
-            for name, unit in self._units.items()
-            for given in (
-                unit
-                if controlled or "controlled" not in unit.declared
-                else unit.changed({"controlled": False})
-            ).own_specs()
-        )
-        return own + [spec for spec in brought if spec.vary not in taken]
-
-    def without_control(self) -> Self:
-        """A copy with no specifications, in its machines neither; a free shaft still finds its speed."""
-        own = {
-            f"{name}.controlled": False for name, unit in self._units.items() if "controlled" in unit.declared
-        }
-        return self.with_specs(()).changed(own)
-
-    def to_document(self) -> dict[str, Any]:
-        """What a case file holds, with every table and machine inside it."""
-        document: dict[str, Any] = {"title": self._title, "connections": list(self._chains)}
-        document |= {"ambient": self._ambient.to_table()} if self._ambient.given else {}
-        document["units"] = {
-            name: {"type": unit.type_name, **unit.to_table()} for name, unit in self._units.items()
-        }
-        return document | (
-            {"specs": [control.to_table() for control in self._own_controls]} if self._specs else {}
-        )
-
-    def with_specs(self, specs: Iterable[Spec], *, from_file: bool = False) -> Self:
-        """A copy with these specifications in place of its own."""
-        twin = copy.copy(self)
-        twin._adopt_specs(specs, from_file)
-        return twin
-
-    def _with_units(self, units: Mapping[str, Unit]) -> Self:
-        twin = copy.copy(self)
-        twin._units = {name: units[name] for name in self._units}
-        return twin
-
-    def varied(self, numbers: Mapping[str, float]) -> Self:
-        """A copy with the numbers that its specifications vary, which need no new check; for the solver."""
-        if any(spec.target in numbers for spec in self._specs):
-            return self.changed(numbers)
-        return self._with_units(self._units | varied_units(self._units, numbers))
-
-    def changed(self, overrides: Mapping[str, Any], *, from_file: bool = False) -> Self:
-        """A copy with the inputs at these paths replaced.
-
-        A float is SI, text or a pint quantity carries its unit, and None unsets an input. A speed may be a
-        percentage of the present one. The path of a specification's target sets that specification's value.
-        """
-        _expect(overrides, dict | Mapping, "overrides: a dict of values by path")
-        twin = object.__new__(type(self))
-        twin.__dict__.update(self.__dict__, _units=dict(self._units))
-        if (numbers := self._mere_numbers(overrides)) is not None and not from_file:
-            if twin._apply(numbers, from_file, has_gauges=False):
-                twin._adopt_specs(self._specs, from_file=False)
-            return twin
-        targets = {
-            path: index
-            for index, (spec, control) in enumerate(zip(self._specs, self._own_controls, strict=True))
-            if control.goal is not None and spec.equals is None
-            for path in (spec.target, control.goal.path)
-        }
-        specs = [with_speeds_in_rpm(spec, self._units, self._ambient) for spec in self._specs]
-        by_unit: dict[str, dict[str, Any]] = {}
-        for path, value in overrides.items():
-            if type(value) is not float:
-                value = as_number(path, value, self._units, self._ambient)
-            name, _, key = str(path).partition(".")
-            owner = self._ambient if name == "ambient" else self._units.get(name)
-            if path in targets:
-                specs[targets[path]] = replace(specs[targets[path]], target=path, value=value)
-            elif owner is None or not (
-                key.partition(".")[0] in owner.declared or isinstance(owner, Assembly)
-            ):
-                raise not_an_input(str(path), self._units, self._ambient)
-            else:
-                by_unit.setdefault(name, {})[key] = value
-        twin._apply(by_unit, from_file)
-        if specs or any(unit.own_specs() for unit in twin._units.values()) or self._controls:
-            twin._adopt_specs(specs, from_file=False)
-        return twin
-
-    def _mere_numbers(self, overrides: Mapping[str, Any]) -> dict[str, dict[str, float]] | None:
-        """The overrides by unit, if each only replaces a number on which no specification depends."""
-        by_unit: dict[str, dict[str, float]] = {}
-        for path, value in overrides.items():
-            name, _, key = str(path).partition(".")
-            unit = self._units.get(name)
-            is_number = type(value) is float or (type(value) is Measure and value.gauge is None)
-            if not is_number or unit is None or key not in unit.given:
-                return None
-            if self._specified is None or path in self._specified or isinstance(unit, Assembly):
-                return None
-            by_unit.setdefault(name, {})[key] = value
-        return None if any(self._units[name].own_specs() for name in by_unit) else by_unit
-
-    def _apply(
-        self, by_unit: Mapping[str, Mapping[str, Any]], from_file: bool, has_gauges: bool = True
-    ) -> bool:
-        """Whether the layout changed."""
-        reshaped = False
-        for name in sorted(by_unit, key="ambient".__ne__):
-            try:
-                if name == "ambient":
-                    self._ambient = self._ambient.changed(by_unit[name], from_file)
-                    self._units = {other: self._at_ambient(other, u) for other, u in self._units.items()}
-                    continue
-                old = self._units[name]
-                new = old.changed(by_unit[name], from_file)
-                new = self._units[name] = new.at_ambient(self._ambient.pressure) if has_gauges else new
-            except InputError as error:
-                raise error.of_unit(name) from None
-            reshaped = reshaped or structure(new) != structure(old)
-        if reshaped:
-            self._lay_out()
-        return reshaped
+        return str(services.call("as_html", self))
 
     @cancellable
     def solve(
         self,
         overrides: Mapping[str, Any] | None = None,
         *,
-        start: Result | None = None,
+        start: "Result | None" = None,
         callback: Callback | None = None,
-    ) -> Result:
-        """The converged train, with these overrides; `start` is an earlier result to begin from."""
+    ) -> "Result":
+        """Converge the train with these overrides.
+
+        `start` is an earlier result to begin from. `callback` is given a `Progress` at each pass over the
+        units, and cancels the solve by raising `StopIteration`.
+        """
         try:
             return self.attempt(overrides, start=start)
         except ChokeError as error:
-            # By name, since it is a study that solves the train again.
-            study = import_module("polytrain.studies.rating.range")
-            raise study.with_greatest_flow(error, self.changed(overrides or {})) from None
+            raise services.call("with_greatest_flow", error, self.changed(overrides or {})) from None
 
-    def attempt(self, overrides: Mapping[str, Any] | None = None, *, start: Result | None = None) -> Result:
-        """The same without the search that a choke error takes; for the package's own studies."""
-        _expect(start, Result | None, "start: an earlier Result")
-        train = self.changed(overrides) if overrides else self
-        train = train._with_starting_flows()
+    def attempt(
+        self,
+        overrides: Mapping[str, Any] | None = None,
+        *,
+        start: "Result | None" = None,
+        workspace: Workspace | None = None,
+    ) -> "Result":
+        """Solve without the search that a choke error takes; for the package's own studies."""
+        expect(start, Result | None, "start: an earlier Result")
+        train = (self.changed(overrides) if overrides else self)._with_starting_flows()
         diagnosis.check_count(train._layout)
-        restart = None if start is None else start._solution.restart
-        problem = Train(train._layout, train.parts, train._ambient)
+        restart, problem = start._solution.restart if start else None, train.problem(workspace)
         solution = solver.solve(problem, train._controls, restart)
         while not fits_hold(solution.snapshot):  # each miss drops a fit, so this ends
+            problem.workspace.clear()
             solution = solver.solve(problem, train._controls, restart)
         for control in train._controls:
             if control.goal is not None and control.path in (overrides or ()):
-                solution.warnings.append(
-                    OVERRIDE_ONLY_START(
-                        "{path} is found by a specification, so the value set for it was only a start",
-                        path=control.path,
-                    )
-                )
+                wording = "{path} is found by a specification, so the value set for it was only a start"
+                solution.warnings.append(OVERRIDE_ONLY_START(wording, path=control.path))
         solution.warnings.extend(train._unserved)
         if train._inner_ambients:
             solution.warnings.extend(train._replaced_ambients())
         return Result(train, solution)
+
+    def problem(self, workspace: Workspace | None = None) -> Problem:
+        """Return it as the solver takes it; for the package's own use."""
+        return Problem(self._layout, self.parts, self._ambient, workspace or Workspace(), self._layout.is_wet)
 
     def _replaced_ambients(self) -> Iterator[Notice]:
         for (name, key), value in self._inner_ambients.items():
@@ -358,22 +110,108 @@ class Flowsheet:
         unset = [c.path for c in self._controls if find_input(c.path, self._units, self._ambient)[1] is None]
         if not unset:
             return self
-        network = Network(Train(self._layout, self.parts, self._ambient, self._layout.is_wet))
+        network = Network(self.problem())
         return self.changed(
             {path: network.nominal_flow(path.rpartition(".")[0], self.parts) for path in unset}
         )
 
 
-def _inner_ambients(units: Mapping[str, Unit]) -> Iterator[tuple[tuple[str, str], float]]:
-    """What the cases of machines say of the ambient, by machine and key."""
-    for name, unit in units.items():
-        if isinstance(case := unit.given.get("case"), Flowsheet):
-            yield from (((name, key), float(value)) for key, value in case.ambient.given.items())
-            for (inner, key), value in case._inner_ambients.items():
-                if key not in case.ambient.given:
-                    yield (f"{name}.{inner}", key), value
+class Result(Values):
+    """Every result and numeric input of a converged train, by dotted path.
 
+    Numbers are SI, except speeds (rpm) and angles (degrees). Values that the solve itself does
+    not need, such as the states inside a stage, are worked out when first read.
+    """
 
-def _expect(value: object, kind: Any, wanted: str) -> None:
-    if not isinstance(value, kind):
-        raise InputError(f"{wanted} is expected, not {type(value).__name__}")
+    _flowsheet: Flowsheet
+
+    @cached_property
+    def flowsheet(self) -> Flowsheet:
+        """The flowsheet as solved: with the overrides, and the inputs that specifications found."""
+        given = self._flowsheet
+        solved = given._with_units(self._solution.snapshot.units)
+        solved._specs = tuple(with_speeds_in_rpm(spec, given.units, given.ambient) for spec in given.specs)
+        return solved
+
+    @cancellable
+    def sensitivities(
+        self, outputs: Iterable[str] | str, inputs: Iterable[str] | str, *, callback: Callback | None = None
+    ) -> Any:
+        """Find the derivatives of these results by these inputs or targets, with the specifications held.
+
+        `found["total.power", "inlet.flow"]` is one of them, and `found.matrix` has a row for each output.
+        """
+        return services.call("sensitivities", self._flowsheet, self, outputs, inputs)
+
+    def _repr_html_(self) -> str:
+        return str(services.call("as_html", self))
+
+    @cached_property
+    def _ranges(self) -> dict[tuple[str, bool], dict[str, float]]:
+        return {}
+
+    def _value(self, path: object) -> Any:
+        if (value := super()._value(path)) is not None or not isinstance(path, str):
+            return value
+        machine, _, key = f".{path}".rpartition(".total.")
+        if key not in RANGE_OUTPUTS or (machine and machine[1:] not in self._flowsheet.layout.assemblies):
+            return None
+        if (group := (machine, key == "turndown")) not in self._ranges:
+            self._ranges[group] = services.call("range_of", self, machine[1:], key)
+        return self._ranges[group].get(key)
+
+    def __getitem__(self, path: str) -> Any:
+        machine, _, key = str(path).rpartition("total.")
+        if key not in RANGE_OUTPUTS or machine[:-1] in self._flowsheet.layout.idle or path in self:
+            return super().__getitem__(path)
+        if path in self._range_paths(path.partition(".")[0]):
+            return math.nan  # iterating has listed it, and the search for it has found nothing
+        raise UnknownPathError(
+            f"{path} has no value here: it takes one line with a stable point on its curves and no "
+            "free shaft, and for the turndown a specification or a shaft's speed_range"
+        )
+
+    def _range_paths(self, name: str) -> list[str]:
+        """List those below a name that have a meaning, without the solves that their values take."""
+        inside = [each for each in self._flowsheet.layout.assemblies if f"{each}.".startswith(f"{name}.")]
+        return [
+            f"{machine}.total.{key}".lstrip(".")
+            for machine in ([""] if name == "total" else inside)
+            for key in services.call("range_keys", self, machine)
+        ]
+
+    def section(self, name: str) -> dict[str, Any]:
+        """Return every value below one unit, or "total", "balance" or "ambient", by the rest of its path."""
+        snapshot = self._solution.snapshot
+        if name not in snapshot.units and name not in RESERVED_NAMES:
+            raise unknown_name("unit", name, [*snapshot.units, *RESERVED_NAMES])
+        ranges = {
+            path.removeprefix(f"{name}."): self[path] for path in self._range_paths(name) if path in self
+        }
+        return snapshot.section(name) | ranges
+
+    @cached_property
+    def _paths(self) -> list[str]:
+        section = self._solution.snapshot.section
+        own = (
+            [*(f"{name}.{key}" for key in section(name)), *self._range_paths(name)] for name in self._names
+        )
+        return [path for paths in own for path in paths]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._paths)
+
+    def __len__(self) -> int:
+        return len(self._paths)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the document that `polytrain run --json` prints: results nested by path, and warnings."""
+        results: dict[str, Any] = {}
+        for name in self._names:
+            for path, value in self.section(name).items():
+                *parents, key = path.split(".")
+                table = results.setdefault(name, {})
+                for parent in parents:
+                    table = table.setdefault(parent, {})
+                table[key] = value
+        return {"format": RESULT_FORMAT, "results": results, **documented(self.warnings)}

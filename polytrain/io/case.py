@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from polytrain.errors import InputError, unknown_name
-from polytrain.flowsheet.flowsheet import MAX_UNITS, Flowsheet
+from polytrain.flowsheet.case import MAX_UNITS
+from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.spec import Spec
 from polytrain.io.documents import FORMAT, check_keys, expect_table, read_toml
 from polytrain.io.files import files_behind, loading, write_text

@@ -2,11 +2,8 @@
 
 import inspect
 from collections.abc import Iterator, Mapping
-from importlib import import_module
-from pkgutil import walk_packages
 from typing import Any, NamedTuple
 
-import polytrain
 from polytrain.errors import unknown_name
 from polytrain.flowsheet.totals import TOTAL_OUTPUTS
 from polytrain.flowsheet.values.balances import BALANCE_OUTPUTS
@@ -18,7 +15,6 @@ from polytrain.kit.parameters import Group, Groups, Parameters
 from polytrain.kit.roles import Apart, Source
 from polytrain.kit.stream import STREAM_OUTPUTS, Output
 from polytrain.kit.table_input import TableInput
-from polytrain.notices import Code
 from polytrain.units.centrifugal.stage import Geometry
 from polytrain.units.machine import CaseInput
 from polytrain.units.registry import type_names, unit_type
@@ -167,15 +163,7 @@ def _row(path: str, *cells: str) -> str:
     return "| " + " | ".join([f"`{path}`", *(cell.replace("|", "\\|") for cell in cells)]) + " |"
 
 
-def notice_codes() -> dict[str, str]:
-    """The meaning of every code. Each module declares its own, so all are imported."""
-    for module in walk_packages(polytrain.__path__, "polytrain."):
-        if module.name.split(".")[1] not in ("__main__", "app", "examples"):
-            import_module(module.name)
-    return dict(sorted(Code.meanings.items()))
-
-
-def notices_markdown() -> str:
+def notices_markdown(codes: Mapping[str, str]) -> str:
     """The page of codes."""
     lines = [
         "# Codes of warnings and errors",
@@ -187,4 +175,4 @@ def notices_markdown() -> str:
         "| Code | Meaning |",
         "|---|---|",
     ]
-    return "\n".join([*lines, *(_row(*entry) for entry in notice_codes().items())]) + "\n"
+    return "\n".join([*lines, *(_row(*entry) for entry in codes.items())]) + "\n"

@@ -10,7 +10,7 @@ from polytrain.quantities import MOLAR_GAS_CONSTANT
 # (density, temperature) -> (pressure, cv, dp/dρ at constant T, dp/dT at constant ρ)
 Slopes = Callable[[float, float], tuple[float, float, float, float]]
 # Where inner searches last ended, by their names. They speed the next ones and change no result.
-Leads = dict[str, tuple[float, ...]]
+Hints = dict[str, tuple[float, ...]]
 
 
 class CriticalPoint(NamedTuple):

@@ -16,7 +16,7 @@ from polytrain.properties.flash import at_pt
 from polytrain.properties.polynomial import Series
 from polytrain.properties.real import RealGas
 from polytrain.properties.species import WATER
-from polytrain.properties.state import Gas, Leads, State
+from polytrain.properties.state import Gas, Hints, State
 
 _CRITICAL_TEMPERATURE: Final = 647.096
 _CRITICAL_PRESSURE: Final = 22.064e6
@@ -36,7 +36,7 @@ _FITTED_TEMPERATURES = (193.0, 473.0)
 _FITTED_DENSITY: Final = 7.0  # kmol/m³
 _SATURATED: Final = 1e-9  # miss in ln(fugacity) at which a state is taken
 _LAST_STEP: Final = 1e-7  # the same for a fraction, which still takes that step
-# A lead holds for a gas that is this near to ideal, in ln(water fraction), and within this ln T; assumed.
+# A hint holds for a gas that is this near to ideal, in ln(water fraction), and within this ln T; assumed.
 _MILD_ENHANCEMENT: Final = 0.1
 _NEAR_TEMPERATURE: Final = 0.1
 
@@ -197,14 +197,14 @@ def saturated(gas: Gas, pressure: float, temperature: float, over_ice: bool = Fa
     return _saturation(gas, pressure, temperature, over_ice, _SATURATED, {}, "")[0]
 
 
-def saturation_fraction(gas: Gas, pressure: float, temperature: float, leads: Leads | None = None) -> float:
+def saturation_fraction(gas: Gas, pressure: float, temperature: float, hints: Hints | None = None) -> float:
     """The most water, as a mole fraction, that the gas can hold; above 1 where water boils."""
-    leads = {} if leads is None else leads
-    return _saturation(gas, pressure, temperature, False, _LAST_STEP, leads, "saturation")[1]
+    hints = {} if hints is None else hints
+    return _saturation(gas, pressure, temperature, False, _LAST_STEP, hints, "saturation")[1]
 
 
 def _saturation(
-    gas: Gas, pressure: float, temperature: float, over_ice: bool, tolerance: float, leads: Leads, name: str
+    gas: Gas, pressure: float, temperature: float, over_ice: bool, tolerance: float, hints: Hints, name: str
 ) -> tuple[State | None, float]:
     """Secant steps in ln(water fraction): the last state, and the fraction that one more step gives."""
     ideal = vapour_pressure(temperature) / pressure
@@ -218,11 +218,11 @@ def _saturation(
             )
         )
     guess, slope, molar_density, last, last_miss = math.log(ideal), 1.0, 0.0, 0.0, 0.0
-    lead = leads.get(name)
-    if lead and abs(temperature / lead[0] - 1) < _NEAR_TEMPERATURE:
-        enhancement = lead[2] * pressure / lead[1]
+    hint = hints.get(name)
+    if hint and abs(temperature / hint[0] - 1) < _NEAR_TEMPERATURE:
+        enhancement = hint[2] * pressure / hint[1]
         if abs(enhancement) < _MILD_ENHANCEMENT and guess + enhancement < guess / 2:
-            guess, slope, molar_density = guess + enhancement, lead[3], lead[4] * pressure / temperature
+            guess, slope, molar_density = guess + enhancement, hint[3], hint[4] * pressure / temperature
     for count in range(40):
         wet = with_water(gas, math.exp(guess))
         state = at_pt(wet, pressure, temperature, molar_density * wet.molar_mass)
@@ -234,7 +234,7 @@ def _saturation(
         last, last_miss, guess = guess, miss, min(guess + miss / slope, guess / 2)
         if abs(miss) < tolerance:
             concentration = molar_density * temperature / pressure
-            leads[name] = temperature, pressure, guess - math.log(ideal), slope, concentration
+            hints[name] = temperature, pressure, guess - math.log(ideal), slope, concentration
             return state, math.exp(guess)
     raise SolveError(
         Message(
@@ -278,11 +278,11 @@ def relative_humidity(state: State) -> float:
     return state.gas.mole_fraction(WATER) / saturation_fraction(state.gas, state.pressure, state.temperature)
 
 
-def cool(gas: Gas, pressure: float, temperature: float, leads: Leads | None = None) -> Cooled:
+def cool(gas: Gas, pressure: float, temperature: float, hints: Hints | None = None) -> Cooled:
     """The gas at a pressure and temperature, with the water that it cannot hold as liquid."""
     if may_condense(gas, pressure, temperature):
-        leads = {} if leads is None else leads
-        vapour = _saturation(gas, pressure, temperature, False, _SATURATED, leads, "condensation")[0]
+        hints = {} if hints is None else hints
+        vapour = _saturation(gas, pressure, temperature, False, _SATURATED, hints, "condensation")[0]
         if vapour is not None:
             held = vapour.gas.mass_fraction(WATER)
             liquid_fraction = (gas.mass_fraction(WATER) - held) / (1 - held)

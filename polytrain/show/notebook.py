@@ -1,8 +1,7 @@
 """Flowsheets and results as a notebook shows them, with no script."""
 
 from polytrain.errors import PolytrainError
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.drawing.flowsheet import draw_flowsheet
 from polytrain.show.markup import element, table, warning_list
@@ -17,11 +16,13 @@ def _picture(subject: Flowsheet | Result) -> str:
         return element("p", f"The flowsheet is not drawn: {error}")
 
 
-def flowsheet_html(train: Flowsheet) -> str:
-    return f"<div>{element('h4', train.title or 'Flowsheet')}{_picture(train)}</div>"
+def as_html(subject: Flowsheet | Result) -> str:
+    if isinstance(subject, Result):
+        return _result_html(subject)
+    return f"<div>{element('h4', subject.title or 'Flowsheet')}{_picture(subject)}</div>"
 
 
-def result_html(result: Result) -> str:
+def _result_html(result: Result) -> str:
     """The answer and the flowsheet, with the tables folded away."""
     system, columns = UnitSystem.SI, [Column("Result"), Column("Value"), Column("Unit")]
     rows = [[label, Amount(value, quantity), quantity] for label, value, quantity in run.headline(result)]

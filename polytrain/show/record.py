@@ -10,7 +10,6 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import NamedTuple
 
-from polytrain import __version__
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.io.case import case_text
 from polytrain.io.decoding import decode
@@ -23,6 +22,7 @@ from polytrain.quantities.display import UnitSystem
 from polytrain.show.markup import element, table
 from polytrain.show.sheet import Column, Sheet, printable
 from polytrain.show.view import View
+from polytrain.version import __version__
 
 _LIBRARIES = ("CoolProp", "numpy", "scipy", "fluids", "plotly")
 

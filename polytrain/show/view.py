@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import singledispatch
-from importlib import import_module
-from pkgutil import iter_modules
 from typing import TYPE_CHECKING, NamedTuple
 
 from polytrain.errors import InputError
@@ -11,7 +9,6 @@ from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.kit.parameters import Parameters
 from polytrain.quantities.account import Account
 from polytrain.quantities.display import UnitSystem
-from polytrain.show import views
 from polytrain.show.sheet import Figure, Sheet
 
 if TYPE_CHECKING:
@@ -49,13 +46,8 @@ class View(NamedTuple):
 
 
 @singledispatch
-def view_of(subject: object) -> View:
-    """The view of a subject. Each module of `views` registers its own, and is imported only if needed."""
-    names = [module.name for module in iter_modules(views.__path__)]
-    for name in sorted(names, key="run".__ne__):  # all the others build on that one
-        import_module(f"{views.__name__}.{name}")
-        if type(subject) in view_of.registry:
-            return view_of(subject)
+def registered_view(subject: object) -> View:
+    """Return the view of a subject. Each module of `views` registers its own, and `views.view_of` loads them."""
     raise InputError(
         f"there is nothing to show of a {type(subject).__name__}; pass a flowsheet, its result, or what a "
         "study returns"

@@ -6,7 +6,7 @@ import pytest
 
 from polytrain import Spec
 from polytrain.io.catalogue import topic
-from polytrain.units.registry import BUILT_IN
+from polytrain.units.built_in import BUILT_IN
 from tests.commands import EXAMPLES, polytrain
 
 

@@ -36,7 +36,7 @@ def test_help_loads_nothing_heavy():
     assert {"CoolProp", "numpy", "networkx", "pandas", "pint", "scipy"}.isdisjoint(done.stdout.split())
 
 
-def test_a_plain_run_loads_no_graph_library_chart_or_other_command(case):
+def test_a_plain_run_loads_no_graph_library_chart_or_other_study(case):
     script = "import sys, polytrain.cli\ntry: polytrain.cli.main()\nfinally: print(*sys.modules)"
     done = subprocess.run(
         [sys.executable, "-c", script, "run", case], capture_output=True, text=True, check=True
@@ -48,7 +48,7 @@ def test_a_plain_run_loads_no_graph_library_chart_or_other_command(case):
         "pint",
         "scipy",
         "polytrain.show.charts",
-        "polytrain.cli.commands.sweep",
+        "polytrain.studies.rating.sweep",
     }
     assert unwanted.isdisjoint(done.stdout.split())
 

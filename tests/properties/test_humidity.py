@@ -75,13 +75,13 @@ def test_free_water_below_its_melting_point_is_warned_of():
 
 @pytest.mark.parametrize("gas", ["air", "CO2", "methane"])
 def test_what_a_gas_holds_does_not_depend_on_the_states_met_before(gas):
-    chance, leads, temperature = random.Random(gas), {}, 320.0
+    chance, hints, temperature = random.Random(gas), {}, 320.0
     wet = water.with_water(p.real_gas(gas), 0.3)
     for _ in range(40):
         pressure = 1e5 * 40 ** chance.random()
         temperature = min(max(temperature + chance.gauss(0, 12), 290), 335)
         alone = water.saturation_fraction(wet, pressure, temperature)
-        assert water.saturation_fraction(wet, pressure, temperature, leads) == pytest.approx(alone, rel=1e-8)
-        led, cold = (water.cool(wet, pressure, temperature, each) for each in (leads, None))
+        assert water.saturation_fraction(wet, pressure, temperature, hints) == pytest.approx(alone, rel=1e-8)
+        led, cold = (water.cool(wet, pressure, temperature, each) for each in (hints, None))
         assert led.liquid_fraction == pytest.approx(cold.liquid_fraction, abs=1e-8)
-    assert len(leads) == 2
+    assert len(hints) == 2

@@ -16,7 +16,7 @@ from polytrain import (
     SteamTurbine,
 )
 from polytrain.show.accounts import accounts
-from polytrain.show.view import view_of
+from polytrain.show.views import view_of
 from tests.flowsheet.cases import codes
 from tests.trains import PERFECT_AIR, feed
 

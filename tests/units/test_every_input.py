@@ -10,7 +10,7 @@ from polytrain import quantities as q
 from polytrain.kit.composition import GasInput
 from polytrain.kit.declarations import Flag, Number, Series, Text
 from polytrain.kit.parameters import Group
-from polytrain.units.registry import BUILT_IN
+from polytrain.units.built_in import BUILT_IN
 from tests.commands import EXAMPLES
 from tests.trains import NATURAL_GAS, feed, line, stage
 

@@ -143,7 +143,8 @@ def test_gauge_curves_follow_the_ambient_pressure():
 
 def test_margins_and_factors():
     (flow, head, efficiency), (surge, *at_surge) = true_point(9000, 0.5), true_point(9000, 0)
-    details = run(MACHINE, 9000, flow).details()
+    outcome = run(MACHINE, 9000, flow)
+    details = outcome.results | outcome.details()
     assert details["surge_margin"] == pytest.approx(1 - surge / flow)
     assert details["surge_pressure_margin"] == pytest.approx(
         ratio_of(*at_surge) / ratio_of(head, efficiency) - 1

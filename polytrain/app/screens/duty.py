@@ -15,7 +15,7 @@ from polytrain.app.uploads import Bundle, Case
 from polytrain.io.case import case_text
 from polytrain.io.documents import FORMAT
 from polytrain.quantities.display import UnitSystem
-from polytrain.show.view import view_of
+from polytrain.show.views import view_of
 from polytrain.studies.sizing.design.study import design
 from polytrain.studies.sizing.staging import Staging, staging
 

@@ -18,7 +18,7 @@ from polytrain.app.fields import FormError, refusing
 from polytrain.app.map_chart import BASES, given_basis, map_chart
 from polytrain.app.shelf import Shelf
 from polytrain.errors import CancelledError, PolytrainError
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Result
 from polytrain.io.case import case_text
 from polytrain.notices import in_units
 from polytrain.progress import (

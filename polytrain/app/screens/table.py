@@ -19,7 +19,7 @@ from polytrain.errors import PolytrainError
 from polytrain.notices import in_units
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.markup import element, warning_list
-from polytrain.show.view import view_of
+from polytrain.show.views import view_of
 
 FORM = "reading"
 _KINDS = {"conditions": "Weather or other conditions to solve", "log": "Plant log to compare with the model"}

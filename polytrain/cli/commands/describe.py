@@ -20,11 +20,11 @@ def command(
         raise InputError("describe reads no case, so --set has nothing to change")
     if name == "notices":
         if markdown:
-            print(catalogue.notices_markdown(), end="")
+            print(catalogue.notices_markdown(_notice_codes()), end="")
         elif as_json:
-            print_json({"format": 1, "codes": catalogue.notice_codes()})
+            print_json({"format": 1, "codes": _notice_codes()})
         else:
-            _print_list(catalogue.notice_codes())
+            _print_list(_notice_codes())
     elif markdown:
         print(catalogue.markdown(), end="")
     elif name is None:
@@ -48,6 +48,19 @@ def command(
             if entries:
                 print(f"\n{heading}")
                 _print_list(entries)
+
+
+def _notice_codes() -> dict[str, str]:
+    """Return the meaning of every code. Each module declares its own, so the whole library is loaded."""
+    import polytrain.api
+    import polytrain.studies.measured.calibration.fit
+    import polytrain.studies.measured.shop.study
+    import polytrain.studies.rating.compare
+    import polytrain.studies.rating.range
+    import polytrain.studies.rating.sensitivity  # noqa: F401
+    from polytrain.notices import Code
+
+    return dict(sorted(Code.meanings.items()))
 
 
 def _print_list(entries: dict[str, str]) -> None:

@@ -68,7 +68,7 @@ def command(
 def _print_log(result: "PlantResult") -> None:
     """The JSON of `deliver`, a row at a time: that of a long log would take gigabytes at once."""
     from polytrain.show.accounts import accounts
-    from polytrain.show.view import view_of
+    from polytrain.show.views import view_of
 
     tables = [each.to_dict() for each in accounts(view_of(result))]
     document = result.to_dict(with_rows=False) | ({"tables": tables} if tables else {})

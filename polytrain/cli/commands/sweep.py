@@ -76,7 +76,7 @@ def command(
     from polytrain.show import rows as row_files
     from polytrain.show import terminal
     from polytrain.show.saved_rows import SavedRows
-    from polytrain.show.view import view_of
+    from polytrain.show.views import view_of
     from polytrain.studies.rating.sweep import Plan, Recorder, solved_rows
     from polytrain.studies.rating.sweep.executors import pool_of
     from polytrain.studies.rating.sweep.progress import with_progress
@@ -168,9 +168,9 @@ def _conditions(file: Path | None, options: Sequence[str] | None) -> "Table | No
 @contextmanager
 def _json_rows(plan: "Plan", recorder: "Recorder") -> Iterator[Callable[[Sequence[Any]], None]]:
     """Prints the document of `Sweep.to_dict` a row at a time, and closes it however the run ends."""
-    from polytrain.flowsheet.result import RESULT_FORMAT
+    from polytrain.flowsheet.flowsheet import RESULT_FORMAT
     from polytrain.show.accounts import accounts
-    from polytrain.show.view import view_of
+    from polytrain.show.views import view_of
     from polytrain.studies.rating.sweep.record import plain_units
 
     names, divider = [field.name for field in plan.fields], "\n"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from polytrain.errors import ConvergenceError, InputError, SolveError, SpecificationError
 from polytrain.flowsheet.graph.layout import Label, Layout
-from polytrain.flowsheet.solving.system import Aim, System, read
+from polytrain.flowsheet.solving.system import ActiveSpec, System, read
 from polytrain.flowsheet.values.paths import find_input
 from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.compressor import Compressor
@@ -46,14 +46,16 @@ def _listed(labels: Sequence[Label]) -> str:
     return ", ".join(map(str, labels)) or "nothing"
 
 
-def check_pressure_is_made(aims: Sequence[Aim], snapshot: Snapshot, least: float = _DEEP_SURGE) -> None:
+def check_pressure_is_made(
+    specs: Sequence[ActiveSpec], snapshot: Snapshot, least: float = _DEEP_SURGE
+) -> None:
     """Refuse a flow found for a pressure that only the continuation of a curve past surge reaches."""
     layout, units = snapshot.layout, snapshot.units
     flows = [f"{name}.{units[name].flow_input}" for name in layout.sources]
     wanted = [
-        str(aim.goal)
-        for aim in aims
-        if aim.control.path in flows and aim.goal.path.endswith(("pressure", "pressure_ratio", "head"))
+        str(spec.goal)
+        for spec in specs
+        if spec.control.path in flows and spec.goal.path.endswith(("pressure", "pressure_ratio", "head"))
     ]
     if not wanted and not any(label.what == "flow" for label in layout.unknowns):
         return
@@ -80,9 +82,9 @@ def check_pressure_is_made(aims: Sequence[Aim], snapshot: Snapshot, least: float
 
 def check_determined(system: System, snapshot: Snapshot) -> None:
     """Refuse a solution that is one of many, since its conditions say the same thing twice."""
-    layout, aims = system.layout, system.aims
+    layout, specs = system.layout, system.specs
     given = sum(label.unit in layout.products for label in layout.equations)
-    could_be = (aims and len(aims) + given > 1) or any(step.branches for step in layout.steps)
+    could_be = (specs and len(specs) + given > 1) or any(step.branches for step in layout.steps)
     if could_be and (loose := system.loose_unknowns(snapshot)):
         raise SpecificationError(
             UNDETERMINED(
@@ -94,38 +96,38 @@ def check_determined(system: System, snapshot: Snapshot) -> None:
         )
 
 
-def freed_value(aim: Aim, snapshot: Snapshot) -> str:
-    declaration, value = find_input(aim.control.path, snapshot.units, snapshot.ambient)
+def freed_value(spec: ActiveSpec, snapshot: Snapshot) -> str:
+    declaration, value = find_input(spec.control.path, snapshot.units, snapshot.ambient)
     return Message(
-        "{input} = {value}", input=aim.control.path, value=show(value or 0.0, declaration.quantity)
+        "{input} = {value}", input=spec.control.path, value=show(value or 0.0, declaration.quantity)
     )
 
 
-def shortfall(aim: Aim, snapshot: Snapshot) -> str:
+def shortfall(spec: ActiveSpec, snapshot: Snapshot) -> str:
     return Message(
         "{setting} gives {reached}",
-        setting=freed_value(aim, snapshot),
-        reached=show(read(snapshot, aim.goal), aim.goal.quantity),
+        setting=freed_value(spec, snapshot),
+        reached=show(read(snapshot, spec.goal), spec.goal.quantity),
     )
 
 
 def failure(system: System) -> SolveError:
     """The error for a search that ended without a root, from the nearest point that it reached."""
-    search, layout, aims = system.search, system.layout, system.aims
+    search, layout, specs = system.search, system.layout, system.specs
     assert search is not None
     snapshot, residual = search.point.payload, list(map(abs, search.point.residual))
     if snapshot.obstacles:
         # With nothing free to relieve it, what the first pass met is the cause and the rest its wake.
-        is_fixed = not aims and all(label.what != "flow" for label in layout.unknowns)
+        is_fixed = not specs and all(label.what != "flow" for label in layout.unknowns)
         earliest = system.first.obstacles if is_fixed and system.first and system.first.obstacles else []
-        return with_aims((earliest or snapshot.obstacles)[0], aims)
-    count = len(aims) + len(layout.equations)
+        return while_seeking((earliest or snapshot.obstacles)[0], specs)
+    count = len(specs) + len(layout.equations)
     conditions = [0.0 if index in search.pinned else miss for index, miss in enumerate(residual[:count])]
     limit = Message(" Beyond that, {cause}", cause=search.refusal) if search.refusal else ""
     if max(conditions, default=0.0) < min(1e-7, max(residual[count:], default=0.0)):
         # A loop that heats without end has its false root below absolute zero, so steps to it meet liquid.
         if (refusal := search.refusal) is not None and not search.passes_go_on():
-            return with_aims(refusal, aims)
+            return while_seeking(refusal, specs)
         names = [*layout.passages, *map(str, layout.recycles)]
         worst = (residual.index(max(residual[count:]), count) - count) // (len(snapshot.mixer.components) + 1)
         return ConvergenceError(
@@ -133,33 +135,33 @@ def failure(system: System) -> SolveError:
             "gets, or heat it without end. Lower it, or cool it"
         )
     try:  # the search ends on the peak of a curve, which lies beyond surge
-        check_pressure_is_made(aims, snapshot, 0.0)
+        check_pressure_is_made(specs, snapshot, 0.0)
     except SpecificationError as error:
         return error
     worst = conditions.index(max(conditions))
-    if worst < len(aims):
-        aim = aims[worst]
+    if worst < len(specs):
+        spec = specs[worst]
         if abs(search.jacobian[worst]).max() < _NO_RESPONSE:
             return SpecificationError(
                 Message(
                     "{goal} cannot be met: {path} does not respond to {input}, and {shortfall}. Vary "
                     "another input",
-                    goal=aim.goal,
-                    path=aim.goal.path,
-                    input=aim.control.path,
-                    shortfall=shortfall(aim, snapshot),
+                    goal=spec.goal,
+                    path=spec.goal.path,
+                    input=spec.control.path,
+                    shortfall=shortfall(spec, snapshot),
                 )
             )
         return SpecificationError(
             Message(
                 "{goal} cannot be met: at the nearest, {shortfall}. Change the value, or vary another "
                 "input.{cause}",
-                goal=aim.goal,
-                shortfall=shortfall(aim, snapshot),
+                goal=spec.goal,
+                shortfall=shortfall(spec, snapshot),
                 cause=limit,
             )
         )
-    label = layout.equations[worst - len(aims)]
+    label = layout.equations[worst - len(specs)]
     free = _listed([unknown for unknown in layout.unknowns if unknown.unit != label.unit])
     if label.unit in layout.products:
         key, kind = ("pressure", PRESSURE) if label.what == "pressure" else ("mass_flow", MASS_FLOW)
@@ -184,25 +186,25 @@ def failure(system: System) -> SolveError:
             )
             ends = (snapshot.onward[port].pressure, snapshot.value(f"{label.unit}.pressure"))
             reached, pressure = (show(end, PRESSURE) for end in ends)
-            return with_aims(
+            return while_seeking(
                 SolveError(Message(wording, line=port.unit, pressure=pressure, reached=reached)).of_unit(
                     label.unit
                 ),
-                aims,
+                specs,
             )
     if search.refusal is not None:
-        return with_aims(search.refusal, aims)
+        return while_seeking(search.refusal, specs)
     return ConvergenceError(
         f"{label} does not close (off by {conditions[worst]:.2g} of its size); check the flows and "
         f"pressures around {label.unit}"
     )
 
 
-def with_aims(error: SolveError, aims: Sequence[Aim]) -> SolveError:
-    if not aims:
+def while_seeking(error: SolveError, specs: Sequence[ActiveSpec]) -> SolveError:
+    if not specs:
         return error
     kind = SpecificationError if type(error) is SolveError else type(error)
-    goals = joined(" and ", (aim.goal for aim in aims))
+    goals = joined(" and ", (spec.goal for spec in specs))
     notice = error.notice.reworded("{notice} (while seeking {goals})", goals=goals)
     if notice.code == error.usual_code:
         notice.code = str(kind.usual_code)

@@ -24,11 +24,12 @@ from polytrain.kit.stream import Stream
 from polytrain.notices import Message
 from polytrain.progress import note_pass
 from polytrain.properties import State, WetState, as_gas, at_ph, at_pt, check_single_phase, phases_of
-from polytrain.properties.state import Leads
+from polytrain.properties.state import Hints
 
 # The layout has sorted the units by role, so each method here knows which one it holds.
 AnyUnit = Any
-Made = dict[str, tuple[dict[str, float], dict[str, AnyUnit]]]  # by unit: its numbers, and it with its parts
+# By unit: what it was, the numbers set on it, and what it became, with its parts.
+Made = dict[str, tuple[AnyUnit, dict[str, float], dict[str, AnyUnit]]]
 
 _ANY_FLOW = 1.0  # kg/s, to start from where no unit has a view
 _OVERDRAWN = 0.5  # of what arrives at a point; assumed
@@ -36,17 +37,48 @@ _MOSTLY_LIQUID = 0.5
 _NEGLIGIBLE_FLOW = 1e-7  # of the train's flow
 
 
-class Train(NamedTuple):
+class Workspace:
+    """What passes keep for one another, within a solve or over a series. It saves work and changes no result."""
+
+    def __init__(self) -> None:
+        self.contexts: dict[str, Context] = {}
+        self.outcomes: dict[str, tuple[AnyUnit, tuple[object, ...], Outcome]] = {}
+        self.made: Made = {}
+        self._setting: tuple[object, ...] = (None, None, False)
+
+    def clear(self) -> None:
+        self._setting = (None, None, False)
+
+    def prepare(self, layout: Layout, units: Mapping[str, AnyUnit], ambient: Ambient, wet: bool) -> None:
+        """Start afresh unless the last train had this layout, ambient and kind of flash.
+
+        The sections of one layout share its `rotor_of`, which therefore tells layouts apart.
+        """
+        if self._setting[0] is layout.rotor_of and self._setting[1:] == (
+            ambient,
+            wet,
+        ):
+            return
+        self._setting, self.outcomes, self.made = (layout.rotor_of, ambient, wet), {}, {}
+        self.contexts = {
+            name: (RotorContext if name in layout.rotor_of else Context)(ambient) for name in units
+        }
+        for context in self.contexts.values() if wet else ():
+            context.wet = True
+
+
+class Problem(NamedTuple):
     """What a solve starts from. `units` has those inside machines too."""
 
     layout: Layout
     units: Mapping[str, AnyUnit]
     ambient: Ambient
+    workspace: Workspace
     wet: bool = False  # whether states are found in phase equilibrium
     before: Snapshot | None = None  # for a section of a plant: those upstream of it, solved
     held: Mapping[str, AnyUnit] = MappingProxyType({})  # stand-ins for units, which outlast a change
 
-    def changed(self, inputs: Mapping[str, float], made: Made | None = None) -> "Train":
+    def changed(self, inputs: Mapping[str, float], made: Made | None = None) -> "Problem":
         """With numbers at these paths; a flow keeps the basis that it was written on.
 
         `made` keeps the units from one call to the next, so that those whose numbers stay are not rebuilt.
@@ -58,11 +90,12 @@ class Train(NamedTuple):
             changes.setdefault(name, {})[key] = value
         units = dict(self.units)
         for name, change in changes.items():
-            if name not in made or made[name][0] != change:
-                made[name] = change, flattened({name: self._varied(name, change)}, self.layout.joints)
-            units |= made[name][1]
+            old = self.units[name]
+            if name not in made or made[name][0] is not old or made[name][1] != change:
+                made[name] = old, change, flattened({name: self._varied(name, change)}, self.layout.joints)
+            units |= made[name][2]
         units.update(self.held)
-        return Train(self.layout, units, self.ambient, self.wet, self.before, self.held) if inputs else self
+        return self._replace(units=units) if inputs else self
 
     def _varied(self, name: str, change: Mapping[str, float]) -> AnyUnit:
         numbers = on_written_basis(name, change, self.units, self.ambient)
@@ -75,14 +108,14 @@ class Train(NamedTuple):
 class Network:
     """The working state of one solve."""
 
-    def __init__(self, train: Train):
-        layout, units, ambient, self.wet, self._before, _ = train
+    def __init__(self, problem: Problem):
+        layout, units, ambient, self.workspace, self.wet, self._before, _ = problem
         self.layout, self.ambient = layout, ambient
-        self.contexts = {name: Context(ambient) for name in units}
-        self._on_rotors = {name: RotorContext(ambient) for name in layout.rotor_of}
-        self.contexts.update(self._on_rotors)
-        for context in self.contexts.values() if self.wet else ():
-            context.wet = True
+        self.workspace.prepare(layout, units, ambient, self.wet)
+        self.contexts, self._last = self.workspace.contexts, self.workspace.outcomes
+        self._on_rotors: dict[str, Any] = {name: self.contexts[name] for name in layout.rotor_of}
+        for name in layout.passages:  # a starting guess must not see another pass
+            self.contexts[name].read, self.contexts[name].flow = None, 0.0
         self.guesses: dict[Label, Unknown] = {}
         self.flow_scale = 0.0  # the largest feed of the first pass
         self.flow_factor = 1.0  # on the flows that a header's lines start from
@@ -93,11 +126,15 @@ class Network:
         self._loops = closed_loops(layout)
         self._throughputs: dict[Port, float] = {}
         self._values: dict[Label, float] = {}
-        self._last: dict[str, tuple[AnyUnit, tuple[object, ...], Outcome]] = {}
         self._assumed: Mapping[str, Transfer] = {}
         gases = [self.source_state(name, units).gas for name in layout.sources]
         gases += [units[name].backflow(gases[0], self.contexts[name]).gas for name in layout.vents]
         self.mixer = Mixer(gases, layout.added, self.wet)
+
+    def scale_like(self, other: "Network") -> None:
+        """Take on the sizes by which another network divides its residuals."""
+        self.guesses, self._throughputs, self.flow_scale = other.guesses, other._throughputs, other.flow_scale
+        self.passes = other.passes
 
     def source_state(self, name: str, units: Mapping[str, AnyUnit]) -> State:
         try:
@@ -114,7 +151,10 @@ class Network:
             for other in (name, *turned):
                 self.contexts[other].speed = speed
         for name, context in self._on_rotors.items():
-            context.half_speed = units[self.layout.rotor_of[name]].cavities().half_speed
+            half_speed = units[self.layout.rotor_of[name]].cavities().half_speed
+            if half_speed != context.half_speed:
+                context.half_speed = half_speed
+                self._last.pop(name, None)
 
     def nominal_flow(self, source: str, units: Mapping[str, AnyUnit]) -> float:
         self.set_speeds(units)
@@ -126,7 +166,7 @@ class Network:
     ) -> Snapshot:
         """Evaluate every unit once. Unknowns missing from `values` are guessed and added to it."""
         layout, snapshot = self.layout, Snapshot(self.layout, self.mixer, self.ambient, units)
-        self._values, self._assumed = values, assumed
+        self._values, self._assumed = snapshot.unknowns, snapshot.assumed = values, assumed
         if (before := self._before) is not None:
             snapshot.streams, snapshot.onward = dict(before.streams), dict(before.onward)
             snapshot.outcomes = dict(before.outcomes)
@@ -238,14 +278,14 @@ class Network:
         self._last[name] = unit, told, outcome
         return outcome
 
-    def follow(self, leads: Mapping[str, Leads]) -> None:
+    def follow(self, hints: Mapping[str, Hints]) -> None:
         """Let the units start their inner searches where those of another solve ended."""
-        for name, own in leads.items():
+        for name, own in hints.items():
             if name in self.contexts:
-                self.contexts[name].leads.update(own)
+                self.contexts[name].hints.update(own)
 
-    def leads(self) -> dict[str, Leads]:
-        return {name: context.leads for name, context in self.contexts.items() if context.leads}
+    def hints(self) -> dict[str, Hints]:
+        return {name: context.hints for name, context in self.contexts.items() if context.hints}
 
     def _as_gas(self, name: str, inlet: Stream, snapshot: Snapshot) -> Stream:
         """For a unit that takes no liquid: more than a mist is an obstacle, past which it carries on."""

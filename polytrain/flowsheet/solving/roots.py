@@ -7,15 +7,14 @@ index, which is given up while its unknown rests on a bound.
 
 import math
 from collections.abc import Callable, Container
-from typing import Any, Generic, TypeAlias
+from typing import Generic
 
 import numpy as np
-from numpy.typing import NDArray
 
 from polytrain.errors import SolveError
-from polytrain.flowsheet.solving.substitution import TOLERANCE, TRACE_TOLERANCE, Payload, Point
-
-Vector: TypeAlias = NDArray[Any]
+from polytrain.flowsheet.solving.substitution import TOLERANCE, TRACE_TOLERANCE, Iterate, Payload
+from polytrain.numerics.differences import Vector
+from polytrain.numerics.differences import jacobian as differences
 
 _NOISE_FLOOR = 1e-9  # accepted once Newton steps gain nothing more; the balances still close to 1e-8
 _DIFFERENCE = 1e-6
@@ -31,17 +30,17 @@ _CORRECTING_PASSES = 3
 _PATIENCE = 5  # Newton steps in a row that each gain under 3 %
 _IDLE_SHARE = 0.97  # of the residual, left by a step that gains nothing; assumed
 _SHORTER_STEPS = (0.4, 0.15, 0.04, 0.01, 1e-3)  # shares of a Newton step; assumed
-_NO_SLOPES = np.zeros((0, 0))
+_NO_JACOBIAN = np.zeros((0, 0))
 _DAMPINGS = (0.0, 1e-4, 1e-2, 1.0)  # assumed
 
 
-class Search(Generic[Payload]):
+class RootFinder(Generic[Payload]):
     """One search for a root. Afterwards `point` is the root, or the nearest point reached."""
 
     def __init__(
         self,
-        evaluate: Callable[[list[float]], Point[Payload]],
-        start: Point[Payload],
+        evaluate: Callable[[list[float]], Iterate[Payload]],
+        start: Iterate[Payload],
         bounds: tuple[list[float], list[float]],
         paired: int,
         vanishing: Container[int] = (),
@@ -50,7 +49,7 @@ class Search(Generic[Payload]):
         self._evaluate, self.point, self._paired = evaluate, start, paired
         self._lower, self._upper = bounds
         self._free = len(self._lower)
-        self.jacobian: Vector = _NO_SLOPES
+        self.jacobian: Vector = _NO_JACOBIAN
         self.pinned: list[int] = []
         self._directions: list[Vector] = []  # of the latest steps, orthonormal
         self.refusal: SolveError | None = None  # why a trial of the latest line search had no value
@@ -60,7 +59,9 @@ class Search(Generic[Payload]):
         if inherited is None:
             self._pass_sequentially()
         # With no free unknown, plain passes have been tried and have failed.
-        self.jacobian = self._differences(self._free or len(self.point.x)) if inherited is None else inherited
+        self.jacobian = (
+            self.measured_jacobian(self._free or len(self.point.x)) if inherited is None else inherited
+        )
         fresh, idle, recent = inherited is None and self._free in (0, len(self.point.x)), 0, []
         stops: list[list[tuple[int, float]]] = []
         for _ in range(_MAX_STEPS):
@@ -89,7 +90,7 @@ class Search(Generic[Payload]):
                 if self._error(self.point) < TOLERANCE and not self.pinned:
                     return True
                 continue
-            self.jacobian, fresh = self._differences(len(self.point.x)), True
+            self.jacobian, fresh = self.measured_jacobian(len(self.point.x)), True
         return False
 
     def loose(self) -> list[int]:
@@ -97,7 +98,7 @@ class Search(Generic[Payload]):
         free = [index for index in range(self._free) if index not in self.pinned]
         if len(self.jacobian) and not _null_direction(self._reduced(self.jacobian, free), _SUSPECT).any():
             return []
-        slopes = self._differences(len(self.point.x))
+        slopes = self.measured_jacobian(len(self.point.x))
         # A blow-off's flow does not fix itself, and cannot be eliminated; then only the whole can tell.
         whole = [*free, *range(self._free, len(slopes))]
         if not _null_direction(slopes[np.ix_(whole, whole)], _SINGULAR).any():
@@ -117,25 +118,25 @@ class Search(Generic[Payload]):
 
     def passes_go_on(self) -> bool:
         """Whether plain passes from the nearest point have values, so that only a Newton step was refused."""
-        point: Point[Payload] | None = self.point
+        point: Iterate[Payload] | None = self.point
         for _ in range(_CORRECTING_PASSES):
             point = point and self._substituted(point)
         return point is not None
 
-    def _open(self, point: Point[Payload]) -> list[float]:
+    def _open(self, point: Iterate[Payload]) -> list[float]:
         return (
             [r for i, r in enumerate(point.residual) if i not in self.pinned]
             if self.pinned
             else point.residual
         )
 
-    def _error(self, point: Point[Payload]) -> float:
+    def _error(self, point: Iterate[Payload]) -> float:
         return max([point.trace_error * TOLERANCE / TRACE_TOLERANCE, *map(abs, self._open(point))])
 
-    def _norm(self, point: Point[Payload]) -> float:
+    def _norm(self, point: Iterate[Payload]) -> float:
         return math.hypot(*self._open(point))
 
-    def _try(self, x: Vector) -> Point[Payload] | None:
+    def _try(self, x: Vector) -> Iterate[Payload] | None:
         try:
             point = self._evaluate(x.tolist())
         except SolveError as error:
@@ -148,29 +149,33 @@ class Search(Generic[Payload]):
         for _ in range(2 if 0 < self._free < len(self.point.x) else 0):
             self.point = self._substituted(self.point) or self.point
 
-    def _substituted(self, point: Point[Payload]) -> Point[Payload] | None:
+    def _substituted(self, point: Iterate[Payload]) -> Iterate[Payload] | None:
         x = np.array(point.x)
         x[self._free :] += point.residual[self._free :]
         return self._try(x)
 
-    def _differences(self, columns: int) -> Vector:
-        """The Jacobian: measured for the leading columns, and that of plain substitution for the rest."""
-        x, residual = np.array(self.point.x), np.array(self.point.residual)
-        jacobian = -np.eye(len(x))
-        for column in range(columns):
-            is_free = column < self._free
-            if not is_free and abs(x[column]) < _NO_FLOW and residual[column] == -x[column]:
-                continue  # a shut valve, or a component that this flow does not carry
-            size = _DIFFERENCE * max(abs(x[column]), 1e-2)
-            if (is_free and x[column] + size > self._upper[column]) or (not is_free and x[column] < 0):
-                size = -size
-            for change in (size, -size):
-                moved = x.copy()
-                moved[column] += change
-                if (near := self._try(moved)) is not None:
-                    jacobian[:, column] = (np.array(near.residual) - residual) / change
-                    break
-        return jacobian
+    def measured_jacobian(self, columns: int, function: Callable[[Vector], Vector] | None = None) -> Vector:
+        """Take differences for the leading columns; the rest are those of plain substitution.
+
+        `function` may stand in for the residuals, and have further rows after them.
+        """
+        x, residual, steps = self.point.x, self.point.residual, [0.0] * len(self.point.x)
+        for index in range(columns):
+            is_flow = index >= self._free
+            # A shut valve, or a component that this flow does not carry, needs no pass.
+            if not (is_flow and abs(x[index]) < _NO_FLOW and residual[index] == -x[index]):
+                steps[index] = (
+                    _DIFFERENCE * max(abs(x[index]), 1e-2) * (-1 if is_flow and x[index] < 0 else 1)
+                )
+        value = np.array(residual) if function is None else function(np.array(x))
+        upper = np.array(self._upper + [math.inf] * (len(x) - self._free))
+        found = differences(function or self._residual, np.array(x), value, steps, (-math.inf, upper))
+        return np.where(np.isnan(found), -np.eye(len(value), len(x)), found)
+
+    def _residual(self, x: Vector) -> Vector:
+        if (point := self._try(x)) is None:
+            raise SolveError("no value")
+        return np.array(point.residual)
 
     def _step(self, jacobian: Vector) -> Vector:
         """The Newton step, with each paired unknown that it would push past its bound held there."""
@@ -208,7 +213,7 @@ class Search(Generic[Payload]):
                 target[i] = self._upper[i]
         return np.array(target)
 
-    def _learn(self, trial: Point[Payload]) -> None:
+    def _learn(self, trial: Iterate[Payload]) -> None:
         change = np.subtract(trial.x, self.point.x)
         if (size := change @ change) > 0:
             miss = np.subtract(trial.residual, self.point.residual) - self.jacobian @ change
@@ -239,7 +244,7 @@ class Search(Generic[Payload]):
             step = self._step(self.jacobian)
         return False
 
-    def _corrected(self, trial: Point[Payload] | None, ceiling: float) -> Point[Payload] | None:
+    def _corrected(self, trial: Iterate[Payload] | None, ceiling: float) -> Iterate[Payload] | None:
         """A trial that only its iterated flows spoil, after passes that let those catch up."""
         for _ in range(_CORRECTING_PASSES):
             if trial is None or self._norm(trial) < ceiling or not self._free:

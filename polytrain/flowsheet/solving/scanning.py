@@ -6,8 +6,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from polytrain.errors import SolveError
-from polytrain.flowsheet.solving.network import Train
-from polytrain.flowsheet.solving.system import Aim, Restart, Start, System, read
+from polytrain.flowsheet.solving.network import Problem
+from polytrain.flowsheet.solving.system import ActiveSpec, Restart, Start, System, read
 from polytrain.flowsheet.values.paths import find_input
 from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.roles import Unknown
@@ -28,11 +28,13 @@ class _Probe(NamedTuple):
     restart: Restart | None = None
 
 
-def search_ranges(train: Train, aims: Sequence[Aim], which: Iterable[int]) -> tuple[System, Snapshot] | str:
+def search_ranges(
+    problem: Problem, specs: Sequence[ActiveSpec], which: Iterable[int]
+) -> tuple[System, Snapshot] | str:
     """The solution, or else a sentence on what was searched, which is empty if no value had a solution."""
     searched, effort = "", [0]
     for index in which:
-        scan = _Scan(train, aims, index, effort)
+        scan = _Scan(problem, specs, index, effort)
         if (found := scan.solution()) is not None:
             return found
         searched = searched or scan.summary()
@@ -40,11 +42,11 @@ def search_ranges(train: Train, aims: Sequence[Aim], which: Iterable[int]) -> tu
 
 
 class _Scan:
-    def __init__(self, train: Train, aims: Sequence[Aim], index: int, effort: list[int]):
+    def __init__(self, problem: Problem, specs: Sequence[ActiveSpec], index: int, effort: list[int]):
         self._effort = effort  # shared by the scans of one solve
-        self._train, self._aims, self._aim = train, aims, aims[index]
-        self._others = [aim for aim in aims if aim is not self._aim]
-        self._written = find_input(self._aim.control.path, train.units, train.ambient)[1] or 0.0
+        self._problem, self._specs, self._aim = problem, specs, specs[index]
+        self._others = [spec for spec in specs if spec is not self._aim]
+        self._written = find_input(self._aim.control.path, problem.units, problem.ambient)[1] or 0.0
         self._range = self._aim.control.unknown(self._written)
         self._probes: list[_Probe] = []
 
@@ -55,7 +57,7 @@ class _Scan:
         if self._effort[0] > _MOST_EFFORT:
             return probe
         try:
-            system = System(self._train.changed({self._aim.control.path: value}), self._others)
+            system = System(self._problem.changed({self._aim.control.path: value}), self._others)
             try:
                 snapshot = system.solve(Start(near.restart if near else None))
             finally:
@@ -98,7 +100,7 @@ class _Scan:
                     self._probe((a.value + b.value) / 2)
         for low, high in self._brackets():
             low = self._narrowed(low, high)
-            system = System(self._train.changed({self._aim.control.path: low.value}), self._aims)
+            system = System(self._problem.changed({self._aim.control.path: low.value}), self._specs)
             try:
                 snapshot = system.solve(Start(low.restart))
             except SolveError:

@@ -59,7 +59,7 @@ def _rising(system: System, snapshot: Snapshot) -> list[str]:
 def _left_to_curves(system: System, snapshot: Snapshot) -> dict[Port, str]:
     """The first stage of each such line, by its end. A controlled line is its controller's matter."""
     layout, units, lines = system.layout, snapshot.units, {}
-    varied = tuple(f"{split_path(aim.control.path, units)[0]}." for aim in system.aims)
+    varied = tuple(f"{split_path(spec.control.path, units)[0]}." for spec in system.specs)
     for port in (port for step in layout.steps if step.level for port in (step.main, *step.level) if port):
         names = [name for name in layout.upstream(port) if name]
         stages = [name for name in names if isinstance(units[name], Compressor)]
@@ -77,4 +77,4 @@ def past_the_peak(system: System, snapshot: Snapshot) -> Iterator[Start]:
     flows = {layout.flow_into(name) for name in unstable} & found.values.keys()
     for push in _PUSHES if flows else ():
         values = {label: value * (push if label in flows else 1) for label, value in found.values.items()}
-        yield Start(found._replace(values=values, slopes=None))
+        yield Start(found._replace(values=values, jacobian=None))

@@ -26,7 +26,7 @@ _LEAST_NEW = 0.03  # share of a change that must be in a new direction; assumed
 _MOST_SECANTS = 6  # assumed
 
 
-class Point(NamedTuple, Generic[Payload]):
+class Iterate(NamedTuple, Generic[Payload]):
     """Scaled unknowns, their scaled residuals, and the pass that gave these."""
 
     x: list[float]
@@ -39,9 +39,9 @@ class Point(NamedTuple, Generic[Payload]):
         return math.hypot(*self.residual) < TOLERANCE and self.trace_error < TRACE_TOLERANCE
 
 
-def settle(
-    evaluate: Callable[[list[float]], Point[Payload]], start: Point[Payload], known: list[Secant]
-) -> tuple[Point[Payload], list[Secant]]:
+def broyden_passes(
+    evaluate: Callable[[list[float]], Iterate[Payload]], start: Iterate[Payload], known: list[Secant]
+) -> tuple[Iterate[Payload], list[Secant]]:
     """The fixed point, or the best point met before the passes stopped gaining; and the slopes met.
 
     `known` are those of a like train, which put the first step near the root.
@@ -104,9 +104,9 @@ def _plus(vector: list[float], factor: float, other: list[float]) -> list[float]
     return [part + factor * added for part, added in zip(vector, other, strict=True)]
 
 
-def passed(
-    evaluate: Callable[[list[float]], Point[Payload]], point: Point[Payload], free: int, count: int
-) -> Point[Payload]:
+def plain_passes(
+    evaluate: Callable[[list[float]], Iterate[Payload]], point: Iterate[Payload], free: int, count: int
+) -> Iterate[Payload]:
     """After plain passes, as in a plant that fills: a liquid recycle's residual may grow before it falls.
 
     A component trapped between two scrubbers drifts by the same amount in each pass, which no slope

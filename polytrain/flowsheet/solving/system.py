@@ -8,18 +8,19 @@ from typing import TYPE_CHECKING, NamedTuple
 from polytrain.errors import InputError, SolveError, unknown_name
 from polytrain.flowsheet.graph.connections import OUTLET, Port
 from polytrain.flowsheet.graph.layout import Label, Line
-from polytrain.flowsheet.solving.network import Made, Network, Train
-from polytrain.flowsheet.solving.substitution import Point, Secant, passed, settle
+from polytrain.flowsheet.solving.network import Network, Problem
+from polytrain.flowsheet.solving.substitution import Iterate, Secant, broyden_passes, plain_passes
 from polytrain.flowsheet.spec import Control, Goal
 from polytrain.flowsheet.values.paths import find_input
 from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.mixing import Transfer, mass_flow
 from polytrain.kit.roles import Seal, Unit, Unknown
-from polytrain.properties.state import Leads
+from polytrain.properties.state import Hints
 from polytrain.quantities import RATIO
 
 if TYPE_CHECKING:
-    from polytrain.flowsheet.solving.roots import Search, Vector
+    from polytrain.flowsheet.solving.roots import RootFinder
+    from polytrain.numerics.differences import Vector
 
 _LEAST_TRACE = 1e-6
 _REFILLS = (40, 120)  # passes; assumed
@@ -27,7 +28,7 @@ _USUALLY_HELD = 0.1  # of its inlet pressure, by a valve that starts shut; assum
 _SHUTTING = (0.7, 0.5, 0.35, 0.2, 0.1, 0.0, 0.0, 0.0, 0.0)  # of a line's flow, pass by pass; assumed
 
 
-class Aim(NamedTuple):
+class ActiveSpec(NamedTuple):
     """A freed input with the goal that it now serves."""
 
     control: Control
@@ -42,10 +43,10 @@ class Restart(NamedTuple):
     components: tuple[str, ...]
     transfers: dict[str, Transfer]
     stops: tuple[tuple[str, float], ...]
-    slopes: "Slopes | None"
+    jacobian: "Jacobian | None"
     wet: bool
     sections: dict[str, "Restart"]  # by their first units
-    leads: dict[str, Leads]  # by unit
+    hints: dict[str, Hints]  # by unit
     secants: list[Secant]  # of plain passes
 
 
@@ -59,46 +60,45 @@ class Start(NamedTuple):
     refills: bool = False  # whether more passes follow a search that stalls
 
 
-class Slopes(NamedTuple):
+class Jacobian(NamedTuple):
     """The last Jacobian of a solve, with the scales that it was in and what its rows and columns mean."""
 
     meaning: tuple[object, ...]
-    jacobian: "Vector"
+    matrix: "Vector"
     column_scales: list[float]
     row_scales: list[float]
 
 
 class System:
-    """The equations of one train with one set of aims."""
+    """The equations of one train with one set of specifications."""
 
-    def __init__(self, train: Train, aims: Sequence[Aim]):
-        layout = self.layout = train.layout
-        self.aims, self.train, self.network = aims, train, Network(train)
+    def __init__(self, problem: Problem, specs: Sequence[ActiveSpec]):
+        layout = self.layout = problem.layout
+        self.specs, self.problem, self.network = specs, problem, Network(problem)
         self.unknowns: list[Unknown] = [
-            aim.control.unknown(find_input(aim.control.path, train.units, train.ambient)[1] or 0.0)
-            for aim in aims
+            spec.control.unknown(find_input(spec.control.path, problem.units, problem.ambient)[1] or 0.0)
+            for spec in specs
         ]
         self._torn = [*layout.passages, *map(str, layout.recycles)]
         self._goal_sizes: list[float] = []
-        self._made: Made = {}
-        self._handed_slopes: Slopes | None = None
+        self._handed_jacobian: Jacobian | None = None
         self._secants: list[Secant] = []
-        self.search: Search[Snapshot] | None = None
+        self.search: RootFinder[Snapshot] | None = None
         self.first: Snapshot | None = None
         self._scales: list[float] = []
         self._root: list[float] = []
         self._solved: Snapshot | None = None
         self.sections: list[System] = []
 
-    def solve(self, start: Start) -> Snapshot | None:
-        """The converged train, or None."""
+    def begin(self, start: Start) -> Iterate[Snapshot]:
+        """Make the first pass, which also gives the unknowns and equations their scales."""
         restart, factor, passes, shut, _ = start
         known = restart.values if restart else {}
-        self._handed_slopes = restart.slopes if restart else None
-        self.network.follow(restart.leads if restart else {})
+        self._handed_jacobian = restart.jacobian if restart else None
+        self.network.follow(restart.hints if restart else {})
         inputs = [
-            _within(known.get(aim.control.path, _moved(unknown, factor)), unknown)
-            for aim, unknown in zip(self.aims, self.unknowns, strict=True)
+            _within(known.get(spec.control.path, _moved(unknown, factor)), unknown)
+            for spec, unknown in zip(self.specs, self.unknowns, strict=True)
         ]
         values = {label: known[label] for label in self.layout.unknowns if label in known}
         assumed = {}
@@ -112,8 +112,7 @@ class System:
             self._shift_flows(units, values, factor)
         first = self.first = self.network.run(units, values, assumed)
         if not (inputs or values or self._torn):
-            self._solved = first
-            return first
+            return Iterate([], [], first)
         if shut:
             first, values, assumed = self._with_lines_shut(first, values, shut)
         elif restart is None and self._torn and any(step.unknowns for step in self.layout.steps):
@@ -125,18 +124,25 @@ class System:
         self._scales = free_scales + self._transfer_scales(first) * len(self._torn)
         plain = inputs + [values[label] for label in self.layout.unknowns]
         plain += [part for name in self._torn for part in assumed.get(name) or self.network.mixer.nothing()]
-        self._goal_sizes = [_size(first, aim.goal) for aim in self.aims]
-        point = self._point(list(map(truediv, plain, self._scales)), first)
-        slopes, refills = self._inherited_slopes(restart), _REFILLS if start.refills else ()
-        for count in (passes, *refills):
+        self._goal_sizes = [_size(first, spec.goal) for spec in self.specs]
+        return self._point(list(map(truediv, plain, self._scales)), first)
+
+    def solve(self, start: Start) -> Snapshot | None:
+        """Return the converged train, or None."""
+        point = self.begin(start)
+        if not point.x:
+            self._solved = point.payload
+            return point.payload
+        jacobian, refills = self._inherited_jacobian(start.restart), _REFILLS if start.refills else ()
+        for count in (start.passes, *refills):
             self.search = None
-            point = passed(self._evaluate, point, len(self.unknowns), count)
+            point = plain_passes(self.evaluate, point, len(self.unknowns), count)
             if not self.unknowns:
-                point, self._secants = settle(self._evaluate, point, self._secants)
+                point, self._secants = broyden_passes(self.evaluate, point, self._secants)
             is_root = point.converged
             if not is_root:
-                self.search = self._search_from(point)
-                is_root, point, slopes = self.search.run(slopes), self.search.point, None
+                self.search = self.root_finder(point)
+                is_root, point, jacobian = self.search.run(jacobian), self.search.point, None
             if is_root:
                 self._root, self._solved = point.x, point.payload
                 return point.payload
@@ -145,21 +151,34 @@ class System:
     def joined(self, sections: Sequence["System"]) -> Snapshot:
         """One pass over the whole train, at what its solved sections found."""
         self.sections = list(sections)
-        found = self._from_sections()
-        self.network.follow(found.leads)
-        values = {label: found.values[label] for label in self.layout.unknowns}
+        passes = [section.snapshot for section in sections]
+        found = {
+            spec.control.path: float(find_input(spec.control.path, own.units, own.ambient)[1] or 0.0)
+            for section, own in zip(sections, passes, strict=True)
+            for spec in section.specs
+        }
         self.network.guesses = {k: v for section in sections for k, v in section.network.guesses.items()}
-        units = self._units_at([found.values[aim.control.path] for aim in self.aims])
-        return self.network.run(units, values, found.transfers)
+        # With the very numbers that each section was given, its units need not be evaluated again.
+        values = {label: value for own in passes for label, value in own.unknowns.items()}
+        assumed = {name: flow for own in passes for name, flow in own.assumed.items()}
+        return self.network.run(
+            self._units_at([found[spec.control.path] for spec in self.specs]), values, assumed
+        )
+
+    def scaled_like(self, other: "System") -> "System":
+        """Take on the unknowns and scales of a like system, so that both are functions of one vector."""
+        self.unknowns, self._scales, self._goal_sizes = other.unknowns, other._scales, other._goal_sizes
+        self.network.scale_like(other.network)
+        return self
 
     def _from_sections(self) -> Restart:
         own = {part.layout.steps[0].name: part.restart(part.snapshot) for part in self.sections}
         values = {label: value for part in own.values() for label, value in part.values.items()}
         transfers = {name: flow for part in own.values() for name, flow in part.transfers.items()}
         stops = tuple(stop for part in own.values() for stop in part.stops)
-        leads = {name: lead for part in own.values() for name, lead in part.leads.items()}
+        hints = {name: hint for part in own.values() for name, hint in part.hints.items()}
         return Restart(
-            values, self.network.mixer.components, transfers, stops, None, self.train.wet, own, leads, []
+            values, self.network.mixer.components, transfers, stops, None, self.problem.wet, own, hints, []
         )
 
     @property
@@ -168,25 +187,25 @@ class System:
         return self._solved
 
     @property
-    def pinned(self) -> list[Aim]:
-        """The aims whose inputs rest on a bound."""
-        own = [self.aims[index] for index in self.search.pinned] if self.search else []
-        return own + [aim for section in self.sections for aim in section.pinned]
+    def pinned(self) -> list[ActiveSpec]:
+        """The specifications whose inputs rest on a bound."""
+        own = [self.specs[index] for index in self.search.pinned] if self.search else []
+        return own + [spec for section in self.sections for spec in section.pinned]
 
     def loose_unknowns(self, snapshot: Snapshot) -> list[str]:
         """Those that the solved equations leave free to move together, if any."""
         if self.sections:
             return [name for part in self.sections for name in part.loose_unknowns(part.snapshot)]
-        search = self.search or self._search_from(self._point(self._root, snapshot))
-        names = [*(aim.control.path for aim in self.aims), *map(str, self.layout.unknowns)]
+        search = self.search or self.root_finder(self._point(self._root, snapshot))
+        names = [*(spec.control.path for spec in self.specs), *map(str, self.layout.unknowns)]
         return [names[index] for index in search.loose()]
 
-    def _search_from(self, point: Point[Snapshot]) -> "Search[Snapshot]":
-        from polytrain.flowsheet.solving.roots import Search  # numpy loads only for trains that need it
+    def root_finder(self, point: Iterate[Snapshot]) -> "RootFinder[Snapshot]":
+        from polytrain.flowsheet.solving.roots import RootFinder  # numpy loads only for trains that need it
 
-        labels = enumerate(self.layout.unknowns, len(self.aims))
+        labels = enumerate(self.layout.unknowns, len(self.specs))
         vanishing = {index for index, label in labels if label in self.layout.shutting_lines}
-        return Search(self._evaluate, point, self._bounds(), len(self.aims), vanishing)
+        return RootFinder(self.evaluate, point, self._bounds(), len(self.specs), vanishing)
 
     def _bounds(self) -> tuple[list[float], list[float]]:
         scaled = list(zip(self.unknowns, self._scales, strict=False))
@@ -272,13 +291,14 @@ class System:
 
     def _units_at(self, inputs: Sequence[float]) -> Mapping[str, Unit]:
         if not inputs:
-            return self.train.units
-        return self.train.changed(
-            {aim.control.path: x for aim, x in zip(self.aims, inputs, strict=True)}, self._made
+            return self.problem.units
+        return self.problem.changed(
+            {spec.control.path: x for spec, x in zip(self.specs, inputs, strict=True)},
+            self.network.workspace.made,
         ).units
 
-    def _evaluate(self, x: list[float]) -> Point[Snapshot]:
-        plain, paired, free = list(map(mul, x, self._scales)), len(self.aims), len(self.unknowns)
+    def evaluate(self, x: list[float]) -> Iterate[Snapshot]:
+        plain, paired, free = list(map(mul, x, self._scales)), len(self.specs), len(self.unknowns)
         width = len(self.network.mixer.components) + 1
         inputs = [
             _within(value, unknown) for value, unknown in zip(plain[:paired], self.unknowns, strict=False)
@@ -289,35 +309,35 @@ class System:
         }
         return self._point(x, self.network.run(self._units_at(inputs), values, assumed))
 
-    def _point(self, x: list[float], snapshot: Snapshot) -> Point[Snapshot]:
+    def _point(self, x: list[float], snapshot: Snapshot) -> Iterate[Snapshot]:
         try:
             misses = [
-                (read(snapshot, aim.goal) - aim.goal.value) / size
-                for aim, size in zip(self.aims, self._goal_sizes, strict=True)
+                (read(snapshot, spec.goal) - spec.goal.value) / size
+                for spec, size in zip(self.specs, self._goal_sizes, strict=True)
             ]
         except InputError:  # the start had it, but a gas dried fully has no dew point
             raise SolveError("a target has no value at this point") from None
         free = len(self.unknowns)
         found = [part for name in self._torn for part in snapshot.transfers[name]]
         changes = list(map(sub, map(truediv, found, self._scales[free:]), x[free:]))
-        return Point(
+        return Iterate(
             x, [*misses, *snapshot.residuals, *changes], snapshot, self._trace_error(snapshot, changes)
         )
 
     def _meaning(self) -> tuple[object, ...]:
-        paths = [(aim.control.path, aim.goal.path) for aim in self.aims]
+        paths = [(spec.control.path, spec.goal.path) for spec in self.specs]
         return paths, self.layout.unknowns, self.layout.equations, self._torn, self.network.mixer.components
 
     def _row_scales(self) -> list[float]:
         return self._goal_sizes + [1.0] * len(self.layout.equations) + self._scales[len(self.unknowns) :]
 
-    def _inherited_slopes(self, restart: Restart | None) -> "Vector | None":
-        old = restart.slopes if restart else None
+    def _inherited_jacobian(self, restart: Restart | None) -> "Vector | None":
+        old = restart.jacobian if restart else None
         if old is None or old.meaning != self._meaning():
             return None
         columns = list(map(truediv, self._scales, old.column_scales))
         rows = list(map(truediv, old.row_scales, self._row_scales()))
-        rescaled: Vector = ((old.jacobian * columns).T * rows).T
+        rescaled: Vector = ((old.matrix * columns).T * rows).T
         return rescaled
 
     @property
@@ -326,7 +346,7 @@ class System:
         if self.search is None:
             return ()
         residual = self.search.point.residual
-        return tuple((self.aims[i].control.path, math.copysign(1, residual[i])) for i in self.search.pinned)
+        return tuple((self.specs[i].control.path, math.copysign(1, residual[i])) for i in self.search.pinned)
 
     def release(self) -> None:
         """A search refers back to its system, which would leave all their passes to the cycle collector."""
@@ -336,26 +356,28 @@ class System:
 
     def miss(self) -> float:
         """How far from their goals the search ended, in relative terms."""
-        return math.hypot(*self.search.point.residual[: len(self.aims)]) if self.search else 0.0
+        return math.hypot(*self.search.point.residual[: len(self.specs)]) if self.search else 0.0
 
     def restart(self, snapshot: Snapshot) -> Restart:
         if self.sections:
             return self._from_sections()
-        labels: list[Label | str] = [*(aim.control.path for aim in self.aims), *self.layout.unknowns]
+        labels: list[Label | str] = [*(spec.control.path for spec in self.specs), *self.layout.unknowns]
         plain = map(mul, self._root, self._scales)
-        slopes = self._handed_slopes  # a start that was the root already has left them as good as they were
+        jacobian = (
+            self._handed_jacobian
+        )  # a start that was the root already has left them as good as they were
         if self.search is not None:
-            slopes = Slopes(self._meaning(), self.search.jacobian, self._scales, self._row_scales())
+            jacobian = Jacobian(self._meaning(), self.search.jacobian, self._scales, self._row_scales())
         values = dict(zip(labels, plain, strict=False))
         return Restart(
             values,
             snapshot.mixer.components,
             snapshot.transfers,
             self.stops,
-            slopes,
-            self.train.wet,
+            jacobian,
+            self.problem.wet,
             {},
-            self.network.leads(),
+            self.network.hints(),
             self._secants if self.search is None else [],
         )
 

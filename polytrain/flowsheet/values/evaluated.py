@@ -24,6 +24,8 @@ class Evaluated:
         self.onward: dict[Port, Stream] = {}  # at each point, after its passages
         self.outcomes: dict[str, Outcome] = {}
         self.transfers: dict[str, Transfer] = {}  # of passages and recycles, as found
+        self.assumed: Mapping[str, Transfer] = {}  # the same, as the pass was given them
+        self.unknowns: dict[Any, float] = {}  # likewise, by label
         self.rotors: dict[str, Rotor] = {}  # by shaft
         self.residuals: list[float] = []
         self.obstacles: list[SolveError] = []

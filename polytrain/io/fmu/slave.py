@@ -14,11 +14,11 @@ from xml.etree.ElementTree import Element, SubElement
 
 from pythonfmu import Boolean, Fmi2Causality, Fmi2Slave, Fmi2Variability, Integer, Real, String
 
-from polytrain import __version__
 from polytrain.io.case import load
 from polytrain.io.fmu.variables import CASE_FILE, INTERFACE_FILE, Variable, base_unit, declared
 from polytrain.quantities import Measure
 from polytrain.studies.rating.sweep.solving import Answer, Job, Solver
+from polytrain.version import __version__
 
 SOLVED, WARNED, BAD_INPUT, NO_SOLUTION = range(4)
 _STATUS = "0 solved, 1 solved with warnings, 2 bad input, 3 no solution; with 2 and 3 the outputs are NaN"

@@ -155,19 +155,19 @@ def _heading_rows(top: Sequence[Row], commented: Sequence[bool]) -> tuple[int, i
 
 def _starts_data(top: Sequence[Row], is_data: Sequence[bool], index: int, width: int) -> bool:
     row = top[index]
-    values, leads = (
+    values, hints = (
         list(map(_is_value, row.cells)),
         _is_value(row.cells[0]) and row.filled > min(1, width - 1),
     )
     is_headed = any(not is_data[i] and top[i].filled >= width - 1 for i in range(index))
     usual = next(list(map(_is_value, top[i].cells)) for i in reversed(range(len(top))) if is_data[i])
-    if (leads and sum(values) > 1) or (is_headed and values == usual):
+    if (hints and sum(values) > 1) or (is_headed and values == usual):
         return True
     headings_follow = any(
         not found and later.filled >= max(width, row.filled) and later.cells != top[index - 1].cells
         for later, found in zip(top[index + 1 : index + 30], is_data[index + 1 : index + 30], strict=True)
     )
-    return (leads or row.filled > width / 2) and not headings_follow
+    return (hints or row.filled > width / 2) and not headings_follow
 
 
 def _table(

@@ -10,7 +10,7 @@ from polytrain.kit.ambient import Ambient
 from polytrain.kit.cavities import WheelFaces
 from polytrain.kit.stream import Stream
 from polytrain.properties import Gas, State, at_ph, at_pt, equilibrium_ph, equilibrium_pt
-from polytrain.properties.state import Leads
+from polytrain.properties.state import Hints
 
 Results = dict[str, Any]  # dotted path below the unit -> float, or text for a name
 Value = TypeVar("Value")
@@ -63,7 +63,7 @@ class Context:
         "ambient",
         "flow",
         "flow_scale",
-        "leads",
+        "hints",
         "read",
         "speed",
         "unknowns",
@@ -80,7 +80,7 @@ class Context:
         self.wet = False  # whether liquid has been met, so that states are to be in equilibrium
         self.vented = False  # whether a passage ends at a vent
         self.read: Callable[[str], float] | None = None  # for a passage: any in-line unit's result by path
-        self.leads: Leads = {}
+        self.hints: Hints = {}
         self._memory: dict[Any, tuple[tuple[Any, ...], Any]] = {}
 
     def at_ph(self, near: State, pressure: float, enthalpy: float) -> State:

@@ -1,7 +1,7 @@
 """A piston stage's p-V diagram."""
 
 from polytrain import quantities as q
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Result
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.charts.chart import GREY, Axis, Chart, colour
 from polytrain.units.reciprocating import pv_diagram

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from polytrain import quantities as q
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Result
 from polytrain.kit.stream import STREAM_OUTPUTS
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.charts.chart import BLUE, GREY, HALF, INK, ORANGE, RED, WIDE, Axis, Chart, colour

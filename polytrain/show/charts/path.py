@@ -6,7 +6,7 @@ from itertools import takewhile
 
 from polytrain import quantities as q
 from polytrain.errors import SolveError
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Result
 from polytrain.kit.compressor import Compressor
 from polytrain.properties import State, at_pt, polytrope_to_pressure
 from polytrain.quantities.display import UnitSystem

@@ -1,7 +1,7 @@
 """Power as useful head and losses, for the whole train and stage by stage."""
 
 from polytrain import quantities as q
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Result
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.charts.chart import (
     BLUE,

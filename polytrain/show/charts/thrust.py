@@ -4,7 +4,7 @@ from itertools import accumulate, groupby
 from typing import TYPE_CHECKING
 
 from polytrain import quantities as q
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Result
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.charts.chart import (
     BLUE,

@@ -4,9 +4,8 @@ import math
 from collections import defaultdict
 
 from polytrain.errors import InputError
-from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
-from polytrain.flowsheet.result import Result
 from polytrain.kit.roles import Assembly
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.drawing.canvas import INK, LINE_HEIGHT, Canvas, Drawing

@@ -2,9 +2,8 @@
 
 from collections.abc import Container, Iterator
 
-from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.flowsheet.graph.connections import OUTLET
-from polytrain.flowsheet.result import Result
 from polytrain.kit.compressor import Compressor
 from polytrain.kit.roles import Assembly, Drive, Driver, Joint, Junction, Sink, Source
 from polytrain.quantities.display import UnitSystem

@@ -1,1 +1,27 @@
 """One module for each subject: its headline, its tables and its figures."""
+
+from polytrain.show.view import View, registered_view
+
+
+def view_of(subject: object) -> View:
+    """Return the view of a subject. The studies' views load only when a plain run's will not do."""
+    from polytrain.show.views import run  # noqa: F401
+
+    if type(subject) not in registered_view.registry:
+        from polytrain.show.views import (  # noqa: F401
+            calibrate,
+            compare,
+            design,
+            fmu,
+            map,
+            orifice,
+            piston_design,
+            plant_data,
+            scale,
+            share,
+            shop_test,
+            staging,
+            sweep,
+            thrust,
+        )
+    return registered_view(subject)

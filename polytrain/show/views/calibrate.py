@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 from polytrain import quantities as q
 from polytrain.show.sheet import Column, Figure, Sheet, as_read
-from polytrain.show.view import View, view_of
+from polytrain.show.view import View, registered_view
 from polytrain.show.views.plant_data import counted, difference_column
 from polytrain.studies.measured.calibration.findings import Calibration
 
 _RESIDUALS = {"rms before": "before", "rms after": "after", "mean after": "mean", "expected rms": "expected"}
 
 
-@view_of.register
+@registered_view.register
 def view(calibration: Calibration) -> View:
     return View(
         "Calibration",

@@ -7,7 +7,7 @@ from polytrain import quantities as q
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.kit.roles import Sink, Source
 from polytrain.show.sheet import Amount, Column, Figure, Sheet, as_read
-from polytrain.show.view import Exhibit, View, view_of
+from polytrain.show.view import Exhibit, View, registered_view
 from polytrain.show.views import run
 from polytrain.show.views.run import HEADLINE
 from polytrain.studies.rating.compare import Comparison, Pair
@@ -19,7 +19,7 @@ _OF_A_UNIT = (
 _DIFFERENCES = {q.TEMPERATURE: q.TEMPERATURE_DIFFERENCE, q.PRESSURE: q.PRESSURE_DIFFERENCE}
 
 
-@view_of.register
+@registered_view.register
 def view(both: Comparison) -> View:
     return View(
         "Comparison",

@@ -8,7 +8,7 @@ from polytrain import quantities as q
 from polytrain.notices import Message
 from polytrain.show.charts import geometry
 from polytrain.show.sheet import Column, Field, Figure, Sheet, record_sheet
-from polytrain.show.view import Exhibit, View, view_of
+from polytrain.show.view import Exhibit, View, registered_view
 from polytrain.show.views import run
 from polytrain.studies.sizing.design.drawing import STREAMLINES
 from polytrain.studies.sizing.design.gearing import BULL, Gearing
@@ -140,7 +140,7 @@ _SHAFTS: list[Field] = [
 ]
 
 
-@view_of.register
+@registered_view.register
 def view(design: Design) -> View:
     return View(
         "Design",

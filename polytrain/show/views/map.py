@@ -7,7 +7,7 @@ from polytrain import quantities as q
 from polytrain.kit.stream import STREAM_OUTPUTS
 from polytrain.show.charts import maps
 from polytrain.show.sheet import Column, Figure, Sheet
-from polytrain.show.view import Exhibit, View, view_of
+from polytrain.show.view import Exhibit, View, registered_view
 from polytrain.show.views import run
 from polytrain.studies.rating.train_map import Edge, Line, TrainMap, TrainPoint
 
@@ -31,7 +31,7 @@ _HEADLINE = {
 }
 
 
-@view_of.register
+@registered_view.register
 def view(curves: TrainMap) -> View:
     return View(
         "Map",

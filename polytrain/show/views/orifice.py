@@ -2,11 +2,11 @@
 
 from polytrain import quantities as q
 from polytrain.show.sheet import Column, Figure, Sheet
-from polytrain.show.view import View, view_of
+from polytrain.show.view import View, registered_view
 from polytrain.studies.measured.orifice import Metering
 
 
-@view_of.register
+@registered_view.register
 def view(plate: Metering) -> View:
     headline = [Figure("Bore", plate.bore, q.LENGTH), Figure("Bore over pipe", plate.diameter_ratio, q.RATIO)]
     cells = {

@@ -6,7 +6,7 @@ from functools import partial
 from polytrain import quantities as q
 from polytrain.notices import Message
 from polytrain.show.sheet import Column, Figure, Sheet
-from polytrain.show.view import View, view_of
+from polytrain.show.view import View, registered_view
 from polytrain.show.views import run
 from polytrain.studies.sizing.piston_design import PistonDesign
 
@@ -31,7 +31,7 @@ _RATING = {
 }
 
 
-@view_of.register
+@registered_view.register
 def view(design: PistonDesign) -> View:
     return View(
         "Design",

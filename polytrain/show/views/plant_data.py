@@ -7,7 +7,7 @@ from polytrain import quantities as q
 from polytrain.show.charts import measured
 from polytrain.show.charts.chart import Axis
 from polytrain.show.sheet import Column, Figure, Sheet, as_read
-from polytrain.show.view import Exhibit, View, view_of
+from polytrain.show.view import Exhibit, View, registered_view
 from polytrain.show.views import run
 from polytrain.studies.measured.instruments import difference_of
 from polytrain.studies.measured.plant.comparison import SECTION_RESULTS
@@ -56,7 +56,7 @@ _FOOTNOTE = (
 )
 
 
-@view_of.register
+@registered_view.register
 def view(plant: PlantResult) -> View:
     return View(
         "Plant data",

@@ -7,16 +7,15 @@ from functools import partial
 from typing import Any
 
 from polytrain import quantities as q
-from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.flowsheet.graph.boundaries import whole
 from polytrain.flowsheet.graph.nesting import split_path
-from polytrain.flowsheet.result import Result
 from polytrain.kit.compressor import Compressor
 from polytrain.kit.dynamic import DynamicCompressor
 from polytrain.kit.roles import Apart, Assembly, Drive, Driver, Joint, Junction, Sink, Source
 from polytrain.notices import Message
 from polytrain.show.sheet import Amount, Column, Figure, Sheet, as_read
-from polytrain.show.view import Exhibit, View, view_of
+from polytrain.show.view import Exhibit, View, registered_view
 from polytrain.studies.rating.machines import machines
 from polytrain.units.balance_drum import BalanceDrum
 from polytrain.units.cooler import Cooler
@@ -157,7 +156,7 @@ _SPOKEN = {
 }
 
 
-@view_of.register
+@registered_view.register
 def view(result: Result) -> View:
     return View(
         "Operating point",
@@ -312,7 +311,7 @@ def closure(result: Result) -> str:
     return f"Mass, component and energy balances close to {worst:.0e}."
 
 
-@view_of.register
+@registered_view.register
 def unsolved_view(train: Flowsheet) -> View:
     return View(
         "Flowsheet",

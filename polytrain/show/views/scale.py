@@ -7,7 +7,7 @@ from polytrain import quantities as q
 from polytrain.kit.compressor import Compressor
 from polytrain.kit.roles import Drive
 from polytrain.show.sheet import Column, Figure, Sheet
-from polytrain.show.view import View, view_of
+from polytrain.show.view import View, registered_view
 from polytrain.show.views import run
 from polytrain.studies.sizing.scaling import Scaling
 from polytrain.units.cooler import Cooler
@@ -31,7 +31,7 @@ _UNITS = (
 )
 
 
-@view_of.register
+@registered_view.register
 def view(scaling: Scaling) -> View:
     return View(
         "Scaled machine",

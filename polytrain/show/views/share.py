@@ -7,13 +7,13 @@ from polytrain import quantities as q
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.charts.chart import WIDE, Axis, Chart, colour
 from polytrain.show.sheet import Column, Figure, Sheet, as_read
-from polytrain.show.view import Exhibit, View, view_of
+from polytrain.show.view import Exhibit, View, registered_view
 from polytrain.show.views import run
 from polytrain.show.views.sweep import sums_over_time
 from polytrain.studies.rating.share import Loading, Sharing
 
 
-@view_of.register
+@registered_view.register
 def view(sharing: Sharing) -> View:
     is_table = bool(sharing.tables)
     return View(

@@ -6,7 +6,7 @@ from functools import partial
 from polytrain.properties.methods import METHODS
 from polytrain.show.charts import measured
 from polytrain.show.sheet import Column, Figure, Sheet, as_read
-from polytrain.show.view import Exhibit, View, view_of
+from polytrain.show.view import Exhibit, View, registered_view
 from polytrain.studies.measured.heads import Values
 from polytrain.studies.measured.shop.performance import quantity_of
 from polytrain.studies.measured.shop.study import GuaranteePoint, ShopResult
@@ -49,7 +49,7 @@ _PROMISED = {
 }
 
 
-@view_of.register
+@registered_view.register
 def view(test: ShopResult) -> View:
     return View(
         "Shop test",

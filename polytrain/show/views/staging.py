@@ -8,7 +8,7 @@ from polytrain.notices import Message
 from polytrain.show.charts import staging
 from polytrain.show.charts.chart import Axis
 from polytrain.show.sheet import Field, Figure, Sheet, record_sheet
-from polytrain.show.view import Exhibit, View, view_of
+from polytrain.show.view import Exhibit, View, registered_view
 from polytrain.show.views import run
 from polytrain.studies.sizing.staging import Option, Staging
 from polytrain.studies.sizing.staging.option import counted
@@ -60,7 +60,7 @@ _WORTH: list[Field] = [
 ]
 
 
-@view_of.register
+@registered_view.register
 def view(study: Staging) -> View:
     return View(
         "Staging",

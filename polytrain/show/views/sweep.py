@@ -6,7 +6,7 @@ from functools import partial
 from polytrain import quantities as q
 from polytrain.show.charts.sweep import sweep_chart, what_lines_are
 from polytrain.show.sheet import Column, Figure, Sheet, as_read
-from polytrain.show.view import Exhibit, View, view_of
+from polytrain.show.view import Exhibit, View, registered_view
 from polytrain.show.views import run
 from polytrain.studies.rating.sweep.plan import Field, Role
 from polytrain.studies.rating.sweep.record import Sweep
@@ -22,7 +22,7 @@ _CHIEF = (
 )
 
 
-@view_of.register
+@registered_view.register
 def view(sweep: Sweep) -> View:
     return View(
         "Sweep",

@@ -7,7 +7,7 @@ from itertools import groupby
 from polytrain import quantities as q
 from polytrain.show.charts import thrust
 from polytrain.show.sheet import Column, Figure, Sheet
-from polytrain.show.view import Exhibit, View, view_of
+from polytrain.show.view import Exhibit, View, registered_view
 from polytrain.show.views import run
 from polytrain.studies.rating.thrust import ShaftEnvelope, ThrustEnvelope
 
@@ -17,7 +17,7 @@ _FOOTNOTE = (
 )
 
 
-@view_of.register
+@registered_view.register
 def view(envelope: ThrustEnvelope) -> View:
     shafts, train = envelope.shafts.values(), envelope.flowsheet
     return View(

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from polytrain import quantities as q
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import RESULT_FORMAT, Result
+from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet, Result
 from polytrain.kit.declarations import Declaration, Number
 from polytrain.kit.parameters import Parameters
 from polytrain.notices import documented

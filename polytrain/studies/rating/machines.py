@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 
 from polytrain.errors import InputError, unknown_name
-from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.flowsheet.graph.boundaries import whole
-from polytrain.flowsheet.result import Result
 from polytrain.flowsheet.spec import Control, Spec
 from polytrain.kit.roles import Assembly, Source, Unit, UsualControl
 from polytrain.kit.stream import Stream

@@ -7,13 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from polytrain.errors import ConvergenceError, InputError, PolytrainError, SolveError, SpecificationError
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import RESULT_FORMAT, Result
-from polytrain.flowsheet.solving.roots import Vector
+from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet, Result
 from polytrain.flowsheet.spec import Goal
 from polytrain.flowsheet.values.paths import find_input, quantity_of
 from polytrain.kit.declarations import Number
 from polytrain.notices import Code, Message, documented, joined
+from polytrain.numerics.differences import Vector
 from polytrain.progress import Callback, cancellable
 from polytrain.quantities import Measure, Quantity, show
 from polytrain.studies.rating.inputs import basis_of, between, read_ends, read_number, refuse_found, settable

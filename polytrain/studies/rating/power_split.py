@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from polytrain.errors import SolveError
+from polytrain.flowsheet.flowsheet import Result
 from polytrain.flowsheet.graph.connections import Port
-from polytrain.flowsheet.result import Result
 from polytrain.kit.compressor import Compressor
 from polytrain.properties import State, at_pt
 

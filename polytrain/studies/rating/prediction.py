@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Result
 from polytrain.flowsheet.solving.system import Restart
 
 _REMEMBERED = 400  # points; assumed
@@ -28,7 +28,7 @@ class Predictor:
     def learn(self, inputs: Mapping[str, Any], result: Result) -> None:
         restart, self._last = result._solution.restart, result
         # Without a search, the passes saved take less time than the fit.
-        self._worthwhile = any(part.slopes for part in _parts(restart))
+        self._worthwhile = any(part.jacobian for part in _parts(restart))
         if not self._worthwhile:
             return
         # No fit reaches across the corner where a valve opens, an input stops or a limit takes over.
@@ -95,7 +95,7 @@ def _parts(restart: Restart) -> list[Restart]:
 
 def _regime(restart: Restart) -> object:
     shut = [(name, any(flows)) for name, flows in restart.transfers.items()]
-    goals = restart.slopes and restart.slopes.meaning[0]
+    goals = restart.jacobian and restart.jacobian.meaning[0]
     return list(restart.values), restart.components, shut, restart.stops, goals, restart.wet
 
 

@@ -6,10 +6,9 @@ from dataclasses import replace
 
 from polytrain import quantities as q
 from polytrain.errors import ChokeError, PolytrainError
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.flowsheet.spec import Control, Spec
-from polytrain.kit.limits import SPEED, TRAVEL
+from polytrain.kit.limits import SPEED, SURGE, TRAVEL
 from polytrain.kit.stream import flow_key
 from polytrain.notices import Message
 from polytrain.studies.rating.machines import alone, holding, is_plant, sets_capacity, usual_controls
@@ -29,14 +28,27 @@ _NEAR_ENOUGH = 2e-5  # for a turndown, whose solves are dearer, and for the four
 _HELD = 1e-6  # of the discharge pressure
 
 
-def range_of(result: Result, machine: str, key: str) -> dict[str, float]:
-    """The group of range results that has this key; empty where they have no meaning."""
-    if any(not machine or name.startswith(f"{machine}.") for name in free_shafts(result.flowsheet)):
-        return {}  # it has no fixed speed, and the search would take a minute
+def range_keys(result: Result, machine: str) -> list[str]:
+    """List the range results that have a meaning for a machine, or for the whole train; it solves nothing."""
+    prefix = f"{machine}." if machine else ""
+    if any(name.startswith(prefix) for name in free_shafts(result.flowsheet)):
+        return []  # it has no fixed speed, and the search would take a minute
     with suppress(PolytrainError):
-        own = alone(result, machine).attempt() if machine else result
-        if is_plant(own.flowsheet):
+        train = alone(result, machine) if machine else result.flowsheet
+        if not is_plant(train) and stages_with_curves(train):
+            if not any(limit.unit.startswith(prefix) for limit in result.limits(SURGE)):
+                return ["flow_to_choke"]
+            has_control = _capacity_controls(train) or len(usual_controls(train)) == 1
+            return ["flow_to_surge", "flow_to_choke", *["turndown"] * bool(has_control)]
+    return []
+
+
+def range_of(result: Result, machine: str, key: str) -> dict[str, float]:
+    """Find the group of range results that has this key; empty where they have no meaning."""
+    with suppress(PolytrainError):
+        if not (keys := range_keys(result, machine)) or (key == "turndown" and key not in keys):
             return {}
+        own = alone(result, machine).attempt() if machine else result
         if key != "turndown":
             return _to_the_ends(own)
         if (least := _least_flow(own)) is not None:
@@ -59,17 +71,19 @@ def _to_the_ends(result: Result) -> dict[str, float]:
     )
 
 
+def _capacity_controls(train: Flowsheet) -> list[Control]:
+    return [c for c in train.controls if sets_capacity(c, train) and c.goal and c.goal.other is None]
+
+
 def _holding_pressure(result: Result) -> list[Spec]:
     """The case's specifications, with the one that sets its capacity turned to the discharge pressure."""
     train = result.flowsheet
     target, pressure = f"{train.layout.main_line[-1]}.pressure", result["total.discharge_pressure"]
-    able = [c for c in train.controls if sets_capacity(c, train) and c.goal and c.goal.other is None]
+    able = _capacity_controls(train)
     able.sort(key=lambda c: not (c.goal and math.isclose(result[c.goal.path], pressure, rel_tol=0.05)))
     if not able:
-        usual = usual_controls(train)
-        return (
-            [Spec(usual[0].path, target, pressure, *usual[0][1:], saturate=True)] if len(usual) == 1 else []
-        )
+        (usual,) = usual_controls(train)
+        return [Spec(usual.path, target, pressure, usual.minimum, usual.maximum, saturate=True)]
     kept = [
         Spec.from_table(c.to_table()) for c in train.controls if c is not able[0] and _still_acts(c, train)
     ]
@@ -87,8 +101,7 @@ def _still_acts(control: Control, train: Flowsheet) -> bool:
 
 def _least_flow(result: Result) -> Result | None:
     train, stages = result.flowsheet, stages_with_curves(result.flowsheet)
-    if not (specs := _holding_pressure(result)) or "total.surge_margin" not in result:
-        return None
+    specs = _holding_pressure(result)
     tracer = Tracer(bare(train, result).with_specs(specs), feed_shares(train, result), _NEAR_ENOUGH, result)
     valves = {name: valve for name, valve in anti_surge_valves(train).items() if valve.enabled}
     # A stage's curves end the search too, unless the point itself lies off them.

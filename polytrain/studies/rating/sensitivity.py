@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from polytrain import quantities as q
 from polytrain.errors import InputError, SolveError, unknown_name
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import RESULT_FORMAT, Result
+from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet, Result
 from polytrain.flowsheet.totals import RANGE_OUTPUTS
 from polytrain.kit.declarations import Number
 from polytrain.notices import Code, Message, Notice, documented

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from polytrain.errors import InputError, SolveError
+from polytrain.flowsheet.flowsheet import Result
 from polytrain.flowsheet.graph.nesting import beside
-from polytrain.flowsheet.result import Result
 from polytrain.kit.dynamic import DynamicCompressor
 from polytrain.kit.roles import Context
 from polytrain.kit.stream import Stream

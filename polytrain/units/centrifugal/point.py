@@ -12,7 +12,7 @@ from polytrain.correlations.scattered import Factor, Place
 from polytrain.errors import SolveError
 from polytrain.numerics.searching import fixed_point, root_from, root_near
 from polytrain.properties import State
-from polytrain.properties.state import Leads
+from polytrain.properties.state import Hints
 from polytrain.units.centrifugal.stator import DiffuserShape, ReturnShape, VoluteShape
 from polytrain.units.centrifugal.wheel import Wheel
 
@@ -35,8 +35,8 @@ _MATCH_COMPRESSIBILITY: Final = 0.7  # keeps the matched velocity subsonic; assu
 _EXIT_CHOKE_MACH: Final = 0.8  # radial; assumed
 _ROUGHEST: Final = 0.1  # relative roughness at which the friction law ends; assumed
 _MACH_WEIGHT: Final = 0.25  # an anchor's factors change less with speed than along a speed line; assumed
-_NEAR_LINE: Final = 0.1  # in ln(Mach number) and radians of the vanes: where leads still hold; assumed
-# The exit's density starts from its lead within this share of that flow, and while the slope of its
+_NEAR_LINE: Final = 0.1  # in ln(Mach number) and radians of the vanes: where hints still hold; assumed
+# The exit's density starts from its hint within this share of that flow, and while the slope of its
 # iteration shows that continuity is far from losing its root; assumed.
 _NEAR_FLOW: Final = 0.05
 _SAFE_SLOPE: Final = 0.5
@@ -112,16 +112,16 @@ class Conditions:
         suction: State,
         speed: float,
         guide_vane_angle: float,
-        leads: Leads | None = None,
+        hints: Hints | None = None,
     ):
-        self._leads = leads
+        self._hints = hints
         self.machine, self.wheel = machine, machine.wheel
         self.omega = speed * pi / 30
         self.tip_speed = self.omega * self.wheel.diameter / 2
         self.inlet_speed = self.omega * self.wheel.inlet_diameter / 2
-        self.gas = LocalGas(suction, 0.5 * self.tip_speed**2, leads.get("gas", ()) if leads else ())
-        if leads is not None:
-            leads["gas"] = self.gas.lead
+        self.gas = LocalGas(suction, 0.5 * self.tip_speed**2, hints.get("gas", ()) if hints else ())
+        if hints is not None:
+            hints["gas"] = self.gas.hint
         self.total = self.gas.state(0.0, 0.0)
         typical = self.gas.on_polytrope(TYPICAL_STATIC_RISE * self.tip_speed**2, TYPICAL_EFFICIENCY)
         self.typical_density = typical.density
@@ -169,21 +169,21 @@ class Conditions:
         """The mass flow that meets the impeller's blades at their usual design incidence."""
         return self._matched_flow
 
-    def lead(self, search: str) -> tuple[float, ...]:
+    def hint(self, search: str) -> tuple[float, ...]:
         """What a search noted on a speed line close to this one; empty if nothing."""
-        noted = None if self._leads is None else self._leads.get(search)
+        noted = None if self._hints is None else self._hints.get(search)
         if noted is None or abs(log(noted[0] / self.line[0])) + abs(noted[1] - self.line[1]) > _NEAR_LINE:
             return ()
         return noted[2:]
 
     def note(self, search: str, *found: float) -> None:
-        if self._leads is not None:
-            self._leads[search] = self.line + found
+        if self._hints is not None:
+            self._hints[search] = self.line + found
 
     def limit(self, name: str, excess: Callable[[float], float], start: float, last_step: float) -> float:
-        """Find the flow at which `excess` is zero: from its lead, or from `start` times the matched flow."""
-        lead, matched = self.lead(name), self._matched_flow
-        found = root_near(excess, lead[0] * matched, lead[1], last_step) if lead and lead[1] > 0 else None
+        """Find the flow at which `excess` is zero: from its hint, or from `start` times the matched flow."""
+        hint, matched = self.hint(name), self._matched_flow
+        found = root_near(excess, hint[0] * matched, hint[1], last_step) if hint and hint[1] > 0 else None
         if (found := found or root_from(excess, start * matched)) is None:
             raise SolveError("its speed line has no end at this speed and suction; check geometry and speed")
         flow, slope = found
@@ -191,10 +191,10 @@ class Conditions:
         return flow
 
     def settle_exit(self, search: str, flow: float, improve: Callable[[float], float], start: float) -> None:
-        """The `fixed_point` of the density at the impeller's exit: from its lead, or else from `start`."""
-        lead, share, slope = self.lead(search), flow / self._matched_flow, 1.0
-        if lead and abs(share - lead[0]) < _NEAR_FLOW * share and lead[2] > _SAFE_SLOPE:
-            start, slope = lead[1] * self.typical_density, lead[2]
+        """The `fixed_point` of the density at the impeller's exit: from its hint, or else from `start`."""
+        hint, share, slope = self.hint(search), flow / self._matched_flow, 1.0
+        if hint and abs(share - hint[0]) < _NEAR_FLOW * share and hint[2] > _SAFE_SLOPE:
+            start, slope = hint[1] * self.typical_density, hint[2]
         density, slope, _ = fixed_point(improve, start, slope=slope)
         self.note(search, share, density / self.typical_density, slope)
 

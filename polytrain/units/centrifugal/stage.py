@@ -17,7 +17,7 @@ from polytrain.kit.stream import Stream
 from polytrain.notices import Code
 from polytrain.properties import State, at_ph
 from polytrain.properties import polytropic_efficiency as efficiency_between
-from polytrain.properties.state import Leads
+from polytrain.properties.state import Hints
 from polytrain.units.centrifugal.anchor import Anchor
 from polytrain.units.centrifugal.faces import BackSeal, HubSeal, wheel_faces
 from polytrain.units.centrifugal.fitting import fitted
@@ -94,7 +94,7 @@ class Centrifugal(DynamicCompressor, MountedWheel):
     )
     back_seal: BackSeal | None = group(BackSeal, "a labyrinth on its back, with balance holes", default=None)
     diffuser: Diffuser = group(Diffuser, "vaneless and as wide as the impeller if unset", default={})
-    return_channel: ReturnChannel | None = group(ReturnChannel, "leads to the next eye", default=None)
+    return_channel: ReturnChannel | None = group(ReturnChannel, "hints to the next eye", default=None)
     volute: Volute | None = group(Volute, "collects the gas, if there is no return channel", default=None)
     ends_at_diffuser: bool = flag("whether the outlet is the diffuser's exit, as on a research rig")
     inlet_area: float | None = area("flow area of the suction flange")
@@ -276,12 +276,12 @@ class Centrifugal(DynamicCompressor, MountedWheel):
 
     def speed_line(self, suction: State, context: Context) -> MeanLine:
         speed = self.required_speed(context)
-        return context.recall(Centrifugal.characteristic, self, suction, speed, self.vanes, context.leads)
+        return context.recall(Centrifugal.characteristic, self, suction, speed, self.vanes, context.hints)
 
     def characteristic(
-        self, suction: State, speed: float, vanes: float, leads: Leads | None = None
+        self, suction: State, speed: float, vanes: float, hints: Hints | None = None
     ) -> MeanLine:
-        conditions = Conditions(self._anchored_machine, suction, speed, vanes, leads)
+        conditions = Conditions(self._anchored_machine, suction, speed, vanes, hints)
         return MeanLine(conditions, self.polytropic_efficiency, self.parasitic_coefficient)
 
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:

@@ -18,7 +18,7 @@ from polytrain.properties import (
     water,
 )
 from polytrain.properties.species import WATER
-from polytrain.properties.state import Leads
+from polytrain.properties.state import Hints
 
 _STEPS_DRY, _STEPS_DENSE, _STEPS_WET = 6, 32, 5
 _STEPS_CONDENSING: Final = 12
@@ -31,7 +31,7 @@ _DENSE: Final = 0.3  # reduced pressure above which cp may peak between the ends
 _BEND: Final = 0.01  # departure of cp from a straight line at which a piece of the curve is halved
 _MOST_HALVINGS: Final = 7
 _NEAREST_APPROACH: Final = -30.0  # logarithm of the outlet's approach over the inlet's
-_NEAR_TRIAL: Final = 0.1  # in that logarithm: how far from a lead a search may start by it; assumed
+_NEAR_TRIAL: Final = 0.1  # in that logarithm: how far from a hint a search may start by it; assumed
 
 
 class _Node(NamedTuple):
@@ -46,7 +46,7 @@ class CoolingCurve:
     A few calls of the equation of state fix it, so that the search for the outlet needs none.
     """
 
-    def __init__(self, hot: State, coolant_temperature: float, leads: Leads | None = None):
+    def __init__(self, hot: State, coolant_temperature: float, hints: Hints | None = None):
         self._hot, self._cold = hot, coolant_temperature
         ends = sorted([_Node(hot.temperature, hot.enthalpy, hot.cp), self._exact(coolant_temperature)])
         self._nodes = [ends[0], *self._between(ends[0], ends[1], _MOST_HALVINGS), ends[1]]
@@ -56,7 +56,7 @@ class CoolingCurve:
         self._saturation_per_pascal, self._dew_point = 0.0, 0.0
         cooling = hot.temperature > coolant_temperature
         if cooling and water.ideal_saturation_ratio(hot.gas, hot.pressure, coolant_temperature) > 1:
-            held = water.saturation_fraction(hot.gas, hot.pressure, coolant_temperature, leads)
+            held = water.saturation_fraction(hot.gas, hot.pressure, coolant_temperature, hints)
             self._saturation_per_pascal = held / water.vapour_pressure(coolant_temperature)
             self._dew_point = min(self._onset(), hot.temperature)
 
@@ -116,7 +116,7 @@ class CoolingCurve:
         return counterflow_conductance(self._points(outlet), self._cold, warming, gas_share)
 
     def outlet_temperature(
-        self, conductance: float, warming: float, gas_share: float, leads: Leads | None = None
+        self, conductance: float, warming: float, gas_share: float, hints: Hints | None = None
     ) -> float:
         """The outlet for this UA per unit of gas flow."""
         span = self._hot.temperature - self._cold
@@ -125,9 +125,9 @@ class CoolingCurve:
         # The UA needed is nearly linear in the logarithm of the approach: secant steps within a bracket.
         low, high, last, last_miss = _NEAREST_APPROACH, 0.0, 0.0, -1.0
         trial = max(-conductance / (self._hot.cp + conductance * warming * self._hot.cp), low)
-        lead, first, slope = (leads or {}).get("outlet"), trial, 0.0
-        if lead and abs(trial - lead[0]) < _NEAR_TRIAL:
-            trial, slope = max(min(trial + lead[1], trial / 2), low), lead[2]
+        hint, first, slope = (hints or {}).get("outlet"), trial, 0.0
+        if hint and abs(trial - hint[0]) < _NEAR_TRIAL:
+            trial, slope = max(min(trial + hint[1], trial / 2), low), hint[2]
         for count in range(200):
             miss = self.conductance(self._cold + span * math.exp(trial), warming, gas_share) / conductance - 1
             low, high = (trial, high) if miss > 0 else (low, trial)
@@ -145,8 +145,8 @@ class CoolingCurve:
                 trial += step
                 break
             trial = trial + step if low < trial + step < high else max((low + high) / 2, 2 * high - 1)
-        if leads is not None:
-            leads["outlet"] = first, trial - first, slope
+        if hints is not None:
+            hints["outlet"] = first, trial - first, slope
         return self._cold + span * math.exp(trial)
 
 
@@ -200,12 +200,12 @@ def cooling_curve(
     coolant: float,
     wet: bool,
     outlet: float | None = None,
-    leads: Leads | None = None,
+    hints: Hints | None = None,
 ) -> CoolingCurve:
     """At the outlet's pressure; `outlet` is its temperature where that is known."""
     is_steamy = _is_steamy(inlet)
     if not (wet or is_steamy):
-        return CoolingCurve(at_ph(inlet, pressure, inlet.enthalpy), coolant, leads)
+        return CoolingCurve(at_ph(inlet, pressure, inlet.enthalpy), coolant, hints)
     hot, coldest = (
         equilibrium_ph(inlet, pressure, inlet.enthalpy),
         equilibrium_pt(inlet.gas, pressure, outlet or coolant),

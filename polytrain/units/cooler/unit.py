@@ -16,7 +16,7 @@ from polytrain.kit.stream import Output, Stream
 from polytrain.notices import Code, Message
 from polytrain.properties import Gas, bubble_temperature, water
 from polytrain.properties.species import WATER
-from polytrain.properties.state import Leads
+from polytrain.properties.state import Hints
 from polytrain.units.cooler.coolant import COOLANTS, Supply
 from polytrain.units.cooler.curve import check_ratable, cooling_curve, is_dense
 from polytrain.units.cooler.design_point import DesignPoint, Surface
@@ -178,7 +178,7 @@ class Cooler(Resistance):
         else:
             surface = self.design and context.recall(Cooler._surface, self, self.design, context.ambient)
             rating = context.recall(
-                Cooler._rate, self, inlet, pressure, surface, context.ambient, context.wet, context.leads
+                Cooler._rate, self, inlet, pressure, surface, context.ambient, context.wet, context.hints
             )
             temperature = rating.outlet_temperature
         if context.wet:
@@ -193,7 +193,7 @@ class Cooler(Resistance):
                     )
                 )
         else:
-            cooled = context.recall(water.cool, inlet.state.gas, pressure, temperature, context.leads)
+            cooled = context.recall(water.cool, inlet.state.gas, pressure, temperature, context.hints)
             enthalpy, liquid = (
                 cooled.enthalpy,
                 Stream(cooled.liquid or cooled.vapour, inlet.mass_flow * cooled.liquid_fraction),
@@ -240,7 +240,7 @@ class Cooler(Resistance):
         surface: Surface | None,
         ambient: Ambient,
         wet: bool,
-        leads: Leads,
+        hints: Hints,
     ) -> _Rating:
         state, flow, supply = inlet.state, max(inlet.mass_flow, _LEAST_FLOW), self._supply(ambient)
         given_flow = self.water_flow or self.air_flow
@@ -256,9 +256,9 @@ class Cooler(Resistance):
         else:
             deposit = self.fouling / (1 - self.fouling) / nominal
         service = 1 / (gas_film + rest + deposit)
-        curve = cooling_curve(state, pressure, supply.temperature, wet, None, leads)
+        curve = cooling_curve(state, pressure, supply.temperature, wet, None, hints)
         outlet = curve.outlet_temperature(
-            service / flow, flow / (coolant_flow * supply.cp), gas_film * service, leads
+            service / flow, flow / (coolant_flow * supply.cp), gas_film * service, hints
         )
         if wet:
             check_ratable(state, pressure, outlet)

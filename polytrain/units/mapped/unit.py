@@ -11,8 +11,8 @@ from polytrain.errors import InputError
 from polytrain.kit.declarations import choice, number
 from polytrain.kit.dynamic import Operation, vane_angle
 from polytrain.kit.parameters import Parameters, group
-from polytrain.kit.roles import Context, Results
-from polytrain.kit.stream import Output
+from polytrain.kit.roles import Context, Outcome, Results
+from polytrain.kit.stream import Output, Stream
 from polytrain.kit.table_input import table_input
 from polytrain.notices import Code
 from polytrain.properties import State
@@ -168,6 +168,11 @@ class Mapped(OnMap):
             self.reynolds.roughness / self.reynolds.exit_width,
         )
         return max(1 - (1 - best) * ratio, _LEAST_EFFICIENCY) / best
+
+    def evaluate(self, inlet: Stream, context: Context) -> Outcome:
+        # Its curves run on through zero flow, so a shut check valve behind it makes no corner.
+        line = self.speed_line(inlet.state, context)
+        return self.outcome(self.operation(inlet, line, line.at(inlet.mass_flow)))
 
     def own_details(self, at: Operation) -> Results:
         if self.reynolds is None:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from polytrain.flowsheet.solving.substitution import Point, settle
+from polytrain.flowsheet.solving.substitution import Iterate, broyden_passes
 
 
 def settled(matrix, offset, known):
@@ -10,9 +10,9 @@ def settled(matrix, offset, known):
 
     def evaluate(x):
         passes.append(x)
-        return Point(x, (matrix @ x + offset - x).tolist(), payload=None, trace_error=0.0)
+        return Iterate(x, (matrix @ x + offset - x).tolist(), payload=None, trace_error=0.0)
 
-    point, secants = settle(evaluate, evaluate([0.0] * len(offset)), known)
+    point, secants = broyden_passes(evaluate, evaluate([0.0] * len(offset)), known)
     assert point.x == pytest.approx(np.linalg.solve(np.eye(len(offset)) - matrix, offset), abs=1e-9)
     return secants, len(passes)
 

@@ -62,6 +62,6 @@ def test_limits_that_are_followed_from_another_solve_are_those_of_a_fresh_search
 
 def test_reading_an_input_starts_no_search_for_choke(monkeypatch):
     result = MAIN_AIR.solve()
-    monkeypatch.setattr(pt.Centrifugal, "_details", lambda *_: pytest.fail("the details were worked out"))
+    monkeypatch.setattr(pt.Centrifugal, "own_details", lambda *_: pytest.fail("the details were worked out"))
     assert result["K1.roughness"] == 5e-6
     assert -10 < result["K1.guide_vane_angle"] < 75

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import polytrain
 from polytrain import Duty, design_piston, load_duty
 from polytrain.errors import InputError, SolveError
-from polytrain.show.view import view_of
+from polytrain.show.views import view_of
 from tests.commands import EXAMPLES
 
 

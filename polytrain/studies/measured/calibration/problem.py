@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 
 from polytrain import quantities as q
 from polytrain.errors import InputError, PolytrainError, SolveError
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.flowsheet.spec import Control
 from polytrain.flowsheet.values.paths import find_input
 from polytrain.kit.declarations import Number

@@ -7,10 +7,9 @@ from typing import Any, cast
 
 from polytrain import quantities as q
 from polytrain.errors import InputError, PolytrainError
-from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.flowsheet.graph.connections import OUTLET, Port
 from polytrain.flowsheet.graph.nesting import split_path
-from polytrain.flowsheet.result import Result
 from polytrain.flowsheet.totals import RANGE_OUTPUTS
 from polytrain.flowsheet.values.paths import numeric_inputs, quantities_below
 from polytrain.kit.roles import Assembly, Context, Drive, Source

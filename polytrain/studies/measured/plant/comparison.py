@@ -5,9 +5,8 @@ from collections.abc import Mapping
 
 from polytrain import quantities as q
 from polytrain.errors import InputError
-from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.flowsheet.graph.nesting import beside
-from polytrain.flowsheet.result import Result
 from polytrain.kit.limits import SURGE
 from polytrain.kit.marching import element, march
 from polytrain.kit.roles import InLine

@@ -3,9 +3,8 @@
 from collections.abc import Container, Iterator
 from typing import NamedTuple
 
-from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.flowsheet.graph.connections import OUTLET, Port
-from polytrain.flowsheet.result import Result
 from polytrain.kit.compressor import Compressor
 from polytrain.kit.resistance import Resistance
 from polytrain.studies.measured.readings import Row

@@ -9,8 +9,7 @@ from typing import Any
 
 from polytrain import quantities as q
 from polytrain.errors import InputError, PolytrainError, SolveError
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.kit.limits import SURGE
 from polytrain.notices import Code, Message, Tally, documented
 from polytrain.progress import counted

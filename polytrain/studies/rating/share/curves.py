@@ -8,7 +8,7 @@ import numpy as np
 
 from polytrain.correlations.monotone import interpolated
 from polytrain.errors import ChokeError
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Result
 from polytrain.kit.limits import CHOKE, POWER
 from polytrain.numerics.searching import edge_between
 from polytrain.studies.rating.share.station import Member, Station

@@ -3,8 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import RESULT_FORMAT, Result
+from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet, Result
 from polytrain.notices import documented
 from polytrain.quantities import Quantity
 from polytrain.quantities.account import Account

@@ -5,8 +5,7 @@ from fnmatch import fnmatchcase
 from itertools import chain
 
 from polytrain.errors import InputError
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.flowsheet.totals import RANGE_OUTPUTS, TOTAL_OUTPUTS
 from polytrain.flowsheet.values.paths import quantities_below, quantity_of
 from polytrain.kit.compressor import Compressor

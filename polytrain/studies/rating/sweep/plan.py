@@ -7,8 +7,7 @@ from enum import Enum
 from typing import Any, NamedTuple
 
 from polytrain.errors import InputError
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.flowsheet.values.paths import quantity_of
 from polytrain.kit.composition import Composition
 from polytrain.notices import joined

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import RESULT_FORMAT
+from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet
 from polytrain.notices import Code, Message, Notice, Tally, documented
 from polytrain.quantities.account import Account
 from polytrain.studies.rating.sweep.plan import Field, Plan, Role, Row

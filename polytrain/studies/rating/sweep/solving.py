@@ -8,8 +8,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from polytrain.errors import InputError, PolytrainError
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.kit.dynamic import BEYOND_SURGE
 from polytrain.notices import Code
 from polytrain.studies.rating.prediction import Predictor

@@ -5,8 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from polytrain.correlations.thrust import annulus
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import RESULT_FORMAT, Result
+from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet, Result
 from polytrain.notices import documented
 from polytrain.numerics.searching import root_between
 

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 from polytrain import quantities as q
 from polytrain.errors import InputError
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.notices import Code, Notice
 from polytrain.progress import Callback, cancellable, counted
 from polytrain.studies.rating.machines import alone

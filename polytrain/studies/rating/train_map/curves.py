@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Self
 
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import RESULT_FORMAT, Result
+from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet, Result
 from polytrain.flowsheet.totals import RANGE_OUTPUTS
 from polytrain.kit.compressor import Compressor
 from polytrain.kit.stream import FLOW_KEYS, flow_key

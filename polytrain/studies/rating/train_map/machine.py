@@ -5,11 +5,10 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from polytrain.errors import InputError, SolveError
-from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.flowsheet.graph.nesting import beside
 from polytrain.flowsheet.graph.wiring import has_free_flow
-from polytrain.flowsheet.result import Result
-from polytrain.flowsheet.solving.network import Network, Train
+from polytrain.flowsheet.solving.network import Network
 from polytrain.kit.limits import CHOKE, SURGE
 from polytrain.kit.roles import Drive
 from polytrain.notices import Code, Message, Notice
@@ -170,7 +169,7 @@ def feed_shares(train: Flowsheet, result: Result | None) -> dict[str, float]:
 
 
 def starting_flow(machine: Flowsheet) -> float:
-    network = Network(Train(machine.layout, machine.parts, machine.ambient, machine.layout.is_wet))
+    network = Network(machine.problem())
     return network.nominal_flow(machine.layout.main_line[0], machine.parts)
 
 

@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from polytrain import quantities as q
 from polytrain.errors import InputError
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.kit.roles import Drive
 from polytrain.notices import Code, Notice
 from polytrain.progress import Callback, cancellable, counted

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from polytrain import quantities as q
 from polytrain.errors import ChokeError, SolveError
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.kit.limits import CHOKE, SURGE, Limit
 from polytrain.notices import Code, Message, Notice
 from polytrain.numerics.searching import edge_from

@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from polytrain.errors import ChokeError, SolveError
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.kit.limits import CHOKE, SURGE
 from polytrain.notices import Code, Message, Notice
 from polytrain.studies.rating.train_map.tracing import Tracer

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from math import radians, sin
 
 from polytrain import quantities as q
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Result
 from polytrain.studies.sizing.design.gearing import MOST_RATIO, Gearing
 from polytrain.studies.sizing.design.parts import Parts
 from polytrain.studies.sizing.design.rotor import FLEXIBLE, MOST_FLEXIBLE, STIFF, THICKEST, ShaftSize

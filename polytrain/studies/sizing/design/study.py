@@ -5,8 +5,7 @@ from dataclasses import asdict, dataclass, field, fields
 from itertools import pairwise
 from typing import Any
 
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import RESULT_FORMAT, Result
+from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet, Result
 from polytrain.notices import Notice, documented
 from polytrain.studies.sizing.design import rules
 from polytrain.studies.sizing.design.atlas import Similarity, similar_model

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 from polytrain.correlations.cylinder import best_stage_ratio
 from polytrain.correlations.cylinder_defaults import valve_loss
 from polytrain.errors import InputError, SolveError
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import RESULT_FORMAT, Result
+from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet, Result
 from polytrain.kit.roles import Unit
 from polytrain.notices import Message, documented
 from polytrain.studies.sizing.piston_design.choices import MOST_STAGES, PistonChoices

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from polytrain import quantities as q
 from polytrain.correlations.thrust import annulus
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Result
 from polytrain.studies.sizing.piston_design.choices import PistonChoices
 from polytrain.studies.sizing.piston_design.sizing import (
     LARGEST_BORE_OVER_STROKE,

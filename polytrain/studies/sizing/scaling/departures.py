@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from polytrain import quantities as q
 from polytrain.correlations.intercooling import usual_tip_speed
 from polytrain.correlations.sizing import seal_clearance
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Result
 from polytrain.kit.compressor import Compressor
 from polytrain.notices import Code, Message
 from polytrain.studies.sizing.scaling.factors import Factors

@@ -6,8 +6,7 @@ from typing import Any
 
 from polytrain import quantities as q
 from polytrain.errors import InputError, PolytrainError
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import RESULT_FORMAT, Result
+from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet, Result
 from polytrain.flowsheet.spec import Control, Spec
 from polytrain.kit.roles import Assembly, Unit
 from polytrain.kit.stream import mass_flow_of

@@ -8,8 +8,7 @@ from typing import Any
 from polytrain import quantities as q
 from polytrain.correlations.intercooling import USUAL_HEAD_COEFFICIENT
 from polytrain.errors import SolveError
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.kit.roles import Unit
 from polytrain.notices import Code, Message, Notice, documented
 from polytrain.studies.sizing.duty import Duty

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from polytrain import quantities as q
 from polytrain.errors import SolveError
-from polytrain.flowsheet.result import Result
+from polytrain.flowsheet.flowsheet import Result
 from polytrain.notices import Code, Notice
 from polytrain.studies.sizing.duty import Duty
 from polytrain.studies.sizing.staging.chain import Link

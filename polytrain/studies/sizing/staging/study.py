@@ -7,7 +7,7 @@ from typing import Any
 
 from polytrain.correlations.intercooling import USUAL_HEAD_COEFFICIENT, usual_sections
 from polytrain.errors import InputError, SolveError
-from polytrain.flowsheet.result import RESULT_FORMAT
+from polytrain.flowsheet.flowsheet import RESULT_FORMAT
 from polytrain.kit.compressor import DISCHARGE_TOO_HOT
 from polytrain.notices import Code, documented
 from polytrain.properties import PerfectGas, polytrope_to_enthalpy, polytrope_to_pressure

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from polytrain.errors import SpecificationError
-from polytrain.flowsheet.solving.system import Aim, read
+from polytrain.flowsheet.solving.system import ActiveSpec, read
 from polytrain.flowsheet.spec import Control, Goal
 from polytrain.flowsheet.values.paths import find_input
 from polytrain.flowsheet.values.snapshot import Snapshot
@@ -12,7 +12,7 @@ from polytrain.notices import Message
 _SLACK = 1e-8
 
 
-class Duties:
+class Selector:
     def __init__(self, controls: Sequence[Control], limited: Mapping[str, Goal]):
         """`limited` has the inputs that serve a limit from the start."""
         self._controls = {control.path: control for control in controls}
@@ -21,15 +21,15 @@ class Duties:
         self._targets = {
             control.path: control.goal for control in controls if control.goal
         }  # who has each now
-        self._resting: list[Aim] = []  # at a bound, while a limit holds the same result
+        self._resting: list[ActiveSpec] = []  # at a bound, while a limit holds the same result
         self.held: dict[str, float] = {}  # the inputs that have gone as far as they can
 
     def leader(self, control: Control) -> Control:
         return self.leader(self._controls[control.after]) if control.after in self._controls else control
 
-    def aims(self) -> list[Aim]:
+    def specs(self) -> list[ActiveSpec]:
         return [
-            Aim(
+            ActiveSpec(
                 control,
                 goal,
                 not goal.side and (path in self._next or control.saturate or self.leader(control).saturate),
@@ -42,30 +42,32 @@ class Duties:
         """The target that an input has left for a limit, unless another has taken it over."""
         return self._targets.get(control.path)
 
-    def missed(self, snapshot: Snapshot) -> Iterator[Aim]:
+    def missed(self, snapshot: Snapshot) -> Iterator[ActiveSpec]:
         return (
-            aim for aim in self._resting if abs(excess_over(aim.goal._replace(side=1), snapshot)) > _SLACK
+            spec for spec in self._resting if abs(excess_over(spec.goal._replace(side=1), snapshot)) > _SLACK
         )
 
-    def reassign(self, snapshot: Snapshot, pinned: Sequence[Aim]) -> bool:
+    def reassign(self, snapshot: Snapshot, pinned: Sequence[ActiveSpec]) -> bool:
         """Whether any duty has changed, so that the train must be solved again."""
         broken = dict(self._broken(snapshot))
         for path, limit in broken.items():
-            for aim in self.aims():
+            for spec in self.specs():
                 if (
-                    aim.control.path != path
-                    and aim.control.path not in broken
-                    and aim.goal.path == limit.path
+                    spec.control.path != path
+                    and spec.control.path not in broken
+                    and spec.goal.path == limit.path
                 ):
-                    self._make_way(aim, limit, snapshot, aim in pinned)
+                    self._make_way(spec, limit, snapshot, spec in pinned)
             self._goals[path] = limit
             self._hand_on(path)
         handing = (
-            [] if broken else [aim for aim in pinned if aim.control.path in self._next and not aim.goal.side]
+            []
+            if broken
+            else [spec for spec in pinned if spec.control.path in self._next and not spec.goal.side]
         )
-        for aim in handing:
-            self._hold(aim, snapshot)
-            self._hand_on(aim.control.path)
+        for spec in handing:
+            self._hold(spec, snapshot)
+            self._hand_on(spec.control.path)
         return bool(broken or handing)
 
     def _broken(self, snapshot: Snapshot) -> Iterator[tuple[str, Goal]]:
@@ -78,16 +80,16 @@ class Duties:
             if excess and max(excess.values()) > _SLACK:
                 yield path, max(excess, key=excess.__getitem__)
 
-    def _make_way(self, aim: Aim, limit: Goal, snapshot: Snapshot, is_pinned: bool) -> None:
+    def _make_way(self, spec: ActiveSpec, limit: Goal, snapshot: Snapshot, is_pinned: bool) -> None:
         """Two inputs cannot both be free for one result."""
         if not is_pinned:
             wording = "{goal}, held by {input}, contradicts the limit {limit}; change one"
-            raise SpecificationError(Message(wording, goal=aim.goal, input=aim.control.path, limit=limit))
-        self._hold(aim, snapshot)
-        self._resting.append(aim)
+            raise SpecificationError(Message(wording, goal=spec.goal, input=spec.control.path, limit=limit))
+        self._hold(spec, snapshot)
+        self._resting.append(spec)
 
-    def _hold(self, aim: Aim, snapshot: Snapshot) -> None:
-        path = aim.control.path
+    def _hold(self, spec: ActiveSpec, snapshot: Snapshot) -> None:
+        path = spec.control.path
         self.held[path], self._goals[path] = (
             float(find_input(path, snapshot.units, snapshot.ambient)[1] or 0.0),
             None,

@@ -1,0 +1,148 @@
+"""Reading a solved train."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from polytrain.errors import InputError, unknown_name
+from polytrain.flowsheet.case import Case
+from polytrain.flowsheet.graph.connections import INLET, RESERVED_NAMES, Port
+from polytrain.flowsheet.graph.nesting import split_path
+from polytrain.flowsheet.solving.solver import Solution
+from polytrain.flowsheet.totals import omissions
+from polytrain.flowsheet.values.balances import imbalances
+from polytrain.flowsheet.values.paths import match_path, quantities_below
+from polytrain.flowsheet.values.rotor import Rotor
+from polytrain.kit.limits import LIMITS, Limit
+from polytrain.kit.stream import STREAM_VALUES, Stream
+from polytrain.notices import Notice
+from polytrain.quantities import Quantity
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class UnknownPathError(InputError, KeyError):
+    """Also a KeyError, so that a result works as any mapping does."""
+
+    __str__ = Exception.__str__
+
+
+class Values(Mapping[str, Any]):
+    """What one solve has found, by dotted path: all of a result that takes no further solve."""
+
+    def __init__(self, flowsheet: Case, solution: Solution):
+        self._flowsheet, self._solution = flowsheet, solution
+
+    @cached_property
+    def warnings(self) -> tuple[Notice, ...]:
+        snapshot = self._solution.snapshot
+        return (*self._solution.warnings, *imbalances(snapshot, snapshot.balances), *omissions(snapshot))
+
+    def _value(self, path: object) -> Any:
+        return self._solution.snapshot.value(path) if isinstance(path, str) else None
+
+    def __getitem__(self, path: str) -> Any:
+        if (value := self._value(path)) is not None:
+            return value
+        snapshot, name = self._solution.snapshot, str(path).partition(".")[0]
+        if (unit := split_path(str(path), snapshot.units)[0]) in snapshot.layout.idle:
+            raise UnknownPathError(
+                f"{path} has no value here: {unit} is stopped, and has only its inputs, flows and powers"
+            )
+        names = [name] if name in self._names else self._names
+        nearby = [f"{known}.{key}" for known in names for key in snapshot.section(known)]
+        raise UnknownPathError(str(unknown_name("path", path, nearby)))
+
+    def __contains__(self, path: object) -> bool:
+        return self._value(path) is not None
+
+    def get(self, path: str, default: Any = None) -> Any:
+        value = self._value(path)
+        return default if value is None else value
+
+    @property
+    def _names(self) -> tuple[str, ...]:
+        return (*self._flowsheet.units, *RESERVED_NAMES)
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __repr__(self) -> str:
+        title = self._flowsheet.title or "train"
+        return f"<Result of {title!r}: {self['total.power'] / 1e3:.6g} kW, {len(self.warnings)} warnings>"
+
+    @cached_property
+    def _quantities(self) -> dict[str, dict[str, Quantity | None]]:
+        return {}
+
+    def quantity(self, path: str) -> Quantity | None:
+        """The quantity of the value at a path; None for text."""
+        name, _, rest = path.partition(".")
+        if name not in self._quantities:
+            snapshot = self._solution.snapshot
+            self._quantities[name] = quantities_below(name, snapshot.units, snapshot.ambient)
+        return match_path(rest, self._quantities[name])
+
+    def stream(self, path: str) -> Stream:
+        """The stream at a port such as "K1.outlet", or that of a feed, product or chamber."""
+        snapshot = self._solution.snapshot
+        name, port = split_path(path, snapshot.units)
+        where = (Port(name, port) if port else snapshot.own_port(name)) if name in snapshot.units else None
+        stream = None if where is None else snapshot.stream(where)
+        if stream is None:
+            raise unknown_name("stream", path, self.stream_paths())
+        return stream
+
+    def limits(self, *names: str) -> list[Limit]:
+        """Return how far each running unit is inside its limits, the nearest first.
+
+        `names` chooses among surge, choke, travel, speed, power, temperature, thrust and rod_load.
+        """
+        for name in set(names).difference(LIMITS):
+            raise unknown_name("limit", name, LIMITS)
+        return sorted(self._solution.snapshot.limits(names or LIMITS))
+
+    def rotor(self, shaft: str) -> Rotor:
+        """A shaft's outline with the pressure on it; for the package's own studies and reports."""
+        return self._solution.snapshot.rotors[shaft]
+
+    def stream_paths(self) -> list[str]:
+        """The train's distinct streams, in the order of flow, then those of the passages."""
+        snapshot = self._solution.snapshot
+        layout, paths = snapshot.layout, []
+        for step in layout.steps:
+            if snapshot.own_port(step.name) is not None:
+                paths.append(step.name)
+                continue
+            if step.main is None or snapshot.streams[Port(step.name, INLET)] != snapshot.streams[step.main]:
+                paths.append(str(step.inlet))
+            paths += map(str, step.outlets)
+        return paths + [f"{name}.outlet" for name in layout.passages] + layout.vents
+
+    @property
+    def streams(self) -> "pd.DataFrame":
+        """A row for each stream, with its state, flows and mole fractions."""
+        import pandas as pd
+
+        components = self._solution.snapshot.mixer.components
+        keys = [*STREAM_VALUES, *(f"mole_fraction.{name}" for name in components)]
+        paths = self.stream_paths()
+        rows = [[self[f"{path}.{key}"] for key in keys] for path in paths]
+        return pd.DataFrame(rows, index=pd.Index(paths, name="stream"), columns=keys)
+
+    @property
+    def units(self) -> "pd.DataFrame":
+        """A row for each unit, with its type and its own top-level results."""
+        import pandas as pd
+
+        rows = [
+            {"type": unit.type_name}
+            | {
+                key: value
+                for key, value in self._solution.snapshot.section(name).items()
+                if key in unit.outputs and "." not in key
+            }
+            for name, unit in self._flowsheet.units.items()
+        ]
+        return pd.DataFrame(rows, index=pd.Index(list(self._flowsheet.units), name="unit"))
