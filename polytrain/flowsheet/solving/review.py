@@ -58,6 +58,11 @@ def review(snapshot: Snapshot, wet: bool) -> list[Notice]:
     return list(dict.fromkeys(warnings))
 
 
+def check_phases(snapshot: Snapshot) -> None:
+    """Raise where a stream that is taken for gas holds liquid."""
+    list(_phases(snapshot))
+
+
 def fits_hold(snapshot: Snapshot) -> bool:
     """Whether CoolProp confirms the fitted equation of state at every stream."""
     if len(snapshot.mixer.components) == 1:

@@ -11,10 +11,12 @@ from polytrain.flowsheet.values.balances import balance_results
 from polytrain.flowsheet.values.evaluated import Evaluated
 from polytrain.flowsheet.values.rotor import RESULT_KEYS
 from polytrain.kit.declarations import Number
+from polytrain.kit.limits import LIMITS
 from polytrain.kit.roles import ASSEMBLY_OUTPUTS, Apart, Assembly, Results
 from polytrain.kit.stream import STREAM_OUTPUTS, STREAM_VALUES, Stream
 
 _FRACTION = "mole_fraction."
+_DISTANCE = "distance_to."  # then a kind of limit: the nearest of that kind, for the optimiser
 _STILL = (*q.FLOW.alternatives, q.POWER)
 _LIMITS = ("surge_flow", "choke_flow", "displacement")
 
@@ -67,6 +69,12 @@ class Snapshot(Evaluated):
         """The result or input at a path, or None. The cheap places are looked in first."""
         name, rest = split_path(path, self.units)
         found: Any
+        if (
+            name == "total"
+            and rest.startswith(_DISTANCE)
+            and (kind := rest.removeprefix(_DISTANCE)) in LIMITS
+        ):
+            return min([limit.distance for limit in self.limits([kind])], default=None)
         if name == "total" or (rest.startswith("total.") and name in self.layout.assemblies):
             part = part_with(key := rest if name == "total" else rest.removeprefix("total."))
             return part and self._total(part, "" if name == "total" else name).get(key)

@@ -6,16 +6,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from polytrain.errors import ConvergenceError, InputError, PolytrainError, SolveError, SpecificationError
+from polytrain.errors import (
+    ConvergenceError,
+    InputError,
+    PolytrainError,
+    SolveError,
+    SpecificationError,
+    unknown_name,
+)
 from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet, Result
 from polytrain.flowsheet.spec import Goal
 from polytrain.flowsheet.values.paths import find_input, quantity_of
 from polytrain.kit.declarations import Number
+from polytrain.kit.limits import LIMITS
 from polytrain.notices import Code, Message, documented, joined
-from polytrain.numerics.differences import Vector
+from polytrain.numerics.differences import Vector, jacobian
 from polytrain.progress import Callback, cancellable
-from polytrain.quantities import Measure, Quantity, show
+from polytrain.quantities import RATIO, Measure, Quantity, show
 from polytrain.studies.rating.inputs import basis_of, between, read_ends, read_number, refuse_found, settable
+from polytrain.studies.rating.neighbourhood import Neighbourhood
 
 OPTIMUM_AT_EDGE = Code(
     "optimum_at_edge", "A search for an optimum ended where the train stops having a solution."
@@ -75,11 +84,13 @@ def minimise(
     at_most: Mapping[str, float | str] | None = None,
     at_least: Mapping[str, float | str] | None = None,
     maximise: bool = False,
+    within: Sequence[str] = (),
     callback: Callback | None = None,
 ) -> Optimum:
     """The least, or with `maximise` the most, of a result: a local optimum, by scipy's SLSQP.
 
     `vary` gives each input's lowest and highest value; `at_most` and `at_least` limit other results.
+    `within` names kinds of limit that the units themselves declare and are to keep, such as "surge" or "power".
     """
     _numeric(train, objective)
     if not vary:
@@ -89,8 +100,16 @@ def minimise(
         for side, table in ((1, at_most), (-1, at_least))
         for path, value in (table or {}).items()
     ]
+    limits += _declared(train, [within] if isinstance(within, str) else within)
     ranges = [_range(train, path, ends) for path, ends in vary.items()]
     return _Search(train, objective, -1.0 if maximise else 1.0, ranges, limits).run()
+
+
+def _declared(train: Flowsheet, kinds: Sequence[str]) -> Iterator[Goal]:
+    for kind in kinds:
+        if kind not in LIMITS:
+            raise unknown_name("limit", kind, LIMITS).within("within")
+        yield Goal(f"total.distance_to.{kind}", 0.0, RATIO, -1)
 
 
 def _numeric(train: Flowsheet, path: str) -> Quantity:
@@ -145,6 +164,8 @@ class _Search:
         self._seen: dict[bytes, Vector | PolytrainError] = {}
         self._latest: Result | None = None
         self._origin, self._size = 0.0, 1.0
+        self._paths = [objective, *(goal.path for goal in limits)]
+        self._measured: tuple[object, Vector] = None, np.zeros(0)
 
     def _inputs(self, x: Vector) -> dict[str, float]:
         shares = np.clip(x, 0, 1).tolist()
@@ -162,21 +183,19 @@ class _Search:
             except PolytrainError as error:
                 self._seen[key] = error
             else:
-                self._seen[key] = np.array(
-                    [result[p] for p in (self._objective, *(g.path for g in self._limits))]
-                )
+                for path in (path for path in self._paths if ".distance_to." in path and path not in result):
+                    raise InputError(f"within: no unit of this train has a {path.rpartition('.')[2]} limit")
+                self._seen[key] = np.array([result[path] for path in self._paths])
         return self._seen[key]
 
     def _scaled(self, x: Vector) -> Vector | None:
         """The objective, then the room to each limit."""
         found = self._solved(x)
-        if isinstance(found, PolytrainError):
-            return None
-        room = [
-            g.side * (g.value - v) / (abs(g.value) or 1.0)
-            for g, v in zip(self._limits, found[1:], strict=True)
-        ]
-        return np.array([self._sign * (found[0] - self._origin) / self._size, *room])
+        return None if isinstance(found, PolytrainError) else self._in_scale(found)
+
+    def _in_scale(self, found: Vector) -> Vector:
+        distances = [goal.distance(value) for goal, value in zip(self._limits, found[1:], strict=True)]
+        return np.array([self._sign * (found[0] - self._origin) / self._size, *distances])
 
     def _penalised(self, x: Vector) -> Vector:
         found = self._scaled(x)
@@ -188,23 +207,29 @@ class _Search:
             moved[axis] = min(max(x[axis] + change, 0.0), 1.0)
             yield moved
 
-    def _slopes(self, x: Vector) -> Vector:
-        """Central differences; one-sided at the end of a range and beside a point without a solution."""
-        slopes = np.zeros((1 + len(self._limits), len(x)))
-        for axis in range(len(x)):
-            low, high = (
-                x if self._scaled(near) is None else near for near in self._neighbours(x, axis, _DIFFERENCE)
+    def _jacobian(self, x: Vector) -> Vector:
+        """Take central differences; one-sided at the end of a range and beside a point without a solution."""
+        if (centre := self._scaled(x)) is None:
+            return np.zeros((1 + len(self._limits), len(x)))
+        if self._measured[0] != (key := (x.tobytes(), self._size)):
+            result = self._train.attempt(self._inputs(x), start=self._latest)
+            around = Neighbourhood(result, self._paths, 2 * len(x))
+
+            def near(moved: Vector) -> Vector:
+                return self._in_scale(around.values(self._train.changed(self._inputs(moved))))
+
+            self._measured = (
+                key,
+                np.nan_to_num(jacobian(near, x, centre, [_DIFFERENCE] * len(x), (0, 1), central=True)),
             )
-            if high[axis] > low[axis]:
-                slopes[:, axis] = (self._penalised(high) - self._penalised(low)) / (high[axis] - low[axis])
-        return slopes
+        return self._measured[1]
 
     def _start(self) -> Vector:
         first = np.array([r.start for r in self._ranges])
         for x in (first, *np.random.default_rng(0).random((_SCATTERED_STARTS, len(first)))):
             if not isinstance(found := self._solved(x), PolytrainError):
                 self._origin = float(found[0])
-                self._size = max(abs(self._slopes(x)[0]).max(), 1e-3 * abs(self._origin)) or 1.0
+                self._size = max(abs(self._jacobian(x)[0]).max(), 1e-3 * abs(self._origin)) or 1.0
                 return np.array(x)
         error = self._solved(first)
         assert isinstance(error, PolytrainError)
@@ -220,12 +245,16 @@ class _Search:
         from scipy.optimize import minimize
 
         x, reach = self._start(), 1.0
-        room = {"type": "ineq", "fun": lambda x: self._penalised(x)[1:], "jac": lambda x: self._slopes(x)[1:]}
+        room = {
+            "type": "ineq",
+            "fun": lambda x: self._penalised(x)[1:],
+            "jac": lambda x: self._jacobian(x)[1:],
+        }
         for _ in range(_ROUNDS):
             search = minimize(
                 lambda x: self._penalised(x)[0],
                 x,
-                jac=lambda x: self._slopes(x)[0],
+                jac=lambda x: self._jacobian(x)[0],
                 bounds=[(max(share - reach, 0.0), min(share + reach, 1.0)) for share in x],
                 constraints=[room] if self._limits else [],
                 method="SLSQP",

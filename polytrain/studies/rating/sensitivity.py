@@ -1,4 +1,4 @@
-"""Derivatives of a train's results by its inputs, from differences between converged solves."""
+"""Derivatives of a train's results by its inputs, with the kinks and edges that it may lie on."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -13,7 +13,10 @@ from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet, Result
 from polytrain.flowsheet.totals import RANGE_OUTPUTS
 from polytrain.kit.declarations import Number
 from polytrain.notices import Code, Message, Notice, documented
+from polytrain.numerics.differences import Vector
+from polytrain.progress import counted
 from polytrain.studies.rating.inputs import present_value, settable
+from polytrain.studies.rating.neighbourhood import Neighbourhood
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,8 +34,6 @@ _AGREEMENT = 1e-3  # between two slopes that count as one
 # The size of values whose zero means nothing special, or which are differences of larger ones.
 _LEAST_SIZES = {q.ANGLE: 10.0, q.TEMPERATURE_DIFFERENCE: 10.0, q.PRESSURE_DIFFERENCE: 1e4, q.FORCE: 1e4}
 _SIZES_AT_ZERO = {q.POWER: 1e4, q.LENGTH: 1e-3, q.AREA: 1e-4, q.FOULING_RESISTANCE: 1e-4}
-
-Vector = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,9 +74,10 @@ def sensitivities(
     """`train` is the flowsheet that gave the result, before its specifications moved any input."""
     rows, columns = _paths(outputs, "outputs"), _paths(inputs, "inputs")
     kinds = [_output_quantity(result, path) for path in rows]
-    probes = [_Probe(train, result, rows, path) for path in columns]
+    around = Neighbourhood(result, rows, 2 * len(columns))
+    probes = [_Probe(train, result, around, rows, path) for path in columns]
     matrix, units, kinks, warnings = np.zeros((len(rows), len(columns))), {}, {}, []
-    for column, probe in enumerate(probes):
+    for column, probe in enumerate(counted(probes, len(probes))):
         for row, (output, (falling, rising)) in enumerate(zip(rows, probe.slopes(), strict=True)):
             matrix[row, column] = rising
             units[output, probe.path] = kinds[row].unit, probe.value.quantity.unit
@@ -124,8 +126,17 @@ class _Side(NamedTuple):
 class _Probe:
     """The outputs near the solved point, along one input."""
 
-    def __init__(self, train: Flowsheet, result: Result, outputs: Sequence[str], path: str):
-        self._train, self._result, self._outputs, self.path = train, result, outputs, path
+    def __init__(
+        self, train: Flowsheet, result: Result, around: Neighbourhood, outputs: Sequence[str], path: str
+    ):
+        self._train, self._result, self._around, self._outputs, self.path = (
+            train,
+            result,
+            around,
+            outputs,
+            path,
+        )
+        self._drift: Vector | None = None  # of the solver's unknowns, for each unit of the input
         self.value = present_value(train, path)
         if isinstance(declaration := settable(train, path), Number) and declaration.whole:
             raise InputError(f"{path} is a count, which has no slope; compare its values with a sweep")
@@ -147,8 +158,9 @@ class _Probe:
             self._solved[offset] = None
             moved = q.Measure(self.value + offset, self.value.quantity)
             try:
-                near = self._train.attempt({self.path: moved}, start=self._result)
-                self._solved[offset] = np.array([near.get(path, np.nan) for path in self._outputs], float)
+                foretold = None if self._drift is None else offset * self._drift
+                self._solved[offset] = self._around.values(self._train.changed({self.path: moved}), foretold)
+                self._drift = None if self._around.offset is None else self._around.offset / offset
             except SolveError as error:
                 self._failure = error.notice
             except InputError:

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from polytrain import Cooler, Flowsheet, InputError, Machine, SolveError, Spec, load
+from polytrain import Cooler, Flowsheet, InputError, Machine, SolveError, Spec, Stage, load
 from tests.commands import EXAMPLES
 from tests.trains import PERFECT_AIR, feed, line, stage
 
@@ -99,16 +99,20 @@ def test_an_input_that_cannot_move_either_way():
         held(2e5, minimum=1.9999999, maximum=2.0000001).sensitivities("total.power", "outlet.pressure")
 
 
-def test_a_jump_has_no_slope(monkeypatch):
-    result, attempt = one_stage().solve(), Flowsheet.attempt
+def test_a_jump_has_no_slope():
+    class Stepping(Stage):
+        def evaluate(self, inlet, context):
+            return super().evaluate(
+                inlet._replace(mass_flow=inlet.mass_flow + (inlet.mass_flow > 10.0)), context
+            )
 
-    def with_a_step(train, overrides, start):
-        flow = overrides["inlet.flow"]
-        return attempt(train, {"inlet.flow": flow + (flow > 10.0)}, start=start)
-
-    monkeypatch.setattr(Flowsheet, "attempt", with_a_step)
+    train = one_stage()
+    units = {
+        name: Stepping(**unit.given) if isinstance(unit, Stage) else unit
+        for name, unit in train.units.items()
+    }
     with pytest.raises(SolveError, match="jumps"):
-        result.sensitivities("total.power", "inlet.flow")
+        Flowsheet(units, train.connections).solve().sensitivities("total.power", "inlet.flow")
 
 
 def test_a_recycle_valve_that_just_opens():

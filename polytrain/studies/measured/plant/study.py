@@ -32,7 +32,7 @@ from polytrain.studies.measured.plant.screening import (
 )
 from polytrain.studies.measured.plant.stations import MeasuredSection, measured_sections
 from polytrain.studies.measured.readings import Row
-from polytrain.studies.rating.prediction import Predictor
+from polytrain.studies.rating.prepared import PreparedFlowsheet
 from polytrain.studies.rating.sweep.executors import pool_of
 from polytrain.studies.rating.sweep.progress import with_progress
 from polytrain.studies.rating.sweep.running import pooled
@@ -213,7 +213,7 @@ class _Comparer:
 
     def __init__(self, binding: Binding, sections: Sequence[MeasuredSection]):
         self.binding, self.sections, self.bands = binding.without_rows(), sections, binding.uncertainties()
-        self.predictor = Predictor()
+        self.prepared = PreparedFlowsheet(binding.train)
 
     def solver(self) -> "_Comparer":
         return self
@@ -239,8 +239,7 @@ class _Comparer:
         failures: list[Mark] = []
         result, inputs = None, {path: row.get(path) for path in binding.inputs}
         try:
-            result = train.solve(start=self.predictor.start(inputs))
-            self.predictor.learn(inputs, result)
+            result = self.prepared.solve(inputs, train)
         except SolveError as error:
             failures.append(Mark(UNSOLVED, error.notice))
         values: Values = {}

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 from polytrain.errors import PolytrainError
+from polytrain.numerics.differences import on_either_side
 from polytrain.studies.measured.heads import Values
 from polytrain.studies.measured.instruments import uncertainties
 from polytrain.studies.measured.readings import Readings, Row
@@ -23,16 +25,19 @@ def with_each_error(
     def reduced(rows: tuple[Row, ...]) -> dict[int, TrainPoint]:
         return {index: reduce_row(test, rows[index], []) for index in states}
 
+    def shifted(path: str, share: float) -> dict[int, TrainPoint]:
+        return reduced(
+            readings.shifted(
+                path, [share * stated[path].at(row.get(path, 0.0)) for row in readings.rows]
+            ).rows
+        )
+
     stated = uncertainties(readings, test.uncertainty)
-    for path, band in stated.items():
-        steps = [_STEP * band.at(row.get(path, 0.0)) for row in readings.rows]
-        try:
-            again = reduced(readings.shifted(path, [-step for step in steps]).rows)
-        except PolytrainError:  # a reading of zero cannot be lower
-            try:
-                again = reduced(readings.shifted(path, steps).rows)
-            except PolytrainError as error:
-                raise error.within(f"uncertainty: with {path} shifted") from None
+    for path in stated:
+        try:  # a reading of zero cannot be lower
+            again = on_either_side(partial(shifted, path), -_STEP)[0]
+        except PolytrainError as error:
+            raise error.within(f"uncertainty: with {path} shifted") from None
         yield path, again
     if stated and test.orifice is not None:
         factor = 1 - _STEP * test.orifice.coefficient_uncertainty

@@ -8,10 +8,9 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from polytrain.errors import InputError, PolytrainError
-from polytrain.flowsheet.flowsheet import Flowsheet, Result
-from polytrain.kit.dynamic import BEYOND_SURGE
+from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.notices import Code
-from polytrain.studies.rating.prediction import Predictor
+from polytrain.studies.rating.prepared import PreparedFlowsheet
 
 UNEXPECTED_FAULT = Code(
     "unexpected_fault", "A point of a sweep failed with an exception that is not one of polytrain's."
@@ -41,20 +40,13 @@ class Solver:
     """Solves a job's points, each from a start that the stable ones before it predict."""
 
     def __init__(self, job: Job):
-        self._train, self._outputs = job
-        self._predictor = Predictor()
+        self._train, self._outputs = PreparedFlowsheet(job.train), job.outputs
 
     def answer(self, point: Point) -> Answer:
         if isinstance(point, InputError):
             return Answer(error=point.notice, refused=True)
         try:
-            start = self._predictor.start(point)
-            result = self._train.solve(point, start=start)
-            if _is_stable(result):
-                self._predictor.learn(point, result)
-            elif start is not None:
-                # Left of surge a pressure may be met at two flows; the cold start decides, as in a run.
-                result = self._train.solve(point)
+            result = self._train.solve(point)
             return Answer(tuple(_finite(result.get(path)) for path in self._outputs), result.warnings)
         except PolytrainError as error:
             return Answer(error=error.notice, refused=isinstance(error, InputError))
@@ -62,10 +54,6 @@ class Solver:
             return Answer(
                 error=UNEXPECTED_FAULT("unexpected {type}: {cause}", type=type(error).__name__, cause=error)
             )
-
-
-def _is_stable(result: Result) -> bool:
-    return not any(warning.code == BEYOND_SURGE for warning in result.warnings)
 
 
 def _finite(value: Any) -> Any:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from polytrain import quantities as q
 from polytrain.errors import ChokeError, SolveError
 from polytrain.flowsheet.flowsheet import Flowsheet, Result
+from polytrain.flowsheet.solving.network import Workspace
 from polytrain.kit.limits import CHOKE, SURGE, Limit
 from polytrain.notices import Code, Message, Notice
 from polytrain.numerics.searching import edge_from
@@ -49,6 +50,7 @@ class Tracer:
         self.train, self._shares, self._start = train, shares, start
         self._tolerance = tolerance  # of a margin, and of ln(flow)
         self._solved: dict[float, Result] = {}
+        self._workspace = Workspace()
         self._failures: dict[float, SolveError] = {}
 
     def at(self, flow: float) -> Result | SolveError:
@@ -58,6 +60,7 @@ class Tracer:
                 self._solved[flow] = self.train.attempt(
                     {f"{name}.flow": share * flow for name, share in self._shares.items()},
                     start=self._solved.get(closest, self._start),
+                    workspace=self._workspace,
                 )
             except SolveError as error:
                 self._failures[flow] = error

@@ -5,7 +5,7 @@ import random
 import pytest
 
 import polytrain as pt
-from polytrain.studies.rating.prediction import Predictor
+from polytrain.studies.rating.prepared import Predictor
 from tests.commands import EXAMPLES
 
 MAIN_AIR = pt.load(EXAMPLES / "main-air.toml")

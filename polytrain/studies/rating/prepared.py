@@ -1,17 +1,50 @@
-"""A start for the next solve of a series, from the solved points nearest to it."""
+"""A flowsheet that is solved again and again, each time from the solved points nearest to the new one."""
 
 import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from polytrain.flowsheet.flowsheet import Result
+from polytrain.errors import ChokeError
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
+from polytrain.flowsheet.solving.network import Workspace
 from polytrain.flowsheet.solving.system import Restart
+from polytrain.kit.dynamic import BEYOND_SURGE
+from polytrain.studies.rating.range import with_greatest_flow
 
 _REMEMBERED = 400  # points; assumed
 _NEIGHBOURS = 32  # enough for a quadratic in six inputs
 _MOST_LEVERAGE = 300.0  # sum of the weights' sizes, beyond which a fit is a wild extrapolation; assumed
 _DECAY = 1e-2  # the square of each power's term over the one before, at the farthest neighbour; assumed
 _ROUGHNESS = 1e-8  # the square of what no series fits there, over the linear term; assumed
+
+
+class PreparedFlowsheet:
+    """Keeps what one solve can hand to the next. Its results are those of `Flowsheet.solve`."""
+
+    def __init__(self, train: Flowsheet):
+        self.train, self._predictor, self._workspace = train, Predictor(), Workspace()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return PreparedFlowsheet, (self.train,)
+
+    def attempt(self, overrides: Mapping[str, Any], changed: Flowsheet | None = None) -> Result:
+        """Solve with these overrides; `changed` is the train with them in it, if that is at hand."""
+        train, rest = (self.train, overrides) if changed is None else (changed, None)
+        start = self._predictor.start(overrides)
+        result = train.attempt(rest, start=start, workspace=self._workspace)
+        if not any(warning.code == BEYOND_SURGE for warning in result._solution.warnings):
+            self._predictor.learn(overrides, result)
+        elif start is not None:
+            # Left of surge a pressure may be met at two flows; the cold start decides, as in a run.
+            return train.attempt(rest)
+        return result
+
+    def solve(self, overrides: Mapping[str, Any], changed: Flowsheet | None = None) -> Result:
+        """Do the same, and in a choke error give the train's greatest flow."""
+        try:
+            return self.attempt(overrides, changed)
+        except ChokeError as error:
+            raise with_greatest_flow(error, changed or self.train.changed(overrides)) from None
 
 
 class Predictor:
