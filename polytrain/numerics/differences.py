@@ -24,7 +24,7 @@ def jacobian(
     function: Callable[[Vector], Vector],
     x: Vector,
     value: Vector,
-    steps: Sequence[float],
+    steps: Sequence[float] | Vector,
     bounds: tuple[Any, Any] = (-np.inf, np.inf),
     central: bool = False,
 ) -> Vector:

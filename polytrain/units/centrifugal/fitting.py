@@ -1,5 +1,6 @@
 """The corrections that take the loss model through an anchor's points and limits."""
 
+from math import exp, log
 from typing import Final, NamedTuple
 
 from polytrain.correlations.scattered import Factor, Place, least_distance
@@ -7,6 +8,7 @@ from polytrain.errors import InputError, SolveError
 from polytrain.kit.characteristic import DEEP_SURGE
 from polytrain.kit.stream import mass_flow_of
 from polytrain.notices import Message
+from polytrain.numerics.estimator import Parameter, estimate
 from polytrain.numerics.searching import root_between
 from polytrain.properties import polytrope_to_pressure
 from polytrain.units.centrifugal import given_efficiency, loss_model
@@ -15,6 +17,7 @@ from polytrain.units.centrifugal.point import Conditions, Corrections, Machine
 
 # Beyond these, the readings are of another machine; assumed.
 _SWIRL_FACTORS: Final = (0.6, 1.5)
+_ANY_SWIRL_FACTORS: Final = (0.3, 3.0)  # for the search, since the losses move the work too
 _LOSS_FACTORS: Final = (0.05, 20.0)
 _THROAT_FACTORS: Final = (0.5, 1.5)
 _SURGE_FACTORS: Final = (0.2, 3.0)
@@ -23,6 +26,7 @@ _SPARE_THROAT: Final = 1.001  # keeps the throat that does not choke just clear 
 _WIDEST: Final = 1.3  # of a sonic throat, where its losses have died away
 _MOST_ROUNDS: Final = 200
 _SETTLED: Final = 1e-11
+_MET: Final = 1e-9
 
 
 class Target(NamedTuple):
@@ -156,7 +160,6 @@ def _work(target: Target, efficiency: float) -> float:
 def _through_point(target: Target, found: Corrections) -> tuple[float, float]:
     """The factors on the exit swirl and on the losses of pressure."""
     at, flow, efficiency = target.at, target.flow, target.readings.polytropic_efficiency or 0.0
-    swirl = loss = 1.0
     at.correct(found._replace(swirl=Factor(), loss=Factor()))
     work, point = _work(target, efficiency), loss_model.rate(at, flow)
     if point.loads["impeller"] > 1 or (point.load > 1 and at.diffuser_throat == 1):
@@ -169,17 +172,18 @@ def _through_point(target: Target, found: Corrections) -> tuple[float, float]:
             f"it takes {work / point.work:.3g} times the work that this impeller gives; check its speed "
             "and pressure rise, and that blade angles count from the tangential direction"
         )
-    for _ in range(_MOST_ROUNDS):
-        # The losses of pressure that are wanted, over those that the model has.
-        hydraulic = point.blade_work / point.work
-        more_loss = (hydraulic - efficiency) / (hydraulic - point.efficiency)
-        if max(abs(work / point.work - 1), abs(more_loss - 1)) < 1e-12 and point.load <= 1:
-            return swirl, loss
-        swirl, loss = swirl * work / point.work, loss * max(more_loss, 0.5)
-        if not _LOSS_FACTORS[0] < loss < _LOSS_FACTORS[1]:
-            break
-        at.correct(found._replace(swirl=Factor([swirl]), loss=Factor([loss])))
+
+    def rated(logarithms: list[float]) -> tuple[float, float]:
+        swirl, loss = (Factor([exp(each)]) for each in logarithms)
+        at.correct(found._replace(swirl=swirl, loss=loss))
         point = loss_model.rate(at, flow)
-    raise target.error(
-        "no scaling of the losses gives its efficiency at this flow; check it and the geometry"
-    )
+        return point.work / work, point.efficiency
+
+    factors = [Parameter(0.0, *map(log, ends)) for ends in (_ANY_SWIRL_FACTORS, _LOSS_FACTORS)]
+    fit = estimate(rated, [1.0, efficiency], [1.0, 1.0], factors, tolerance=1e-12)
+    rated(fit.values)
+    if abs(fit.residuals).max() > _MET or loss_model.rate(at, flow).load > 1:
+        raise target.error(
+            "no scaling of the losses gives its efficiency at this flow; check it and the geometry"
+        )
+    return exp(fit.values[0]), exp(fit.values[1])

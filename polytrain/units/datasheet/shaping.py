@@ -8,6 +8,7 @@ from polytrain.correlations import generic_curves as curves
 from polytrain.errors import InputError, SolveError
 from polytrain.kit.stream import Stream, mass_flow_of
 from polytrain.notices import Code, Notice
+from polytrain.numerics.estimator import Parameter, estimate
 from polytrain.units.datasheet.running import Point, Setting, point_at
 from polytrain.units.datasheet.sheet import FurtherPoint, Sheet
 from polytrain.units.datasheet.stack import Stack
@@ -17,27 +18,21 @@ DATASHEET_MISSED = Code("datasheet_missed", "The generic curves cannot follow a 
 DATASHEET_FLAT = Code("datasheet_flat", "A datasheet's further points leave its curve with hardly any slope.")
 
 
-class _Free(NamedTuple):
-    start: float
-    lower: float
-    upper: float
-
-
 # Natural logarithms of factors on the usual curves. How far each may go is assumed.
 _BENDS = {
-    "surge_room": _Free(0.0, -3.5, 0.85),
-    "choke_room": _Free(0.0, -3.5, 1.0),
-    "work_slope": _Free(0.0, -2.0, 1.4),
-    "peak_sharpness": _Free(0.0, -2.0, 1.6),
-    "vane_authority": _Free(0.0, -1.2, 1.2),
+    "surge_room": Parameter(0.0, -3.5, 0.85),
+    "choke_room": Parameter(0.0, -3.5, 1.0),
+    "work_slope": Parameter(0.0, -2.0, 1.4),
+    "peak_sharpness": Parameter(0.0, -2.0, 1.6),
+    "vane_authority": Parameter(0.0, -1.2, 1.2),
 }
 # The setting of each control: a share of the rated speed, radians, and a share of the pressure.
 _SETTINGS = {
-    "speed": _Free(1.0, 0.4, 1.5),
-    "guide_vanes": _Free(0.0, math.radians(VANE_RANGE[0]), math.radians(VANE_RANGE[1])),
-    "throttle": _Free(0.0, -1e-9, 0.7),
+    "speed": Parameter(1.0, 0.4, 1.5),
+    "guide_vanes": Parameter(0.0, math.radians(VANE_RANGE[0]), math.radians(VANE_RANGE[1])),
+    "throttle": Parameter(0.0, -1e-9, 0.7),
 }
-_RELUCTANCE = 2e-4  # a bend by a factor e counts as a miss of this much
+_BEND_PRIOR = 5e3  # so that a bend by a factor e counts as a miss of 2e-4
 _POINT_WEIGHT = 0.1  # further points have tolerances; surge, choke and turndown are to be met
 _NOTICED, _REFUSED, _POINT_REFUSED = 0.005, 0.03, 0.2
 _CLEAR_OF_SURGE = 0.01  # the least margin of a further point, where nothing tells of surge; assumed
@@ -135,10 +130,10 @@ def _bends_for(sheet: Sheet) -> list[str]:
     return [name for name, told in is_told.items() if told]
 
 
-def _bent(stack: Stack, bends: Mapping[str, float]) -> Stack:
+def _reshaped(stack: Stack, bends: Mapping[str, float]) -> Stack:
     factor = {name: math.exp(bends.get(name, 0.0)) for name in _BENDS}
 
-    def bent(stage: GenericStage) -> GenericStage:
+    def reshaped(stage: GenericStage) -> GenericStage:
         surge = max(1 - factor["surge_room"] * (1 - stage.shape.surge), 0.1)
         shape = {
             "surge_ratio": surge,
@@ -149,7 +144,7 @@ def _bent(stack: Stack, bends: Mapping[str, float]) -> Stack:
             shape | {key: factor[key] for key in ("peak_sharpness", "vane_authority") if key in bends}
         )
 
-    return stack._replace(line=stack.line | {name: bent(stage) for name, stage in stack.stages.items()})
+    return stack._replace(line=stack.line | {name: reshaped(stage) for name, stage in stack.stages.items()})
 
 
 def _point(sheet: Sheet, stack: Stack, figure: _Figure, value: float) -> Point:
@@ -179,17 +174,12 @@ def _misses(figures: Sequence[_Figure], fit: _Fit) -> Iterator[tuple[str, float,
 
 
 def _fitted(sheet: Sheet, stack: Stack, figures: Sequence[_Figure], bends: Sequence[str]) -> _Fit:
-    from scipy.optimize import least_squares
+    free = [_BENDS[name]._replace(prior=_BEND_PRIOR if len(bends) > 1 else math.inf) for name in bends]
+    free += [_SETTINGS.get(figure.free, Parameter(0.8, 0.2, 1.0)) for figure in figures if figure.free]
 
-    free = [_BENDS[name] for name in bends]
-    free += [_SETTINGS.get(figure.free, _Free(0.8, 0.2, 1.0)) for figure in figures if figure.free]
-
-    def tried(x: Sequence[float]) -> _Fit:
-        values = [float(value) - 1 for value in x]
-        fit, settings = (
-            _Fit(_bent(stack, dict(zip(bends, values, strict=False))), []),
-            iter(values[len(bends) :]),
-        )
+    def tried(values: Sequence[float]) -> _Fit:
+        fit = _Fit(_reshaped(stack, dict(zip(bends, values, strict=False))), [])
+        settings = iter(values[len(bends) :])
         for figure in figures:
             try:
                 fit.points.append(_point(sheet, fit.stack, figure, next(settings) if figure.free else 0.0))
@@ -197,18 +187,11 @@ def _fitted(sheet: Sheet, stack: Stack, figures: Sequence[_Figure], bends: Seque
                 fit.points.append(None)
         return fit
 
-    def residuals(x: Sequence[float]) -> list[float]:
-        reluctance = _RELUCTANCE * (len(bends) > 1)
-        return [miss * weight for _, miss, weight in _misses(figures, tried(x))] + [
-            reluctance * (float(value) - 1) for value in x[: len(bends)]
-        ]
+    def misses(values: Sequence[float]) -> list[float]:
+        return [miss for _, miss, _ in _misses(figures, tried(values))]
 
-    # Counted from −1, since scipy sizes its first step by the start.
-    start, lower, upper = ([value + 1 for value in column] for column in zip(*free, strict=True))
-    found = least_squares(
-        residuals, start, bounds=(lower, upper), diff_step=1e-6, ftol=1e-6, xtol=1e-9, gtol=1e-12, max_nfev=60
-    )
-    return tried(found.x)
+    deviations = [1 / figure.weight for figure in figures for _ in figure.misses]
+    return tried(estimate(misses, [0.0] * len(deviations), deviations, free, tolerance=1e-6).values)
 
 
 def shaped(sheet: Sheet, stack: Stack) -> tuple[Stack, list[Notice]]:

@@ -1,16 +1,19 @@
 """The fit of a model's inputs to the good rows of a log."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
 from polytrain import quantities as q
-from polytrain.errors import ConvergenceError, InputError, PolytrainError
+from polytrain.errors import ConvergenceError, InputError, PolytrainError, SolveError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.notices import Code, Message
-from polytrain.studies.measured.calibration.certainty import Certainty
+from polytrain.numerics.differences import Vector, jacobian, on_either_side
+from polytrain.numerics.estimator import Estimate, estimate
 from polytrain.studies.measured.calibration.findings import Calibration, Fitted, Residual
-from polytrain.studies.measured.calibration.problem import LEASH, Array, Parameter, Problem, parameter
+from polytrain.studies.measured.calibration.problem import PRIOR, FittedInput, Problem, fitted_input
 from polytrain.studies.measured.instruments import Band
 from polytrain.studies.measured.plant.binding import Binding
 from polytrain.studies.measured.plant.inputs import PlantData
@@ -37,6 +40,7 @@ USUAL_UNCERTAINTY = {
 MOST_FITTED = 40
 _OTHER_READINGS = Band(0.02, relative=True)
 _BLIND = 1.0  # standard deviations: an input whose whole scale moves the readings by less is not seen
+_STEP = 1e-4  # of an input's scale; far above the solver's tolerance
 _OUTLIER = 4.0
 _POOR_FIT = 2.0
 
@@ -45,7 +49,7 @@ def calibrate_train(train: Flowsheet, plant: PlantData) -> Calibration:
     """Fit the inputs in `plant.fit` to the good rows, each reading weighted by its uncertainty."""
     binding = Binding(train, plant)
     wanted = list(_parameters(binding))
-    binding.train = train.changed({p.path: p.value(p.start) for p in wanted})
+    binding.train = train.changed({p.path: q.Measure(p.parameter.start, p.quantity) for p in wanted})
     warnings = list(binding.warnings)
     moments = evaluate_moments(binding, warnings, plant.fit_rows)
     good = [index for index, moment in moments.items() if moment.status == OK and moment.model]
@@ -61,19 +65,22 @@ def calibrate_train(train: Flowsheet, plant: PlantData) -> Calibration:
         )
     stated = binding.uncertainties(USUAL_UNCERTAINTY)
     problem = Problem(binding, good, dict.fromkeys(binding.compared, _OTHER_READINGS) | stated, wanted)
-    before = problem.misses([p.start for p in wanted])
-    unseen = _set_aside_unseen(problem)
-    values, slopes = _minimise(problem)
-    after = problem.misses(values)
+    before, unseen = problem.misses(problem.starts), _set_aside_unseen(problem)
+    parameters = [each.parameter for each in problem.inputs]
+    found = estimate(
+        problem.modelled, problem.measured, problem.deviations, parameters, nearby=problem.nearby, step=_STEP
+    )
+    if not found.settled:
+        raise ConvergenceError("the fit does not settle; fit fewer inputs, or give bounds or better starts")
+    values, after, misfit = found.values, problem.misses(found.values), found.misfit
     notes = [note.within(f"at line {moments[good[-1]].line}") for note in problem.results[good[-1]].warnings]
-    misfit = float(np.sqrt(after @ after / max(len(after) - len(values), 1)))
-    certainty = Certainty(problem, values, slopes)
-    fitted, groups = (*certainty.fitted(stated, misfit), *unseen), certainty.indistinct()
+    fitted = (*_fitted(problem, found, stated), *unseen)
+    groups = tuple(tuple(problem.inputs[index].path for index in group) for group in found.indistinct())
     counts = {status: sum(moment.status == status for moment in moments.values()) for status in STATUSES}
     warnings += _doubts(fitted, groups, misfit, counts)
     warnings += _outliers(problem, moments, after / max(misfit, 1.0))
     correlation = np.eye(len(fitted))
-    correlation[: len(values), : len(values)] = certainty.correlation
+    correlation[: len(values), : len(values)] = found.correlation
     return Calibration(
         plant.title or train.title,
         train.changed({item.path: _rounded(item.value, item.quantity) for item in fitted}),
@@ -89,27 +96,32 @@ def calibrate_train(train: Flowsheet, plant: PlantData) -> Calibration:
     )
 
 
-def _parameters(binding: Binding) -> Iterator[Parameter]:
+def _parameters(binding: Binding) -> Iterator[FittedInput]:
     if not 0 < len(binding.plant.fit) <= MOST_FITTED:
         raise InputError(f"name 1 to {MOST_FITTED} inputs to fit, under [fit] or with --fit PATH")
     for path, fit in binding.plant.fit.items():
         try:
-            yield parameter(binding, path, fit)
+            yield fitted_input(binding, path, fit)
         except InputError as error:
             raise error.within(f"fit: {path}") from None
 
 
 def _set_aside_unseen(problem: Problem) -> list[Fitted]:
     """Take from the problem the inputs that the readings do not depend on, which noise alone would move."""
-    wanted = problem.parameters
-    sizes = np.linalg.norm(problem.slopes([p.start for p in wanted]), axis=0)
-    problem.parameters = [p for p, size in zip(wanted, sizes, strict=True) if size > _BLIND]
-    if not problem.parameters:
-        paths = " or ".join(p.path for p in wanted)
+    wanted, starts = problem.inputs, np.array(problem.starts)
+    _, lower, upper, scales, _ = np.array([each.parameter for each in wanted]).T
+    base = problem.modelled(problem.starts)
+    slopes = jacobian(lambda x: problem.nearby(x.tolist()), starts, base, _STEP * scales, (lower, upper))
+    sizes = np.linalg.norm(slopes.T / problem.deviations, axis=1) * scales
+    for each in (each for each, size in zip(wanted, sizes, strict=True) if np.isnan(size)):
+        raise SolveError(f"{each.path} cannot be varied either way: it has no room, or the model no solution")
+    problem.inputs = [each for each, size in zip(wanted, sizes, strict=True) if size > _BLIND]
+    if not problem.inputs:
+        paths = " or ".join(each.path for each in wanted)
         raise InputError(f"no reading depends on {paths}; map a column that does, or fit another input")
     remark = "no reading depends on it enough, so it keeps its start"
-    unseen = [p for p in wanted if p not in problem.parameters]
-    return [Fitted(p.path, p.quantity, p.start, p.start, None, None, remark) for p in unseen]
+    unseen = [each for each in wanted if each not in problem.inputs]
+    return [Fitted(path, kind, own.start, own.start, None, None, remark) for path, kind, own in unseen]
 
 
 def _rounded(value: float, quantity: q.Quantity) -> str | float:
@@ -117,38 +129,35 @@ def _rounded(value: float, quantity: q.Quantity) -> str | float:
     return float(f"{value:.7g}") if quantity is q.RATIO else q.show(value, quantity, 7)
 
 
-def _minimise(problem: Problem) -> tuple[list[float], Array]:
-    """The best values, and the slopes of the misses there."""
-    from scipy.optimize import least_squares
+def _offset_effects(problem: Problem, found: Estimate, bands: Mapping[str, Band]) -> Vector:
+    """Return the root sum of squares of each input's shift with each instrument's steady offset."""
+    readings, base = problem.readings, problem.modelled(found.values)
 
-    start, lower, upper, scale = np.array([p[2:] for p in problem.parameters], dtype=float).T
-    leash = LEASH * np.eye(len(start))
+    def shifted(path: str, share: float) -> Vector:
+        steps = [share * bands[path].at(row.get(path, 0.0)) for row in readings.rows]
+        return problem.nearby(found.values, readings.shifted(path, steps).rows)
 
-    # The search runs from 1 in each input's scale, because its first step is as long as its start.
-    def values(x: Array) -> list[float]:
-        return list(map(float, np.clip(start + (x - 1) * scale, lower, upper)))
+    shifts = [np.array([2.0 * (own == path) for _, own in problem.cells]) for path in problem.sigma]
+    for path in (path for path in problem.binding.inputs if path in bands):
+        with suppress(PolytrainError):  # a reading at the end of its range moves one way only
+            moved, share = on_either_side(partial(shifted, path), -0.1)
+            shifts.append((moved - base) / problem.deviations / share)
+    return np.asarray(np.linalg.norm(found.covariance @ found.jacobian.T @ np.array(shifts).T, axis=1))
 
-    def misses(x: Array) -> Array:
-        try:
-            found = problem.misses(values(x))
-        except PolytrainError:  # a step too far, which the search then shortens
-            found = np.full(len(problem.cells), np.inf)
-        return np.concatenate([found, leash @ (x - 1)])
 
-    def slopes(x: Array) -> Array:
-        return np.vstack([problem.slopes(values(x)), leash])
-
-    bounds = 1 + (lower - start) / scale, 1 + (upper - start) / scale
-    found = least_squares(
-        misses, np.ones(len(start)), slopes, bounds, "dogbox", ftol=1e-7, xtol=1e-7, gtol=1e-6, max_nfev=60
-    )
-    if not found.success:
-        raise ConvergenceError("the fit does not settle; fit fewer inputs, or give bounds or better starts")
-    return values(found.x), found.jac[: len(problem.cells)]
+def _fitted(problem: Problem, found: Estimate, bands: Mapping[str, Band]) -> Iterator[Fitted]:
+    """Misses larger than expected widen the uncertainty; smaller ones do not narrow it."""
+    widths = 2 * found.deviations * max(found.misfit, 1.0), _offset_effects(problem, found, bands)
+    for index, ((path, quantity, p), value) in enumerate(zip(problem.inputs, found.values, strict=True)):
+        is_fixed = found.deviations[index] < 0.1 * PRIOR
+        scatter, offset = (float(width[index] * p.scale) if is_fixed else None for width in widths)
+        room, bound = min((value - p.lower, "minimum"), (p.upper - value, "maximum"))
+        remark = f"it ends at its {bound}" if room < 1e-6 * p.scale else ""
+        yield Fitted(path, quantity, p.start, value, scatter, offset, remark)
 
 
 def _residuals(
-    problem: Problem, moments: Mapping[int, Moment], before: Array, after: Array
+    problem: Problem, moments: Mapping[int, Moment], before: Vector, after: Vector
 ) -> Iterator[Residual]:
     for path, sigma in problem.sigma.items():
         own = np.array([other == path for _, other in problem.cells])
@@ -194,7 +203,7 @@ def _doubts(
         )
 
 
-def _outliers(problem: Problem, moments: Mapping[int, Moment], misses: Array) -> Iterator[str]:
+def _outliers(problem: Problem, moments: Mapping[int, Moment], misses: Vector) -> Iterator[str]:
     for cell in np.argsort(-np.abs(misses))[:5]:
         if (size := abs(misses[cell])) > _OUTLIER:
             index, path = problem.cells[cell]

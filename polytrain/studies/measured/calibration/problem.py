@@ -1,44 +1,38 @@
 """The least-squares problem: the inputs to fit, and the readings' misses in standard deviations."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from polytrain import quantities as q
-from polytrain.errors import InputError, PolytrainError, SolveError
+from polytrain.errors import InputError, PolytrainError
 from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.flowsheet.spec import Control
 from polytrain.flowsheet.values.paths import find_input
 from polytrain.kit.declarations import Number
+from polytrain.numerics import estimator
+from polytrain.numerics.differences import Vector
 from polytrain.studies.measured.instruments import Band
 from polytrain.studies.measured.plant.binding import Binding
 from polytrain.studies.measured.plant.inputs import Fit
 from polytrain.studies.measured.readings import Row
+from polytrain.studies.rating.neighbourhood import Neighbourhood
 
-Array = NDArray[np.float64]
-LEASH = 1e-2  # standard deviations per scale: holds near its start what the readings leave free
-_STEP = 1e-4  # of an input's scale; far above the solver's tolerance
+PRIOR = 100.0  # scales: it only holds near its start what the readings leave free
 
 
-class Parameter(NamedTuple):
+class FittedInput(NamedTuple):
     """An input to fit. A flow keeps the basis that the case gives it in."""
 
     path: str
     quantity: q.Quantity
-    start: float
-    lower: float
-    upper: float
-    scale: float
-
-    def value(self, number: float) -> float:
-        return q.Measure(number, self.quantity)
+    parameter: estimator.Parameter
 
 
-def parameter(binding: Binding, path: str, fit: Fit) -> Parameter:
+def fitted_input(binding: Binding, path: str, fit: Fit) -> FittedInput:
     train = binding.train
     declared, current = find_input(path, train.units, train.ambient)
     if declared.whole:
@@ -60,7 +54,7 @@ def parameter(binding: Binding, path: str, fit: Fit) -> Parameter:
     span = found.upper - found.lower
     typical = span / 4 if span < 10 * abs(start) or (not start and span < math.inf) else abs(start)
     quantity = getattr(start, "quantity", declared.quantity)
-    return Parameter(path, quantity, found.start, found.lower, found.upper, float(typical))
+    return FittedInput(path, quantity, estimator.Parameter(*found[:3], float(typical), PRIOR))
 
 
 def _read(declared: Number, key: str, written: str | float | None, train: Flowsheet) -> float | None:
@@ -75,9 +69,9 @@ class Problem:
     """Each row keeps its solution at the last values, from which its next solves start."""
 
     def __init__(
-        self, binding: Binding, rows: Sequence[int], bands: Mapping[str, Band], wanted: list[Parameter]
+        self, binding: Binding, rows: Sequence[int], bands: Mapping[str, Band], wanted: list[FittedInput]
     ):
-        self.binding, self.rows, self.parameters = binding, rows, wanted
+        self.binding, self.rows, self.inputs = binding, rows, wanted
         readings = binding.readings.rows
         self.readings = replace(binding.readings, rows=tuple(readings[index] for index in rows), gaps=())
         self.cells = [(index, path) for index in rows for path in binding.compared if path in readings[index]]
@@ -95,69 +89,57 @@ class Problem:
         for path, sigma in self.sigma.items():
             if sigma <= 0:
                 raise InputError(f"uncertainty: that of {path} is zero; give it one, with a unit")
-        self.weights = np.array([1 / self.sigma[path] for _, path in self.cells])
+        self.deviations = np.array([self.sigma[path] for _, path in self.cells])
         self.results: dict[int, Result] = {}
         self._solved_at: dict[str, float] = {}
-        self._modelled: Array = np.empty(0)
-        self._slopes: dict[str, Array] = {}  # at those values, by input
-        self.parameters = [p if p.scale else p._replace(scale=self._felt_size(p)) for p in wanted]
+        self._around: dict[int, Neighbourhood] = {}
+        self.inputs = [each if each.parameter.scale else self._sized(each) for each in wanted]
 
-    def _solved(self, values: Sequence[float], readings: Sequence[Row]) -> dict[int, Result]:
-        pairs = zip(self.parameters, values, strict=True)
-        train = self.binding.train.changed({p.path: p.value(float(value)) for p, value in pairs})
-        return {
-            index: self.binding.case_at(row, train).attempt(start=self.results.get(index))
-            for index, row in zip(self.rows, readings, strict=True)
-        }
+    @property
+    def starts(self) -> list[float]:
+        return [each.parameter.start for each in self.inputs]
 
-    def _read(self, results: Mapping[int, Result]) -> Array:
-        return np.array([results[index][path] for index, path in self.cells], dtype=float)
+    def _trains(self, values: Sequence[float], readings: Sequence[Row]) -> Iterator[tuple[int, Flowsheet]]:
+        pairs = zip(self.inputs, values, strict=True)
+        train = self.binding.train.changed({p.path: q.Measure(value, p.quantity) for p, value in pairs})
+        return (
+            (index, self.binding.case_at(row, train)) for index, row in zip(self.rows, readings, strict=True)
+        )
 
-    def modelled(self, values: Sequence[float]) -> Array:
-        """The model's value of each cell. Asked again for the same values, it solves nothing."""
-        wanted = {p.path: value for p, value in zip(self.parameters, values, strict=True)}
+    def modelled(self, values: Sequence[float]) -> Vector:
+        """Return the model's value of each cell. Asked again for the same values, it solves nothing."""
+        wanted = {each.path: value for each, value in zip(self.inputs, values, strict=True)}
         if not wanted.items() <= self._solved_at.items():
-            self.results = self._solved(values, self.readings.rows)
-            self._solved_at, self._modelled, self._slopes = wanted, self._read(self.results), {}
-        return self._modelled
+            trains = self._trains(values, self.readings.rows)
+            self.results = {index: train.attempt(start=self.results.get(index)) for index, train in trains}
+            self._solved_at, self._around = wanted, {}
+        return np.array([self.results[index][path] for index, path in self.cells], dtype=float)
 
-    def nearby(self, values: Sequence[float], readings: Sequence[Row] = ()) -> Array:
-        """The same a small step away, which does not become the start of later solves."""
-        return self._read(self._solved(values, readings or self.readings.rows))
+    def nearby(self, values: Sequence[float], readings: Sequence[Row] = ()) -> Vector:
+        """Return the same a small step from the last values that were solved, to first order."""
+        found = []
+        for index, train in self._trains(values, readings or self.readings.rows):
+            if index not in self._around:
+                paths = [path for row, path in self.cells if row == index]
+                self._around[index] = Neighbourhood(self.results[index], paths, len(self.inputs))
+            found.append(self._around[index].estimate(train))
+        return np.concatenate(found)
 
-    def misses(self, values: Sequence[float]) -> Array:
-        """Measured less model, in standard deviations."""
-        return np.asarray((self.measured - self.modelled(values)) * self.weights)
+    def misses(self, values: Sequence[float]) -> Vector:
+        """Return measured less model, in standard deviations."""
+        return np.asarray((self.measured - self.modelled(values)) / self.deviations)
 
-    def slopes(self, values: Sequence[float]) -> Array:
-        """The change of the misses with each input, per unit of its scale."""
-        base = self.modelled(values)
-        for index, p in enumerate(self.parameters):
-            if p.path in self._slopes:
-                continue
-            steps = [s for s in (_STEP, -_STEP) if p.lower <= values[index] + s * p.scale <= p.upper]
-            for step in steps:
-                moved = [value + step * p.scale * (n == index) for n, value in enumerate(values)]
-                try:
-                    self._slopes[p.path] = (base - self.nearby(moved)) * self.weights / step
-                    break
-                except PolytrainError as error:
-                    if step == steps[-1]:
-                        raise error.within(f"on varying {p.path}") from None
-            else:
-                raise SolveError(f"{p.path} has no room between its bounds")
-        return np.array([self._slopes[p.path] for p in self.parameters]).T
-
-    def _felt_size(self, unsized: Parameter) -> float:
-        """For an input that starts from zero: the least power of ten that moves a reading by its scatter."""
-        starts = [p.start for p in self.parameters]
-        base, size = self.misses(starts), 1.0
+    def _sized(self, unsized: FittedInput) -> FittedInput:
+        """For an input that starts from zero, find the least power of ten that moves a reading by its scatter."""
+        base, size = self.misses(self.starts), 1.0
         for exponent in range(-8, 8):
             try:
-                moved = self.misses([p.start + 10.0**exponent * (p is unsized) for p in self.parameters])
+                moved = self.misses(
+                    [p.parameter.start + 10.0**exponent * (p is unsized) for p in self.inputs]
+                )
             except PolytrainError:
                 break
             size = 10.0**exponent
             if np.max(np.abs(moved - base)) > 1:
                 break
-        return size
+        return unsized._replace(parameter=unsized.parameter._replace(scale=size))
