@@ -14,8 +14,8 @@ from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.lookup import UnknownPathError
 from polytrain.io.files import files_behind
 from polytrain.quantities.display import UnitSystem
-from polytrain.show.accounts import accounts
 from polytrain.show.charts.chart import Chart
+from polytrain.show.column_reports import column_reports
 from polytrain.show.page import write_page
 from polytrain.show.record import Origin
 from polytrain.show.view import View
@@ -76,7 +76,10 @@ def export(
 
 def _inputs(view: View) -> list[Path | None]:
     cases = [given.source for given in view.inputs.values() if isinstance(given, Flowsheet)]
-    return [*(file for case in cases for file in files_behind(case)), *(each.file for each in accounts(view))]
+    return [
+        *(file for case in cases for file in files_behind(case)),
+        *(each.file for each in column_reports(view)),
+    ]
 
 
 def _view(subject: object, train: Flowsheet | None) -> View:

@@ -14,7 +14,7 @@ from polytrain.progress import (
     counted,
     watched,
 )
-from polytrain.quantities.account import Account
+from polytrain.quantities.column_report import ColumnReport
 from polytrain.quantities.table import Table
 from polytrain.studies.measured.plant.binding import Binding
 from polytrain.studies.measured.plant.inputs import PlantData
@@ -27,7 +27,7 @@ _ROWS_KEPT = 20_000  # two years by the hour; sums and extremes cover all rows
 class Task(NamedTuple):
     """A table bound to a train: how it was read, and the work that is then to do."""
 
-    account: Account
+    column_report: ColumnReport
     notes: list[str]
     work: Callable[["Run"], object]
     remark: str = ""
@@ -35,8 +35,8 @@ class Task(NamedTuple):
 
 class Run:
     def __init__(self, task: Task):
-        self.size, self.done, self.cancelled = task.account.rows, 0, False
-        self.name = task.account.name
+        self.size, self.done, self.cancelled = task.column_report.rows, 0, False
+        self.name = task.column_report.name
         self.outcome: object = None
         self.error = ""
         self.thread = threading.Thread(target=self._work, args=(task,), daemon=True)
@@ -87,4 +87,4 @@ def log_task(
     remark = (
         f"The model is set by {', '.join(binding.inputs) or 'no column'}; the others are compared with it."
     )
-    return Task(binding.account(), binding.warnings, lambda _: evaluate_plant(train, plant), remark)
+    return Task(binding.binder.report(), binding.warnings, lambda _: evaluate_plant(train, plant), remark)

@@ -10,7 +10,7 @@ from polytrain.app.uploads import Bundle, Case
 from polytrain.errors import InputError
 from polytrain.io.tables.reader import OPTIONS
 from polytrain.kit.declarations import Number
-from polytrain.quantities.account import Account
+from polytrain.quantities.column_report import ColumnReport
 from polytrain.quantities.table import Table
 
 READING = [
@@ -69,16 +69,16 @@ class Tabled:
                 named[path] = column.name
         return named
 
-    def read_as(self, account: Account) -> list[str]:
+    def read_as(self, column_report: ColumnReport) -> list[str]:
         def of(name: str) -> str:
-            uses = [use for use in account.used if use.column == name]
+            uses = [use for use in column_report.used if use.column == name]
             unit = f" ({uses[0].unit})" if uses and uses[0].unit else ""
-            return ", ".join(use.meaning for use in uses) + unit or account.fate.lower()
+            return ", ".join(use.meaning for use in uses) + unit or column_report.fate.lower()
 
         return [of(column.name) for column in self.table.columns]
 
-    def summary(self, account: Account) -> str:
-        left_out = ", ".join(map(str, account.comments[:12]))
-        return f"{account.rows} rows were read." + f" Lines left out as comments: {left_out}." * bool(
+    def summary(self, column_report: ColumnReport) -> str:
+        left_out = ", ".join(map(str, column_report.comments[:12]))
+        return f"{column_report.rows} rows were read." + f" Lines left out as comments: {left_out}." * bool(
             left_out
         )

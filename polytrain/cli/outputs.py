@@ -71,13 +71,13 @@ class Outputs:
         """Write the files, then print the JSON or the tables. `case` is a file that the study wrote."""
         from polytrain.io.files import files_read
         from polytrain.show import terminal
-        from polytrain.show.accounts import accounts
+        from polytrain.show.column_reports import column_reports
         from polytrain.show.views import view_of
 
         self.write(subject)
         if as_json:
             has_tables = any(file.suffix.lower() != ".toml" for file in files_read())
-            tables = [each.to_dict() for each in accounts(view_of(subject))] if has_tables else []
+            tables = [each.to_dict() for each in column_reports(view_of(subject))] if has_tables else []
             document = subject.to_dict() | ({"tables": tables} if tables else {})
             self._end_progress()
             print_json(document)

@@ -60,6 +60,11 @@ class Column(NamedTuple):
         return self.name, *self.aliases, *joined
 
     @property
+    def stem(self) -> str:
+        """Its name without a unit at the end, as in inlet.temperature_degC."""
+        return self.name if self.unit else trailing_unit(self.name)[0]
+
+    @property
     def spelt_unit(self) -> str:
         """The unit of its heading, or the one that its name ends in."""
         return self.unit or trailing_unit(self.name)[1] or ""

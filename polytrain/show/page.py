@@ -11,8 +11,8 @@ from polytrain.errors import InputError
 from polytrain.io.files import write_text
 from polytrain.notices import in_units
 from polytrain.quantities.display import UnitSystem
-from polytrain.show.accounts import accounts
 from polytrain.show.charts.chart import HALF, Chart
+from polytrain.show.column_reports import column_reports
 from polytrain.show.markup import answer, element, table, warning_list
 from polytrain.show.record import Origin, record
 from polytrain.show.view import Exhibit, View
@@ -56,7 +56,7 @@ def _page(view: View, system: UnitSystem, origin: Origin, failures: list[str]) -
         *(
             element("p", in_units(remark, system), "remark")
             for remark in filter(
-                None, (view.reason, view.footnote, *(each.text() for each in accounts(view)))
+                None, (view.reason, view.footnote, *(each.text() for each in column_reports(view)))
             )
         ),
         figures,

@@ -8,7 +8,7 @@ from rich.cells import cell_len, chop_cells
 
 from polytrain.notices import in_units
 from polytrain.quantities.display import UnitSystem
-from polytrain.show.accounts import accounts
+from polytrain.show.column_reports import column_reports
 from polytrain.show.sheet import Figure, Sheet, printable, warning_text
 from polytrain.show.view import View
 
@@ -56,8 +56,8 @@ def print_view(view: View, system: UnitSystem) -> None:
     _print_figures(view.headline, system)
     _print_remark(view.reason, system)
     _print_warnings(view.warnings, system)
-    for account in accounts(view):
-        _print_remark(account.text(), system)
+    for column_report in column_reports(view):
+        _print_remark(column_report.text(), system)
     for sheet in view.sheets:
         _print_sheet(_latest_rows(sheet), system)
     _print_remark(view.footnote, system)

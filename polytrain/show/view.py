@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from polytrain.errors import InputError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.kit.parameters import Parameters
-from polytrain.quantities.account import Account
+from polytrain.quantities.column_report import ColumnReport
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.sheet import Figure, Sheet
 
@@ -42,7 +42,7 @@ class View(NamedTuple):
     footnote: str = ""
     answer_is_table: bool = False  # the first sheet then leads a page
     needs_its_file: bool = False  # `inputs` alone would not repeat it
-    tables: Sequence[Account] = ()  # the study's own; `accounts` adds the curves of `inputs`
+    tables: Sequence[ColumnReport] = ()  # the study's own; `column_reports` adds the curves of `inputs`
 
 
 @singledispatch

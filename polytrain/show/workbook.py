@@ -8,8 +8,8 @@ from pathlib import Path
 from polytrain.io.files import replacing
 from polytrain.quantities import Quantity
 from polytrain.quantities.display import UnitSystem
-from polytrain.show.accounts import accounts
 from polytrain.show.cells import Cell, converted, csv_cell, heading, in_files, workbook_text
+from polytrain.show.column_reports import column_reports
 from polytrain.show.rows import check_suffix
 from polytrain.show.sheet import Amount, Column, Sheet, warning_text
 from polytrain.show.view import View
@@ -30,7 +30,7 @@ def _summary(view: View, system: UnitSystem) -> Sheet:
     rows += [(label, Amount(value, quantity), quantity) for label, value, quantity in view.headline]
     rows += [("Warning", warning_text(text, system), None) for text in view.warnings]
     rows += [("Note", text, None) for text in filter(None, (view.reason, view.footnote))]
-    rows += [("Table", account.text(), None) for account in accounts(view)]
+    rows += [("Table", column_report.text(), None) for column_report in column_reports(view)]
     return Sheet("Summary", [Column("Result"), Column("Value"), Column("Unit")], rows)
 
 

@@ -14,8 +14,7 @@ from polytrain.kit.roles import Context, Driver, Outcome
 from polytrain.kit.stream import Output
 from polytrain.kit.table_input import table_input
 from polytrain.notices import Code
-from polytrain.quantities.account import Taken, unit_taken
-from polytrain.quantities.doubts import column_doubts
+from polytrain.quantities.binder import Binder
 from polytrain.quantities.table import Column, Table
 
 AMBIENT_OFF_TABLE = Code("ambient_off_table", "The air is hotter or colder than a gas turbine's table goes.")
@@ -83,9 +82,15 @@ class GasTurbine(Driver):
             )
         return found
 
-    def columns_taken(self) -> Iterator[Taken]:
+    @cached_property
+    def binder(self) -> Binder:
+        """How the columns of its rating are taken."""
+        binder = Binder(self.rating)
         for meaning, column in self._columns.items():
-            yield column, meaning, unit_taken(self.rating, *_as_read(meaning, column))
+            binder.assign(meaning, column)
+            read, quantity = _as_read(meaning, column)
+            binder.note_numbers(read, meaning, quantity)
+        return binder
 
     @cached_property
     def _rows(self) -> list[tuple[float, ...]]:
@@ -133,8 +138,7 @@ class GasTurbine(Driver):
         def warnings() -> Iterator[str]:
             yield from overload(power, most)
             yield from self.rating.notes
-            for meaning, column in self._columns.items():
-                yield from column_doubts(self.rating, *_as_read(meaning, column), meaning)
+            yield from self.binder.warnings
             if "temperature" not in context.ambient.given:
                 yield AMBIENT_ASSUMED(
                     "it is rated at {temperature}, whatever the feeds have; set ambient.temperature",

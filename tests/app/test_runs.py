@@ -34,7 +34,7 @@ def test_a_log_gives_what_the_command_gives_and_can_be_cancelled(case):
 
 def test_a_chosen_column_replaces_the_files_choice(case):
     task = log_task(case.train, case.files.table(case.log_source), {"total.power": "JI-101"}, case.log)
-    assert [use.meaning for use in task.account.used if use.column == "JI-101"] == ["total.power"]
+    assert [use.meaning for use in task.column_report.used if use.column == "JI-101"] == ["total.power"]
 
 
 def test_timed_conditions_sum_to_power_times_time(case):

@@ -15,7 +15,7 @@ from polytrain import (
     Stage,
     SteamTurbine,
 )
-from polytrain.show.accounts import accounts
+from polytrain.show.column_reports import column_reports
 from polytrain.show.views import view_of
 from tests.flowsheet.cases import codes
 from tests.trains import PERFECT_AIR, feed
@@ -105,9 +105,9 @@ def test_gas_turbine_takes_the_right_columns_and_says_which(headings):
     result = driven(rated_by(*headings), Ambient(temperature="15 degC"))
     assert result["total.fuel_power"] == pytest.approx(0.625 * 2e6 * 12000 / 3600, rel=1e-7)
     assert codes(result) == []
-    (account,) = accounts(view_of(result))
-    assert [use.meaning for use in account.used] == ["ambient temperature", "power", "heat rate"]
-    assert account.unused == (headings[3].partition(" [")[0],)
+    (column_report,) = column_reports(view_of(result))
+    assert [use.meaning for use in column_report.used] == ["ambient temperature", "power", "heat rate"]
+    assert column_report.unused == (headings[3].partition(" [")[0],)
 
 
 @pytest.mark.parametrize(

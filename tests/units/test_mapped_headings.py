@@ -2,7 +2,7 @@ import pytest
 
 from polytrain.quantities.table import Table
 from polytrain.units.mapped.columns import RISES, WORKS
-from polytrain.units.mapped.headings import heading_doubts
+from polytrain.units.mapped.headings import heading_warnings
 
 
 @pytest.mark.parametrize(
@@ -12,4 +12,4 @@ from polytrain.units.mapped.headings import heading_doubts
 def test_an_unused_column_that_tells_lines_apart(extra, codes):
     rows = [[name.strip(), 1 + n % 3, 50 - n, 0.8] for n, name in enumerate(extra)]
     table = Table.from_rows(["Setting", "flow [m3/s]", "head [kJ/kg]", "efficiency"], rows)
-    assert [doubt.code for doubt in heading_doubts(table, "polytropic", RISES, WORKS)] == codes
+    assert [doubt.code for doubt in heading_warnings(table, "polytropic", RISES, WORKS)] == codes

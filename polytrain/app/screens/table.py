@@ -192,11 +192,11 @@ def _register_reading(app: Dash, shelf: Shelf) -> None:
                 )
         except PolytrainError as error:
             return [None, error.notice.in_units(system), [], blanks]
-        account = w.markup(
-            element("p", f"{tabled.summary(task.account)} {task.remark}", "remark"),
+        column_report = w.markup(
+            element("p", f"{tabled.summary(task.column_report)} {task.remark}", "remark"),
             warning_list(task.notes, system),
         )
-        return [shelf.put(task), "", account, tabled.read_as(task.account)]
+        return [shelf.put(task), "", column_report, tabled.read_as(task.column_report)]
 
 
 def _state_of(run: Run) -> str:

@@ -67,10 +67,10 @@ def command(
 
 def _print_log(result: "PlantResult") -> None:
     """The JSON of `deliver`, a row at a time: that of a long log would take gigabytes at once."""
-    from polytrain.show.accounts import accounts
+    from polytrain.show.column_reports import column_reports
     from polytrain.show.views import view_of
 
-    tables = [each.to_dict() for each in accounts(view_of(result))]
+    tables = [each.to_dict() for each in column_reports(view_of(result))]
     document = result.to_dict(with_rows=False) | ({"tables": tables} if tables else {})
     head, _, tail = json.dumps(document, indent=2, allow_nan=False).partition('\n  "rows": [')
     print(head, '\n  "rows": [', sep="", end="")

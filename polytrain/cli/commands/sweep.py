@@ -169,7 +169,7 @@ def _conditions(file: Path | None, options: Sequence[str] | None) -> "Table | No
 def _json_rows(plan: "Plan", recorder: "Recorder") -> Iterator[Callable[[Sequence[Any]], None]]:
     """Prints the document of `Sweep.to_dict` a row at a time, and closes it however the run ends."""
     from polytrain.flowsheet.flowsheet import RESULT_FORMAT
-    from polytrain.show.accounts import accounts
+    from polytrain.show.column_reports import column_reports
     from polytrain.show.views import view_of
     from polytrain.studies.rating.sweep.record import plain_units
 
@@ -189,7 +189,7 @@ def _json_rows(plan: "Plan", recorder: "Recorder") -> Iterator[Callable[[Sequenc
         yield add
     finally:
         sweep = recorder.sweep()
-        tables = [account.to_dict() for account in accounts(view_of(sweep))]
+        tables = [column_report.to_dict() for column_report in column_reports(view_of(sweep))]
         ending = (
             ({"totals": sweep.totals} if sweep.totals else {})
             | documented(sweep.warnings)

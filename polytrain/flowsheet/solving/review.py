@@ -47,7 +47,7 @@ def review(snapshot: Snapshot, wet: bool) -> list[Notice]:
             except PolytrainError as error:
                 raise error.of_unit(name) from None
     for shaft, rotor in snapshot.rotors.items():
-        warnings += [doubt.of_unit(shaft) for doubt in rotor.doubts(shaft)]
+        warnings += [warning.of_unit(shaft) for warning in rotor.warnings(shaft)]
     warnings += _off_rotors(snapshot)
     warnings += _side_streams(snapshot)
     warnings += _backflows(snapshot)

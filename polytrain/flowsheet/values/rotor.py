@@ -286,7 +286,7 @@ class Rotor:
                 }
         return results
 
-    def doubts(self, shaft: str) -> Iterator[Notice]:
+    def warnings(self, shaft: str) -> Iterator[Notice]:
         """What was assumed about the order of its parts, or left out."""
         plan = self._plan
         for land in plan.lands:

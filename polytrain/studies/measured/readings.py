@@ -1,7 +1,7 @@
 """A table's columns as readings by dotted path, in plain units."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from statistics import median
 from typing import NamedTuple, Self
@@ -14,9 +14,7 @@ from polytrain.kit.parameters import Parameters
 from polytrain.kit.table_input import table_input
 from polytrain.notices import Code
 from polytrain.properties.methods import INTEGRATED, METHODS
-from polytrain.quantities.account import Taken, fraction_unit, unit_taken
-from polytrain.quantities.doubts import column_doubts
-from polytrain.quantities.headings import name_key, trailing_unit
+from polytrain.quantities.binder import Binder
 from polytrain.quantities.table import Cell, Column, Table
 from polytrain.studies.measured.fault_codes import fault_codes
 from polytrain.studies.measured.keyed import as_written, by_path
@@ -76,9 +74,6 @@ class Readings:
     channels: Mapping[str, Channel]
     rows: tuple[Row, ...]
     gaps: tuple[Mapping[str, str], ...]
-    unused: tuple[str, ...]
-    taken: tuple[Taken, ...] = ()
-    doubts: tuple[str, ...] = ()  # of the headings
 
     def faults(self, index: int) -> list[str]:
         """What a row lacks of the readings that are not optional."""
@@ -98,45 +93,37 @@ def _plus(value: float, step: float) -> float:
     return q.Measure(value + step, value.quantity) if isinstance(value, q.Measure) else value + step
 
 
-def read_columns(measured: Measured, known: Mapping[str, q.Quantity], ambient_pressure: float) -> Readings:
-    """The readings of the paths in `columns`, and of any other column that is headed by a known path."""
+def read_columns(
+    measured: Measured, binder: Binder, known: Mapping[str, q.Quantity], ambient_pressure: float
+) -> Readings:
+    """Read the paths in `columns`, and any other column that is headed by a known path."""
     table, sources = measured.data, dict(measured.columns)
     if not len(table):
         raise table.error("it has no rows")
-    used = {id(table.column(name)) for source in sources.values() for name in source.column or ()}
-    unused, by_key = [], {name_key(path): path for path in reversed(list(known)) if "*" not in path}
-    for column in table.columns:
-        if id(column) not in used:
-            path = next(_paths_named(column, known, by_key), None)
-            if path is None or path in measured.columns:
-                unused.append(column.name)
-            elif path in sources:
-                raise table.error(f"two columns are headed {path}; average them in [columns], or remove one")
-            else:
-                is_unique = [other.heading for other in table.columns].count(column.heading) == 1
-                sources[path] = Source(column=column.heading if is_unique else path)
+    probes = {path: list(map(table.column, source.column or ())) for path, source in sources.items()}
+    for column, path in binder.headed_by(known):
+        if (
+            path is not None
+            and path not in measured.columns
+            and not any(column is c for own in probes.values() for c in own)
+        ):
+            binder.assign(path, column, "average them in [columns], or remove one")
+    probes |= {path: [column] for path, column in binder.columns.items()}
+    sources |= {path: Source(column=column.heading) for path, column in binder.columns.items()}
     channels: dict[str, Channel] = {}
     rows: list[dict[str, float]] = [{} for _ in range(len(table))]
     gaps: list[dict[str, str]] = [{} for _ in rows]
-    taken: list[Taken] = []
-    doubts: list[str] = []
     for path in sorted(sources, key=BAROMETER.__ne__):
         try:
             quantity = match_path(path, known) or q.RATIO
         except InputError:
             raise unknown_name("path", path, known).within("columns") from None
         try:
-            channels[path], cells = _channel(table, path, sources[path], quantity)
+            channels[path], cells = _channel(table, path, sources[path], probes[path], quantity)
         except InputError as error:
             raise error.within(path) from None
-        unit = sources[path].unit
-        for column in map(table.column, sources[path].column or ()):
-            is_fraction = _is_fraction(path, quantity)
-            read_in = (
-                fraction_unit(column, unit) if is_fraction else unit_taken(table, column, quantity, unit)
-            )
-            taken.append((column, path, read_in))
-            doubts += column_doubts(table, column, quantity, path, unit)
+        for column in probes[path]:
+            binder.note_numbers(column, path, quantity, sources[path].unit, _is_fraction(path, quantity))
         if path == BAROMETER and channels[path].gauge:
             raise InputError(f"{BAROMETER} is the zero of gauge pressures; give it as absolute")
         for row, gap, cell in zip(rows, gaps, cells, strict=True):
@@ -146,23 +133,11 @@ def read_columns(measured: Measured, known: Mapping[str, q.Quantity], ambient_pr
                 row[path] = cell.gauge + row.get(BAROMETER, ambient_pressure)
             else:
                 row[path] = cell if quantity.alternatives else float(cell)
-    return Readings(channels, tuple(rows), tuple(gaps), tuple(unused), tuple(taken), tuple(doubts))
-
-
-def _paths_named(column: Column, known: Mapping[str, object], by_key: Mapping[str, str]) -> Iterator[str]:
-    for name in (*column.spellings, trailing_unit(column.name)[0]):
-        if name in known:
-            yield name
-        elif name_key(name) in by_key:
-            yield by_key[name_key(name)]
-    parent, _, last = column.name.rpartition(".")
-    for pattern in known:
-        if last and pattern.endswith(".*") and name_key(pattern) == name_key(parent):
-            yield pattern.removesuffix("*") + last
+    return Readings(channels, tuple(rows), tuple(gaps))
 
 
 def _channel(
-    table: Table, path: str, source: Source, quantity: q.Quantity
+    table: Table, path: str, source: Source, columns: list[Column], quantity: q.Quantity
 ) -> tuple[Channel, list[q.Measure | str]]:
     """The channel, and for each row its reading or the reason that there is none."""
     if source.column is None:
@@ -170,7 +145,7 @@ def _channel(
         cells: list[q.Measure | str] = [value if isinstance(value, q.Measure) else q.Measure(value, quantity)]
         cells *= len(table)
     else:
-        probes = [_cells(table, table.column(name), path, source.unit, quantity) for name in source.column]
+        probes = [_cells(table, column, path, source.unit, quantity) for column in columns]
         cells = probes[0] if len(probes) == 1 else [_mean(row) for row in zip(*probes, strict=True)]
     read = [cell for cell in cells if isinstance(cell, q.Measure)]
     if len({cell.quantity for cell in read}) > 1:

@@ -13,7 +13,7 @@ from polytrain.quantities.table import Table
 from polytrain.units.mapped.chart import FLOW_TREND, HEAD_TREND, Chart, Curve, Line
 from polytrain.units.mapped.columns import RISES, WORKS, Point, Points, read_points
 from polytrain.units.mapped.curves import line_name
-from polytrain.units.mapped.headings import heading_doubts
+from polytrain.units.mapped.headings import heading_warnings
 from polytrain.units.mapped.performance import Basis, compress, polytropic
 
 _RATIO = {"pressure ratio": RISES["pressure ratio"]}
@@ -101,7 +101,7 @@ def _chart(parent: Parent, head_ratio: float, efficiency_ratio: float, _: Hashab
                 Curve.through(positions, etas),
             )
         )
-    return Chart.of(lines, [*heading_doubts(parent.table, parent.path, *VALUES), *ratios.notes])
+    return Chart.of(lines, [*heading_warnings(parent.table, parent.path, *VALUES), *ratios.notes])
 
 
 def _corrected(

@@ -114,7 +114,7 @@ class Chart:
     angles: tuple[float, ...]
     families: tuple[tuple[tuple[float, ...], tuple[Line, ...]], ...]  # Mach numbers and their lines
     best_efficiency: float
-    notes: tuple[str, ...] = ()  # doubts about the data, repeated as warnings
+    notes: tuple[str, ...] = ()  # warnings about the data
 
     @classmethod
     def of(cls, lines: Sequence[Line], notes: Sequence[str] = ()) -> "Chart":

@@ -8,7 +8,7 @@ from polytrain.notices import Code
 from polytrain.quantities.table import Table
 from polytrain.units.mapped.chart import HEAD_TREND, Chart, Curve, Line
 from polytrain.units.mapped.columns import RISES, WORKS, Kind, Point, Points, read_points
-from polytrain.units.mapped.headings import heading_doubts
+from polytrain.units.mapped.headings import heading_warnings
 from polytrain.units.mapped.performance import Basis, polytropic
 
 CURVE_HAS_GAP = Code("curve_has_gap", "Part of a map's line has no efficiency or power.")
@@ -42,8 +42,10 @@ def _chart(
         curves if second is None else second, WORKS, basis.suction, full_speed, ambient_pressure
     )
     tables = values_by_table(curves, second)
-    doubts = [doubt for table, values in tables for doubt in heading_doubts(table, basis.path, *values)]
-    notes = list(dict.fromkeys(doubts + rises.notes + works.notes))
+    warnings = [
+        warning for table, values in tables for warning in heading_warnings(table, basis.path, *values)
+    ]
+    notes = list(dict.fromkeys(warnings + rises.notes + works.notes))
     lines = [_line(key, rises, works, basis, notes) for key in rises.lines]
     return Chart.of(lines, notes)
 

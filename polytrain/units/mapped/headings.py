@@ -1,4 +1,4 @@
-"""What was made of the headings of a map's table: the account of its columns, and the doubts that remain."""
+"""What was made of the headings of a map's table: how its columns are bound, and the warnings that remain."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -6,9 +6,9 @@ from itertools import pairwise
 
 from polytrain.kit.parameters import Parameters, unused
 from polytrain.notices import OTHER, Code, Notice
-from polytrain.quantities.account import Taken, fraction_unit, unit_taken
-from polytrain.quantities.doubts import not_understood
-from polytrain.quantities.headings import name_key, trailing_unit
+from polytrain.quantities.binder import Binder, not_understood
+from polytrain.quantities.column_report import fraction_unit, unit_taken
+from polytrain.quantities.headings import name_key
 from polytrain.quantities.qualifiers import SAYS_ISENTROPIC, unknown_words
 from polytrain.quantities.table import Column, Table
 from polytrain.units.mapped.columns import ANGLE, FLOW, RLINE, SPEED, Kind, first_of, is_relative
@@ -47,21 +47,18 @@ def unused_readings(
         yield from unused(unit, ("map_speed",), "has no effect, since the curves state their speeds")
 
 
-def columns_taken(table: Table, path: str, *values: Mapping[str, Kind]) -> Iterator[Taken]:
-    """The columns that are used, where each of `values` is a choice of kinds and `path` the unit's basis."""
+def bound(table: Table, path: str, *values: Mapping[str, Kind]) -> Binder:
+    """Note the columns that are used; each of `values` is a choice of kinds, and `path` the unit's basis."""
+    binder = Binder(table)
     for name, kind, column in _found(table, values):
-        if kind is SPEED and is_relative(table, column):
-            yield column, name, "share of map_speed"
-        elif "efficiency" in name:
-            yield column, f"{path} {name}" if name in _UNNAMED_PATH else name, fraction_unit(column)
-        else:
-            unit = unit_taken(table, column, kind.quantity) or (
-                kind.quantity.unit if kind in (SPEED, ANGLE) else ""
-            )
-            yield column, f"{path} {name}" if name in _UNNAMED_PATH else name, unit
+        unit = fraction_unit(column) if "efficiency" in name else unit_taken(table, column, kind.quantity)
+        unit = "share of map_speed" if kind is SPEED and is_relative(table, column) else unit
+        meaning = f"{path} {name}" if name in _UNNAMED_PATH else name
+        binder.note(column, meaning, unit or (kind.quantity.unit if kind in (SPEED, ANGLE) else ""))
+    return binder
 
 
-def heading_doubts(table: Table, path: str, *values: Mapping[str, Kind]) -> Iterator[str]:
+def heading_warnings(table: Table, path: str, *values: Mapping[str, Kind]) -> Iterator[str]:
     """The table's own notes, and warnings of words and columns whose meaning would otherwise be dropped."""
     yield from (OTHER.on(note).within(table.source) for note in table.notes)
     found = list(_found(table, values))
@@ -70,7 +67,7 @@ def heading_doubts(table: Table, path: str, *values: Mapping[str, Kind]) -> Iter
         expected = [*kind.names, meaning, _PERFORMANCE]
         if name not in _UNNAMED_PATH and not name.endswith(_UNNAMED_PATH):
             expected.append("polytropic isentropic adiabatic")  # spread from a neighbour, and of no effect
-        texts = (column.name if column.unit else trailing_unit(column.name)[0], *column.aliases)
+        texts = (column.stem, *column.aliases)
         known = set(map(name_key, kind.names))
         words = [
             word for text in texts if name_key(text) not in known for word in unknown_words(text, expected)
@@ -81,8 +78,8 @@ def heading_doubts(table: Table, path: str, *values: Mapping[str, Kind]) -> Iter
             advice = "check that it is that, and give the column that name"
             yield not_understood(table, column, words, meaning, advice)
     used = {name: column for name, _, column in found}
-    for column in table.columns:
-        if not any(column is other for other in used.values()) and _parts_lines(table, column, used):
+    for column in bound(table, path, *values).unused:
+        if _parts_lines(table, column, used):
             yield CURVE_LINES_MERGED(
                 "column {column!r} is not used, yet it parts rows that are read as one line; if it is a "
                 "speed or a vane angle, name it so, or else keep the rows of one of its values",

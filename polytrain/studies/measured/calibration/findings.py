@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from polytrain import quantities as q
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.notices import documented
-from polytrain.quantities.account import Account
+from polytrain.quantities.column_report import ColumnReport
 
 
 class Fitted(NamedTuple):
@@ -50,7 +50,7 @@ class Calibration:
     misfit: float  # root of the reduced χ²; 1 where the model misses by the instruments' scatter alone
     warnings: tuple[str, ...]
     saved: Path | None = None
-    tables: tuple[Account, ...] = ()  # how the columns were taken
+    tables: tuple[ColumnReport, ...] = ()  # how the columns were taken
 
     @property
     def values(self) -> dict[str, float]:

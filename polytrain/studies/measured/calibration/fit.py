@@ -77,7 +77,7 @@ def calibrate_train(train: Flowsheet, plant: PlantData) -> Calibration:
     fitted = (*_fitted(problem, found, stated), *unseen)
     groups = tuple(tuple(problem.inputs[index].path for index in group) for group in found.indistinct())
     counts = {status: sum(moment.status == status for moment in moments.values()) for status in STATUSES}
-    warnings += _doubts(fitted, groups, misfit, counts)
+    warnings += _warnings(fitted, groups, misfit, counts)
     warnings += _outliers(problem, moments, after / max(misfit, 1.0))
     correlation = np.eye(len(fitted))
     correlation[: len(values), : len(values)] = found.correlation
@@ -92,7 +92,7 @@ def calibrate_train(train: Flowsheet, plant: PlantData) -> Calibration:
         counts,
         misfit,
         (*warnings, *notes),
-        tables=(binding.account(),),
+        tables=(binding.binder.report(),),
     )
 
 
@@ -174,7 +174,7 @@ def _residuals(
         )
 
 
-def _doubts(
+def _warnings(
     fitted: Sequence[Fitted], groups: Sequence[Sequence[str]], misfit: float, counts: Mapping[str, int]
 ) -> Iterator[str]:
     for group in groups:

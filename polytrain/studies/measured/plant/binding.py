@@ -16,7 +16,7 @@ from polytrain.kit.roles import Assembly, Context, Drive, Source
 from polytrain.kit.stream import FLOW_KEYS
 from polytrain.notices import Code
 from polytrain.properties import State, at_pt
-from polytrain.quantities.account import Account, account_of, dates_taken
+from polytrain.quantities.binder import Binder
 from polytrain.studies.measured.instruments import Band, uncertainties
 from polytrain.studies.measured.orifice import ORIFICE_READINGS, Orifice
 from polytrain.studies.measured.plant.inputs import PlantData
@@ -32,7 +32,8 @@ class Binding:
         self.train, self.plant, self.warnings = train, plant, list(plant.data.notes)
         self.feed, self.method = train.layout.main_line[0], plant.method
         known = _known_paths(train) | (ORIFICE_READINGS if plant.orifice else {})
-        readings = read_columns(plant, known, float(train.ambient.pressure))
+        self.binder = Binder(plant.data)
+        readings = read_columns(plant, self.binder, known, float(train.ambient.pressure))
         self.renamed = self._renaming(readings.channels)
         self.readings = _renamed(readings, self.renamed)
         if plant.orifice is not None:
@@ -46,21 +47,15 @@ class Binding:
                 "no column is a result to compare with the model; under [columns], map one to a path such as "
                 f"{train.layout.main_line[-1]}.inlet.pressure"
             )
-        self.warnings += [*readings.doubts, *self._doubts()]
+        self.warnings += [*self.binder.warnings, *self._warnings()]
+        self.times = self.binder.time_axis(plant.time, first=True)
 
     def without_rows(self) -> "Binding":
         """A copy that can compare rows which it is handed, and is small enough to send to a worker."""
         twin = copy.copy(self)
-        del twin.plant
-        twin.readings = Readings(self.readings.channels, (), (), ())
+        del twin.plant, twin.binder, twin.times
+        twin.readings = Readings(self.readings.channels, (), ())
         return twin
-
-    def account(self) -> Account:
-        """How the log's columns are taken."""
-        table = self.plant.data
-        dates = table.time_column() if self.plant.time is None else table.column(self.plant.time)
-        timed = [] if dates is None else dates_taken(table, dates)
-        return account_of(table, [*timed, *self.readings.taken])
 
     def stated(self, statements: Mapping[str, Any]) -> dict[str, Any]:
         """Statements by path, such as uncertainties, under the paths that the readings now have."""
@@ -161,7 +156,7 @@ class Binding:
         self.warnings += [warning for warning in metering.warnings if warning not in self.warnings]
         return metering.mass_flow
 
-    def _doubts(self) -> Iterator[str]:
+    def _warnings(self) -> Iterator[str]:
         train, have = self.train, self.readings.channels
         found = {control.path for control in train.controls if control.goal}
         usual = [f"{self.feed}.{key}" for key in ("pressure", "temperature")]
@@ -170,7 +165,7 @@ class Binding:
             yield INPUT_NOT_LOGGED(
                 "no column sets {inputs}; every row takes the case's value", inputs=", ".join(kept)
             )
-        for heading in self.readings.unused:
+        for heading in (column.name for column in self.binder.unused):
             if "." in heading and heading.partition(".")[0] in (*train.units, "total", "ambient"):
                 yield COLUMN_UNUSED(
                     "the column {heading!r} is not used: no such path, or another column gives it",

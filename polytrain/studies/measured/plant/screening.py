@@ -29,18 +29,6 @@ class Mark(NamedTuple):
     reason: str = ""
 
 
-def row_times(binding: Binding) -> tuple[datetime | None, ...]:
-    table, heading = binding.plant.data, binding.plant.time
-    if heading is None and table.time_column() is None:
-        return (None,) * len(table)
-    times = table.times(heading)
-    if heading is not None and not any(times):
-        raise table.error(
-            f"column {heading!r} holds no dates; write them like 2024-03-01 08:00, or correct time"
-        )
-    return times
-
-
 def screen(
     binding: Binding,
     sections: Sequence[MeasuredSection],

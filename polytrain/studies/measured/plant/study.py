@@ -13,7 +13,7 @@ from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.kit.limits import SURGE
 from polytrain.notices import Code, Message, Tally, documented
 from polytrain.progress import counted
-from polytrain.quantities.account import Account
+from polytrain.quantities.column_report import ColumnReport
 from polytrain.studies.measured.heads import Values
 from polytrain.studies.measured.keyed import nested
 from polytrain.studies.measured.packed import Packed
@@ -27,7 +27,6 @@ from polytrain.studies.measured.plant.screening import (
     STOPPED,
     UNSOLVED,
     Mark,
-    row_times,
     screen,
 )
 from polytrain.studies.measured.plant.stations import MeasuredSection, measured_sections
@@ -92,7 +91,7 @@ class PlantResult:
     inputs: tuple[str, ...]
     quantities: Mapping[str, q.Quantity]  # of every reading
     warnings: tuple[str, ...]
-    tables: tuple[Account, ...] = ()  # how the columns were taken
+    tables: tuple[ColumnReport, ...] = ()  # how the columns were taken
 
     @property
     def counts(self) -> dict[str, int]:
@@ -142,7 +141,7 @@ def evaluate_moments(
 ) -> dict[int, Moment]:
     """Every row by its index. With `most`, only so many of the good rows, evenly spread, are compared."""
     readings, lines = binding.readings, binding.plant.data.lines
-    sections, times = list(measured_sections(binding.train, readings.channels)), row_times(binding)
+    sections, times = list(measured_sections(binding.train, readings.channels)), binding.times
     marks, comparer = screen(binding, sections, times, warnings), _Comparer(binding, sections)
     chosen: Sequence[int] = range(len(marks))
     if most is not None:
@@ -204,7 +203,7 @@ def evaluate_plant(
         tuple(binding.inputs),
         {path: channel.quantity for path, channel in readings.channels.items()},
         (*warnings, *_frequent_notes(rows)),
-        (binding.account(),),
+        (binding.binder.report(),),
     )
 
 

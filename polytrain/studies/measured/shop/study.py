@@ -8,7 +8,8 @@ from typing import Any
 from polytrain.errors import InputError, PolytrainError, SolveError
 from polytrain.notices import Code, Message, documented
 from polytrain.properties.methods import METHODS, polytropic_head
-from polytrain.quantities.account import Account, account_of
+from polytrain.quantities.binder import Binder
+from polytrain.quantities.column_report import ColumnReport
 from polytrain.quantities.headings import name_key
 from polytrain.studies.measured.heads import Values, gas_state
 from polytrain.studies.measured.keyed import nested
@@ -92,7 +93,7 @@ class ShopResult:
     points: tuple[Point, ...]
     guarantee: GuaranteePoint | None
     warnings: tuple[str, ...]
-    tables: tuple[Account, ...] = ()  # how the columns were taken
+    tables: tuple[ColumnReport, ...] = ()  # how the columns were taken
 
     @property
     def title(self) -> str:
@@ -113,9 +114,10 @@ def evaluate_test(test: ShopTest) -> ShopResult:
     test = test.at_ambient(test.ambient.pressure)
     if len(test.data) > MOST_POINTS:
         raise test.data.error(f"a test has at most {MOST_POINTS} points; evaluate a log as plant data")
-    readings = read_columns(test, test.known_readings(), float(test.ambient.pressure))
+    binder = Binder(test.data)
+    readings = read_columns(test, binder, test.known_readings(), float(test.ambient.pressure))
     check_channels(test, readings)
-    labels, warnings = _labels(test, readings)
+    labels, warnings = _labels(test, binder)
     states, reasons = _reduced(test, readings, labels, warnings)
     if not states:
         raise InputError(
@@ -142,24 +144,19 @@ def evaluate_test(test: ShopTest) -> ShopResult:
         except PolytrainError as error:
             raise error.within("guarantee") from None
     rows = tuple(points.get(index) or Point(label, reasons[index]) for index, label in enumerate(labels))
-    named = [(test.data.column(name), "label", "")] if (name := _label_column(readings)) else []
-    account = account_of(test.data, [*named, *readings.taken])
-    return ShopResult(test, rows, judged, tuple(dict.fromkeys(warnings)), (account,))
+    return ShopResult(test, rows, judged, tuple(dict.fromkeys(warnings)), (binder.report(),))
 
 
-def _label_column(readings: Readings) -> str | None:
-    return next((name for name in readings.unused if name_key(name) in _LABELS), None)
-
-
-def _labels(test: ShopTest, readings: Readings) -> tuple[list[str], list[str]]:
-    """A name for each point, and a warning of the columns that nothing reads."""
-    name = _label_column(readings)
-    cells = test.data.labels(test.data.column(name)) if name else [""] * len(test.data)
+def _labels(test: ShopTest, binder: Binder) -> tuple[list[str], list[str]]:
+    """Return a name for each point, and the warnings on the table's columns."""
+    if column := next((column for column in binder.unused if name_key(column.name) in _LABELS), None):
+        binder.note(column, "label", first=True)
+    cells = test.data.labels(column) if column else [""] * len(test.data)
     labels = [f"{c:.15g}" if isinstance(c, float) else c or str(n) for n, c in enumerate(cells, 1)]
-    unused = ", ".join(repr(other) for other in readings.unused if other != name)
+    unused = ", ".join(repr(other.name) for other in binder.unused)
     return labels, [
         *test.data.notes,
-        *readings.doubts,
+        *binder.warnings,
         *([COLUMN_UNUSED("columns that are not used: {headings}", headings=unused)] if unused else []),
     ]
 
@@ -249,7 +246,7 @@ def _judged(
             )
         )
     elif (
-        doubt := verdict.head_doubt(converter, converted)
+        doubt := verdict.head_uncertainty(converter, converted)
     ) > _NOTABLE_DOUBT or verdict.NOT_SHOWN in outcomes:
         warnings.append(
             GUARANTEE_EXTRAPOLATED(

@@ -90,7 +90,7 @@ def beyond_tested(converter: Converter, converted: Converted) -> list[str]:
     ]
 
 
-def head_doubt(converter: Converter, converted: Converted) -> float:
+def head_uncertainty(converter: Converter, converted: Converted) -> float:
     """The share by which extrapolation may miss the head, in the section where that is largest."""
     return max(
         (_SLOPE_CHANGE if curve.has_slope else _UNKNOWN_SLOPE)
@@ -104,7 +104,7 @@ def promises(
 ) -> Iterator[Promise]:
     """Each promise with its outcome. One that an error of extrapolation could turn is not shown."""
     guarantee, suction, values = converter.guarantee, converter.suction.pressure, converted.values
-    doubt, is_far = head_doubt(converter, converted), bool(beyond_tested(converter, converted))
+    doubt, is_far = head_uncertainty(converter, converted), bool(beyond_tested(converter, converted))
     # The share by which a result moves with the head. A speed that is found holds pressure and head.
     follows_head = {"discharge_pressure": math.log(values["total.pressure_ratio"]), "speed": 0.5}
     if guarantee.variable_speed:

@@ -6,7 +6,7 @@ from typing import Any
 from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet, Result
 from polytrain.notices import documented
 from polytrain.quantities import Quantity
-from polytrain.quantities.account import Account
+from polytrain.quantities.column_report import ColumnReport
 from polytrain.studies.rating.share.curves import Curve
 
 
@@ -70,7 +70,7 @@ class Sharing:
     rows: tuple[Shared, ...]
     curves: tuple[Curve, ...]  # at the first demand's conditions
     warnings: tuple[str, ...]
-    tables: tuple[Account, ...] = ()
+    tables: tuple[ColumnReport, ...] = ()
     totals: dict[str, float] = field(default_factory=dict)  # over timed rows
 
     @property

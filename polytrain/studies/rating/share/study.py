@@ -152,7 +152,7 @@ class _Study:
         named = {flow_path: demanded.name}
         if column := table.find(*_PRESSURE_NAMES, f"{self._station.header}.pressure"):
             named[pressure_path] = column.name
-        axes, carried, account, notes, seconds = table_axes(self._station.train, table, named, False)
+        axes, carried, column_report, notes, seconds = table_axes(self._station.train, table, named, False)
         if found := self._station.found_inputs() & {axis.path for axis in axes}:
             raise table.error(f"{min(found)} follows from the demand and its sharing; remove its column")
         labels = table.labels(carried[0]) if carried else [""] * len(table)
@@ -188,7 +188,9 @@ class _Study:
             raise SolveError(solved[0].error or "").within("no row has a solution; row 1")
         sharing = self.outcome(train, solved, next(row.demand for row in solved if row.best))
         warnings = (*sharing.warnings, *notes, *meter.notices())
-        return replace(sharing, warnings=warnings, tables=(account,), totals=meter.sums if seconds else {})
+        return replace(
+            sharing, warnings=warnings, tables=(column_report,), totals=meter.sums if seconds else {}
+        )
 
     def outcome(self, train: Flowsheet, rows: list[Shared], demand: float) -> Sharing:
         wording = "in {count} of {rows} rows, first in row {row}: {notice}"

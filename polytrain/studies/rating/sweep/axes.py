@@ -1,7 +1,6 @@
 """The values that a sweep gives to each input: ranges, lists and the columns of a table."""
 
-from collections import Counter
-from collections.abc import Callable, Container, Iterable, Mapping, Sized
+from collections.abc import Callable, Iterable, Mapping, Sized
 from contextlib import suppress
 from difflib import get_close_matches
 from itertools import islice
@@ -13,9 +12,9 @@ from polytrain.flowsheet.values.paths import quantity_of
 from polytrain.kit.declarations import Flag, Number, is_list
 from polytrain.notices import Code
 from polytrain.quantities import RATIO, Measure, Quantity
-from polytrain.quantities.account import Account, account_of, fraction_unit, unit_taken
-from polytrain.quantities.doubts import column_doubts
-from polytrain.quantities.headings import is_unit, name_key, trailing_unit
+from polytrain.quantities.binder import Binder
+from polytrain.quantities.column_report import ColumnReport
+from polytrain.quantities.headings import is_unit
 from polytrain.quantities.table import Column, Table
 from polytrain.quantities.text import is_percentage
 from polytrain.studies.rating.inputs import basis_of, between, read_ends, read_number, refuse_found, settable
@@ -108,7 +107,7 @@ class Conditions(NamedTuple):
 
     axes: list[Axis]
     carried: list[Column]
-    account: Account
+    column_report: ColumnReport
     notes: list[str]
     seconds: list[float]  # that each row lasts; empty if nothing is summed
 
@@ -117,26 +116,19 @@ def table_axes(
     train: Flowsheet, table: Table, named: Mapping[str, str], plain_is_si: bool, is_summed: bool = True
 ) -> Conditions:
     """`named` gives the column for a path that heads none."""
-    sources = {path: table.column(name) for path, name in named.items()}
-    keys = Counter(map(name_key, paths := _input_paths(train)))
-    spellings = {name_key(path): path for path in paths if keys[name_key(path)] == 1}
-
-    def unused() -> list[Column]:
-        return [column for column in table.columns if not any(column is used for used in sources.values())]
-
-    for column in unused():
-        headed = (spellings.get(name_key(name), name) for name in _names(column, spellings) if "." in name)
-        path = next((path for path in headed if path not in named and _is_input(train, table, path)), None)
-        if path is not None and sources.setdefault(path, column) is not column:
-            raise table.error(f"two columns set {path}; remove one")
+    binder = Binder(table)
+    binder.columns.update({path: table.column(name) for path, name in named.items()})
+    for column, path in binder.headed_by(_input_paths(train)):
+        if dotted := [name for name in (column.stem, *column.aliases) if "." in name]:
+            path = path or next((name for name in dotted if _is_input(train, table, name)), None)
+            if path is not None and path not in named:
+                binder.assign(path, column)
     # Without its dot a name may as well head a measured value, so it sets only what the case sets.
-    given = _given_paths(train) - sources.keys()
-    for column in unused():
-        loose = (spellings.get(name_key(name)) for name in (*column.spellings, *_names(column, spellings)))
-        path = next((path for path in loose if path in given), None)
-        if path is not None and sources.setdefault(path, column) is not column:
-            raise table.error(f"two columns set {path}; remove one")
-    if not sources:
+    given = _given_paths(train) - binder.columns.keys()
+    for column, path in binder.headed_by(_input_paths(train)):
+        if path is not None and path in given:
+            binder.assign(path, column)
+    if not (sources := binder.columns):
         raise table.error(
             f"none of its columns ({', '.join(table.names[:12])}) is an input of the train; head one with a "
             "path and a unit, as in 'inlet.temperature [degC]', or say which input a column sets"
@@ -147,19 +139,17 @@ def table_axes(
         sorted(sources.items(), key=lambda item: -1 if item[0] in named else table.columns.index(item[1]))
     )
     axes = [_column_axis(train, table, path, column, plain_is_si) for path, column in sources.items()]
-    taken, notes = [], list(table.notes)
     for path, column in sources.items():
-        declaration, unit = settable(train, path), ""
-        if isinstance(declaration, Number) and _is_in_per_cent(column, declaration):
-            unit = "% of the case's"
-        elif isinstance(declaration, Number):
-            is_share = _is_share(declaration, plain_is_si)
-            unit = fraction_unit(column) if is_share else unit_taken(table, column, declaration.quantity)
-            notes += column_doubts(table, column, declaration.quantity, path)
-        taken.append((column, path, unit))
+        if not isinstance(declaration := settable(train, path), Number):
+            binder.note(column, path)
+        elif _is_in_per_cent(column, declaration):
+            binder.note(column, path, "% of the case's")
+        else:
+            binder.note_numbers(column, path, declaration.quantity, None, _is_share(declaration, plain_is_si))
+    notes, carried = [*table.notes, *binder.warnings], binder.unused
     if idle := [
         column.name
-        for column in unused()
+        for column in carried
         if column is not duration_column(table) and _looks_like_a_condition(train, column)
     ]:
         notes.append(
@@ -169,16 +159,10 @@ def table_axes(
                 headings=", ".join(map(repr, idle)),
             )
         )
-    timing = timing_of(table) if is_summed else Timing([], [])
-    taken += timing.taken
-    account = account_of(table, taken)._replace(fate="Carried along, setting nothing")
-    return Conditions(axes, unused(), account, notes + timing.notes, timing.seconds)
-
-
-def _names(column: Column, paths: Container[str]) -> list[str]:
-    """Its headings; one that ends in a unit, as inlet.temperature_degC does, is taken without it."""
-    stem = column.name if column.unit else trailing_unit(column.name)[0]
-    return [column.name if name_key(column.name) in paths else stem, *column.aliases]
+    seconds, remarks = timing_of(binder) if is_summed else Timing([], [])
+    return Conditions(
+        axes, carried, binder.report(fate="Carried along, setting nothing"), notes + remarks, seconds
+    )
 
 
 def _looks_like_a_condition(train: Flowsheet, column: Column) -> bool:

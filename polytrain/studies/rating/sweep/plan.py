@@ -12,7 +12,7 @@ from polytrain.flowsheet.values.paths import quantity_of
 from polytrain.kit.composition import Composition
 from polytrain.notices import joined
 from polytrain.quantities import Measure, Quantity
-from polytrain.quantities.account import Account
+from polytrain.quantities.column_report import ColumnReport
 from polytrain.quantities.table import Cell, Column, Table
 from polytrain.studies.rating.sweep.axes import MAX_POINTS, Axis, table_axes, too_many, varied
 from polytrain.studies.rating.sweep.outputs import chosen_outputs
@@ -63,16 +63,16 @@ class Plan:
         if self.size > MAX_POINTS:
             raise too_many(f"{self.size:,}")
         self.notes: list[str] = []
-        self.tables: tuple[Account, ...] = ()
+        self.tables: tuple[ColumnReport, ...] = ()
         self._labels: list[tuple[Cell, ...]] = []
         self._tabled: list[Axis] = []
         self.carried: list[Column] = []
         self.seconds: list[float] = []
         if conditions is not None:
-            self._tabled, self.carried, account, self.notes, self.seconds = table_axes(
+            self._tabled, self.carried, column_report, self.notes, self.seconds = table_axes(
                 train, conditions, columns or {}, plain_is_si, is_summed=not self._grid
             )
-            self.tables, self._labels = (account,), list(map(conditions.labels, self.carried))
+            self.tables, self._labels = (column_report,), list(map(conditions.labels, self.carried))
         self._axes = self._tabled + self._grid
         paths = [axis.path for axis in self._axes]
         if twice := [path for path in paths if paths.count(path) > 1]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet
 from polytrain.notices import Code, Message, Notice, Tally, documented
-from polytrain.quantities.account import Account
+from polytrain.quantities.column_report import ColumnReport
 from polytrain.studies.rating.sweep.plan import Field, Plan, Role, Row
 from polytrain.studies.rating.sweep.timing import Meter
 
@@ -38,7 +38,7 @@ class Sweep:
     spreads: dict[str, Spread]
     warnings: tuple[str, ...]
     usual_outputs: bool  # False if the user chose the results
-    tables: tuple[Account, ...] = ()  # how the columns were taken
+    tables: tuple[ColumnReport, ...] = ()  # how the columns were taken
     totals: dict[str, float] = dataclasses.field(
         default_factory=dict
     )  # over timed rows: their time, energy and cost

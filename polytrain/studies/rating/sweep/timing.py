@@ -1,6 +1,6 @@
 """How long each row of a table of conditions lasts, and what the plant uses over them all."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import pairwise
 from statistics import median_low
 from typing import NamedTuple
@@ -8,8 +8,9 @@ from typing import NamedTuple
 from polytrain import quantities as q
 from polytrain.errors import InputError
 from polytrain.notices import Code
-from polytrain.quantities.account import Taken, dates_taken, unit_taken
+from polytrain.quantities.binder import Binder
 from polytrain.quantities.clock import even_times
+from polytrain.quantities.column_report import unit_taken
 from polytrain.quantities.table import Column, Table
 
 TIME_NOT_COUNTED = Code("time_not_counted", "Part of a table's time is missing from the sums over it.")
@@ -52,29 +53,31 @@ USAGES = {
 class Timing(NamedTuple):
     seconds: list[float]  # of each row; empty if the rows have no times
     notes: list[str]
-    taken: Sequence[Taken] = ()  # the columns that gave them
 
 
 def duration_column(table: Table) -> Column | None:
     return table.find(*_DURATIONS)
 
 
-def timing_of(table: Table) -> Timing:
-    """From a column `hours` or `duration`; else a dated row lasts until the next."""
+def timing_of(binder: Binder) -> Timing:
+    """Take the rows' lengths from a column `hours` or `duration`; else a dated row lasts until the next."""
     try:
-        return _timing_of(table)
+        for name, unit in _DURATIONS.items():
+            if (column := binder.table.find(name)) is not None:
+                return _from_durations(
+                    binder, column, None if binder.table.conversion(column, q.TIME) else unit
+                )
+        return (
+            Timing([], [])
+            if (column := binder.table.time_column()) is None
+            else _between_stamps(binder, column)
+        )
     except InputError as error:
         return Timing([], [TIME_NOT_COUNTED("nothing is summed over time: {cause}", cause=error)])
 
 
-def _timing_of(table: Table) -> Timing:
-    for name, unit in _DURATIONS.items():
-        if (column := table.find(name)) is not None:
-            return _from_durations(table, column, None if table.conversion(column, q.TIME) else unit)
-    return Timing([], []) if (column := table.time_column()) is None else _between_stamps(table, column)
-
-
-def _from_durations(table: Table, column: Column, unit: str | None) -> Timing:
+def _from_durations(binder: Binder, column: Column, unit: str | None) -> Timing:
+    table = binder.table
     spans = table.numbers(column, q.TIME, unit)
     usable = [span for span in spans if span is not None and span >= 0]
     notes: list[str] = []
@@ -89,15 +92,16 @@ def _from_durations(table: Table, column: Column, unit: str | None) -> Timing:
                 heading=column.name,
             )
         )
-    taken = column, "each row's duration", unit_taken(table, column, q.TIME, unit)
-    return Timing([max(float(span or 0.0), 0.0) for span in spans], notes, [taken])
+    binder.note(column, "each row's duration", unit_taken(table, column, q.TIME, unit))
+    return Timing([max(float(span or 0.0), 0.0) for span in spans], notes)
 
 
-def _between_stamps(table: Table, column: Column) -> Timing:
+def _between_stamps(binder: Binder, column: Column) -> Timing:
+    table = binder.table
     if (ends := table.find(*_ENDS)) is not None and ends is not column:
         raise InputError(f"its rows have an end, in {ends.name}; give their lengths in a column hours")
     notes: list[str] = []
-    times = table.times()
+    times = binder.time_axis()
     if len({time.tzinfo is None for time in times if time}) > 1:
         raise InputError("some of its times have a zone, and some have none")
     stamps = even_times(times, notes)
@@ -119,7 +123,7 @@ def _between_stamps(table: Table, column: Column) -> Timing:
     if undated := len(table) - len(stamps):
         wording = "the sums leave out {count} of {rows} rows, for want of a date"
         notes.append(TIME_NOT_COUNTED(wording, count=undated, rows=len(table)))
-    return Timing(seconds, notes, dates_taken(table, column))
+    return Timing(seconds, notes)
 
 
 class Meter:

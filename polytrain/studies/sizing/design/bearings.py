@@ -32,7 +32,7 @@ def balanced(
     choices = duty.centrifugal
     if choices.thrust_balance or choices.drum_diameter or not any(casing.drum for casing in drafts):
         return size_casings(duty, plan, drafts), {}, []
-    doubts = []
+    warnings = []
     try:
         found = list(_loads(duty, drafts, SPEEDS[1]))
     except SolveError as error:
@@ -46,7 +46,7 @@ def balanced(
         wording = (
             "drums and thrust bearings are sized for the design speed, not for {speed:.0%} of it: {cause}"
         )
-        doubts.append(DRUM_BY_DESIGN_SPEED(wording, speed=SPEEDS[1], cause=error))
+        warnings.append(DRUM_BY_DESIGN_SPEED(wording, speed=SPEEDS[1], cause=error))
     loads = [[load for own, load in found if own == index] for index in range(len(drafts))]
     diameters, limits = [], {}
     for casing, own in zip(drafts, loads, strict=True):
@@ -59,7 +59,11 @@ def balanced(
         worst = max(load.towards(sign, annulus(diameters[-1], now)) for load in own for sign in (1, -1))
         limits[casing.shaft.name] = rounded(_RESERVE * worst)
     # The stages are sized for the drum's leakage, so they follow.
-    return size_casings(duty.changed({"centrifugal.drum_diameter": diameters}), plan, drafts), limits, doubts
+    return (
+        size_casings(duty.changed({"centrifugal.drum_diameter": diameters}), plan, drafts),
+        limits,
+        warnings,
+    )
 
 
 def _loads(duty: Duty, casings: Sequence[Casing], speed: float) -> Iterator[tuple[int, Load]]:

@@ -150,8 +150,8 @@ def design(duty: Duty, overrides: Mapping[str, Any] | None = None) -> Design | P
     if duty.machine != "centrifugal":
         return design_piston(duty)
     chosen, draft, reason = matched(duty)
-    casings, limits, doubts = balanced(chosen, draft.plan, draft.casings)
-    return _rated(duty, draft.plan, casings, limits, reason, doubts)
+    casings, limits, drum_warnings = balanced(chosen, draft.plan, draft.casings)
+    return _rated(duty, draft.plan, casings, limits, reason, drum_warnings)
 
 
 def _values(record: Any) -> dict[str, Any]:
@@ -202,7 +202,7 @@ def _rated(
     casings: Sequence[Casing],
     limits: Mapping[str, float],
     reason: str,
-    doubts: Sequence[Notice],
+    drum_warnings: Sequence[Notice],
 ) -> Design:
     keys = ("thrust_limit", "reverse_thrust_limit")
     flowsheet = flowsheet_of(duty, casings, plan.teeth).changed(
@@ -253,7 +253,7 @@ def _rated(
             *breaches(checked),
             *shortfalls,
             *duty.centrifugal.surplus(stages[-1].section, len(shafts), len(stages)),
-            *doubts,
+            *drum_warnings,
             *result.warnings,
         ),
         flowsheet=flowsheet,

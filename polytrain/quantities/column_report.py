@@ -1,6 +1,6 @@
 """How the columns of a table were taken, for the reader of a result to check."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from statistics import median_low
 from typing import Any, NamedTuple
@@ -24,7 +24,7 @@ class Use(NamedTuple):
         return f"{named} ({self.unit})" if self.unit else named
 
 
-class Account(NamedTuple):
+class ColumnReport(NamedTuple):
     name: str
     file: Path | None
     rows: int
@@ -55,29 +55,6 @@ class Account(NamedTuple):
 def _listed(items: Sequence[object]) -> str:
     more = len(items) - _MOST_LISTED
     return ", ".join(map(str, items[:_MOST_LISTED])) + (f" and {more} more" if more > 0 else "")
-
-
-Taken = tuple[Column, str, str]  # with its meaning, and what `unit_taken` says
-
-
-def account_of(table: Table, taken: Iterable[Taken], owner: str = "") -> Account:
-    """The account of a table of which these columns are used. `owner` is the input that holds it."""
-    listed = list(taken)
-    used = {id(column) for column, _, _ in listed}
-    return Account(
-        " for ".join(filter(None, (table.source or "the table", owner))),
-        table.file,
-        len(table),
-        tuple(Use(column.name, meaning, unit) for column, meaning, unit in listed),
-        tuple(column.name for column in table.columns if id(column) not in used),
-        table.comments,
-    )
-
-
-def dates_taken(table: Table, dates: Column) -> list[Taken]:
-    """With the column of times of day that goes with them, if any."""
-    clock = table.clock_column(dates)
-    return [(dates, "time", "")] if clock is None else [(dates, "date", ""), (clock, "time", "")]
 
 
 def unit_taken(table: Table, column: Column, quantity: Quantity, unit: str | None = None) -> str:
