@@ -15,6 +15,7 @@ from polytrain.kit.declarations import Declaration, Flag, Number, Text, number
 from polytrain.kit.roles import Assembly, Drive, Unit
 from polytrain.kit.suction import HUMIDITIES
 from polytrain.quantities.display import UnitSystem
+from polytrain.quantities.measure import basis
 from polytrain.show.sheet import as_read
 from polytrain.studies.rating.machines import handle, usual_controls
 from polytrain.studies.rating.train_map.machine import stages_with_curves
@@ -53,7 +54,7 @@ def _knob(
 ) -> Knob:
     text = text_of(declared.write(value))
     if isinstance(declared, Number) and not getattr(value, "text", None):
-        quantity = getattr(value, "quantity", declared.quantity)
+        quantity = basis(value, declared.quantity)
         is_share = heading == _STATE or q.SHARE is as_read(paths[0], quantity)
         shown = q.SHARE if is_share else quantity
         text = f"{UnitSystem.METRIC.convert(value, shown):.7g} {UnitSystem.METRIC.unit(shown)}".strip()

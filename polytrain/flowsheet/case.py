@@ -17,6 +17,7 @@ from polytrain.flowsheet.values.paths import not_an_input
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.roles import Assembly, Drive, Unit
 from polytrain.quantities import Measure
+from polytrain.quantities.measure import Flow
 
 MAX_UNITS = 2000
 MAX_SPECS = 100
@@ -244,7 +245,7 @@ class Case:
         for path, value in overrides.items():
             name, _, key = str(path).partition(".")
             unit = self._units.get(name)
-            is_number = type(value) is float or (type(value) is Measure and value.gauge is None)
+            is_number = type(value) in (float, Measure, Flow)
             if not is_number or unit is None or key not in unit.given:
                 return None
             if self._specified is None or path in self._specified or isinstance(unit, Assembly):

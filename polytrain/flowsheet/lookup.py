@@ -40,7 +40,8 @@ class Values(Mapping[str, Any]):
         return (*self._solution.warnings, *imbalances(snapshot, snapshot.balances), *omissions(snapshot))
 
     def _value(self, path: object) -> Any:
-        return self._solution.snapshot.value(path) if isinstance(path, str) else None
+        value = self._solution.snapshot.value(path) if isinstance(path, str) else None
+        return float(value) if isinstance(value, float) else value  # a unit may have left a mark on it
 
     def __getitem__(self, path: str) -> Any:
         if (value := self._value(path)) is not None:

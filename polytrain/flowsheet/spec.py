@@ -16,6 +16,7 @@ from polytrain.kit.roles import Source, Unit, Unknown
 from polytrain.notices import Message
 from polytrain.quantities import SPEED, Measure, Quantity, exact_text, show
 from polytrain.quantities.from_pint import is_pint
+from polytrain.quantities.measure import at_ambient, basis
 
 
 @dataclass(frozen=True)
@@ -75,9 +76,12 @@ class Goal(NamedTuple):
     side: int = 0
     other: str | None = None  # the result that it is to equal; `value` is then 0
 
+    def miss(self, reached: float) -> float:
+        return reached - float(self.value)
+
     def distance(self, reached: float) -> float:
         """Return how far a result is inside this limit, as a share of it; negative beyond."""
-        return self.side * (self.value - reached) / (abs(self.value) or 1.0)
+        return -self.side * self.miss(reached) / (abs(self.value) or 1.0)
 
     def __str__(self) -> str:
         if self.other is not None:
@@ -104,7 +108,7 @@ class Control(NamedTuple):
 
     def unknown(self, current: float) -> Unknown:
         """The start, bounds and scale of the input, from its value in the case."""
-        declared = self.declaration
+        declared, current = self.declaration, float(current)
         lower, upper = declared.bounds
         span = upper - lower if math.isfinite(upper - lower) else 0.0
         scale = (max(abs(current), span / 4) if lower < 0 or current == 0 else current) or 1.0
@@ -112,7 +116,7 @@ class Control(NamedTuple):
         upper -= 1e-6 * scale if declared.below is not None else 0.0
         lower = lower if self.minimum is None else max(lower, float(self.minimum))
         upper = upper if self.maximum is None else min(upper, float(self.maximum))
-        return Unknown(min(max(float(current), lower), upper), lower, upper, float(scale))
+        return Unknown(min(max(current, lower), upper), lower, upper, float(scale))
 
     def to_table(self) -> dict[str, Any]:
         table: dict[str, Any] = {"vary": self.path}
@@ -176,7 +180,7 @@ def _checked(spec: Spec, units: Mapping[str, Unit], ambient: Ambient, from_file:
             number = declaration.read(value, from_file)
         except InputError as error:
             raise error.within(key) from None
-        return number.at_ambient(ambient.pressure) if isinstance(number, Measure) else number
+        return at_ambient(number, ambient.pressure)
 
     def goal(path: object, value: object, side: int) -> Goal:
         path = _on_basis_of(value, Text(help="").read(path, from_file))
@@ -215,7 +219,7 @@ def _checked(spec: Spec, units: Mapping[str, Unit], ambient: Ambient, from_file:
         for word, bound in (("minimum", spec.minimum), ("maximum", spec.maximum))
     )
     for bound in (minimum, maximum):
-        bases = {getattr(value, "quantity", declaration.quantity).unit for value in (bound, current)}
+        bases = {basis(value, declaration.quantity).unit for value in (bound, current)}
         if bound is not None and len(bases) > 1:
             raise InputError(
                 f"write minimum and maximum on the same basis as {path}: mass, standard or actual"

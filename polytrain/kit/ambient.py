@@ -3,7 +3,8 @@
 from polytrain.errors import InputError
 from polytrain.kit.declarations import number
 from polytrain.kit.parameters import Parameters
-from polytrain.quantities import PRESSURE, RATIO, STANDARD_PRESSURE, TEMPERATURE, Measure
+from polytrain.quantities import PRESSURE, RATIO, STANDARD_PRESSURE, TEMPERATURE
+from polytrain.quantities.measure import GaugePressure
 
 
 class Ambient(Parameters):
@@ -14,5 +15,5 @@ class Ambient(Parameters):
     relative_humidity: float = number(RATIO, "of air that leaks in", default=0.0, at_least=0, at_most=1)
 
     def check(self) -> None:
-        if isinstance(self.pressure, Measure) and self.pressure.gauge is not None:
+        if isinstance(self.pressure, GaugePressure):
             raise InputError("pressure: the ambient pressure is the zero of gauge; give it as absolute")

@@ -15,6 +15,7 @@ from polytrain.errors import InputError, unknown_name
 from polytrain.notices import Message, joined
 from polytrain.quantities import RATIO, SPEED, Measure, Quantity, exact_text, missing_unit, parse, show
 from polytrain.quantities.from_pint import from_pint, is_pint, is_single_pint
+from polytrain.quantities.measure import GaugePressure
 from polytrain.quantities.text import is_percentage
 
 
@@ -76,7 +77,7 @@ class Number(Declaration):
         if not -_LARGEST < value < _LARGEST:
             raise InputError(f"{value} is not a usable number")
         # A gauge pressure is checked once the case's ambient pressure is known.
-        if not self._admits(value) and not (isinstance(value, Measure) and value.gauge is not None):
+        if not self._admits(value) and not (isinstance(value, GaugePressure)):
             raise self.out_of_bounds(value)
         return value  # type: ignore[no-any-return]
 

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NoReturn, Self
 from polytrain.errors import InputError, unknown_name
 from polytrain.kit.declarations import REQUIRED, Declaration, Number
 from polytrain.notices import Code, Notice
-from polytrain.quantities import Measure
+from polytrain.quantities.measure import Flow, GaugePressure
 
 INPUT_UNUSED = Code("input_unused", "An input is accepted, but has no effect in this case.")
 
@@ -137,7 +137,7 @@ class Parameters:
                 moved_parts = tuple([part.at_ambient(ambient_pressure) for part in value])
                 if any(new is not old for new, old in zip(moved_parts, value, strict=True)):
                     changes[key] = moved_parts
-            elif type(value) is Measure and value.gauge is not None:
+            elif isinstance(value, GaugePressure):
                 declaration, moved = self.declared[key], value.at_ambient(ambient_pressure)
                 if isinstance(declaration, Number) and moved <= declaration.bounds[0]:
                     raise declaration.out_of_bounds(moved).within(key)
@@ -164,12 +164,7 @@ class Parameters:
 
     def _identity(self) -> list[Any]:
         # The same number on another basis is another flow.
-        return [
-            (path, value, value.quantity in declaration.quantity.alternatives[1:] and value.quantity)
-            if isinstance(value, Measure) and isinstance(declaration, Number)
-            else (path, value, False)
-            for path, declaration, value in self.inputs()
-        ]
+        return [(path, value, isinstance(value, Flow) and value.quantity) for path, _, value in self.inputs()]
 
     def __hash__(self) -> int:
         return hash(type(self))

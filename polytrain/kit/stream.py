@@ -7,6 +7,7 @@ from polytrain import quantities as q
 from polytrain.errors import InputError
 from polytrain.properties import Gas, State
 from polytrain.properties.species import WATER
+from polytrain.quantities.measure import Flow, basis
 
 
 class Stream(NamedTuple):
@@ -105,18 +106,15 @@ FLOW_KEYS = {
 
 def flow_key(flow: float) -> str:
     """The stream's result on the basis that a flow was written in."""
-    return FLOW_KEYS.get(getattr(flow, "quantity", q.MASS_FLOW), "mass_flow")
+    return FLOW_KEYS.get(basis(flow, q.MASS_FLOW), "mass_flow")
 
 
 def mass_flow_of(flow: float, state: State) -> float:
     """The mass flow for an input of quantity FLOW, which may be a molar, an actual or a dry flow."""
-    if isinstance(flow, q.Measure):
-        if flow.quantity is q.MOLAR_FLOW:
-            return flow * state.gas.molar_mass
-        if flow.quantity is q.VOLUME_FLOW:
-            return flow * state.density
-        if flow.quantity in (q.DRY_MASS_FLOW, q.DRY_MOLAR_FLOW):
-            if (per_mass := getattr(Stream(state, 1.0), flow_key(flow))) <= 0:
-                raise InputError("a dry flow is given for a gas that is all water")
-            return float(flow / per_mass)
-    return float(flow)
+    if not isinstance(flow, Flow):
+        return float(flow)
+    if flow.quantity in (q.MOLAR_FLOW, q.VOLUME_FLOW):
+        return float(flow) * (state.gas.molar_mass if flow.quantity is q.MOLAR_FLOW else state.density)
+    if (per_mass := getattr(Stream(state, 1.0), flow_key(flow))) <= 0:
+        raise InputError("a dry flow is given for a gas that is all water")
+    return float(flow) / float(per_mass)

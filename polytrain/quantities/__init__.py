@@ -43,7 +43,8 @@ from polytrain.quantities.kinds import (
     ZERO_CELSIUS,
     Quantity,
 )
-from polytrain.quantities.text import Measure, exact_text, in_unit, missing_unit, parse, show
+from polytrain.quantities.measure import Measure
+from polytrain.quantities.text import exact_text, in_unit, missing_unit, parse, show
 
 __all__ = [
     "ANGLE",

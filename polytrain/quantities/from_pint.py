@@ -9,7 +9,8 @@ from typing import Any
 from polytrain.errors import InputError
 from polytrain.quantities import kinds
 from polytrain.quantities.kinds import Quantity
-from polytrain.quantities.text import Measure, parse, unit_powers
+from polytrain.quantities.measure import Measure
+from polytrain.quantities.text import parse, unit_powers
 
 _STANDARD_FLOWS = (kinds.MOLAR_FLOW, kinds.DRY_MOLAR_FLOW)
 

@@ -15,6 +15,7 @@ from polytrain.quantities.conversion import Conversion, conversion
 from polytrain.quantities.dates import looks_like_time, timestamps, with_clock
 from polytrain.quantities.headings import bare_unit, is_unit, name_key, split_heading, trailing_unit
 from polytrain.quantities.kinds import PRESSURE, RATIO, SPEED, STANDARD_PRESSURE, VOLUME_FLOW, Quantity
+from polytrain.quantities.measure import Flow
 from polytrain.quantities.qualifiers import (
     SAYS_GAUGE,
     SAYS_MULTIPLE,
@@ -316,6 +317,8 @@ def _mostly(column: Column, clock_only: bool) -> bool:
 def _cell(value: Any) -> Cell:
     if value is None or isinstance(value, str):
         return value or ""
+    if isinstance(value, Flow):  # as a bare number it would be a mass flow
+        return f"{float(value)!r} {value.quantity.unit}"
     if isinstance(value, int) and abs(value) > 1e300:
         return ""
     if isinstance(value, Real) and not isinstance(value, bool):

@@ -9,6 +9,7 @@ from polytrain.errors import InputError
 from polytrain.notices import Worded
 from polytrain.quantities.conversion import conversion
 from polytrain.quantities.kinds import ANGLE, RATIO, STANDARD_PRESSURE, Quantity
+from polytrain.quantities.measure import Measure, basis
 
 _LONGEST_TEXT = 100
 _VALUE = re.compile(r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)\s*(.*)", re.DOTALL)
@@ -16,35 +17,6 @@ _SEXAGESIMAL = re.compile(
     r"([-+]?)([0-9]+)\s*[°º]\s*([0-9]+(?:\.[0-9]+)?)\s*['′’]\s*(?:([0-9]+(?:\.[0-9]+)?)\s*(?:[\"″”]|''))?"
 )
 _TYPOGRAPHIC = str.maketrans("−–０１２３４５６７８９．", "--0123456789.")
-
-
-class Measure(float):
-    """A plain number that remembers how it was written.
-
-    `quantity` tells a flow's basis, `gauge` is the part above ambient of a gauge pressure,
-    and `text` is what a saved case file repeats.
-    """
-
-    __slots__ = ("gauge", "quantity", "text")
-    quantity: Quantity
-    text: str | None
-    gauge: float | None
-
-    def __new__(
-        cls, value: float, quantity: Quantity, text: str | None = None, gauge: float | None = None
-    ) -> Self:
-        measure = super().__new__(cls, value)
-        measure.quantity, measure.text, measure.gauge = quantity, text, gauge
-        return measure
-
-    def __reduce__(self) -> tuple[type[Self], tuple[object, ...]]:
-        return type(self), (float(self), self.quantity, self.text, self.gauge)
-
-    def at_ambient(self, ambient_pressure: float) -> "Measure":
-        """A gauge pressure referred to this ambient pressure; any other value as it is."""
-        if self.gauge is None:
-            return self
-        return Measure(self.gauge + ambient_pressure, self.quantity, self.text, self.gauge)
 
 
 def parse(text: str, quantity: Quantity, ambient_pressure: float = STANDARD_PRESSURE) -> Measure:
@@ -129,7 +101,7 @@ def in_unit(
         raise InputError(
             f"{unit!r} is a unit of {kind.name}; here it must be one of {quantity.unit!r}'s kind"
         )
-    return (value - offset - (ambient_pressure if gauge else 0.0)) / factor
+    return (float(value) - offset - (ambient_pressure if gauge else 0.0)) / factor
 
 
 class Shown(Worded):
@@ -166,7 +138,7 @@ def show(value: float, quantity: Quantity, digits: int = 5) -> str:
     >>> show(706596.2, PRESSURE)
     '706.6 kPa'
     """
-    return Shown(value, value.quantity if isinstance(value, Measure) else quantity, digits)
+    return Shown(value, basis(value, quantity), digits)
 
 
 def exact_text(value: float, quantity: Quantity) -> str | float:
@@ -174,7 +146,9 @@ def exact_text(value: float, quantity: Quantity) -> str | float:
     if isinstance(value, Measure):
         if value.text is not None:
             return value.text
-        quantity = value.quantity
+        if value.gauge is not None:
+            return f"{value.gauge!r} Pa(g)"
+    value, quantity = float(value), basis(value, quantity)
     if quantity is RATIO:
         return float(value)
     for unit in (quantity.shown_in[0], quantity.unit):

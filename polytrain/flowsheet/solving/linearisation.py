@@ -85,7 +85,7 @@ class Linearisation:
         for control in controls:
             for goal in (control.goal, *control.limits):
                 if goal is not None and (goal.path, goal.side) not in met:
-                    gaps.append((read(snapshot, goal) - goal.value) / (abs(goal.value) or 1.0))
+                    gaps.append(goal.miss(read(snapshot, goal)) / (abs(goal.value) or 1.0))
             if control.path in served:
                 value, (start, lower, upper, scale) = (
                     _input(control.path, snapshot),

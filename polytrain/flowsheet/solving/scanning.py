@@ -13,7 +13,8 @@ from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.roles import Unknown
 from polytrain.notices import Message
 from polytrain.numerics.searching import edge_between
-from polytrain.quantities import Measure, show
+from polytrain.quantities import show
+from polytrain.quantities.measure import basis
 
 _EVEN_STEPS = 8  # over a range with two ends
 _FACTORS = (1 / 64, 1 / 16, 1 / 4, 0.5, 0.7, 0.85, 1.0, 1.15, 1.4, 2.0, 4.0, 16.0)  # on the start
@@ -44,10 +45,10 @@ def search_ranges(
 class _Scan:
     def __init__(self, problem: Problem, specs: Sequence[ActiveSpec], index: int, effort: list[int]):
         self._effort = effort  # shared by the scans of one solve
-        self._problem, self._specs, self._aim = problem, specs, specs[index]
-        self._others = [spec for spec in specs if spec is not self._aim]
-        self._written = find_input(self._aim.control.path, problem.units, problem.ambient)[1] or 0.0
-        self._range = self._aim.control.unknown(self._written)
+        self._problem, self._specs, self._spec = problem, specs, specs[index]
+        self._others = [spec for spec in specs if spec is not self._spec]
+        self._written = find_input(self._spec.control.path, problem.units, problem.ambient)[1] or 0.0
+        self._range = self._spec.control.unknown(self._written)
         self._probes: list[_Probe] = []
 
     def _probe(self, value: float) -> _Probe:
@@ -57,14 +58,14 @@ class _Scan:
         if self._effort[0] > _MOST_EFFORT:
             return probe
         try:
-            system = System(self._problem.changed({self._aim.control.path: value}), self._others)
+            system = System(self._problem.changed({self._spec.control.path: value}), self._others)
             try:
                 snapshot = system.solve(Start(near.restart if near else None))
             finally:
                 self._effort[0] += system.network.passes * len(system.layout.steps)
             if snapshot is not None and not snapshot.obstacles:
                 probe = _Probe(
-                    value, read(snapshot, self._aim.goal) - self._aim.goal.value, system.restart(snapshot)
+                    value, self._spec.goal.miss(read(snapshot, self._spec.goal)), system.restart(snapshot)
                 )
         except SolveError:
             pass
@@ -100,7 +101,7 @@ class _Scan:
                     self._probe((a.value + b.value) / 2)
         for low, high in self._brackets():
             low = self._narrowed(low, high)
-            system = System(self._problem.changed({self._aim.control.path: low.value}), self._specs)
+            system = System(self._problem.changed({self._spec.control.path: low.value}), self._specs)
             try:
                 snapshot = system.solve(Start(low.restart))
             except SolveError:
@@ -108,7 +109,7 @@ class _Scan:
             if (
                 snapshot is not None
                 and not snapshot.obstacles
-                and self._aim.control.path not in dict(system.stops)
+                and self._spec.control.path not in dict(system.stops)
             ):
                 return system, snapshot
         return None
@@ -117,9 +118,9 @@ class _Scan:
         solved = [probe for probe in self._probes if probe.miss is not None]
         if len(solved) < 2:
             return ""
-        goal, control = self._aim.goal, self._aim.control
-        kind = self._written.quantity if isinstance(self._written, Measure) else control.declaration.quantity
-        reached = [goal.value + (probe.miss or 0.0) for probe in solved]
+        goal, control = self._spec.goal, self._spec.control
+        kind = basis(self._written, control.declaration.quantity)
+        reached = [float(goal.value) + (probe.miss or 0.0) for probe in solved]
         return Message(
             "(Searched: {input} from {lowest} to {highest} gives {least} to {most}.)",
             input=control.path,

@@ -54,7 +54,7 @@ def _solve_on_a_limit(problem: Problem, controls: Sequence[Control]) -> Solution
             with suppress(SolveError):
                 solution = _solve_controlled(problem, controls, None, {control.path: limit})
                 reached = read(solution.snapshot, goal)
-                nearer = goal._replace(value=reached + _SMALL_STEP * (goal.value - reached))
+                nearer = goal._replace(value=reached - _SMALL_STEP * goal.miss(reached))
                 free = [c._replace(goal=nearer, limits=()) if c is control else c for c in controls]
                 if excess_over(limit, _solve_controlled(problem, free, solution.restart).snapshot) > 0:
                     return solution

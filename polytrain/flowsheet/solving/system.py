@@ -312,7 +312,7 @@ class System:
     def _point(self, x: list[float], snapshot: Snapshot) -> Iterate[Snapshot]:
         try:
             misses = [
-                (read(snapshot, spec.goal) - spec.goal.value) / size
+                spec.goal.miss(read(snapshot, spec.goal)) / size
                 for spec, size in zip(self.specs, self._goal_sizes, strict=True)
             ]
         except InputError:  # the start had it, but a gas dried fully has no dew point

@@ -14,6 +14,7 @@ from polytrain.kit.parameters import Parameters
 from polytrain.kit.roles import Apart, Assembly, Source, Unit
 from polytrain.kit.stream import STREAM_OUTPUTS
 from polytrain.quantities import Measure, Quantity
+from polytrain.quantities.measure import basis
 
 _OF_THE_TRAIN = {"total": TOTAL_OUTPUTS, "balance": BALANCE_OUTPUTS}
 
@@ -89,7 +90,7 @@ def _quantities(
             yield from ((f"{inner}.{key}", kind) for key, kind in _quantities(inner, parts, ambient))
     for key, (declaration, value) in numeric_inputs(owner).items():
         # A flow keeps the basis that it was written in.
-        yield key, getattr(value, "quantity", declaration.quantity)
+        yield key, basis(value, declaration.quantity)
 
 
 def quantities_below(name: str, units: Mapping[str, Unit], ambient: Ambient) -> dict[str, Quantity | None]:

@@ -83,14 +83,10 @@ class Readings:
         """A copy in which one instrument reads more by each row's step; gauges follow their barometer."""
         moved = [path] + [p for p, channel in self.channels.items() if channel.gauge and path == BAROMETER]
         rows = [
-            {**row, **{p: _plus(row[p], step) for p in moved if p in row}}
+            {**row, **{p: row[p] + step for p in moved if p in row}}
             for row, step in zip(self.rows, steps, strict=True)
         ]
         return replace(self, rows=tuple(rows))
-
-
-def _plus(value: float, step: float) -> float:
-    return q.Measure(value + step, value.quantity) if isinstance(value, q.Measure) else value + step
 
 
 def read_columns(

@@ -7,6 +7,7 @@ from polytrain.kit.composition import GasInput
 from polytrain.kit.declarations import Declaration, Number
 from polytrain.kit.parameters import Group, Parameters
 from polytrain.quantities import RATIO, Measure, Quantity
+from polytrain.quantities.measure import Flow, at_ambient, gauge_part
 
 
 def settable(train: Flowsheet, path: str) -> Declaration:
@@ -72,15 +73,13 @@ def read_number(value: object, declaration: Number) -> float:
 def basis_of(value: float, declaration: Number) -> Quantity:
     """The value's quantity; for a flow, whether it is a mass, a standard or an actual one."""
     kinds = declaration.quantity.alternatives
-    if kinds and isinstance(value, Measure) and value.quantity in kinds:
-        return value.quantity
-    return kinds[0] if kinds else declaration.quantity
+    return value.quantity if kinds and isinstance(value, Flow) else (kinds or (declaration.quantity,))[0]
 
 
 def between(start: float, stop: float, share: float, declaration: Number) -> float:
     """The value this share of the way from one end to the other, on their basis; gauge if both are."""
-    value = start + share * (stop - start)
-    low, high = (getattr(end, "gauge", None) for end in (start, stop))
+    value = float(start) + share * (float(stop) - float(start))
+    low, high = gauge_part(start), gauge_part(stop)
     gauge = None if low is None or high is None else low + share * (high - low)
     return Measure(value, basis_of(start, declaration), None, gauge)
 
@@ -90,7 +89,5 @@ def read_ends(start: object, stop: object, declaration: Number, train: Flowsheet
     first, last = (read_number(end, declaration) for end in (start, stop))
     if basis_of(first, declaration) is not basis_of(last, declaration):
         raise InputError("write both ends on the same basis: mass, standard or actual flow")
-    first, last = (
-        e.at_ambient(train.ambient.pressure) if isinstance(e, Measure) else e for e in (first, last)
-    )
+    first, last = (at_ambient(e, train.ambient.pressure) for e in (first, last))
     return first, last

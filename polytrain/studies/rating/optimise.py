@@ -22,7 +22,8 @@ from polytrain.kit.limits import LIMITS
 from polytrain.notices import Code, Message, documented, joined
 from polytrain.numerics.differences import Vector, jacobian
 from polytrain.progress import Callback, cancellable
-from polytrain.quantities import RATIO, Measure, Quantity, show
+from polytrain.quantities import RATIO, Quantity, show
+from polytrain.quantities.measure import at_ambient
 from polytrain.studies.rating.inputs import basis_of, between, read_ends, read_number, refuse_found, settable
 from polytrain.studies.rating.neighbourhood import Neighbourhood
 
@@ -127,7 +128,7 @@ def _limit(train: Flowsheet, path: str, value: object, side: int) -> Goal:
         raise error.within(path) from None
     return Goal(
         path,
-        number.at_ambient(train.ambient.pressure) if isinstance(number, Measure) else number,
+        at_ambient(number, train.ambient.pressure),
         quantity,
         side,
     )

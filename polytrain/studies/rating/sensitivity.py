@@ -156,7 +156,7 @@ class _Probe:
         """None beyond a bound of the input, and where there is no solution."""
         if offset not in self._solved:
             self._solved[offset] = None
-            moved = q.Measure(self.value + offset, self.value.quantity)
+            moved = q.Measure(float(self.value) + offset, self.value.quantity)
             try:
                 foretold = None if self._drift is None else offset * self._drift
                 self._solved[offset] = self._around.values(self._train.changed({self.path: moved}), foretold)

@@ -11,6 +11,7 @@ from polytrain.kit.stream import Stream, mass_flow_of
 from polytrain.kit.suction import HUMIDITIES, Suction
 from polytrain.notices import Message
 from polytrain.properties import check_single_phase
+from polytrain.quantities.measure import GaugePressure, at_ambient
 from polytrain.units.generic_stage import VANE_RANGE
 
 _RISES = ("outlet_pressure", "pressure_ratio", "polytropic_head")
@@ -42,7 +43,7 @@ class Stated(Suction):
     @cached_property
     def has_gauges(self) -> bool:
         values = (*self.given.values(), *self.given.get("interstage_pressures", ()))
-        return any(isinstance(value, q.Measure) and value.gauge is not None for value in values)
+        return any(isinstance(value, GaugePressure) for value in values)
 
 
 class Rated(Stated):
@@ -89,12 +90,12 @@ class Rated(Stated):
         super().check()
         if self.given.keys().isdisjoint((*_WORKS, "shaft_power")):
             raise InputError(f"give shaft_power, or one of {', '.join(_WORKS)}")
-        if getattr(self.barometer, "gauge", None) is not None:
+        if isinstance(self.barometer, GaugePressure):
             raise InputError("barometer: this is the zero of gauge pressures, so write it as absolute")
 
     def at_ambient(self, ambient_pressure: float) -> Self:
         moved, stated = super().at_ambient(ambient_pressure), self.interstage_pressures or ()
-        between = tuple(p.at_ambient(ambient_pressure) if isinstance(p, q.Measure) else p for p in stated)
+        between = tuple(at_ambient(p, ambient_pressure) for p in stated)
         return moved if between == stated else moved.changed({"interstage_pressures": between})
 
     def inlet(self) -> Stream:

@@ -209,7 +209,7 @@ def _volume_flows(table: Table, column: Column, suction: State | None) -> Sequen
         raise table.error(
             "curves against mass or standard flow need the suction that they hold for; give reference"
         )
-    return flows
+    return [flow and float(flow) for flow in flows]
 
 
 def _joined(lines: dict[tuple[float, float], list[Point]]) -> dict[tuple[float, float], list[Point]]:

@@ -65,13 +65,13 @@ def test_each_row_is_what_a_cold_solve_gives():
 
 
 def test_each_point_starts_from_the_one_before(monkeypatch):
-    plan, calls, solve = Plan(LEAKY, {"inlet.temperature": [280.0, 281.0, 282.0]}), [], Flowsheet.solve
+    plan, calls, solve = Plan(LEAKY, {"inlet.temperature": [280.0, 281.0, 282.0]}), [], Flowsheet.attempt
 
-    def spy(train, overrides=None, start=None):
+    def spy(train, overrides=None, start=None, **kept):
         calls.append(start and start["inlet.temperature"])
-        return solve(train, overrides, start=start)
+        return solve(train, overrides, start=start, **kept)
 
-    monkeypatch.setattr(Flowsheet, "solve", spy)
+    monkeypatch.setattr(Flowsheet, "attempt", spy)
     list(solved_rows(plan, None))
     assert calls[-3:] == [None, 280.0, 281.0]
 

@@ -15,6 +15,7 @@ from polytrain.flowsheet.values.paths import find_input
 from polytrain.kit.declarations import Number
 from polytrain.numerics import estimator
 from polytrain.numerics.differences import Vector
+from polytrain.quantities.measure import at_ambient, basis
 from polytrain.studies.measured.instruments import Band
 from polytrain.studies.measured.plant.binding import Binding
 from polytrain.studies.measured.plant.inputs import Fit
@@ -43,9 +44,7 @@ def fitted_input(binding: Binding, path: str, fit: Fit) -> FittedInput:
     start = current if start is None else start
     if start is None:
         raise InputError("it has no value to start from; give it one in the case, or as start")
-    bases = {
-        getattr(v, "quantity", declared.quantity).unit for v in (start, lowest, highest) if v is not None
-    }
+    bases = {basis(v, declared.quantity).unit for v in (start, lowest, highest) if v is not None}
     if len(bases) > 1:
         raise InputError("write start, minimum and maximum on one basis: mass, standard or actual")
     found = Control(path, declared, None, lowest, highest, False, ()).unknown(start)
@@ -53,7 +52,7 @@ def fitted_input(binding: Binding, path: str, fit: Fit) -> FittedInput:
         raise InputError("minimum must be below maximum")
     span = found.upper - found.lower
     typical = span / 4 if span < 10 * abs(start) or (not start and span < math.inf) else abs(start)
-    quantity = getattr(start, "quantity", declared.quantity)
+    quantity = basis(start, declared.quantity)
     return FittedInput(path, quantity, estimator.Parameter(*found[:3], float(typical), PRIOR))
 
 
@@ -62,7 +61,7 @@ def _read(declared: Number, key: str, written: str | float | None, train: Flowsh
         value = None if written is None else declared.read(written, True)
     except InputError as error:
         raise error.within(key) from None
-    return value.at_ambient(train.ambient.pressure) if isinstance(value, q.Measure) else value
+    return value and at_ambient(value, train.ambient.pressure)
 
 
 class Problem:

@@ -90,7 +90,7 @@ class SectionReading:
         for path in (f"{name}.{key}" for name in (line[0], line[-1]) for key in FLOW_KEYS.values()):
             if path in self.row and result[path] > 0:  # recycles and leaks stay as the model has them
                 end = result[f"{path.partition('.')[0]}.mass_flow"]
-                return float(flow + (self.row[path] / result[path] - 1) * min(end, flow))
+                return float(flow + (float(self.row[path]) / result[path] - 1) * min(end, flow))
         return flow
 
     def against_model(self, result: Result) -> Values:

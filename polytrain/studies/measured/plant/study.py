@@ -115,7 +115,7 @@ class PlantResult:
                 if row.status == OK and path in row.packed_model and path in row.readings
             ]
             if good:
-                misses = [row.readings[path] - row.packed_model[path] for row in good]
+                misses = [float(row.readings[path]) - row.packed_model[path] for row in good]
                 found[path] = {
                     "measured": statistics.fmean(row.readings[path] for row in good),
                     "model": statistics.fmean(row.packed_model[path] for row in good),

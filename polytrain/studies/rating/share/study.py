@@ -14,6 +14,7 @@ from polytrain.kit.roles import Tariff
 from polytrain.kit.stream import FLOW_KEYS, flow_key
 from polytrain.notices import OTHER, Code, Message, Tally, joined
 from polytrain.progress import Callback, cancellable, counted
+from polytrain.quantities.measure import at_ambient, basis
 from polytrain.quantities.table import Table
 from polytrain.studies.rating.share.curves import Curve, Terms, curve_of, to_full_load, to_least_load
 from polytrain.studies.rating.share.outcome import Loading, Shared, Sharing
@@ -84,7 +85,7 @@ def _read(declaration: Number, value: object, name: str, train: Flowsheet) -> fl
         number = declaration.read(value, False)
     except InputError as error:
         raise error.within(name) from None
-    return number.at_ambient(train.ambient.pressure) if isinstance(number, q.Measure) else number
+    return at_ambient(number, train.ambient.pressure)
 
 
 def _of_the_case(train: Flowsheet, station: Station) -> tuple[float | None, float | None]:
@@ -127,7 +128,7 @@ class _Study:
             )
         terms = Terms(float(pressure), self._objective, basis, self._margin)
         station, curves = self._curves(terms, changes)
-        solved = (_solved(station, split, demand, terms) for split in best_splits(curves, demand))
+        solved = (_solved(station, split, demand, terms) for split in best_splits(curves, float(demand)))
         found = sorted(islice(filter(None, solved), _MOST_SHOWN), key=lambda loading: loading.value)
         if not found:
             return Shared(demand, pressure, error=_unmet(curves, demand))
@@ -135,7 +136,7 @@ class _Study:
             [c for c in curves if c.member.runs_in_case],
             [c for c in curves if c.member.name in found[0].flows],
         )
-        splits = filter(None, (equal_split(chosen, demand) for chosen in choices))
+        splits = filter(None, (equal_split(chosen, float(demand)) for chosen in choices))
         equal = next(filter(None, (_solved(station, split, demand, terms) for split in splits)), None)
         best, others = min([found[0], *filter(None, [equal])], key=lambda loading: loading.value), found[1:]
         if others and (more := others[0].value / best.value - 1) < _CLOSE:
@@ -207,7 +208,7 @@ class _Study:
 
 
 def _unmet(curves: Sequence[Curve], demand: float) -> str:
-    kind = getattr(demand, "quantity", q.MASS_FLOW)
+    kind = basis(demand, q.MASS_FLOW)
     wording = "{name} from {least} to {most}"
     ranges = [
         Message(wording, name=c.member.name, least=q.show(c.least, kind, 4), most=q.show(c.most, kind, 4))

@@ -238,7 +238,8 @@ def _column_axis(train: Flowsheet, table: Table, path: str, column: Column, plai
             len(table),
             lambda row: _unreadable(table, column, row) if speeds[row] is None else speeds[row],
         )
-    unit = quantity.unit if plain_is_si and table.conversion(column, quantity) is None else None
+    is_plain = plain_is_si and any(type(cell) is float for cell in column.cells)
+    unit = quantity.unit if is_plain and table.conversion(column, quantity) is None else None
     found = table.conversion(column, quantity, unit or None)
     if _is_share(declaration, plain_is_si):
         numbers = table.fractions(column)

@@ -11,8 +11,9 @@ from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.flowsheet.values.paths import quantity_of
 from polytrain.kit.composition import Composition
 from polytrain.notices import joined
-from polytrain.quantities import Measure, Quantity
+from polytrain.quantities import Quantity
 from polytrain.quantities.column_report import ColumnReport
+from polytrain.quantities.measure import at_ambient
 from polytrain.quantities.table import Cell, Column, Table
 from polytrain.studies.rating.sweep.axes import MAX_POINTS, Axis, table_axes, too_many, varied
 from polytrain.studies.rating.sweep.outputs import chosen_outputs
@@ -156,5 +157,5 @@ def _plain(value: Any, barometer: float) -> float | str | None:
     if value is None or isinstance(value, InputError):
         return None
     if isinstance(value, float):
-        return float(value.at_ambient(barometer) if isinstance(value, Measure) else value)
+        return float(at_ambient(value, barometer))
     return str(value.written if isinstance(value, Composition) else value)

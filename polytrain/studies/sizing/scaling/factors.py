@@ -7,6 +7,7 @@ from polytrain import quantities as q
 from polytrain.errors import InputError
 from polytrain.kit.declarations import Number, Series
 from polytrain.kit.parameters import Parameters
+from polytrain.quantities.measure import basis
 from polytrain.quantities.table import Table
 from polytrain.units.mapped.columns import FLOW, SPEED, WORKS, is_relative
 from polytrain.units.seal import RatedLeak
@@ -72,7 +73,7 @@ class Factors:
     def value(self, value: float, quantity: q.Quantity) -> float:
         """A value scaled, to seven digits. A flow keeps its basis; a gauge pressure becomes absolute."""
         if quantity is q.FLOW:
-            quantity = value.quantity if isinstance(value, q.Measure) else q.MASS_FLOW
+            quantity = basis(value, q.MASS_FLOW)
         factor = self.on(quantity)
         if factor == 1:
             return value
