@@ -16,13 +16,14 @@ from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.mixing import Transfer, mass_flow
 from polytrain.kit.roles import Seal, Unit, Unknown
 from polytrain.properties.state import Hints
-from polytrain.quantities import RATIO
+from polytrain.quantities import FORCE, POWER, PRESSURE_DIFFERENCE, RATIO
 
 if TYPE_CHECKING:
     from polytrain.flowsheet.solving.roots import RootFinder
     from polytrain.numerics.differences import Vector
 
 _LEAST_TRACE = 1e-6
+_SIZES_AT_ZERO = {POWER: 1e4, FORCE: 1e3, PRESSURE_DIFFERENCE: 1e3}  # assumed
 _REFILLS = (40, 120)  # passes; assumed
 _USUALLY_HELD = 0.1  # of its inlet pressure, by a valve that starts shut; assumed
 _SHUTTING = (0.7, 0.5, 0.35, 0.2, 0.1, 0.0, 0.0, 0.0, 0.0)  # of a line's flow, pass by pass; assumed
@@ -402,7 +403,9 @@ def _size(snapshot: Snapshot, goal: Goal) -> float:
     if goal.other is not None and goal.quantity is RATIO:
         return 1.0
     reached = abs(_result(snapshot, goal.path))
-    return max(abs(goal.value), reached if goal.other else reached / 10) or 1.0
+    # A target of zero has no size of its own, and what a good start leaves of it is no measure either.
+    least = abs(goal.value) or (0.0 if goal.other else _SIZES_AT_ZERO.get(goal.quantity, 0.1))
+    return max(least, reached if goal.other else reached / 10) or 1.0
 
 
 def _result(snapshot: Snapshot, path: str) -> float:
