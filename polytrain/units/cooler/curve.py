@@ -19,6 +19,7 @@ from polytrain.properties import (
 )
 from polytrain.properties.species import WATER
 from polytrain.properties.state import Hints
+from polytrain.properties.volatility import may_condense
 
 _STEPS_DRY, _STEPS_DENSE, _STEPS_WET = 6, 32, 5
 _STEPS_CONDENSING: Final = 12
@@ -204,7 +205,7 @@ def cooling_curve(
 ) -> CoolingCurve:
     """At the outlet's pressure; `outlet` is its temperature where that is known."""
     is_steamy = _is_steamy(inlet)
-    if not (wet or is_steamy):
+    if not (is_steamy or (wet and needs_equilibrium(inlet, pressure, outlet or coolant))):
         return CoolingCurve(at_ph(inlet, pressure, inlet.enthalpy), coolant, hints)
     hot, coldest = (
         equilibrium_ph(inlet, pressure, inlet.enthalpy),
@@ -217,6 +218,11 @@ def cooling_curve(
     if hot.temperature <= coldest.temperature or not (hot.liquid_fraction or condenses):
         return CoolingCurve(as_gas(hot), coolant)
     return CondensingCurve(hot, coolant, coldest)
+
+
+def needs_equilibrium(inlet: State, pressure: float, temperature: float) -> bool:
+    """Tell whether cooling may meet other liquid than water; if not, the quicker path for gas is exact."""
+    return inlet.liquid_fraction > 0 or may_condense(inlet.gas, pressure, temperature)
 
 
 def check_ratable(inlet: State, pressure: float, outlet: float) -> None:

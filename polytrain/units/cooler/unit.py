@@ -18,7 +18,7 @@ from polytrain.properties import Gas, bubble_temperature, water
 from polytrain.properties.species import WATER
 from polytrain.properties.state import Hints
 from polytrain.units.cooler.coolant import COOLANTS, Supply
-from polytrain.units.cooler.curve import check_ratable, cooling_curve, is_dense
+from polytrain.units.cooler.curve import check_ratable, cooling_curve, is_dense, needs_equilibrium
 from polytrain.units.cooler.design_point import DesignPoint, Surface
 
 COOLER_HEATS = Code("cooler_heats", "A cooler warms its gas.")
@@ -181,7 +181,7 @@ class Cooler(Resistance):
                 Cooler._rate, self, inlet, pressure, surface, context.ambient, context.wet, context.hints
             )
             temperature = rating.outlet_temperature
-        if context.wet:
+        if context.wet and (self.makes_liquid or needs_equilibrium(inlet.state, pressure, temperature)):
             state = context.at_pt(inlet.gas, pressure, temperature)
             enthalpy, outlet, liquid = state.enthalpy, Stream(state, inlet.mass_flow), Stream(state, 0.0)
             if not self.makes_liquid:
