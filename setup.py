@@ -24,8 +24,8 @@ CORE = {
     "units/cooler": "curve",
     "units/mapped": "chart performance",
     "flowsheet": "totals",
-    "flowsheet/graph": "nesting",
-    "flowsheet/solving": "network review roots solver strategies substitution system",
+    "flowsheet/graph": "boundaries nesting",
+    "flowsheet/solving": "network review roots selector shortfalls solver stability strategies substitution system",
     "flowsheet/values": "balances evaluated rotor snapshot",
 }
 SOURCES = [f"polytrain/{folder}/{name}.py" for folder, names in CORE.items() for name in names.split()]

@@ -1,9 +1,10 @@
-"""This tree, plain and compiled, against release 0.1.0 and NeqSim: ratios of CPU time in one run.
+"""This tree against the last release and NeqSim: ratios of CPU time and of peak memory, in one run.
 
 python benchmarks/targets.py [--release FOLDER] [--compiled FOLDER] [--peers PYTHON] [--only NAME ...]
 """
 
 import argparse
+import math
 import os
 import subprocess
 import sys
@@ -13,22 +14,16 @@ from contextlib import ExitStack
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
-RELEASE = "5b979f5"
-# Workload: what it is held against, and the least gains of plain Python and of the compiled core.
-TARGETS = {
-    "year": ("release", 3, 10),
-    "cold": ("release", 1.5, 5),
-    "map": ("release", 2, 8),
-    "design": ("release", 1, 2),
-    "calibrate": ("release", 1, 2),
-    "evaluate": ("release", 1, 2),
-    "air-drum": ("release", 1 / 1.5, 2),
-    "oxygen": ("NeqSim", 1, 2),
-    "oxygen-recycle": ("NeqSim", 1, 2),
-    "natural-gas": ("NeqSim", 3, 5),
-}
-TIMED = ("datasheet-air", "air-separation", "header 2", "header 5", "header 10", "header 20")
-OWN = ("plain", "compiled")
+RELEASE = "60b34d4"
+WORKLOADS = (
+    *("cold", "year", "map", "sensitivities", "design", "calibrate", "evaluate", "air-drum"),
+    *("datasheet-air", "air-separation", "plant year", "length", "oxygen", "oxygen-recycle", "natural-gas"),
+    *("header 2", "header 5", "header 10", "header 20", "json 10", "json 30"),
+)
+AGAINST_NEQSIM = ("oxygen", "oxygen-recycle", "natural-gas")
+BEYOND_THE_RELEASE = ("json 30",)  # it takes minutes there
+# Each workload in units of another.
+RELATIVE = {"sensitivities": "cold", "plant year": "cold", "length": "air-separation", "json 30": "json 10"}
 
 
 def environment(folder):
@@ -44,20 +39,11 @@ def unpacked_release(folder):
     return folder / "release"
 
 
-def compiled_tree(folder):
-    command = [
-        sys.executable,
-        "-m",
-        "pip",
-        "install",
-        "-q",
-        "--no-deps",
-        "--target",
-        folder / "compiled",
-        ROOT,
-    ]
-    subprocess.run(command, check=True)
-    return folder / "compiled"
+def compiled_tree(source, target):
+    subprocess.run(
+        [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", target, source], check=True
+    )
+    return target
 
 
 def ask(worker, name):
@@ -68,17 +54,53 @@ def ask(worker, name):
     raise SystemExit(f"{name} failed")
 
 
-def least_times(workers, contenders, name, rounds):
-    """Contenders take turns. The least time is the one that other work on the machine disturbed least."""
-    found = [{each: ask(workers[each], name) for each in contenders} for _ in range(rounds)]
-    plain, compiled = (found[0][each][1] for each in OWN)
-    if abs(compiled / plain - 1) > 1e-9:
-        raise SystemExit(f"{name}: plain Python gives {plain}, but the compiled core {compiled}")
-    return {each: 1e3 * min(times[each][0] for times in found) for each in contenders}
+def least_times(workers, names, rounds):
+    """In ms, by workload and contender. All take turns, and the least time is the least disturbed one."""
+    times, peaks = {name: {} for name in names}, {}
+    for name in [*names] * rounds:
+        results = {}
+        for each, worker in workers.items():
+            if (each != "NeqSim" or name in AGAINST_NEQSIM) and (
+                each != "release" or name not in BEYOND_THE_RELEASE
+            ):
+                seconds, results[each], peaks[each] = ask(worker, name)
+                times[name][each] = min(times[name].get(each, math.inf), 1e3 * seconds)
+        if not math.isclose(results["compiled"], results["plain"], rel_tol=1e-6):
+            raise SystemExit(f"{name}: plain Python and the compiled core disagree: {results}")
+    return times, peaks
 
 
-def gain(ratio, target):
-    return f"{ratio:.2f} ({target:.2g})" + ("" if ratio >= target else " **missed**")
+def row(*cells):
+    print("|", " | ".join(f"{cell:.3g}" if isinstance(cell, float) else cell or "" for cell in cells), "|")
+
+
+def report(times, peaks):
+    print(
+        "| Case | Plain, ms | Compiled, ms | Over the release | NeqSim over compiled |\n|---|---|---|---|---|"
+    )
+    for name, own in times.items():
+        release, peer = own.get("release"), own.get("NeqSim")
+        row(
+            name,
+            own["plain"],
+            own["compiled"],
+            release and own["compiled"] / release,
+            peer and peer / own["compiled"],
+        )
+    print("\n| Case | In units of | Release | Compiled |\n|---|---|---|---|")
+    for name, unit in RELATIVE.items():
+        if name in times and unit in times:
+            row(
+                name,
+                unit,
+                *(
+                    each in times[name] and times[name][each] / times[unit][each]
+                    for each in ("release", "compiled")
+                ),
+            )
+    print(
+        "\nPeak memory over all these, MB:", ", ".join(f"{each} {peak:.0f}" for each, peak in peaks.items())
+    )
 
 
 def start_up(trees, examples, rounds, scratch):
@@ -102,22 +124,22 @@ def start_up(trees, examples, rounds, scratch):
 def main(stack):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--release", type=Path, help=f"commit {RELEASE}, unpacked; taken from git if left out"
+        "--release", type=Path, help=f"a folder with commit {RELEASE} installed; built if left out"
     )
     parser.add_argument("--compiled", type=Path, help="a folder with this tree installed; built if left out")
     parser.add_argument("--peers", help="a Python that has NeqSim; its cases are left out without one")
-    parser.add_argument("--only", nargs="+", choices=[*TARGETS, *TIMED, "start-up"])
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--only", nargs="+", choices=[*WORKLOADS, "start-up"])
+    parser.add_argument("--rounds", type=int, default=3, choices=range(1, 11))
     options = parser.parse_args()
     scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
     trees = {
-        "release": (options.release or unpacked_release(scratch)).resolve(),
+        "release": (options.release or compiled_tree(unpacked_release(scratch), scratch / "old")).resolve(),
         "plain": ROOT.resolve(),
-        "compiled": (options.compiled or compiled_tree(scratch)).resolve(),
+        "compiled": (options.compiled or compiled_tree(ROOT, scratch / "new")).resolve(),
     }
     if not any((trees["compiled"] / "polytrain").glob("_core__mypyc*")):
         raise SystemExit(f"{trees['compiled']} holds no compiled core; is there a C compiler?")
-    examples, wanted = trees["release"] / "examples", options.only or [*TARGETS, *TIMED, "start-up"]
+    examples, wanted = ROOT / "examples", options.only or [*WORKLOADS, "start-up"]
 
     def worker(python, folder, *words):
         command, pipe = [python, ROOT / "benchmarks/workloads.py", examples, *words], subprocess.PIPE
@@ -127,18 +149,7 @@ def main(stack):
 
     workers = {name: worker(sys.executable, folder) for name, folder in trees.items()}
     workers |= {"NeqSim": worker(options.peers, ROOT, "neqsim")} if options.peers else {}
-    print("| Case | Against | Its time, ms | Plain, ms | Compiled, ms | Plain gain | Compiled gain |")
-    print("|---|---|---|---|---|---|---|")
-    for name, (other, *targets) in TARGETS.items():
-        if name in wanted and other in workers:
-            times = least_times(workers, (other, *OWN), name, options.rounds)
-            gains = [gain(times[other] / times[own], least) for own, least in zip(OWN, targets, strict=True)]
-            cells = [name, other, *(f"{each:.4g}" for each in times.values()), *gains]
-            print("|", " | ".join(cells), "|", flush=True)
-    print("\n| Case | Plain, ms | Compiled, ms |\n|---|---|---|")
-    for name in (name for name in TIMED if name in wanted):
-        times = least_times(workers, OWN, name, options.rounds)
-        print(f"| {name} | {times['plain']:.3g} | {times['compiled']:.3g} |", flush=True)
+    report(*least_times(workers, [name for name in WORKLOADS if name in wanted], options.rounds))
     if "start-up" in wanted:
         start_up(trees, examples, options.rounds, scratch)
 

@@ -1,6 +1,6 @@
 """What targets.py times. It runs this file once for each contender, so only public names are used.
 
-Usage: python benchmarks/workloads.py RELEASE_EXAMPLES [neqsim]
+Usage: python benchmarks/workloads.py EXAMPLES [neqsim]
 Each line of input names a workload, and is answered with its CPU time in seconds, a result to compare, and
 the peak memory so far in MB.
 """

@@ -206,7 +206,7 @@ class Case:
         A float is SI, text or a pint quantity carries its unit, and None unsets an input. A speed may be a
         percentage of the present one. The path of a specification's target sets that specification's value.
         """
-        expect(overrides, dict | Mapping, "overrides: a dict of values by path")
+        expect(overrides, (dict, Mapping), "overrides: a dict of values by path")
         twin = object.__new__(type(self))
         twin.__dict__.update(self.__dict__, _units=dict(self._units))
         if (numbers := self._mere_numbers(overrides)) is not None and not from_file:
@@ -269,7 +269,9 @@ class Case:
                 new = self._units[name] = new.at_ambient(self._ambient.pressure) if has_gauges else new
             except InputError as error:
                 raise error.of_unit(name) from None
-            reshaped = reshaped or structure(new) != structure(old)
+            if "_structure" not in vars(old):  # the same unit is changed again and again in a series
+                vars(old)["_structure"] = structure(old)
+            reshaped = reshaped or structure(new) != vars(old)["_structure"]
         if reshaped:
             self._lay_out()
         return reshaped

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from types import NoneType
 from typing import Any, ClassVar, NoReturn, Self
 
 from polytrain.errors import InputError, unknown_name
@@ -103,7 +104,7 @@ class Parameters:
     def changed(self, changes: Mapping[str, Any], from_file: bool = False) -> Self:
         """A copy with the inputs at these dotted paths replaced; None restores a default."""
         given = dict(self.given)
-        if changes.keys() <= given.keys() and all(value is not None for value in changes.values()):
+        if changes.keys() <= given.keys() and NoneType not in map(type, changes.values()):
             # The same inputs are set as before, so only their values need checking.
             twin = object.__new__(type(self))
             twin.__dict__.update(self._defaults, given=self._read(given, changes, from_file))

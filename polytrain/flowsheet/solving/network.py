@@ -202,7 +202,7 @@ class Network:
                 if outcome.obstacle is not None:
                     snapshot.block(name, outcome.obstacle.of_unit(name))
             for name in layout.assemblies:
-                snapshot.outcomes[name] = units[name].report(partial(_read_below, snapshot, f"{name}."))
+                snapshot.outcomes[name] = Outcome((), {}, warnings=units[name].warnings)
             for name in layout.tariffs:
                 snapshot.outcomes[name] = Outcome((), {})
         except PolytrainError as error:

@@ -28,6 +28,12 @@ class Snapshot(Evaluated):
             self._details[key] = part(self, boundary(self, machine))
         return self._details[key]
 
+    def details(self, name: str) -> Results:
+        # A machine reads this pass, so its outcome cannot hold that function without making a cycle.
+        if name not in self._details and name in self.layout.assemblies:
+            self._details[name] = self.units[name].details(lambda path: self.value(f"{name}.{path}"))
+        return super().details(name)
+
     def _totals(self, machine: str = "") -> Results:
         return {key: value for part in TOTAL_PARTS for key, value in self._total(part, machine).items()}
 

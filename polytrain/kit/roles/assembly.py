@@ -1,10 +1,10 @@
 """The role of a train that is one unit of a larger one."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
 from polytrain.kit.declarations import flag
-from polytrain.kit.roles.evaluation import Context, Outcome
+from polytrain.kit.roles.evaluation import Context, Outcome, Results
 from polytrain.kit.roles.gas_path import InLine
 from polytrain.kit.roles.unit import Unit
 from polytrain.kit.stream import STREAM_OUTPUTS, Output, Stream
@@ -63,6 +63,9 @@ class Assembly(Unit):
     def inner_units(self) -> Mapping[str, Unit]:
         return self.inside().units
 
-    def report(self, read: Callable[[str], Any]) -> Outcome:
-        """Its own results and warnings; `read` takes a path that starts below its name."""
-        return Outcome((), {})
+    def details(self, read: Callable[[str], Any]) -> Results:
+        """Return its own results; `read` takes a path that starts below its name."""
+        return {}
+
+    def warnings(self) -> Iterable[str]:
+        return ()

@@ -305,14 +305,17 @@ class Cooler(Resistance):
     ) -> Iterator[str]:
         supply, coolant = self._supply_temperature(ambient), self.coolant
         cold = _COLDEST_WATER if supply is None and self.water_flow else supply
-        if self.fouling_resistance is None:
+        if self.area is not None and self.fouling_resistance is None:
             yield from unused(self, ("area",), "has no effect without fouling_resistance")
-        if rating is None and supply is None:
-            yield from unused(self, ("gas_film_share",), "has no effect without the coolant's temperature")
-        elif rating is None and outlet.mass_flow == inlet.mass_flow and not wet:
-            yield from unused(
-                self, ("gas_film_share",), "has no effect on a given outlet, unless water condenses"
-            )
+        if rating is None and self.gas_film_share is not None:
+            if supply is None:
+                yield from unused(
+                    self, ("gas_film_share",), "has no effect without the coolant's temperature"
+                )
+            elif outlet.mass_flow == inlet.mass_flow and not wet:
+                yield from unused(
+                    self, ("gas_film_share",), "has no effect on a given outlet, unless water condenses"
+                )
         if duty < 0 and outlet.temperature > inlet.temperature:
             yield COOLER_HEATS(
                 "it heats the gas, which arrives at only {temperature}",
@@ -350,9 +353,10 @@ class Cooler(Resistance):
                 yield WATER_MAY_BOIL(
                     "the water leaves at {temperature} and may boil; raise water_flow", temperature=leaving
                 )
-        waters = [stream.mass_flow * stream.gas.mass_fraction(WATER) for stream in (inlet, outlet)]
-        if waters[1] < (1 - 1e-9) * waters[0] and outlet.temperature < q.ZERO_CELSIUS:
-            yield CONDENSATE_FREEZES("the condensate would freeze; it is counted as liquid")
+        if outlet.state.temperature < q.ZERO_CELSIUS:
+            before, after = (stream.mass_flow * stream.gas.mass_fraction(WATER) for stream in (inlet, outlet))
+            if after < (1 - 1e-9) * before:
+                yield CONDENSATE_FREEZES("the condensate would freeze; it is counted as liquid")
         if 0 < self.fouling < _LEAST_FOULING:
             yield FOULING_TINY(
                 "this fouling is a tiny share of the UA; for m2 K/W give fouling_resistance and area"

@@ -11,7 +11,7 @@ from polytrain.kit.declarations import Number, choice, count, flag, is_share, nu
 from polytrain.kit.dynamic import wear_factor
 from polytrain.kit.overrides import Overrides, OverridesInput
 from polytrain.kit.parameters import Groups, group, unused
-from polytrain.kit.roles import ASSEMBLY_OUTPUTS, Assembly, Inside, Outcome, Results, Unit, UsualControl
+from polytrain.kit.roles import ASSEMBLY_OUTPUTS, Assembly, Inside, Results, Unit, UsualControl
 from polytrain.kit.stream import Output
 from polytrain.kit.suction import Suction
 from polytrain.notices import Code, Message, Notice, joined
@@ -259,6 +259,19 @@ class Datasheet(Assembly):
             own["set"] = Overrides((self.set.values if self.set else {}) | read, False)
         return super().changed(own, from_file)
 
+    def varied(self, numbers: Mapping[str, float]) -> Self:
+        """Turn the vanes or the shaft without building the rest of the inside again."""
+        if self.set is not None or not numbers.keys() <= {"speed", "guide_vane_angle"}:
+            return self.changed(numbers)
+        given, units = self._read(dict(self.given), numbers, False), dict(self._inside.units)
+        turned = {"speed": [MAIN], "guide_vane_angle": list(self._built.stack.stages)[: self.vaned_stages]}
+        units |= {
+            name: units[name].varied({key: float(numbers[key])}) for key in numbers for name in turned[key]
+        }
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__ | given, given=given, _inside=self._inside._replace(units=units))
+        return twin
+
     def to_table(self) -> dict[str, Any]:
         table = super().to_table()
         if self.set is not None:
@@ -267,23 +280,17 @@ class Datasheet(Assembly):
             }
         return table
 
-    def report(self, read: Callable[[str], Any]) -> Outcome:
+    def details(self, read: Callable[[str], Any]) -> Results:
         stages = self._built.stack.stages
+        head, work = (sum([read(f"{name}.{key}") for name in stages]) for key in ("polytropic_head", "work"))
+        running: Any = {name: self.inner_units()[name] for name in stages}
+        return bands(running, read, self.rated.given) | {
+            "polytropic_head": head,
+            "polytropic_efficiency": head / work,
+            "assumed": joined("; ", self.assumptions),
+        }
 
-        def details() -> Results:
-            head, work = (
-                sum([read(f"{name}.{key}") for name in stages]) for key in ("polytropic_head", "work")
-            )
-            running: Any = {name: self.inner_units()[name] for name in stages}
-            return bands(running, read, self.rated.given) | {
-                "polytropic_head": head,
-                "polytropic_efficiency": head / work,
-                "assumed": joined("; ", self.assumptions),
-            }
-
-        return Outcome((), {}, warnings=self._warnings, details=details)
-
-    def _warnings(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[str]:
         _, stack, notices = self._built
         yield from notices
         if not stack.water_flow:
