@@ -48,7 +48,7 @@ def year(examples):
 def plant_year(examples):
     """The plant through the same weather, with its demand following the day; the time is that of one hour."""
     write_weather(file := Path(SCRATCH.name, "weather.csv"), 8760)
-    rows = [start + hour for start in SEASON_STARTS for hour in range(HOURS_EACH // 5)]
+    rows = [start + hour for start in SEASON_STARTS for hour in range(100)]
     hours = pd.read_csv(file).iloc[rows, :3].rename(columns=lambda name: name.replace("inlet.", "air."))
     hours["air.flow [Nm3/h dry]"] = [122500 + 2500 * math.sin(hour * math.pi / 12) for hour in rows]
     train = pt.load(examples / "air-separation.toml")

@@ -69,12 +69,17 @@ class Flowsheet(Case):
         *,
         start: "Result | None" = None,
         workspace: Workspace | None = None,
+        continues: bool = False,
     ) -> "Result":
-        """Solve without the search that a choke error takes; for the package's own studies."""
+        """Solve without the search that a choke error takes; for the package's own studies.
+
+        With `continues`, machines in parallel stay on the branch of `start` even where that leads into surge.
+        """
         expect(start, Result | None, "start: an earlier Result")
         train = (self.changed(overrides) if overrides else self)._with_starting_flows()
         diagnosis.check_count(train._layout)
         restart, problem = start._solution.restart if start else None, train.problem(workspace)
+        problem = problem._replace(continues=True) if continues else problem
         solution = solver.solve(problem, train._controls, restart)
         while not fits_hold(solution.snapshot):  # each miss drops a fit, so this ends
             problem.workspace.clear()

@@ -77,6 +77,7 @@ class Problem(NamedTuple):
     wet: bool = False  # whether states are found in phase equilibrium
     before: Snapshot | None = None  # for a section of a plant: those upstream of it, solved
     held: Mapping[str, AnyUnit] = MappingProxyType({})  # stand-ins for units, which outlast a change
+    continues: bool = False  # whether the root that a warm start leads to stands, even in surge
 
     def changed(self, inputs: Mapping[str, float], made: Made | None = None) -> "Problem":
         """With numbers at these paths; a flow keeps the basis that it was written on.
@@ -109,7 +110,8 @@ class Network:
     """The working state of one solve."""
 
     def __init__(self, problem: Problem):
-        layout, units, ambient, self.workspace, self.wet, self._before, _ = problem
+        layout, units, ambient = problem.layout, problem.units, problem.ambient
+        self.workspace, self.wet, self._before = problem.workspace, problem.wet, problem.before
         self.layout, self.ambient = layout, ambient
         self.workspace.prepare(layout, units, ambient, self.wet)
         self.contexts, self._last = self.workspace.contexts, self.workspace.outcomes

@@ -42,8 +42,9 @@ class Attempts:
             snapshot = system.solve(start)
             verdict = diagnosis.failure(system) if snapshot is None else Root(system, snapshot)
             if isinstance(verdict, Root) and not verdict.snapshot.obstacles:
-                if not system.stops and _is_unstable(verdict):
-                    is_warm = restart is not None and restart is self.restart
+                is_warm = restart is not None and restart is self.restart
+                is_followed = is_warm and self.problem.continues and in_surge(verdict.snapshot)
+                if not system.stops and not is_followed and _is_unstable(verdict):
                     self.unstable.append(((in_surge(verdict.snapshot), is_warm), verdict))
                 elif not system.stops or (restart and restart.stops == system.stops):
                     return verdict

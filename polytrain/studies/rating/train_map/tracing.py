@@ -53,7 +53,7 @@ class Tracer:
         self._workspace = Workspace()
         self._failures: dict[float, SolveError] = {}
 
-    def at(self, flow: float) -> Result | SolveError:
+    def at(self, flow: float, continues: bool = False) -> Result | SolveError:
         if flow not in self._solved:
             closest = min(self._solved, key=lambda other: abs(other - flow), default=0.0)
             try:
@@ -61,6 +61,7 @@ class Tracer:
                     {f"{name}.flow": share * flow for name, share in self._shares.items()},
                     start=self._solved.get(closest, self._start),
                     workspace=self._workspace,
+                    continues=continues,
                 )
             except SolveError as error:
                 self._failures[flow] = error
@@ -82,7 +83,7 @@ class Tracer:
         """Find the last flow inside a limit, above `start` for side +1 and below for −1."""
 
         def at(flow: float) -> float | None:
-            return distance(found) if isinstance(found := self.at(flow), Result) else None
+            return distance(found) if isinstance(found := self.at(flow, side < 0), Result) else None
 
         care = (_FIRST_STRIDE, _SHORT_OF_CHOKE) if side > 0 else ()
         if (edge := edge_from(at, start, side, self._tolerance, *care)) is None:
