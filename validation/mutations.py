@@ -45,8 +45,8 @@ TESTS = [
     *(f"tests/{folder}" for folder in ("correlations", "properties", "units", "flowsheet")),
     *(f"polytrain/{folder}" for folder in ("correlations", "properties", "units", "kit")),
 ]
-ADDED = "_by_hand.py"  # how the names of the files end that were written for surviving changes
-FOR_FRESH = "tests/units/test_fittings_and_blade_rows.py"  # left out, so that the fresh sample stays fresh
+ADDED = "for_mutants"  # the mark of the tests that were written for surviving changes
+FOR_FRESH = "for_fresh_mutants"  # that of tests which are left out, so that the fresh sample stays fresh
 OPERATORS = [
     *(f"ReplaceBinaryOperator_{swap}" for swap in ("Add_Sub", "Sub_Add", "Mul_Div", "Div_Mul", "Pow_Mul")),
     "ReplaceUnaryOperator_Delete_USub",
@@ -339,7 +339,8 @@ class Run:
         times = {name: test["time"] for name, test in known.items() if test["outcome"] == "passed"}
         usable = sorted((t for t in session.items if t.nodeid in times), key=lambda t: times[t.nodeid])
         for added in (False, True):
-            own = [test for test in usable if (ADDED in test.nodeid) == added]
+            own = [test for test in usable if bool(test.get_closest_marker(ADDED)) == added]
+            self.record.setdefault("added", []).extend(test.nodeid for test in own if added)
             for number, change in enumerate(changes):
                 if change["group"] not in self.groups or change.get("caught_by"):
                     continue
@@ -396,8 +397,10 @@ def report(record, groups):
         changes = [change for change in record["changes"] if change["group"] == group]
         survivors = [change for change in changes if not change.get("confirmed")]
         caught = len(changes) - len(survivors)
-        before = sum(ADDED not in change["caught_by"] for change in changes if change.get("confirmed"))
-        print(f"\n{group}: {caught} of {len(changes)} caught, {before} without the files *{ADDED}")
+        before = sum(
+            change["caught_by"] not in record["added"] for change in changes if change.get("confirmed")
+        )
+        print(f"\n{group}: {caught} of {len(changes)} caught, {before} without the tests marked {ADDED}")
         for change in sorted(survivors, key=lambda change: (change["path"], change["line"])):
             why = "out of time" if change["cut_short"] else "passed" if change["tried"] else "not reached"
             print(f"  {change['path']}:{change['line']} ({why}): {change['becomes']}")
@@ -418,7 +421,7 @@ def main():
     run = Run(record, file, options.groups)
     run.save()
     quiet = ["-qq", "-s", "--tb=no", "--assert=plain", "-p", "no:cacheprovider"]
-    if pytest.main([*TESTS, f"--ignore={FOR_FRESH}", *quiet], [run]):
+    if pytest.main([*TESTS, "-m", f"not {FOR_FRESH}", *quiet], [run]):
         sys.exit("the tests could not be run")
     report(record, options.groups)
 

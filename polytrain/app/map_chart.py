@@ -1,7 +1,7 @@
 """The point on its map, beside the base case's."""
 
 from polytrain import quantities as q
-from polytrain.app.bench import Point
+from polytrain.app.open_case import OperatingPoint
 from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.kit.stream import flow_key
 from polytrain.quantities.display import UnitSystem
@@ -48,7 +48,9 @@ def _lines(chart: Chart, curves: TrainMap, per_mass: float, is_base: bool) -> No
             chart.line(flows, pressures, *style, dash="dash", width=width)
 
 
-def map_chart(base: Point | None, now: Point, machine: str, basis: str, system: UnitSystem) -> Chart:
+def map_chart(
+    base: OperatingPoint | None, now: OperatingPoint, machine: str, basis: str, system: UnitSystem
+) -> Chart:
     """With such lines as are traced so far. Each point has its own, since they move with the day."""
     result = now.of(machine)
     quantity = result.quantity(f"{result.flowsheet.layout.main_line[0]}.{basis}")

@@ -7,7 +7,7 @@ from pathlib import Path
 from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html, set_props
 
 from polytrain.app.screens import datasheet, duty, opening, operate, table
-from polytrain.app.shelf import Shelf
+from polytrain.app.store import Store
 from polytrain.app.widgets import KEPT
 from polytrain.errors import PolytrainError
 from polytrain.quantities.display import UnitSystem
@@ -73,7 +73,7 @@ def build() -> Dash:
         Output({"screen": ALL}, "hidden"),
         Input("screen", "value"),
     )
-    shelf = Shelf()
+    store = Store()
     for _, module in _SCREENS.values():
-        module.register(app, shelf)
+        module.register(app, store)
     return app

@@ -115,33 +115,33 @@ def estimate(
                 return np.full(count + len(pull), inf)
         return last[x.tobytes()]
 
-    def slopes(x: Vector) -> Vector:
+    def derivatives(x: Vector) -> Vector:
         found = jacobian(
             lambda moved: residuals(moved, nearby or model), x, trial(x), [step] * len(x), bounds
         )
         return np.nan_to_num(found)
 
-    if count == len(start) and not len(pull) and (root := _newton(trial, slopes, ones, bounds)):
+    if count == len(start) and not len(pull) and (root := _newton(trial, derivatives, ones, bounds)):
         return Estimate(parameters, values(root[0]), trial(root[0]), root[1], True)
     from scipy.optimize import least_squares
 
     # A reflective search cannot leave a bound that it starts on.
     method = "dogbox" if ((start == lower) | (start == upper)).any() else "trf"
     limits = {"ftol": tolerance, "xtol": tolerance / 1000, "gtol": 1e-12, "max_nfev": _MOST_STEPS}
-    found = least_squares(trial, ones, slopes, bounds, method, **limits)
+    found = least_squares(trial, ones, derivatives, bounds, method, **limits)
     return Estimate(parameters, values(found.x), found.fun[:count], found.jac[:count], found.success)
 
 
 def _newton(
     residuals: Callable[[Vector], Vector],
-    slopes: Callable[[Vector], Vector],
+    derivatives: Callable[[Vector], Vector],
     x: Vector,
     bounds: tuple[Vector, Vector],
 ) -> tuple[Vector, Vector] | None:
     """Meet as many readings as there are parameters, if plain steps do; importing scipy costs far more."""
     with suppress(np.linalg.LinAlgError):
         for _ in range(_NEWTON_STEPS):
-            before, matrix = residuals(x), slopes(x)
+            before, matrix = residuals(x), derivatives(x)
             x = x + (change := np.linalg.solve(matrix, -before))
             if not ((bounds[0] <= x) & (x <= bounds[1])).all():
                 break

@@ -1,7 +1,7 @@
 import pytest
 
 import polytrain
-from polytrain.app.bench import Bench
+from polytrain.app.open_case import OpenCase
 from polytrain.app.runs import Run, conditions_task, log_task
 from polytrain.app.uploads import Bundle
 from polytrain.io.examples import examples_folder
@@ -15,7 +15,7 @@ def finished(task):
 
 @pytest.fixture(scope="module")
 def case():
-    return Bench(Bundle.of_example("plant-data").open("plant-data.toml")).case
+    return OpenCase(Bundle.of_example("plant-data").open("plant-data.toml")).case
 
 
 def test_a_log_gives_what_the_command_gives_and_can_be_cancelled(case):

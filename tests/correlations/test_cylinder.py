@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from polytrain.correlations import cylinder, cylinder_defaults
+from polytrain.correlations.cylinder_defaults import valve_loss
 
 
 @pytest.mark.parametrize(
@@ -33,3 +34,11 @@ def test_no_other_ratio_is_more_efficient(loss, exponent):
 
     best = cylinder.best_stage_ratio(loss, exponent)
     assert efficiency(best) > max(efficiency(0.99 * best), efficiency(1.01 * best))
+
+
+@pytest.mark.for_mutants
+def test_a_piston_s_valves_lose_less_on_a_light_gas_and_more_at_speed():
+    air = 7.545 / 1e6**0.3
+    assert valve_loss(1e6, 3.5, 0.02896 / 8) == pytest.approx(air / 4)
+    assert valve_loss(1e6, 7.0, 0.02896) == pytest.approx(4 * air)
+    assert valve_loss(1e8, low_loss=True) == pytest.approx(2.654 / 100)

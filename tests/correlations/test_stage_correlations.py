@@ -1,4 +1,5 @@
 import math
+from math import pi, sin, sqrt
 
 import pytest
 from fluids.friction import Churchill_1977
@@ -6,8 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import quad
 
-from polytrain.correlations.impeller import wiesner_slip
-from polytrain.correlations.impeller_losses import wall_friction
+from polytrain.correlations.blade_line import graded_line
+from polytrain.correlations.impeller import disc_friction, wiesner_slip
+from polytrain.correlations.impeller_losses import exit_blockage, wall_friction
 from polytrain.correlations.passages import cascade_opening
 from polytrain.correlations.stator_losses import Section, vaneless_stall_angle, volute
 
@@ -66,3 +68,30 @@ def test_volute_losses_equal_the_integrals_of_their_source():
 )
 def test_the_stall_angle_follows_senoo_and_kinoshita(width, mach, degrees):
     assert math.degrees(vaneless_stall_angle(width, mach)) / 0.88 == pytest.approx(degrees, abs=1.0)
+
+
+@pytest.mark.for_mutants
+@pytest.mark.parametrize(("reynolds", "factor"), [(1e5, 1.09), (1e6, 10.9 / 10**1.2), (1e7, 0.54)])
+def test_disc_friction_rises_at_low_reynolds_numbers(reynolds, factor):
+    power = disc_friction(2.0, 0.4, 250.0, 2.0 * 250.0 * 0.4 / reynolds)
+    assert power == pytest.approx(factor / 1000 * 2.0 * 0.16 * 250**3)
+
+
+@pytest.mark.for_mutants
+def test_aungier_s_exit_blockage_term_by_term():
+    blockage = 0.1 / 1.25 * sqrt(1.5 * 0.03 / 0.02) + 0.31 * 1.2**2 * 1.25 * 0.1 + 0.001 / 0.04
+    expected = 0.7 * blockage / (1 + 16 * blockage**4) ** 0.25
+    assert exit_blockage(0.1, 1.5, 1.25, 1.2, 0.02, 0.03, 0.2, 0.001) == pytest.approx(expected)
+
+
+@pytest.mark.for_mutants
+def test_a_graded_blade_has_a_relative_velocity_that_is_linear_in_radius():
+    points = graded_line((0.15, 0.25), (0.5, 0.8), (90.0, 70.0), 18, 0.003)
+
+    def relative(point):
+        meridional = 90 - 200 * (point.radius - 0.15)
+        return meridional / (sin(point.angle) - 18 * 0.003 / (2 * pi * point.radius))
+
+    first, middle, last = points[0], points[len(points) // 2], points[-1]
+    assert (first.angle, last.angle, middle.radius) == pytest.approx((0.5, 0.8, 0.2))
+    assert relative(middle) == pytest.approx((relative(first) + relative(last)) / 2)

@@ -1,11 +1,14 @@
 import pytest
 from CoolProp import CoolProp
+from CoolProp.CoolProp import PropsSI
 from hypothesis import given
 from hypothesis import strategies as st
 
 from polytrain import LiquidError
 from polytrain import properties as p
 from polytrain.properties import water
+from polytrain.properties.species import species
+from polytrain.properties.volatility import fitted_pressure
 from tests.trains import NATURAL_GAS
 
 
@@ -116,3 +119,12 @@ def test_a_wet_gas_that_dissolves_is_out_of_range():
 def test_no_humidity_exists_in_the_deep_cold():
     with pytest.raises(LiquidError, match="ice"):
         water.humidified(p.real_gas("He"), 1e5, 2.0, 0.5)
+
+
+@pytest.mark.for_mutants
+@pytest.mark.parametrize("fluid", ["Propane", "CO2", "Methane"])
+@pytest.mark.parametrize("reduced", [0.75, 0.985])
+def test_the_quick_vapour_pressure_is_near_the_true_one_up_to_the_critical_point(fluid, reduced):
+    temperature = reduced * PropsSI("Tcrit", fluid)
+    true = PropsSI("P", "T", temperature, "Q", 1, fluid)
+    assert fitted_pressure(species(fluid), temperature) == pytest.approx(true, rel=0.01)

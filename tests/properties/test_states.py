@@ -4,13 +4,14 @@ import math
 
 import pytest
 from CoolProp import CoolProp
+from CoolProp.CoolProp import PropsSI
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 from polytrain import InputError
 from polytrain import properties as p
-from polytrain.properties import path
+from polytrain.properties import at_ph, at_ps, at_pt, path, real_gas
 from tests.trains import NATURAL_GAS
 
 STATES = [
@@ -134,3 +135,12 @@ def test_short_cut_for_nearly_ideal_gas_agrees_with_the_steps(gas, pressure, len
     stepped = path._integrate(start, length, efficiency, 0.0)
     end = p.polytrope_to_pressure(start, pressure * math.exp(length), efficiency)
     assert end.temperature == pytest.approx(stepped.temperature, rel=1e-6)
+
+
+@pytest.mark.for_mutants
+@pytest.mark.parametrize(("flash", "key"), [(at_ph, "H"), (at_ps, "S")])
+def test_a_flash_from_cold_dense_carbon_dioxide_to_its_vapour(flash, key):
+    near = at_pt(real_gas("CO2"), 100e5, 290.0)
+    rise = PropsSI(key, "P", 30e5, "T", 285.0, "CO2") - PropsSI(key, "P", 100e5, "T", 290.0, "CO2")
+    found = flash(near, 30e5, (near.enthalpy if key == "H" else near.entropy) + rise)
+    assert found.temperature == pytest.approx(285.0)

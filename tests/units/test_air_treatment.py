@@ -166,3 +166,35 @@ def test_misses_that_cancel_are_each_named():
     result = line(inlet=feed(PERFECT_AIR), up=shifting(8610.0), down=shifting(-8610.0)).solve()
     assert [(w.code, w.unit) for w in result.warnings] == [("balance_open", "up"), ("balance_open", "down")]
     assert "-10.000%" in result.warnings[0]  # of the flow work, 287 × 300 J/kg
+
+
+@pytest.mark.for_mutants
+@pytest.mark.parametrize("shares", [{"air": 0.1, "oxygen": 0.9}, {"oxygen": 0.9, "air": 0.1}])
+def test_a_component_s_own_share_overrides_that_of_its_mixture(shares):
+    units = {
+        "inlet": feed({"nitrogen": 0.5, "oxygen": 0.5}),
+        "S": Separator(to_branch=shares),
+        "outlet": Product(),
+        "side": Product(),
+    }
+    result = Flowsheet(units, ["inlet -> S -> outlet", "S.branch -> side"]).solve()
+    assert result["side.mass_flow"] == pytest.approx(10 * (0.1 * 28.0135 + 0.9 * 31.9988) / 60.0123, rel=1e-5)
+
+
+@pytest.mark.for_mutants
+def test_a_separator_reports_the_fall_to_its_outlet_pressure():
+    units = {
+        "inlet": feed("air", 6e5),
+        "S": Separator(to_branch={"oxygen": 0.5}, outlet_pressure=5.5e5),
+        "outlet": Product(),
+        "side": Product(),
+    }
+    result = Flowsheet(units, ["inlet -> S -> outlet", "S.branch -> side"]).solve()
+    assert result["S.pressure_drop"] == pytest.approx(0.5e5)
+
+
+@pytest.mark.for_mutants
+def test_a_tower_reports_its_pressure_drop():
+    tower = DirectContactCooler(water_temperature=295.0, approach=3.0, pressure_drop=8e3)
+    result = line(inlet=feed("air", 6e5, 370.0), E=tower).solve()
+    assert (result["E.pressure_drop"], result["outlet.pressure"]) == pytest.approx((8e3, 5.92e5))

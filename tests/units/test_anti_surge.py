@@ -1,6 +1,7 @@
 """On straight speed lines for a perfect gas, so that each answer has a closed form."""
 
 import pytest
+from fluids.control_valve import Kv_to_Cv
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -135,3 +136,21 @@ def test_it_needs_stages_with_a_surge_line():
         cooled(K1=stage()).solve()
     with pytest.raises(InputError, match="K7"):
         cooled().solve({"asv.protects": ["K7"]})
+
+
+@pytest.mark.for_mutants
+def test_an_anti_surge_valve_sized_in_cv_passes_what_its_kv_does():
+    def recycled(**size):
+        units = {
+            "main": Shaft(speed=10000),
+            "inlet": feed(PERFECT_AIR, flow=6.5),
+            "K1": mapped(),
+            "E1": Cooler(outlet_temperature=300.0),
+            "outlet": Product(),
+            "asv": AntiSurge(protects=["K1"], **size),
+        }
+        result = Flowsheet(units, ["inlet -> K1 -> E1 -> outlet", "E1 -> asv -> K1"]).solve()
+        assert result["asv.opening"] == 1
+        return result["asv.mass_flow"]
+
+    assert recycled(cv=Kv_to_Cv(100.0)) == pytest.approx(recycled(kv=100.0), rel=1e-4)

@@ -1,4 +1,5 @@
 import math
+from math import pi, sqrt
 
 import pytest
 from CoolProp.CoolProp import PropsSI
@@ -7,8 +8,20 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import polytrain
-from polytrain import BalanceDrum, Cooler, Flowsheet, InputError, PressureLoss, Product, Shaft, Stage, Valve
+from polytrain import (
+    BalanceDrum,
+    Cooler,
+    Flowsheet,
+    InputError,
+    PressureLoss,
+    Product,
+    RatedSeal,
+    Shaft,
+    Stage,
+    Valve,
+)
 from polytrain.correlations.labyrinth import critical_pressure_ratio, labyrinth_flux
+from tests.flowsheet.values.test_rotor import leak
 from tests.trains import NATURAL_GAS, PERFECT_AIR, assert_balanced, feed, line, seal, stage
 
 
@@ -176,3 +189,36 @@ def test_valve_a_hair_past_its_capacity(excess):
     capacity = math.sqrt(999.1 / 1e5) / 3600 * 500 * 2 / 3 * math.sqrt(0.7 * 1e5 * 1e5 / 287 / 300)
     with pytest.raises(polytrain.ChokeError):
         line(inlet=feed(PERFECT_AIR, flow=capacity * (1 + excess)), v=Valve(kv=500)).solve()
+
+
+@pytest.mark.for_mutants
+def test_a_scaled_pressure_drop_is_a_fixed_number_of_velocity_heads():
+    heads_per_area_squared = 2e3 / (10**2 / (2 * 1.2))
+    loss = PressureLoss(pressure_drop=2e3, reference_flow=10.0, reference_density=1.2)
+    result = line(inlet=feed(PERFECT_AIR, pressure=3e5, flow=15.0), filter=loss).solve()
+    density = 3e5 / 287 / 300
+    assert result["filter.pressure_drop"] == pytest.approx(heads_per_area_squared * 15**2 / (2 * density))
+
+
+@pytest.mark.for_mutants
+@pytest.mark.parametrize(("below", "is_liquid"), [(0.05, False), (0.3, True)])
+def test_only_a_feed_within_a_tenth_of_a_kelvin_of_its_dew_point_is_taken_as_vapour(below, is_liquid):
+    temperature = PropsSI("T", "P", 5e5, "Q", 1, "Propane") - below
+    result = line(inlet=feed("propane", 5e5, temperature), E=Cooler(outlet_temperature=330.0)).solve()
+    expected = PropsSI("D", "P", 5e5, "Q", 0 if is_liquid else 1, "Propane")
+    assert result["inlet.density"] == pytest.approx(expected, rel=2e-3)
+
+
+@pytest.mark.for_mutants
+def test_a_turbulent_seal_leaks_in_step_with_its_gap():
+    rated = {"gas": "air", "pressure": 4e5, "temperature": 350.0, "outlet_pressure": 1e5, "flow": 0.002}
+    assert leak(RatedSeal(rated=rated, gap_factor=3)) == pytest.approx(0.006)
+
+
+@pytest.mark.for_fresh_mutants
+def test_fittings_lose_their_velocity_heads():
+    density = 5e5 / 287 / 300
+    drop = 3 * density * (10 / (density * pi / 4 * 0.3**2)) ** 2 / 2
+    bends = PressureLoss(diameter=0.3, loss_coefficient=3)
+    result = line(inlet=feed(PERFECT_AIR, pressure=5e5), bends=bends).solve()
+    assert result["outlet.pressure"] == pytest.approx(sqrt(5e5**2 - 2 * 5e5 * drop))

@@ -1,5 +1,6 @@
 """Coolers on pure fluids and on steam, against an integral over CoolProp's states."""
 
+import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
 
@@ -56,3 +57,17 @@ def test_a_wet_design_point_gives_itself(gas, pressure):
     design = {"gas": gas, "pressure": pressure, "temperature": 330.0, "flow": 1.0}
     design |= {"outlet_temperature": 310.0, "coolant_temperature": 298.0, "coolant_temperature_rise": 5.0}
     assert cooled(gas, pressure, 330.0, design=design)["outlet.temperature"] == pytest.approx(310, abs=1e-6)
+
+
+@pytest.mark.for_mutants
+def test_a_condenser_s_ua_is_that_of_its_three_zones():
+    cooler = Cooler(subcooling=5.0, water_temperature=290.0, water_flow=30.0)
+    result = line(inlet=feed("propane", 14e5, 350.0, 2.0), E=cooler).solve()
+    boiling = PropsSI("T", "P", 14e5, "Q", 1, "Propane")
+    temperatures = np.array([350.0, boiling, boiling, boiling - 5])
+    known = [("T", 350.0), ("Q", 1), ("Q", 0), ("T", boiling - 5)]
+    heat = 2 * np.array([PropsSI("H", "P", 14e5, *second, "Propane") for second in known])
+    gaps = temperatures - 290 - (heat - heat[-1]) / (30 * 4182)
+    assert result["E.ua"] == pytest.approx(
+        sum(-np.diff(heat) * np.diff(np.log(gaps)) / np.diff(gaps)), rel=2e-3
+    )

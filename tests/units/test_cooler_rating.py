@@ -6,6 +6,7 @@ from CoolProp.CoolProp import HAPropsSI, PropsSI
 from ht import effectiveness_from_NTU
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.integrate import trapezoid
 
 from polytrain.errors import InputError
 from polytrain.kit.ambient import Ambient
@@ -13,6 +14,7 @@ from polytrain.kit.roles import Context
 from polytrain.kit.stream import Stream
 from polytrain.properties import PerfectGas, at_pt, real_gas, water
 from polytrain.units.cooler import Cooler
+from tests.trains import feed, line
 
 AIR = real_gas("air")
 PERFECT = PerfectGas(287.0, 1.4)
@@ -158,3 +160,33 @@ def test_starved_water_and_a_resistance_given_as_a_share_are_warned_of():
 def test_contradictory_inputs_are_refused(inputs, message):
     with pytest.raises(InputError, match=message):
         run(Cooler(**inputs))
+
+
+@pytest.mark.for_mutants
+def test_a_cooler_s_ua_on_another_gas_and_at_other_flows():
+    first = {"gas_constant": 287.0, "isentropic_exponent": 1.4, "viscosity": 2e-5}
+    second = {"gas_constant": 518.0, "isentropic_exponent": 1.3, "viscosity": 1.2e-5}
+    first_cp, second_cp = 287 * 1.4 / 0.4, 518 * 1.3 / 0.3
+    water_cp = (PropsSI("H", "P", 4e5, "T", 310, "Water") - PropsSI("H", "P", 4e5, "T", 300, "Water")) / 10
+    design = {"gas": first, "pressure": 3e5, "temperature": 400.0, "flow": 10.0, "outlet_temperature": 310.0}
+    cooler = Cooler(design=design | {"coolant_temperature": 300.0, "coolant_flow": 25.0}, water_flow=40.0)
+    result = line(inlet=feed(second, 3e5, 400.0, 6.0), E=cooler).solve()
+
+    duty = 10 * first_cp * 90
+    hot_end = 100 - duty / (25 * water_cp)
+    known = duty * np.log(hot_end / 10) / (hot_end - 10)
+    gas_film = 0.6**0.6 * second_cp / first_cp * 0.6**0.4
+    ua = known / (0.7 / gas_film + 0.3 / 1.6**0.8)
+    assert result["E.ua"] == pytest.approx(ua)
+    share = effectiveness_from_NTU(ua / (6 * second_cp), 6 * second_cp / (40 * water_cp), "counterflow")
+    assert result["E.outlet.temperature"] == pytest.approx(400 - 100 * share)
+
+
+@pytest.mark.for_mutants
+def test_the_ua_of_dense_carbon_dioxide_whose_cp_peaks_near_the_inlet():
+    cooler = Cooler(outlet_temperature=308.0, water_temperature=285.0, water_flow=100.0)
+    result = line(inlet=feed("CO2", 90e5, 318.0, 2.0), E=cooler).solve()
+    temperatures = np.linspace(308.0, 318.0, 200)
+    heat = 2 * PropsSI("H", "P", 90e5, "T", temperatures, "CO2")
+    gaps = temperatures - 285 - (heat - heat[0]) / (100 * 4188)
+    assert result["E.ua"] == pytest.approx(trapezoid(1 / gaps, heat), rel=1e-3)

@@ -3,6 +3,7 @@
 import math
 import pickle
 import random
+from math import hypot, log, radians, sqrt
 from pathlib import Path
 
 import pytest
@@ -359,3 +360,42 @@ def test_new_files_work_as_written_and_overwrite_nothing(kind, command, tmp_path
 def test_the_line_through_the_rated_point_is_at_zero_degrees():
     train = machine(geared=True, specs=[pt.Spec("K.guide_vane_angle", "outlet.pressure", 7e5 + 0.01)])
     assert pt.train_map(train, points=2).lines[0].label == "1490 rpm, 0°"
+
+
+@pytest.mark.for_mutants
+def test_a_datasheet_s_outlet_temperature_is_met_behind_intercoolers():
+    result = machine({"shaft_power": None, "outlet_temperature": 395.0}).solve()
+    assert result["K.outlet.temperature"] == pytest.approx(395.0)
+
+
+@pytest.mark.for_mutants
+def test_a_further_point_given_by_its_head_is_met():
+    rated = {"outlet_pressure": None, "polytropic_head": 60e3, "shaft_power": 0.76e6, "speed": 10000.0}
+    point = {"flow": 9.0, "polytropic_head": 62.5e3, "speed": 10000.0}
+    train = machine(rated | {"water_temperature": None}, intercoolers=0, points=[point])
+    assert train.solve({"inlet.flow": 9.0})["K.polytropic_head"] == pytest.approx(62.5e3, rel=2e-3)
+
+
+@pytest.mark.for_mutants
+def test_a_datasheet_says_where_it_put_its_intercooler():
+    result = machine(intercoolers=1, impellers=4).solve()
+    assert result["K.K3.inlet.temperature"] < result["K.K2.outlet.temperature"] - 50
+    assert "intercoolers follow impeller 2" in result["K.assumed"]
+
+
+@pytest.mark.for_mutants
+def test_a_datasheet_s_bands_follow_the_manual():
+    rated = {"gas": PERFECT_AIR, "outlet_pressure": 1.8e5, "shaft_power": 0.48e6, "water_temperature": None}
+    train = machine(rated, intercoolers=0, impellers=1, control="guide_vanes")
+    result = train.solve({"K.guide_vane_angle": 30, "inlet.flow": 9.0, "inlet.temperature": 270.0})
+    from_line = hypot(log(sqrt(300 / 270)), 0.3 * radians(30))
+    distance = hypot(log(0.9 * 270 / 300), from_line)
+    expected = [0.15 * distance, 0.095 * distance, hypot(0.2, 0.75 * from_line)]
+    assert [result[f"K.{key}_band"] for key in ("power", "speed", "surge_flow")] == pytest.approx(expected)
+
+
+@pytest.mark.for_mutants
+def test_a_datasheet_that_tells_only_of_surge_chokes_by_the_usual_rule():
+    rated = {"gas": PERFECT_AIR, "outlet_pressure": 1.8e5, "shaft_power": 0.48e6, "water_temperature": None}
+    result = machine(rated | {"surge_flow": 7.0}, intercoolers=0, impellers=1).solve()
+    assert result["K.K1.choke_flow"] == pytest.approx(10 * (1.15 + 1.5 * (1 - 0.7)), rel=1e-4)

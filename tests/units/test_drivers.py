@@ -15,6 +15,7 @@ from polytrain import (
     Stage,
     SteamTurbine,
 )
+from polytrain.kit.roles import Context
 from polytrain.show.column_reports import column_reports
 from polytrain.show.views import view_of
 from tests.flowsheet.cases import codes
@@ -145,3 +146,23 @@ def test_cost_per_hour():
     assert steam["total.cost_per_hour"] == pytest.approx(20 * 3600e3 / 0.75 / STEAM_DROP + water, rel=2e-4)
     gas = driven(GasTurbine(drives="main", rating=RATING), Ambient(temperature="15 degC"), prices=prices)
     assert gas["total.cost_per_hour"] == pytest.approx(8 * 15 + 50 * 0.3 * 2.743 + water, rel=1e-4)
+
+
+@pytest.mark.for_mutants
+def test_a_generator_s_efficiency_is_what_it_gives_over_what_it_takes():
+    results = (
+        Motor(drives="main", rated_power=1e6, efficiency=0.96).supply(-1e6, None, Context(Ambient())).results
+    )
+    loss = 1e6 / 0.96 - 1e6
+    assert results["electric_power"] == pytest.approx(loss - 1e6)
+    assert results["running_efficiency"] == pytest.approx(1 - loss / 1e6)
+
+
+@pytest.mark.for_mutants
+def test_at_half_load_a_converter_keeps_a_quarter_of_its_loss_and_half_of_the_rest():
+    motor = Motor(drives="main", rated_power=1e6, efficiency=0.96)
+    plain, converted = (
+        unit.supply(0.5e6, None, Context(Ambient())).results["electric_power"]
+        for unit in (motor, motor.changed({"drive_efficiency": 0.97}))
+    )
+    assert converted - plain == pytest.approx((0.25 + 0.75 / 2) * (1e6 / 0.96 / 0.97 - 1e6 / 0.96))

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy.interpolate import PchipInterpolator
 
 import polytrain
+from polytrain import Flowsheet, Product, Shaft
 from polytrain.errors import ChokeError, InputError
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.roles import Context
@@ -17,6 +18,9 @@ from polytrain.kit.stream import Stream
 from polytrain.properties import PerfectGas, at_pt, real_gas
 from polytrain.units.mapped import Mapped, MapPoint
 from polytrain.units.mapped.chart import Curve
+from polytrain.units.mapped.measured import referred
+from tests.mapped_trains import DENSITY, head
+from tests.trains import PERFECT_AIR, feed
 
 R, K, CP = 287.0, 1.4, 1004.5
 GAS = PerfectGas(R, K)
@@ -313,3 +317,34 @@ def test_unusable_curves_are_refused_with_the_cause(inputs, cause):
 def test_a_bad_cell_in_a_curve_is_reported(cell):
     unit = Mapped(**table([9000, 1, 50, 0.8], ["", 1.5, cell, 0.8], ["", 1.8, 44, 0.8], ["", 2, 40, 0.8]))
     assert "row 2 was left out" in next(run(unit, None, 1.5).warnings())
+
+
+@pytest.mark.for_mutants
+def test_a_point_tested_on_colder_gas_is_referred_by_the_root_of_the_temperature():
+    gas = PerfectGas(287.0, 1.4)
+    point = MapPoint(at_pt(gas, 2e5, 250.0), 9000.0, 5.0, 40e3, 0.8)
+    row = [column.cells[0] for column in referred([point], at_pt(gas, 1e5, 360.0)).columns]
+    assert row == pytest.approx([0.0, 9000 * 1.2, 5 * 287 * 250 / 2e5 * 1.2, 40e3 * 1.44, 0.8])
+
+
+def on_a_shaft(stage, speed, flow):
+    units = {
+        "main": Shaft(speed=speed),
+        "inlet": feed(PERFECT_AIR, flow=flow),
+        "K": stage,
+        "outlet": Product(),
+    }
+    return Flowsheet(units, ["inlet -> K -> outlet"]).solve()
+
+
+@pytest.mark.for_mutants
+def test_the_mechanical_loss_comes_off_a_map_s_shaft_power():
+    columns = ["speed [rpm]", "flow [m3/s]", "polytropic head [J/kg]", "shaft power [W]"]
+    rows = [[10000, flow, head(flow), DENSITY * flow * head(flow) / 0.8 + 20e3] for flow in (6, 7, 8, 9, 10)]
+    stage = Mapped(
+        shaft="main",
+        curves={"columns": columns, "rows": rows},
+        reference={"gas": PERFECT_AIR, "pressure": 1e5, "temperature": 300.0},
+        mechanical_loss=20e3,
+    )
+    assert on_a_shaft(stage, 10000.0, 8 * DENSITY)["K.polytropic_efficiency"] == pytest.approx(0.8)

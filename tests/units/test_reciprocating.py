@@ -233,3 +233,17 @@ def test_gas_blows_through_a_stage_that_has_nothing_to_do():
 def test_bad_input(inputs, words):
     with pytest.raises(InputError, match=words):
         solve(**inputs)
+
+
+@pytest.mark.for_mutants
+def test_a_leaking_valve_leaves_the_tightness_of_the_sound_machine_as_given():
+    sound = IDEAL | {"tightness_coefficient": 0.95}
+    result = solve(**sound, discharge_valve_leakage=0.1)
+    assert result["K.tightness_coefficient"] == pytest.approx(0.95)
+
+
+@pytest.mark.for_mutants
+def test_a_piston_with_next_to_no_ratio_is_still_on_its_polytrope():
+    ratio = 1 + 1e-4
+    result = solve(discharge=ratio * 1e5, **IDEAL)
+    assert result["K.outlet.temperature"] - 300 == pytest.approx(300 * (ratio ** (2 / 7) - 1), rel=1e-4)

@@ -5,10 +5,10 @@ from typing import Any
 from dash import Dash, Input, State, html, no_update
 
 from polytrain.app import widgets as w
-from polytrain.app.bench import Bench, Texts
 from polytrain.app.fields import FormError, placing
 from polytrain.app.forms import DATASHEET, datasheet_case
-from polytrain.app.shelf import Shelf
+from polytrain.app.open_case import OpenCase, Texts
+from polytrain.app.store import Store
 from polytrain.app.uploads import Bundle, Case
 
 FORM = "datasheet"
@@ -34,7 +34,7 @@ def layout() -> list[Any]:
     ]
 
 
-def register(app: Dash, shelf: Shelf) -> None:
+def register(app: Dash, store: Store) -> None:
     texts = w.texts_of(FORM)
     w.offer_examples(app, FORM, DATASHEET)
 
@@ -43,7 +43,7 @@ def register(app: Dash, shelf: Shelf) -> None:
         try:
             train = datasheet_case(typed)
             with placing(DATASHEET):
-                bench = Bench(Case(train, train.title, Bundle()))
+                open_case = OpenCase(Case(train, train.title, Bundle()))
         except FormError as fault:
             return [no_update, no_update, *w.error_texts(DATASHEET, fault.errors, units)]
-        return [shelf.put(bench), "operate", *w.error_texts(DATASHEET, {}, units)]
+        return [store.put(open_case), "operate", *w.error_texts(DATASHEET, {}, units)]

@@ -6,11 +6,11 @@ import tomli_w
 from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html, no_update
 
 from polytrain.app import widgets as w
-from polytrain.app.bench import Bench, Texts
 from polytrain.app.downloads import REPORT, WORKBOOK, download, written
 from polytrain.app.fields import FormError, placing
 from polytrain.app.forms import DUTY, duty_of
-from polytrain.app.shelf import Shelf
+from polytrain.app.open_case import OpenCase, Texts
+from polytrain.app.store import Store
 from polytrain.app.uploads import Bundle, Case
 from polytrain.io.case import case_text
 from polytrain.io.documents import FORMAT
@@ -60,7 +60,7 @@ def _options(study: Staging, system: UnitSystem) -> list[Any]:
     ]
 
 
-def register(app: Dash, shelf: Shelf) -> None:
+def register(app: Dash, store: Store) -> None:
     texts, ticket = State(w.texts_of(FORM), "value"), State("staging", "data")
     w.offer_examples(app, FORM, DUTY)
     app.clientside_callback(ClientsideFunction("polytrain", "showOptions"), Input("options", "children"))
@@ -69,7 +69,7 @@ def register(app: Dash, shelf: Shelf) -> None:
     def compare(_: int, typed: Texts, units: str) -> list[Any]:
         try:
             with placing(DUTY):
-                return [shelf.put(staging(duty_of(typed))), *w.error_texts(DUTY, {}, units)]
+                return [store.put(staging(duty_of(typed))), *w.error_texts(DUTY, {}, units)]
         except FormError as fault:
             return [None, *w.error_texts(DUTY, fault.errors, units)]
 
@@ -77,27 +77,27 @@ def register(app: Dash, shelf: Shelf) -> None:
         app, Output("options", "children"), Input("staging", "data"), Input("units", "value"), at_start=True
     )
     def show(kept: str | None, units: str) -> list[Any]:
-        study = shelf.find(Staging, kept)
+        study = store.find(Staging, kept)
         return [] if study is None else _options(study, UnitSystem(units))
 
     @w.on(app, w.also("staging", "data"), Input("sections", "value"), ticket)
     def select(sections: int, kept: str) -> Any:
-        study = shelf.get(Staging, kept)
+        study = store.get(Staging, kept)
         if sections == study.selected.sections:
             return no_update
-        return shelf.put(staging(study.duty, {"staging.sections": sections}))
+        return store.put(staging(study.duty, {"staging.sections": sections}))
 
     @w.on(app, *w.TO_OPERATE, w.clicks("take"), ticket)
     def operate(_: object, kept: str) -> Any:
-        kind, study = w.clicked(), shelf.get(Staging, kept)
+        kind, study = w.clicked(), store.get(Staging, kept)
         train = study.selected.flowsheet
         if kind == "design":
             train = design(study.duty, {"staging.sections": study.selected.sections}).flowsheet
-        return shelf.put(Bench(Case(train, train.title, Bundle()))), "operate"
+        return store.put(OpenCase(Case(train, train.title, Bundle()))), "operate"
 
     @w.on(app, w.also("download", "data"), w.clicks(FORM), ticket, w.UNITS)
     def hand_out(_: object, kept: str, units: str) -> dict[str, Any]:
-        kind, study = w.clicked(), shelf.get(Staging, kept)
+        kind, study = w.clicked(), store.get(Staging, kept)
         name = study.duty.title or "duty"
         if kind == "duty":
             return download(

@@ -5,11 +5,11 @@ from typing import Any
 from dash import Dash, Input, Output, State, ctx, dcc, html, no_update
 
 from polytrain.app import widgets as w
-from polytrain.app.bench import Bench
 from polytrain.app.fields import texts_in
 from polytrain.app.forms import DUTY
+from polytrain.app.open_case import OpenCase
 from polytrain.app.screens import duty
-from polytrain.app.shelf import Shelf
+from polytrain.app.store import Store
 from polytrain.app.uploads import Bundle, Case, examples
 from polytrain.errors import InputError, PolytrainError
 from polytrain.studies.sizing.staging import staging
@@ -50,7 +50,7 @@ def layout() -> list[Any]:
     ]
 
 
-def register(app: Dash, shelf: Shelf) -> None:
+def register(app: Dash, store: Store) -> None:
     error = w.also("open-error", "children")
 
     @w.on(
@@ -68,10 +68,10 @@ def register(app: Dash, shelf: Shelf) -> None:
         if ctx.triggered_id == "forget":
             return [None, None, ""]
         try:
-            bundle = (shelf.find(Bundle, kept) or Bundle()).with_uploads(names, contents or [])
+            bundle = (store.find(Bundle, kept) or Bundle()).with_uploads(names, contents or [])
         except InputError as fault:
             return [no_update, None, str(fault)]
-        return [shelf.put(bundle), None, ""]
+        return [store.put(bundle), None, ""]
 
     @w.on(
         app,
@@ -82,7 +82,7 @@ def register(app: Dash, shelf: Shelf) -> None:
         Input("bundle", "data"),
     )
     def list_files(kept: str | None) -> list[Any]:
-        bundle = shelf.find(Bundle, kept) or Bundle()
+        bundle = store.find(Bundle, kept) or Bundle()
         names = bundle.documents
         return [
             not bundle.contents,
@@ -110,10 +110,10 @@ def register(app: Dash, shelf: Shelf) -> None:
             elif name is None:
                 raise InputError("upload the case too: a file whose name ends in .toml")
             else:
-                opened = shelf.get(Bundle, kept).open(name)
+                opened = store.get(Bundle, kept).open(name)
             if isinstance(opened, Case):
                 return [
-                    shelf.put(Bench(opened)),
+                    store.put(OpenCase(opened)),
                     "table" if opened.log else "operate",
                     as_typed,
                     no_update,
@@ -123,7 +123,7 @@ def register(app: Dash, shelf: Shelf) -> None:
                 no_update,
                 "duty",
                 w.entries(DUTY, texts_in(opened.to_table(), DUTY)),
-                shelf.put(staging(opened)),
+                store.put(staging(opened)),
                 "",
             ]
         except PolytrainError as fault:

@@ -1,4 +1,4 @@
-"""The knobs of a case, and what follows from them.
+"""The inputs of a case, and what follows from them.
 
 Three answers come in turn: the solve, then the range, then the map's lines, which take many more solves.
 """
@@ -11,12 +11,12 @@ from dash import Dash, Input, Output, State, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
 from polytrain.app import widgets as w
-from polytrain.app.bench import Bench, Point, Texts
 from polytrain.app.comparison import quick_figures, range_figures, side_by_side
 from polytrain.app.downloads import REPORT, WORKBOOK, download, written
 from polytrain.app.fields import FormError, refusing
 from polytrain.app.map_chart import BASES, given_basis, map_chart
-from polytrain.app.shelf import Shelf
+from polytrain.app.open_case import OpenCase, OperatingPoint, Texts
+from polytrain.app.store import Store
 from polytrain.errors import CancelledError, PolytrainError
 from polytrain.flowsheet.flowsheet import Result
 from polytrain.io.case import case_text
@@ -30,23 +30,23 @@ from polytrain.show.markup import element, table, warning_list
 from polytrain.show.view import Exhibit
 from polytrain.show.views import run
 
-FORM = "knobs"
+FORM = "inputs"
 NO_CASE = "No case is open. Start from a datasheet, a duty, an example or your own files."
 _FILES = {"case": "Case file", REPORT: "Report", WORKBOOK: "Workbook"}
 
 
 def layout() -> list[Any]:
-    return [html.Div(id="bench")]
+    return [html.Div(id="open-case")]
 
 
-def _screen(bench: Bench, ticket: str) -> list[Any]:
-    basis = given_basis(bench.case.train)
+def _screen(open_case: OpenCase, ticket: str) -> list[Any]:
+    basis = given_basis(open_case.case.train)
     bases = {key: BASES[key] for key in (basis, "volume_flow", "mass_flow")}
-    machines, kept = bench.machines or [""], w.KEPT | {"persistence": ticket}
+    machines, kept = open_case.machines or [""], w.KEPT | {"persistence": ticket}
     choices = [
         html.Div(
             dcc.RadioItems(machines, machines[0], id="machine", className="switch", **kept),
-            hidden=not bench.machines,
+            hidden=not open_case.machines,
         ),
         dcc.RadioItems(bases, basis, id="basis", className="switch", **kept),
     ]
@@ -65,15 +65,18 @@ def _screen(bench: Bench, ticket: str) -> list[Any]:
         html.Div(id="details"),
     ]
     title = [
-        html.H1(bench.case.train.title or bench.case.name or "The case"),
+        html.H1(open_case.case.train.title or open_case.case.name or "The case"),
         html.Span("Download", className="apart"),
         *w.buttons(FORM, _FILES),
     ]
-    knobs = [*w.form(FORM, bench.fields, ticket, live=True), html.Button("Back to the base case", id="reset")]
+    inputs = [
+        *w.form(FORM, open_case.fields, ticket, live=True),
+        html.Button("Back to the base case", id="reset"),
+    ]
     return [
         html.Div(title, className="actions"),
         html.Div(
-            [html.Aside(knobs), html.Div([w.error_box(FORM), html.Div(results, id="results")])],
+            [html.Aside(inputs), html.Div([w.error_box(FORM), html.Div(results, id="results")])],
             className="workplace",
         ),
         dcc.Store("solved"),
@@ -81,12 +84,16 @@ def _screen(bench: Bench, ticket: str) -> list[Any]:
     ]
 
 
-def _base_on(bench: Bench, machine: str) -> Point | None:
-    return None if bench.base is None or machine in bench.base.result.flowsheet.layout.idle else bench.base
+def _base_on(open_case: OpenCase, machine: str) -> OperatingPoint | None:
+    return (
+        None
+        if open_case.base is None or machine in open_case.base.result.flowsheet.layout.idle
+        else open_case.base
+    )
 
 
-def _range(bench: Bench, now: Point, machine: str, system: UnitSystem) -> Any:
-    title, base = f"Range of {machine}" if machine else "Range", _base_on(bench, machine)
+def _range(open_case: OpenCase, now: OperatingPoint, machine: str, system: UnitSystem) -> Any:
+    title, base = f"Range of {machine}" if machine else "Range", _base_on(open_case, machine)
     if machine not in now.ranged:
         return w.markup(element("p", f"{title}: being found…", "remark waiting"))
     before = [] if base is None else range_figures(base.result, machine)
@@ -94,8 +101,15 @@ def _range(bench: Bench, now: Point, machine: str, system: UnitSystem) -> Any:
     return w.markup(table(sheet, system) if sheet.rows else "")
 
 
-def _map(bench: Bench, now: Point, machine: str, basis: str, system: UnitSystem, trace: bool = False) -> Any:
-    base = _base_on(bench, machine)
+def _map(
+    open_case: OpenCase,
+    now: OperatingPoint,
+    machine: str,
+    basis: str,
+    system: UnitSystem,
+    trace: bool = False,
+) -> Any:
+    base = _base_on(open_case, machine)
     try:
         if trace:
             now.trace(machine)
@@ -119,36 +133,38 @@ def _drawings(result: Result) -> list[Exhibit]:
 
 
 @contextmanager
-def _while_wanted(bench: Bench, asked: list[Any] | None) -> Iterator[None]:
-    """Work is dropped, and not shown, once the knobs have moved on."""
+def _while_wanted(open_case: OpenCase, asked: list[Any] | None) -> Iterator[None]:
+    """Work is dropped, and not shown, once the inputs have moved on."""
 
     def check(_: Progress) -> None:
-        if asked != bench.wanted:
+        if asked != open_case.wanted:
             raise StopIteration
 
-    if asked is not None and asked == bench.wanted:
+    if asked is not None and asked == open_case.wanted:
         with suppress(CancelledError), watched(check):
             yield
-            if asked == bench.wanted:
+            if asked == open_case.wanted:
                 return
     raise PreventUpdate
 
 
-def register(app: Dash, shelf: Shelf) -> None:
+def register(app: Dash, store: Store) -> None:
     texts, ticket = w.texts_of(FORM), State("case", "data")
 
-    @w.on(app, Output("bench", "children"), Input("case", "data"), at_start=True)
+    @w.on(app, Output("open-case", "children"), Input("case", "data"), at_start=True)
     def show(kept: str) -> Any:
-        bench = shelf.find(Bench, kept)
+        open_case = store.find(OpenCase, kept)
         return (
-            html.P(NO_CASE, className="remark") if bench is None else html.Div(_screen(bench, kept), key=kept)
+            html.P(NO_CASE, className="remark")
+            if open_case is None
+            else html.Div(_screen(open_case, kept), key=kept)
         )
 
     @w.on(app, w.also(texts, "value"), Input("reset", "n_clicks"), ticket)
     def reset(presses: int | None, kept: str) -> list[str]:
         if not presses:
             raise PreventUpdate
-        return [field.text for field in shelf.get(Bench, kept).fields]
+        return [field.text for field in store.get(OpenCase, kept).fields]
 
     @w.on(
         app,
@@ -165,39 +181,40 @@ def register(app: Dash, shelf: Shelf) -> None:
         at_start=True,
     )
     def solve(typed: Texts, machine: str, basis: str, units: str, kept: str) -> list[Any]:
-        bench, system = shelf.get(Bench, kept), UnitSystem(units)
-        asked = bench.wanted = [typed, machine, basis, units]
+        open_case, system = store.get(OpenCase, kept), UnitSystem(units)
+        asked = open_case.wanted = [typed, machine, basis, units]
         try:
-            with _while_wanted(bench, asked):
-                now = bench.point(typed)
+            with _while_wanted(open_case, asked):
+                now = open_case.point(typed)
         except FormError as fault:
-            return [*w.error_texts(bench.fields, fault.errors, units), "stale", *[no_update] * 7]
+            return [*w.error_texts(open_case.fields, fault.errors, units), "stale", *[no_update] * 7]
         before, after = (
-            quick_figures(p.result, bench.machines, now.result) if p else [] for p in (bench.base, now)
+            quick_figures(p.result, open_case.machines, now.result) if p else []
+            for p in (open_case.base, now)
         )
         sheet = side_by_side("Operating point", before, after, system)
         warnings = w.markup(warning_list(now.result.warnings, system))
         return [
-            *w.error_texts(bench.fields, {}, units),
+            *w.error_texts(open_case.fields, {}, units),
             "",
             asked,
             "earlier",
             w.markup(table(sheet, system)),
             warnings,
-            _range(bench, now, machine, system),
-            _map(bench, now, machine, basis, system),
+            _range(open_case, now, machine, system),
+            _map(open_case, now, machine, basis, system),
             w.exhibits(_drawings(now.result), system),
         ]
 
     @w.on(app, w.also("range", "children"), Output("ranged", "data"), Input("solved", "data"), ticket)
     def find_range(asked: list[Any], kept: str) -> list[Any]:
-        bench = shelf.get(Bench, kept)
-        with _while_wanted(bench, asked):
+        open_case = store.get(OpenCase, kept)
+        with _while_wanted(open_case, asked):
             typed, machine, _, units = asked
-            now = bench.point(typed)
+            now = open_case.point(typed)
             range_figures(now.result, machine)  # only once it is whole may a quick answer count on it
             now.ranged.add(machine)
-            return [_range(bench, now, machine, UnitSystem(units)), asked]
+            return [_range(open_case, now, machine, UnitSystem(units)), asked]
 
     @w.on(
         app,
@@ -208,10 +225,10 @@ def register(app: Dash, shelf: Shelf) -> None:
         ticket,
     )
     def trace(asked: list[Any], kept: str) -> list[Any]:
-        bench = shelf.get(Bench, kept)
-        with _while_wanted(bench, asked):
+        open_case = store.get(OpenCase, kept)
+        with _while_wanted(open_case, asked):
             typed, machine, basis, units = asked
-            now = bench.point(typed)
+            now = open_case.point(typed)
             system, result = UnitSystem(units), now.result
             tables = [w.scrolling(table(sheet, system)) for sheet in run.sheets(result)]
             details = [
@@ -219,14 +236,20 @@ def register(app: Dash, shelf: Shelf) -> None:
                 html.H2("Tables"),
                 w.markup(element("p", in_units(run.assumptions(result), system), "remark"), *tables),
             ]
-            return [_map(bench, now, machine, basis, system, trace=True), details, ""]
+            return [_map(open_case, now, machine, basis, system, trace=True), details, ""]
 
     @w.on(app, w.also("download", "data"), w.clicks(FORM), State(texts, "value"), ticket, w.UNITS)
     def hand_out(_: object, typed: Texts, kept: str, units: str) -> Any:
-        kind, bench = w.clicked(), shelf.get(Bench, kept)
+        kind, open_case = w.clicked(), store.get(OpenCase, kept)
         with refusing():
             if kind == "case":
-                return download(bench.case.name, ".toml", case_text(bench.train_to_save(typed)).encode())
+                return download(
+                    open_case.case.name, ".toml", case_text(open_case.train_to_save(typed)).encode()
+                )
             return written(
-                kind, bench.point(typed).result, bench.case.name, UnitSystem(units), bench.case.digests
+                kind,
+                open_case.point(typed).result,
+                open_case.case.name,
+                UnitSystem(units),
+                open_case.case.digests,
             )

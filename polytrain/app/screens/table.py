@@ -7,13 +7,13 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
 from polytrain.app import widgets as w
-from polytrain.app.bench import Bench, Texts, time_limit
 from polytrain.app.downloads import REPORT, WORKBOOK, written
 from polytrain.app.fields import FormError, refusing, text_of
+from polytrain.app.open_case import OpenCase, Texts, time_limit
 from polytrain.app.runs import Run, Task, conditions_task, log_task
 from polytrain.app.screens import operate
-from polytrain.app.shelf import Shelf
-from polytrain.app.tabled import READING, Tabled, meanings
+from polytrain.app.store import Store
+from polytrain.app.uploaded_table import READING, UploadedTable, meanings
 from polytrain.app.uploads import Bundle
 from polytrain.errors import PolytrainError
 from polytrain.notices import in_units
@@ -46,7 +46,7 @@ def layout() -> list[Any]:
                 w.error_box(FORM),
                 html.Div(id="columns", className="scrolling"),
                 w.error_box("binding"),
-                html.Div(id="account"),
+                html.Div(id="column-report"),
                 html.Div(
                     [
                         html.Button("Run", id="run", className="chief", disabled=True),
@@ -69,12 +69,12 @@ def layout() -> list[Any]:
     ]
 
 
-def _columns(tabled: Tabled, offered: Mapping[str, str]) -> Any:
+def _columns(uploaded: UploadedTable, offered: Mapping[str, str]) -> Any:
     """A choice outlasts a change in how the file is read."""
 
     def rows() -> Iterator[Any]:
-        for index, column in enumerate(tabled.table.columns):
-            kept = w.KEPT | {"persistence": f"{tabled.key} {column.heading}"}
+        for index, column in enumerate(uploaded.table.columns):
+            kept = w.KEPT | {"persistence": f"{uploaded.key} {column.heading}"}
             cells = [
                 column.name,
                 "; ".join(text_of(cell)[:20] for cell in column.cells[:_CELLS_SHOWN]),
@@ -89,7 +89,7 @@ def _columns(tabled: Tabled, offered: Mapping[str, str]) -> Any:
     return html.Table([head, html.Tbody(list(rows()))])
 
 
-def _register_reading(app: Dash, shelf: Shelf) -> None:
+def _register_reading(app: Dash, store: Store) -> None:
     @w.on(
         app,
         Output("table-case", "children"),
@@ -106,21 +106,23 @@ def _register_reading(app: Dash, shelf: Shelf) -> None:
         at_start=True,
     )
     def offer(case: str | None, contents: list[str] | None, names: list[str], kept: str | None) -> list[Any]:
-        if (bench := shelf.find(Bench, case)) is None:
+        if (open_case := store.find(OpenCase, case)) is None:
             return [operate.NO_CASE, True, None, [], None, no_update, None]
-        own, kind = bench.case.files, "log" if bench.case.log else "conditions"
-        name = bench.case.log_source.get("file")
+        own, kind = open_case.case.files, "log" if open_case.case.log else "conditions"
+        name = open_case.case.log_source.get("file")
         if ctx.triggered_id == "table-files" and contents:
             own, name, kind = (
-                (shelf.find(Bundle, kept) or own).with_uploads(names, contents),
+                (store.find(Bundle, kept) or own).with_uploads(names, contents),
                 names[0],
                 no_update,
             )
-        words = f"It runs on “{bench.case.train.title or 'the open case'}”, with your changes under Operate."
+        words = (
+            f"It runs on “{open_case.case.train.title or 'the open case'}”, with your changes under Operate."
+        )
         return [
             words,
             False,
-            shelf.put(own),
+            store.put(own),
             list(dict.fromkeys([*own.tables, *filter(None, [name])])),
             name,
             kind,
@@ -142,19 +144,21 @@ def _register_reading(app: Dash, shelf: Shelf) -> None:
     def read(files: str, name: str | None, kind: str, typed: Texts, case: str, units: str) -> list[Any]:
         if name is None:
             return [None, [], *w.error_texts(READING, {}, units)]
-        bench = shelf.get(Bench, case)
+        open_case = store.get(OpenCase, case)
         try:
-            tabled = Tabled.read(shelf.get(Bundle, files), name, typed, bench.case, f"{case} {kind} {name}")
+            uploaded = UploadedTable.read(
+                store.get(Bundle, files), name, typed, open_case.case, f"{case} {kind} {name}"
+            )
         except FormError as fault:
             return [None, [], *w.error_texts(READING, fault.errors, units)]
-        columns = _columns(tabled, meanings(bench, with_results=kind == "log"))
-        return [shelf.put(tabled), columns, *w.error_texts(READING, {}, units)]
+        columns = _columns(uploaded, meanings(open_case, with_results=kind == "log"))
+        return [store.put(uploaded), columns, *w.error_texts(READING, {}, units)]
 
     @w.on(
         app,
         Output("task", "data"),
         Output("binding-error", "children"),
-        Output("account", "children"),
+        Output("column-report", "children"),
         Output({"read_as": ALL}, "children"),
         Input("tabled", "data"),
         Input(_MEANINGS, "value"),
@@ -171,32 +175,32 @@ def _register_reading(app: Dash, shelf: Shelf) -> None:
         spelt: Texts,
         screen: str,
         kind: str,
-        knobs: Texts,
+        inputs: Texts,
         case: str,
         units: str,
     ) -> list[Any]:
-        """Anew on each visit, since the knobs may have moved."""
+        """Anew on each visit, since the inputs may have moved."""
         blanks, system = [""] * len(chosen), UnitSystem(units)
         if kept is None or screen != "table":
             return [None, "", [], blanks]
-        bench, tabled = shelf.get(Bench, case), shelf.get(Tabled, kept)
+        open_case, uploaded = store.get(OpenCase, case), store.get(UploadedTable, kept)
         try:
             with refusing():
-                train = bench.train(knobs or [None] * len(bench.fields))
-            table, columns = tabled.with_units(spelt), tabled.columns(chosen, bench)
+                train = open_case.train(inputs or [None] * len(open_case.fields))
+            table, columns = uploaded.with_units(spelt), uploaded.columns(chosen, open_case)
             with time_limit():
                 task = (
-                    log_task(train, table, columns, tabled.described)
+                    log_task(train, table, columns, uploaded.described)
                     if kind == "log"
                     else conditions_task(train, table, columns)
                 )
         except PolytrainError as error:
             return [None, error.notice.in_units(system), [], blanks]
         column_report = w.markup(
-            element("p", f"{tabled.summary(task.column_report)} {task.remark}", "remark"),
+            element("p", f"{uploaded.summary(task.column_report)} {task.remark}", "remark"),
             warning_list(task.notes, system),
         )
-        return [shelf.put(task), "", column_report, tabled.read_as(task.column_report)]
+        return [store.put(task), "", column_report, uploaded.read_as(task.column_report)]
 
 
 def _state_of(run: Run) -> str:
@@ -207,19 +211,19 @@ def _state_of(run: Run) -> str:
     return "Failed" if run.error else "Cancelled" if run.outcome is None else f"Finished {run.size} rows"
 
 
-def register(app: Dash, shelf: Shelf) -> None:
-    _register_reading(app, shelf)
+def register(app: Dash, store: Store) -> None:
+    _register_reading(app, store)
     running = State("running", "data")
 
     @w.on(app, Output("running", "data"), Input("run", "n_clicks"), State("task", "data"), running)
     def start(_: int, task: str | None, earlier: str | None) -> str:
-        if (run := shelf.find(Run, earlier)) is not None and run.thread.is_alive():
+        if (run := store.find(Run, earlier)) is not None and run.thread.is_alive():
             raise PreventUpdate
-        return shelf.put(Run(shelf.get(Task, task)))
+        return store.put(Run(store.get(Task, task)))
 
     @w.on(app, Input("cancel", "n_clicks"), running)
     def cancel(_: int, kept: str) -> None:
-        shelf.get(Run, kept).cancelled = True
+        store.get(Run, kept).cancelled = True
 
     @w.on(
         app,
@@ -235,7 +239,7 @@ def register(app: Dash, shelf: Shelf) -> None:
         at_start=True,
     )
     def watch(kept: str | None, task: str | None, _: int, shown: str | None) -> list[Any]:
-        run = shelf.find(Run, kept)
+        run = store.find(Run, kept)
         busy = run is not None and run.thread.is_alive()
         finished = None if busy or run is None else kept
         progress = ["0", ""] if run is None else [str(run.done / run.size), _state_of(run)]
@@ -244,7 +248,7 @@ def register(app: Dash, shelf: Shelf) -> None:
 
     @w.on(app, Output("outcome", "children"), Input("finished", "data"), Input("units", "value"))
     def show(kept: str | None, units: str) -> Any:
-        run, system = shelf.find(Run, kept), UnitSystem(units)
+        run, system = store.find(Run, kept), UnitSystem(units)
         if run is None or run.outcome is None:
             return html.Div(in_units(run.error, system) if run else "", className="error")
         view = view_of(run.outcome)
@@ -255,5 +259,5 @@ def register(app: Dash, shelf: Shelf) -> None:
 
     @w.on(app, w.also("download", "data"), w.clicks("run"), State("finished", "data"), w.UNITS)
     def hand_out(_: object, kept: str, units: str) -> dict[str, Any]:
-        kind, run = w.clicked(), shelf.get(Run, kept)
+        kind, run = w.clicked(), store.get(Run, kept)
         return written(kind, run.outcome, f"{run.name.rpartition('.')[0]} results", UnitSystem(units))

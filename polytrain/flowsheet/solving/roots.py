@@ -98,12 +98,12 @@ class RootFinder(Generic[Payload]):
         free = [index for index in range(self._free) if index not in self.pinned]
         if len(self.jacobian) and not _null_direction(self._reduced(self.jacobian, free), _SUSPECT).any():
             return []
-        slopes = self.measured_jacobian(len(self.point.x))
+        jacobian = self.measured_jacobian(len(self.point.x))
         # A blow-off's flow does not fix itself, and cannot be eliminated; then only the whole can tell.
-        whole = [*free, *range(self._free, len(slopes))]
-        if not _null_direction(slopes[np.ix_(whole, whole)], _SINGULAR).any():
+        whole = [*free, *range(self._free, len(jacobian))]
+        if not _null_direction(jacobian[np.ix_(whole, whole)], _SINGULAR).any():
             return []
-        direction = _null_direction(self._reduced(slopes, free), _SINGULAR)
+        direction = _null_direction(self._reduced(jacobian, free), _SINGULAR)
         return [index for index, share in zip(free, direction, strict=True) if abs(share) > _INVOLVED]
 
     def _reduced(self, jacobian: Vector, free: list[int]) -> Vector:
@@ -285,12 +285,12 @@ def _solve(matrix: Vector, residual: Vector) -> Vector:
         return np.linalg.lstsq(matrix, -residual, rcond=None)[0]
 
 
-def _null_direction(slopes: Vector, threshold: float) -> Vector:
+def _null_direction(jacobian: Vector, threshold: float) -> Vector:
     """The direction in which rows of equal size hardly change; zeros if there is none."""
-    if not len(slopes):
+    if not len(jacobian):
         return np.zeros(0)
-    scaled = np.where(abs(slopes) < _FLAT, 0.0, slopes)
+    scaled = np.where(abs(jacobian) < _FLAT, 0.0, jacobian)
     for axis in (1, 0):
         scaled = scaled / np.maximum(abs(scaled).max(axis=axis, keepdims=True), _FLAT)
     _, sizes, directions = np.linalg.svd(scaled)
-    return directions[-1] if sizes[-1] < threshold else np.zeros(len(slopes))
+    return directions[-1] if sizes[-1] < threshold else np.zeros(len(jacobian))

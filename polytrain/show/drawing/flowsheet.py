@@ -12,7 +12,7 @@ from polytrain.show.drawing.canvas import INK, LINE_HEIGHT, Canvas, Drawing
 from polytrain.show.drawing.graph import Edge, Graph, graph_of
 from polytrain.show.drawing.notes import Notes
 from polytrain.show.drawing.placing import place
-from polytrain.show.drawing.routing import PITCH, Point, Router, corners
+from polytrain.show.drawing.routing import PITCH, Node, Router, corners
 from polytrain.show.drawing.symbols import symbol_of
 from polytrain.show.lettering import Box, text_width, wrapped
 from polytrain.studies.rating.machines import all_running
@@ -50,7 +50,7 @@ class _Sheet:
         self._centres = self._find_centres()
         xs, ys = zip(*self._centres.values(), strict=True)
         self._canvas, self._router = Canvas(), Router(max(xs) + _MARGIN, max(ys) + _MARGIN)
-        self._laid: dict[Port, list[Point]] = defaultdict(list)  # the points of the lines at each port
+        self._laid: dict[Port, list[Node]] = defaultdict(list)  # the points of the lines at each port
 
     def _rise(self, node: str) -> int:
         """From a symbol's centre to the base of its name, which clears the figures on the lines beside it."""
@@ -61,8 +61,8 @@ class _Sheet:
         )
         return 35 if crowded else self._symbols[node].half_height + 6
 
-    def _find_centres(self) -> dict[str, Point]:
-        centres: dict[str, Point] = {}
+    def _find_centres(self) -> dict[str, Node]:
+        centres: dict[str, Node] = {}
         y = 3 * PITCH
         for band in sorted({cell[:2] for cell in self._cells.values()}):
             nodes = [node for node, cell in self._cells.items() if cell[:2] == band]
@@ -77,14 +77,14 @@ class _Sheet:
             y += PITCH * math.ceil(below / PITCH + 2.5)
         return centres
 
-    def _tap(self, port: Port) -> Point:
+    def _tap(self, port: Port) -> Node:
         (x, y), heading = self._centres[port.unit], self._cells[port.unit].heading
         if port.name in (INLET, OUTLET):
             return x + heading * (_TAP if port.name == OUTLET else -_TAP), y
         further = self._graph.further_ports(port.unit).index(port.name)
         return x + PITCH * (0, -1, 1)[further % 3], y + 3 * PITCH
 
-    def _gap(self, port: Port) -> Point | None:
+    def _gap(self, port: Port) -> Node | None:
         """Between a symbol of the main line and the figures beside it, a line can join or cross."""
         (x, y), tap = self._centres[port.unit], self._tap(port)
         on_row = tap[1] == y and self._cells[port.unit].band == 0
@@ -150,7 +150,7 @@ class _Sheet:
             )
 
     def _draw_edge(self, edge: Edge) -> None:
-        def reach(port: Port) -> dict[Point, float]:
+        def reach(port: Port) -> dict[Node, float]:
             along = [point for point in self._laid[port] if not self._router.is_crossing(point)]
             if along and (gap := self._gap(port)) and not self._router.is_crossing(gap):
                 along.append(gap)

@@ -9,7 +9,7 @@ from itertools import pairwise
 from polytrain.show.lettering import Box
 
 PITCH = 10
-Point = tuple[int, int]
+Node = tuple[int, int]
 
 _STEPS = ((PITCH, 0), (0, PITCH), (-PITCH, 0), (0, -PITCH))
 # In steps of the grid. Nothing is forbidden outright, so that every line finds a way.
@@ -21,8 +21,8 @@ class Router:
 
     def __init__(self, width: int, height: int):
         self._width, self._height = width, height
-        self._blocked: set[Point] = set()
-        self._runs: dict[Point, set[bool]] = defaultdict(set)  # whether a line there is level
+        self._blocked: set[Node] = set()
+        self._runs: dict[Node, set[bool]] = defaultdict(set)  # whether a line there is level
 
     def block(self, box: Box) -> None:
         left, top, right, bottom = (edge / PITCH for edge in box)
@@ -32,24 +32,24 @@ class Router:
             for y in range(math.ceil(top), math.floor(bottom) + 1)
         )
 
-    def allow_crossing(self, point: Point) -> None:
+    def allow_crossing(self, point: Node) -> None:
         """Open a blocked point of a level line to lines that cross it."""
         self._blocked.discard(point)
         self._runs[point].add(True)
 
-    def is_crossing(self, point: Point) -> bool:
+    def is_crossing(self, point: Node) -> bool:
         return len(self._runs.get(point, ())) > 1
 
-    def route(self, starts: Mapping[Point, float], goals: Mapping[Point, float]) -> list[Point]:
+    def route(self, starts: Mapping[Node, float], goals: Mapping[Node, float]) -> list[Node]:
         """Every grid point on the cheapest way from a start to a goal; each of those has its own cost."""
         xs, ys = zip(*goals, strict=True)
         left, right, top, bottom = min(xs), max(xs), min(ys), max(ys)
 
-        def ahead(point: Point) -> float:
+        def ahead(point: Node) -> float:
             x, y = point
             return (max(left - x, x - right, 0) + max(top - y, y - bottom, 0)) / PITCH
 
-        State = tuple[Point, int]  # with the index of the step that led there
+        State = tuple[Node, int]  # with the index of the step that led there
         queue: list[tuple[float, float, State, State | None]] = [
             (cost + ahead(point), cost, (point, -1), None) for point, cost in starts.items()
         ]
@@ -78,7 +78,7 @@ class Router:
             self._runs[other].add(one[1] == other[1])
         return path
 
-    def _toll(self, here: Point, there: Point, goals: Mapping[Point, float]) -> float:
+    def _toll(self, here: Node, there: Node, goals: Mapping[Node, float]) -> float:
         level, runs = here[1] == there[1], self._runs
         if there in goals:
             return goals[there] + (_OBSTACLE if level in runs.get(there, ()) and here in runs else 0.0)
@@ -91,7 +91,7 @@ class Router:
         )
 
 
-def corners(path: list[Point]) -> list[Point]:
+def corners(path: list[Node]) -> list[Node]:
     """A path without the points on its straight runs."""
     turns = [b for a, b, c in zip(path, path[1:], path[2:], strict=False) if a[0] != c[0] and a[1] != c[1]]
     return [path[0], *turns, path[-1]]

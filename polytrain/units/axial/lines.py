@@ -11,7 +11,7 @@ from polytrain.properties import State, isentropic_head
 from polytrain.quantities import STANDARD_PRESSURE
 from polytrain.quantities.table import Table
 from polytrain.units.mapped.chart import FLOW_TREND, HEAD_TREND, Chart, Curve, Line
-from polytrain.units.mapped.columns import RISES, WORKS, Point, Points, read_points
+from polytrain.units.mapped.columns import RISES, WORKS, CurveRow, CurveRows, read_points
 from polytrain.units.mapped.curves import line_name
 from polytrain.units.mapped.headings import heading_warnings
 from polytrain.units.mapped.performance import Basis, compress, polytropic
@@ -31,7 +31,7 @@ class Parent(NamedTuple):
     surge_rline: float | None
 
 
-def _points(parent: Parent) -> tuple[Points, Points]:
+def _points(parent: Parent) -> tuple[CurveRows, CurveRows]:
     ratios, efficiencies = (
         read_points(parent.table, kinds, parent.suction, parent.full_speed, STANDARD_PRESSURE)
         for kinds in VALUES
@@ -114,8 +114,8 @@ def _corrected(
 
 
 def _positions(
-    points: Sequence[Point], rlines: tuple[float, float] | None, name: str
-) -> tuple[list[float], list[Point]]:
+    points: Sequence[CurveRow], rlines: tuple[float, float] | None, name: str
+) -> tuple[list[float], list[CurveRow]]:
     """The points from surge to choke, placed by their R-lines or else by length along the line."""
     points = list({point[1:]: point for point in points}.values())
     if len(points) < 2:

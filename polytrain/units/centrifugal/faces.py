@@ -8,7 +8,7 @@ from polytrain.errors import InputError
 from polytrain.kit.cavities import Gap, WheelFaces, ring_area
 from polytrain.kit.declarations import count, number
 from polytrain.kit.parameters import Parameters
-from polytrain.units.centrifugal.point import Conditions, Point
+from polytrain.units.centrifugal.point import Conditions, MeanLinePoint
 
 
 class HubSeal(Parameters):
@@ -44,7 +44,7 @@ class BackSeal(HubSeal):
         )
 
 
-def wheel_faces(at: Conditions, point: Point, flow: float, back: BackSeal | None) -> WheelFaces:
+def wheel_faces(at: Conditions, point: MeanLinePoint, flow: float, back: BackSeal | None) -> WheelFaces:
     wheel, tip, total = at.wheel, point.tip, at.total
     return WheelFaces(
         wheel.diameter,

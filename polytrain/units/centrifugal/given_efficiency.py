@@ -9,14 +9,14 @@ from polytrain.units.centrifugal.point import (
     LEAST_HEAD_COEFFICIENT,
     NO_HEAD,
     Conditions,
-    Point,
+    MeanLinePoint,
     Station,
 )
 
 _FIRST_STATIC_RISE: Final = 0.42  # of u2², to start the exit density from; assumed
 
 
-def rate(at: Conditions, efficiency: float, parasitic: float | None, flow: float) -> Point:
+def rate(at: Conditions, efficiency: float, parasitic: float | None, flow: float) -> MeanLinePoint:
     """The point at a mass flow. `parasitic` replaces leakage plus disc friction over blade work."""
     wheel, gas, u2 = at.wheel, at.gas, at.tip_speed
     eye_velocity, inlet_swirl, eye_load = at.eye(at.total, flow)
@@ -76,7 +76,7 @@ def rate(at: Conditions, efficiency: float, parasitic: float | None, flow: float
         loads["outlet"] = flow / (machine.outlet_area * capacity)
     exit_station = Station(tip, hypot(radial, swirl), angle)
     stations = _Stations(at, efficiency, flow, inlet_swirl, work, exit_station, swirl)
-    return Point(
+    return MeanLinePoint(
         blade_work,
         leakage,
         disc,

@@ -3,7 +3,7 @@
 from math import hypot, log, sin, sqrt
 from typing import Final
 
-from polytrain.units.centrifugal.point import LEAST_HEAD_COEFFICIENT, NO_HEAD, Conditions, Point
+from polytrain.units.centrifugal.point import LEAST_HEAD_COEFFICIENT, NO_HEAD, Conditions, MeanLinePoint
 from polytrain.units.centrifugal.rotor_flow import MeanLine, through_rotor
 from polytrain.units.centrifugal.stator_flow import to_diffuser_stall, to_discharge
 
@@ -25,7 +25,7 @@ def _carried(at: Conditions, flow: float) -> float:
     return min(sqrt(sqrt(hypot(flow**4, least**4))), at.most_flow)
 
 
-def rate(at: Conditions, flow: float) -> Point:
+def rate(at: Conditions, flow: float) -> MeanLinePoint:
     """The point at a mass flow."""
     carried = _carried(at, flow)
     line, work = through_rotor(at, carried)
@@ -35,7 +35,7 @@ def rate(at: Conditions, flow: float) -> Point:
     head = work.blade - sum(losses.values())
     line.loads[NO_HEAD] = 1 + LEAST_HEAD_COEFFICIENT - head / at.tip_speed**2
     eye = line.stations["eye"]
-    return Point(
+    return MeanLinePoint(
         work.blade,
         work.leakage,
         work.disc,

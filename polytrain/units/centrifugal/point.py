@@ -77,7 +77,7 @@ class Station:
 
 
 @dataclass(slots=True)
-class Point:
+class MeanLinePoint:
     """The stage at one flow. Work and losses are per kilogram delivered."""
 
     blade_work: float

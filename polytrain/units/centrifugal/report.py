@@ -11,7 +11,7 @@ from polytrain.kit.stream import Output
 from polytrain.notices import Code
 from polytrain.properties import State, at_ph
 from polytrain.units.centrifugal.loss_model import stall_limit, stalled_parts
-from polytrain.units.centrifugal.point import Conditions, Point
+from polytrain.units.centrifugal.point import Conditions, MeanLinePoint
 
 IMPELLER_REYNOLDS_LOW = Code(
     "impeller_reynolds_low", "An impeller's Reynolds number is below the range of the loss model."
@@ -81,7 +81,7 @@ _LEAST_SHARE = 0.6  # of the matched flow, at which a fixed efficiency is still 
 _MOST_SHARE = 1.4  # assumed
 
 
-def flow_results(at: Conditions, point: Point, flow: float, head: float) -> Results:
+def flow_results(at: Conditions, point: MeanLinePoint, flow: float, head: float) -> Results:
     """Coefficients, velocity triangles and stations."""
     wheel, u1, u2 = at.wheel, at.inlet_speed, at.tip_speed
     stations = point.stations()
@@ -139,7 +139,9 @@ def _temperature(suction: State, local: Local, enthalpy: float) -> float:
         return local.temperature
 
 
-def range_warnings(at: Conditions, point: Point, flow: float, fixed_efficiency: bool) -> Iterator[str]:
+def range_warnings(
+    at: Conditions, point: MeanLinePoint, flow: float, fixed_efficiency: bool
+) -> Iterator[str]:
     """Where the point lies outside what the correlations rest on."""
     reynolds = point.tip.state.density * at.tip_speed * at.wheel.diameter / at.viscosity
     if reynolds < _LEAST_REYNOLDS:

@@ -9,7 +9,7 @@ from polytrain.errors import SolveError
 from polytrain.kit.characteristic import Characteristic, StagePoint, beyond_surge
 from polytrain.notices import Message
 from polytrain.units.centrifugal import given_efficiency, loss_model
-from polytrain.units.centrifugal.point import NO_HEAD, Conditions, Point
+from polytrain.units.centrifugal.point import NO_HEAD, Conditions, MeanLinePoint
 
 _AT_CHOKE = 1 + 1e-9  # `choke_flow` itself must be a solution
 _LAST_CHOKE_STEP = 1e-10  # in ln(flow), well inside that
@@ -35,7 +35,7 @@ class MeanLine(Characteristic):
     def choke_flow(self) -> float:  # type: ignore[override]
         return self.conditions.limit("choke", lambda flow: log(self.rate(flow).load), 1.0, _LAST_CHOKE_STEP)
 
-    def rate(self, flow: float) -> Point:
+    def rate(self, flow: float) -> MeanLinePoint:
         if self._efficiency is None:
             return loss_model.rate(self.conditions, flow)
         return given_efficiency.rate(self.conditions, self._efficiency, self._parasitic, flow)

@@ -42,7 +42,7 @@ def line_at(stack: Stack, setting: Setting, vaned_stages: int) -> dict[str, InLi
     return line
 
 
-class Point(NamedTuple):
+class Performance(NamedTuple):
     """What a datasheet can say of a point."""
 
     pressure: float
@@ -52,7 +52,7 @@ class Point(NamedTuple):
     choke_margin: float
 
 
-def point_at(stack: Stack, inlet: Stream, setting: Setting, vaned_stages: int) -> Point:
+def point_at(stack: Stack, inlet: Stream, setting: Setting, vaned_stages: int) -> Performance:
     """One pass along the line, which has no unknowns."""
     line = line_at(stack, setting, vaned_stages)
     speeds = {name: setting.speed * shaft.gear_ratio for name, shaft in stack.shafts.items()}
@@ -64,7 +64,7 @@ def point_at(stack: Stack, inlet: Stream, setting: Setting, vaned_stages: int) -
         (step.inlet, step.outcome.results) for step in steps if isinstance(line[step.name], GenericStage)
     ]
     loss = stack.loss * (setting.speed / stack.speed) ** stack.shafts[MAIN].loss_exponent
-    return Point(
+    return Performance(
         steps[-1].outlet.pressure,
         sum([own["polytropic_head"] for _, own in stages]),
         sum([own["power"] for _, own in stages], loss),

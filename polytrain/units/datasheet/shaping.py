@@ -9,7 +9,7 @@ from polytrain.errors import InputError, SolveError
 from polytrain.kit.stream import Stream, mass_flow_of
 from polytrain.notices import Code, Notice
 from polytrain.numerics.estimator import Parameter, estimate
-from polytrain.units.datasheet.running import Point, Setting, point_at
+from polytrain.units.datasheet.running import Performance, Setting, point_at
 from polytrain.units.datasheet.sheet import FurtherPoint, Sheet
 from polytrain.units.datasheet.stack import Stack
 from polytrain.units.generic_stage import VANE_RANGE, GenericStage
@@ -46,7 +46,7 @@ class _Figure(NamedTuple):
     inlet: Stream
     setting: Setting
     free: str | None  # the control whose setting is to be found
-    misses: Mapping[str, Callable[[Point], float]]
+    misses: Mapping[str, Callable[[Performance], float]]
     weight: float = 1.0
 
 
@@ -57,7 +57,7 @@ def _figures(sheet: Sheet, stack: Stack) -> Iterator[_Figure]:
     def at(flow: float) -> Stream:
         return Stream(inlet.state, mass_flow_of(flow, inlet.state))
 
-    at_surge: dict[str, Callable[[Point], float]] = {}
+    at_surge: dict[str, Callable[[Performance], float]] = {}
     if (rise := rated.rise_to_surge) is not None:
         at_surge["rated.rise_to_surge"] = lambda point: point.pressure / pressure - 1 - rise
     if rated.surge_flow is not None:
@@ -82,7 +82,7 @@ def _figures(sheet: Sheet, stack: Stack) -> Iterator[_Figure]:
         yield _further(sheet, stack, point, f"point {number}")
 
 
-def _surge(point: Point) -> float:
+def _surge(point: Performance) -> float:
     return point.surge_margin
 
 
@@ -96,7 +96,7 @@ def _further(sheet: Sheet, stack: Stack, stated: FurtherPoint, name: str) -> _Fi
         raise InputError(f"{name}: its outlet pressure must be above its suction; check whether any is gauge")
     if stated.speed is not None and sheet.rated.speed is None:
         raise InputError(f"{name} has a speed, so rated.speed is needed too")
-    misses: dict[str, Callable[[Point], float]] = {
+    misses: dict[str, Callable[[Performance], float]] = {
         f"the rise of {name}": lambda p: p.head / head - 1 if head else p.pressure / (pressure or 1.0) - 1,
         f"the choke limit at {name}": lambda p: min(p.choke_margin, 0.0),
     }
@@ -147,7 +147,7 @@ def _reshaped(stack: Stack, bends: Mapping[str, float]) -> Stack:
     return stack._replace(line=stack.line | {name: reshaped(stage) for name, stage in stack.stages.items()})
 
 
-def _point(sheet: Sheet, stack: Stack, figure: _Figure, value: float) -> Point:
+def _point(sheet: Sheet, stack: Stack, figure: _Figure, value: float) -> Performance:
     inlet, setting = figure.inlet, figure.setting
     if figure.free == "flow":
         inlet = Stream(inlet.state, value * inlet.mass_flow)
@@ -164,7 +164,7 @@ def _point(sheet: Sheet, stack: Stack, figure: _Figure, value: float) -> Point:
 
 class _Fit(NamedTuple):
     stack: Stack
-    points: list[Point | None]  # one for each figure, unless it has no solution
+    points: list[Performance | None]  # one for each figure, unless it has no solution
 
 
 def _misses(figures: Sequence[_Figure], fit: _Fit) -> Iterator[tuple[str, float, float]]:

@@ -76,7 +76,7 @@ WORKS = {
 _SAME_SPEED = 0.01  # the speeds of one measured line wander by less
 
 
-class Point(NamedTuple):
+class CurveRow(NamedTuple):
     """A row, with its flow as a volume flow at the reference suction."""
 
     place: str
@@ -86,11 +86,11 @@ class Point(NamedTuple):
     rline: float | None
 
 
-class Points(NamedTuple):
+class CurveRows(NamedTuple):
     """One of a table's values, by line. A line's key is its angle and its speed."""
 
     kind: str
-    lines: dict[tuple[float, float], list[Point]]
+    lines: dict[tuple[float, float], list[CurveRow]]
     notes: list[str]
 
 
@@ -100,7 +100,7 @@ def read_points(
     suction: State | None,
     full_speed: float | None,
     ambient_pressure: float,
-) -> Points:
+) -> CurveRows:
     """The first of `kinds` that the table has. `full_speed` stands for 100 %, or for a missing column."""
     flow_column = _required(table, {"flow": FLOW})[1]
     kind, column = _required(table, kinds)
@@ -112,7 +112,7 @@ def read_points(
     rlines = (None,) * len(table) if rline_column is None else table.numbers(rline_column, q.RATIO)
     angles = _filled_down(table, angle_column, _in_own_unit(table, angle_column, q.ANGLE), 0.0)
     flows, speeds = _volume_flows(table, flow_column, suction), _speeds(table, full_speed)
-    lines: dict[tuple[float, float], list[Point]] = {}
+    lines: dict[tuple[float, float], list[CurveRow]] = {}
     notes: list[str] = []
     # Many blank cells are how one table holds two curves that were sampled at different flows.
     sampled_apart = column.cells.count("") > len(table) / 4
@@ -129,11 +129,11 @@ def read_points(
             raise InputError(f"{table.place(row)}: speed, flow and {kind} must be above 0")
         else:
             lines.setdefault((angle, speed), []).append(
-                Point(table.place(row), speed, flow, value, rlines[row])
+                CurveRow(table.place(row), speed, flow, value, rlines[row])
             )
     if not lines:
         raise table.error(f"no row has both a flow and a {kind}")
-    return Points(kind, _joined(lines), notes)
+    return CurveRows(kind, _joined(lines), notes)
 
 
 def first_of(table: Table, kinds: Mapping[str, Kind]) -> tuple[str, Column] | None:
@@ -212,7 +212,7 @@ def _volume_flows(table: Table, column: Column, suction: State | None) -> Sequen
     return [flow and float(flow) for flow in flows]
 
 
-def _joined(lines: dict[tuple[float, float], list[Point]]) -> dict[tuple[float, float], list[Point]]:
+def _joined(lines: dict[tuple[float, float], list[CurveRow]]) -> dict[tuple[float, float], list[CurveRow]]:
     """Measured points, each at a speed of its own, gathered into lines at their mean speeds."""
     if all(len(points) > 2 for points in lines.values()):
         return lines

@@ -7,7 +7,7 @@ from polytrain.errors import InputError
 from polytrain.notices import Code
 from polytrain.quantities.table import Table
 from polytrain.units.mapped.chart import HEAD_TREND, Chart, Curve, Line
-from polytrain.units.mapped.columns import RISES, WORKS, Kind, Point, Points, read_points
+from polytrain.units.mapped.columns import RISES, WORKS, CurveRow, CurveRows, Kind, read_points
 from polytrain.units.mapped.headings import heading_warnings
 from polytrain.units.mapped.performance import Basis, polytropic
 
@@ -62,7 +62,9 @@ def line_name(key: tuple[float, float]) -> str:
     )
 
 
-def _line(key: tuple[float, float], rises: Points, works: Points, basis: Basis, notes: list[str]) -> Line:
+def _line(
+    key: tuple[float, float], rises: CurveRows, works: CurveRows, basis: Basis, notes: list[str]
+) -> Line:
     angle, speed = key
     partner = min(works.lines, key=lambda other: (other[0] != angle, abs(other[1] - speed)))
     if partner[0] != angle or abs(partner[1] / speed - 1) > _SAME_SPEED:
@@ -79,7 +81,7 @@ def _line(key: tuple[float, float], rises: Points, works: Points, basis: Basis, 
             raise InputError(f"{message}; check that both are against the same flow, in the same unit")
         notes.append(CURVE_HAS_GAP("{gap}; it is extrapolated there", gap=message))
 
-    def converted(position: float, near: Sequence[Point]) -> tuple[float, float]:
+    def converted(position: float, near: Sequence[CurveRow]) -> tuple[float, float]:
         flow = surge + position * (end - surge)
         point = min(near, key=lambda point: abs(point.flow / point.speed - flow))
         try:
@@ -105,7 +107,7 @@ def _line(key: tuple[float, float], rises: Points, works: Points, basis: Basis, 
     )
 
 
-def _curve(points: Sequence[Point], surge: float, end: float) -> Curve:
+def _curve(points: Sequence[CurveRow], surge: float, end: float) -> Curve:
     """Points in any order. Of two at one flow the higher comes first, as on a stonewall."""
     ordered = sorted({((point.flow / point.speed - surge) / (end - surge), -point.value) for point in points})
     if len(ordered) < 2:

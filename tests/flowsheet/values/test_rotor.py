@@ -21,6 +21,7 @@ from polytrain import (
     Shaft,
     Stage,
     Valve,
+    load,
 )
 from polytrain.kit.cavities import Gap, WheelFaces
 from tests.commands import EXAMPLES
@@ -366,3 +367,11 @@ def test_a_rated_seal_gives_its_figure_back_and_scales_by_its_law():
     assert leak(turbulent, pressure=7e5) == pytest.approx(0.002 * math.sqrt(48 / 15), rel=2e-3)
     assert leak(laminar, pressure=7e5) == pytest.approx(0.002 * 48 / 15, rel=5e-3)
     assert leak(laminar.changed({"gap_factor": 2})) == pytest.approx(0.016)
+
+
+@pytest.mark.for_mutants
+def test_the_thrust_fraction_is_the_net_thrust_over_that_of_the_impellers():
+    result = load(EXAMPLES / "oxygen-two-casing.toml").solve()
+    assert result["high.thrust_fraction"] * result["high.impeller_thrust"] == pytest.approx(
+        result["high.net_thrust"]
+    )

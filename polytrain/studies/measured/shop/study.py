@@ -44,7 +44,7 @@ _NOTABLE_DOUBT = 0.005  # of the head, which is about what a test can measure; a
 
 
 @dataclass(frozen=True)
-class Point:
+class ShopPoint:
     """One row of the test. `reason` says why it is left out, if it is; it then has no values."""
 
     label: str
@@ -90,7 +90,7 @@ class GuaranteePoint:
 @dataclass(frozen=True)
 class ShopResult:
     test: ShopTest
-    points: tuple[Point, ...]
+    points: tuple[ShopPoint, ...]
     guarantee: GuaranteePoint | None
     warnings: tuple[str, ...]
     tables: tuple[ColumnReport, ...] = ()  # how the columns were taken
@@ -143,7 +143,7 @@ def evaluate_test(test: ShopTest) -> ShopResult:
             _convert(test, test.guarantee, points, judged.values["total.speed"], warnings)
         except PolytrainError as error:
             raise error.within("guarantee") from None
-    rows = tuple(points.get(index) or Point(label, reasons[index]) for index, label in enumerate(labels))
+    rows = tuple(points.get(index) or ShopPoint(label, reasons[index]) for index, label in enumerate(labels))
     return ShopResult(test, rows, judged, tuple(dict.fromkeys(warnings)), (binder.report(),))
 
 
@@ -181,7 +181,7 @@ def _reduced(
 
 def _tested(
     test: ShopTest, label: str, state: TrainPoint, readings: Readings, index: int, warnings: list[str]
-) -> Point:
+) -> ShopPoint:
     values, methods = point_values(test, state), {}
     for name, section in state.sections.items():
         for method in METHODS:
@@ -200,7 +200,7 @@ def _tested(
                     miss=miss,
                 )
             )
-    return Point(label, "", state, values, methods=methods)
+    return ShopPoint(label, "", state, values, methods=methods)
 
 
 def _converters(test: ShopTest, guarantee: Guarantee, states: Mapping[int, TrainPoint]) -> list[Converter]:
@@ -289,7 +289,7 @@ def _similarity_warnings(test: ShopTest, checks: tuple[verdict.Check, ...]) -> I
 
 
 def _convert(
-    test: ShopTest, guarantee: Guarantee, points: dict[int, Point], speed: float, warnings: list[str]
+    test: ShopTest, guarantee: Guarantee, points: dict[int, ShopPoint], speed: float, warnings: list[str]
 ) -> None:
     """Add its converted values to each point. Other speed lines keep their ratio to the nearest one."""
     converters = _converters(test, guarantee, {i: p.state for i, p in points.items() if p.state})

@@ -17,7 +17,7 @@ from polytrain.quantities.measure import at_ambient
 from polytrain.quantities.table import Cell, Column, Table
 from polytrain.studies.rating.sweep.axes import MAX_POINTS, Axis, table_axes, too_many, varied
 from polytrain.studies.rating.sweep.outputs import chosen_outputs
-from polytrain.studies.rating.sweep.solving import Answer, Job, Point, Solver
+from polytrain.studies.rating.sweep.solving import Answer, Job, PointInputs, Solver
 
 Row = tuple[Any, ...]  # one value for each field; None where there is none
 
@@ -126,7 +126,7 @@ class Plan:
             values.append(axis.value(position))
         return [axis.value(condition) for axis in self._tabled] + values[::-1]
 
-    def point(self, index: int) -> Point:
+    def point(self, index: int) -> PointInputs:
         """The overrides of a point, counted from 0, or why its row of the table cannot be used."""
         values = self._values(index)
         fault = next((value for value in values if isinstance(value, InputError)), None)

@@ -16,7 +16,7 @@ UNEXPECTED_FAULT = Code(
     "unexpected_fault", "A point of a sweep failed with an exception that is not one of polytrain's."
 )
 
-Point = dict[str, Any] | InputError
+PointInputs = dict[str, Any] | InputError
 
 
 class Answer(NamedTuple):
@@ -42,7 +42,7 @@ class Solver:
     def __init__(self, job: Job):
         self._train, self._outputs = PreparedFlowsheet(job.train), job.outputs
 
-    def answer(self, point: Point) -> Answer:
+    def answer(self, point: PointInputs) -> Answer:
         if isinstance(point, InputError):
             return Answer(error=point.notice, refused=True)
         try:

@@ -9,7 +9,7 @@ from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.flowsheet.graph.nesting import beside
 from polytrain.flowsheet.graph.wiring import has_free_flow
 from polytrain.flowsheet.solving.network import Network
-from polytrain.kit.limits import CHOKE, SURGE
+from polytrain.kit.limits import CHOKE, ROD_LOAD, SURGE
 from polytrain.kit.roles import Drive
 from polytrain.notices import Code, Message, Notice
 from polytrain.studies.rating.train_map.settings import Setting, Values, settings
@@ -84,7 +84,7 @@ def free_shafts(train: Flowsheet) -> list[str]:
 def stages_with_curves(train: Flowsheet) -> list[str]:
     layout = train.layout
     for name in layout.main_line:
-        if train.parts[name].type_name == "reciprocating":
+        if ROD_LOAD in train.parts[name].limit_names:
             raise InputError(
                 f"the train has no curves against flow: the piston stage {name} sets the flow. Use polytrain "
                 "sweep over its discharge pressure, or map a case that ends before it"

@@ -18,7 +18,7 @@ from polytrain.studies.sizing.design.parts import Parts
 from polytrain.studies.sizing.design.stator import DiffuserSize, ReturnSize, VoluteSize
 from polytrain.units.centrifugal.wheel import AXIAL_OVER_RADIAL
 
-Point = tuple[float, float]  # axial position and radius
+Vertex = tuple[float, float]  # axial position and radius
 _STRAIGHT = 1e-3  # curvature times radius below which an arc is a straight line
 _FILLET = 0.24  # of the eye's radius; assumed
 STREAMLINES = ("hub", "inner", "outer", "shroud")  # of a twisted blade; equal flows pass between them
@@ -71,7 +71,7 @@ def arc_camber(count: int, diameters: tuple[float, float], angles: tuple[float, 
     return _camber(count, arc_line(*ends), 1 / curvature if abs(curvature) * ends[1] > _STRAIGHT else None)
 
 
-def _streamlines(wheel: ImpellerSize) -> dict[str, list[Point]]:
+def _streamlines(wheel: ImpellerSize) -> dict[str, list[Vertex]]:
     """Quarter ellipses from rings of equal area in the eye to equal shares of the exit's width."""
     tubes, tip = len(STREAMLINES) - 1, wheel.diameter / 2
     front = -AXIAL_OVER_RADIAL * (tip - wheel.hub_diameter / 2)
@@ -82,7 +82,7 @@ def _streamlines(wheel: ImpellerSize) -> dict[str, list[Point]]:
     }
 
 
-def _twisted_line(wheel: ImpellerSize, streamline: list[Point]) -> CamberLine:
+def _twisted_line(wheel: ImpellerSize, streamline: list[Vertex]) -> CamberLine:
     """The angle is linear in the meridional length m, and dθ = dm/(r tan β) (Naumov et al. 2011, 3.3)."""
     xs, radii = zip(*streamline, strict=True)
     steps = [hypot(b[0] - a[0], b[1] - a[1]) for a, b in pairwise(streamline)]
@@ -157,12 +157,12 @@ def velocity_triangles(rated: dict[str, Any]) -> dict[str, Triangle]:
     }
 
 
-def _ellipse(centre: Point, axial: float, radial: float, start: float, end: float) -> list[Point]:
+def _ellipse(centre: Vertex, axial: float, radial: float, start: float, end: float) -> list[Vertex]:
     turns = (radians(start + (end - start) * step / 24) for step in range(25))
     return [(centre[0] + axial * cos(turn), centre[1] + radial * sin(turn)) for turn in turns]
 
 
-def _twisted_outline(wheel: ImpellerSize) -> dict[str, list[Point]]:
+def _twisted_outline(wheel: ImpellerSize) -> dict[str, list[Vertex]]:
     lines = _streamlines(wheel)
     hub, shroud = lines.pop("hub"), lines.pop("shroud")
     edges = {"leading_edge": [shroud[0], hub[0]], "trailing_edge": [shroud[-1], hub[-1]]}
@@ -171,7 +171,7 @@ def _twisted_outline(wheel: ImpellerSize) -> dict[str, list[Point]]:
     )
 
 
-def _plain_outline(wheel: ImpellerSize) -> dict[str, list[Point]]:
+def _plain_outline(wheel: ImpellerSize) -> dict[str, list[Vertex]]:
     hub, eye, edge, tip = (
         d / 2 for d in (wheel.hub_diameter, wheel.eye_diameter, wheel.inlet_diameter, wheel.diameter)
     )
@@ -190,7 +190,7 @@ def _plain_outline(wheel: ImpellerSize) -> dict[str, list[Point]]:
     }
 
 
-def meridional_section(parts: Parts) -> dict[str, list[Point]]:
+def meridional_section(parts: Parts) -> dict[str, list[Vertex]]:
     """Named polylines. The gas enters towards +x, and x = 0 is the face of the impeller's disc.
 
     A double-entry impeller is mirrored in that face, in lines whose names end in `_mirrored`.
@@ -214,12 +214,12 @@ def meridional_section(parts: Parts) -> dict[str, list[Point]]:
     return lines
 
 
-def _axial_at(line: list[Point], radius: float) -> float:
+def _axial_at(line: list[Vertex], radius: float) -> float:
     (x0, r0), (x1, r1) = next(pair for pair in pairwise(line) if pair[1][1] >= radius)
     return x0 + (x1 - x0) * (radius - r0) / (r1 - r0)
 
 
-def _return_walls(channel: ReturnSize, diffuser: DiffuserSize, middle: float) -> dict[str, list[Point]]:
+def _return_walls(channel: ReturnSize, diffuser: DiffuserSize, middle: float) -> dict[str, list[Vertex]]:
     top, bottom, bend = channel.inlet_diameter / 2, channel.exit_diameter / 2, channel.bend_radius
     back = middle + diffuser.width / 2
     far = back + 2 * bend + channel.inlet_width
@@ -233,7 +233,7 @@ def _return_walls(channel: ReturnSize, diffuser: DiffuserSize, middle: float) ->
     }
 
 
-def _volute_outline(volute: VoluteSize, middle: float) -> list[Point]:
+def _volute_outline(volute: VoluteSize, middle: float) -> list[Vertex]:
     """Its last section, with sharp corners."""
     last, inner = volute.sections[-1], volute.inlet_diameter / 2
     if volute.shape == "circle":

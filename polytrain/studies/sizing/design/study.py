@@ -13,8 +13,8 @@ from polytrain.studies.sizing.design.bearings import balanced
 from polytrain.studies.sizing.design.case import flowsheet_of, with_control, with_gears
 from polytrain.studies.sizing.design.drawing import (
     CamberLine,
-    Point,
     Triangle,
+    Vertex,
     camber_lines,
     meridional_section,
     velocity_triangles,
@@ -44,7 +44,7 @@ class StageDesign(Parts):
     blade_line: str  # the key of the chosen one in camber_lines
     camber_lines: dict[str, CamberLine]
     velocity_triangles: dict[str, Triangle]
-    meridional_section: dict[str, list[Point]]
+    meridional_section: dict[str, list[Vertex]]
     similarity: Similarity | None  # of a wheel with twisted blades
 
 

@@ -10,7 +10,7 @@ Kept = TypeVar("Kept")
 _MOST_OF_A_KIND = 12  # more than the tabs that one person keeps open; assumed
 
 
-class Shelf:
+class Store:
     """Of each kind, the things that were last asked for."""
 
     def __init__(self) -> None:

@@ -22,9 +22,12 @@ from tests.units.test_centrifugal_losses import (
 )
 
 U2 = SPEED * pi / 120
+
+
 FIXED = PLAIN.changed({"polytropic_efficiency": 0.8})
 
 
+@pytest.mark.for_mutants
 @pytest.mark.parametrize("stage", [PLAIN, OPEN, FIXED])
 def test_the_velocity_triangles_close(stage):
     found = rate(stage.changed({"guide_vane_angle": 20}), 3.0)
@@ -46,6 +49,7 @@ def test_the_velocity_triangles_close(stage):
     assert {key: found[key] for key in expected} == pytest.approx(expected)
 
 
+@pytest.mark.for_mutants
 def test_at_a_fixed_efficiency_every_station_lies_on_the_polytrope():
     found = rate(FIXED.changed({"guide_vane_angle": 20}), 3.0)
     for name in ("eye", "blade_inlet", "impeller_exit", "diffuser_inlet", "diffuser_exit"):
@@ -56,6 +60,7 @@ def test_at_a_fixed_efficiency_every_station_lies_on_the_polytrope():
         assert at.pressure == pytest.approx(1e5 * (temperature / T0) ** exponent), name
 
 
+@pytest.mark.for_mutants
 def test_a_given_parasitic_loss_is_shared_as_the_geometry_would_share_it():
     own, given = rate(FIXED, 3.0), rate(FIXED.changed({"parasitic_coefficient": 0.03}), 3.0)
     leakage, disc = own["leakage_coefficient"], own["disc_friction_coefficient"]
@@ -63,6 +68,7 @@ def test_a_given_parasitic_loss_is_shared_as_the_geometry_would_share_it():
     assert given["work"] == pytest.approx(1.03 * given["blade_work"])
 
 
+@pytest.mark.for_mutants
 def test_a_curve_without_a_throat_ends_where_the_work_is_a_twentieth_of_u2_squared():
     stage = FIXED.changed(
         {"impeller.exit_angle": 20, "impeller.exit_width": 0.012, "parasitic_coefficient": 0.02}
@@ -72,6 +78,7 @@ def test_a_curve_without_a_throat_ends_where_the_work_is_a_twentieth_of_u2_squar
     assert found["swirl_coefficient"] == pytest.approx(0.05)
 
 
+@pytest.mark.for_mutants
 def test_aungier_s_blockage_speeds_up_the_gas_at_the_exit():
     found = rate(INDUCER.changed({"slip": "aungier"}), 4.0)
     inlet, tip, slip = inducer_inlet(found, 4.0), station(found, "impeller_exit"), sqrt(sin(pi / 3)) / 17**0.7
@@ -87,6 +94,7 @@ def test_aungier_s_blockage_speeds_up_the_gas_at_the_exit():
     assert tip.swirl == pytest.approx(U2 * (1 - slip) - tip.through / (1 - blockage) / tan(pi / 3), rel=1e-4)
 
 
+@pytest.mark.for_mutants
 def test_a_volute_given_by_its_sections_against_a_fine_sum():
     volute = {"section_radii": [0.0, 0.09], "centre_radii": [0.41, 0.49]}
     found = rate(PLAIN.changed({"volute": volute}), 3.0)
@@ -101,6 +109,7 @@ def test_a_volute_given_by_its_sections_against_a_fine_sum():
     assert made_at(found, "volute_friction", ahead.temperature) == pytest.approx(friction, rel=0.01)
 
 
+@pytest.mark.for_mutants
 def test_at_a_fixed_efficiency_a_transonic_inducer_chokes_by_its_relative_mach_number():
     stage, speed = OPEN.changed({"polytropic_efficiency": 0.85, "impeller.inlet_angle": 22}), 23000.0
     found = rate(stage, 4.0, AIR, speed)
@@ -115,6 +124,7 @@ def test_at_a_fixed_efficiency_a_transonic_inducer_chokes_by_its_relative_mach_n
     )
 
 
+@pytest.mark.for_mutants
 def test_a_fixed_efficiency_is_doubted_far_from_the_flow_that_suits_an_inducer():
     stage = OPEN.changed({"polytropic_efficiency": 0.8})
     axial = 0.8 * tan(radians(32)) * SPEED * pi / 60 * MEAN
@@ -123,12 +133,14 @@ def test_a_fixed_efficiency_is_doubted_far_from_the_flow_that_suits_an_inducer()
         assert ("fixed_efficiency_off_design" in codes) == warns, share
 
 
+@pytest.mark.for_mutants
 def test_an_inducer_s_mean_blade_angle_is_that_of_a_helix():
     hub, tip, mean = (degrees(atan2(0.15, diameter)) for diameter in (0.12, 0.27, MEAN))
     found = rate(OPEN.changed({"impeller.hub_inlet_angle": hub, "impeller.tip_inlet_angle": tip}), 3.0)
     assert found["incidence"] + found["inlet_relative_angle"] == pytest.approx(mean)
 
 
+@pytest.mark.for_mutants
 def test_an_inclined_edge_ahead_of_an_inducer_shortens_its_turn():
     edge = {"hub_inlet_diameter": 0.18, "tip_inlet_diameter": 0.27, "inlet_width": 0.09, "axial_length": 0.08}
     found = rate(INDUCER.changed({f"impeller.{key}": value for key, value in edge.items()}), 3.0)
@@ -141,6 +153,7 @@ def test_an_inclined_edge_ahead_of_an_inducer_shortens_its_turn():
     assert made_at(found, "blade_loading", log_mean(tip.temperature)) == pytest.approx(expected, rel=1e-4)
 
 
+@pytest.mark.for_mutants
 def test_diffuser_vanes_are_three_thousandths_of_the_wheel_thick():
     found = rate(VANED.changed({"polytropic_efficiency": 0.8}), 3.0)
     assert found["stations.diffuser_exit.area"] == pytest.approx(
@@ -148,6 +161,7 @@ def test_diffuser_vanes_are_three_thousandths_of_the_wheel_thick():
     )
 
 
+@pytest.mark.for_mutants
 def test_a_straight_channel_leaves_along_its_centre_line():
     found = rate(CHANNELS.changed({"polytropic_efficiency": 0.8}), 3.0)
     centre = radians(14 + 8 / 2)
@@ -156,6 +170,7 @@ def test_a_straight_channel_leaves_along_its_centre_line():
     assert found["stations.diffuser_exit.flow_angle"] == pytest.approx(degrees(centre + wrap))
 
 
+@pytest.mark.for_mutants
 @pytest.mark.parametrize(("width", "lost_share"), [(0.04, 1 - 0.025 / 0.04), (0.02, 0.0)])
 def test_only_a_step_to_a_wider_diffuser_is_a_sudden_expansion(width, lost_share):
     walls = {"inlet_diameter": 0.50001, "exit_diameter": 0.50002, "width": width}  # too short for friction
@@ -165,6 +180,7 @@ def test_only_a_step_to_a_wider_diffuser_is_a_sudden_expansion(width, lost_share
     assert made_at(found, "vaneless_diffuser", behind.temperature) == pytest.approx(expected, abs=1.0)
 
 
+@pytest.mark.for_mutants
 def test_a_straight_channel_widens_by_its_angle_to_1_9_times_its_throat():
     found = rate(CHANNELS.changed({"diffuser.throat_area": 0.012}), 3.0)
     ahead, inside = station(found, "diffuser_inlet"), station(found, "diffuser_throat")
@@ -174,3 +190,18 @@ def test_a_straight_channel_widens_by_its_angle_to_1_9_times_its_throat():
     friction = 1.35 * fanning(ahead.density, ahead.velocity, bore) * length / bore
     expected = friction * (inside.velocity**2 + leaving**2)
     assert made_at(found, "diffuser_friction", ahead.temperature) == pytest.approx(expected, rel=3e-3)
+
+
+@pytest.mark.for_fresh_mutants
+@pytest.mark.parametrize("lead", [0.11, 0.2])
+def test_the_mean_angle_of_a_helical_inducer_of_any_lead(lead):
+    hub, tip, mean = (degrees(atan2(lead, diameter)) for diameter in (0.12, 0.27, MEAN))
+    found = rate(OPEN.changed({"impeller.hub_inlet_angle": hub, "impeller.tip_inlet_angle": tip}), 3.0)
+    assert found["incidence"] + found["inlet_relative_angle"] == pytest.approx(mean)
+
+
+@pytest.mark.for_fresh_mutants
+def test_a_splitter_counts_as_half_a_vane_in_carter_s_deviation():
+    found = rate(VANED.changed({"diffuser.splitters": 19}), 3.0)
+    solidity = 1.5 * 19 * (0.375 - 0.28) / sin(radians(24)) / (pi * (0.28 + 0.375))
+    assert found["stations.diffuser_exit.flow_angle"] == pytest.approx(30 - 0.26 * 12 / sqrt(solidity))

@@ -34,7 +34,7 @@ _WEAR = {
     "head_factor": ("Head left", number(q.RATIO, "of every stage", at_least=0.5, at_most=1.2)),
     _SEAL_GAPS: ("Seal gaps", number(q.RATIO, "200 % doubles every gap", at_least=0.1, at_most=10)),
 }
-# One knob turns all the units that have the same value.
+# One input sets all the units that have the same value.
 _SHARED = {
     "water_temperature": (_DAY, "Cooling water"),
     "air_temperature": (_DAY, "Cooling air"),
@@ -44,14 +44,14 @@ _SHARED = {
 _MOST_NAMED = 6
 
 
-class Knob(NamedTuple):
+class CaseInput(NamedTuple):
     field: Field
     paths: tuple[str, ...]  # the inputs that it sets
 
 
-def _knob(
+def _case_input(
     paths: Sequence[str], declared: Declaration, value: Any, heading: str, label: str, help: str
-) -> Knob:
+) -> CaseInput:
     text = text_of(declared.write(value))
     if isinstance(declared, Number) and not getattr(value, "text", None):
         quantity = basis(value, declared.quantity)
@@ -59,14 +59,14 @@ def _knob(
         shown = q.SHARE if is_share else quantity
         text = f"{UnitSystem.METRIC.convert(value, shown):.7g} {UnitSystem.METRIC.unit(shown)}".strip()
     declared = declared.relative_to(value) if isinstance(declared, Number) else declared
-    return Knob(Field(paths[0], replace(declared, help=help), label, heading, text=text), tuple(paths))
+    return CaseInput(Field(paths[0], replace(declared, help=help), label, heading, text=text), tuple(paths))
 
 
-def _own(name: str, unit: Unit, key: str, heading: str, label: str) -> Knob:
-    return _knob([f"{name}.{key}"], unit.declared[key], getattr(unit, key), heading, label, "")
+def _own(name: str, unit: Unit, key: str, heading: str, label: str) -> CaseInput:
+    return _case_input([f"{name}.{key}"], unit.declared[key], getattr(unit, key), heading, label, "")
 
 
-def _of_boundaries(train: Flowsheet) -> Iterator[Knob]:
+def _of_boundaries(train: Flowsheet) -> Iterator[CaseInput]:
     sources = [name for name in train.layout.sources if name in train.units]
     for name in sources:
         feed, whose = train.units[name], "Suction" if len(sources) == 1 else f"{name}:"
@@ -80,13 +80,13 @@ def _of_boundaries(train: Flowsheet) -> Iterator[Knob]:
             yield _own(name, train.units[name], key, _DEMAND, f"{label_of(key)} at {name}")
     barometer = train.ambient.declared["pressure"]
     help = "moves only pressures given as gauge"
-    yield _knob(["ambient.pressure"], barometer, train.ambient.pressure, _DAY, "Barometer", help)
+    yield _case_input(["ambient.pressure"], barometer, train.ambient.pressure, _DAY, "Barometer", help)
     if any(unit.type_name == "gas_turbine" for unit in train.parts.values()):
         air, help = train.ambient.declared["temperature"], "sets what gas turbines can give"
-        yield _knob(["ambient.temperature"], air, train.ambient.temperature, _DAY, "Ambient air", help)
+        yield _case_input(["ambient.temperature"], air, train.ambient.temperature, _DAY, "Ambient air", help)
 
 
-def _of_controls(train: Flowsheet) -> Iterator[Knob]:
+def _of_controls(train: Flowsheet) -> Iterator[CaseInput]:
     for control in train.controls:
         if (goal := control.goal) and goal.other is None:
             name, _, key = goal.path.rpartition(".")
@@ -94,7 +94,7 @@ def _of_controls(train: Flowsheet) -> Iterator[Knob]:
             if goal.path in (f"{train.layout.main_line[-1]}.pressure", "total.discharge_pressure"):
                 label = "Discharge pressure"
             declared = Number(quantity=goal.quantity, help="")
-            yield _knob([goal.path], declared, goal.value, _DEMAND, label, f"held by {control.path}")
+            yield _case_input([goal.path], declared, goal.value, _DEMAND, label, f"held by {control.path}")
 
 
 def _reachable(train: Flowsheet) -> dict[str, Unit]:
@@ -113,7 +113,7 @@ def _has_effect(unit: Unit, key: str) -> bool:
     return True
 
 
-def _of_units(train: Flowsheet) -> Iterator[Knob]:
+def _of_units(train: Flowsheet) -> Iterator[CaseInput]:
     units = _reachable(train)
     for key, (heading, label) in _SHARED.items():
         alike = defaultdict(list)
@@ -125,7 +125,7 @@ def _of_units(train: Flowsheet) -> Iterator[Knob]:
             help = "of " + ", ".join(names[:_MOST_NAMED]) + f" and {more} more" * (more > 0)
             help *= len(names) > 1 or len(alike) > 1 or len(train.units) > 3
             paths = [f"{name}.{key}" for name in names]
-            yield _knob(paths, first.declared[key], getattr(first, key), heading, label, help)
+            yield _case_input(paths, first.declared[key], getattr(first, key), heading, label, help)
     for name, unit in units.items():
         settings = {"guide_vane_angle", "stator_angle", "speed"} & unit.given.keys()
         settings |= {unit.usual_control.path} if unit.usual_control else set()
@@ -134,10 +134,10 @@ def _of_units(train: Flowsheet) -> Iterator[Knob]:
     machines = {name: unit for name, unit in train.units.items() if isinstance(unit, Assembly)}
     if len(machines) > 1:
         for name, unit in machines.items():
-            yield _knob([f"{name}.running"], unit.declared["running"], unit.running, _RUNNING, name, "")
+            yield _case_input([f"{name}.running"], unit.declared["running"], unit.running, _RUNNING, name, "")
 
 
-def _of_plugins(train: Flowsheet) -> Iterator[Knob]:
+def _of_plugins(train: Flowsheet) -> Iterator[CaseInput]:
     """Yield each single input that a plug-in declares, since the app cannot tell which of them matter."""
     for name, unit in _reachable(train).items():
         inherited = {
@@ -149,11 +149,11 @@ def _of_plugins(train: Flowsheet) -> Iterator[Knob]:
             )
             if is_single and key not in inherited:
                 path, value = f"{name}.{key}", getattr(unit, key)
-                blank = Knob(Field(path, declared, named(path), _PLUGINS), (path,))
+                blank = CaseInput(Field(path, declared, named(path), _PLUGINS), (path,))
                 yield (
                     blank
                     if value is None
-                    else _knob([path], declared, value, _PLUGINS, named(path), declared.help)
+                    else _case_input([path], declared, value, _PLUGINS, named(path), declared.help)
                 )
 
 
@@ -171,54 +171,62 @@ def _worn(train: Flowsheet, kind: str, factor: float) -> dict[str, float]:
     }
 
 
-def _is_settable(train: Flowsheet, knob: Knob) -> bool:
+def _is_settable(train: Flowsheet, case_input: CaseInput) -> bool:
     try:
-        train.changed(dict.fromkeys(knob.paths, knob.field.value(knob.field.text)), from_file=True)
+        train.changed(
+            dict.fromkeys(case_input.paths, case_input.field.value(case_input.field.text)), from_file=True
+        )
     except PolytrainError:
         return False
     return True
 
 
-def _lever(train: Flowsheet, knobs: Sequence[Knob]) -> str | None:
+def _capacity_control(train: Flowsheet, inputs: Sequence[CaseInput]) -> str | None:
     """The setting by which a train with curves and no control of its own can hold a pressure."""
     with suppress(PolytrainError):
         is_open = "pressure" not in train.parts[train.layout.main_line[-1]].given
         if is_open and not train.controls and stages_with_curves(train):
-            settings = [knob.field.path for knob in knobs if knob.field.heading == _SETTINGS]
+            settings = [
+                case_input.field.path for case_input in inputs if case_input.field.heading == _SETTINGS
+            ]
             return next(iter([*(usual.path for usual in usual_controls(train)), *settings]), None)
     return None
 
 
-def knobs_of(train: Flowsheet) -> list[Knob]:
+def case_inputs(train: Flowsheet) -> list[CaseInput]:
     """None for an input that a specification finds: its target has one instead."""
     found = {handle(train, control.path) for control in train.controls if control.goal}
     offered = {k.field.path: k for k in (*_of_boundaries(train), *_of_controls(train), *_of_units(train))}
-    covered = {path for knob in offered.values() for path in knob.paths}
+    covered = {path for case_input in offered.values() for path in case_input.paths}
     offered |= {k.field.path: k for k in _of_plugins(train) if k.field.path not in covered}
     free = [k._replace(paths=tuple(p for p in k.paths if p not in found)) for k in offered.values()]
-    knobs = [knob for knob in free if knob.paths and (not knob.field.text or _is_settable(train, knob))]
-    if lever := _lever(train, knobs):
-        held = number(q.PRESSURE, f"if given, {lever} is found for it", above=0)
-        knobs.append(Knob(Field(_HELD, held, "Discharge pressure", _DEMAND), ()))
+    inputs = [
+        case_input
+        for case_input in free
+        if case_input.paths and (not case_input.field.text or _is_settable(train, case_input))
+    ]
+    if control := _capacity_control(train, inputs):
+        held = number(q.PRESSURE, f"if given, {control} is found for it", above=0)
+        inputs.append(CaseInput(Field(_HELD, held, "Discharge pressure", _DEMAND), ()))
     for kind, (label, declared) in _WEAR.items():
         if _worn(train, kind, 1.0):
-            knobs.append(Knob(Field(kind, declared, label, _STATE, text="100 %"), ()))
-    return sorted(knobs, key=lambda knob: _ORDER.index(knob.field.heading))
+            inputs.append(CaseInput(Field(kind, declared, label, _STATE, text="100 %"), ()))
+    return sorted(inputs, key=lambda case_input: _ORDER.index(case_input.field.heading))
 
 
-def turned(knobs: Sequence[Knob], texts: Sequence[str | None]) -> dict[str, Any]:
-    """The values of the knobs that were changed, by their fields' paths. A blank is the base case's."""
-    fields = [knob.field for knob in knobs]
+def edited_values(inputs: Sequence[CaseInput], texts: Sequence[str | None]) -> dict[str, Any]:
+    """The values of the inputs that were changed, by their fields' paths. A blank is the base case's."""
+    fields = [case_input.field for case_input in inputs]
     return read(
         fields, [None if (t or "").strip() == f.text else t for f, t in zip(fields, texts, strict=True)]
     )
 
 
-def turned_train(train: Flowsheet, knobs: Sequence[Knob], values: Mapping[str, Any]) -> Flowsheet:
-    changes = {path: values[k.field.path] for k in knobs if k.field.path in values for path in k.paths}
+def edited_train(train: Flowsheet, inputs: Sequence[CaseInput], values: Mapping[str, Any]) -> Flowsheet:
+    changes = {path: values[k.field.path] for k in inputs if k.field.path in values for path in k.paths}
     for kind in values.keys() & _WEAR.keys():
         changes |= _worn(train, kind, _WEAR[kind][1].read(values[kind], True))
-    if _HELD in values and (lever := _lever(train, knobs)):
-        held = Spec(lever, f"{train.layout.main_line[-1]}.pressure", values[_HELD])
+    if _HELD in values and (control := _capacity_control(train, inputs)):
+        held = Spec(control, f"{train.layout.main_line[-1]}.pressure", values[_HELD])
         return train.changed(changes).with_specs([held])
     return train.changed(changes)

@@ -1,4 +1,4 @@
-"""An open case: its base point, and the points that the knobs give."""
+"""An open case: its base point, and the points that the inputs give."""
 
 import threading
 import time
@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 from polytrain.app.fields import WHOLE_FORM, FormError, place_of
-from polytrain.app.knobs import knobs_of, turned, turned_train
+from polytrain.app.inputs import case_inputs, edited_train, edited_values
 from polytrain.app.uploads import Case
 from polytrain.errors import ConvergenceError, PolytrainError, SolveError
 from polytrain.flowsheet.flowsheet import Flowsheet, Result
@@ -39,7 +39,7 @@ def time_limit() -> Iterator[None]:
         yield
 
 
-class Point:
+class OperatingPoint:
     """A result, with the slower things that are worked out for it once."""
 
     def __init__(self, result: Result):
@@ -59,15 +59,15 @@ class Point:
             self.maps[machine] = train_map(self.of(machine).flowsheet, points=_POINTS_PER_LINE)
 
 
-class Bench:
-    """`base` is None for a case that has no solution as it stands; its knobs may still find one."""
+class OpenCase:
+    """`base` is None for a case that has no solution as it stands; its inputs may still find one."""
 
     def __init__(self, case: Case):
-        self.case, self.knobs = case, knobs_of(case.train)
-        self.fields = [knob.field for knob in self.knobs]
-        self.base: Point | None = None
+        self.case, self.inputs = case, case_inputs(case.train)
+        self.fields = [case_input.field for case_input in self.inputs]
+        self.base: OperatingPoint | None = None
         with suppress(SolveError), time_limit():
-            self.base = Point(self.case.train.attempt())
+            self.base = OperatingPoint(self.case.train.attempt())
         self._points = {} if self.base is None else {_AS_GIVEN: self.base}
         self._last = None if self.base is None else self.base.result
         self._lock = threading.Lock()
@@ -81,9 +81,9 @@ class Bench:
         return own if len(own) > 1 else []
 
     def _placed(self, error: PolytrainError, texts: Texts) -> FormError:
-        """Beside the knob that it is about, or else beside the only one that was turned."""
-        owners = {path: knob.field.path for knob in self.knobs for path in knob.paths}
-        changed = list(turned(self.knobs, texts))
+        """Beside the input that it is about, or else beside the only one that was edited."""
+        owners = {path: case_input.field.path for case_input in self.inputs for path in case_input.paths}
+        changed = list(edited_values(self.inputs, texts))
         otherwise = changed[0] if len(changed) == 1 else WHOLE_FORM
         place = place_of(error, owners)
         # A target that was merely being sought at the time is not at fault.
@@ -92,18 +92,18 @@ class Bench:
 
     def train(self, texts: Texts) -> Flowsheet:
         try:
-            return turned_train(self.case.train, self.knobs, turned(self.knobs, texts))
+            return edited_train(self.case.train, self.inputs, edited_values(self.inputs, texts))
         except PolytrainError as error:
             raise self._placed(error, texts) from None
 
     def train_to_save(self, texts: Texts) -> Flowsheet:
         """As solved, so that a run starts at this very point; one with no solution can be saved too."""
-        point = self._points.get(repr(turned(self.knobs, texts)))
+        point = self._points.get(repr(edited_values(self.inputs, texts)))
         return self.train(texts) if point is None else point.result.flowsheet
 
-    def point(self, texts: Texts) -> Point:
+    def point(self, texts: Texts) -> OperatingPoint:
         """Solved outside the lock, so that a long search in vain does not hold up the next point."""
-        key = repr(turned(self.knobs, texts))
+        key = repr(edited_values(self.inputs, texts))
         if (point := self._points.get(key)) is not None:
             return point
         try:
@@ -114,4 +114,4 @@ class Bench:
         with self._lock:
             if len(self._points) >= _POINTS_KEPT:
                 del self._points[next(old for old in self._points if old != _AS_GIVEN)]
-            return self._points.setdefault(key, Point(result))
+            return self._points.setdefault(key, OperatingPoint(result))

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from polytrain.app.bench import Bench, Texts
 from polytrain.app.fields import WHOLE_FORM, Field, FormError, label_of, read
+from polytrain.app.open_case import OpenCase, Texts
 from polytrain.app.uploads import Bundle, Case
 from polytrain.errors import InputError
 from polytrain.io.tables.reader import OPTIONS
@@ -22,12 +22,19 @@ _OF_A_STREAM = ("pressure", "temperature", "mass_flow")
 _POWERS = ("total.shaft_power", "total.electric_power", "total.power")
 
 
-def meanings(bench: Bench, with_results: bool) -> dict[str, str]:
-    """Labels by path. A knob that turns several units goes by its first."""
-    knobs = [knob for knob in bench.knobs if knob.paths and isinstance(knob.field.declaration, Number)]
-    offered = {knob.paths[0]: f"{knob.field.label} ({', '.join(knob.paths)})" for knob in knobs}
-    if with_results and bench.base is not None:
-        result = bench.base.result
+def meanings(open_case: OpenCase, with_results: bool) -> dict[str, str]:
+    """Labels by path. An input that sets several units goes by its first."""
+    inputs = [
+        case_input
+        for case_input in open_case.inputs
+        if case_input.paths and isinstance(case_input.field.declaration, Number)
+    ]
+    offered = {
+        case_input.paths[0]: f"{case_input.field.label} ({', '.join(case_input.paths)})"
+        for case_input in inputs
+    }
+    if with_results and open_case.base is not None:
+        result = open_case.base.result
         paths = [*_POWERS, *(control.path for control in result.flowsheet.controls)]
         paths += [f"{stream}.{key}" for stream in result.stream_paths() for key in _OF_A_STREAM]
         paths += [f"{name}.net_thrust" for name in result.flowsheet.layout.rotors]
@@ -36,7 +43,7 @@ def meanings(bench: Bench, with_results: bool) -> dict[str, str]:
 
 
 @dataclass(frozen=True)
-class Tabled:
+class UploadedTable:
     """`described` is what a file of plant data says of any log, and `key` tells it from others."""
 
     table: Table
@@ -44,7 +51,7 @@ class Tabled:
     key: str
 
     @classmethod
-    def read(cls, files: Bundle, name: str, typed: Texts, case: Case, key: str) -> "Tabled":
+    def read(cls, files: Bundle, name: str, typed: Texts, case: Case, key: str) -> "UploadedTable":
         # A separator may be a blank or a tab, which `read` would take for an empty field.
         chosen = {f.path: text for f, text in zip(READING, typed, strict=True) if f.options and text}
         options = read(READING, typed) | chosen
@@ -58,9 +65,11 @@ class Tabled:
         units = {c.name: unit.strip() for c, unit in zip(self.table.columns, spelt, strict=True) if unit}
         return self.table.with_units(units) if units else self.table
 
-    def columns(self, chosen: Texts, bench: Bench) -> dict[str, str]:
+    def columns(self, chosen: Texts, open_case: OpenCase) -> dict[str, str]:
         """The column for each path that was chosen."""
-        together = {knob.paths[0]: knob.paths for knob in bench.knobs if knob.paths}
+        together = {
+            case_input.paths[0]: case_input.paths for case_input in open_case.inputs if case_input.paths
+        }
         named: dict[str, str] = {}
         for column, choice in zip(self.table.columns, chosen, strict=True):
             for path in together.get(choice, (choice,)) if choice else ():

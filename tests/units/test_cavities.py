@@ -23,6 +23,7 @@ WHEEL = WheelFaces(
 )
 
 
+@pytest.mark.for_mutants
 @pytest.mark.parametrize("inflow", [0.3, 1.0, -0.3])
 def test_the_pressure_at_a_seal_follows_the_swirl_of_the_gas_that_leaks(inflow):
     phi, reynolds = inflow / (15 * pi * 0.25**2 * 250), 15 * 250 * 0.25 / 2e-5
@@ -37,6 +38,7 @@ def test_the_pressure_at_a_seal_follows_the_swirl_of_the_gas_that_leaks(inflow):
     assert log(15e5 / WHEEL.cavity(inflow, 0.3, False).at(0.3)) == pytest.approx(fall, rel=2e-3)
 
 
+@pytest.mark.for_mutants
 def test_balance_holes_are_an_orifice_at_the_mean_density():
     back = WHEEL._replace(back_seal=Gap(0.3, 4e-4, 3), hole_area=2e-4).back(0.0, 0.12, False)
     chamber = back.inner.at(0.3)
@@ -45,6 +47,7 @@ def test_balance_holes_are_an_orifice_at_the_mean_density():
     assert back.hole_flow == pytest.approx(2e-4 * sqrt(2 * density * (chamber - 10e5)))
 
 
+@pytest.mark.for_mutants
 def test_with_no_flow_the_gas_turns_as_a_body_right_down_to_the_shaft():
     field = WHEEL.cavity(0.0, 0.3, False)
     assert field.swirl == pytest.approx(0.45)
