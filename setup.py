@@ -25,7 +25,8 @@ CORE = {
     "units/mapped": "chart performance",
     "flowsheet": "totals",
     "flowsheet/graph": "boundaries nesting",
-    "flowsheet/solving": "network review roots selector shortfalls solver stability strategies substitution system",
+    "flowsheet/solving": "network review roots selector shortfalls solver stability strategies "
+    "substitution system",
     "flowsheet/values": "balances evaluated rotor snapshot",
 }
 SOURCES = [f"polytrain/{folder}/{name}.py" for folder, names in CORE.items() for name in names.split()]

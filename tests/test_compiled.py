@@ -68,6 +68,7 @@ def test_the_version_says_which_is_running():
     assert polytrain("--version").out.strip().endswith("(plain Python)" if is_plain else "(compiled)")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["main-air", "air-drum", "mapped-anti-surge", "datasheet-air"])
 @pytest.mark.parametrize("twin_of", [lambda result: pickle.loads(pickle.dumps(result)), copy.deepcopy])
 def test_a_result_can_be_sent_and_started_from(name, twin_of):
@@ -77,6 +78,7 @@ def test_a_result_can_be_sent_and_started_from(name, twin_of):
     assert twin.flowsheet.solve(start=twin)["total.power"] == pytest.approx(result["total.power"], rel=1e-8)
 
 
+@pytest.mark.slow
 def test_threads_may_share_a_train_and_a_start():
     train = pt.load(EXAMPLES / "main-air.toml")
     start, temperatures = train.solve(), [296.0 + step for step in range(8)]
@@ -110,6 +112,7 @@ def test_a_users_unit_may_give_lists_for_tuples():
     assert result["total.power"] == pytest.approx(train.solve()["total.power"], rel=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["main-air", "rich-gas"])
 def test_coolprop_finds_none_of_its_objects_left_at_exit(name):
     command = [sys.executable, "-m", "polytrain", "run", EXAMPLES / f"{name}.toml", "--json"]

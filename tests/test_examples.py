@@ -18,6 +18,7 @@ def example(name):
     return polytrain.load(EXAMPLES / f"{name}.toml")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_case_written_out_solves_balances_and_survives_saving(name, tmp_path):
     assert commands.polytrain("example", name, "--out", tmp_path).status == 0
@@ -115,6 +116,7 @@ def test_fixed_efficiency_makes_no_head_from_disc_friction():
         example("da500-oxygen").solve({"inlet.flow": "0.5 kg/s"})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pressure", ["9 bar", "20 bar"])
 def test_pressure_above_the_surge_point_is_unreachable(pressure):
     train = example("da500-rating")

@@ -55,6 +55,7 @@ def test_json_lists_notices_beside_warnings():
     assert document["notices"][0]["values"]["flow"] == {"value": 7.5, "quantity": "mass flow", "unit": "kg/s"}
 
 
+@pytest.mark.slow
 def test_a_sweep_shows_each_kind_once_with_its_count():
     flows = "inlet.flow=7.6 kg/s,7.7 kg/s,10 kg/s,20 kg/s,21 kg/s"
     run = commands.polytrain("sweep", RATING, "--vary", flows, "--json")
@@ -84,6 +85,7 @@ def test_a_code_cannot_take_a_second_meaning():
         Code("other", "something else")
 
 
+@pytest.mark.slow
 def test_no_quantity_is_flattened_into_an_f_string():
     """There it would stay in SI whatever the reader's units."""
     found = [
@@ -102,6 +104,7 @@ def test_the_page_of_codes_is_current():
     assert page == commands.polytrain("describe", "notices", "--markdown").out
 
 
+@pytest.mark.slow
 def test_every_code_that_a_module_declares_is_listed():
     declared = re.compile(r'= Code\(\s*"(\w+)"')
     sources = (file.read_text("utf-8") for file in (EXAMPLES.parent / "polytrain").rglob("*.py"))

@@ -34,6 +34,7 @@ def test_compression_on_the_ts_diagram_is_the_polytrope():
     assert figure.layout.xaxis.title.text.endswith("[kJ/(kg K)]")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("example", "name"),
     [("da500-rating", "K2"), ("axial-centrifugal-air", "A1"), ("mapped-anti-surge", "K1")],
@@ -51,6 +52,7 @@ def test_operating_point_lies_on_the_running_line_between_its_limits(example, na
         assert running.x[end] in named(figure, limit.capitalize())[0].x
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("example", "shaft"), [("air-drum", "main"), ("oxygen-two-casing", "high")])
 def test_impellers_and_drum_add_up_to_the_bearing_load(example, shaft):
     *steps, bearing = plots.figures(solved(example), "US")[f"thrust.{shaft}"].data
@@ -95,6 +97,7 @@ def test_a_grid_sweep_has_a_line_for_each_other_setting_and_marks_failures():
         plots.figures(frame)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "study",
     [

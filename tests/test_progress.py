@@ -27,6 +27,7 @@ STUDIES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("study", STUDIES)
 def test_each_is_cancelled_at_once(study):
     seen = []

@@ -32,7 +32,8 @@ def time_limit() -> Iterator[None]:
         if time.monotonic() >= end:
             raise ConvergenceError(
                 f"no solution was found in {PATIENCE:g} s. The machines that run may be unable to meet this "
-                "flow and pressure; polytrain run searches the downloaded case to the end, and names the cause"
+                "flow and pressure; polytrain run searches the downloaded case to the end, and names the "
+                "cause"
             )
 
     with watched(check):

@@ -47,7 +47,7 @@ def hermite(x: float, x0: float, x1: float, y0: float, y1: float, slope0: float,
 
 
 def interpolated(xs: Sequence[float], ys: Sequence[float], x: float) -> float:
-    """Interpolate at x. Outside, the end slope fades over the last interval's width, so the value stays bounded."""
+    """Interpolate at x. Outside, the end slope fades over the last interval, so the value stays bounded."""
     last = len(xs) - 1
     if last == 0:
         return ys[0]

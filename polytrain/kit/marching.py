@@ -31,7 +31,10 @@ def element(unit: InLine, ambient: Ambient, speed: float | None = None, wet: boo
 
 
 def march(line: Iterable[tuple[str, Element]], inlet: Stream, past_limits: bool = False) -> Iterator[Step]:
-    """Pass the gas through each element in turn. An error, or a limit unless `past_limits`, names its element."""
+    """Pass the gas through each element in turn.
+
+    An error names its element. So does an obstacle, unless the march is to go on `past_limits`.
+    """
     note_pass()
     for name, evaluate in line:
         try:

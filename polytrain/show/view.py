@@ -47,7 +47,7 @@ class View(NamedTuple):
 
 @singledispatch
 def registered_view(subject: object) -> View:
-    """Return the view of a subject. Each module of `views` registers its own, and `views.view_of` loads them."""
+    """Return the view of a subject. Each module of `views` registers its own; `views.view_of` loads them."""
     raise InputError(
         f"there is nothing to show of a {type(subject).__name__}; pass a flowsheet, its result, or what a "
         "study returns"

@@ -13,6 +13,7 @@ def typed(fields, changes):
     return [changes.get(field.path, field.example) for field in fields]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [
@@ -73,6 +74,7 @@ def test_a_duty_file_passes_through_the_form_unchanged(file):
     assert duty_of(texts_in(duty.to_table(), DUTY)) == duty
 
 
+@pytest.mark.slow
 @given(st.text("0123456789.,;=:e- %barKN2{}<é", min_size=1, max_size=12).filter(str.strip))
 def test_any_text_is_a_value_or_an_error_of_its_own_field(text):
     for field in DATASHEET:

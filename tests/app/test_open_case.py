@@ -67,6 +67,7 @@ def test_worn_seals_leak_more_and_a_pressure_can_be_held(tmp_path):
     assert polytrain.load(file).solve()["main.net_thrust"] == pytest.approx(result["main.net_thrust"], 1e-6)
 
 
+@pytest.mark.slow
 def test_a_machine_stops_and_the_saved_plant_is_whole(tmp_path):
     open_case = opened("air-separation")
     texts = at(open_case, {"MAC1.running": "no", "air.flow": "80000 Nm3/h dry"})
@@ -98,6 +99,7 @@ def test_work_is_broken_off_and_leaves_nothing_behind(monkeypatch):
     assert open_case.point(texts).result["inlet.temperature"] == pytest.approx(293.15)
 
 
+@pytest.mark.slow
 def test_each_point_lies_on_a_line_of_its_own_day():
     open_case = opened("datasheet-air")
     now = open_case.point(at(open_case, {"inlet.temperature": "5 degC"}))

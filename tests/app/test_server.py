@@ -20,6 +20,7 @@ def answer(address, path="/", method="GET", **headers):
         connection.close()
 
 
+@pytest.mark.slow
 def test_it_listens_on_loopback_and_names_a_busy_port():
     server = listening(0)
     try:
@@ -54,6 +55,7 @@ def test_other_origins_are_refused(address, headers):
         assert answer(address, path, method, **headers)[0] == 403
 
 
+@pytest.mark.slow
 def test_without_the_extra_the_command_says_how_to_install_it(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "dash", None)
     with pytest.raises(SystemExit, match="2"):

@@ -61,6 +61,7 @@ def test_a_unit_that_only_one_train_has(tmp_path):
     assert document["results"]["total.power"]["difference"] > 0
 
 
+@pytest.mark.slow
 def test_what_a_specification_finds_is_a_result_and_its_target_an_input():
     case = EXAMPLES / "axial-centrifugal-air.toml"
     document = polytrain("compare", case, case, "--set-b", "outlet.pressure=6.1 bar", "--json").json

@@ -8,6 +8,7 @@ from tests.commands import EXAMPLES, polytrain
 DUTY = EXAMPLES / "duty-oxygen.toml"
 
 
+@pytest.mark.slow
 def test_staging_writes_any_option_as_a_case_that_run_confirms(tmp_path):
     study = polytrain("staging", DUTY, "--json", "--sections", 5, "--out", tmp_path / "five.toml").json
     option = next(option for option in study["options"] if option["sections"] == 5)
@@ -25,6 +26,7 @@ def test_staging_prints_the_comparison_in_the_chosen_units():
     assert max(map(len, shown.splitlines())) <= 100
 
 
+@pytest.mark.slow
 def test_a_designed_case_goes_to_run_and_map_as_it_is(tmp_path):
     case = tmp_path / "machine.toml"
     shown = polytrain(
@@ -48,6 +50,7 @@ def test_a_designed_case_goes_to_run_and_map_as_it_is(tmp_path):
     assert line["points"][0]["mass_flow"] < 10.7 < line["points"][-1]["mass_flow"]
 
 
+@pytest.mark.slow
 def test_the_summary_fits_a_screen_and_run_shows_its_range_again(tmp_path):
     case, book = tmp_path / "machine.toml", tmp_path / "machine.csv"
     duty = EXAMPLES / "duty-geared-air.toml", "--sections", 3
@@ -87,6 +90,7 @@ def test_scale_takes_the_new_suction_from_options_or_from_set(tmp_path):
     assert "Departures from similarity" in polytrain("scale", parent, "--gas", "{N2 = 79, O2 = 21}").out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "status", "message"),
     [

@@ -25,6 +25,7 @@ def test_the_example_shop_test_gets_a_verdict_and_becomes_a_map(folder):
     assert library.load("tested.toml").solve()["total.power"] == pytest.approx(middle["power"], rel=0.003)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "text"),
     [
@@ -55,6 +56,7 @@ def test_a_log_saved_the_european_way_gives_the_same_results(folder):
     assert [row["results"] for row in other["rows"]] == [row["results"] for row in clean["rows"]]
 
 
+@pytest.mark.slow
 def test_calibration_writes_a_case_that_explains_the_log_and_overwrites_nothing(folder):
     (folder / "plant-train-calibrated.toml").write_text("kept")
     run = polytrain("calibrate", "plant-calibration.toml", "--set", "fit_rows=8")
@@ -73,6 +75,7 @@ def test_calibration_writes_a_case_that_explains_the_log_and_overwrites_nothing(
     assert abs(after["means"]["total"]["excess_power"]) < 2e3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -10,6 +10,7 @@ from tests.commands import EXAMPLES, polytrain
 PLANT = EXAMPLES / "plant-data.toml"
 
 
+@pytest.mark.slow
 def test_workers_give_the_same_rows():
     alone, shared = library.evaluate(PLANT), library.evaluate(PLANT, workers=2)
     assert (shared.counts, shared.warnings) == (alone.counts, alone.warnings)

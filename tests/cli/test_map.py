@@ -5,6 +5,7 @@ from tests.commands import EXAMPLES, polytrain
 CASE = EXAMPLES / "da500-rating.toml"
 
 
+@pytest.mark.slow
 def test_a_point_of_the_map_is_what_a_run_gives():
     document = polytrain("map", CASE, "--speeds", "95 %,8877 rpm", "--points", 3, "--json").json
     slow, design = document["lines"]

@@ -100,6 +100,7 @@ def stop_after(rows, monkeypatch, *arguments):
         assert polytrain(*arguments).status == 9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "more"), [("out.csv", []), ("out.xlsx", []), ("out.csv", ["--workers", 2])])
 def test_a_stopped_sweep_keeps_its_rows_and_resumes(folder, monkeypatch, name, more):
     whole = polytrain(*SWEEP, "--out", f"whole-{name}", "--json").json
@@ -161,6 +162,7 @@ def test_labels_and_failed_rows_are_resumed_and_other_conditions_are_not(folder,
     assert "row 1, inlet.temperature is not" in polytrain(*arguments, "--resume").err
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
 @pytest.mark.parametrize("arguments", [["run", "plant-train.toml"], [*SWEEP, "--json"]])
 def test_standard_output_on_a_full_disk(arguments):
@@ -173,6 +175,7 @@ def test_standard_output_on_a_full_disk(arguments):
     )
 
 
+@pytest.mark.slow
 def test_keys_nested_thousands_deep(folder):
     key = ".".join("a" * 3000)
     (folder / "deep.toml").write_text(f"format = 1\n{key} = 1\n")

@@ -37,6 +37,7 @@ def rows_of(sheet):
     return [list(row) for row in sheet.iter_rows(values_only=True)]
 
 
+@pytest.mark.slow
 def test_the_page_opens_with_the_answer_and_holds_the_case_to_repeat_it(tmp_path):
     page, case = tmp_path / "report.html", EXAMPLES / "axial-centrifugal-air.toml"
     first = polytrain("run", case, "--set", "inlet.temperature=20 degC", "--report", page, "--json").json
@@ -153,6 +154,7 @@ def test_no_solution_leaves_an_earlier_report_alone(case, tmp_path):
     assert (run.status, (tmp_path / "report.html").read_text()) == (3, "earlier")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("units", ["SI", "metric", "US"])
 def test_tables_fit_100_columns(odd, units, monkeypatch):
     from rich.cells import cell_len
@@ -182,6 +184,7 @@ def report_and_workbook(folder, *command):
     return (folder / "r.html").read_text(encoding="utf-8"), openpyxl.load_workbook(folder / "t.xlsx")
 
 
+@pytest.mark.slow
 def test_a_shop_test_can_be_repeated_from_its_report(tmp_path):
     page, book = report_and_workbook(tmp_path, "evaluate", EXAMPLES / "shop-test.toml", "--method", "schultz")
     assert ["Method", "schultz", None] in rows_of(book["Summary"])
@@ -220,6 +223,7 @@ def test_a_sweep_reports_more_points_than_it_prints_and_those_that_failed(case, 
     assert '"name":"No solution"' in page
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "figure"),
     [
@@ -240,6 +244,7 @@ def test_commands_that_make_a_train_report_the_case_that_has_their_power(tmp_pat
     ]
 
 
+@pytest.mark.slow
 def test_limits_in_a_staging_follow_the_units():
     out = polytrain("staging", EXAMPLES / "duty-oxygen.toml", "--units", "US").out
     assert "248 °F" in out

@@ -16,6 +16,7 @@ def case(tmp_path):
     return tmp_path / "oxygen.toml"
 
 
+@pytest.mark.slow
 def test_json_is_all_that_a_fresh_process_prints(case):
     environment = {
         key: value for key, value in os.environ.items() if not key.startswith(("COOLPROP", "PYTHON"))
@@ -36,6 +37,7 @@ def test_help_loads_nothing_heavy():
     assert {"CoolProp", "numpy", "networkx", "pandas", "pint", "scipy"}.isdisjoint(done.stdout.split())
 
 
+@pytest.mark.slow
 def test_a_plain_run_loads_no_graph_library_chart_or_other_study(case):
     script = "import sys, polytrain.cli\ntry: polytrain.cli.main()\nfinally: print(*sys.modules)"
     done = subprocess.run(

@@ -15,6 +15,7 @@ def rows_of(file):
     return list(csv.reader(file.read_text("utf-8-sig").splitlines()))
 
 
+@pytest.mark.slow
 def test_people_read_per_cent_and_files_hold_fractions(tmp_path):
     run = polytrain("run", RATING, "--out", tmp_path / "a.csv")
     rows = rows_of(tmp_path / "a.csv")
@@ -38,6 +39,7 @@ def test_a_sweep_draws_shares_in_per_cent():
     assert list(figure.data[0].y) == pytest.approx(list(100 * frame["total.isothermal_efficiency"]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("number", "unit", "name"),
     [

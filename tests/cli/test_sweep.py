@@ -30,6 +30,7 @@ def test_json_rows_are_keyed_by_path_and_match_a_run(case):
     assert "3/3" in run.err
 
 
+@pytest.mark.slow
 def test_a_table_of_conditions_goes_to_a_file_in_the_chosen_units(case, tmp_path):
     weather = tmp_path / "weather.csv"
     weather.write_text("Time;Air, °C;Remark\n01.02.2025 00:00;-2,5;=1+1\n01.02.2025 01:00;Bad;ok\n", "cp1252")
@@ -76,6 +77,7 @@ def test_bad_input_leaves_an_earlier_file_alone(case, tmp_path, arguments, messa
     assert message in run.err
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize(("name", "workers", "stop"), [("out.csv", 2, "SIGINT"), ("out.xlsx", 1, "SIGKILL")])
 def test_an_interrupted_run_keeps_its_rows(case, tmp_path, name, workers, stop):

@@ -136,6 +136,7 @@ def test_a_row_that_is_commented_out_is_named(sweep):
     assert "Lines left out as comments: 3." in flowing(run.out)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "power"),
     [
@@ -177,6 +178,7 @@ def test_commands_say_how_they_took_the_curves(curves, command):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code", ["-9999", "9999", "-32768", "-999.25", "-500"])
 def test_a_fault_code_marks_its_row(log, code):
     document = log((FAULTS / "log-power-9999.csv").read_text().replace("-9999", code), "--json").json
@@ -194,6 +196,7 @@ def test_a_repeated_hour_is_taken_in_the_order_of_its_rows(log, newest_first):
     assert (document["counts"]["unsteady"], "clock_changed" in codes(document)) == (3, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "time"),
     [

@@ -94,6 +94,7 @@ def test_hydrocarbon_under_much_water_is_still_liquid():
     assert phases.liquid.state.gas.mole_fraction("n-pentane") > 0.8
 
 
+@pytest.mark.slow
 def test_returned_liquid_leaves_once():
     result = polytrain.load(EXAMPLES / "rich-gas.toml").solve()
     assert result["total.condensate"] + result["total.delivered_flow"] == pytest.approx(10, rel=1e-8)

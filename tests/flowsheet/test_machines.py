@@ -45,6 +45,7 @@ def test_nested_case_gives_the_flat_ones_values():
     assert nested["total.duty"] > nested["OC.total.duty"] == pytest.approx(flat["total.duty"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["air-drum", "oxygen-two-casing", "mapped-anti-surge", "recip-air", "datasheet-air"]
 )
@@ -130,6 +131,7 @@ def plant():
     return pt.load(EXAMPLES / "air-separation.toml")
 
 
+@pytest.mark.slow
 def test_plant_after_a_trip_of_either_main_compressor(plant):
     for stopped, running, flow in (("MAC1", "MAC2", 80000), ("MAC2", "MAC1", 54000)):
         result = plant.solve({f"{stopped}.running": False, "air.flow": f"{flow} Nm3/h dry"})
@@ -146,6 +148,7 @@ def test_a_target_that_a_trip_leaves_to_no_one_is_named():
     assert [warning.code for warning in result.warnings] == ["target_unserved"]
 
 
+@pytest.mark.slow
 def test_machine_in_a_plant_has_its_own_map_and_drawing(plant):
     result = plant.solve()
     chart = pt.train_map(plant, "100 %", points=2, machine="MAC2")

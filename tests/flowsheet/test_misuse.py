@@ -70,6 +70,7 @@ def test_a_given_pressure_cannot_be_a_target_too():
         example("recip-oxygen").with_specs([Spec("crank.speed", "outlet.pressure", "25 bar")])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "cause"), [("da500-oxygen", "while seeking"), ("da500-rating", "goes into surge")]
 )
@@ -87,6 +88,7 @@ def test_wear_costs_pressure_on_the_loss_model_and_warns_at_a_fixed_efficiency(w
     assert "fixed efficiency" in fixed.solve(wear).warnings[0]
 
 
+@pytest.mark.slow
 def test_a_wheel_whose_work_would_be_negative_is_beyond_choke():
     with pytest.raises(polytrain.ChokeError, match="K1"):
         example("air-drum").solve({"K1.impeller.exit_angle": 3.0})

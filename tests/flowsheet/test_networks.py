@@ -12,6 +12,7 @@ from polytrain import Ambient, Chamber, Cooler, Flowsheet, Product, SolveError, 
 from tests.trains import OXYGEN_LINE, PERFECT_AIR, assert_balanced, feed, line, oxygen_train, seal, stage
 
 
+@pytest.mark.slow
 @given(st.floats(0, 0.9), st.floats(0, 0.9))
 def test_nested_recycles(inner, outer):
     units = {

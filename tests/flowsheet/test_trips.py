@@ -39,6 +39,7 @@ LEAD = Spec("A.main.speed", "high.pressure", PRESSURE)
 HOLDS_ITS_OWN = [Spec("main.speed", "end.pressure", PRESSURE)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stopped", ["A", "B", "C", "AB", "AC", "BC"])
 @pytest.mark.parametrize("followed", "AB")
 @pytest.mark.parametrize("lead", ["plant", "outlet", "own"])

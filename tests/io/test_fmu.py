@@ -57,6 +57,7 @@ def test_it_is_valid_with_units_and_start_values(unit):
     assert (bases["deg"].rad, bases["deg"].factor) == (1, pytest.approx(math.pi / 180))
 
 
+@pytest.mark.slow
 def test_a_day_agrees_with_a_sweep(unit):
     hours = np.arange(25.0)
     day = {
@@ -73,6 +74,7 @@ def test_a_day_agrees_with_a_sweep(unit):
     assert stepped["outlet.molar_flow_reached"] == pytest.approx(day["outlet.molar_flow"][:24], rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_program_runs_it_again_and_again_and_ends_cleanly(unit):
     code = f"import fmpy\nfor _ in range(4): fmpy.simulate_fmu({unit!r}, stop_time=1, output_interval=1)"
     done = subprocess.run([sys.executable, "-c", code], cwd=commands.EXAMPLES.parent, capture_output=True)

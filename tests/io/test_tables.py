@@ -287,6 +287,7 @@ def test_any_numbers_come_back_exactly(tmp_path_factory, numbers, marks):
     assert read_table(path).column("a").cells == tuple(numbers)
 
 
+@pytest.mark.slow
 def test_damaged_files_raise_input_errors_only(read, book):
     chance, readable = random.Random(1), 0
     samples = [text.encode() if isinstance(text, str) else text for text in SPELLINGS.values()]

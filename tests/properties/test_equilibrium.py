@@ -28,6 +28,7 @@ def reference(gas, inputs, first, second):
     return state
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("amounts", "pressure", "temperature"), WET_STATES)
 def test_two_phases_match_coolprop(amounts, pressure, temperature):
     gas = p.real_gas(amounts)
@@ -147,6 +148,7 @@ def test_immiscible_liquids_boil_where_their_vapour_pressures_add_up():
     assert total == pytest.approx(1e5, rel=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("amounts", "pressure"), [(RICH, 40e5), ("air", 6e5), ({"CO2": 95, "N2": 5}, 50e5)])
 def test_dew_and_bubble_points_match_coolprop(amounts, pressure):
     gas = p.real_gas(amounts)
@@ -166,6 +168,7 @@ def test_nothing_jumps_at_the_dew_line(amounts):
     assert p.as_gas(wet)[1:] == pytest.approx(dry[1:], rel=1e-6)
 
 
+@pytest.mark.slow
 def test_where_there_is_no_dew_point():
     assert p.dew_temperature(p.real_gas("CO2"), 80e5) is None
     assert p.dew_temperature(p.real_gas(RICH), 250e5) is None

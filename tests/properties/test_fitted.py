@@ -39,6 +39,7 @@ def reference(gas, density, temperature):
     return state
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 def test_states_and_fugacities_are_coolprops(family):
     draw, covered = random.Random(family), 0
@@ -93,6 +94,7 @@ def test_no_value_depends_on_order_threads_or_pickling():
     assert [twin.at_density(*point) for point in reversed(points)] == threaded[::-1]
 
 
+@pytest.mark.slow
 def test_a_variable_turns_it_off():
     program = (
         "from polytrain.properties import real_gas; gas = real_gas('air');"

@@ -101,17 +101,20 @@ def test_duties_and_saturated_feeds():
     assert vapour.solve({"inlet.temperature": Q(0, "degC")})["inlet.temperature"] == pytest.approx(273.15)
 
 
+@pytest.mark.slow
 def test_map_speeds():
     for speeds, expected in ((Q(150, "Hz"), [9000]), (Q([100, 102], "percent"), [8877, 8877 * 1.02])):
         lines = polytrain.train_map(load(RATING), speeds, points=2).lines
         assert [each.speed for each in lines] == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_pint_is_not_imported_for_text():
     code = "import sys, polytrain; polytrain.Shaft(speed='8000 rpm'); sys.exit('pint' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=commands.EXAMPLES.parent).returncode == 0
 
 
+@pytest.mark.slow
 def test_a_speed_in_per_cent(tmp_path):
     train, faster = load(RATING), pytest.approx(8877 * 1.02)
     assert train.solve({"main.speed": "102 %"})["main.speed"] == faster

@@ -100,6 +100,7 @@ def test_display_and_exact_text_return_the_value(value, quantity, system):
     assert (q.parse(text, quantity) if isinstance(text, str) else text) == value
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(
     st.lists(

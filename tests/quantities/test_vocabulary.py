@@ -94,6 +94,7 @@ def test_no_unit_of_another_size_is_offered(unit, quantity, hint):
     assert "did you mean" not in str(refusal.value)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(st.data(), st.sampled_from([q.FLOW, q.MOLAR_FLOW, q.PRESSURE, q.POWER]), st.sampled_from("kMGmchd"))
 def test_a_hint_never_drops_a_prefix(data, quantity, prefix):

@@ -77,6 +77,7 @@ def connected_units(train):
     return sorted(sorted(port[0] for port in net) for net in nx.connected_components(graph))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [tangled, oddly_named, lambda: load(EXAMPLES / "oxygen-two-casing.toml")])
 @pytest.mark.parametrize("units", ["SI", "US"])
 def test_every_unit_is_named_and_nothing_overlaps(make, units):

@@ -46,6 +46,7 @@ def test_formulas_stay_text(tmp_path):
     assert (cell.value, cell.data_type) == ("=1+1", "s")
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.text(min_size=1) | st.just("_x0041_<&") | st.floats(-1e300, 1e300), min_size=30, max_size=30)
 )

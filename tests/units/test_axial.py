@@ -116,6 +116,7 @@ def test_alone_it_finds_its_place_from_the_flow():
     assert outcome.results["pressure_ratio"] == pytest.approx(ratio)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("parent", "flow", "scale", "speed"),
     [((8200, 20.15, 4.6, 0.89), 81.0, 2.0, 4100), ((4700, 162.0, 6.78, 0.842), 10.64, 0.257, 18340)],

@@ -398,6 +398,7 @@ def test_the_flow_is_found_for_a_discharge_pressure(rating):
     assert found["outlet.mass_flow"] == pytest.approx(10.0, rel=1e-7)
 
 
+@pytest.mark.slow
 def test_a_low_discharge_pressure_has_no_false_solution_beyond_surge(rating):
     # The curve falls again beyond surge, and passes each of these pressures there too.
     for pressure in (6.5e5, 7.5e5, 8.4e5):

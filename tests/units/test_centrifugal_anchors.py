@@ -126,6 +126,7 @@ def test_several_points_are_all_met_and_survive_a_file():
     assert rate(moved, 6.5, NITROGEN)["pressure_ratio"] == pytest.approx(1.4)
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(
     stage=st.sampled_from(

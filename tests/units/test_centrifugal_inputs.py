@@ -72,6 +72,7 @@ def seen(stage):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("table", STAGES)
 def test_an_input_has_a_notice_exactly_where_it_has_no_effect(table, model):

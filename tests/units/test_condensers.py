@@ -22,6 +22,7 @@ def integral(result, temperature_at, steps=400):
     return sum(duty / steps / (temperature_at(start - x * duty) - 298 - rise * (1 - x)) for x in shares)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("gas", "pressure", "temperature", "inputs"),
     [
@@ -42,6 +43,7 @@ def test_condensing_steam_is_not_rated():
         cooled("water", 1e5, 500.0, ua=3000.0, **WATER)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("share", "pressure"), [(0.9, 5e5), (0.99, 1e5), (0.4, 8e5)])
 def test_ua_of_a_gas_that_is_largely_steam(share, pressure):
     result = cooled({"water": share, "air": 1 - share}, pressure, 450.0, outlet_temperature=330.0, **WATER)

@@ -47,6 +47,7 @@ def test_gas_compressor_returns_its_speed_and_surge_flow():
     assert result["K.assumed"].startswith("impellers: ")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_any_sound_datasheet_comes_back(seed):
     rng = random.Random(seed)
@@ -109,6 +110,7 @@ def test_whatever_else_is_known_is_used():
     assert result["K.E1.water_flow"] + result["K.E2.water_flow"] == pytest.approx(40)
 
 
+@pytest.mark.slow
 def test_surge_choke_and_rise_come_back():
     train = machine({"surge_flow": 8.0, "choke_flow": 11.5, "rise_to_surge": 0.15})
     result = train.solve()
@@ -250,6 +252,7 @@ def test_a_valve_outside_protects_the_whole_machine():
     assert min(result[f"K.K{n}.surge_margin"] for n in range(1, 6)) == pytest.approx(0.12)
 
 
+@pytest.mark.slow
 def test_rich_gas_drops_liquid_and_still_comes_back():
     gas = {"C1": 60, "C3": 20, "nC4": 12, "nC5": 8}
     result = machine(
@@ -260,6 +263,7 @@ def test_rich_gas_drops_liquid_and_still_comes_back():
     assert (result["outlet.pressure"], result["total.shaft_power"]) == pytest.approx((45e5, 2.2e6), rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rated", "inputs", "cause"),
     [
@@ -347,6 +351,7 @@ def test_calibration_finds_fouling_and_efficiency(tmp_path):
     assert {path: fitted[path] for path in true} == pytest.approx(true, rel=2e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "command"), [("datasheet", "run"), ("plant", "run"), ("duty", "staging")])
 def test_new_files_work_as_written_and_overwrite_nothing(kind, command, tmp_path):
     assert commands.polytrain("new", kind, "--out", tmp_path).status == 0

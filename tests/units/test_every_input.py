@@ -224,6 +224,7 @@ def test_every_type_has_a_case():
     assert {*CASES, "centrifugal"} == set(BUILT_IN)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "index"), [(kind, i) for kind, cases in CASES.items() for i in range(len(cases))]
 )

@@ -152,6 +152,7 @@ def test_each_capacity_control_meets_a_flow(vary):
         assert result[vary] == pytest.approx(400 * 0.37 / full["outlet.mass_flow"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_random_machines_find_the_point_that_they_were_built_for(seed):
     train, known = runpy.run_path(str(ROOT / "validation" / "pistons.py"))["random_machine"](seed)

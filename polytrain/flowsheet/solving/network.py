@@ -38,7 +38,7 @@ _NEGLIGIBLE_FLOW = 1e-7  # of the train's flow
 
 
 class Workspace:
-    """What passes keep for one another, within a solve or over a series. It saves work and changes no result."""
+    """What passes keep for one another, within a solve or over a series. It changes no result."""
 
     def __init__(self) -> None:
         self.contexts: dict[str, Context] = {}

@@ -60,7 +60,7 @@ class Attempts:
     def least_bad(self) -> Root:
         """Return an unstable root; else the best stop at a bound; else give the cold start's verdict.
 
-        Of unstable roots, one clear of surge comes first, and then a cold start's, so that no history decides.
+        Of unstable roots, one clear of surge comes first, then a cold start's, so that no history decides.
         """
         if self.unstable:
             return min(self.unstable, key=lambda found: found[0])[1]

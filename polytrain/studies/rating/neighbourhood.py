@@ -39,7 +39,7 @@ class Neighbourhood:
         return np.array([near.get(path, np.nan) for path in self._outputs], float)
 
     def estimate(self, train: Flowsheet) -> Vector:
-        """Return the outputs of a slightly changed train to first order, which serves a forward difference."""
+        """Return the outputs of a slightly changed train to first order, as a forward difference needs."""
         with suppress(PolytrainError):
             if self._linear is not None:
                 return self._linear.step(train.problem(self._workspace), train.controls).results

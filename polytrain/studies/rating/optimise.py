@@ -91,7 +91,7 @@ def minimise(
     """The least, or with `maximise` the most, of a result: a local optimum, by scipy's SLSQP.
 
     `vary` gives each input's lowest and highest value; `at_most` and `at_least` limit other results.
-    `within` names kinds of limit that the units themselves declare and are to keep, such as "surge" or "power".
+    `within` names kinds of limit that the units declare and are to keep, such as "surge" or "power".
     """
     _numeric(train, objective)
     if not vary:

@@ -49,6 +49,7 @@ POOL = {
 STOPS = [*POOL, "inlet", "K", "outlet", "s.branch", "K.inlet", "K.outlet", "", "K.", "?"]
 
 
+@pytest.mark.slow
 @settings(max_examples=500)
 @given(st.lists(st.lists(st.sampled_from(STOPS), min_size=2, max_size=4), max_size=3))
 def test_any_graph_balances_or_is_refused(chains):

@@ -21,16 +21,19 @@ def envelope(monkeypatch):
     return importlib.import_module("envelope")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", FEASIBLE)
 def test_random_train_converges(envelope, seed):
     assert envelope.feasible(seed)["fault"] is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("family", "seed"), [(f, seed) for f, seeds in PLANTS.items() for seed in seeds])
 def test_random_plant_gives_its_known_results(envelope, family, seed):
     assert envelope.feasible(seed, family)["fault"] is None
 
 
+@pytest.mark.slow
 def test_a_start_from_surge_does_not_keep_a_station_there(envelope):
     plant = envelope.random_plant("parallel", 2083)
     hotter = plant.train.solve({"inlet.temperature": plant.train.units["inlet"].temperature + 1})
@@ -38,10 +41,12 @@ def test_a_start_from_surge_does_not_keep_a_station_there(envelope):
     assert envelope.stable_state_fault(plant, plant.train.solve(start=hotter)) is None
 
 
+@pytest.mark.slow
 def test_a_control_on_one_machine_leaves_no_other_on_the_rising_side_of_its_curve(envelope):
     assert "second_root" not in envelope.feasible(4140, "parallel")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", INFEASIBLE)
 def test_impossible_train_names_the_cause(envelope, seed):
     assert envelope.infeasible(seed)["fault"] is None

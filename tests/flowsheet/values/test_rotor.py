@@ -77,6 +77,7 @@ def test_ambient_pressure_does_not_matter_between_equal_end_seals(rotor, ambient
     assert net(moved) == pytest.approx(net(rotor_of(*rotor, ambient=1e5)), abs=1e-4)
 
 
+@pytest.mark.slow
 @given(rotors())
 def test_a_mirrored_rotor_gives_the_opposite_force(rotor):
     wheels, *rest = rotor

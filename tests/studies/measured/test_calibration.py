@@ -40,6 +40,7 @@ def fitted(data, fit, train=TRAIN, **inputs):
     return calibrate_train(train, PlantData(data=data, fit=fit, **{"uncertainty": STATED} | inputs))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2])
 def test_a_known_fouling_and_clearance_are_recovered_from_noisy_readings(seed):
     calibration = fitted(log(TRUE, seed), list(TRUE))

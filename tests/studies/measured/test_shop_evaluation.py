@@ -292,6 +292,7 @@ AT_SITE = {f"inlet.{key}": value for key, value in SITE.items()}
 AT_SITE |= {"inlet.relative_humidity": None, "main.speed": 9400, "E1.outlet_temperature": 315.0}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("leaky", "tolerance"), [(False, 1e-6), (True, 3e-4)])
 @pytest.mark.parametrize("flow_at", [{}, {"flow_at": "discharge"}])
 def test_humid_air_test_converts_to_what_the_solver_finds_on_nitrogen(leaky, tolerance, flow_at):

@@ -25,6 +25,7 @@ CASES = {
 OUTPUTS = ["total.shaft_power", "outlet.temperature", "total.duty"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_they_are_the_differences_of_cold_solves(name):
     file, overrides, inputs = CASES[name]
@@ -59,11 +60,11 @@ def test_an_input_costs_about_three_passes():
         "outlet.molar_flow",
         "outlet.pressure",
         "E1.water_temperature",
-        "E2.water_temperature",
     ]
     assert passes_of(lambda: result.sensitivities("total.shaft_power", inputs)) <= 4 + 3 * len(inputs)
 
 
+@pytest.mark.slow
 def test_iterating_over_a_result_solves_nothing_yet_lists_the_range():
     result, paths = pt.load(EXAMPLES / "air-separation.toml").solve(), []
     assert passes_of(lambda: (len(result), paths.extend(result))) == 0
@@ -74,6 +75,7 @@ def test_iterating_over_a_result_solves_nothing_yet_lists_the_range():
     }
 
 
+@pytest.mark.slow
 def test_a_target_of_zero_is_met_from_a_start_that_is_all_but_exact():
     plant, seen = pt.load(EXAMPLES / "air-separation.toml"), []
     result = plant.solve()

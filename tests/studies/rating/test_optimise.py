@@ -51,6 +51,7 @@ def test_three_sections_under_a_specification_share_the_ratio_equally():
     assert best.value == pytest.approx(math.log(2) / (3.5 * (2**EXPONENT - 1)), rel=1e-7)
 
 
+@pytest.mark.slow
 def test_an_optimum_at_choke_says_so_and_a_start_beyond_it_is_left():
     train = line(inlet=feed(PERFECT_AIR, flow=9.0), V1=Valve(kv=500))
     best = minimise(train, "outlet.mass_flow", {"inlet.flow": (0.5, 10.0)}, maximise=True)

@@ -25,6 +25,7 @@ def test_a_predicted_start_is_far_nearer_than_the_last_root():
     assert abs(predicted - angle) < abs(last[path] - angle) / 100
 
 
+@pytest.mark.slow
 def test_the_order_of_points_changes_no_result_though_the_blow_off_opens_and_shuts():
     chance = random.Random(2)
     flows = [chance.uniform(*span) for span in [(660, 680)] * 4 + [(400, 430)] * 4]  # mol/s

@@ -13,6 +13,7 @@ def example(name):
     return pt.load(EXAMPLES / f"{name}.toml")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["main-air", "da500-rating", "datasheet-air", "mapped-anti-surge"])
 def test_range_agrees_with_the_ends_of_the_map(name):
     chart = pt.train_map(example(name), "100 %", points=2)
@@ -23,6 +24,7 @@ def test_range_agrees_with_the_ends_of_the_map(name):
     )
 
 
+@pytest.mark.slow
 def test_just_past_either_end_the_train_surges_or_chokes():
     train = example("da500-rating")
     result = train.solve()
@@ -43,6 +45,7 @@ def test_just_past_either_end_the_train_surges_or_chokes():
     assert caught.value.values["choke_flow"] == pytest.approx(most, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_turndown_ends_where_the_blow_off_opens():
     train = example("main-air")
     result = train.solve()
@@ -54,6 +57,7 @@ def test_turndown_ends_where_the_blow_off_opens():
     assert result["total.flow_to_surge"] < 0.7 * result["total.surge_margin"]
 
 
+@pytest.mark.slow
 def test_turndown_ends_where_the_control_does():
     train = example("datasheet-air").with_specs(
         [pt.Spec("MAC.guide_vane_angle", "outlet.pressure", 6e5, maximum=30)]
@@ -95,6 +99,7 @@ def test_where_it_has_no_meaning_it_is_absent():
         example("da500-rating").with_specs([pt.Spec("inlet.flow", "total.flow_to_surge", 0.1)])
 
 
+@pytest.mark.slow
 def test_it_is_the_headline():
     for command in ("run", "map"):
         printed = commands.polytrain(command, EXAMPLES / "datasheet-air.toml").out
@@ -103,6 +108,7 @@ def test_it_is_the_headline():
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("demand", ["70000 Nm3/h", "80000 Nm3/h"])
 def test_a_limit_governs_however_far_beyond_choke_the_target_lies(demand):
     train = example("main-air")
@@ -112,6 +118,7 @@ def test_a_limit_governs_however_far_beyond_choke_the_target_lies(demand):
     assert "limit_governs" in [warning.code for warning in far.warnings]
 
 
+@pytest.mark.slow
 def test_a_limit_that_lies_the_other_way_hides_no_choke():
     train = example("da500-rating")
     floor = {"K1.inlet.mass_flow": "9.5 kg/s"}
@@ -129,6 +136,7 @@ def test_a_choke_at_a_control_s_end_quotes_no_stage_s_flow():
         pt.load(EXAMPLES / "new" / "datasheet.toml").solve({"inlet.flow": "70000 Nm3/h dry"})
 
 
+@pytest.mark.slow
 def test_a_free_shaft_has_no_map():
     plant, names = example("air-separation"), ("compander", "booster", "exchanger", "turbine")
     feed = pt.Feed(gas="air", pressure="20 bar", temperature=300.0, flow="20000 Nm3/h")

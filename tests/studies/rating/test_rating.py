@@ -76,6 +76,7 @@ def test_a_power_limit_takes_over_from_the_pressure():
     assert "is not met" in result.warnings[0]
 
 
+@pytest.mark.slow
 def test_the_main_air_compressor_through_the_seasons():
     train = load(EXAMPLES / "main-air.toml")
     outputs = ["K1.guide_vane_angle", "outlet.pressure", "blow_off.mass_flow", "total.*", "balance.*"]

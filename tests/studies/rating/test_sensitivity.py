@@ -125,6 +125,7 @@ def test_a_recycle_valve_that_just_opens():
     assert (falling, rising) == (pytest.approx(-1.0, rel=0.05), pytest.approx(0.0, abs=1e-5))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("outputs", "inputs", "words"),
     [

@@ -20,6 +20,7 @@ def power_with(plant, flow_of_b):
     return plant.with_specs(specs).solve()["total.driver_power"]
 
 
+@pytest.mark.slow
 def test_no_other_split_takes_less(plant):
     sharing = pt.share(plant)
     best = sharing.best
@@ -32,6 +33,7 @@ def test_no_other_split_takes_less(plant):
     )
 
 
+@pytest.mark.slow
 def test_like_machines_share_alike_and_one_is_as_good_as_the_other(plant):
     units = {**plant.units, "B": plant.units["A"], "motor_B": plant.units["motor_A"].changed({"drives": "B"})}
     twins = pt.Flowsheet(units, plant.connections, plant.specs)
@@ -42,6 +44,7 @@ def test_like_machines_share_alike_and_one_is_as_good_as_the_other(plant):
     assert [warning.code for warning in one.warnings] == ["share_close"]
 
 
+@pytest.mark.slow
 def test_limits_are_kept(plant):
     small = plant.changed({"motor_A.rated_power": "3.6 MW"})
     best = pt.share(small, margin=0.15).best.result
@@ -51,6 +54,7 @@ def test_limits_are_kept(plant):
         pt.share(plant, "120000 Nm3/h dry")
 
 
+@pytest.mark.slow
 def test_cost_follows_the_prices_and_not_the_power(plant):
     turbine = pt.SteamTurbine(
         drives="B",
@@ -68,6 +72,7 @@ def test_cost_follows_the_prices_and_not_the_power(plant):
     assert free.flows["B"] > 1.2 * dear.flows["B"]
 
 
+@pytest.mark.slow
 def test_a_table_of_demands(tmp_path):
     (tmp_path / "days.csv").write_text(
         "day,hours,demand [Nm3/h dry],air.temperature "
@@ -90,6 +95,7 @@ def test_a_table_of_demands(tmp_path):
     assert {"share_unmet", "time_not_counted"} <= {notice["code"] for notice in document["notices"]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "options", "cause"),
     [
@@ -109,12 +115,14 @@ def shared_table(plant, *rows):
     return pt.share(plant, pt.Table.from_rows(rows[0], rows[1:]))
 
 
+@pytest.mark.slow
 def test_a_machine_that_a_row_stops_is_not_chosen(plant):
     rows = [[36000, 4.2, *flags] for flags in (("yes", "no"), (0, 1), ("off", "FALSE"))]
     sharing = shared_table(plant, ["demand [Nm3/h]", "pressure [bar]", "A.running", "B.running"], *rows)
     assert [row.best and list(row.best.flows) for row in sharing.rows] == [["A"], ["B"], None]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("heading", ["Header pressure [barg]", "main.pressure [barg]"])
 def test_the_header_s_pressure_by_its_other_names(plant, heading):
     (row,) = shared_table(plant, ["demand [Nm3/h]", heading], [45000, 4.5]).rows

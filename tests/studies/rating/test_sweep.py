@@ -51,6 +51,7 @@ def test_a_failed_point_keeps_its_row_and_reason():
     assert list(frame["total.power"].isna()) == list(frame["status"] == "failed")
 
 
+@pytest.mark.slow
 @settings(max_examples=4)
 @given(st.permutations(range(12)))
 def test_order_does_not_matter(order):
@@ -80,6 +81,7 @@ def test_workers_give_the_same_rows():
     assert_same(sweep(LEAKY, GRID, workers=2), sweep(LEAKY, GRID))
 
 
+@pytest.mark.slow
 def test_a_cluster_on_loopback_gives_the_same_rows():
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(
@@ -88,6 +90,7 @@ def test_a_cluster_on_loopback_gives_the_same_rows():
         assert_same(sweep(LEAKY, GRID, scheduler=cluster.scheduler_address), sweep(LEAKY, GRID))
 
 
+@pytest.mark.slow
 def test_a_cluster_whose_workers_all_leave_ends_the_sweep(monkeypatch):
     distributed = pytest.importorskip("distributed")
     monkeypatch.setattr(running, "_DESERTED_SECONDS", 0.3)

@@ -14,6 +14,7 @@ def small_drum():
     return polytrain.thrust_envelope(TRAIN.changed({"drum.diameter": "260 mm"}), "100 %", points=3)
 
 
+@pytest.mark.slow
 def test_each_point_is_that_of_a_plain_run(small_drum):
     loads = small_drum.shafts["main"].loads
     assert len({(load.clearances, load.cavity_swirl) for load in loads}) == 4
@@ -28,6 +29,7 @@ def test_overload_anywhere_in_the_range_is_told(small_drum):
     assert warning.values["thrust"] == small_drum.shafts["main"].greatest > 12e3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("factor", [0.98, 1.02])
 def test_a_drum_beside_the_best_one_has_a_worse_load(small_drum, factor):
     best = small_drum.shafts["main"]
@@ -49,6 +51,7 @@ def test_a_train_without_geometry_is_refused():
     assert "no shaft has a thrust" in run.err
 
 
+@pytest.mark.slow
 def test_a_machine_of_a_plant_is_taken_alone_and_the_whole_plant_warns():
     single = nitrogen()
     units = {"feed": single.units["inlet"].changed({"flow": 100.0}), "out": polytrain.Product()}

@@ -32,6 +32,7 @@ def second_flow(first_flow, speed, size):
     return first_flow / ratio(first_flow, speed) / size
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(st.floats(0.8, 1.1), st.floats(0.5, 0.7))
 def test_a_line_follows_the_stacked_stages_between_their_limits(speed, size):

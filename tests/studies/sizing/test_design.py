@@ -41,6 +41,7 @@ def oxygen():
     return design(OXYGEN)
 
 
+@pytest.mark.slow
 def test_the_oxygen_machine_delivers_its_duty_within_all_rules(oxygen, tmp_path):
     result = rated_from_file(oxygen, tmp_path)
     assert result["outlet.pressure"] == pytest.approx(706079, rel=0.01)
@@ -56,6 +57,7 @@ def test_it_resembles_the_machine_that_was_built_for_that_duty(oxygen):
     assert oxygen.assumed_power == pytest.approx(2357e3, rel=0.01)
 
 
+@pytest.mark.slow
 def test_drawing_data_agree_with_the_rating(oxygen):
     for stage in oxygen.stages:
         wheel, rated = stage.impeller, oxygen.result.section(stage.name)
@@ -75,11 +77,13 @@ def test_drawing_data_agree_with_the_rating(oxygen):
     assert json.dumps(copy.to_dict(), allow_nan=False) == json.dumps(oxygen.to_dict())
 
 
+@pytest.mark.slow
 def test_a_given_balance_leaves_that_share_of_the_thrust(oxygen):
     machine = design(oxygen.duty, {"centrifugal.thrust_balance": 0.8})
     assert machine.result["main.thrust_fraction"] == pytest.approx(0.2, abs=0.005)
 
 
+@pytest.mark.slow
 def test_the_drum_centres_the_envelope_inside_the_bearing(oxygen):
     shaft = thrust_envelope(oxygen.flowsheet, "105 %", points=3).shafts["main"]
     assert shaft.drum_diameter == pytest.approx(shaft.best_drum_diameter, rel=0.01)
@@ -87,6 +91,7 @@ def test_the_drum_centres_the_envelope_inside_the_bearing(oxygen):
     assert 0.7 < shaft.utilisation < 0.9
 
 
+@pytest.mark.slow
 def test_the_choices_of_the_da500_41_give_about_its_dimensions():
     choices = {
         "staging.pressure_ratios": [1.746, 1.684, 1.646],
@@ -117,6 +122,7 @@ def test_the_choices_of_the_da500_41_give_about_its_dimensions():
     assert machine.shafts[0].drum is None
 
 
+@pytest.mark.slow
 def test_fixed_choices_are_built(tmp_path):
     machine = design(
         duty(
@@ -150,17 +156,20 @@ def test_fixed_choices_are_built(tmp_path):
     assert result["total.product_loss"] > 0
 
 
+@pytest.mark.slow
 def test_no_choice_is_silently_ignored():
     machine = design(duty(diffuser_vanes=19, blades=[18, 18, 16]))
     assert [stage.diffuser.vanes for stage in machine.stages] == [19, 19]
     assert "centrifugal.blades has 3 values, but the last stage takes number 2" in machine.warnings
 
 
+@pytest.mark.slow
 def test_a_width_ratio_sets_the_speed():
     wheel = design(duty(width_ratio=0.04)).stages[0].impeller
     assert wheel.exit_width / wheel.diameter == pytest.approx(0.04, rel=2e-3)
 
 
+@pytest.mark.slow
 def test_one_impeller_on_each_shaft_gives_geared_shafts():
     machine = design(duty(delivery="2.8 bar", sections=2, stages_per_shaft=1))
     slow, fast = machine.shafts
@@ -169,6 +178,7 @@ def test_one_impeller_on_each_shaft_gives_geared_shafts():
     assert slower["shaft2.speed"] == pytest.approx(0.99 * fast.speed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "wanted",
     [
@@ -187,6 +197,7 @@ def test_other_gases_get_their_pressure_within_the_limits(wanted, tmp_path):
     assert not {rule.name for rule in machine.broken_rules} & {"tip speed", "tip Mach number", "surge margin"}
 
 
+@pytest.mark.slow
 @settings(max_examples=6)
 @given(st.floats(1, 50), st.floats(1.2, 3), st.floats(1e5, 1e6))
 def test_any_moderate_duty_is_met(volume_flow, ratio, pressure):
@@ -195,6 +206,7 @@ def test_any_moderate_duty_is_met(volume_flow, ratio, pressure):
     assert max(stage.impeller.tip_speed for stage in machine.stages) <= 315
 
 
+@pytest.mark.slow
 def test_a_strained_design_names_its_broken_rules():
     assert "K1: tip speed is" in design(duty(stages=1)).warnings[0]
     assert "diameter" in {rule.name for rule in design(duty(flow="400 m3/s")).broken_rules}

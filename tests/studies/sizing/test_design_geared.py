@@ -22,6 +22,7 @@ def air():
     return design(AIR)
 
 
+@pytest.mark.slow
 def test_the_air_machine_sheds_a_quarter_of_its_flow_on_its_vanes(air):
     assert air.warnings == ()
     assert [spec.vary for spec in air.controlled.specs] == ["K1.guide_vane_angle"]
@@ -97,6 +98,7 @@ def eye_momentum(machine, stage):
     return (leaving.blade_speed * leaving.swirl - rated["blade_work"]) / (stage.impeller.speed * math.pi / 30)
 
 
+@pytest.mark.slow
 def test_a_half_spiral_and_return_vanes_leave_their_swirl_in_the_eye():
     machine = design(duty(inlet="half_spiral", return_swirl_angle=-8, stages=2, thrust_balance=0))
     first, second = machine.stages
@@ -111,6 +113,7 @@ def test_a_half_spiral_and_return_vanes_leave_their_swirl_in_the_eye():
     assert all(-4 < machine.result[f"{name}.incidence"] < 2 for name in ("K1", "K2"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("choices", [{"shaft_seals": "labyrinth"}, {"wheel": "plain"}, {"wheel": "twisted"}])
 def test_other_geared_machines_get_their_pressure(choices):
     machine = design(duty(delivery="2.8 bar", sections=2, arrangement="geared", **choices))
@@ -118,6 +121,7 @@ def test_other_geared_machines_get_their_pressure(choices):
     assert (machine.result["total.product_loss"] > 0) == ("shaft_seals" in choices)
 
 
+@pytest.mark.slow
 @settings(max_examples=6)
 @given(st.floats(1, 60), st.floats(2, 4), st.floats(1e5, 1e6))
 def test_any_moderate_duty_is_met_with_its_turndown(volume_flow, ratio, pressure):

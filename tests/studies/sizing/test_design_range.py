@@ -23,12 +23,14 @@ def codes(machine):
     return [warning.code for warning in machine.warnings]
 
 
+@pytest.mark.slow
 def test_the_usual_range_is_had(usual):
     assert usual.warnings == ()
     assert least_margin_at(usual, 0.85) > 0
     assert usual.flowsheet.solve({"inlet.flow": 1.03 * AIR.suction.mass_flow})["total.pressure_ratio"] > 1
 
 
+@pytest.mark.slow
 def test_more_turndown_is_had_when_asked_for(usual):
     assert least_margin_at(usual, 0.72) < 0
     machine = design(AIR, {"range.turndown": "28 %"})
@@ -36,6 +38,7 @@ def test_more_turndown_is_had_when_asked_for(usual):
     assert "turndown_short" not in codes(machine)
 
 
+@pytest.mark.slow
 def test_more_overload_is_had_when_asked_for(usual):
     more = {"inlet.flow": 1.15 * AIR.suction.mass_flow}
     with pytest.raises(ChokeError):
@@ -45,6 +48,7 @@ def test_more_overload_is_had_when_asked_for(usual):
     assert "overload_short" not in codes(machine)
 
 
+@pytest.mark.slow
 def test_a_range_that_cannot_be_had_is_a_warning_with_its_cause():
     machine = design(duty(diffuser="vaned"), {"range": {"turndown": 0.7, "overload": 0.9}})
     warnings = {warning.code: warning for warning in machine.warnings}
@@ -54,6 +58,7 @@ def test_a_range_that_cannot_be_had_is_a_warning_with_its_cause():
     assert {stage.diffuser.type for stage in machine.stages} == {"vaned"}
 
 
+@pytest.mark.slow
 def test_the_saved_case_has_the_same_range(usual, tmp_path):
     polytrain.save(usual.case, tmp_path / "machine.toml")
     again = polytrain.load(tmp_path / "machine.toml").solve()
@@ -63,6 +68,7 @@ def test_the_saved_case_has_the_same_range(usual, tmp_path):
     assert least_margin_at(usual, 1 - again["total.turndown"]) == pytest.approx(0, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_a_machine_may_have_no_control():
     machine = design(duty(), {"range.control": "none"})
     assert not machine.controlled.specs
@@ -71,6 +77,7 @@ def test_a_machine_may_have_no_control():
         duty().changed({"range": {"control": "none", "turndown": 0.2}})
 
 
+@pytest.mark.slow
 def test_liquid_that_the_coolers_drop_is_not_compressed():
     gas = {"C1": 70, "C2": 10, "C3": 9, "nC4": 5, "nC5": 3, "nC6": 1.5, "CO2": 1, "N2": 0.5}
     wanted = duty(gas, "5 bar", "20 MMSCFD", "40 bar", 2, thrust_balance=0)

@@ -85,6 +85,7 @@ def test_the_duty_s_own_ratios_are_planned():
     assert [s.planned_ratio for s in design.stages] == pytest.approx([3.5, 9 / 3.5 / 0.98**2])
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(
     gas=st.sampled_from(["air", "hydrogen", "oxygen", "methane", "CO2"]),

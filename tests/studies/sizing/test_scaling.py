@@ -73,6 +73,7 @@ def test_what_a_real_machine_may_not_allow_is_named():
     assert "gaps are tighter" in small
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["da500-rating", "air-drum", "mapped-anti-surge", "oxygen-two-casing"])
 def test_anchors_curves_seals_and_specifications_scale_too(name, tmp_path):
     parent = example(name)

@@ -102,6 +102,7 @@ def test_naumov_table_1_on_real_gas(gas, ratio):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("wanted", "sections"),
     [
@@ -152,6 +153,7 @@ def test_a_perfect_gas_meets_the_lagrange_condition(ratio, cooled, efficiency, l
     assert slopes == pytest.approx([slopes[0]] * len(slopes), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_temperature_limit_moves_the_split_or_rules_the_option_out(oxygen):
     free = best_option(oxygen.duty.changed({"limits.discharge_temperature": 600.0}), 3)
     held = oxygen.option(3)
@@ -183,6 +185,7 @@ def test_condensate_is_what_the_last_cooler_cannot_hold():
     assert option.condensate == pytest.approx(10 * (loads[0] - loads[1]) / (1 + loads[0]), rel=0.02)
 
 
+@pytest.mark.slow
 def test_prices_on_equipment_decide_by_yearly_cost(oxygen):
     cheap, dear = (staging(oxygen.duty, {"prices.section_per_year": price}) for price in (5e3, 5e4))
     assert (cheap.recommended.sections, dear.recommended.sections) == (5, 3)
@@ -227,12 +230,14 @@ def test_the_coolest_split_of_a_perfect_gas_has_equal_discharges(sections):
     assert not chain.can_stay_below(coolest - 0.3)
 
 
+@pytest.mark.slow
 def test_a_limit_that_no_count_keeps_is_put_down_to_the_cooling(oxygen):
     study = staging(oxygen.duty, {"cooling.water_temperature": "125 degC"})
     assert len(study.options) == len(oxygen.options)
     assert "leaves the coolers at 420.1 K; cool it further" in study.warnings[1]
 
 
+@pytest.mark.slow
 def test_a_tight_limit_is_met_beyond_the_usual_counts():
     tables = {"cooling": cooled_to(300.0, 0.0), "limits": {"discharge_temperature": 321.0}}
     needed = math.log(3) * 0.4 / 1.4 / 0.8 / math.log(321 / 300)
@@ -244,6 +249,7 @@ def test_a_hot_suction_is_told_of_a_precooler():
     assert "cooler ahead of the machine" in staging(duty("air", 1e5, 450.0, 1.0, 4e5)).warnings[0]
 
 
+@pytest.mark.slow
 def test_a_piston_duty_gets_the_two_stages_of_the_notes():
     air = load_duty(EXAMPLES / "duty-piston-air.toml")
     assert staging(air).recommended.sections == 2

@@ -129,7 +129,7 @@ class Problem:
         return np.asarray((self.measured - self.modelled(values)) / self.deviations)
 
     def _sized(self, unsized: FittedInput) -> FittedInput:
-        """For an input that starts from zero, find the least power of ten that moves a reading by its scatter."""
+        """Size an input that starts from zero: the least power of ten that visibly moves a reading."""
         base, size = self.misses(self.starts), 1.0
         for exponent in range(-8, 8):
             try:

@@ -97,7 +97,8 @@ def stages_with_curves(train: Flowsheet) -> list[str]:
     if not set(stages) & set(layout.main_line):
         raise InputError(
             "the train has no curves: a unit of type stage gives the same pressure at any flow. A map needs "
-            "a stage with curves, such as centrifugal, mapped or axial, on the main line; polytrain sweep varies any input"
+            "a stage with curves, such as centrifugal, mapped or axial, on the main line; polytrain sweep "
+            "varies any input"
         )
     if layout.main_line[-1] not in layout.products:
         raise InputError(f"a map needs a product at the end of the main line, after {layout.main_line[-1]}")
