@@ -1,17 +1,33 @@
 """The errors that polytrain raises, and the wording that they share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any, Self
 
-from polytrain.notices import OTHER, Code, Notice
+from polytrain.notices import OTHER, Code, Message, Notice
 
 
 class PolytrainError(Exception):
-    """Base of every error that polytrain raises on purpose."""
+    """Base of every error that polytrain raises on purpose.
+
+    With keywords, its text is a template that they fill in, as for a `Message`.
+    """
 
     exit_status = 1
     usual_code = OTHER
+
+    def __init__(self, /, *texts: Any, **parts: Any):
+        super().__init__(*([Message(*texts, **parts)] if parts else texts))
+
+    @classmethod
+    @contextmanager
+    def placed(cls, place: object, *, is_unit: bool = False) -> Iterator[None]:
+        """Put a file, a key or a unit's name first in any error of this kind that arises inside."""
+        try:
+            yield
+        except cls as error:
+            raise (error.of_unit(str(place)) if is_unit else error.within(place)) from None
 
     @property
     def notice(self) -> Notice:

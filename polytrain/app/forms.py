@@ -108,10 +108,8 @@ def datasheet_case(texts: Sequence[str | None]) -> Flowsheet:
     # The library counts the points that are given, which need not be the form's first.
     numbers = {f"points.{typed}.": f"points.{counted}." for counted, typed in enumerate(points, 1)}
     with placing(DATASHEET, numbers):
-        try:
+        with InputError.placed("ambient"):
             ambient = Ambient.from_table(table.pop("ambient", {}))
-        except InputError as error:
-            raise error.within("ambient") from None
         rated = table["rated"]
         table |= {"points": list(points.values())} if points else {}
         machine = Datasheet.from_table(table).at_ambient(ambient.pressure)

@@ -108,10 +108,8 @@ class Bundle:
 
     def open(self, name: str) -> Case | Duty:
         with self._unpacked() as folder, recording() as record:
-            try:
+            with InputError.placed(name):
                 document = read_toml(folder / name)
-            except InputError as error:
-                raise error.within(name) from None
             if not (kind := _kind(document)):
                 raise InputError(f"{name}: a shop test or an orifice is for the command polytrain evaluate")
             if kind == "duty":

@@ -147,10 +147,8 @@ def as_number(path: Any, value: Any, units: Mapping[str, Unit], ambient: Ambient
         return value
     if declaration.quantity is not SPEED and not is_pint(value):
         return value
-    try:
+    with InputError.placed(path):
         return declaration.relative_to(current).read(value, False)
-    except InputError as error:
-        raise error.within(path) from None
 
 
 def with_speeds_in_rpm(spec: Spec, units: Mapping[str, Unit], ambient: Ambient) -> Spec:
@@ -168,18 +166,14 @@ def with_speeds_in_rpm(spec: Spec, units: Mapping[str, Unit], ambient: Ambient) 
 
 
 def check_spec(spec: Spec, units: Mapping[str, Unit], ambient: Ambient, from_file: bool) -> Control:
-    try:
+    with InputError.placed(f"specification on {spec.vary}"):
         return _checked(with_speeds_in_rpm(spec, units, ambient), units, ambient, from_file)
-    except InputError as error:
-        raise error.within(f"specification on {spec.vary}") from None
 
 
 def _checked(spec: Spec, units: Mapping[str, Unit], ambient: Ambient, from_file: bool) -> Control:
     def read(declaration: Number, value: object, key: str) -> float:
-        try:
+        with InputError.placed(key):
             number = declaration.read(value, from_file)
-        except InputError as error:
-            raise error.within(key) from None
         return at_ambient(number, ambient.pressure)
 
     def goal(path: object, value: object, side: int) -> Goal:

@@ -24,11 +24,8 @@ MAX_NESTING = 10
 
 def load(path: str | PathLike[str]) -> Flowsheet:
     """The flowsheet in a case file."""
-    try:
-        with loading(Path(path)):
-            return from_document(read_toml(Path(path)), Path(path).absolute())
-    except InputError as error:
-        raise error.within(path) from None
+    with InputError.placed(path), loading(Path(path)):
+        return from_document(read_toml(Path(path)), Path(path).absolute())
 
 
 def from_document(document: Mapping[str, Any], source: Path, around: tuple[Path, ...] = ()) -> Flowsheet:
@@ -66,7 +63,7 @@ def from_document(document: Mapping[str, Any], source: Path, around: tuple[Path,
 
 def _included(source: Path, around: tuple[Path, ...], name: str) -> Flowsheet:
     path, around = source.parent / name.replace("\\", "/"), (*around, source)
-    try:
+    with InputError.placed(name):
         document = read_toml(path)
         if any(path.samefile(outer) for outer in around if outer.exists()):
             loop = " includes ".join(file.name for file in (*around, path))
@@ -74,8 +71,6 @@ def _included(source: Path, around: tuple[Path, ...], name: str) -> Flowsheet:
         if len(around) > MAX_NESTING:
             raise InputError(f"machines are nested more than {MAX_NESTING} deep, which is the limit")
         return from_document(document, path, around)
-    except InputError as error:
-        raise error.within(name) from None
 
 
 def _unit(
@@ -86,7 +81,7 @@ def _unit(
     included: Callable[[str], Flowsheet],
 ) -> Unit:
     inputs = dict(table)
-    try:
+    with InputError.placed(name):
         type_name = inputs.pop("type", None)
         if not isinstance(type_name, str):
             misspelt = [key for key in inputs if sorted(key.lower()) == sorted("type")]
@@ -102,8 +97,6 @@ def _unit(
                     included(value) if isinstance(value, str) else from_document(value, source, around)
                 )
         return unit_class.from_table(resolve_tables(unit_class, inputs, source.parent))
-    except InputError as error:
-        raise error.within(name) from None
 
 
 def case_text(train: Flowsheet) -> str:

@@ -10,7 +10,7 @@ from polytrain.studies.sizing.duty import Duty
 
 def load_duty(path: str | PathLike[str]) -> Duty:
     """The duty in a duty file."""
-    try:
+    with InputError.placed(path):
         document = read_toml(Path(path))
         if "connections" in document or "units" in document:
             raise InputError(
@@ -18,5 +18,3 @@ def load_duty(path: str | PathLike[str]) -> Duty:
                 "as `polytrain example duty-oxygen` shows"
             )
         return Duty.from_table(document)
-    except InputError as error:
-        raise error.within(path) from None

@@ -108,7 +108,7 @@ def evaluate(
     `data` stands in for the file's table. `map_file` is a case file to write, with the tested curves.
     The rows of a plant log are shared among `workers` processes, and `progress` shows a bar for them.
     """
-    try:
+    with PolytrainError.placed(path):
         request = _Request.read(path, overrides, data, from_file)
         document = request.document
         if map_file is not None and "sections" not in document:
@@ -133,8 +133,6 @@ def evaluate(
 
             write_text(_case_name(map_file), case_text(mapped_train(result)))
         return result
-    except PolytrainError as error:
-        raise error.within(path) from None
 
 
 @recording()
@@ -155,7 +153,7 @@ def calibrate(
     """
     from polytrain.studies.measured.calibration.fit import calibrate_train
 
-    try:
+    with PolytrainError.placed(path):
         request = _Request.read(path, overrides, data, from_file)
         train, plant = request.plant()
         if paths := [fit] if isinstance(fit, str) else list(fit):
@@ -170,8 +168,6 @@ def calibrate(
         )
         write_text(target, text)
         return replace(calibration, saved=target)
-    except PolytrainError as error:
-        raise error.within(path) from None
 
 
 def _case_name(name: FileName) -> Path:

@@ -90,10 +90,8 @@ class GasInput(Declaration):
 
 
 def _amount(name: object, amount: Any) -> float:
-    try:
+    with InputError.placed(name):
         return _AMOUNT.read(amount, False)
-    except InputError as error:
-        raise error.within(name) from None
 
 
 def _perfect(inputs: PerfectGasInputs) -> Composition:

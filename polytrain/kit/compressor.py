@@ -68,13 +68,11 @@ class Compressor(InLine):
             limit, kind = self.default_temperature_limit(discharge.gas)
             source = f"the default limit for {kind}"
         if discharge.temperature > limit:
-            yield (
-                DISCHARGE_TOO_HOT(
-                    "discharge temperature {temperature} is above {source}, {limit}",
-                    temperature=q.show(discharge.temperature, q.TEMPERATURE, 4),
-                    source=source,
-                    limit=q.show(limit, q.TEMPERATURE),
-                )
+            yield DISCHARGE_TOO_HOT(
+                "discharge temperature {temperature} is above {source}, {limit}",
+                temperature=q.show(discharge.temperature, q.TEMPERATURE, 4),
+                source=source,
+                limit=q.show(limit, q.TEMPERATURE),
             )
 
 

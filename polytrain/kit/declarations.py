@@ -138,7 +138,7 @@ class Number(Declaration):
         message = "{value} is out of range; it must be {range}"
         if self.quantity is RATIO and self.bounds[1] <= 2 and 2 < value <= 100:
             message += f'; for {value:g} per cent write {value / 100:g} or "{value:g} %"'
-        return InputError(Message(message, value=written, range=self.range_text()))
+        return InputError(message, value=written, range=self.range_text())
 
     def write(self, value: float) -> Any:
         return value if self.whole else exact_text(value, self.quantity)

@@ -12,7 +12,7 @@ from polytrain.kit.compressor import COMPRESSOR_OUTPUTS, Compressor, adiabatic_r
 from polytrain.kit.declarations import Number, number
 from polytrain.kit.roles import Context, Outcome, Results
 from polytrain.kit.stream import Output, Stream
-from polytrain.notices import Code, Message
+from polytrain.notices import Code
 from polytrain.properties import State, at_pt, polytrope_to_enthalpy
 
 BEYOND_SURGE = Code("beyond_surge", "A stage's flow is below its surge flow.")
@@ -136,13 +136,13 @@ class DynamicCompressor(Compressor):
             )
             flow, most = (q.show(each, q.MASS_FLOW, 4) for each in (at.flow, line.choke_flow))
             pressure, cause = q.show(at.inlet.pressure, q.PRESSURE, 4), line.choke_cause(point)
-            return ChokeError(Message(wording, flow=flow, choke_flow=most, cause=cause, pressure=pressure))
+            return ChokeError(wording, flow=flow, choke_flow=most, cause=cause, pressure=pressure)
         if at.flow < line.least_share * (line.surge_flow or 0.0):
             wording = (
                 "far beyond surge, which is at {surge_flow}: next to nothing flows; lower the discharge "
                 "pressure, or raise the speed or the flow"
             )
-            return SolveError(Message(wording, surge_flow=q.show(line.surge_flow, q.MASS_FLOW, 4)))
+            return SolveError(wording, surge_flow=q.show(line.surge_flow, q.MASS_FLOW, 4))
         if (efficiency := point.efficiency * self.efficiency_factor) > 1:
             remedy = "lower efficiency_factor" if self.efficiency_factor > 1 else "check its characteristic"
             return SolveError(f"its efficiency comes to {efficiency:.1%}; {remedy}")

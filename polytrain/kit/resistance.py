@@ -5,7 +5,6 @@ from polytrain.errors import ChokeError, InputError, SolveError
 from polytrain.kit.declarations import number
 from polytrain.kit.roles import InLine
 from polytrain.kit.stream import Output, Stream, mass_flow_of
-from polytrain.notices import Message
 
 _MOST_LOSS = 0.9  # share of the inlet pressure past which a trial is carried on, not believed
 
@@ -51,11 +50,9 @@ class Resistance(InLine):
         if drop <= _MOST_LOSS * pressure:
             return pressure - drop, None
         obstacle = ChokeError(
-            Message(
-                "a pressure drop of {drop} is more than the inlet pressure of {pressure} can drive; "
-                "lower the drop or the flow",
-                drop=q.show(drop, q.PRESSURE_DIFFERENCE),
-                pressure=q.show(pressure, q.PRESSURE),
-            )
+            "a pressure drop of {drop} is more than the inlet pressure of {pressure} can drive; "
+            "lower the drop or the flow",
+            drop=q.show(drop, q.PRESSURE_DIFFERENCE),
+            pressure=q.show(pressure, q.PRESSURE),
         )
         return (1 - _MOST_LOSS) * pressure * _MOST_LOSS * pressure / drop, obstacle

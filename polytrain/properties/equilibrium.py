@@ -6,7 +6,6 @@ from typing import Final
 
 from polytrain import quantities as q
 from polytrain.errors import SolveError
-from polytrain.notices import Message
 from polytrain.properties import pure, water
 from polytrain.properties.flash import at_hs, at_ph, at_ps, at_pt
 from polytrain.properties.latent import condensing_start, latent_capacity
@@ -235,12 +234,10 @@ def _by_temperature(state: State, target: float, by_entropy: bool) -> State:
             else at_pt(gas, pressure, temperature)
         )
     raise SolveError(
-        Message(
-            "no state at {pressure} has the {name} that is needed; the fluid {cause}",
-            cause="would be far too hot" if hotter is None else "may freeze",
-            pressure=q.show(pressure, q.PRESSURE),
-            name="entropy" if by_entropy else "enthalpy",
-        )
+        "no state at {pressure} has the {name} that is needed; the fluid {cause}",
+        cause="would be far too hot" if hotter is None else "may freeze",
+        pressure=q.show(pressure, q.PRESSURE),
+        name="entropy" if by_entropy else "enthalpy",
     )
 
 

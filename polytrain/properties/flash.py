@@ -8,7 +8,6 @@ from typing import Final
 
 from polytrain import quantities as q
 from polytrain.errors import LiquidError, SolveError
-from polytrain.notices import Message
 from polytrain.properties.state import Gas, State
 from polytrain.properties.wet import WetState
 
@@ -30,11 +29,9 @@ def at_pt(gas: Gas, pressure: float, temperature: float, near: float | None = No
     """
     if not (0 < pressure < math.inf and 0 < temperature < math.inf):
         raise SolveError(
-            Message(
-                "no gas exists at {pressure} and {temperature}",
-                pressure=q.show(pressure, q.PRESSURE),
-                temperature=q.show(temperature, q.TEMPERATURE),
-            )
+            "no gas exists at {pressure} and {temperature}",
+            pressure=q.show(pressure, q.PRESSURE),
+            temperature=q.show(temperature, q.TEMPERATURE),
         )
     critical = gas.critical_point()
     if temperature >= critical.temperature:
@@ -43,12 +40,10 @@ def at_pt(gas: Gas, pressure: float, temperature: float, near: float | None = No
         state = vapour_root(gas, pressure, temperature) or dense_root(gas, pressure, temperature)
     if state is None:
         raise LiquidError(
-            Message(
-                "the gas has no single-phase state at {pressure} and {temperature}: it condenses or "
-                "freezes; raise the temperature or lower the pressure",
-                pressure=q.show(pressure, q.PRESSURE),
-                temperature=q.show(temperature, q.TEMPERATURE),
-            )
+            "the gas has no single-phase state at {pressure} and {temperature}: it condenses or "
+            "freezes; raise the temperature or lower the pressure",
+            pressure=q.show(pressure, q.PRESSURE),
+            temperature=q.show(temperature, q.TEMPERATURE),
         )
     return state
 
@@ -157,7 +152,7 @@ def at_ps(near: State, pressure: float, entropy: float) -> State:
 
 def _on_isobar(gas: Gas, near: State, pressure: float, target: float, by_entropy: bool) -> State:
     if not 0 < pressure < math.inf:
-        raise SolveError(Message("the pressure falls to {pressure}", pressure=q.show(pressure, q.PRESSURE)))
+        raise SolveError("the pressure falls to {pressure}", pressure=q.show(pressure, q.PRESSURE))
     state = near
     if isinstance(near, WetState):
         state = at_pt(gas, near.pressure, near.temperature)
@@ -216,10 +211,8 @@ def _by_temperature(gas: Gas, temperature: float, pressure: float, target: float
         if not low < temperature < high or abs(step) > 0.7 * (high - low):
             temperature = (low + high) / 2 if high < math.inf else temperature
     raise LiquidError(
-        Message(
-            "the gas condenses on its way to {pressure}; two-phase flow is not modelled",
-            pressure=q.show(pressure, q.PRESSURE),
-        )
+        "the gas condenses on its way to {pressure}; two-phase flow is not modelled",
+        pressure=q.show(pressure, q.PRESSURE),
     )
 
 

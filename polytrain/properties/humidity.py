@@ -4,7 +4,6 @@ from typing import Final
 
 from polytrain import quantities as q
 from polytrain.errors import InputError, SolveError
-from polytrain.notices import Message
 from polytrain.properties import water
 from polytrain.properties.flash import at_pt
 from polytrain.properties.real import RealGas
@@ -24,10 +23,8 @@ def with_frost_point(gas: Gas, pressure: float, frost_point: float) -> Gas:
     """
     if frost_point > water.TRIPLE_TEMPERATURE:
         raise InputError(
-            Message(
-                "a frost point of {frost_point} is above the melting point of ice; give it as a dew point",
-                frost_point=q.show(frost_point, q.TEMPERATURE),
-            )
+            "a frost point of {frost_point} is above the melting point of ice; give it as a dew point",
+            frost_point=q.show(frost_point, q.TEMPERATURE),
         )
     return _saturated_gas(gas, pressure, frost_point, True)
 
@@ -82,9 +79,7 @@ def _saturated_gas(gas: Gas, pressure: float, temperature: float, over_ice: bool
 
 def _impossible(wet_bulb: float, temperature: float, cause: str) -> InputError:
     return InputError(
-        Message(
-            "a wet-bulb temperature of {wet_bulb} " + cause,
-            wet_bulb=q.show(wet_bulb, q.TEMPERATURE),
-            temperature=q.show(temperature, q.TEMPERATURE),
-        )
+        "a wet-bulb temperature of {wet_bulb} " + cause,
+        wet_bulb=q.show(wet_bulb, q.TEMPERATURE),
+        temperature=q.show(temperature, q.TEMPERATURE),
     )

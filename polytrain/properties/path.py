@@ -6,7 +6,6 @@ from typing import Final
 
 from polytrain import quantities as q
 from polytrain.errors import LiquidError, SolveError
-from polytrain.notices import Message
 from polytrain.properties.equilibrium import isentrope_end
 from polytrain.properties.means import log_mean
 from polytrain.properties.near_ideal import near_ideal_end
@@ -30,7 +29,7 @@ def polytrope_to_pressure(start: State, pressure: float, efficiency: float) -> S
     (384.266, 384.266)
     """
     if not 0 < pressure < math.inf:
-        raise SolveError(Message("no compression ends at {pressure}", pressure=q.show(pressure, q.PRESSURE)))
+        raise SolveError("no compression ends at {pressure}", pressure=q.show(pressure, q.PRESSURE))
     if end := near_ideal_end(start, efficiency, pressure):
         return end
     end = _integrate(start, log(pressure / start.pressure), efficiency, 0.0)

@@ -179,14 +179,12 @@ def _liquid_error(state: State) -> LiquidError:
         else "{name} is liquid at {state}, and {dew}; raise the temperature or lower the pressure"
     )
     return LiquidError(
-        Message(
-            template,
-            name=gas.components[0] if len(gas.components) == 1 else "the gas" if vapour else "the fluid",
-            state=_where(state),
-            liquid_percent=100 * state.liquid_fraction,
-            liquid_mole_percent=100 * (1 - mole_share(vapour, state)),
-            dew=_dew_clause(gas, state.pressure),
-        )
+        template,
+        name=gas.components[0] if len(gas.components) == 1 else "the gas" if vapour else "the fluid",
+        state=_where(state),
+        liquid_percent=100 * state.liquid_fraction,
+        liquid_mole_percent=100 * (1 - mole_share(vapour, state)),
+        dew=_dew_clause(gas, state.pressure),
     )
 
 
@@ -200,14 +198,12 @@ def _check_water(state: State) -> list[Notice]:
     mist = free.share if free else 0.0
     if mist > MOST_MIST:
         raise LiquidError(
-            Message(
-                "at {state} the gas is below its water dew point and {mist:.2%} of its mass is "
-                "liquid; {dew}; lower the water content, raise the temperature or remove the water in a "
-                "cooler",
-                dew=_dew_clause(state.gas, state.pressure),
-                state=_where(state),
-                mist=mist,
-            )
+            "at {state} the gas is below its water dew point and {mist:.2%} of its mass is "
+            "liquid; {dew}; lower the water content, raise the temperature or remove the water in a "
+            "cooler",
+            dew=_dew_clause(state.gas, state.pressure),
+            state=_where(state),
+            mist=mist,
         )
     return [
         WATER_MIST(
@@ -222,12 +218,10 @@ def _dissolving(state: State) -> Iterator[Notice]:
     gas = state.gas
     soluble = [name for name in _SOLUBLE if gas.mole_fraction(name) > _SOLUBLE_TRACE]
     if soluble and water.ideal_saturation_ratio(*state[:3]) > _DISSOLVING_HUMIDITY:
-        yield (
-            DISSOLVES_IN_WATER(
-                "{component} dissolves in water, which is not modelled: liquid may form above the dew "
-                "point of pure water, and there is more condensate than is counted",
-                component=soluble[0],
-            )
+        yield DISSOLVES_IN_WATER(
+            "{component} dissolves in water, which is not modelled: liquid may form above the dew "
+            "point of pure water, and there is more condensate than is counted",
+            component=soluble[0],
         )
 
 
@@ -275,7 +269,7 @@ def _check_pure(state: State, member: Species) -> list[Notice]:
     if state.temperature < member.lowest_temperature:
         if state.pressure > saturation_pressure(name, member.lowest_temperature):
             raise LiquidError(
-                Message("{name} is solid at {state}; raise the temperature", name=name, state=_where(state))
+                "{name} is solid at {state}; raise the temperature", name=name, state=_where(state)
             )
         return [
             BELOW_TRIPLE_POINT(

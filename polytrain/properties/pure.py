@@ -9,7 +9,6 @@ from typing import Final
 
 from polytrain import quantities as q
 from polytrain.errors import LiquidError, SolveError
-from polytrain.notices import Message
 from polytrain.properties import backend
 from polytrain.properties.flash import at_pt, dense_root, root_near
 from polytrain.properties.species import WATER, species
@@ -37,12 +36,10 @@ def boiling_ends(gas: Gas, pressure: float) -> tuple[State, State] | None:
             line.update(backend.coolprop().PQ_INPUTS, pressure, quality)
         except ValueError:
             raise SolveError(
-                Message(
-                    "the boiling point of {name} at {pressure} was not found; move the pressure away "
-                    "from the critical or triple point",
-                    name=gas.components[0],
-                    pressure=q.show(pressure, q.PRESSURE),
-                )
+                "the boiling point of {name} at {pressure} was not found; move the pressure away "
+                "from the critical or triple point",
+                name=gas.components[0],
+                pressure=q.show(pressure, q.PRESSURE),
             ) from None
         temperature, density = float(line.T()), float(line.rhomass())
         density = root_near(gas, pressure, temperature, density) or density
@@ -77,12 +74,10 @@ def pure_at_pt(gas: Gas, pressure: float, temperature: float) -> State:
     name = gas.components[0]
     if temperature < species(name).lowest_temperature and pressure > _triple_pressure(name):
         raise LiquidError(
-            Message(
-                "{name} is solid at {pressure} and {temperature}; raise the temperature",
-                name=name,
-                pressure=q.show(pressure, q.PRESSURE),
-                temperature=q.show(temperature, q.TEMPERATURE),
-            )
+            "{name} is solid at {pressure} and {temperature}; raise the temperature",
+            name=name,
+            pressure=q.show(pressure, q.PRESSURE),
+            temperature=q.show(temperature, q.TEMPERATURE),
         )
     ends = boiling_ends(gas, pressure)
     if ends is None:

@@ -9,7 +9,6 @@ from typing import Any
 
 from polytrain import quantities as q
 from polytrain.errors import InputError, SolveError
-from polytrain.notices import Message
 from polytrain.properties import backend
 from polytrain.properties.fitted import FittedGas
 from polytrain.properties.means import shares
@@ -184,11 +183,9 @@ def _estimated_pairs(components: tuple[str, ...]) -> list[tuple[str, str]]:
 
 def _outside_range(density: float, temperature: float) -> SolveError:
     return SolveError(
-        Message(
-            "the equation of state has no value at {density} and {temperature}",
-            density=q.show(density, q.DENSITY, 4),
-            temperature=q.show(temperature, q.TEMPERATURE, 4),
-        )
+        "the equation of state has no value at {density} and {temperature}",
+        density=q.show(density, q.DENSITY, 4),
+        temperature=q.show(temperature, q.TEMPERATURE, 4),
     )
 
 

@@ -12,7 +12,6 @@ from typing import Final, NamedTuple
 
 from polytrain import quantities as q
 from polytrain.errors import SolveError
-from polytrain.notices import Message
 from polytrain.properties import water
 from polytrain.properties.acceleration import Accelerator, dot, largest
 from polytrain.properties.branch import Branch
@@ -158,12 +157,10 @@ class Splitter:
 
     def _failure(self) -> SolveError:
         return SolveError(
-            Message(
-                "no equilibrium of the phases was found at {pressure} and {temperature}; the mixture may "
-                "be at its critical point, freeze or form two liquids",
-                pressure=q.show(self.pressure, q.PRESSURE),
-                temperature=q.show(self.temperature, q.TEMPERATURE),
-            )
+            "no equilibrium of the phases was found at {pressure} and {temperature}; the mixture may "
+            "be at its critical point, freeze or form two liquids",
+            pressure=q.show(self.pressure, q.PRESSURE),
+            temperature=q.show(self.temperature, q.TEMPERATURE),
         )
 
     def _is_conclusive(self, found: _Settled, start: float) -> bool:

@@ -11,7 +11,6 @@ from typing import Final, NamedTuple
 
 from polytrain import quantities as q
 from polytrain.errors import InputError, LiquidError, SolveError
-from polytrain.notices import Message
 from polytrain.properties.flash import at_pt
 from polytrain.properties.polynomial import Series
 from polytrain.properties.real import RealGas
@@ -108,11 +107,9 @@ def _liquid_root(pressure: float, temperature: float, density: float) -> State:
             return state.nudged(step, 0.0, pressure)
         density += step
     raise SolveError(
-        Message(
-            "water is not liquid at {pressure} and {temperature}",
-            pressure=q.show(pressure, q.PRESSURE),
-            temperature=q.show(temperature, q.TEMPERATURE),
-        )
+        "water is not liquid at {pressure} and {temperature}",
+        pressure=q.show(pressure, q.PRESSURE),
+        temperature=q.show(temperature, q.TEMPERATURE),
     )
 
 
@@ -212,10 +209,8 @@ def _saturation(
         return None, max(ideal, 0.999)
     if temperature < _COLDEST_WET_GAS:
         raise LiquidError(
-            Message(
-                "at {temperature} the water in the gas is ice; raise the temperature",
-                temperature=q.show(temperature, q.TEMPERATURE),
-            )
+            "at {temperature} the water in the gas is ice; raise the temperature",
+            temperature=q.show(temperature, q.TEMPERATURE),
         )
     guess, slope, molar_density, last, last_miss = math.log(ideal), 1.0, 0.0, 0.0, 0.0
     hint = hints.get(name)
@@ -237,11 +232,9 @@ def _saturation(
             hints[name] = temperature, pressure, guess - math.log(ideal), slope, concentration
             return state, math.exp(guess)
     raise SolveError(
-        Message(
-            "no water saturation was found at {pressure} and {temperature}",
-            pressure=q.show(pressure, q.PRESSURE),
-            temperature=q.show(temperature, q.TEMPERATURE),
-        )
+        "no water saturation was found at {pressure} and {temperature}",
+        pressure=q.show(pressure, q.PRESSURE),
+        temperature=q.show(temperature, q.TEMPERATURE),
     )
 
 

@@ -9,7 +9,7 @@ from polytrain.errors import InputError, SolveError
 from polytrain.kit.declarations import flag, names, number
 from polytrain.kit.roles import Context, Outcome, Passage, Results
 from polytrain.kit.stream import Output
-from polytrain.notices import Code, Message
+from polytrain.notices import Code
 from polytrain.properties import State
 
 ANTI_SURGE_TOO_SMALL = Code("anti_surge_too_small", "A fully open anti-surge valve cannot hold its margin.")
@@ -78,27 +78,23 @@ class AntiSurge(Passage):
         obstacle = None
         if wanted > 0 and drop <= 0:
             obstacle = SolveError(
-                Message(
-                    "{stage} needs it open, but it leads from {inlet} to {outlet}; connect it from a "
-                    "discharge to a suction or a vent",
-                    stage=short,
-                    inlet=q.show(inlet.pressure, q.PRESSURE),
-                    outlet=q.show(outlet.pressure, q.PRESSURE),
-                )
+                "{stage} needs it open, but it leads from {inlet} to {outlet}; connect it from a "
+                "discharge to a suction or a vent",
+                stage=short,
+                inlet=q.show(inlet.pressure, q.PRESSURE),
+                outlet=q.show(outlet.pressure, q.PRESSURE),
             )
         elif flow == wanted > 0 and lack > _UNSETTLED * flows[short][1]:
             obstacle = self._in_vain(short)
 
         def warnings() -> Iterator[str]:
             if flow < wanted and not math.isclose(flow, wanted, rel_tol=1e-7):
-                yield (
-                    ANTI_SURGE_TOO_SMALL(
-                        "fully open, it holds {stage} at a surge margin of only {margin:.1%}, not "
-                        "{wanted:.1%}; enlarge it",
-                        stage=limiting,
-                        margin=margin,
-                        wanted=self.margin,
-                    )
+                yield ANTI_SURGE_TOO_SMALL(
+                    "fully open, it holds {stage} at a surge margin of only {margin:.1%}, not "
+                    "{wanted:.1%}; enlarge it",
+                    stage=limiting,
+                    margin=margin,
+                    wanted=self.margin,
                 )
 
         return Outcome((), results, flow=flow, obstacle=obstacle, warnings=warnings)

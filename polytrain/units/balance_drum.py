@@ -8,7 +8,7 @@ from polytrain.kit.cavities import WheelFaces
 from polytrain.kit.declarations import choice, number, text
 from polytrain.kit.roles import Context, Outcome, RotorContext
 from polytrain.kit.stream import Output
-from polytrain.notices import Code, Message
+from polytrain.notices import Code
 from polytrain.properties import State
 from polytrain.units.labyrinth import Labyrinth
 
@@ -51,7 +51,7 @@ class BalanceDrum(Labyrinth):
         wheel = context.cavity
         if self.diameter <= context.hub:
             outcome.obstacle = SolveError(
-                Message("the drum is no larger than the hub, {hub}", hub=q.show(context.hub, q.LENGTH))
+                "the drum is no larger than the hub, {hub}", hub=q.show(context.hub, q.LENGTH)
             )
         of_the_seal = outcome.warnings or tuple
         outcome.warnings = lambda: (*of_the_seal(), *self._size_warnings(wheel))

@@ -12,7 +12,7 @@ from polytrain.kit.parameters import group, unused
 from polytrain.kit.roles import Context, InLine, Outcome, Unknown
 from polytrain.kit.stream import Output, Stream, mass_flow_of
 from polytrain.kit.suction import Suction
-from polytrain.notices import Code, Message
+from polytrain.notices import Code
 from polytrain.properties import State, check_single_phase, equilibrium_ph, equilibrium_ps
 
 EXPANDER_WET = Code("expander_wet", "An expander's outlet holds more liquid than its limit.")
@@ -105,7 +105,7 @@ class Expander(InLine):
         try:
             check_single_phase(state)
         except SolveError as error:
-            raise InputError(Message("rated: at its inlet {cause}", cause=error)) from None
+            raise InputError("rated: at its inlet {cause}", cause=error) from None
         drop = state.enthalpy - equilibrium_ps(state, low, state.entropy).enthalpy
         return mass_flow_of(self.rated.flow, state) / swallowing(state.pressure, state.density, low), drop
 
@@ -140,7 +140,7 @@ class Expander(InLine):
         if wanted > state.pressure:
             wording = "outlet_pressure {outlet} is above the inlet pressure {inlet}; lower it"
             obstacle = SolveError(
-                Message(wording, outlet=q.show(wanted, q.PRESSURE), inlet=q.show(state.pressure, q.PRESSURE))
+                wording, outlet=q.show(wanted, q.PRESSURE), inlet=q.show(state.pressure, q.PRESSURE)
             )
         pressure = min(wanted, state.pressure)
         ideal = context.recall(equilibrium_ps, state, pressure, state.entropy)
@@ -163,9 +163,7 @@ class Expander(InLine):
                     "its nozzles pass at most {capacity} but must pass {flow}; open them, or lower the flow"
                 )
                 obstacle = ChokeError(
-                    Message(
-                        wording, capacity=q.show(most, q.MASS_FLOW), flow=q.show(inlet.mass_flow, q.MASS_FLOW)
-                    )
+                    wording, capacity=q.show(most, q.MASS_FLOW), flow=q.show(inlet.mass_flow, q.MASS_FLOW)
                 )
         outlet = context.recall(equilibrium_ph, ideal, pressure, state.enthalpy - efficiency * drop)
         power = inlet.mass_flow * efficiency * drop

@@ -96,10 +96,8 @@ class Labyrinth(Seal):
         if self.arrangement == "interlocking":
             yield from unused(self, ("pitch", "tooth_width"), "does not change an interlocking seal")
         if high.compressibility < _DENSE_GAS and low.pressure < _NOTABLE_RATIO * high.pressure:
-            yield (
-                SEAL_GAS_DENSE(
-                    "the gas is dense (Z = {compressibility:.2f}); the leakage formula takes density "
-                    "as proportional to pressure along the seal",
-                    compressibility=high.compressibility,
-                )
+            yield SEAL_GAS_DENSE(
+                "the gas is dense (Z = {compressibility:.2f}); the leakage formula takes density "
+                "as proportional to pressure along the seal",
+                compressibility=high.compressibility,
             )

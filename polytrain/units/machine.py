@@ -40,10 +40,8 @@ class Machine(Assembly):
 
     def _adopt(self, given: dict[str, Any]) -> None:
         if "case" in given and (overrides := given.pop("set", None)) is not None:
-            try:
+            with InputError.placed("set"):
                 given["case"] = _overridden(given["case"], *overrides)
-            except InputError as error:
-                raise error.within("set") from None
         super()._adopt(given)
 
     def check(self) -> None:

@@ -25,11 +25,9 @@ class Shares(Declaration):
             raise InputError("expected a table of shares by component, such as { water = 1.0 }")
         shares = {}
         for name, share in value.items():
-            try:
+            with InputError.placed(name):
                 components_of(str(name))
                 shares[str(name)] = _SHARE.read(share, from_file)
-            except InputError as error:
-                raise error.within(name) from None
         return shares
 
     def write(self, value: dict[str, float]) -> dict[str, Any]:

@@ -5,7 +5,6 @@ from polytrain.errors import SolveError
 from polytrain.kit.declarations import number
 from polytrain.kit.roles import Context, InLine, Outcome
 from polytrain.kit.stream import Output, Stream, mass_flow_of
-from polytrain.notices import Message
 
 
 class Splitter(InLine):
@@ -36,12 +35,10 @@ class Splitter(InLine):
         obstacle = None
         if branch > total * (1 + 1e-9):
             obstacle = SolveError(
-                Message(
-                    "branch_flow {branch_flow} is more than the {arriving} that arrives; lower it or "
-                    "raise the feed",
-                    branch_flow=q.show(branch, q.MASS_FLOW),
-                    arriving=q.show(total, q.MASS_FLOW),
-                )
+                "branch_flow {branch_flow} is more than the {arriving} that arrives; lower it or "
+                "raise the feed",
+                branch_flow=q.show(branch, q.MASS_FLOW),
+                arriving=q.show(total, q.MASS_FLOW),
             )
         # The branch keeps its flow even then, so that a recycle larger than the feed can build up.
         return Outcome(

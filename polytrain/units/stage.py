@@ -6,7 +6,6 @@ from polytrain.kit.compressor import COMPRESSOR_OUTPUTS, Compressor, adiabatic_r
 from polytrain.kit.declarations import number
 from polytrain.kit.roles import Context, Outcome
 from polytrain.kit.stream import Stream
-from polytrain.notices import Message
 from polytrain.numerics.searching import fixed_point
 from polytrain.properties import (
     State,
@@ -51,12 +50,10 @@ class Stage(Compressor):
         obstacle = None
         if self.outlet_pressure is not None and self.outlet_pressure < suction.pressure:
             obstacle = SolveError(
-                Message(
-                    "outlet_pressure {outlet} is below the inlet pressure {inlet}; raise it, or use a "
-                    "valve to let pressure down",
-                    outlet=q.show(self.outlet_pressure, q.PRESSURE),
-                    inlet=q.show(suction.pressure, q.PRESSURE),
-                )
+                "outlet_pressure {outlet} is below the inlet pressure {inlet}; raise it, or use a "
+                "valve to let pressure down",
+                outlet=q.show(self.outlet_pressure, q.PRESSURE),
+                inlet=q.show(suction.pressure, q.PRESSURE),
             )
         return Outcome(
             (Stream(discharge, inlet.mass_flow),),

@@ -11,7 +11,7 @@ from polytrain.kit.declarations import choice, number
 from polytrain.kit.parameters import unused
 from polytrain.kit.roles import Context, InLine, Outcome, Passage, Results, Unknown
 from polytrain.kit.stream import Output, Stream
-from polytrain.notices import Code, Message
+from polytrain.notices import Code
 from polytrain.properties import State
 
 VALVE_WET = Code("valve_wet", "Liquid enters a valve that is sized by the equations for gas.")
@@ -108,12 +108,9 @@ class Valve(InLine, Passage):
         obstacle = None
         if inlet.mass_flow > capacity * (1 + 1e-9):
             obstacle = ChokeError(
-                Message(
-                    "the valve chokes at {capacity} but must pass {flow}; open it, enlarge it or lower "
-                    "the flow",
-                    capacity=q.show(capacity, q.MASS_FLOW),
-                    flow=q.show(inlet.mass_flow, q.MASS_FLOW),
-                )
+                "the valve chokes at {capacity} but must pass {flow}; open it, enlarge it or lower the flow",
+                capacity=q.show(capacity, q.MASS_FLOW),
+                flow=q.show(inlet.mass_flow, q.MASS_FLOW),
             )
         return Outcome(
             (Stream(outlet, inlet.mass_flow),),
@@ -136,9 +133,7 @@ class Valve(InLine, Passage):
         if pressure > inlet.pressure * (1 + 1e-9):
             wording = "outlet_pressure {outlet} is above the inlet pressure {inlet}; lower it"
             obstacle = SolveError(
-                Message(
-                    wording, outlet=q.show(pressure, q.PRESSURE), inlet=q.show(inlet.pressure, q.PRESSURE)
-                )
+                wording, outlet=q.show(pressure, q.PRESSURE), inlet=q.show(inlet.pressure, q.PRESSURE)
             )
         outlet = context.at_ph(inlet.state, pressure, inlet.state.enthalpy)
         results = {"mass_flow": inlet.mass_flow, "pressure_drop": inlet.pressure - pressure}

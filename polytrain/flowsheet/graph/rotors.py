@@ -77,10 +77,8 @@ def _plans(
     free = [name for name in passages if isinstance(units[name], Seal) and units[name].driver is None]
     planners = {}
     for shaft, turned in drives.items():
-        try:
+        with InputError.placed(shaft, is_unit=True):
             planners[shaft] = _Planner(shaft, turned, units, flow_order, lines, passages)
-        except InputError as error:
-            raise error.of_unit(shaft) from None
         free = [name for name in free if name not in planners[shaft].seals]
     # A seal belongs to the place that it leaks from, if that is on any rotor.
     for end in (0, 1):

@@ -71,12 +71,10 @@ def check_pressure_is_made(
     margin, name = min(((snapshot.distance(n, SURGE) or 0.0, n) for n in stages), default=(0.0, ""))
     if wanted and margin < least:
         raise SpecificationError(
-            Message(
-                "{goals} cannot be met: it is more than the train makes before {stage} goes into "
-                "surge. Lower it, or raise the speed",
-                goals=joined(" and ", wanted),
-                stage=name,
-            )
+            "{goals} cannot be met: it is more than the train makes before {stage} goes into "
+            "surge. Lower it, or raise the speed",
+            goals=joined(" and ", wanted),
+            stage=name,
         )
 
 
@@ -143,23 +141,19 @@ def failure(system: System) -> SolveError:
         spec = specs[worst]
         if abs(search.jacobian[worst]).max() < _NO_RESPONSE:
             return SpecificationError(
-                Message(
-                    "{goal} cannot be met: {path} does not respond to {input}, and {shortfall}. Vary "
-                    "another input",
-                    goal=spec.goal,
-                    path=spec.goal.path,
-                    input=spec.control.path,
-                    shortfall=shortfall(spec, snapshot),
-                )
+                "{goal} cannot be met: {path} does not respond to {input}, and {shortfall}. Vary "
+                "another input",
+                goal=spec.goal,
+                path=spec.goal.path,
+                input=spec.control.path,
+                shortfall=shortfall(spec, snapshot),
             )
         return SpecificationError(
-            Message(
-                "{goal} cannot be met: at the nearest, {shortfall}. Change the value, or vary another "
-                "input.{cause}",
-                goal=spec.goal,
-                shortfall=shortfall(spec, snapshot),
-                cause=limit,
-            )
+            "{goal} cannot be met: at the nearest, {shortfall}. Change the value, or vary another "
+            "input.{cause}",
+            goal=spec.goal,
+            shortfall=shortfall(spec, snapshot),
+            cause=limit,
         )
     label = layout.equations[worst - len(specs)]
     free = _listed([unknown for unknown in layout.unknowns if unknown.unit != label.unit])
@@ -167,14 +161,12 @@ def failure(system: System) -> SolveError:
         key, kind = ("pressure", PRESSURE) if label.what == "pressure" else ("mass_flow", MASS_FLOW)
         reached = show(snapshot.value(f"{label.unit}.{key}"), kind)
         return SpecificationError(
-            Message(
-                "{label} cannot be met by varying {free}: the nearest is {reached}. Change it, or the "
-                "speed.{cause}",
-                label=label,
-                free=free,
-                reached=reached,
-                cause=limit,
-            )
+            "{label} cannot be met by varying {free}: the nearest is {reached}. Change it, or the "
+            "speed.{cause}",
+            label=label,
+            free=free,
+            reached=reached,
+            cause=limit,
         )
     for port in layout.step(label.unit).level if label.unit in layout.manifolds else ():
         if label.what.endswith(f" {port.unit}"):
@@ -187,9 +179,7 @@ def failure(system: System) -> SolveError:
             ends = (snapshot.onward[port].pressure, snapshot.value(f"{label.unit}.pressure"))
             reached, pressure = (show(end, PRESSURE) for end in ends)
             return while_seeking(
-                SolveError(Message(wording, line=port.unit, pressure=pressure, reached=reached)).of_unit(
-                    label.unit
-                ),
+                SolveError(wording, line=port.unit, pressure=pressure, reached=reached).of_unit(label.unit),
                 specs,
             )
     if search.refusal is not None:

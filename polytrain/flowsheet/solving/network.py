@@ -21,7 +21,6 @@ from polytrain.kit.ambient import Ambient
 from polytrain.kit.mixing import Mixer, Transfer, mass_flow
 from polytrain.kit.roles import Context, Outcome, RotorContext, Seal, Unknown
 from polytrain.kit.stream import Stream
-from polytrain.notices import Message
 from polytrain.progress import note_pass
 from polytrain.properties import State, WetState, as_gas, at_ph, at_pt, check_single_phase, phases_of
 from polytrain.properties.state import Hints
@@ -103,7 +102,7 @@ class Problem(NamedTuple):
         try:
             return self.units[name].varied(numbers)
         except InputError as error:  # a trial value, not the user's
-            raise SolveError(Message("{cause}", cause=error)).of_unit(name) from None
+            raise SolveError("{cause}", cause=error).of_unit(name) from None
 
 
 class Network:
@@ -214,11 +213,9 @@ class Network:
             raise error.of_unit(name) from None
         except (ArithmeticError, ValueError) as error:
             raise SolveError(
-                Message(
-                    "{name}: its model has no value at these inlet conditions ({cause})",
-                    name=name,
-                    cause=error,
-                )
+                "{name}: its model has no value at these inlet conditions ({cause})",
+                name=name,
+                cause=error,
             ) from error
         for port in layout.recycles:
             snapshot.transfers[str(port)] = self.mixer.transfer(*snapshot.onward[port])
@@ -262,7 +259,7 @@ class Network:
         for port, stream in zip(step.outlets, outlets, strict=True):
             if port in self.layout.blocked and stream.mass_flow > 0:
                 wording = "{port} sends gas to {unit}, which is stopped; take its flow to 0, or use a header"
-                snapshot.block(name, SolveError(Message(wording, port=port, unit=self.layout.blocked[port])))
+                snapshot.block(name, SolveError(wording, port=port, unit=self.layout.blocked[port]))
             snapshot.streams[port] = stream
             if port in taps and name not in self.layout.supplies:
                 stream = self._join(port, stream, [], self._tapped(port), snapshot)
@@ -392,13 +389,11 @@ class Network:
             snapshot.block(
                 point.unit,
                 SolveError(
-                    Message(
-                        "{point}: its seals and valves draw {drawn}, but only {arriving} arrives; close "
-                        "them further or raise the flow",
-                        point=point,
-                        drawn=q.show(drawn, q.MASS_FLOW, 4),
-                        arriving=q.show(total, q.MASS_FLOW, 4),
-                    )
+                    "{point}: its seals and valves draw {drawn}, but only {arriving} arrives; close "
+                    "them further or raise the flow",
+                    point=point,
+                    drawn=q.show(drawn, q.MASS_FLOW, 4),
+                    arriving=q.show(total, q.MASS_FLOW, 4),
                 ),
             )
         # Behind a shut check valve the solution has no flow, so the slopes there must have no corner.

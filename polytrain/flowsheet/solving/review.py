@@ -127,15 +127,13 @@ def _side_streams(snapshot: Snapshot) -> Iterator[Notice]:
                     line_pressure=show(line.pressure, PRESSURE),
                 ).of_unit(step.name)
             if side.mass_flow > 0 and side.pressure < (1 - _PRESSURE_MISMATCH) * line.pressure:
-                yield (
-                    SIDE_STREAM_TOO_LOW(
-                        "the stream from {port} arrives at {pressure}, below the line's {line_pressure}, "
-                        "and could not enter; it is mixed in anyway",
-                        port=port,
-                        pressure=show(side.pressure, PRESSURE),
-                        line_pressure=show(line.pressure, PRESSURE),
-                    ).of_unit(step.name)
-                )
+                yield SIDE_STREAM_TOO_LOW(
+                    "the stream from {port} arrives at {pressure}, below the line's {line_pressure}, "
+                    "and could not enter; it is mixed in anyway",
+                    port=port,
+                    pressure=show(side.pressure, PRESSURE),
+                    line_pressure=show(line.pressure, PRESSURE),
+                ).of_unit(step.name)
 
 
 def _backflows(snapshot: Snapshot) -> Iterator[Notice]:

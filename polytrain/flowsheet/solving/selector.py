@@ -7,7 +7,6 @@ from polytrain.flowsheet.solving.system import ActiveSpec, read
 from polytrain.flowsheet.spec import Control, Goal
 from polytrain.flowsheet.values.paths import find_input
 from polytrain.flowsheet.values.snapshot import Snapshot
-from polytrain.notices import Message
 
 _SLACK = 1e-8
 
@@ -84,7 +83,7 @@ class Selector:
         """Two inputs cannot both be free for one result."""
         if not is_pinned:
             wording = "{goal}, held by {input}, contradicts the limit {limit}; change one"
-            raise SpecificationError(Message(wording, goal=spec.goal, input=spec.control.path, limit=limit))
+            raise SpecificationError(wording, goal=spec.goal, input=spec.control.path, limit=limit)
         self._hold(spec, snapshot)
         self._resting.append(spec)
 

@@ -48,12 +48,10 @@ def bound_notices(selector: Selector, pinned: Sequence[ActiveSpec], snapshot: Sn
             if not cause and (snapshot.value("total.surge_margin") or 0) < 0:
                 cause = " That point is beyond surge, where the train has no steady state."
             raise SpecificationError(
-                Message(
-                    "{goal} cannot be met: {reached}. Change the value, or vary another input.{cause}",
-                    goal=spec.goal,
-                    reached=reached,
-                    cause=cause,
-                )
+                "{goal} cannot be met: {reached}. Change the value, or vary another input.{cause}",
+                goal=spec.goal,
+                reached=reached,
+                cause=cause,
             )
         notes.append(TARGET_NOT_MET("{goal} is not met: {reached}", goal=spec.goal, reached=reached))
     return notes

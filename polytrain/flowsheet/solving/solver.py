@@ -18,7 +18,7 @@ from polytrain.flowsheet.solving.strategies import Root, solve_section
 from polytrain.flowsheet.solving.system import ActiveSpec, Restart, System, read
 from polytrain.flowsheet.spec import Control, Goal
 from polytrain.flowsheet.values.snapshot import Snapshot
-from polytrain.notices import Message, Notice, joined
+from polytrain.notices import Notice, joined
 
 _SMALL_STEP = 1e-3  # of the way from a limit to a target; assumed
 
@@ -90,7 +90,7 @@ def _solve_controlled(
         system.release()
         return Solution(snapshot, notes, start, [spec for spec in specs if spec not in pinned])
     clash = joined(" and ", (limit for control in controls for limit in control.limits))
-    raise SpecificationError(Message("the limits {limits} cannot all be kept; relax one", limits=clash))
+    raise SpecificationError("the limits {limits} cannot all be kept; relax one", limits=clash)
 
 
 def _solve_sections(

@@ -49,7 +49,7 @@ def read_table(
     The options are needed only where the file leaves a doubt; the error then names the one to set.
     `columns` gives every column a new heading, and `units` gives units by name, in place of the file's.
     """
-    try:
+    with InputError.placed(path):
         separator, decimal = _checked("separator", separator), _checked("decimal", decimal)
         data = read_bytes(Path(path), MOST_BYTES)
         notes: list[str] = []
@@ -77,15 +77,11 @@ def read_table(
             date_order=_checked("date_order", date_order),
             notes=(*table.notes, *notes),
         )
-    except InputError as error:
-        raise error.within(path) from None
 
 
 def _checked(option: str, value: Any) -> Any:
-    try:
+    with InputError.placed(option):
         return None if value is None else OPTIONS[option].read(value, False)
-    except InputError as error:
-        raise error.within(option) from None
 
 
 def _renamed(table: Table, headings: Sequence[str]) -> Table:
@@ -120,11 +116,9 @@ def resolve_tables(unit_class: type[Parameters], table: Mapping[str, Any], folde
     resolved = dict(table)
     for key, value in table.items():
         declaration = unit_class.declared.get(key)
-        try:
+        with InputError.placed(key):
             if isinstance(declaration, TableInput):
                 resolved[key] = table_from(value, folder)
             elif isinstance(declaration, Group) and isinstance(value, Mapping):
                 resolved[key] = resolve_tables(declaration.kind, value, folder)
-        except InputError as error:
-            raise error.within(key) from None
     return resolved

@@ -16,7 +16,7 @@ def measured_head(suction: State, discharge: State, method: str, lost_heat: floa
     rise = discharge.enthalpy - suction.enthalpy
     if discharge.pressure <= suction.pressure or rise <= 0:
         raise InputError(
-            Message("pressure and enthalpy do not both rise between {ends}", ends=_ends(suction, discharge))
+            "pressure and enthalpy do not both rise between {ends}", ends=_ends(suction, discharge)
         )
     estimate = polytropic_head(suction, discharge, "mallen-saville") / (rise + lost_heat)
     head = (
@@ -25,13 +25,11 @@ def measured_head(suction: State, discharge: State, method: str, lost_heat: floa
     if head is None or head > rise + lost_heat:
         efficiency = estimate if head is None else head / (rise + lost_heat)
         raise InputError(
-            Message(
-                "an efficiency of {efficiency:.0%} is not credible, between {ends}; check the "
-                "temperatures, the gas, gauge against absolute pressure, and that no cooler lies between "
-                "the two",
-                efficiency=efficiency,
-                ends=_ends(suction, discharge),
-            )
+            "an efficiency of {efficiency:.0%} is not credible, between {ends}; check the "
+            "temperatures, the gas, gauge against absolute pressure, and that no cooler lies between "
+            "the two",
+            efficiency=efficiency,
+            ends=_ends(suction, discharge),
         )
     return head
 

@@ -42,25 +42,21 @@ def bands(readings: Readings, *statements: Mapping[str, str | float]) -> dict[st
     for path, channel in readings.channels.items():
         keys = [path, *(kind for kind, quantities in KINDS.items() if channel.quantity in quantities)]
         for key, written in ((key, stated[key]) for stated in statements for key in keys if key in stated):
-            try:
+            with InputError.placed(key):
                 found[path] = _band(written, channel.quantity)
-            except InputError as error:
-                raise error.within(key) from None
             break
     return found
 
 
 def uncertainties(readings: Readings, *statements: Mapping[str, str | float]) -> dict[str, Band]:
     """The instruments' bands. None is as wide as its reading, since their effects are taken as linear."""
-    try:
+    with InputError.placed("uncertainty"):
         found = bands(readings, *statements)
         for path, band in found.items():
             is_absolute = readings.channels[path].quantity in _DIFFERENCE
             largest = max((row[path] for row in readings.rows if path in row), default=0.0)
             if (band.relative or is_absolute) and band.at(largest) >= largest > 0:
                 raise InputError(f"that of {path} is as large as its readings; check the figure and its unit")
-    except InputError as error:
-        raise error.within("uncertainty") from None
     return found
 
 

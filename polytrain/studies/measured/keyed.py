@@ -38,10 +38,8 @@ class Keyed(Declaration):
     def _read_item(self, key: str, item: Any, from_file: bool) -> Any:
         if self.short_for and not isinstance(item, Mapping | Parameters):
             item = {self.short_for: item}
-        try:
+        with InputError.placed(key):
             return self.item.read(item, from_file)
-        except InputError as error:
-            raise error.within(key) from None
 
     @property
     def _own_keys(self) -> Iterable[str]:
@@ -63,10 +61,8 @@ class Keyed(Declaration):
         for path, change in changes.items():
             key, _, part = path.rpartition(".") if self.dotted else path.partition(".")
             if part in self._own_keys or (part and not self.dotted):
-                try:
+                with InputError.placed(key):
                     items[key] = self.item.with_parts(items.get(key), {part: change}, from_file)
-                except InputError as error:
-                    raise error.within(key) from None
             elif change is None:
                 items.pop(path, None)
             else:

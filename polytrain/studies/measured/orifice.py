@@ -11,7 +11,7 @@ from polytrain.kit.declarations import choice, number, text
 from polytrain.kit.parameters import Parameters
 from polytrain.kit.stream import mass_flow_of
 from polytrain.kit.suction import Suction
-from polytrain.notices import Code, Message, documented
+from polytrain.notices import Code, documented
 from polytrain.numerics.searching import fixed_point, root_between
 from polytrain.properties import State, check_single_phase
 
@@ -58,11 +58,9 @@ class Plate(Parameters):
     def metering(self, bore: float, upstream: State, drop: float) -> Metering:
         if not 0 < drop < upstream.pressure / 2:
             raise InputError(
-                Message(
-                    "the orifice's pressure drop is {drop}; it must be above zero and below half the "
-                    "pressure ahead of the plate",
-                    drop=q.show(drop, q.PRESSURE_DIFFERENCE),
-                )
+                "the orifice's pressure drop is {drop}; it must be above zero and below half the "
+                "pressure ahead of the plate",
+                drop=q.show(drop, q.PRESSURE_DIFFERENCE),
             )
         pipe, share, exponent = self.pipe_diameter, drop / upstream.pressure, upstream.isentropic_exponent
         if self.type == "inlet":

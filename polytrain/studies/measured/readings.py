@@ -114,10 +114,8 @@ def read_columns(
             quantity = match_path(path, known) or q.RATIO
         except InputError:
             raise unknown_name("path", path, known).within("columns") from None
-        try:
+        with InputError.placed(path):
             channels[path], cells = _channel(table, path, sources[path], probes[path], quantity)
-        except InputError as error:
-            raise error.within(path) from None
         for column in probes[path]:
             binder.note_numbers(column, path, quantity, sources[path].unit, _is_fraction(path, quantity))
         if path == BAROMETER and channels[path].gauge:

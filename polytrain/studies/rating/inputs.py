@@ -15,10 +15,8 @@ def settable(train: Flowsheet, path: str) -> Declaration:
     for control in train.controls:
         if control.goal is not None and control.goal.path == path:
             return Number(quantity=control.goal.quantity, help="")
-    try:
+    with InputError.placed(path):
         owner, rest = owner_of(path, train.units, train.ambient)
-    except InputError as error:
-        raise error.within(path) from None
     for leaf, declaration, value in owner.inputs():
         if leaf == rest:
             return declaration.relative_to(value) if isinstance(declaration, Number) else declaration

@@ -122,10 +122,8 @@ def _numeric(train: Flowsheet, path: str) -> Quantity:
 
 def _limit(train: Flowsheet, path: str, value: object, side: int) -> Goal:
     quantity = _numeric(train, path)
-    try:
+    with InputError.placed(path):
         number = read_number(value, Number(quantity=quantity, help=""))
-    except InputError as error:
-        raise error.within(path) from None
     return Goal(
         path,
         at_ambient(number, train.ambient.pressure),
@@ -137,7 +135,7 @@ def _limit(train: Flowsheet, path: str, value: object, side: int) -> Goal:
 def _range(train: Flowsheet, path: str, ends: Sequence[float | str]) -> _Range:
     declaration = settable(train, path)
     refuse_found(train, path)
-    try:
+    with InputError.placed(path):
         if not isinstance(declaration, Number) or declaration.whole:
             raise InputError("it does not vary smoothly; compare its values with a sweep")
         if not isinstance(ends, list | tuple | np.ndarray) or len(ends) != 2:
@@ -145,8 +143,6 @@ def _range(train: Flowsheet, path: str, ends: Sequence[float | str]) -> _Range:
         low, high = (declaration.read(end, False) for end in read_ends(ends[0], ends[1], declaration, train))
         if low >= high:
             raise InputError("the low end of its range must be below the high end")
-    except InputError as error:
-        raise error.within(path) from None
     try:
         current = find_input(path, train.units, train.ambient)[1]
     except InputError:  # a specification's target, or a part that the case does not have yet
@@ -292,13 +288,11 @@ class _Search:
         limit, found = self._limits[worst], self._solved(nearest)
         assert not isinstance(found, PolytrainError)
         return SpecificationError(
-            Message(
-                "no point found keeps {limit}: the nearest is {nearest}, at {inputs}. Relax a limit, "
-                "or widen a range",
-                limit=limit,
-                nearest=show(found[1 + worst], limit.quantity),
-                inputs=self._described(nearest),
-            )
+            "no point found keeps {limit}: the nearest is {nearest}, at {inputs}. Relax a limit, "
+            "or widen a range",
+            limit=limit,
+            nearest=show(found[1 + worst], limit.quantity),
+            inputs=self._described(nearest),
         )
 
     def _optimum(self, x: Vector, refusals: list[PolytrainError], settled: bool) -> Optimum:

@@ -12,7 +12,7 @@ from polytrain.errors import InputError, SolveError, unknown_name
 from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet, Result
 from polytrain.flowsheet.totals import RANGE_OUTPUTS
 from polytrain.kit.declarations import Number
-from polytrain.notices import Code, Message, Notice, documented
+from polytrain.notices import Code, Notice, documented
 from polytrain.numerics.differences import Vector
 from polytrain.progress import counted
 from polytrain.studies.rating.inputs import present_value, settable
@@ -207,12 +207,10 @@ class _Probe:
                 is_stuck = all(values is None for values in self._solved.values())
                 cause = (self._failure or "it cannot be moved") if is_stuck else "it jumps here"
                 raise SolveError(
-                    Message(
-                        "{output} has no slope by {input}: {cause}",
-                        output=output,
-                        input=self.path,
-                        cause=cause,
-                    )
+                    "{output} has no slope by {input}: {cause}",
+                    output=output,
+                    input=self.path,
+                    cause=cause,
                 )
         return [(float(found[row][0]), float(found[row][1])) for row in sorted(found)]
 

@@ -15,7 +15,6 @@ from polytrain.kit.parameters import Parameters, group
 from polytrain.kit.roles import Context
 from polytrain.kit.stream import Stream, mass_flow_of
 from polytrain.kit.suction import Suction
-from polytrain.notices import Message
 from polytrain.properties import State, check_single_phase
 from polytrain.properties.volatility import drops_heavy_ends
 from polytrain.studies.sizing.design.choices import CentrifugalChoices
@@ -75,11 +74,9 @@ class Cooling(Parameters):
     def check(self) -> None:
         if self.outlet_temperature and min(self.outlet_temperature) <= self.water_temperature:
             raise InputError(
-                Message(
-                    "outlet_temperature must be above water_temperature, {water_temperature}; raise "
-                    "it, or give colder water",
-                    water_temperature=q.show(self.water_temperature, q.TEMPERATURE),
-                )
+                "outlet_temperature must be above water_temperature, {water_temperature}; raise "
+                "it, or give colder water",
+                water_temperature=q.show(self.water_temperature, q.TEMPERATURE),
             )
 
     def gas_temperature(self, index: int) -> float:
@@ -214,21 +211,17 @@ class Duty(Parameters):
         given = super()._read(given, values, from_file)
         barometric = given.get("ambient", Ambient()).pressure
         for key in given.keys() & {"inlet", "outlet"}:
-            try:
+            with InputError.placed(key):
                 given[key] = given[key].at_ambient(barometric)
-            except InputError as error:
-                raise error.within(key) from None
         return given
 
     def check(self) -> None:
         if self.outlet.pressure <= self.inlet.pressure * (1 + 1e-3):
             raise InputError(
-                Message(
-                    "outlet.pressure, {outlet}, must be above inlet.pressure, {inlet}; pressures are "
-                    "absolute unless marked gauge",
-                    outlet=q.show(self.outlet.pressure, q.PRESSURE),
-                    inlet=q.show(self.inlet.pressure, q.PRESSURE),
-                )
+                "outlet.pressure, {outlet}, must be above inlet.pressure, {inlet}; pressures are "
+                "absolute unless marked gauge",
+                outlet=q.show(self.outlet.pressure, q.PRESSURE),
+                inlet=q.show(self.inlet.pressure, q.PRESSURE),
             )
 
     @property

@@ -80,7 +80,7 @@ def _chart(parent: Parent, head_ratio: float, efficiency_ratio: float, _: Hashab
         positions, points = _positions(usable, rlines, line_name(key))
         heads, etas = [], []
         for point in points:
-            try:
+            with InputError.placed(point.place):
                 if point.place not in by_place:
                     raise InputError("the efficiency is missing")
                 found = polytropic(
@@ -88,8 +88,6 @@ def _chart(parent: Parent, head_ratio: float, efficiency_ratio: float, _: Hashab
                 )
                 if (head_ratio, efficiency_ratio) != (1, 1):
                     found = _corrected(parent.suction, *found, head_ratio, efficiency_ratio)
-            except InputError as error:
-                raise error.within(point.place) from None
             heads.append(found[0] / point.speed**2)
             etas.append(found[1])
         lines.append(

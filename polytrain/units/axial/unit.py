@@ -239,31 +239,25 @@ class Axial(OnMap):
         if self.reynolds is not None:
             found = self.reynolds.reynolds_number(suction, speed, self.scale)
             if found < SELF_SIMILAR_REYNOLDS:
-                yield (
-                    AXIAL_REYNOLDS_LOW(
-                        "the first rotor's Reynolds number is {reynolds_number:,.0f}, below {least:,.0f}; "
-                        "similarity with the parent is in doubt, and the map overstates the efficiency",
-                        reynolds_number=found,
-                        least=SELF_SIMILAR_REYNOLDS,
-                    )
+                yield AXIAL_REYNOLDS_LOW(
+                    "the first rotor's Reynolds number is {reynolds_number:,.0f}, below {least:,.0f}; "
+                    "similarity with the parent is in doubt, and the map overstates the efficiency",
+                    reynolds_number=found,
+                    least=SELF_SIMILAR_REYNOLDS,
                 )
         if self.stages is not None and (self.stages.front or self.stages.rear):
-            yield (
-                AXIAL_STAGES_APPROXIMATED(
-                    "stages added or removed are approximated: each does the parent's mean work per "
-                    "stage at its polytropic efficiency, and the surge line keeps its place on each "
-                    "speed line"
-                )
+            yield AXIAL_STAGES_APPROXIMATED(
+                "stages added or removed are approximated: each does the parent's mean work per "
+                "stage at its polytropic efficiency, and the surge line keeps its place on each "
+                "speed line"
             )
         exponent, own = suction.isentropic_exponent, self.reference.state.isentropic_exponent
         if abs(exponent / own - 1) > _LIKE_EXPONENT:
-            yield (
-                AXIAL_OTHER_GAS(
-                    "the isentropic exponent is {exponent:.3g} and that of the map's gas "
-                    "{map_exponent:.3g}; the stages match differently, which the map does not show",
-                    exponent=exponent,
-                    map_exponent=own,
-                )
+            yield AXIAL_OTHER_GAS(
+                "the isentropic exponent is {exponent:.3g} and that of the map's gas "
+                "{map_exponent:.3g}; the stages match differently, which the map does not show",
+                exponent=exponent,
+                map_exponent=own,
             )
 
 

@@ -7,7 +7,6 @@ from polytrain.correlations.scattered import Factor, Place, least_distance
 from polytrain.errors import InputError, SolveError
 from polytrain.kit.characteristic import DEEP_SURGE
 from polytrain.kit.stream import mass_flow_of
-from polytrain.notices import Message
 from polytrain.numerics.estimator import Parameter, estimate
 from polytrain.numerics.searching import root_between
 from polytrain.properties import polytrope_to_pressure
@@ -48,7 +47,7 @@ def fitted(anchor: Anchor, machine: Machine) -> Corrections:
     try:
         return _fit([_target(index, known, machine) for index, known in enumerate(anchor.known())])
     except (InputError, SolveError) as error:
-        raise InputError(Message("anchor: {cause}", cause=error)) from None
+        raise InputError("anchor: {cause}", cause=error) from None
 
 
 def _target(index: int, known: Known, machine: Machine) -> Target:

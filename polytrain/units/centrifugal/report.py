@@ -155,13 +155,11 @@ def range_warnings(
             "the tip Mach number, {tip_mach:.3g}, is above the range of its correlations", tip_mach=tip_mach
         )
     if fixed_efficiency and not _LEAST_SHARE < (share := flow / at.matched_flow()) < _MOST_SHARE:
-        yield (
-            FIXED_EFFICIENCY_OFF_DESIGN(
-                "the flow is {share:.0%} of that which suits the blades' inlet angle, where a fixed "
-                "efficiency is doubtful and surge is not checked; leave polytropic_efficiency out to "
-                "use the loss model",
-                share=share,
-            )
+        yield FIXED_EFFICIENCY_OFF_DESIGN(
+            "the flow is {share:.0%} of that which suits the blades' inlet angle, where a fixed "
+            "efficiency is doubtful and surge is not checked; leave polytropic_efficiency out to "
+            "use the loss model",
+            share=share,
         )
 
 

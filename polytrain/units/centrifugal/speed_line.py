@@ -7,7 +7,6 @@ from math import log
 from polytrain import quantities as q
 from polytrain.errors import SolveError
 from polytrain.kit.characteristic import Characteristic, StagePoint, beyond_surge
-from polytrain.notices import Message
 from polytrain.units.centrifugal import given_efficiency, loss_model
 from polytrain.units.centrifugal.point import NO_HEAD, Conditions, MeanLinePoint
 
@@ -55,7 +54,7 @@ class MeanLine(Characteristic):
                 "leave it out"
             )
             share = 1 - point.blade_work / point.work
-            obstacle = SolveError(Message(wording, flow=q.show(rated, q.MASS_FLOW, 4), share=share))
+            obstacle = SolveError(wording, flow=q.show(rated, q.MASS_FLOW, 4), share=share)
             point = replace(point, efficiency=1 - share)
         is_choked, overflow = flow > rated and point.load <= _AT_CHOKE, max(flow / rated, 1.0)
         return StagePoint(lift * point.work, point.efficiency, is_choked, overflow, obstacle, (point, rated))

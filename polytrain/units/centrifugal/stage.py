@@ -182,10 +182,8 @@ class Centrifugal(DynamicCompressor, MountedWheel):
         if self.hub_seal is None:
             return {}
         seal = {key: getattr(self.hub_seal, key) for key in HubSeal.declared}
-        try:
+        with InputError.placed(HUB_SEAL):
             return {HUB_SEAL: Labyrinth(diameter=self._machine.wheel.hub_seal_diameter, **seal)}
-        except InputError as error:
-            raise error.within(HUB_SEAL) from None
 
     def worn(self, factor: float) -> dict[str, float]:
         gaps = {key: table.clearance for key in ("hub_seal", "back_seal") if (table := getattr(self, key))}
@@ -266,10 +264,8 @@ class Centrifugal(DynamicCompressor, MountedWheel):
         if known != (then._geometry, self.slip):
             gap = "eye_seal.clearance" if then.impeller.shrouded else "impeller.tip_clearance"
             state = {gap: self.anchor.clearance, "roughness": self.anchor.roughness, "slip": self.slip}
-            try:
+            with InputError.placed("anchor"):
                 stage = then._bare.changed({key: value for key, value in state.items() if value is not None})
-            except InputError as error:
-                raise error.within("anchor") from None
             corrections = fitted(self.anchor, stage._machine)
             self.anchor.last_fit[0] = (then._geometry, self.slip), corrections
         return self._machine._replace(corrections=corrections)

@@ -7,7 +7,6 @@ from polytrain import quantities as q
 from polytrain.errors import InputError
 from polytrain.kit.declarations import REQUIRED, choice, count, flag, number, series
 from polytrain.kit.parameters import Parameters
-from polytrain.notices import Message
 
 _SMALLEST, _LARGEST = 1e-5, 20.0  # m
 
@@ -234,11 +233,9 @@ class Volute(Parameters):
 def too_large(key: str, value: float, other: str, limit: float) -> InputError:
     """The error for two lengths in the wrong order."""
     return InputError(
-        Message(
-            "{key} ({value}) must be smaller than {other} ({limit})",
-            key=key,
-            value=q.show(value, q.LENGTH),
-            other=other,
-            limit=q.show(limit, q.LENGTH),
-        )
+        "{key} ({value}) must be smaller than {other} ({limit})",
+        key=key,
+        value=q.show(value, q.LENGTH),
+        other=other,
+        limit=q.show(limit, q.LENGTH),
     )

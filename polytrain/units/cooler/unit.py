@@ -13,7 +13,7 @@ from polytrain.kit.parameters import group, unused
 from polytrain.kit.resistance import Resistance
 from polytrain.kit.roles import Context, Outcome, Results
 from polytrain.kit.stream import Output, Stream
-from polytrain.notices import Code, Message
+from polytrain.notices import Code
 from polytrain.properties import Gas, bubble_temperature, water
 from polytrain.properties.species import WATER
 from polytrain.properties.state import Hints
@@ -371,5 +371,5 @@ def _is_bent(inlet: Stream, outlet: Stream, duty: float, wet: bool) -> bool:
 def _bubble_point(gas: Gas, pressure: float) -> float:
     if (temperature := bubble_temperature(gas, pressure)) is None:
         wording = "subcooling: the fluid has no bubble point at {pressure}; give outlet_temperature"
-        raise SolveError(Message(wording, pressure=q.show(pressure, q.PRESSURE)))
+        raise SolveError(wording, pressure=q.show(pressure, q.PRESSURE))
     return temperature

@@ -12,7 +12,6 @@ from polytrain.kit.ambient import Ambient
 from polytrain.kit.marching import Element, Step, march
 from polytrain.kit.roles import Context, Outcome
 from polytrain.kit.stream import Stream
-from polytrain.notices import Message
 from polytrain.properties import (
     State,
     at_pt,
@@ -204,9 +203,7 @@ def _impossible(sheet: Sheet, match: Match, power: float | None) -> InputError:
     if power is None:
         wording = "rated.outlet_temperature is too {side}: {stages} give {temperature}"
         reached = q.show(match.discharge.temperature, q.TEMPERATURE, 4)
-        return InputError(
-            Message(wording, side="low" if is_low else "high", stages=stages, temperature=reached)
-        )
+        return InputError(wording, side="low" if is_low else "high", stages=stages, temperature=reached)
     key = next(key for key in ("isothermal_efficiency", "power", "shaft_power") if key in sheet.rated.given)
     inlet, stated = match.inlets[0], q.show(power, q.POWER, 4)
     if is_low and power < (ideal := isothermal_power(sheet, inlet, inlet.temperature) or 0.0):
@@ -214,20 +211,18 @@ def _impossible(sheet: Sheet, match: Match, power: float | None) -> InputError:
             "rated.{key} leaves {power} for the gas, which is below the isothermal power of {ideal}; "
             "check the flow, the pressures and their units"
         )
-        return InputError(Message(wording, key=key, power=stated, ideal=q.show(ideal, q.POWER, 4)))
+        return InputError(wording, key=key, power=stated, ideal=q.show(ideal, q.POWER, 4))
     wording = (
         "rated.{key} leaves {power} for the gas, but with {count} intercoolers {stages} take {needed}; "
         "check the intercoolers, the flow and the units"
     )
     return InputError(
-        Message(
-            wording,
-            key=key,
-            power=stated,
-            count=sheet.intercoolers,
-            stages=stages,
-            needed=q.show(match.power, q.POWER, 4),
-        )
+        wording,
+        key=key,
+        power=stated,
+        count=sheet.intercoolers,
+        stages=stages,
+        needed=q.show(match.power, q.POWER, 4),
     )
 
 
@@ -247,5 +242,5 @@ def mechanical_loss(sheet: Sheet, match: Match) -> float:
             "leaves {loss} for bearings and gears; keep one of them"
         )
         shaft, gas, left = (q.show(power, q.POWER, 4) for power in (rated.shaft_power, match.power, loss))
-        raise InputError(Message(wording, shaft=shaft, gas=gas, loss=left))
+        raise InputError(wording, shaft=shaft, gas=gas, loss=left)
     return max(loss, 0.0)

@@ -87,10 +87,8 @@ def _surge(point: Performance) -> float:
 
 
 def _further(sheet: Sheet, stack: Stack, stated: FurtherPoint, name: str) -> _Figure:
-    try:
+    with InputError.placed(name):
         inlet = stated.inlet(sheet.rated)
-    except InputError as error:
-        raise error.within(name) from None
     pressure, head, power = stated.discharge(inlet.pressure), stated.polytropic_head, stated.shaft_power
     if pressure is not None and pressure <= inlet.pressure:
         raise InputError(f"{name}: its outlet pressure must be above its suction; check whether any is gauge")

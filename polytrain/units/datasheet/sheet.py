@@ -9,7 +9,6 @@ from polytrain.kit.composition import Composition, gas_input
 from polytrain.kit.declarations import number, series
 from polytrain.kit.stream import Stream, mass_flow_of
 from polytrain.kit.suction import HUMIDITIES, Suction
-from polytrain.notices import Message
 from polytrain.properties import check_single_phase
 from polytrain.quantities.measure import GaugePressure, at_ambient
 from polytrain.units.generic_stage import VANE_RANGE
@@ -132,7 +131,7 @@ def _inlet(suction: Suction, flow: float) -> Stream:
     try:
         check_single_phase(state := suction.suction_state())
     except SolveError as error:
-        raise InputError(Message("at its suction {cause}", cause=error)) from None
+        raise InputError("at its suction {cause}", cause=error) from None
     return Stream(state, mass_flow_of(flow, state))
 
 

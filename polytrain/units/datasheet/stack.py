@@ -109,7 +109,7 @@ def _stage(match: Match, index: int, diameter: float, speed: float, shaft: str) 
         )
     if tip > _MOST_TIP_SPEED or tip > 2.5 * inlet.state.speed_of_sound:
         raise InputError(
-            Message(place + " need a tip speed of {tip}; give more impellers", tip=q.show(tip, q.VELOCITY, 3))
+            place + " need a tip speed of {tip}; give more impellers", tip=q.show(tip, q.VELOCITY, 3)
         )
     if coefficient > _MOST_FLOW_COEFFICIENT:
         raise InputError(
@@ -134,7 +134,7 @@ def _cooler(cooling: Step, supply: float, water_flow: float, water_key: str) -> 
             "gas would reach a cooler at {temperature}, no warmer than it is to leave; check intercoolers "
             "and the water"
         )
-        raise InputError(Message(wording, temperature=q.show(inlet.temperature, q.TEMPERATURE, 4)))
+        raise InputError(wording, temperature=q.show(inlet.temperature, q.TEMPERATURE, 4))
     inputs: dict[str, Any] = {
         "pressure_drop": inlet.pressure - outlet.pressure,
         "reference_flow": inlet.mass_flow,

@@ -172,7 +172,7 @@ class Datasheet(Assembly):
             try:
                 built = self.rated.__dict__["built"] = _Built(sheet, *shaped(sheet, stacked(sheet)))
             except SolveError as error:
-                raise InputError(Message("the rated point cannot be reached: {cause}", cause=error)) from None
+                raise InputError("the rated point cannot be reached: {cause}", cause=error) from None
         return built
 
     @property
@@ -326,10 +326,8 @@ def _in_rpm(table: Mapping[str, Any], rated_speed: float) -> dict[str, Any]:
     """With its speed, and those of its points, no longer in per cent."""
     read = dict(table)
     if is_share(speed := table.get("speed")):
-        try:
+        with InputError.placed("speed"):
             read["speed"] = Number(quantity=q.SPEED, help="", full_speed=rated_speed).read(speed, False)
-        except InputError as error:
-            raise error.within("speed") from None
     if isinstance(points := table.get("points"), list | tuple):
         read["points"] = [_in_rpm(p, rated_speed) if isinstance(p, Mapping) else p for p in points]
     return read
@@ -341,19 +339,15 @@ def _with_its_unit(units: Mapping[str, Unit], path: str, value: Any, from_file: 
     declared = {leaf: declaration for leaf, declaration, _ in units[name].inputs()}.get(key)
     if value is None or not isinstance(declared, Number):
         return value
-    try:
+    with InputError.placed(path):
         return declared.write(declared.read(value, from_file))
-    except InputError as error:
-        raise error.within(path) from None
 
 
 def _overridden(units: dict[str, Unit], overrides: Overrides | None) -> dict[str, Unit]:
     for path, value in overrides.values.items() if overrides else ():
         name, _, key = path.partition(".")
-        try:
+        with InputError.placed(path):
             if name not in units or name in ("inlet", "outlet"):
                 raise unknown_name("unit inside it", name, [n for n in units if n not in ("inlet", "outlet")])
             units[name] = units[name].changed({key: value}, bool(overrides and overrides.from_file))
-        except InputError as error:
-            raise error.within(path) from None
     return units

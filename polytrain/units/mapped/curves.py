@@ -84,12 +84,10 @@ def _line(
     def converted(position: float, near: Sequence[CurveRow]) -> tuple[float, float]:
         flow = surge + position * (end - surge)
         point = min(near, key=lambda point: abs(point.flow / point.speed - flow))
-        try:
+        with InputError.placed(point.place):
             head, efficiency = polytropic(
                 basis, flow * point.speed, rises.kind, rise.at(position), works.kind, work.at(position)
             )
-        except InputError as error:
-            raise error.within(point.place) from None
         return head / point.speed**2, efficiency
 
     finer = [x for x in work.positions if 0 < x < 1 and min(abs(x - y) for y in rise.positions) > _FINEST]

@@ -11,7 +11,7 @@ from polytrain.kit.dynamic import DynamicCompressor, Operation
 from polytrain.kit.roles import Context, Results
 from polytrain.kit.stream import Output
 from polytrain.kit.suction import Suction
-from polytrain.notices import Code, Message
+from polytrain.notices import Code
 from polytrain.properties import State
 from polytrain.units.mapped.chart import Chart, Section
 
@@ -34,7 +34,7 @@ class Reference(Suction):
         try:
             return self.suction_state()
         except SolveError as error:
-            raise InputError(Message("reference: {cause}", cause=error)) from None
+            raise InputError("reference: {cause}", cause=error) from None
 
 
 class MapLine(Characteristic):
@@ -116,14 +116,12 @@ class OnMap(DynamicCompressor):
                 side="below its lowest" if at.line.speed_shares[0] > 1 else "above its highest",
             )
         if not chart.angles[0] - 1e-6 <= angle <= chart.angles[-1] + 1e-6:
-            yield (
-                MAP_ANGLE_EXTRAPOLATED(
-                    "the map is extrapolated: {input} is {angle:.4g}°, and its curves run from "
-                    "{lowest:g}° to {highest:g}°",
-                    input=self.vane_input,
-                    angle=angle,
-                    lowest=chart.angles[0],
-                    highest=chart.angles[-1],
-                )
+            yield MAP_ANGLE_EXTRAPOLATED(
+                "the map is extrapolated: {input} is {angle:.4g}°, and its curves run from "
+                "{lowest:g}° to {highest:g}°",
+                input=self.vane_input,
+                angle=angle,
+                lowest=chart.angles[0],
+                highest=chart.angles[-1],
             )
         yield from chart.notes[:5]

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from polytrain import quantities as q
 from polytrain.errors import InputError, SolveError
-from polytrain.notices import Message
 from polytrain.numerics.searching import fixed_point
 from polytrain.properties import (
     State,
@@ -58,9 +57,7 @@ def polytropic(
         else:
             head, efficiency = _at_pressure(suction, _pressure(suction, rise_kind, rise), work_kind, work)
     except SolveError as error:
-        raise InputError(
-            Message("{cause}; check the units of the curves, and reference", cause=error)
-        ) from None
+        raise InputError("{cause}; check the units of the curves, and reference", cause=error) from None
     _check(efficiency, f"efficiency that follows from {rise_kind} and {work_kind}")
     return head, efficiency
 
@@ -76,11 +73,9 @@ def _pressure(suction: State, kind: str, rise: float) -> float:
     pressure = rise * suction.pressure if kind == "pressure ratio" else rise
     if pressure <= suction.pressure * (1 + 1e-6):
         raise InputError(
-            Message(
-                "the discharge pressure {pressure} is not above the reference suction's; remove the "
-                "point, or check whether the pressures are gauge",
-                pressure=q.show(pressure, q.PRESSURE),
-            )
+            "the discharge pressure {pressure} is not above the reference suction's; remove the "
+            "point, or check whether the pressures are gauge",
+            pressure=q.show(pressure, q.PRESSURE),
         )
     return pressure
 

@@ -184,9 +184,7 @@ class Mapped(OnMap):
         if not self.given.keys().isdisjoint(("basis", "mechanical_loss", "map_speed")):
             yield from unused_readings(self, values_by_table(self.curves, self.efficiency_curves))
         if self.reference is None:
-            yield (
-                MAP_NOT_CONVERTED(
-                    "its curves are used as they are for this gas and suction, which can miss the head "
-                    "by 10 % and more; give reference to convert them by tip Mach number"
-                )
+            yield MAP_NOT_CONVERTED(
+                "its curves are used as they are for this gas and suction, which can miss the head "
+                "by 10 % and more; give reference to convert them by tip Mach number"
             )

@@ -8,7 +8,6 @@ from polytrain.correlations.thrust import annulus
 from polytrain.errors import InputError
 from polytrain.kit.declarations import choice, count, number
 from polytrain.kit.parameters import Parameters
-from polytrain.notices import Message
 
 HEAD, CRANK = "head", "crank"
 
@@ -138,9 +137,7 @@ class Cylinder(Parameters):
         for key in ("rod_diameter", "tail_rod_diameter", "step_diameter"):
             if (getattr(self, key) or 0.0) >= self.bore:
                 raise InputError(
-                    Message(
-                        "{key} must be less than the bore, {bore}", key=key, bore=q.show(self.bore, q.LENGTH)
-                    )
+                    "{key} must be less than the bore, {bore}", key=key, bore=q.show(self.bore, q.LENGTH)
                 )
 
     @property

@@ -12,7 +12,7 @@ from polytrain.kit.declarations import number
 from polytrain.kit.parameters import unused
 from polytrain.kit.roles import Context, Outcome, Results, Unknown
 from polytrain.kit.stream import Stream
-from polytrain.notices import Code, Message
+from polytrain.notices import Code
 from polytrain.properties import Gas, State
 from polytrain.units.reciprocating.cycle import LEAST_FILLING, Cycle, run_cycle
 from polytrain.units.reciprocating.cylinder import Cylinder
@@ -119,12 +119,10 @@ class Reciprocating(Cylinder, Compressor):
             )
         if ratio < _LEAST_BLOW_THROUGH_RATIO:
             return ChokeError(
-                Message(
-                    "it cannot compress: more gas arrives at {pressure} than its cylinders take in, or "
-                    "the pressure behind it is lower than that. Leave the feed's flow to be found and "
-                    "give the product a higher pressure, or raise the speed",
-                    pressure=q.show(inlet.pressure, q.PRESSURE, 4),
-                )
+                "it cannot compress: more gas arrives at {pressure} than its cylinders take in, or "
+                "the pressure behind it is lower than that. Leave the feed's flow to be found and "
+                "give the product a higher pressure, or raise the speed",
+                pressure=q.show(inlet.pressure, q.PRESSURE, 4),
             )
         return None
 
@@ -136,59 +134,47 @@ class Reciprocating(Cylinder, Compressor):
         if self.reciprocating_mass is None:
             yield from unused(self, ("crank_ratio",), "has no effect without reciprocating_mass")
         if results["pressure_ratio"] < 1:
-            yield (
-                CYLINDER_BLOWS_THROUGH(
-                    "it does not compress: more gas arrives than its cylinders take in, and blows "
-                    "through the valves, whose pressure drop is only estimated"
-                )
+            yield CYLINDER_BLOWS_THROUGH(
+                "it does not compress: more gas arrives than its cylinders take in, and blows "
+                "through the valves, whose pressure drop is only estimated"
             )
         elif results["cooling_duty"] < -_NOTABLE_HEATING * cycle.power:
-            yield (
-                WALLS_WOULD_HEAT(
-                    "the gas takes up more than the indicated power, so the walls would have to heat "
-                    "it; check compression_exponent and the coefficients, or set cooling_fraction"
-                )
+            yield WALLS_WOULD_HEAT(
+                "the gas takes up more than the indicated power, so the walls would have to heat "
+                "it; check compression_exponent and the coefficients, or set cooling_fraction"
             )
         fillings = [own.filling for end, own in zip(self.ends, cycle.ends, strict=True) if end.loaded]
         if min(fillings) == 0:
             yield HEAD_END_IDLE("the head end delivers nothing with this pocket open, and will run hot")
         if max(fillings) < _LOW_FILLING:
-            yield (
-                CYLINDER_BARELY_FILLS(
-                    "it draws gas over only {filling:.0%} of its stroke, so its flow depends strongly "
-                    "on the clearance and the expansion exponent",
-                    filling=max(fillings),
-                )
+            yield CYLINDER_BARELY_FILLS(
+                "it draws gas over only {filling:.0%} of its stroke, so its flow depends strongly "
+                "on the clearance and the expansion exponent",
+                filling=max(fillings),
             )
         if self.suction_loss is None and (
             self.piston_speed(speed) > _FASTEST_PISTON
             or cycle.suction_loss > _LARGEST_SUCTION_LOSS
             or cycle.discharge.pressure / results["pressure_ratio"] < _DEEPEST_VACUUM
         ):
-            yield (
-                VALVE_LOSSES_EXTRAPOLATED(
-                    "the default valve losses are extrapolated, to {suction_loss:.0%} of the suction "
-                    "pressure at a piston speed of {piston_speed}; give suction_loss and discharge_loss",
-                    suction_loss=cycle.suction_loss,
-                    piston_speed=q.show(self.piston_speed(speed), q.VELOCITY, 3),
-                )
+            yield VALVE_LOSSES_EXTRAPOLATED(
+                "the default valve losses are extrapolated, to {suction_loss:.0%} of the suction "
+                "pressure at a piston speed of {piston_speed}; give suction_loss and discharge_loss",
+                suction_loss=cycle.suction_loss,
+                piston_speed=q.show(self.piston_speed(speed), q.VELOCITY, 3),
             )
         if self.rod_load_limit is not None and results["rod_load"] > self.rod_load_limit * (1 + 1e-7):
-            yield (
-                ROD_OVERLOAD(
-                    "rod load {load} is above its limit, {limit}",
-                    load=q.show(results["rod_load"], q.FORCE, 4),
-                    limit=q.show(self.rod_load_limit, q.FORCE),
-                )
+            yield ROD_OVERLOAD(
+                "rod load {load} is above its limit, {limit}",
+                load=q.show(results["rod_load"], q.FORCE, 4),
+                limit=q.show(self.rod_load_limit, q.FORCE),
             )
         kind = "rod" if self.reciprocating_mass is None else "combined"
         if self.action == "double" and results[f"{kind}_load_outer"] * results[f"{kind}_load_inner"] > 0:
-            yield (
-                NO_ROD_REVERSAL(
-                    "the {load} load has the same sign at both dead centres; check that the rod load "
-                    "reverses, or the crosshead pin gets no oil",
-                    load="gas" if kind == "rod" else kind,
-                )
+            yield NO_ROD_REVERSAL(
+                "the {load} load has the same sign at both dead centres; check that the rod load "
+                "reverses, or the crosshead pin gets no oil",
+                load="gas" if kind == "rod" else kind,
             )
 
 

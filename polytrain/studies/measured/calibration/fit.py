@@ -9,7 +9,7 @@ import numpy as np
 from polytrain import quantities as q
 from polytrain.errors import ConvergenceError, InputError, PolytrainError, SolveError
 from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.notices import Code, Message
+from polytrain.notices import Code
 from polytrain.numerics.differences import Vector, jacobian, on_either_side
 from polytrain.numerics.estimator import Estimate, estimate
 from polytrain.studies.measured.calibration.findings import Calibration, Fitted, Residual
@@ -56,12 +56,10 @@ def calibrate_train(train: Flowsheet, plant: PlantData) -> Calibration:
     if not good:
         example = next((m for m in moments.values() if m.status not in (OK, STOPPED)), moments[0])
         raise InputError(
-            Message(
-                "no row can be fitted to; line {line} is {status}: {reason}",
-                line=example.line,
-                status=example.status,
-                reason=example.reason,
-            )
+            "no row can be fitted to; line {line} is {status}: {reason}",
+            line=example.line,
+            status=example.status,
+            reason=example.reason,
         )
     stated = binding.uncertainties(USUAL_UNCERTAINTY)
     problem = Problem(binding, good, dict.fromkeys(binding.compared, _OTHER_READINGS) | stated, wanted)
@@ -100,10 +98,8 @@ def _parameters(binding: Binding) -> Iterator[FittedInput]:
     if not 0 < len(binding.plant.fit) <= MOST_FITTED:
         raise InputError(f"name 1 to {MOST_FITTED} inputs to fit, under [fit] or with --fit PATH")
     for path, fit in binding.plant.fit.items():
-        try:
+        with InputError.placed(f"fit: {path}"):
             yield fitted_input(binding, path, fit)
-        except InputError as error:
-            raise error.within(f"fit: {path}") from None
 
 
 def _set_aside_unseen(problem: Problem) -> list[Fitted]:
@@ -178,23 +174,19 @@ def _warnings(
     fitted: Sequence[Fitted], groups: Sequence[Sequence[str]], misfit: float, counts: Mapping[str, int]
 ) -> Iterator[str]:
     for group in groups:
-        yield (
-            FIT_AMBIGUOUS(
-                "the readings cannot tell {inputs} apart; fit fewer of them, or measure something that "
-                "one of them alone affects",
-                inputs=" and ".join(group),
-            )
+        yield FIT_AMBIGUOUS(
+            "the readings cannot tell {inputs} apart; fit fewer of them, or measure something that "
+            "one of them alone affects",
+            inputs=" and ".join(group),
         )
     yield from (
         FIT_NOT_FREE("{path}: {remark}", path=item.path, remark=item.remark) for item in fitted if item.remark
     )
     if misfit > _POOR_FIT:
-        yield (
-            FIT_POOR(
-                "the fitted model misses the readings by {misfit:.3g} times their expected scatter; an "
-                "input that matters is not being fitted, or an instrument is off",
-                misfit=misfit,
-            )
+        yield FIT_POOR(
+            "the fitted model misses the readings by {misfit:.3g} times their expected scatter; an "
+            "input that matters is not being fitted, or an instrument is off",
+            misfit=misfit,
         )
     if counts[UNSOLVED]:
         yield ROWS_UNSOLVED(

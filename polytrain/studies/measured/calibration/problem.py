@@ -57,10 +57,8 @@ def fitted_input(binding: Binding, path: str, fit: Fit) -> FittedInput:
 
 
 def _read(declared: Number, key: str, written: str | float | None, train: Flowsheet) -> float | None:
-    try:
+    with InputError.placed(key):
         value = None if written is None else declared.read(written, True)
-    except InputError as error:
-        raise error.within(key) from None
     return value and at_ambient(value, train.ambient.pressure)
 
 

@@ -37,10 +37,8 @@ def screen(
 ) -> list[Mark]:
     """A mark for each row, from the readings alone."""
     readings, screening = binding.readings, binding.plant.screening
-    try:
+    with InputError.placed("screening: steady"):
         limits = bands(readings, binding.stated(screening.steady), _STEADY)
-    except InputError as error:
-        raise error.within("screening: steady") from None
     ordered = even_times(times, warnings)
     gaps = ((later - earlier).total_seconds() for (earlier, _), (later, _) in pairwise(ordered))
     changes = _changes(binding, limits, ordered) if screening.window else {}

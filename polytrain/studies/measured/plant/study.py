@@ -302,14 +302,12 @@ def _too_good(rows: Sequence[Moment], sections: Sequence[MeasuredSection]) -> It
         path = f"{section.name}.efficiency_deviation"
         gains = [row.packed_values[path] for row in rows if row.status == OK and path in row.packed_values]
         if gains and (gain := statistics.fmean(gains)) > _SUSPECT_GAIN:
-            yield (
-                EFFICIENCY_TOO_GOOD(
-                    "{section} reads {points:.1f} points more efficient than its model, which machines "
-                    "seldom are; check its temperatures, the gas analysis, and for liquid or cooling "
-                    "inside it",
-                    section=section.name,
-                    points=100 * gain,
-                )
+            yield EFFICIENCY_TOO_GOOD(
+                "{section} reads {points:.1f} points more efficient than its model, which machines "
+                "seldom are; check its temperatures, the gas analysis, and for liquid or cooling "
+                "inside it",
+                section=section.name,
+                points=100 * gain,
             )
 
 

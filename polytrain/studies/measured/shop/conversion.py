@@ -99,10 +99,8 @@ class Converter:
 
     def _finished(self, point: TrainPoint, matches: dict[str, Match], tested: TrainPoint | None) -> Converted:
         for name, section in point.sections.items():
-            try:
+            with PolytrainError.placed(name, is_unit=True):
                 gas_state(section.inlet.state)
-            except PolytrainError as error:
-                raise error.of_unit(name) from None
         if self.guarantee.conversion == OVERALL:
             return Converted(point, matches, self._overall(point, tested))
         return Converted(point, matches, point_values(self.test, point))
@@ -244,18 +242,16 @@ class Converter:
         largest, low, high = _RANGES.get(conversion, (math.inf, 0.0, math.inf))
         for name, (ratio, factor) in uses.items():
             if ratio > largest or not low <= factor <= high:
-                yield (
-                    SHORTCUT_OUT_OF_RANGE(
-                        "the {conversion} conversion is for ratios up to {largest:g} and factors A from "
-                        "{low:g} to {high:g}; {name} has {ratio:.3g} and {factor:.3g}",
-                        conversion=conversion,
-                        largest=largest,
-                        low=low,
-                        high=high,
-                        name=name,
-                        ratio=ratio,
-                        factor=factor,
-                    )
+                yield SHORTCUT_OUT_OF_RANGE(
+                    "the {conversion} conversion is for ratios up to {largest:g} and factors A from "
+                    "{low:g} to {high:g}; {name} has {ratio:.3g} and {factor:.3g}",
+                    conversion=conversion,
+                    largest=largest,
+                    low=low,
+                    high=high,
+                    name=name,
+                    ratio=ratio,
+                    factor=factor,
                 )
         tested = next(iter(self.line.points.values())).first.inlet.state
         if (

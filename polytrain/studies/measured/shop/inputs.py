@@ -145,10 +145,8 @@ class ShopTest(Measured):
         if self.orifice is not None and self.orifice.type == "inlet" and self.flow_at != "suction":
             raise InputError('an inlet orifice measures the suction flow; leave out flow_at = "discharge"')
         if self.guarantee is not None:
-            try:
+            with InputError.placed("guarantee"):
                 self._check_guarantee(self.guarantee, names)
-            except InputError as error:
-                raise error.within("guarantee") from None
 
     def _check_guarantee(self, guarantee: Guarantee, names: list[str]) -> None:
         for name in guarantee.sections:

@@ -54,10 +54,8 @@ def mapped_train(result: ShopResult) -> Flowsheet:
             units[f"{name}_cooler"] = _cooler(ahead, section)
         shaft = drive if section.speed == middle.speed else f"{name}_shaft"
         shafts.setdefault(shaft, Shaft(driven_by=drive, gear_ratio=section.speed / middle.speed))
-        try:
+        with InputError.placed(f"the map of {name}"):
             units[name] = _mapped(test, name, [list(line.points.values()) for line in lines], shaft)
-        except InputError as error:
-            raise error.within(f"the map of {name}") from None
         ahead = section
     units[f"{prefix}outlet"] = Product()
     title = f"{test.title or 'Shop test'}: the tested curves"

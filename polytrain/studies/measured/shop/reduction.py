@@ -80,10 +80,8 @@ def reduce_row(test: ShopTest, row: Row, warnings: list[str]) -> TrainPoint:
         flow += (flow - delivered) / math.prod(1 - station.condensed for station in stations.values())
     sections = {}
     for name, flows in zip(stations, _flows(test, row, stations, flow), strict=True):
-        try:
+        with PolytrainError.placed(name, is_unit=True):
             sections[name] = _section(test, name, row, stations, flows, float(ambient.temperature))
-        except PolytrainError as error:
-            raise error.of_unit(name) from None
     speed = row.get("speed", next(iter(sections.values())).speed)
     return TrainPoint(speed, sections, row.get("mechanical_loss", 0.0))
 
@@ -106,12 +104,10 @@ def _stations(test: ShopTest, row: Row, gas: Gas) -> dict[str, _Stations]:
     stations: dict[str, _Stations] = {}
     for name in test.sections:
         p1, t1, p2, t2 = (row[f"{name}.{key}"] for key in STATE_READINGS)
-        try:
+        with PolytrainError.placed(name, is_unit=True):
             suction, _, condensed = water.cool(gas, p1, t1) if stations else (at_pt(gas, p1, t1), None, 0.0)
             gas = gas_state(suction).gas
             stations[name] = _Stations(suction, gas_state(at_pt(gas, p2, t2)), condensed)
-        except PolytrainError as error:
-            raise error.of_unit(name) from None
     return stations
 
 

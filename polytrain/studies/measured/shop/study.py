@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from polytrain.errors import InputError, PolytrainError, SolveError
-from polytrain.notices import Code, Message, documented
+from polytrain.notices import Code, documented
 from polytrain.properties.methods import METHODS, polytropic_head
 from polytrain.quantities.binder import Binder
 from polytrain.quantities.column_report import ColumnReport
@@ -121,9 +121,7 @@ def evaluate_test(test: ShopTest) -> ShopResult:
     states, reasons = _reduced(test, readings, labels, warnings)
     if not states:
         raise InputError(
-            Message(
-                "no point can be evaluated; {place}: {reason}", place=test.data.place(0), reason=reasons[0]
-            )
+            "no point can be evaluated; {place}: {reason}", place=test.data.place(0), reason=reasons[0]
         )
     warnings += [
         TEST_POINT_LEFT_OUT("point {point} is left out: {reason}", point=labels[index], reason=reason)
@@ -138,11 +136,9 @@ def evaluate_test(test: ShopTest) -> ShopResult:
         points[index] = replace(point, uncertainty=combined(effects_on(point.values, moved)))
     judged = None
     if test.guarantee is not None:
-        try:
+        with PolytrainError.placed("guarantee"):
             judged = _judged(test, test.guarantee, states, shifted, warnings)
             _convert(test, test.guarantee, points, judged.values["total.speed"], warnings)
-        except PolytrainError as error:
-            raise error.within("guarantee") from None
     rows = tuple(points.get(index) or ShopPoint(label, reasons[index]) for index, label in enumerate(labels))
     return ShopResult(test, rows, judged, tuple(dict.fromkeys(warnings)), (binder.report(),))
 
@@ -267,16 +263,14 @@ def _judged(
 def _similarity_warnings(test: ShopTest, checks: tuple[verdict.Check, ...]) -> Iterator[str]:
     for check in checks:
         if not check.within:
-            yield (
-                TEST_NOT_SIMILAR(
-                    "{section}: the test's {name} is outside the limits of ASME PTC 10: {test:.4g}, "
-                    "against {lowest:.4g} to {highest:.4g}",
-                    section=check.section,
-                    name=check.name,
-                    test=check.test,
-                    lowest=check.lowest,
-                    highest=check.highest,
-                )
+            yield TEST_NOT_SIMILAR(
+                "{section}: the test's {name} is outside the limits of ASME PTC 10: {test:.4g}, "
+                "against {lowest:.4g} to {highest:.4g}",
+                section=check.section,
+                name=check.name,
+                test=check.test,
+                lowest=check.lowest,
+                highest=check.highest,
             )
     for name, section in test.sections.items():
         if not (section.diameter and section.exit_width):

@@ -81,10 +81,8 @@ def share(
 
 
 def _read(declaration: Number, value: object, name: str, train: Flowsheet) -> float:
-    try:
+    with InputError.placed(name):
         number = declaration.read(value, False)
-    except InputError as error:
-        raise error.within(name) from None
     return at_ambient(number, train.ambient.pressure)
 
 

@@ -46,7 +46,7 @@ def varied(train: Flowsheet, path: str, values: object) -> Axis:
     refuse_found(train, path)
     if isinstance(values, str):  # quotes that no shell has taken off
         values = values.replace('"', "").strip("'")
-    try:
+    with InputError.placed(path):
         if isinstance(values, str) and ":" in values:
             if not isinstance(declaration, Number):
                 raise InputError("it is not a number, so it has no range; list its values as A,B,C")
@@ -56,8 +56,6 @@ def varied(train: Flowsheet, path: str, values: object) -> Axis:
             return Axis(path, None, len(listed), listed.__getitem__)
         numbers = [read_number(value, declaration) for value in listed]
         return Axis(path, _one_basis(numbers, declaration), len(numbers), numbers.__getitem__)
-    except InputError as error:
-        raise error.within(path) from None
 
 
 def _listed(values: Any) -> list[Any]:

@@ -101,10 +101,8 @@ class Survey:
             if name not in layout.hub_seals  # their stages state those gaps
             for key, gap in unit.worn(_WEAR).items()
         }
-        try:
+        with InputError.placed("with doubled clearances"):
             machine.train.changed(self._worn)
-        except InputError as error:
-            raise error.within("with doubled clearances") from None
         drums = [name for name in layout.lands if isinstance(parts[name], BalanceDrum)]
         self._drums = {layout.rotor_of[name]: name for name in reversed(drums)}
 

@@ -11,7 +11,7 @@ from polytrain.flowsheet.graph.wiring import has_free_flow
 from polytrain.flowsheet.solving.network import Network
 from polytrain.kit.limits import CHOKE, ROD_LOAD, SURGE
 from polytrain.kit.roles import Drive
-from polytrain.notices import Code, Message, Notice
+from polytrain.notices import Code, Notice
 from polytrain.studies.rating.train_map.settings import Setting, Values, settings
 from polytrain.studies.rating.train_map.tracing import AT_EDGE, Trace, Tracer
 from polytrain.units.anti_surge import AntiSurge
@@ -60,7 +60,7 @@ class BareMachine:
 
     def no_line(self) -> SolveError:
         line, cause = self._notes[0]
-        return SolveError(Message("at {line} the train has {cause}", line=line, cause=cause))
+        return SolveError("at {line} the train has {cause}", line=line, cause=cause)
 
     def warnings(self, sample: Result, of_the_point: Iterable[Notice] = ()) -> list[Notice]:
         """`sample` is any point of a line."""

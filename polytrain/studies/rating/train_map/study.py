@@ -76,11 +76,9 @@ def _line(setting: Setting, trace: Trace, first_stage: str) -> Line:
 
 def _open_valves(result: Result) -> Iterator[Notice]:
     for name in (name for name in anti_surge_valves(result.flowsheet) if result[f"{name}.mass_flow"] > 0):
-        yield (
-            RECYCLING_ON_MAP(
-                "operating point: {valve} passes {flow}; the point is shown at the flow that enters "
-                "the machine, and the lines are with the valve shut",
-                valve=name,
-                flow=q.show(result[f"{name}.mass_flow"], q.MASS_FLOW, 4),
-            )
+        yield RECYCLING_ON_MAP(
+            "operating point: {valve} passes {flow}; the point is shown at the flow that enters "
+            "the machine, and the lines are with the valve shut",
+            valve=name,
+            flow=q.show(result[f"{name}.mass_flow"], q.MASS_FLOW, 4),
         )

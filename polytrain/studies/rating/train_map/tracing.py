@@ -116,9 +116,7 @@ class Tracer:
                 if top.stage
                 else Message("the train stops ({cause})", cause=top.refusal)
             )
-            raise SolveError(
-                Message("{stage} is still in surge at the flow where {limit}", stage=stage, limit=limit)
-            )
+            raise SolveError("{stage} is still in surge at the flow where {limit}", stage=stage, limit=limit)
         if stage:
             stable = min(
                 flow for flow, result in self._solved.items() if nearest(result, SURGE).distance >= 0

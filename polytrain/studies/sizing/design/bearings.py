@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from polytrain.correlations.thrust import annulus
 from polytrain.errors import SolveError
-from polytrain.notices import Code, Message, Notice
+from polytrain.notices import Code, Notice
 from polytrain.studies.rating.thrust.envelope import DOUBLED, NEW, Load, balanced_diameter
 from polytrain.studies.rating.thrust.study import LEAST_RIM
 from polytrain.studies.sizing.design.case import SPEEDS
@@ -75,7 +75,7 @@ def _loads(duty: Duty, casings: Sequence[Casing], speed: float) -> Iterator[tupl
         bottom = stack.surge_end(min(least, top.flow), speed)
         if top.surge_margin <= 0 or bottom.obstacle is not None:
             wording = "{stage} is in surge there right up to the flow at which a stage chokes"
-            raise SolveError(Message(wording, stage=top.nearest_surge.name))
+            raise SolveError(wording, stage=top.nearest_surge.name)
         least, most = bottom.flow, top.flow
         for place, point in (("surge", bottom), ("choke", top)):
             yield from _at_point(duty, stack, point, clearances, place)

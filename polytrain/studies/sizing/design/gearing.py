@@ -9,7 +9,6 @@ from typing import NamedTuple
 from polytrain import quantities as q
 from polytrain.correlations.model_stages import specific_speed
 from polytrain.errors import SolveError
-from polytrain.notices import Message
 from polytrain.studies.sizing.design.choices import CentrifugalChoices
 from polytrain.studies.sizing.design.parts import rounded
 
@@ -75,12 +74,10 @@ def teeth_for(choices: CentrifugalChoices, speeds: Sequence[float]) -> Teeth:
     for speed in (min(speeds), fastest):
         if not 1 < speed / bull_speed < _UTMOST_RATIO:
             raise SolveError(
-                Message(
-                    "the rule on gear ratio stops it: a pinion would turn at {speed} on a bull gear at "
-                    "{bull_speed}; set centrifugal.bull_speed, or choose another kind of machine",
-                    speed=q.show(speed, q.SPEED, 3),
-                    bull_speed=q.show(bull_speed, q.SPEED, 4),
-                )
+                "the rule on gear ratio stops it: a pinion would turn at {speed} on a bull gear at "
+                "{bull_speed}; set centrifugal.bull_speed, or choose another kind of machine",
+                speed=q.show(speed, q.SPEED, 3),
+                bull_speed=q.show(bull_speed, q.SPEED, 4),
             )
     least = max(ceil(_LEAST_TEETH * fastest / bull_speed), _LEAST_BULL_TEETH)
     bull = next(n for n in count(least) if all(n % factor for factor in range(2, isqrt(n) + 1)))

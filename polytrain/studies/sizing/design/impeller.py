@@ -12,7 +12,6 @@ from polytrain.correlations.sizing import blade_count, least_velocity_eye
 from polytrain.correlations.thrust import annulus
 from polytrain.errors import SolveError
 from polytrain.kit.stream import Stream
-from polytrain.notices import Message
 from polytrain.numerics.searching import root_between
 from polytrain.properties import PathInterpolant, polytrope_to_enthalpy
 
@@ -197,12 +196,10 @@ def _angle_for(swirl: float, flow_coefficient: float, blades: int, diameter: flo
     least, most = (swirl_coefficient(angle, flow_coefficient, blades) for angle in (low, high))
     if not max(least, _LEAST_SWIRL) <= swirl <= most:
         raise SolveError(
-            Message(
-                "no exit angle from 15° to 90° makes the head with a diameter of {diameter}; {remedy} "
-                "the diameter, the speed or the number of stages",
-                diameter=q.show(diameter, q.LENGTH),
-                remedy="raise" if swirl > most else "lower",
-            )
+            "no exit angle from 15° to 90° makes the head with a diameter of {diameter}; {remedy} "
+            "the diameter, the speed or the number of stages",
+            diameter=q.show(diameter, q.LENGTH),
+            remedy="raise" if swirl > most else "lower",
         )
     return root_between(lambda angle: swirl_coefficient(angle, flow_coefficient, blades) - swirl, low, high)
 
@@ -214,12 +211,9 @@ def _width(
     blocked = 1 - open_fraction(blades, thickness, diameter, radians(angle))
     if blocked > _MOST_BLOCKED:
         raise SolveError(
-            Message(
-                "{blades} blades of {thickness} would block most of the flow; lower blades or "
-                "blade_thickness",
-                blades=blades,
-                thickness=q.show(thickness, q.LENGTH, 3),
-            )
+            "{blades} blades of {thickness} would block most of the flow; lower blades or blade_thickness",
+            blades=blades,
+            thickness=q.show(thickness, q.LENGTH, 3),
         )
     return (open_width + 2 * flange * blocked) / (1 - blocked)
 
@@ -239,20 +233,16 @@ def _mean_diameter(eye: float, hub: float) -> float:
 def _check_fit(hub: float, eye: float, edge: float, diameter: float, rule: str) -> None:
     if eye <= hub:
         raise SolveError(
-            Message(
-                "the eye must be larger than the hub, {hub}; raise eye_diameter", hub=q.show(hub, q.LENGTH, 3)
-            )
+            "the eye must be larger than the hub, {hub}; raise eye_diameter", hub=q.show(hub, q.LENGTH, 3)
         )
     if edge > _WIDEST_EDGE * diameter:
         raise SolveError(
-            Message(
-                "the rule {rule} stops it: a hub of {hub} and an eye of {eye} do not fit a "
-                "wheel of {diameter}; lower the speed or stages_per_shaft, or free the diameters",
-                rule=rule,
-                hub=q.show(hub, q.LENGTH, 3),
-                eye=q.show(eye, q.LENGTH, 3),
-                diameter=q.show(diameter, q.LENGTH, 3),
-            )
+            "the rule {rule} stops it: a hub of {hub} and an eye of {eye} do not fit a "
+            "wheel of {diameter}; lower the speed or stages_per_shaft, or free the diameters",
+            rule=rule,
+            hub=q.show(hub, q.LENGTH, 3),
+            eye=q.show(eye, q.LENGTH, 3),
+            diameter=q.show(diameter, q.LENGTH, 3),
         )
 
 

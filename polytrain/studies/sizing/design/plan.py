@@ -9,7 +9,6 @@ from typing import NamedTuple
 from polytrain import quantities as q
 from polytrain.correlations.sizing import critical_diameter, critical_speed_factor, torsion_diameter
 from polytrain.errors import InputError, SolveError
-from polytrain.notices import Message
 from polytrain.properties import polytrope_to_enthalpy
 from polytrain.studies.sizing.design.choices import MOST_STAGES, CentrifugalChoices
 from polytrain.studies.sizing.design.gearing import Teeth, pinion_speed, teeth_for
@@ -111,11 +110,9 @@ def _check_size(wheels: Sequence[_Wheel], speed: float) -> None:
     diameter = 60 * max(wheel.tip_speed for wheel in wheels) / (math.pi * speed)
     if diameter > _UTMOST_WHEEL:
         raise SolveError(
-            Message(
-                "the rule on size stops it: it would take a wheel of {diameter}; share the flow "
-                "among several machines, or raise the speed if that is fixed",
-                diameter=q.show(diameter, q.LENGTH, 3),
-            )
+            "the rule on size stops it: it would take a wheel of {diameter}; share the flow "
+            "among several machines, or raise the speed if that is fixed",
+            diameter=q.show(diameter, q.LENGTH, 3),
         )
 
 

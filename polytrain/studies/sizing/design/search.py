@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from polytrain.errors import SolveError
-from polytrain.notices import Message
 from polytrain.studies.sizing.design.plan import SHIFT_COST, Outlook, Plan, chain_for, make_plan
 from polytrain.studies.sizing.design.stage import SizedStage
 from polytrain.studies.sizing.design.train import Casing, size_casings
@@ -44,7 +43,7 @@ def drafted(duty: Duty) -> tuple[Trial, str]:
     fixed = duty.staging.fixed_sections or (len(stages) if len(stages) > 1 else None)
     if fixed is None:
         if (cause := too_hot_for_any_count(duty)) is not None:
-            raise SolveError(Message("the rule on discharge temperature stops it: {cause}", cause=cause))
+            raise SolveError("the rule on discharge temperature stops it: {cause}", cause=cause)
         option, reason = recommend(duty, compare(duty)[0])
     else:
         option, reason = best_option(duty, fixed), "The duty fixes it."

@@ -9,7 +9,6 @@ from polytrain.correlations.sizing import seal_clearance, usual_flow_coefficient
 from polytrain.errors import ConvergenceError, InputError, SolveError
 from polytrain.kit.roles import Context, Outcome
 from polytrain.kit.stream import Stream
-from polytrain.notices import Message
 from polytrain.progress import note_pass
 from polytrain.properties import polytrope_to_pressure
 from polytrain.studies.sizing.design import inlets, stator
@@ -310,13 +309,11 @@ def _parts(
     clearance = choices.at("seal_clearance", place.shaft) or seal_clearance(impeller.diameter)
     if impeller.exit_width < 3 * clearance:
         raise SolveError(
-            Message(
-                "the rule on size stops it: a wheel of {diameter} would be {width} wide, hardly more "
-                'than its seal\'s gap; set machine = "reciprocating" for so small a volume flow, or '
-                "raise the speed if that is fixed",
-                diameter=q.show(impeller.diameter, q.LENGTH, 3),
-                width=q.show(impeller.exit_width, q.LENGTH, 2),
-            )
+            "the rule on size stops it: a wheel of {diameter} would be {width} wide, hardly more "
+            'than its seal\'s gap; set machine = "reciprocating" for so small a volume flow, or '
+            "raise the speed if that is fixed",
+            diameter=q.show(impeller.diameter, q.LENGTH, 3),
+            width=q.show(impeller.exit_width, q.LENGTH, 2),
         )
     is_controlled = place.stage == 0 and duty.range.control_of(choices.is_geared) == GUIDE_VANES
     guides = inlets.guide_vanes(impeller) if is_controlled else None
@@ -352,12 +349,12 @@ def _rate(
             **stage_tables(parts),
         )
     except InputError as error:
-        raise SolveError(Message("these choices make no stage: {cause}", cause=error)) from None
+        raise SolveError("these choices make no stage: {cause}", cause=error) from None
     context.speed = parts.impeller.speed
     outcome = unit.evaluate(inlet, context)
     if outcome.obstacle is not None:
         advice = "the rule on choke stops it: {cause}. Here, free some of the fixed choices"
-        raise SolveError(Message(advice, cause=outcome.obstacle))
+        raise SolveError(advice, cause=outcome.obstacle)
     return unit, outcome
 
 

@@ -12,7 +12,6 @@ from polytrain.correlations.impeller import open_fraction
 from polytrain.correlations.passages import diffuser_inlet_angle, straight_wall_depth
 from polytrain.correlations.sizing import blade_count, return_vane_angle
 from polytrain.errors import SolveError
-from polytrain.notices import Message
 from polytrain.numerics.searching import edge_between
 from polytrain.studies.sizing.design.impeller import ImpellerSize
 
@@ -241,10 +240,8 @@ def volute_section(
     height = volute_sections.trapezoid_height(integral, inner_radius, width, angle)
     if height > 4 * inner_radius:
         raise SolveError(
-            Message(
-                "a volute {width} wide would be far too tall; raise volute_width",
-                width=q.show(width, q.LENGTH, 3),
-            )
+            "a volute {width} wide would be far too tall; raise volute_width",
+            width=q.show(width, q.LENGTH, 3),
         )
     top = width + 2 * height * tan(angle / 2)
     corner, built = volute_sections.rounded_corners(height, width, angle, _CORNER_SHARE)

@@ -148,10 +148,8 @@ def _march(
         # A wheel once found too narrow for a vaneless diffuser keeps its vanes, which make it look wider.
         like = earlier[step] if settled or (earlier and earlier[step].parts.diffuser.vanes) else None
         setting = Setting(speed, least_hub, stages[-1].parts if stages else None, following)
-        try:
+        with PolytrainError.placed(f"K{place.stage + 1}", is_unit=True):
             stage = size_stage(duty, place, stream, pressure, setting, rating, like, rough)
-        except PolytrainError as error:
-            raise error.of_unit(f"K{place.stage + 1}") from None
         stages.append(stage)
         stream, speed = stage.outcome.outlets[0], stage.parts.impeller.speed
         if choices.is_geared and choices.shaft_seals == "labyrinth":

@@ -8,7 +8,6 @@ from polytrain.correlations.cylinder import bore_for
 from polytrain.errors import InputError, PolytrainError, SolveError
 from polytrain.kit.roles import Context
 from polytrain.kit.stream import Stream
-from polytrain.notices import Message
 from polytrain.numerics.searching import edge_between
 from polytrain.properties import check_single_phase
 from polytrain.studies.sizing.piston_design.choices import PistonChoices
@@ -91,7 +90,7 @@ def _size_for_rod(
     for index, pressure in enumerate(pressures):
         context = Context(duty.ambient, frame.speed)
         context.unknowns = (pressure,)
-        try:
+        with PolytrainError.placed(f"K{index + 1}", is_unit=True):
             check_single_phase(stream.state)
             stage = _size_stage(duty, choices, frame, index, stream, pressure, rod)
             outcome = stage.unit.evaluate(stream, context)
@@ -105,8 +104,6 @@ def _size_for_rod(
                     .evaluate(outcome.outlets[0], duty.cooler_context(index))
                     .outlets[0]
                 )
-        except PolytrainError as error:
-            raise error.of_unit(f"K{index + 1}") from None
         sized.append(stage)
     return sized, load
 
@@ -149,11 +146,9 @@ def _cylinders(choices: PistonChoices, index: int, area: float, stroke: float) -
     )  # room for rod and rounding
     if cylinders > _MOST_CYLINDERS:
         raise SolveError(
-            Message(
-                "the flow needs {cylinders} cylinders of {bore}; share it among several machines, or "
-                "design a centrifugal one",
-                cylinders=cylinders,
-                bore=q.show(largest, q.LENGTH),
-            )
+            "the flow needs {cylinders} cylinders of {bore}; share it among several machines, or "
+            "design a centrifugal one",
+            cylinders=cylinders,
+            bore=q.show(largest, q.LENGTH),
         )
     return cylinders

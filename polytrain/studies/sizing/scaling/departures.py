@@ -166,14 +166,12 @@ def _cooler_warnings(parent: Result, scaled: Result) -> Iterator[str]:
         before, after = (result[f"{name}.outlet.temperature"] for result in (parent, scaled))
         approach = scaled.get(f"{name}.approach")
         if approach is None and after < before - _LEAST_APPROACH:
-            yield (
-                COLDER_COOLANT_NEEDED(
-                    "{cooler}: similarity needs the gas cooled to {needed}, where the parent's leaves "
-                    "at {parent}; it takes colder coolant",
-                    cooler=name,
-                    needed=q.show(after, q.TEMPERATURE, 4),
-                    parent=q.show(before, q.TEMPERATURE, 4),
-                )
+            yield COLDER_COOLANT_NEEDED(
+                "{cooler}: similarity needs the gas cooled to {needed}, where the parent's leaves "
+                "at {parent}; it takes colder coolant",
+                cooler=name,
+                needed=q.show(after, q.TEMPERATURE, 4),
+                parent=q.show(before, q.TEMPERATURE, 4),
             )
         elif approach is not None and 0 <= approach < _LEAST_APPROACH and after < before - 0.1:
             yield CLOSE_APPROACH_NEEDED(

@@ -78,14 +78,12 @@ def scale(parent: Flowsheet, **suction: Any) -> Scaling:
     old_feed, old = proven.flowsheet.units[name], proven.stream(name)
     if not isinstance(old_feed, Feed):
         raise InputError(f"{name}: the main line must start at a feed")
-    try:
+    with PolytrainError.placed("the new suction"):
         # Another gas does not bring the parent's humidity with it.
         dried = {key: None for key in _HUMIDITY if "gas" in suction and suction.keys().isdisjoint(_HUMIDITY)}
         feed = old_feed.changed(dried | suction).at_ambient(parent.ambient.pressure)
         state = feed.suction_state()
         check_single_phase(state)
-    except PolytrainError as error:
-        raise error.within("the new suction") from None
     given = feed.flow if suction.get("flow") is not None else None
     flow = given or q.Measure(old.volume_flow, q.VOLUME_FLOW)
     velocity = state.speed_of_sound / old.state.speed_of_sound
@@ -97,12 +95,10 @@ def scale(parent: Flowsheet, **suction: Any) -> Scaling:
         density=state.density / old.state.density,
         molar_mass=state.gas.molar_mass / old.gas.molar_mass,
     )
-    try:
+    with PolytrainError.placed(f"the machine scaled {factors.size:.4g} times"):
         found_by_case = old_feed.flow is None
         train = _scaled_train(proven, factors, feed.changed({"flow": None if found_by_case else flow}))
         result = train.solve()
-    except PolytrainError as error:
-        raise error.within(f"the machine scaled {factors.size:.4g} times") from None
     found = tuple(departures(proven, result, factors))
     warnings = [*departure_warnings(found), *practical_warnings(proven, result, factors)]
     reached = result.stream(name).mass_flow / mass_flow_of(flow, state) - 1
@@ -122,7 +118,7 @@ def _scaled_train(proven: Result, factors: Factors, main_feed: Feed) -> Flowshee
     old_feed: Any = parent.units[main]
     units: dict[str, Unit] = {}
     for name, unit in parent.units.items():
-        try:
+        with InputError.placed(name, is_unit=True):
             if isinstance(unit, Assembly):
                 raise InputError(
                     "a machine cannot be scaled inside its plant; scale its own case, or what "
@@ -138,8 +134,6 @@ def _scaled_train(proven: Result, factors: Factors, main_feed: Feed) -> Flowshee
                 units[name] = factors.inputs(unit).changed({"gas": main_feed.gas, **dict.fromkeys(_HUMIDITY)})
             else:
                 units[name] = factors.inputs(unit)
-        except InputError as error:
-            raise error.of_unit(name) from None
     specs = [_scaled_spec(control, factors) for control in parent.own_controls]
     title = f"{parent.title or 'Train'}, scaled {factors.size:.4g} times"
     return Flowsheet(

@@ -10,7 +10,7 @@ from polytrain.correlations.intercooling import USUAL_HEAD_COEFFICIENT
 from polytrain.errors import SolveError
 from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.kit.roles import Unit
-from polytrain.notices import Code, Message, Notice, documented
+from polytrain.notices import Code, Notice, documented
 from polytrain.studies.sizing.duty import Duty
 from polytrain.studies.sizing.staging.chain import Chain, Link
 from polytrain.studies.sizing.staging.remarks import split_limits
@@ -109,11 +109,9 @@ def best_pressures(chain: Chain, near: Sequence[float] = (), rough: bool = False
         pressures = chain.pressures_for(choices.pressure_ratios)
         if pressures[-1] >= chain.discharge_pressure(chain.sections - 1, chain.duty.outlet.pressure):
             raise SolveError(
-                Message(
-                    "staging.pressure_ratios reach {pressure}, which leaves the last section nothing "
-                    "to do; give one ratio for each section but the last",
-                    pressure=q.show(pressures[-1], q.PRESSURE),
-                )
+                "staging.pressure_ratios reach {pressure}, which leaves the last section nothing "
+                "to do; give one ratio for each section but the last",
+                pressure=q.show(pressures[-1], q.PRESSURE),
             )
         return pressures
     splitter, limit = Splitter(chain, rough), _temperature_room(chain.duty)

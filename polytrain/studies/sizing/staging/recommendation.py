@@ -94,10 +94,8 @@ def advice(duty: Duty, recommended: Option) -> Iterator[str]:
         yield cause
     cooled = duty.cooling.gas_temperature(0)
     if recommended.sections > 1 and duty.inlet.temperature > cooled + _WORTH_PRECOOLING:
-        yield (
-            PRECOOLING_WORTHWHILE(
-                "the gas enters much warmer than the coolers leave it, at {temperature}; to see what a "
-                "cooler ahead of the machine saves, set inlet.temperature to that",
-                temperature=q.show(cooled, q.TEMPERATURE, 4),
-            )
+        yield PRECOOLING_WORTHWHILE(
+            "the gas enters much warmer than the coolers leave it, at {temperature}; to see what a "
+            "cooler ahead of the machine saves, set inlet.temperature to that",
+            temperature=q.show(cooled, q.TEMPERATURE, 4),
         )

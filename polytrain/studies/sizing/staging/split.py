@@ -10,7 +10,6 @@ from polytrain import quantities as q
 from polytrain.correlations.intercooling import ideal_split
 from polytrain.errors import LiquidError, SolveError
 from polytrain.kit.stream import Stream
-from polytrain.notices import Message
 from polytrain.numerics.searching import edge_between
 from polytrain.studies.sizing.staging.chain import Chain, Link
 from polytrain.studies.sizing.staging.suctions import SUPERHEAT, site
@@ -112,13 +111,11 @@ class Splitter:
     def _liquid(self, index: int) -> SolveError:
         temperature = self._temperatures[min(index, len(self._temperatures) - 1)]
         return LiquidError(
-            Message(
-                "no split keeps every suction {superheat} above its dew point, and clear of the "
-                "critical point, when the gas is cooled to {temperature}; cool it less, or use fewer "
-                "sections",
-                superheat=q.show(SUPERHEAT, q.TEMPERATURE_DIFFERENCE),
-                temperature=q.show(temperature, q.TEMPERATURE, 4),
-            )
+            "no split keeps every suction {superheat} above its dew point, and clear of the "
+            "critical point, when the gas is cooled to {temperature}; cool it less, or use fewer "
+            "sections",
+            superheat=q.show(SUPERHEAT, q.TEMPERATURE_DIFFERENCE),
+            temperature=q.show(temperature, q.TEMPERATURE, 4),
         )
 
     def _dry_range(self, index: int, x: float) -> tuple[float, float]:
