@@ -46,25 +46,34 @@ def compiled_tree(source, target):
     return target
 
 
-def ask(worker, name):
-    print(name, file=worker.stdin, flush=True)
+def answer(worker, name):
     for line in worker.stdout:
         if line.startswith("took "):
             return tuple(map(float, line.split()[1:]))
     raise SystemExit(f"{name} failed")
 
 
-def least_times(workers, names, rounds):
-    """In ms, by workload and contender. All take turns, and the least time is the least disturbed one."""
+def least_times(workers, names, rounds, together):
+    """In ms, by workload and contender; the least time is the least disturbed one.
+
+    They take turns, or run `together` on one core, where all are slower but suffer the same disturbances.
+    """
     times, peaks = {name: {} for name in names}, {}
-    for name in [*names] * rounds:
+    for name in names:
+        running = [
+            each
+            for each in workers
+            if (each != "NeqSim" or name in AGAINST_NEQSIM)
+            and (each != "release" or name not in BEYOND_THE_RELEASE)
+        ]
         results = {}
-        for each, worker in workers.items():
-            if (each != "NeqSim" or name in AGAINST_NEQSIM) and (
-                each != "release" or name not in BEYOND_THE_RELEASE
-            ):
-                seconds, results[each], peaks[each] = ask(worker, name)
-                times[name][each] = min(times[name].get(each, math.inf), 1e3 * seconds)
+        for request in [f"prepare {name}", *[name] * rounds]:
+            for turn in [running] if together else [[each] for each in running]:
+                for each in turn:
+                    print(request, file=workers[each].stdin, flush=True)
+                for each in turn:
+                    seconds, results[each], peaks[each] = answer(workers[each], name)
+                    times[name][each] = min(times[name].get(each, math.inf), 1e3 * seconds)
         if not math.isclose(results["compiled"], results["plain"], rel_tol=1e-6):
             raise SystemExit(f"{name}: plain Python and the compiled core disagree: {results}")
     return times, peaks
@@ -130,6 +139,9 @@ def main(stack):
     parser.add_argument("--peers", help="a Python that has NeqSim; its cases are left out without one")
     parser.add_argument("--only", nargs="+", choices=[*WORKLOADS, "start-up"])
     parser.add_argument("--rounds", type=int, default=3, choices=range(1, 11))
+    parser.add_argument(
+        "--together", action="store_true", help="all at once on one core, for a noisy machine"
+    )
     options = parser.parse_args()
     scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
     trees = {
@@ -141,6 +153,9 @@ def main(stack):
         raise SystemExit(f"{trees['compiled']} holds no compiled core; is there a C compiler?")
     examples, wanted = ROOT / "examples", options.only or [*WORKLOADS, "start-up"]
 
+    if options.together:
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+
     def worker(python, folder, *words):
         command, pipe = [python, ROOT / "benchmarks/workloads.py", examples, *words], subprocess.PIPE
         return stack.enter_context(
@@ -149,7 +164,8 @@ def main(stack):
 
     workers = {name: worker(sys.executable, folder) for name, folder in trees.items()}
     workers |= {"NeqSim": worker(options.peers, ROOT, "neqsim")} if options.peers else {}
-    report(*least_times(workers, [name for name in WORKLOADS if name in wanted], options.rounds))
+    names = [name for name in WORKLOADS if name in wanted]
+    report(*least_times(workers, names, options.rounds, options.together))
     if "start-up" in wanted:
         start_up(trees, examples, options.rounds, scratch)
 

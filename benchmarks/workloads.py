@@ -2,7 +2,7 @@
 
 Usage: python benchmarks/workloads.py EXAMPLES [neqsim]
 Each line of input names a workload, and is answered with its CPU time in seconds, a result to compare, and
-the peak memory so far in MB.
+the peak memory so far in MB. With "prepare" before its name, the workload is only built.
 """
 
 import copy
@@ -26,13 +26,13 @@ import polytrain as pt
 
 ROOT = Path(__file__).parent.parent
 SHIFTS = (0.5 + (0.618034 * step) % 1 for step in count())  # no two solves are alike
-SEASON_STARTS, HOURS_EACH = (360, 2550, 4740, 6930), 250
+SEASON_STARTS, HOURS_EACH = (360, 2550, 4740, 6930), 100
 MOST_ROUNDS = 10
 SCRATCH = tempfile.TemporaryDirectory()
 
 
 def year(examples):
-    """Four spells of 250 hours stand for the year; the time is that of one hour."""
+    """Four spells of 100 hours stand for the year; the time is that of one hour."""
     write_weather(file := Path(SCRATCH.name, "weather.csv"), 8760)
     rows = [start + hour for start in SEASON_STARTS for hour in range(HOURS_EACH)]
     hours, train = pd.read_csv(file).iloc[rows], pt.load(examples / "main-air.toml")
@@ -48,7 +48,7 @@ def year(examples):
 def plant_year(examples):
     """The plant through the same weather, with its demand following the day; the time is that of one hour."""
     write_weather(file := Path(SCRATCH.name, "weather.csv"), 8760)
-    rows = [start + hour for start in SEASON_STARTS for hour in range(100)]
+    rows = [start + hour for start in SEASON_STARTS for hour in range(24)]
     hours = pd.read_csv(file).iloc[rows, :3].rename(columns=lambda name: name.replace("inlet.", "air."))
     hours["air.flow [Nm3/h dry]"] = [122500 + 2500 * math.sin(hour * math.pi / 12) for hour in rows]
     train = pt.load(examples / "air-separation.toml")
@@ -158,7 +158,12 @@ def workload(name, examples, is_peer):
 
 if __name__ == "__main__":
     for line in sys.stdin:
-        run, number = workload(line.strip(), Path(sys.argv[1]), "neqsim" in sys.argv[2:])
+        run, number = workload(
+            line.strip().removeprefix("prepare "), Path(sys.argv[1]), "neqsim" in sys.argv[2:]
+        )
+        if line.startswith("prepare "):
+            print("took inf 0 0", flush=True)
+            continue
         start = time.thread_time()  # without the threads in which Java compiles and collects
         result = run()
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3

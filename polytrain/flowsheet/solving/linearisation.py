@@ -9,6 +9,7 @@ from polytrain.errors import SolveError
 from polytrain.flowsheet.solving.network import Problem
 from polytrain.flowsheet.solving.review import check_phases
 from polytrain.flowsheet.solving.solver import Solution
+from polytrain.flowsheet.solving.substitution import Iterate
 from polytrain.flowsheet.solving.system import Start, System, read
 from polytrain.flowsheet.spec import Control
 from polytrain.flowsheet.values.paths import find_input
@@ -52,7 +53,7 @@ class Linearisation:
         if 0 in self._sides:
             raise SolveError("the control is about to switch")
         both = self._base.root_finder(point).measured_jacobian(
-            len(point.x), lambda x: self._pass(self._base, x)[0]
+            len(point.x), lambda x: self._pass(self._base, x)[0], self._rows(point)
         )
         self._jacobian, self._gradients = both[: len(point.x)], both[len(point.x) :]
         if not np.isfinite(both).all() or (point.x and np.linalg.cond(self._jacobian) > _WORST_CONDITION):
@@ -73,10 +74,13 @@ class Linearisation:
 
     def _pass(self, system: System, x: Vector) -> tuple[Vector, Snapshot]:
         point = system.evaluate(x.tolist())
+        return self._rows(point), point.payload
+
+    def _rows(self, point: Iterate[Snapshot]) -> Vector:
         results = [point.payload.value(path) for path in self._outputs]
         if point.payload.obstacles or None in results:
             raise SolveError("a unit is past a limit")
-        return np.array([*point.residual, *results], float), point.payload
+        return np.array([*point.residual, *results], float)
 
     def _switches(self, snapshot: Snapshot, given: Problem, controls: Sequence[Control]) -> list[int]:
         """Tell on which side a pass is of everything that would hand an input another goal."""

@@ -154,10 +154,12 @@ class RootFinder(Generic[Payload]):
         x[self._free :] += point.residual[self._free :]
         return self._try(x)
 
-    def measured_jacobian(self, columns: int, function: Callable[[Vector], Vector] | None = None) -> Vector:
+    def measured_jacobian(
+        self, columns: int, function: Callable[[Vector], Vector] | None = None, value: Vector | None = None
+    ) -> Vector:
         """Take differences for the leading columns; the rest are those of plain substitution.
 
-        `function` may stand in for the residuals, and have further rows after them.
+        `function` may stand in for the residuals, and have further rows after them; `value` is its own.
         """
         x, residual, steps = self.point.x, self.point.residual, [0.0] * len(self.point.x)
         for index in range(columns):
@@ -167,7 +169,7 @@ class RootFinder(Generic[Payload]):
                 steps[index] = (
                     _DIFFERENCE * max(abs(x[index]), 1e-2) * (-1 if is_flow and x[index] < 0 else 1)
                 )
-        value = np.array(residual) if function is None else function(np.array(x))
+        value = np.array(residual) if value is None else value
         upper = np.array(self._upper + [math.inf] * (len(x) - self._free))
         found = differences(function or self._residual, np.array(x), value, steps, (-math.inf, upper))
         return np.where(np.isnan(found), -np.eye(len(value), len(x)), found)

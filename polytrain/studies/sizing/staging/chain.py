@@ -49,6 +49,7 @@ class Chain:
 
     def __init__(self, duty: Duty, sections: int):
         self.duty, self.sections = duty, sections
+        self._marched: dict[tuple[float, ...], list[Link]] = {}  # a search asks for power and limits apart
 
     def efficiency(self, index: int) -> float:
         return float(at_position(self.duty.staging.polytropic_efficiency, index))
@@ -79,18 +80,17 @@ class Chain:
 
     def links(self, pressures: Sequence[float]) -> list[Link]:
         """The sections, given the suction pressures of all but the first."""
-        ends, links = [*pressures, float(self.duty.outlet.pressure)], []
+        ends, links = (*pressures, float(self.duty.outlet.pressure)), list[Link]()
 
         def section(index: int, suction: Stream) -> Stream:
             links.append(self.link(index, suction, ends[index]))
             return self.cooled(index, suction, ends[index]) if index < len(pressures) else suction
 
-        list(
-            march(
-                ((f"K{index + 1}", partial(section, index)) for index in range(len(ends))), self.duty.suction
-            )
-        )
-        return links
+        if ends not in self._marched:
+            line = ((f"K{index + 1}", partial(section, index)) for index in range(len(ends)))
+            list(march(line, self.duty.suction))
+            self._marched[ends] = links
+        return self._marched[ends]
 
     def can_stay_below(self, temperature: float) -> bool:
         """False if no split keeps all discharges this cool. It lets each section in turn do all it may."""
