@@ -1,5 +1,6 @@
 """The public names, which `polytrain` itself offers."""
 
+from polytrain.assumptions import Assumption
 from polytrain.errors import (
     CancelledError,
     ChokeError,
@@ -66,6 +67,7 @@ from polytrain.units.valve import Valve
 __all__ = [
     "Ambient",
     "AntiSurge",
+    "Assumption",
     "Axial",
     "BalanceDrum",
     "CancelledError",

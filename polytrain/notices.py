@@ -88,7 +88,7 @@ class Notice(Message):
         return self.code, *(value for value in self.values.values() if isinstance(value, str))
 
     def to_dict(self) -> dict[str, Any]:
-        values = {name: _plain(value) for name, value in self.values.items()}
+        values = {name: plain_value(value) for name, value in self.values.items()}
         return {"code": self.code, "unit": self.unit, "text": self, "values": values, "count": self.repeats}
 
 
@@ -170,7 +170,8 @@ def _literal(text: object) -> str:
     return str(text).replace("{", "{{").replace("}", "}}")
 
 
-def _plain(value: Any) -> Mapping[str, Any] | str:
+def plain_value(value: Any) -> Mapping[str, Any] | str:
+    """Return text as it is, and a number with its quantity and SI unit."""
     if isinstance(value, str):
         return value
     quantity = getattr(value, "quantity", None)

@@ -1,9 +1,10 @@
 """Reading a solved train."""
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
+from polytrain.assumptions import Assumption
 from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.case import Case
 from polytrain.flowsheet.graph.connections import INLET, RESERVED_NAMES, Port
@@ -38,6 +39,16 @@ class Values(Mapping[str, Any]):
     def warnings(self) -> tuple[Notice, ...]:
         snapshot = self._solution.snapshot
         return (*self._solution.warnings, *imbalances(snapshot, snapshot.balances), *omissions(snapshot))
+
+    @cached_property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        """What was inferred or left at a default, and moves the headline results."""
+        snapshot = self._solution.snapshot
+        return tuple(
+            each.below(name)
+            for name, unit in snapshot.units.items()
+            for each in unit.inferred(partial(_below, snapshot.value, name))
+        )
 
     def _value(self, path: object) -> Any:
         value = self._solution.snapshot.value(path) if isinstance(path, str) else None
@@ -147,3 +158,7 @@ class Values(Mapping[str, Any]):
             for name, unit in self._flowsheet.units.items()
         ]
         return pd.DataFrame(rows, index=pd.Index(list(self._flowsheet.units), name="unit"))
+
+
+def _below(value: Any, name: str, path: str) -> Any:
+    return value(f"{name}.{path}")

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Any
 
+from polytrain.assumptions import Assumption
 from polytrain.errors import InputError, unknown_name
 from polytrain.notices import Message, joined
 from polytrain.quantities import RATIO, SPEED, Measure, Quantity, exact_text, missing_unit, parse, show
@@ -48,6 +49,10 @@ class Declaration(ABC):
 
     def parts(self, value: Any) -> Iterable[tuple[str, "Declaration", Any]]:
         """The name, declaration and value of each part of a compound value."""
+        return ()
+
+    def inferred(self, value: Any) -> Iterable[Assumption]:
+        """List what reading the value has filled in, by paths below this input."""
         return ()
 
 

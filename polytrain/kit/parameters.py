@@ -1,16 +1,18 @@
 """A frozen, validated set of declared inputs."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from types import NoneType
 from typing import Any, ClassVar, NoReturn, Self
 
+from polytrain.assumptions import Assumption
 from polytrain.errors import InputError, unknown_name
 from polytrain.kit.declarations import REQUIRED, Declaration, Number
 from polytrain.notices import Code, Notice
 from polytrain.quantities.measure import Flow, GaugePressure
 
 INPUT_UNUSED = Code("input_unused", "An input is accepted, but has no effect in this case.")
+NO_EFFECT = Code("no_effect", "An input, override or column that was given cannot move any result.")
 
 
 class Parameters:
@@ -100,6 +102,13 @@ class Parameters:
 
     def check(self) -> None:
         """Raise InputError where inputs that are each valid contradict one another."""
+
+    def inferred(self, read: Callable[[str], Any]) -> Iterable[Assumption]:
+        """List what it has worked out or taken in place of inputs that are not given.
+
+        Declared defaults need no entry. `read` gives a result below its unit, or None.
+        """
+        return ()
 
     def changed(self, changes: Mapping[str, Any], from_file: bool = False) -> Self:
         """A copy with the inputs at these dotted paths replaced; None restores a default."""

@@ -19,6 +19,7 @@ from polytrain.properties.path import (
 from polytrain.properties.perfect import PerfectGas
 from polytrain.properties.phase import check_single_phase, range_warnings
 from polytrain.properties.real import RealGas, real_gas
+from polytrain.properties.reliability import mixing_warnings
 from polytrain.properties.saturation import bubble_temperature, dew_pressure, dew_temperature
 from polytrain.properties.state import Gas, State
 from polytrain.properties.wet import Phase, Phases, WetState, mole_share, phases_of, separated
@@ -47,6 +48,7 @@ __all__ = [
     "equilibrium_pt",
     "is_stable_gas",
     "isentropic_head",
+    "mixing_warnings",
     "mole_share",
     "phases_of",
     "polytrope_to_enthalpy",

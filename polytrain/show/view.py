@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import singledispatch
 from typing import TYPE_CHECKING, NamedTuple
 
+from polytrain.assumptions import Assumption
 from polytrain.errors import InputError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.kit.parameters import Parameters
@@ -43,6 +44,7 @@ class View(NamedTuple):
     answer_is_table: bool = False  # the first sheet then leads a page
     needs_its_file: bool = False  # `inputs` alone would not repeat it
     tables: Sequence[ColumnReport] = ()  # the study's own; `column_reports` adds the curves of `inputs`
+    assumptions: Sequence[Assumption] = ()
 
 
 @singledispatch

@@ -9,7 +9,7 @@ from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.parameters import unused
 from polytrain.kit.roles import Seal, Sink, Source, Unit
 from polytrain.notices import OTHER, Code, Notice
-from polytrain.properties import RealGas, WetState, check_single_phase, range_warnings
+from polytrain.properties import RealGas, WetState, check_single_phase, mixing_warnings, range_warnings
 from polytrain.quantities import MASS_FLOW, PRESSURE, PRESSURE_DIFFERENCE, show
 
 SIDE_STREAM_TOO_LOW = Code(
@@ -17,7 +17,6 @@ SIDE_STREAM_TOO_LOW = Code(
 )
 BACKFLOW_INTO_SUPPLY = Code("backflow_into_supply", "Gas flows back into a seal-gas supply.")
 AIR_DRAWN_IN = Code("air_drawn_in", "Air leaks in from a vent.")
-MIXING_ESTIMATED = Code("mixing_estimated", "The mixing parameters of a pair of components are estimated.")
 SIDE_STREAM_THROTTLED = Code(
     "side_stream_throttled", "A line arrives well above the pressure of the one that it joins."
 )
@@ -163,13 +162,7 @@ def _backflows(snapshot: Snapshot) -> Iterator[Notice]:
 
 def _estimates(snapshot: Snapshot) -> Iterator[Notice]:
     gases = {stream.gas.components: stream.gas for stream in snapshot.streams.values()}
-    for gas in gases.values():
-        for first, second in gas.estimated_pairs() if isinstance(gas, RealGas) else ():
-            yield MIXING_ESTIMATED(
-                "CoolProp has no mixing parameters for {first} with {second}; they are estimated",
-                first=first,
-                second=second,
-            )
+    return (notice for gas in gases.values() for notice in mixing_warnings(gas))
 
 
 def _stopped(snapshot: Snapshot) -> Iterator[Notice]:

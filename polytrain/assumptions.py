@@ -1,0 +1,43 @@
+"""What was inferred or taken by default, as data."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from polytrain.notices import plain_value
+
+
+class Assumption(NamedTuple):
+    """A value that the user did not give.
+
+    `path` names the input that would replace it, or else the unit. `value` is text, a number, or a tuple of
+    numbers; a number with a dimension is an SI float that has a `quantity`, such as a `Measure`.
+    """
+
+    path: str
+    value: Any
+    why: str
+
+    def below(self, name: str) -> "Assumption":
+        """Return it with the name of its unit or table before its path."""
+        return self._replace(path=".".join(filter(None, (name, self.path))))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return it as JSON holds it: SI numbers, with their unit beside them."""
+        several = isinstance(self.value, tuple)
+        parts = [plain_value(part) for part in (self.value if several else [self.value])]
+        values = [part if isinstance(part, str) else part["value"] for part in parts]
+        unit = next((part["unit"] for part in parts if not isinstance(part, str)), "")
+        return {"path": self.path, "value": values if several else values[0], "unit": unit, "why": self.why}
+
+
+def distinct(assumptions: Iterable[Assumption]) -> tuple[Assumption, ...]:
+    """Keep the first for each path and reason."""
+    first: dict[tuple[str, str], Assumption] = {}
+    for assumption in assumptions:
+        first.setdefault((assumption.path, assumption.why), assumption)
+    return tuple(first.values())
+
+
+def listed(assumptions: Iterable[Assumption]) -> dict[str, list[Any]]:
+    """Return the entry that assumptions have in a JSON document."""
+    return {"assumptions": [assumption.to_dict() for assumption in assumptions]}
