@@ -9,6 +9,7 @@ from polytrain.errors import InputError, unknown_name
 from polytrain.kit.declarations import REQUIRED, Declaration, Text
 from polytrain.quantities.dates import DATE_ORDERS
 from polytrain.quantities.table import Table
+from polytrain.quantities.wide import stacked
 
 _DATE_ORDER = Text(options=DATE_ORDERS, help="order of day, month and year")
 
@@ -55,6 +56,14 @@ class TableInput(Declaration):
         return written if value.date_order is None else {**written, "date_order": value.date_order}
 
 
+@dataclass(frozen=True, kw_only=True)
+class CurvesInput(TableInput):
+    """A table of curves, with a row for each point even where it was given with a column for each line."""
+
+    def read(self, value: Any, from_file: bool) -> Table:
+        return stacked(super().read(value, from_file))
+
+
 def _with_aliases(table: Table, aliases: Any) -> Table:
     listed = list(aliases) if _is_list(aliases) else []
     if len(listed) != len(table.columns) or not all(map(_is_list, listed)):
@@ -70,3 +79,8 @@ def _is_list(value: object) -> bool:
 def table_input(help: str, *, default: Any = REQUIRED) -> Any:
     """Declare a table."""
     return TableInput(help=help, default=default)
+
+
+def curves_input(help: str, *, default: Any = REQUIRED) -> Any:
+    """Declare a table of curves."""
+    return CurvesInput(help=help, default=default)

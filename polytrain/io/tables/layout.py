@@ -13,6 +13,7 @@ from polytrain.io.tables.totals import without_totals
 from polytrain.quantities.dates import looks_like_time
 from polytrain.quantities.headings import bare_unit, is_unit, name_key, split_heading
 from polytrain.quantities.table import Cell, Column, Table
+from polytrain.quantities.wide import split_setting
 
 _TOP = 200  # rows in which the headings are looked for
 _LABEL = re.compile(r"#[^\s#]|# \d{1,3}$")
@@ -33,6 +34,7 @@ def arranged(rows: list[Row], header_line: int | None, decimal: DecimalMark) -> 
     if header_line is None and is_engauge(rows):
         return engauge_table(rows, decimal)
     rows = _with_labels(rows)
+    rows, settings = _without_settings(rows)
     if header_line is None:
         top = rows[:_TOP]
         first, last = _heading_rows(list(map(_uncommented, top)), [row.is_comment for row in top])
@@ -50,6 +52,7 @@ def arranged(rows: list[Row], header_line: int | None, decimal: DecimalMark) -> 
             qualifiers.append(_spread(titles.pop(), width))
         if len(body) > 1 and body[0].line == headings[-1].line + 1 and _qualifies(body[0], width):
             qualifiers.append(body.pop(0))
+    qualifiers += [_spread(row, max(len(each.cells) for each in body or [row])) for row in settings]
     units = next(filter(_is_units, headings[:-1]), None)
     headings = [row for row in headings if row is not units]
     if headings and body and _is_units(_uncommented(body[0])):
@@ -65,6 +68,37 @@ def arranged(rows: list[Row], header_line: int | None, decimal: DecimalMark) -> 
     _refuse_second_table(table)
     title = " ".join(str(cell) for row in titles for cell in row.cells if cell != "")
     return without_totals(replace(table, title=title, comments=comments))
+
+
+def _without_settings(rows: list[Row]) -> tuple[list[Row], list[Row]]:
+    """Part from the rest those rows beside the headings that give each column's speed or vane angle."""
+    settings: list[Row] = []
+    is_headed = False
+    for row in rows[:_TOP]:
+        if (found := _as_settings(row)) is not None:
+            settings.append(found)
+        elif _is_data(row) and row.filled > 2 and not row.is_comment:
+            break
+        else:
+            is_headed = is_headed or row.filled > 1
+    lines = {row.line for row in settings}
+    return (
+        ([row for row in rows if row.line not in lines], settings) if settings and is_headed else (rows, [])
+    )
+
+
+def _as_settings(row: Row) -> Row | None:
+    """The row, if it holds several settings and nothing else. Its first cell may say what its numbers are."""
+    label, *rest = (_text(row, index) for index in range(len(row.cells)))
+    if label and not split_setting(label)[1]:
+        if label.endswith("%") or not split_setting(f"{label} 100")[1]:
+            return None
+        label, rest = "", [cell and f"{label} {cell}" for cell in rest]
+    split = [split_setting(cell) for cell in (label, *rest) if cell]
+    is_bare = row.cells[0] != "" and "" not in row.cells and all(cell.endswith("%") for cell in rest)
+    if is_bare or any(name or not setting for name, setting in split):
+        return None
+    return Row(row.line, [label, *rest]) if len({str(setting) for _, setting in split}) > 1 else None
 
 
 def _qualifies(row: Row, width: int) -> bool:
@@ -177,7 +211,7 @@ def _table(
     body: Sequence[Row],
     decimal: DecimalMark,
 ) -> Table:
-    width = max(len(row.cells) for row in headings or body)
+    width = max(len(row.cells) for row in (*(headings or body), *qualifiers))
     for row in body:
         if any(map(is_numeral, row.cells[width:])):
             raise InputError(

@@ -13,7 +13,7 @@ from polytrain.kit.dynamic import Operation, vane_angle
 from polytrain.kit.parameters import group
 from polytrain.kit.roles import Context, Outcome, Results, Unknown
 from polytrain.kit.stream import Output, Stream, mass_flow_of
-from polytrain.kit.table_input import table_input
+from polytrain.kit.table_input import curves_input
 from polytrain.notices import Code
 from polytrain.numerics.searching import edge_between
 from polytrain.properties import State
@@ -73,7 +73,7 @@ class Axial(OnMap):
         "reynolds_number": Output(q.RATIO, "of the first rotor's chord, if reynolds is given"),
     }
 
-    curves: Table = table_input(
+    curves: Table = curves_input(
         "corrected speed and flow, pressure ratio and efficiency; R-line and stator angle if it has them"
     )
     reference: Reference = group(

@@ -147,7 +147,8 @@ def _required(table: Table, kinds: Mapping[str, Kind]) -> tuple[str, Column]:
     example = '{file = "...", columns = ["speed [rpm]", "flow [m3/h]", "head [kJ/kg]"]}'
     raise table.error(
         f"it has no column for {' or '.join(kinds)}, only {', '.join(table.names[:12])}; change the "
-        f"headings, or name the columns in their order as in {example}"
+        f"headings, or name the columns in their order as in {example}. A column for one line states its "
+        "setting with a unit, as in 'head 9000 rpm [kJ/kg]'"
     )
 
 

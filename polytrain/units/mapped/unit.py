@@ -13,7 +13,7 @@ from polytrain.kit.dynamic import Operation, vane_angle
 from polytrain.kit.parameters import Parameters, group
 from polytrain.kit.roles import Context, Outcome, Results
 from polytrain.kit.stream import Output, Stream
-from polytrain.kit.table_input import table_input
+from polytrain.kit.table_input import curves_input
 from polytrain.notices import Code
 from polytrain.properties import State
 from polytrain.quantities.table import Table
@@ -52,10 +52,10 @@ class Mapped(OnMap):
     type_name = "mapped"
     outputs = {**MAP_OUTPUTS, "reynolds_number": Output(q.RATIO, "u2 b2/ν at suction, if reynolds is given")}
 
-    curves: Table = table_input(
+    curves: Table = curves_input(
         "flow with head, pressure ratio or discharge pressure, and efficiency or power; by speed and angle"
     )
-    efficiency_curves: Table | None = table_input(
+    efficiency_curves: Table | None = curves_input(
         "flow with efficiency or power, where these are in a table of their own", default=None
     )
     reference: Reference | None = group(
