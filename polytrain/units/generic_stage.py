@@ -1,24 +1,43 @@
 """A centrifugal stage on generic curves through its design point."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, Self, cast
 
 from polytrain import quantities as q
 from polytrain.correlations import generic_curves as curves
 from polytrain.kit.characteristic import AT_CHOKE, Characteristic, StagePoint
-from polytrain.kit.declarations import number, or_default
+from polytrain.kit.declarations import Number, number, or_default
 from polytrain.kit.dynamic import DynamicCompressor, Operation, vane_angle
 from polytrain.kit.roles import Results
 from polytrain.kit.stream import Output
 from polytrain.notices import Code
+from polytrain.numerics.estimator import Parameter
 from polytrain.properties import State
 
 GENERIC_EXTRAPOLATED = Code("generic_extrapolated", "A generic stage runs far from its design Mach number.")
 
 VANE_RANGE = (-20.0, 80.0)  # degrees; assumed
 _TRIED_MACH = (0.68, 1.25)  # over the design point's, in the validation
+
+# What evidence may move: natural logarithms of factors on a stage's curves, with their bounds and their
+# spread among machines. `GenericStage.bent` applies them.
+BENDS = {
+    "surge_room": Parameter(0.0, -3.5, 1.2, prior=0.4),  # from the design flow down to surge
+    "choke_room": Parameter(0.0, -3.5, 1.2, prior=0.5),  # and up to choke
+    "work_slope": Parameter(0.0, -2.0, 1.6, prior=0.4),  # sets the rise to surge
+    "peak_flow": Parameter(0.0, -0.35, 0.35, prior=0.08),
+    "peak_sharpness": Parameter(0.0, -2.0, 2.0, prior=0.6),
+    "surge_shift": Parameter(0.0, -2.5, 1.2, prior=0.5),  # with the Mach number
+    "vane_work": Parameter(0.0, -2.5, 2.0, prior=0.7),
+    "vane_flow": Parameter(0.0, -2.5, 1.5, prior=0.5),
+    "vane_loss": Parameter(0.0, -3.5, 2.0, prior=0.8),
+}
+
+
+def _factor(help: str) -> Any:
+    return number(q.RATIO, help, default=1.0, at_least=0.01, at_most=20)
 
 
 def generic_vanes() -> Any:
@@ -71,7 +90,7 @@ class GenericStage(DynamicCompressor):
         q.RATIO, "surge over design flow; by Mach number if unset", default=None, at_least=0.1, below=1
     )
     choke_ratio: float | None = number(
-        q.RATIO, "choke over design flow; by surge_ratio if unset", default=None, above=1, at_most=4
+        q.RATIO, "choke over design flow; by Mach number if unset", default=None, above=1, at_most=4
     )
     work_slope: float | None = number(
         q.RATIO,
@@ -80,12 +99,25 @@ class GenericStage(DynamicCompressor):
         at_least=0,
         at_most=10,
     )
+    peak_ratio: float | None = number(
+        q.RATIO,
+        "flow of least loss over design flow; by surge_ratio if unset",
+        default=None,
+        at_least=0.3,
+        at_most=2,
+    )
     peak_sharpness: float = number(
         q.RATIO, "multiplies the loss off the best flow", default=1.0, at_least=0, at_most=20
+    )
+    surge_shift: float = number(
+        q.RATIO, "multiplies the surge line's shift with Mach number", default=1.0, at_least=0, at_most=4
     )
     vane_authority: float = number(
         q.RATIO, "multiplies the guide vanes' swirl", default=1.0, above=0, at_most=10
     )
+    vane_work: float = _factor("multiplies the work that the vanes' swirl takes away")
+    vane_flow: float = _factor("multiplies the vanes' shift of the curve to lower flows")
+    vane_loss: float = _factor("multiplies the vanes' loss")
     guide_vane_angle: float = generic_vanes()
 
     @cached_property
@@ -94,11 +126,30 @@ class GenericStage(DynamicCompressor):
         return curves.Shape(
             self.design_tip_mach,
             surge,
-            or_default(self.choke_ratio, curves.usual_choke(surge)),
+            or_default(self.choke_ratio, curves.usual_choke(self.design_tip_mach)),
             or_default(self.work_slope, curves.usual_work_slope(self.design_work_coefficient)),
+            or_default(self.peak_ratio, curves.usual_peak(surge)),
             self.peak_sharpness,
-            self.vane_authority,
+            self.surge_shift,
+            self.vane_authority * self.vane_work,
+            self.vane_authority * self.vane_flow,
+            self.vane_authority**2 * self.vane_loss,
         )
+
+    def bent(self, bends: Mapping[str, float]) -> Self:
+        """Return the stage with its curves changed by some of `BENDS`, and its design point as it is."""
+        shape, factor = self.shape, {name: math.exp(value) for name, value in bends.items()}
+        surge = math.pow(shape.surge, factor.pop("surge_room", 1.0))
+        peak = or_default(self.peak_ratio, curves.usual_peak(surge))
+        inputs = {
+            "surge_ratio": surge,
+            "choke_ratio": 1 + factor.pop("choke_room", 1.0) * (shape.choke - 1),
+            "work_slope": factor.pop("work_slope", 1.0) * shape.work_slope,
+            "peak_ratio": factor.pop("peak_flow", 1.0) * peak,
+        }
+        inputs |= {name: each * getattr(self, name) for name, each in factor.items()}
+        ends = {name: cast(Number, self.declared[name]).bounds for name in inputs}
+        return self.changed({name: min(max(v, ends[name][0]), ends[name][1]) for name, v in inputs.items()})
 
     def characteristic(self, suction: State, speed: float, vanes: float) -> Characteristic:
         return _GenericLine(self, suction, speed, vanes)

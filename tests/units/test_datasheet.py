@@ -10,7 +10,6 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 import polytrain as pt
-from polytrain.correlations import generic_curves as curves
 from tests import commands
 from tests.trains import NATURAL_GAS, PERFECT_AIR, assert_balanced, line
 
@@ -218,23 +217,6 @@ def test_stages_rematch_with_speed_and_cooling():
     assert slow > 1.1 * last_over_first({})
 
 
-def test_curves_against_a_hand_calculation():
-    shape = curves.Shape(mach=0.8, surge=0.75, choke=1.5, work_slope=0.6)
-    gain, swirl = (1.144 / 1.09216) ** 2.5, math.tan(math.radians(30))
-    assert curves.limits(shape, 1.0, 30) == pytest.approx(
-        [x / (1 + 0.2 * swirl) for x in (0.75 * gain**0.88, 1.5 * gain**0.25)]
-    )
-    work, efficiency = curves.performance(shape, 1.1, 1.0, 30)
-    assert work == pytest.approx(1.6 - 0.66 / gain**0.42 - 0.297 * swirl)
-    near = 1.1 * (1 + 0.2 * swirl) / gain**0.25
-    loss = (
-        0.65 * (near / 0.9825 - 1) ** 2 + 0.1 * math.exp((near / 1.5 - 1) / 0.05) + 0.03 * (1.1 * swirl) ** 2
-    )
-    assert efficiency == pytest.approx(
-        (1 + 0.65 * (1 / 0.9825 - 1) ** 2 + 0.1 * math.exp(-20 / 3)) / (1 + loss)
-    )
-
-
 @pytest.mark.parametrize("kind", ["recycle", "blow_off"])
 def test_its_own_valve_holds_the_margin(kind):
     train = machine(specs=[pt.Spec("K.speed", "outlet.pressure", 7e5)], anti_surge=kind)
@@ -403,4 +385,4 @@ def test_a_datasheet_s_bands_follow_the_manual():
 def test_a_datasheet_that_tells_only_of_surge_chokes_by_the_usual_rule():
     rated = {"gas": PERFECT_AIR, "outlet_pressure": 1.8e5, "shaft_power": 0.48e6, "water_temperature": None}
     result = machine(rated | {"surge_flow": 7.0}, intercoolers=0, impellers=1).solve()
-    assert result["K.K1.choke_flow"] == pytest.approx(10 * (1.15 + 1.5 * (1 - 0.7)), rel=1e-4)
+    assert result["K.K1.choke_flow"] == pytest.approx(10 * (1.72 - 0.24 * result["K.K1.tip_mach"]), rel=1e-4)

@@ -128,7 +128,12 @@ CASES = {
     ],
     "datasheet": [lambda: in_line(pt.Datasheet(rated=SHEET, intercoolers=1, guide_vane_angle=5.0))],
     "generic_stage": [
-        lambda: (pt.unfold(in_line(pt.Datasheet(rated=SHEET, intercoolers=1, guide_vane_angle=5.0))[0]), "K1")
+        lambda: (
+            pt.unfold(in_line(pt.Datasheet(rated=SHEET, intercoolers=1, guide_vane_angle=5.0))[0]).changed(
+                {"K1.design_tip_mach": 0.8}
+            ),
+            "K1",
+        )
     ],
     "expander": [
         lambda: in_line(pt.Expander(pressure_ratio=2, isentropic_efficiency=0.8)),

@@ -50,26 +50,25 @@ def test_a_generic_stage_s_factors_multiply_its_head_and_efficiency():
 
 @pytest.mark.for_mutants
 def test_a_generic_stage_off_its_design_point_follows_the_manual():
-    result, tip = generic(0.95, 1.1, guide_vane_angle=20)
-    vanes, surge, gain = (
-        tan(radians(20)),
-        0.62 + 0.16 * 0.8,
-        ((1 + 0.144 * 0.88**2) / (1 + 0.144 * 0.8**2)) ** 2.5,
-    )
-    choke = 1.15 + 1.5 * (1 - surge)
+    result, tip = generic(0.96, 1.1, guide_vane_angle=20)
+    t, r, c = tan(radians(20)), 0.62 + 0.16 * 0.8, 1.72 - 0.24 * 0.8
+    s, n = ((1 + 0.144 * 0.88**2) / (1 + 0.144 * 0.8**2)) ** 2.5, 1 + 0.25 * t
 
-    def loss(x, s, t):
-        y = x * (1 + 0.2 * t) / (s**0.25 * (0.93 + 0.07 * surge))
-        to_choke = x * (1 + 0.2 * t) / (choke * s**0.25) - 1
-        return 0.65 * (y - 1) ** 2 + 0.1 * exp(to_choke / (0.15 * (1 - 1 / choke))) + 0.03 * (t * x) ** 2
+    def loss(y, s):
+        to_choke = y / (c * s**0.25) - 1
+        return 0.65 * (y / (s**0.25 * (0.93 + 0.07 * r)) - 1) ** 2 + 0.1 * exp(
+            to_choke / (0.15 * (1 - 1 / c))
+        )
 
-    matched = result["inlet.mass_flow"] / 0.95
+    matched, idle = result["inlet.mass_flow"] / 0.96, 1 + 0.05 * (n - 1) ** 2 / n
+    euler = 1 + (0.95 / 0.6 - 1) * (1 - 0.96 * n / s**0.42)
+    vanes = idle * (1 + 0.12 * (0.96 * t) ** 2)
     expected = {
-        "work": 0.6 * tip**2 * (1 + (0.95 / 0.6 - 1) * (1 - 0.95 / gain**0.42) - 0.27 * vanes * 0.95),
-        "polytropic_efficiency": 0.82 * (1 + loss(1, 1, 0)) / (1 + loss(0.95, gain, vanes)),
-        "surge_flow": matched * surge * gain**0.88 / (1 + 0.2 * vanes),
-        "choke_flow": matched * choke * gain**0.25 / (1 + 0.2 * vanes),
-        "flow_coefficient": 0.95 * 0.08,
+        "work": 0.6 * tip**2 * euler * idle / (1 + 0.1 * t / n),
+        "polytropic_efficiency": 0.82 * (1 + loss(1, 1)) / (1 + loss(0.96 * n, s)) / vanes,
+        "surge_flow": matched * r * s**0.88 / n,
+        "choke_flow": matched * c * s**0.25 / n,
+        "flow_coefficient": 0.96 * 0.08,
         "tip_mach": 0.88,
     }
     assert {key: result[f"K.{key}"] for key in expected} == pytest.approx(expected)

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from polytrain.correlations import generic_curves as curves
 from polytrain.errors import InputError, SolveError
 from polytrain.kit.stream import Stream, mass_flow_of
 from polytrain.notices import Code, Notice
@@ -135,7 +134,7 @@ def _reshaped(stack: Stack, bends: Mapping[str, float]) -> Stack:
         surge = max(1 - factor["surge_room"] * (1 - stage.shape.surge), 0.1)
         shape = {
             "surge_ratio": surge,
-            "choke_ratio": min(1 + factor["choke_room"] * (curves.usual_choke(surge) - 1), 4.0),
+            "choke_ratio": min(1 + factor["choke_room"] * (stage.shape.choke - 1), 4.0),
             "work_slope": min(factor["work_slope"] * stage.shape.work_slope, 10.0),
         }
         return stage.changed(
@@ -207,7 +206,7 @@ def shaped(sheet: Sheet, stack: Stack) -> tuple[Stack, list[Notice]]:
             figures[index] = nearest._replace(misses={**nearest.misses, **limit})
             fit = _fitted(sheet, stack, figures, ["surge_room", *bends])
     notices = []
-    for name, miss, weight in sorted(_misses(figures, fit), key=lambda entry: -abs(entry[1])):
+    for name, miss, weight in sorted(_misses(figures, fit), key=lambda m: (" limit " in m[0], -abs(m[1]))):
         if abs(miss) > (_REFUSED if weight == 1 else _POINT_REFUSED):
             raise InputError(
                 f"no usual centrifugal machine has these figures together: {name} cannot be met; check it, "
