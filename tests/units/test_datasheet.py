@@ -386,3 +386,27 @@ def test_a_datasheet_that_tells_only_of_surge_chokes_by_the_usual_rule():
     rated = {"gas": PERFECT_AIR, "outlet_pressure": 1.8e5, "shaft_power": 0.48e6, "water_temperature": None}
     result = machine(rated | {"surge_flow": 7.0}, intercoolers=0, impellers=1).solve()
     assert result["K.K1.choke_flow"] == pytest.approx(10 * (1.72 - 0.24 * result["K.K1.tip_mach"]), rel=1e-4)
+
+    assert result["K.K1.choke_flow"] == pytest.approx(10 * (1.15 + 1.5 * (1 - 0.7)), rel=1e-4)
+
+
+def test_what_was_assumed_rebuilds_the_same_machine_when_it_is_given():
+    train = machine(geared=True)
+    assumed = {each.path.removeprefix("K."): each.value for each in train.solve().assumptions}
+    keys = ("impellers", "diameters", "rated.pinion_speeds", "rated.speed", "rated.cooled_temperature")
+    stated = train.changed({f"K.{key}": assumed[key] for key in keys})
+    assert assumed["rated.cooled_temperature"] == 306.0
+    assert not {f"K.{key}" for key in keys} & {each.path for each in stated.solve().assumptions}
+    off = {"inlet.flow": 9.0}
+    assert stated.solve(off)["outlet.pressure"] == pytest.approx(train.solve(off)["outlet.pressure"])
+
+
+@pytest.mark.parametrize(
+    ("path", "named", "value"),
+    [("rated.cooled_temperature", "E1.outlet_temperature", 300.0), ("diameters", "K1.diameter", 0.7)],
+)
+def test_an_input_that_redefines_the_datasheet_names_one_that_changes_the_machine(path, named, value):
+    train = machine(geared=True, impellers=3)
+    assert named in train.units["K"].redefined_by(path)
+    assert train.units["K"].redefined_by(named) is None
+    assert train.solve({f"K.{named}": value})["outlet.pressure"] > 1.01 * 7e5

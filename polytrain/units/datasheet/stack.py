@@ -10,10 +10,11 @@ from polytrain.errors import InputError
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.marching import Step, element
 from polytrain.kit.roles import InLine
-from polytrain.notices import Message, joined
+from polytrain.notices import Message
 from polytrain.units.cooler import Cooler
 from polytrain.units.cooler.coolant import COOLANTS, Supply
 from polytrain.units.datasheet import matching
+from polytrain.units.datasheet.assumed import Assumed, setting, stating
 from polytrain.units.datasheet.matching import Match, matched, sections
 from polytrain.units.datasheet.sheet import Sheet
 from polytrain.units.generic_stage import GenericStage
@@ -47,7 +48,7 @@ class Stack(NamedTuple):
     loss: float
     water_flow: float
     is_wet: bool
-    assumed: tuple[str, ...]
+    assumed: tuple[Assumed, ...]
 
     @property
     def stages(self) -> dict[str, GenericStage]:
@@ -210,49 +211,60 @@ def stacked(sheet: Sheet) -> Stack:
 
 def _assumed_wheels(
     sheet: Sheet, match: Match, wheels: list[tuple[float, float]], is_guessed: bool
-) -> Iterator[str]:
+) -> Iterator[Assumed]:
     rated = sheet.rated
     if is_guessed:
-        yield f"impellers: {len(wheels)}"
+        yield setting("impellers", len(wheels), None, "the fewest at a usual head and tip Mach number")
     if sheet.diameters is None:
-        yield Message("diameters: {sizes}", sizes=joined(", ", (q.show(d, q.LENGTH, 3) for d, _ in wheels)))
+        yield setting("diameters", tuple(d for d, _ in wheels), q.LENGTH, "at a usual work coefficient", 3)
     if _stated_speeds(sheet, len(wheels)) is None:
-        speeds = joined(", ", (q.show(speed, q.SPEED, 3) for speed in dict.fromkeys(n for _, n in wheels)))
-        yield Message(
-            "rated.{key}: {speeds}", key="pinion_speeds" if sheet.geared else "speed", speeds=speeds
-        )
+        speeds, why = tuple(dict.fromkeys(n for _, n in wheels)), "at a usual flow coefficient"
+        if sheet.geared:
+            yield setting("rated.pinion_speeds", speeds, q.SPEED, why, 3)
+        else:
+            yield setting("rated.speed", speeds[0], q.SPEED, why, 3)
     if sheet.geared and rated.speed is None:
-        yield Message("rated.speed: {speed}", speed=q.show(_BULL_SPEED, q.SPEED))
+        yield setting("rated.speed", _BULL_SPEED, q.SPEED, "that of a four-pole motor")
     if len(wheels) > 1:
-        yield f"all stages have one polytropic efficiency, {100 * match.efficiency:.1f} %"
+        yield stating(
+            "",
+            f"{100 * match.efficiency:.1f} %",
+            "all stages have one polytropic efficiency",
+            "{why}, {value}",
+        )
     others = ("power", "polytropic_efficiency", "isothermal_efficiency", "outlet_temperature")
     if rated.mechanical_loss is None and (rated.shaft_power is None or rated.given.keys().isdisjoint(others)):
-        yield f"rated.mechanical_loss: {100 * matching.MECHANICAL_LOSS[sheet.geared]:g} % of the shaft power"
-    yield "seals lose no gas"
+        share = f"{100 * matching.MECHANICAL_LOSS[sheet.geared]:g} % of the shaft power"
+        why = "usual with gears" if sheet.geared else "usual without gears"
+        yield setting("rated.mechanical_loss", share, None, why)
+    yield stating("", "no leakage", "seals lose no gas")
 
 
-def _assumed_cooling(sheet: Sheet, match: Match) -> Iterator[str]:
+def _assumed_cooling(sheet: Sheet, match: Match) -> Iterator[Assumed]:
     rated = sheet.rated
     if sheet.intercoolers and len(match.inlets) > sheet.intercoolers + 1:
         ends = (str(stages[-1] + 1) for stages in sections(len(match.inlets), sheet.intercoolers)[:-1])
-        yield f"intercoolers follow impeller {', '.join(ends)}"
+        where = f"intercoolers follow impeller {', '.join(ends)}"
+        yield stating("", where, "later sections take the spare impellers", "{value}")
     if sheet.intercoolers and rated.interstage_pressures is None:
-        ahead = [q.show(c.inlet.pressure, q.PRESSURE, 4) for c in match.coolers.values()][
-            : sheet.intercoolers
-        ]
-        yield Message("rated.interstage_pressures: {pressures}", pressures=joined(", ", ahead))
+        ahead = tuple(c.inlet.pressure for c in match.coolers.values())[: sheet.intercoolers]
+        yield setting("rated.interstage_pressures", ahead, q.PRESSURE, "from the stages' shares of work", 4)
     if not match.coolers:
         return
     if rated.cooled_temperature is None or rated.water_temperature is None:
-        yield Message(
-            "gas leaves each cooler {gap} above the water",
-            gap=q.show(matching.APPROACH, q.TEMPERATURE_DIFFERENCE),
-        )
+        supply, gap = matching.water_temperature(sheet), q.show(matching.APPROACH, q.TEMPERATURE_DIFFERENCE)
+        key, value = "cooled_temperature", supply + matching.APPROACH
+        if rated.water_temperature is None:
+            key, value = "water_temperature", supply
+        why = Message("gas leaves each cooler {gap} above the water", gap=gap)
+        yield stating(f"rated.{key}", q.Measure(value, q.TEMPERATURE), why)
     if rated.cooler_pressure_drop is None:
-        yield f"rated.cooler_pressure_drop: {100 * matching.COOLER_DROP:g} % of the pressure"
+        share = f"{100 * matching.COOLER_DROP:g} % of the pressure"
+        yield setting("rated.cooler_pressure_drop", share, None, "usual for a cooler")
     if rated.water_flow is None and rated.water_temperature_rise is None:
-        yield Message(
-            "rated.water_temperature_rise: {rise}", rise=q.show(_WATER_RISE, q.TEMPERATURE_DIFFERENCE)
+        yield setting(
+            "rated.water_temperature_rise", _WATER_RISE, q.TEMPERATURE_DIFFERENCE, "usual for a cooler"
         )
     if any(cooling.outcome.results["is_wet"] for cooling in match.coolers.values()):
-        yield "a cooler in which more than water condenses keeps its approach at all loads"
+        wet = "a cooler in which more than water condenses keeps its approach at all loads"
+        yield stating("", "constant approach", wet)

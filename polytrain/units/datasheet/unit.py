@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 from polytrain import quantities as q
+from polytrain.assumptions import Assumption
 from polytrain.errors import InputError, SolveError, unknown_name
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.declarations import Number, choice, count, flag, is_share, number, series
@@ -18,7 +19,9 @@ from polytrain.notices import Code, Message, Notice, joined
 from polytrain.units.anti_surge import AntiSurge
 from polytrain.units.cooler import Cooler
 from polytrain.units.cooler.coolant import COOLANTS, Supply
+from polytrain.units.datasheet.assumed import Assumed, setting, stating
 from polytrain.units.datasheet.band import BAND_OUTPUTS, bands
+from polytrain.units.datasheet.redefining import redefinition
 from polytrain.units.datasheet.running import Setting, line_at
 from polytrain.units.datasheet.shaping import shaped
 from polytrain.units.datasheet.sheet import FurtherPoint, Rated, Sheet
@@ -178,23 +181,40 @@ class Datasheet(Assembly):
     @property
     def assumptions(self) -> tuple[str, ...]:
         """What the datasheet left open, and what was taken for it."""
+        return tuple(each.text for each in self._assumed())
+
+    def inferred(self, read: Callable[[str], Any]) -> Iterator[Assumption]:
+        return (each.assumption for each in self._assumed())
+
+    def _assumed(self) -> Iterator[Assumed]:
         sheet, stack, _ = self._built
-        listed = list(stack.assumed)
+        yield from stack.assumed
         if self.rated.surge_flow is None and self.rated.turndown is None:
+            beyond = ", or just below the further points" if self.points else ""
+            why = f"the surge flow is that of usual stages at this Mach number{beyond}"
             if self.rated.rise_to_surge is not None:
-                listed.append("the surge flow is where nearly usual stages give this rise to surge")
-            else:
-                beyond = ", or just below the further points" if self.points else ""
-                listed.append(f"the surge flow is that of usual stages at this Mach number{beyond}")
+                why = "the surge flow is where nearly usual stages give this rise to surge"
+            yield stating("rated.surge_flow", "as usual", why)
         if self.rated.choke_flow is None:
-            listed.append("the choke flow is that of usual stages with this surge flow")
+            why = "the choke flow is that of usual stages at this Mach number"
+            yield stating("rated.choke_flow", "as usual", why)
         if self.control is None and (self.rated.turndown or self.points):
-            listed.append(f"control: {sheet.control}")
+            yield setting("control", sheet.control, None, "usual with gears" if self.geared else "usual")
         if self.anti_surge == "recycle" and not self.aftercooler:
-            listed.append("recycled gas is cooled to the rated suction temperature")
+            cooled = q.Measure(self.rated.temperature, q.TEMPERATURE)
+            why = "recycled gas is cooled to the rated suction temperature"
+            yield stating("recycle_cooler.outlet_temperature", cooled, why)
         if self._has_gauges and (zero := self.rated.barometer) is not None:
-            listed.append(Message("gauge pressures count from {zero}", zero=q.show(zero, q.PRESSURE, 4)))
-        return tuple(listed)
+            why = Message("gauge pressures count from {zero}", zero=q.show(zero, q.PRESSURE, 4))
+            yield stating("rated.barometer", q.Measure(zero, q.PRESSURE), why)
+
+    def redefined_by(self, path: str) -> str | None:
+        """Say, as a clause after the path, that an override only redefines the datasheet, and what to set.
+
+        Returns None for an input that changes the machine or how it is run.
+        """
+        coolers = (name for name, unit in self._built.stack.line.items() if isinstance(unit, Cooler))
+        return redefinition(path, next(coolers, "E1"))
 
     @property
     def handles(self) -> Mapping[str, str]:
