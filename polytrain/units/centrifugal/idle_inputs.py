@@ -5,8 +5,12 @@ from typing import Any, Final
 
 from polytrain.kit.parameters import unused
 from polytrain.units.centrifugal.tables import Volute
+from polytrain.units.centrifugal.wheel import usual_slip
 
-_OF_THE_LOSS_MODEL: Final = ("roughness", "suction_loss", *(f"volute.{key}" for key in Volute.declared))
+_OF_THE_LOSS_MODEL: Final = (
+    *("loss_set", "roughness", "suction_loss"),
+    *(f"volute.{key}" for key in Volute.declared),
+)
 _EDGE_ANGLES: Final = ("impeller.hub_inlet_angle", "impeller.tip_inlet_angle")
 
 
@@ -26,6 +30,9 @@ def idle_inputs(stage: Any) -> Iterator[str]:
     if channel is not None and diffuser.type == "straight_wall" and "exit_vane_thickness" in channel.given:
         why = "has no effect where the channels of a straight-wall diffuser go on"
         yield from unused(stage, ("return_channel.vane_thickness",), why)
+    if stage.loss_set == "zhang" and stage.polytropic_efficiency is None:
+        why = 'has no effect with loss_set = "zhang", which counts a splitter as a blade'
+        yield from unused(stage, ("impeller.splitter_length",), why)
     if stage.polytropic_efficiency is not None:
         yield from unused(
             stage,
@@ -41,5 +48,5 @@ def _of_the_loss_model(stage: Any) -> Iterator[str]:
         yield "impeller.axial_length"
     if stage.diffuser.type == "straight_wall":
         yield "return_channel.inlet_diameter"
-    if (stage.slip or ("wake" if stage.impeller.inducer else "stodola")) not in ("wake", "aungier"):
+    if (stage.slip or usual_slip(stage.impeller.inducer, False)) not in ("wake", "aungier"):
         yield "impeller.tip_clearance"  # only their blockage knows of it

@@ -3,6 +3,7 @@
 from math import hypot, log, sin, sqrt
 from typing import Final
 
+from polytrain.units.centrifugal import zhang_losses
 from polytrain.units.centrifugal.point import LEAST_HEAD_COEFFICIENT, NO_HEAD, Conditions, MeanLinePoint
 from polytrain.units.centrifugal.rotor_flow import MeanLine, through_rotor
 from polytrain.units.centrifugal.stator_flow import to_diffuser_stall, to_discharge
@@ -31,7 +32,13 @@ def rate(at: Conditions, flow: float) -> MeanLinePoint:
     line, work = through_rotor(at, carried)
     to_diffuser_stall(line)
     to_discharge(line)
-    losses = {name: made * work.mean_temperature for name, made in line.entropies.items()}
+    if work.lost is None:
+        losses = {name: made * work.mean_temperature for name, made in line.entropies.items()}
+    else:
+        leaving = line.stations["diffuser_exit"].state
+        losses = zhang_losses.pressure_losses(at, line.entropies, work.lost, leaving)
+        isentropic = max(work.blade - sum(losses.values()), 0.0)
+        losses["reheat"] = isentropic - zhang_losses.polytropic_head(at, isentropic, line.enthalpy)
     head = work.blade - sum(losses.values())
     line.loads[NO_HEAD] = 1 + LEAST_HEAD_COEFFICIENT - head / at.tip_speed**2
     eye = line.stations["eye"]

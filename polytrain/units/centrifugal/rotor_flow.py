@@ -4,6 +4,7 @@ from math import atan2, cos, hypot, sqrt
 from typing import Final
 
 from polytrain.correlations import impeller_losses as loss
+from polytrain.correlations import zhang
 from polytrain.correlations.local_gas import Local
 from polytrain.correlations.stator_losses import guide_vanes
 from polytrain.units.centrifugal.point import (
@@ -12,6 +13,7 @@ from polytrain.units.centrifugal.point import (
     Conditions,
     Station,
 )
+from polytrain.units.centrifugal.zhang_losses import Passage
 
 _THROAT_RESERVE: Final = 0.005  # of the critical flux, at which velocity would rise with infinite slope
 
@@ -68,6 +70,7 @@ class Work:
     def __init__(self) -> None:
         self.blade = self.leakage = self.disc = self.recirculation = 0.0
         self.mean_temperature = 0.0  # of the stage's polytrope
+        self.lost: dict[str, float] | None = None  # the impeller's losses as enthalpies, by Zhang's set
 
 
 def through_rotor(at: Conditions, flow: float, with_stations: bool = True) -> tuple[MeanLine, Work]:
@@ -105,9 +108,13 @@ def _impeller(line: MeanLine, search: str) -> Work:
         line.stall["impeller"] = least / atan2(c1m, u1 - c1u)
     else:
         line.stall["impeller"] = w1_tip / (loss.impeller_stall_ratio(tip_mach) * w_throat)
-    turning = loss.incidence(w1, c1m, wheel.inlet_angle, wheel.inlet_open)
-    line.lose("incidence", loss.entrance(w1, w_throat, turning))
-    line.lose("impeller_choke", loss.near_choke(w1, load))
+    paper = Passage(at, flow, inlet, c1m, c1u) if wheel.by_zhang else None
+    if paper is None:
+        turning = loss.incidence(w1, c1m, wheel.inlet_angle, wheel.inlet_open)
+        line.lose("incidence", loss.entrance(w1, w_throat, turning))
+        line.lose("impeller_choke", loss.near_choke(w1, load))
+    else:
+        line.lose("incidence", paper.incidence())
 
     sonic, mach = (
         sqrt(relative.sound_speed_squared / (1 + gas.stiffness / 2)),
@@ -129,12 +136,18 @@ def _impeller(line: MeanLine, search: str) -> Work:
         work.blade = blade = max(u2 * line.swirl - u1 * c1u, least_work)
         across = loss.loading_velocity(blade, at.omega, wheel.blades, wheel.blade_length)
         peak = (w1 + w2 + across) / 2
-        rubbing = loss.skin_friction(friction, wheel.blade_length / wheel.hydraulic_diameter, w_throat, w2)
-        loading = across * across / 48 + loss.hub_to_shroud(wheel.curvature, width, (w1 + w2) / 2)
-        shock = loss.shock(mach, max(peak, w1_tip), sonic)
-        mixing = (
-            loss.wake_mixing(peak, c2m, u2 - line.swirl, wheel.exit_open) + ((crowding - 1) * c2m) ** 2 / 2
-        )
+        if paper is None:
+            slenderness = wheel.blade_length / wheel.hydraulic_diameter
+            rubbing = loss.skin_friction(friction, slenderness, w_throat, w2)
+            loading = across * across / 48 + loss.hub_to_shroud(wheel.curvature, width, (w1 + w2) / 2)
+            shock = loss.shock(mach, max(peak, w1_tip), sonic)
+            mixing = loss.wake_mixing(peak, c2m, u2 - line.swirl, wheel.exit_open)
+            mixing += ((crowding - 1) * c2m) ** 2 / 2
+            work.disc = at.disc_power(density) / flow
+        else:
+            rubbing, loading = paper.skin_friction(w2), across * across / 48
+            mixing = zhang.wake_mixing(peak, c2m, u2 - line.swirl, wheel.exit_open)
+            work.disc = paper.disc_work(density)
         if wheel.shrouded:
             clearance, work.leakage = 0.0, blade * at.leakage(density) / flow
         else:
@@ -149,8 +162,10 @@ def _impeller(line: MeanLine, search: str) -> Work:
                 c1m,
             )
             mean_radius = (1 + wheel.inlet_diameter / wheel.diameter) / 2
-            work.leakage = loss.tip_leakage(wheel.tip_clearance, width, mean_radius, blade)
-        work.disc = at.disc_power(density) / flow
+            if paper is None:
+                work.leakage = loss.tip_leakage(wheel.tip_clearance, width, mean_radius, blade)
+            else:
+                work.leakage = paper.tip_leakage(density, c2m, c2u)
         diffusion = loss.diffusion_factor(w1_tip, w2, blade / u2, wheel.blades, eye_ratio)
         work.recirculation = loss.recirculation(diffusion, c2u, c2m, u2)
         line.enthalpy = blade + work.leakage + work.disc + work.recirculation
@@ -166,7 +181,16 @@ def _impeller(line: MeanLine, search: str) -> Work:
     line.entropy += heating
     line.lose("skin_friction", rubbing, temperature)
     line.lose("blade_loading", loading, temperature)
-    line.lose("shock", shock, temperature)
+    if paper is None:
+        line.lose("shock", shock, temperature)
+    else:
+        work.lost = {
+            "incidence": line.loss_factor * paper.incidence(),
+            "skin_friction": line.loss_factor * rubbing,
+            "blade_loading": line.loss_factor * loading,
+            "wake_mixing": line.loss_factor * mixing,
+            "clearance": line.loss_factor * clearance,
+        }
     line.lose("wake_mixing", mixing, temperature)
     line.lose("clearance", clearance, temperature)
     line.load("impeller exit", at.exit_load(line.through, line.state))

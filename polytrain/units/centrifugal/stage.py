@@ -18,6 +18,7 @@ from polytrain.notices import Code
 from polytrain.properties import State, at_ph
 from polytrain.properties import polytropic_efficiency as efficiency_between
 from polytrain.properties.state import Hints
+from polytrain.units.centrifugal import zhang_losses
 from polytrain.units.centrifugal.anchor import Anchor
 from polytrain.units.centrifugal.faces import BackSeal, HubSeal, wheel_faces
 from polytrain.units.centrifugal.fitting import fitted
@@ -119,8 +120,13 @@ class Centrifugal(DynamicCompressor, MountedWheel):
     )
     slip: str | None = choice(
         ("stodola", "wiesner", "aungier", "energy_averaged", "wake"),
-        "slip model; if unset, wake for an inducer and stodola otherwise",
+        "slip model; if unset, wake for an inducer, stodola otherwise, and energy_averaged with zhang's set",
         default=None,
+    )
+    loss_set: str = choice(
+        ("default", "zhang"),
+        "of the loss model; zhang is that of Zhang, Sai and Li (2022)",
+        default="default",
     )
     guide_vane_angle: float = vane_angle(
         "of inlet guide vanes from the axis; positive with the rotation", -30, 80
@@ -192,7 +198,8 @@ class Centrifugal(DynamicCompressor, MountedWheel):
 
     @cached_property
     def _machine(self) -> Machine:
-        wheel = Wheel(self.impeller, self.eye_seal, self.slip)
+        by_zhang = self.loss_set == "zhang" and self.polytropic_efficiency is None
+        wheel = Wheel(self.impeller, self.eye_seal, self.slip, by_zhang)
         diffuser = DiffuserShape(self.diffuser, wheel)
         channel = volute = None
         if self.return_channel is not None:
@@ -261,13 +268,14 @@ class Centrifugal(DynamicCompressor, MountedWheel):
             return self._machine
         then = self.anchored_geometry or self
         known, corrections = self.anchor.last_fit[0]
-        if known != (then._geometry, self.slip):
+        models = {"slip": self.slip, "loss_set": self.loss_set}
+        if known != (then._geometry, models):
             gap = "eye_seal.clearance" if then.impeller.shrouded else "impeller.tip_clearance"
-            state = {gap: self.anchor.clearance, "roughness": self.anchor.roughness, "slip": self.slip}
+            state = {gap: self.anchor.clearance, "roughness": self.anchor.roughness, **models}
             with InputError.placed("anchor"):
                 stage = then._bare.changed({key: value for key, value in state.items() if value is not None})
             corrections = fitted(self.anchor, stage._machine)
-            self.anchor.last_fit[0] = (then._geometry, self.slip), corrections
+            self.anchor.last_fit[0] = (then._geometry, models), corrections
         return self._machine._replace(corrections=corrections)
 
     def speed_line(self, suction: State, context: Context) -> MeanLine:
@@ -306,6 +314,8 @@ class Centrifugal(DynamicCompressor, MountedWheel):
         conditions, (point, flow), is_fixed = at.line.conditions, at.point.model, at.line.surge_flow is None
         yield from range_warnings(conditions, point, flow, fixed_efficiency=is_fixed)
         yield from idle_inputs(self)
+        if conditions.wheel.by_zhang:
+            yield from zhang_losses.range_warnings(conditions)
         if is_fixed:
             yield from unchecked_surge(conditions, flow, bool(self.diffuser.given))
         if is_fixed and self._machine.wheel.seal_is_worn and self.parasitic_coefficient is None:

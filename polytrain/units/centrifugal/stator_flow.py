@@ -8,6 +8,7 @@ from polytrain.correlations.impeller_losses import entrance, incidence, near_cho
 from polytrain.units.centrifugal.point import Station
 from polytrain.units.centrifugal.rotor_flow import MeanLine
 from polytrain.units.centrifugal.stator import ReturnShape, VoluteShape, round_sections
+from polytrain.units.centrifugal.zhang_losses import volute_friction
 
 # Assumed, in velocity heads of the meridional flow: the 180° bend, and the 90° turn into the next eye.
 _BEND_LOSS, _EYE_TURN_LOSS = 0.5, 0.1
@@ -160,6 +161,8 @@ def _volute(line: MeanLine, shape: VoluteShape) -> None:
         density, volume / throat, 2 * sections[len(sections) // 2].radius, shape.roughness
     )
     parts = loss.volute(sections, volume, line.through, line.swirl * rim, friction)
+    if at.wheel.by_zhang:
+        parts = parts[0], parts[1], volute_friction(at, sections, shape.roughness, density, volume)
     for name, energy in zip(("radial", "circumferential", "friction"), parts, strict=True):
         line.lose(f"volute_{name}", energy)
     line.cross("volute", throat)

@@ -47,17 +47,22 @@ def checked_open_fraction(
     return fraction
 
 
+def usual_slip(has_inducer: bool, by_zhang: bool) -> str:
+    return "energy_averaged" if by_zhang else "wake" if has_inducer else "stodola"
+
+
 class Wheel:
     """Areas are of both sides of a double-entry impeller together; widths are of one side."""
 
-    def __init__(self, impeller: Impeller, seal: EyeSeal, slip: str | None):
+    def __init__(self, impeller: Impeller, seal: EyeSeal, slip: str | None, by_zhang: bool = False):
+        self.by_zhang, self.full_blades = by_zhang, impeller.blades  # by that paper's set of losses
         self.entries, self.shrouded, self.inducer = impeller.entries, impeller.shrouded, impeller.inducer
         self.diameter, self.exit_width = float(impeller.diameter), float(impeller.exit_width)
         self.eye_diameter, self.hub_diameter = float(impeller.eye_diameter), float(impeller.hub_diameter)
         self.hub_seal_diameter = or_default(impeller.hub_seal_diameter, self.hub_diameter)
         self.eye_area = self.entries * annulus(self.eye_diameter, self.hub_diameter)
         self.eye_mean_diameter = hypot(self.eye_diameter, self.hub_diameter) / sqrt(2)
-        self.blades = impeller.blades + impeller.splitters * impeller.splitter_length
+        self.blades = impeller.blades + impeller.splitters * (1.0 if by_zhang else impeller.splitter_length)
         self.tip_clearance = (
             0.0
             if self.shrouded
@@ -136,7 +141,7 @@ class Wheel:
             "impeller exit", blades, thickness, self.diameter, angle, flange
         )
         self.exit_area = self.entries * pi * self.diameter * self.exit_width * self.exit_open
-        self.slip_model = slip or ("wake" if self.inducer else "stodola")
+        self.slip_model = slip or usual_slip(self.inducer, self.by_zhang)
         if self.slip_model == "stodola":
             self.slip = stodola_slip(self.blades, angle)
         else:
@@ -180,7 +185,8 @@ class Wheel:
             self.meridional_turn if self.inducer else abs(self.exit_angle - self.inlet_angle - self._wrap())
         )
         length = self.meridional_length if self.inducer else self.blade_length
-        self.bend_friction = bend_friction(self.hydraulic_diameter, length / max(turn, 1e-9))
+        self.bend_radius = length / max(turn, 1e-9)
+        self.bend_friction = bend_friction(self.hydraulic_diameter, self.bend_radius)
 
     def _wrap(self) -> float:
         """The angle around the axis that a radial blade spans."""
