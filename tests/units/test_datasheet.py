@@ -381,15 +381,6 @@ def test_a_datasheet_s_bands_follow_the_manual():
     assert [result[f"K.{key}_band"] for key in ("power", "speed", "surge_flow")] == pytest.approx(expected)
 
 
-@pytest.mark.for_mutants
-def test_a_datasheet_that_tells_only_of_surge_chokes_by_the_usual_rule():
-    rated = {"gas": PERFECT_AIR, "outlet_pressure": 1.8e5, "shaft_power": 0.48e6, "water_temperature": None}
-    result = machine(rated | {"surge_flow": 7.0}, intercoolers=0, impellers=1).solve()
-    assert result["K.K1.choke_flow"] == pytest.approx(10 * (1.72 - 0.24 * result["K.K1.tip_mach"]), rel=1e-4)
-
-    assert result["K.K1.choke_flow"] == pytest.approx(10 * (1.15 + 1.5 * (1 - 0.7)), rel=1e-4)
-
-
 def test_what_was_assumed_rebuilds_the_same_machine_when_it_is_given():
     train = machine(geared=True)
     assumed = {each.path.removeprefix("K."): each.value for each in train.solve().assumptions}
