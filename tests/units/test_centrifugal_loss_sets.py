@@ -85,15 +85,15 @@ def test_the_volute_s_losses_are_those_of_equations_2_to_8():
         radians(found["stations.diffuser_exit.flow_angle"]),
     )
     radii, mismatch, friction = volute_paper.SECTION_RADII, 0.0, 0.0
-    for degree in range(360):
-        index, along, wrap = degree // 30, (degree % 30 + 0.5) / 30, (degree + 0.5) / 360
-        radius = sqrt((1 - along) * radii[index] ** 2 + along * radii[index + 1] ** 2) / 1000
+    for index in range(12):  # the steps of the paper's table 3
+        wrap, ends = (index + 0.5) / 12, radii[index : index + 2]
+        radius, centre = hypot(*ends) / sqrt(2) / 1000, 0.29 + sum(ends) / 2000
         through = 1.87 * wrap / (found["stations.diffuser_exit.density"] * pi * radius**2)
-        mismatch += (velocity * cos(angle) * 0.29 / (0.29 + radius) - through) ** 2 / 720
+        mismatch += (velocity * cos(angle) * 0.29 / centre - through) ** 2 / 24
         darcy = (1.74 - 2 * log10(2 * 3e-4 / radius)) ** -2
-        friction += darcy * through**2 / 2 * (0.29 + radius) / (2 * radius) * wrap * radians(1)
+        friction += darcy * through**2 / 2 * centre / (2 * radius) * wrap * radians(30)
     assert found["losses.volute_radial"] == pytest.approx((velocity * sin(angle)) ** 2 / 2)
-    assert found["losses.volute_circumferential"] == pytest.approx(mismatch, rel=0.05)
+    assert found["losses.volute_circumferential"] == pytest.approx(mismatch)
     assert found["losses.volute_friction"] == pytest.approx(friction, rel=0.02)
 
 
