@@ -81,6 +81,16 @@ def forget_watches() -> None:
     _watches.set(())
 
 
+@contextmanager
+def unwatched() -> Iterator[None]:
+    """Keep the passes inside from the callbacks, since they are no part of a solve."""
+    token = _watches.set(())
+    try:
+        yield
+    finally:
+        _watches.reset(token)
+
+
 def note_pass() -> None:
     for watch in _watches.get():
         watch.tell(passes=watch.progress.passes + 1)

@@ -32,7 +32,8 @@ UnitsOption = Annotated[
         "--units",
         case_sensitive=False,
         callback=_keep_for_errors,
-        help="Units of tables, messages, reports and workbooks.",
+        help="Units of all output. If unset, the case's own in the terminal and report, and SI in files.",
+        show_default=False,
     ),
 ]
 

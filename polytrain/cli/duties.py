@@ -55,7 +55,7 @@ class CaseOutputs(Outputs):
 
         self.write(subject)
         self._end_progress()
-        print_view(summary, self._units)
+        print_view(summary, self.shown)
         self.announce()
 
     def write_case(self, train: "Flowsheet") -> None:

@@ -35,7 +35,8 @@ class Outputs:
         case: Path | None = None,
     ):
         self._context, self._units, self._report, self._tables = context, units, report, tables
-        self._case = case
+        self._case, files = case, list(filter(None, inputs))
+        self.shown = context.ensure_object(dict)["units"] = _for_people(context, files, units)
         self._inputs: list[Path] = []
         self._spinner: Spinner | None = None
         if report is None and tables is None and case is None:
@@ -44,7 +45,7 @@ class Outputs:
         from polytrain.io.named_files import with_named_files
         from polytrain.show.rows import check_suffix
 
-        self._inputs = with_named_files(filter(None, inputs))
+        self._inputs = with_named_files(files)
         targets = [path for path in (report, tables, case) if path is not None]
         for path in targets:
             check_writable(path, self._inputs)
@@ -84,7 +85,7 @@ class Outputs:
         else:
             view = view_of(subject)
             self._end_progress()
-            terminal.print_view(view, self._units)
+            terminal.print_view(view, self.shown)
             self.announce(case)
 
     def write(self, subject: object) -> None:
@@ -102,7 +103,7 @@ class Outputs:
             write_tables(self._tables, view, self._units, self._inputs)
         if self._report is not None:
             origin = Origin(shlex.join(_words(self._context)), files_read())
-            for failure in write_page(self._report, view, self._units, origin, self._inputs):
+            for failure in write_page(self._report, view, self.shown, origin, self._inputs):
                 self._end_progress()
                 print(f"warning: {self._report}: {failure}", file=sys.stderr)
 
@@ -114,11 +115,24 @@ class Outputs:
             print("", *written, sep="\n")
 
 
+def _for_people(context: typer.Context, inputs: list[Path], units: UnitSystem) -> UnitSystem:
+    """Return the units of the terminal and the report: those asked for, or else the case's own."""
+    from polytrain.io.written_units import written_system
+
+    return units if _is_typed(context, "units") else written_system(inputs)
+
+
+def _is_typed(context: typer.Context, name: str) -> bool:
+    return getattr(context.get_parameter_source(name), "name", "DEFAULT") != "DEFAULT"
+
+
 def _words(context: typer.Context) -> Iterator[str]:
     """The command line, without the options that are at their defaults."""
     yield from context.command_path.split()
     for parameter in context.command.params:
         value, name = context.params.get(parameter.name or ""), parameter.opts[0]
-        if value is not None and value != parameter.default:
+        if value is not None and (
+            value != parameter.default or (name == "--units" and _is_typed(context, "units"))
+        ):
             for item in value if isinstance(value, list | tuple) else [value]:
                 yield from [name] * name.startswith("-") + [str(item)] * (item is not True)

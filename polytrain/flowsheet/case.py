@@ -48,6 +48,10 @@ class Case:
         self._title, self._source, self._ambient = title, source, ambient or Ambient()
         self._chains = (connections,) if isinstance(connections, str) else tuple(connections)
         self._units = {name: self._at_ambient(name, unit) for name, unit in units.items()}
+        # For the guards: the paths set since it was made, and what was found for each set of them.
+        self.overridden: Mapping[str, object] = {}
+        self.audits: dict[object, Any] = {}
+        self.had_gauges = any(self._units[name] is not unit for name, unit in units.items())
         self._inner_ambients = dict(_inner_ambients(units))
         self._lay_out()
         self._adopt_specs(specs, from_file=False)
@@ -187,6 +191,7 @@ class Case:
         """A copy with these specifications in place of its own."""
         twin = copy.copy(self)
         twin._adopt_specs(specs, from_file)
+        twin.audits = {}
         return twin
 
     def _with_units(self, units: Mapping[str, Unit]) -> Self:
@@ -209,6 +214,7 @@ class Case:
         expect(overrides, (dict, Mapping), "overrides: a dict of values by path")
         twin = object.__new__(type(self))
         twin.__dict__.update(self.__dict__, _units=dict(self._units))
+        twin.overridden = {**self.overridden, **{path: _kind(value) for path, value in overrides.items()}}
         if (numbers := self._mere_numbers(overrides)) is not None and not from_file:
             if twin._apply(numbers, from_file, has_gauges=False):
                 twin._adopt_specs(self._specs, from_file=False)
@@ -275,6 +281,12 @@ class Case:
         if reshaped:
             self._lay_out()
         return reshaped
+
+
+def _kind(value: object) -> object:
+    """Return what of an override may decide which inputs count: a choice, a flag, or being set."""
+    is_word = isinstance(value, str) and value[:1].isalpha()
+    return value if value is None or is_word or isinstance(value, bool) else "set"
 
 
 def _inner_ambients(units: Mapping[str, Unit]) -> Iterator[tuple[tuple[str, str], float]]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any, Self
 
+from polytrain.assumptions import listed
 from polytrain.errors import ChokeError, unknown_name
 from polytrain.flowsheet import services
 from polytrain.flowsheet.case import Case, expect
@@ -219,4 +220,9 @@ class Result(Values):
                 for parent in parents:
                     table = table.setdefault(parent, {})
                 table[key] = value
-        return {"format": RESULT_FORMAT, "results": results, **documented(self.warnings)}
+        return {
+            "format": RESULT_FORMAT,
+            "results": results,
+            **documented(self.warnings),
+            **listed(self.assumptions),
+        }

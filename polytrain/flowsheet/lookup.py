@@ -1,14 +1,16 @@
 """Reading a solved train."""
 
 from collections.abc import Mapping
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from polytrain.assumptions import Assumption
+from polytrain.assumptions import Assumption, distinct
 from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.case import Case
 from polytrain.flowsheet.graph.connections import INLET, RESERVED_NAMES, Port
 from polytrain.flowsheet.graph.nesting import split_path
+from polytrain.flowsheet.guards.assumed import assumed_inputs
+from polytrain.flowsheet.guards.ignored import ignored_inputs
 from polytrain.flowsheet.solving.solver import Solution
 from polytrain.flowsheet.totals import omissions
 from polytrain.flowsheet.values.balances import imbalances
@@ -37,18 +39,18 @@ class Values(Mapping[str, Any]):
 
     @cached_property
     def warnings(self) -> tuple[Notice, ...]:
-        snapshot = self._solution.snapshot
-        return (*self._solution.warnings, *imbalances(snapshot, snapshot.balances), *omissions(snapshot))
+        snapshot, ignored = self._solution.snapshot, ignored_inputs(self._flowsheet, self._solution)
+        return (
+            *self._solution.warnings,
+            *ignored,
+            *imbalances(snapshot, snapshot.balances),
+            *omissions(snapshot),
+        )
 
     @cached_property
     def assumptions(self) -> tuple[Assumption, ...]:
         """What was inferred or left at a default, and moves the headline results."""
-        snapshot = self._solution.snapshot
-        return tuple(
-            each.below(name)
-            for name, unit in snapshot.units.items()
-            for each in unit.inferred(partial(_below, snapshot.value, name))
-        )
+        return distinct(assumed_inputs(self._flowsheet, self._solution))
 
     def _value(self, path: object) -> Any:
         value = self._solution.snapshot.value(path) if isinstance(path, str) else None
@@ -158,7 +160,3 @@ class Values(Mapping[str, Any]):
             for name, unit in self._flowsheet.units.items()
         ]
         return pd.DataFrame(rows, index=pd.Index(list(self._flowsheet.units), name="unit"))
-
-
-def _below(value: Any, name: str, path: str) -> Any:
-    return value(f"{name}.{path}")

@@ -9,10 +9,11 @@ from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.io.case import load
 from polytrain.io.duty import load_duty
 from polytrain.progress import Callback, cancellable
-from polytrain.studies.sizing import piston_design, scaling
+from polytrain.studies.sizing import scaling
 from polytrain.studies.sizing import staging as staging_study
 from polytrain.studies.sizing.design import study
 from polytrain.studies.sizing.duty import Duty
+from polytrain.studies.sizing.piston_design import design as piston_design
 
 FileName = str | PathLike[str]
 Overrides = Mapping[str, Any] | None

@@ -10,14 +10,18 @@ from polytrain.kit import limits
 from polytrain.kit.declarations import flag, number, text
 from polytrain.kit.roles import Context, InLine, Results
 from polytrain.kit.stream import Output, Stream
-from polytrain.notices import Code
+from polytrain.kit.trials import leaves
+from polytrain.notices import Code, Notice
 from polytrain.properties import Gas, State, isentropic_head
 
 DISCHARGE_TOO_HOT = Code("discharge_too_hot", "A stage's discharge temperature is above its limit.")
+IMPLAUSIBLE = Code("implausible", "A result is one that no real machine gives.")
 
+BEST_EFFICIENCY = 0.92  # polytropic, of the best stages that are built; assumed
 # Assumed ceiling for oxygen-rich gas where the case gives none; the maker's limit takes precedence.
 OXYGEN_TEMPERATURE_LIMIT = q.ZERO_CELSIUS + 160
 OXYGEN_RICH = 0.35
+_ABOUT = 0.005  # by which a curve may pass the efficiency that was typed for one point of it
 
 COMPRESSOR_OUTPUTS = {
     "power": Output(q.POWER, "power given to the gas"),
@@ -57,6 +61,28 @@ class Compressor(InLine):
     def default_temperature_limit(self, gas: Gas) -> tuple[float, str]:
         """The ceiling where the case gives none, and what it is for."""
         return OXYGEN_TEMPERATURE_LIMIT if gas.mole_fraction("oxygen") > OXYGEN_RICH else math.inf, "oxygen"
+
+    @property
+    def stated_efficiency(self) -> float:
+        """The highest polytropic efficiency that its user has typed, and so needs no warning of."""
+        typed = {leaf.path.rpartition(".")[2]: leaf.value for leaf in leaves(self) if leaf.is_given}
+        if "isentropic_efficiency" in typed:
+            return math.inf
+        return max(
+            (v for key, v in typed.items() if key.endswith("efficiency") and isinstance(v, float)),
+            default=0.0,
+        )
+
+    def implausible(self, results: Results) -> Iterator[Notice]:
+        """Warn of an efficiency that no real stage has, unless the user typed it."""
+        found = results.get("polytropic_efficiency", 0.0)
+        if found > BEST_EFFICIENCY and found > self.stated_efficiency + _ABOUT:
+            yield IMPLAUSIBLE(
+                "its polytropic efficiency comes to {efficiency:.1%}, where the best stages have {best:.0%}; "
+                "check the inputs that it follows from, and that they are those of one uncooled section",
+                efficiency=found,
+                best=BEST_EFFICIENCY,
+            )
 
     def temperature_distance(self, discharge: State) -> float | None:
         limit = float(self.temperature_limit or self.default_temperature_limit(discharge.gas)[0])

@@ -27,6 +27,8 @@ class Parameters:
     at_most_one_of: ClassVar[tuple[tuple[str, ...], ...]] = ()
     # Whether it records a past or rated point, whose gauge pressures no later barometer may move.
     is_record: ClassVar[bool] = False
+    # Inputs that rightly do nothing until their time comes, or serve another study. Limits need no entry.
+    waiting: ClassVar[tuple[str, ...]] = ()
     _defaults: ClassVar[dict[str, Any]] = {}
     given: dict[str, Any]  # the inputs that were set rather than left at their defaults
 
@@ -109,6 +111,10 @@ class Parameters:
         Declared defaults need no entry. `read` gives a result below its unit, or None.
         """
         return ()
+
+    def redefined_by(self, path: str) -> str | None:
+        """Return advice if a new value at this path only describes the same equipment anew."""
+        return None
 
     def changed(self, changes: Mapping[str, Any], from_file: bool = False) -> Self:
         """A copy with the inputs at these dotted paths replaced; None restores a default."""

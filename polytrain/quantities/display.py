@@ -1,6 +1,7 @@
 """Numbers in the unit system that a reader has chosen."""
 
 import math
+from collections.abc import Mapping
 from enum import StrEnum
 
 from polytrain.notices import in_units
@@ -32,7 +33,19 @@ class UnitSystem(StrEnum):
     US = "US"
 
     def unit(self, quantity: Quantity | None) -> str:
-        return "" if quantity is None else quantity.shown_in[list(UnitSystem).index(self)]
+        if quantity is None:
+            return ""
+        return vars(self).get("own", {}).get(quantity) or quantity.shown_in[list(UnitSystem).index(self)]
+
+    def with_units(self, own: Mapping[Quantity, str]) -> "UnitSystem":
+        """Return this system with other units for some quantities. It is no new member, and equals this one.
+
+        >>> UnitSystem.METRIC.with_units({POWER: "MW"}).text(6.5e6, POWER)
+        '6.500 MW'
+        """
+        system = str.__new__(UnitSystem, self.value)
+        vars(system).update(_name_=self.name, _value_=self.value, own=dict(own))
+        return system
 
     def convert(self, value: float, quantity: Quantity | None) -> float:
         return value if quantity is None else in_unit(value, quantity, self.unit(quantity))

@@ -3,6 +3,7 @@
 from polytrain.errors import PolytrainError
 from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.quantities.display import UnitSystem
+from polytrain.show.assumptions import assumed_sheets
 from polytrain.show.drawing.flowsheet import draw_flowsheet
 from polytrain.show.markup import element, table, warning_list
 from polytrain.show.sheet import Amount, Column, Sheet
@@ -33,7 +34,7 @@ def _result_html(result: Result) -> str:
         _picture(result),
         *(
             f"<details>{element('summary', sheet.title)}{table(sheet._replace(title=''), system)}</details>"
-            for sheet in run.sheets(result)
+            for sheet in (*run.sheets(result), *assumed_sheets(result.assumptions, system))
         ),
     ]
     return f"<div>{''.join(parts)}</div>"

@@ -11,6 +11,7 @@ from polytrain.errors import InputError
 from polytrain.io.files import write_text
 from polytrain.notices import in_units
 from polytrain.quantities.display import UnitSystem
+from polytrain.show.assumptions import assumed_sheets
 from polytrain.show.charts.chart import HALF, Chart
 from polytrain.show.column_reports import column_reports
 from polytrain.show.markup import answer, element, table, warning_list
@@ -40,7 +41,7 @@ def write_page(
 def _page(view: View, system: UnitSystem, origin: Origin, failures: list[str]) -> str:
     figures = "\n".join(_topics(view, system, failures))
     title, made = view.title or view.kind, f"{datetime.now().astimezone():%Y-%m-%d %H:%M %Z}"
-    tables = [table(sheet, system) for sheet in view.sheets]
+    tables = [table(sheet, system) for sheet in (*view.sheets, *assumed_sheets(view.assumptions, system))]
     first = tables.pop(0) if view.answer_is_table else ""
     parts = [
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',

@@ -8,6 +8,7 @@ from rich.cells import cell_len, chop_cells
 
 from polytrain.notices import in_units
 from polytrain.quantities.display import UnitSystem
+from polytrain.show.assumptions import assumed_sheets
 from polytrain.show.column_reports import column_reports
 from polytrain.show.sheet import Figure, Sheet, printable, warning_text
 from polytrain.show.view import View
@@ -60,6 +61,8 @@ def print_view(view: View, system: UnitSystem) -> None:
         _print_remark(column_report.text(), system)
     for sheet in view.sheets:
         _print_sheet(_latest_rows(sheet), system)
+    for sheet in assumed_sheets(view.assumptions, system):
+        _print_sheet(sheet, system)
     _print_remark(view.footnote, system)
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from polytrain.io.files import replacing
 from polytrain.quantities import Quantity
 from polytrain.quantities.display import UnitSystem
+from polytrain.show.assumptions import assumed_sheets
 from polytrain.show.cells import Cell, converted, csv_cell, heading, in_files, workbook_text
 from polytrain.show.column_reports import column_reports
 from polytrain.show.rows import check_suffix
@@ -19,7 +20,12 @@ _LONGEST_TAB, _WIDEST_COLUMN = 31, 60
 
 def write_tables(path: Path, view: View, system: UnitSystem, inputs: Iterable[Path | None] = ()) -> None:
     check_suffix(path)
-    sheets = [_summary(view, system), *view.sheets, *view.appendix()]
+    sheets = [
+        _summary(view, system),
+        *view.sheets,
+        *view.appendix(),
+        *assumed_sheets(view.assumptions, system),
+    ]
     tables = [(sheet.title, list(_cells(sheet.filed or sheet, system))) for sheet in sheets]
     with replacing(path, inputs) as partial:
         (_write_workbook if path.suffix.lower() == ".xlsx" else _write_csv)(partial, tables)

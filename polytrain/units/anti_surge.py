@@ -22,6 +22,7 @@ class AntiSurge(Passage):
 
     type_name = "anti_surge"
     at_most_one_of = (("kv", "cv"),)
+    waiting = ("margin", "kv", "cv", "xt", "enabled")
     outputs = {
         "mass_flow": Output(q.MASS_FLOW, "flow recycled or blown off; 0 when shut"),
         "surge_margin": Output(q.RATIO, "the least flow margin of its stages"),

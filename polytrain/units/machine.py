@@ -33,6 +33,7 @@ class Machine(Assembly):
     """A case as a unit. Its main feed and product become `inlet` and `outlet`, and paths lead into it."""
 
     type_name = "machine"
+    is_generated = False
 
     case: Any = CaseInput(help="the case file")
     set: Any = OverridesInput(help="overrides of its inputs, by path", default=None)

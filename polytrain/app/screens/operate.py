@@ -26,6 +26,7 @@ from polytrain.progress import (
     watched,
 )
 from polytrain.quantities.display import UnitSystem
+from polytrain.show.assumptions import assumed_sheets
 from polytrain.show.markup import element, table, warning_list
 from polytrain.show.view import Exhibit
 from polytrain.show.views import run
@@ -230,11 +231,12 @@ def register(app: Dash, store: Store) -> None:
             typed, machine, basis, units = asked
             now = open_case.point(typed)
             system, result = UnitSystem(units), now.result
-            tables = [w.scrolling(table(sheet, system)) for sheet in run.sheets(result)]
+            sheets = [*assumed_sheets(result.assumptions, system), *run.sheets(result)]
+            tables = [w.scrolling(table(sheet, system)) for sheet in sheets]
             details = [
                 *w.exhibits(run.thrust_exhibits(result), system),
                 html.H2("Tables"),
-                w.markup(element("p", in_units(run.assumptions(result), system), "remark"), *tables),
+                w.markup(*tables),
             ]
             return [_map(open_case, now, machine, basis, system, trace=True), details, ""]
 

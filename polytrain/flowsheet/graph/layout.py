@@ -385,3 +385,6 @@ class Layout:
 
     def step(self, name: str) -> Step:
         return self._steps[name]
+
+    def find_step(self, name: str) -> Step | None:
+        return self._steps.get(name)

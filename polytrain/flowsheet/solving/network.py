@@ -177,10 +177,7 @@ class Network:
         name = ""
         try:
             for name in layout.vents:
-                gas = self.source_state(layout.sources[0], units).gas
-                snapshot.onward[Port(name, INLET)] = Stream(
-                    units[name].backflow(gas, self.contexts[name]), 0.0
-                )
+                self._let_in(name, snapshot)
             for step in layout.steps:
                 name = step.name
                 self._evaluate(step, snapshot)
@@ -190,18 +187,10 @@ class Network:
                 self._conduct(name, snapshot)
             for name in layout.reservoirs:
                 self._report_reservoir(name, snapshot)
-            for name, turned in reversed(layout.drives.items()):
-                carried = [(units[other], snapshot.outcomes[other]) for other in turned]
-                thrust = snapshot.rotors[name].thrust if name in snapshot.rotors else None
-                snapshot.outcomes[name] = units[name].carry(carried, thrust, self.contexts[name])
-            for name, loads in layout.drivers.items():
-                power, speed = (
-                    sum([snapshot.outcomes[load].power for load in loads], 0.0),
-                    self.contexts[loads[0]].speed,
-                )
-                snapshot.outcomes[name] = outcome = units[name].supply(power, speed, self.contexts[name])
-                if outcome.obstacle is not None:
-                    snapshot.block(name, outcome.obstacle.of_unit(name))
+            for name in reversed(layout.drives):
+                self._carry(name, snapshot)
+            for name in layout.drivers:
+                self._drive(name, snapshot)
             for name in layout.assemblies:
                 snapshot.outcomes[name] = Outcome((), {}, warnings=units[name].warnings)
             for name in layout.tariffs:
@@ -221,6 +210,59 @@ class Network:
             snapshot.transfers[str(port)] = self.mixer.transfer(*snapshot.onward[port])
         self._close(snapshot)
         return snapshot
+
+    def revisit(self, name: str, changed: Mapping[str, AnyUnit], solved: Snapshot) -> Snapshot:
+        """Evaluate one changed unit again amid a solved pass, with its shaft. All else stands as it was."""
+        layout, snapshot = (
+            self.layout,
+            Snapshot(self.layout, self.mixer, self.ambient, {**solved.units, **changed}),
+        )
+        snapshot.streams, snapshot.onward = dict(solved.streams), dict(solved.onward)
+        snapshot.outcomes, snapshot.rotors = dict(solved.outcomes), dict(solved.rotors)
+        shaft = name if name in layout.drives else layout.rotor_of.get(name)
+        try:
+            if name in layout.drives:
+                self.set_speeds(snapshot.units)
+            if name in layout.vents:
+                self._let_in(name, snapshot)
+            elif (step := layout.find_step(name)) is not None:
+                self._evaluate(step, snapshot)
+            if shaft is not None and shaft in layout.rotors:
+                self._mount(shaft, snapshot)
+            for own in changed:
+                if own in layout.passages:
+                    self._conduct(own, snapshot)
+            if shaft is not None:
+                self._carry(shaft, snapshot)
+                if (driver := snapshot.units[shaft].driver) is not None:
+                    self._carry(beside(shaft, driver), snapshot)
+            if name in layout.drivers:
+                self._drive(name, snapshot)
+        finally:
+            if name in layout.drives:
+                self.set_speeds(solved.units)
+        return snapshot
+
+    def _let_in(self, vent: str, snapshot: Snapshot) -> None:
+        gas = self.source_state(self.layout.sources[0], snapshot.units).gas
+        snapshot.onward[Port(vent, INLET)] = Stream(
+            snapshot.units[vent].backflow(gas, self.contexts[vent]), 0.0
+        )
+
+    def _carry(self, name: str, snapshot: Snapshot) -> None:
+        carried = [(snapshot.units[other], snapshot.outcomes[other]) for other in self.layout.drives[name]]
+        thrust = snapshot.rotors[name].thrust if name in snapshot.rotors else None
+        snapshot.outcomes[name] = snapshot.units[name].carry(carried, thrust, self.contexts[name])
+
+    def _drive(self, name: str, snapshot: Snapshot) -> None:
+        loads = self.layout.drivers[name]
+        power, speed = (
+            sum([snapshot.outcomes[load].power for load in loads], 0.0),
+            self.contexts[loads[0]].speed,
+        )
+        snapshot.outcomes[name] = outcome = snapshot.units[name].supply(power, speed, self.contexts[name])
+        if outcome.obstacle is not None:
+            snapshot.block(name, outcome.obstacle.of_unit(name))
 
     def _unknown(self, label: Label, guess: Unknown) -> float:
         self.guesses[label] = guess

@@ -6,6 +6,7 @@ from polytrain.errors import LiquidError, PolytrainError, SolveError
 from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
 from polytrain.flowsheet.solving.network import Network
 from polytrain.flowsheet.values.snapshot import Snapshot
+from polytrain.kit.compressor import Compressor
 from polytrain.kit.parameters import unused
 from polytrain.kit.roles import Seal, Sink, Source, Unit
 from polytrain.notices import OTHER, Code, Notice
@@ -45,6 +46,8 @@ def review(snapshot: Snapshot, wet: bool) -> list[Notice]:
                 warnings += [OTHER.on(warning).of_unit(name) for warning in outcome.warnings()]
             except PolytrainError as error:
                 raise error.of_unit(name) from None
+        if isinstance(stage := snapshot.units[name], Compressor):
+            warnings += [warning.of_unit(name) for warning in stage.implausible(outcome.results)]
     for shaft, rotor in snapshot.rotors.items():
         warnings += [warning.of_unit(shaft) for warning in rotor.warnings(shaft)]
     warnings += _off_rotors(snapshot)

@@ -45,6 +45,7 @@ class Assembly(Unit):
     """A train that is one unit of a larger one. Its units are solved with all the others."""
 
     outputs: ClassVar[Mapping[str, Output]] = ASSEMBLY_OUTPUTS
+    is_generated: ClassVar[bool] = True  # whether it makes the units inside it, which no user wrote
 
     running: bool = flag("false stops it: it takes no power and passes nothing", default=True)
 

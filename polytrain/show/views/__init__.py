@@ -24,4 +24,5 @@ def view_of(subject: object) -> View:
             sweep,
             thrust,
         )
-    return registered_view(subject)
+    view = registered_view(subject)
+    return view if view.assumptions else view._replace(assumptions=getattr(subject, "assumptions", ()))

@@ -8,7 +8,7 @@ from polytrain.notices import Message
 from polytrain.show.sheet import Column, Figure, Sheet
 from polytrain.show.view import View, registered_view
 from polytrain.show.views import run
-from polytrain.studies.sizing.piston_design import PistonDesign
+from polytrain.studies.sizing.piston_design.design import PistonDesign
 
 _CYLINDERS = {
     "action": Column("Action"),

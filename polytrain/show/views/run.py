@@ -13,7 +13,6 @@ from polytrain.flowsheet.graph.nesting import split_path
 from polytrain.kit.compressor import Compressor
 from polytrain.kit.dynamic import DynamicCompressor
 from polytrain.kit.roles import Apart, Assembly, Drive, Driver, Joint, Junction, Sink, Source
-from polytrain.notices import Message
 from polytrain.show.sheet import Amount, Column, Figure, Sheet, as_read
 from polytrain.show.view import Exhibit, View, registered_view
 from polytrain.studies.rating.machines import machines
@@ -167,7 +166,6 @@ def view(result: Result) -> View:
         {"Case": result.flowsheet},
         partial(result_exhibits, result),
         appendix=partial(appendix, result),
-        reason=assumptions(result),
         footnote=closure(result),
     )
 
@@ -216,14 +214,6 @@ def headline(result: Result) -> list[Figure]:
 def found_inputs(result: Result) -> list[Figure]:
     found = [control.path for control in result.flowsheet.controls]
     return [Figure(path, result[path], as_read(path, result.quantity(path))) for path in found]
-
-
-def assumptions(result: Result) -> str:
-    """Of a lone datasheet; a plant's are in each machine's section of its report."""
-    names = [name for name in result.flowsheet.layout.assemblies if f"{name}.assumed" in result]
-    if len(names) != 1:
-        return "Each datasheet's assumptions are in the report, and at NAME.assumed." if names else ""
-    return Message("Assumed for {name}: {assumed}.", name=names[0], assumed=result[f"{names[0]}.assumed"])
 
 
 def _distinct_machines(train: Flowsheet) -> list[str]:
@@ -343,7 +333,7 @@ def machine_sections(subject: Flowsheet | Result) -> Iterator[Exhibit]:
         draw = partial(draw_flowsheet, subject, machine=name)
         exhibit = Exhibit(f"flowsheet.{name}", "Inside each machine", name, draw, anchor=anchor_of(name))
         if isinstance(subject, Result) and len(train.layout.assemblies) > 1:
-            wanted = (HEADLINE if name in _distinct_machines(train) else {}) | {"Assumed": "assumed"}
+            wanted = HEADLINE if name in _distinct_machines(train) else {}
             paths = {label: f"{name}.{path}" for label, path in wanted.items()}
             exhibit = exhibit._replace(folded=True, facts=partial(figures_at, subject, paths))
         yield exhibit

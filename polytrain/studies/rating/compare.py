@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from polytrain import quantities as q
+from polytrain.assumptions import Assumption, listed
 from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet, Result
 from polytrain.kit.declarations import Declaration, Number
 from polytrain.kit.parameters import Parameters
@@ -62,6 +63,13 @@ class Comparison:
         paths = dict.fromkeys([*self.a, *self.b])
         return [self.pair(path) for path in paths if not path.startswith("balance.")]
 
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        """What was inferred or left at a default."""
+        return tuple(
+            each.below(side) for side, own in (("A", self.a), ("B", self.b)) for each in own.assumptions
+        )
+
     def to_dict(self) -> dict[str, Any]:
         """The document that `polytrain compare --json` prints."""
         return {
@@ -70,6 +78,7 @@ class Comparison:
             "inputs": {pair.path: {"a": pair.a, "b": pair.b} for pair in self.inputs},
             "results": {p.path: {"a": p.a, "b": p.b, "difference": p.difference} for p in self.pairs()},
             **documented(self.warnings),
+            **listed(self.assumptions),
         }
 
 

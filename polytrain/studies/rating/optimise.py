@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from polytrain.assumptions import Assumption, listed
 from polytrain.errors import (
     ConvergenceError,
     InputError,
@@ -56,6 +57,11 @@ class Optimum:
     def value(self) -> float:
         return float(self.result[self.objective])
 
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        """What was inferred or left at a default."""
+        return self.result.assumptions
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "format": RESULT_FORMAT,
@@ -65,6 +71,7 @@ class Optimum:
             "active": list(self.active),
             "results": self.result.to_dict()["results"],
             **documented(self.warnings),
+            **listed(self.assumptions),
         }
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polytrain import quantities as q
+from polytrain.assumptions import Assumption, listed
 from polytrain.errors import InputError, SolveError, unknown_name
 from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet, Result
 from polytrain.flowsheet.totals import RANGE_OUTPUTS
@@ -49,6 +50,7 @@ class Sensitivities:
     units: dict[tuple[str, str], tuple[str, str]]
     kinks: dict[tuple[str, str], tuple[float, float]]
     warnings: tuple[Notice, ...]
+    result: Result | None = None  # the point at which they are taken
 
     def __getitem__(self, pair: tuple[str, str]) -> float:
         if not isinstance(pair, tuple) or len(pair) != 2:
@@ -63,9 +65,19 @@ class Sensitivities:
 
         return pd.DataFrame(self.matrix, index=list(self.outputs), columns=list(self.inputs))
 
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        """What was inferred or left at a default."""
+        return () if self.result is None else self.result.assumptions
+
     def to_dict(self) -> dict[str, Any]:
         slopes = {output: {path: self[output, path] for path in self.inputs} for output in self.outputs}
-        return {"format": RESULT_FORMAT, "sensitivities": slopes, **documented(self.warnings)}
+        return {
+            "format": RESULT_FORMAT,
+            "sensitivities": slopes,
+            **documented(self.warnings),
+            **listed(self.assumptions),
+        }
 
 
 def sensitivities(
@@ -94,7 +106,7 @@ def sensitivities(
                     )
                 )
         warnings += probe.warnings()
-    return Sensitivities(rows, columns, matrix, units, kinks, tuple(warnings))
+    return Sensitivities(rows, columns, matrix, units, kinks, tuple(warnings), result)
 
 
 def _paths(given: Iterable[str] | str, role: str) -> tuple[str, ...]:

@@ -12,7 +12,7 @@ from polytrain.kit.ambient import Ambient
 from polytrain.kit.compressor import OXYGEN_RICH, OXYGEN_TEMPERATURE_LIMIT
 from polytrain.kit.declarations import choice, count, flag, number, series, text
 from polytrain.kit.parameters import Parameters, group
-from polytrain.kit.roles import Context
+from polytrain.kit.roles import Context, Unit
 from polytrain.kit.stream import Stream, mass_flow_of
 from polytrain.kit.suction import Suction
 from polytrain.properties import State, check_single_phase
@@ -21,6 +21,7 @@ from polytrain.studies.sizing.design.choices import CentrifugalChoices
 from polytrain.studies.sizing.design.wanted_range import WantedRange
 from polytrain.studies.sizing.piston_design.choices import PistonChoices
 from polytrain.studies.sizing.positional import at_position, positional
+from polytrain.units import prices
 from polytrain.units.cooler import Cooler
 from polytrain.units.feed import Feed
 
@@ -272,6 +273,15 @@ class Duty(Parameters):
         context = Context(self.ambient)
         context.wet = drops_heavy_ends(self.suction.gas, self.cooling.gas_temperature(index))
         return context
+
+    def tariff(self) -> dict[str, Unit]:
+        """Return its prices as the unit that a case holds them in, if it has any."""
+        kept = (
+            {key: v for key, v in self.prices.given.items() if key in prices.Prices.declared}
+            if self.prices
+            else {}
+        )
+        return {prices.Prices.type_name: prices.Prices(**kept)} if kept else {}
 
     def feed(self) -> Feed:
         """The suction as a unit."""

@@ -68,7 +68,7 @@ class Wheel:
             if self.shrouded
             else or_default(impeller.tip_clearance, _LEAST_TIP_GAP + _TIP_GAP_GROWTH * self.diameter)
         )
-        thickness = or_default(
+        thickness = self.blade_thickness = or_default(
             impeller.blade_thickness,
             (_INDUCER_THICKNESS if self.inducer else _BLADE_THICKNESS) * self.diameter,
         )

@@ -1,5 +1,6 @@
 """What the machines on a map share: a speed line of the map, and warnings off its edges."""
 
+import math
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -14,6 +15,7 @@ from polytrain.kit.suction import Suction
 from polytrain.notices import Code
 from polytrain.properties import State
 from polytrain.units.mapped.chart import Chart, Section
+from polytrain.units.mapped.columns import WORKS
 
 MAP_SPEED_EXTRAPOLATED = Code("map_speed_extrapolated", "A stage runs outside the speeds of its map.")
 MAP_ANGLE_EXTRAPOLATED = Code("map_angle_extrapolated", "A stage runs outside the vane angles of its map.")
@@ -93,6 +95,13 @@ class OnMap(DynamicCompressor):
     @property
     def knows_speed(self) -> bool:
         return True
+
+    @property
+    def stated_efficiency(self) -> float:
+        tables = filter(None, (getattr(self, key, None) for key in ("curves", "efficiency_curves")))
+        columns = [kind.names for name, kind in WORKS.items() if "efficiency" in name]
+        is_typed = any(table.find(*names) for table in tables for names in columns)
+        return math.inf if is_typed and self.efficiency_factor <= 1 else 0.0
 
     def own_results(self, at: Operation) -> Results:
         speeds = (

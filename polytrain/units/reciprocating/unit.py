@@ -1,9 +1,11 @@
 """A piston stage in the flowsheet: its discharge pressure is whatever makes its capacity the inflow."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 from polytrain import quantities as q
+from polytrain.assumptions import Assumption
 from polytrain.correlations.cylinder_defaults import temperature_limit
 from polytrain.errors import ChokeError, SolveError
 from polytrain.kit import limits
@@ -12,6 +14,7 @@ from polytrain.kit.declarations import number
 from polytrain.kit.parameters import unused
 from polytrain.kit.roles import Context, Outcome, Results, Unknown
 from polytrain.kit.stream import Stream
+from polytrain.kit.trials import unset
 from polytrain.notices import Code
 from polytrain.properties import Gas, State
 from polytrain.units.reciprocating.cycle import LEAST_FILLING, Cycle, run_cycle
@@ -38,6 +41,10 @@ _FASTEST_PISTON = 6.0  # m/s
 _LARGEST_SUCTION_LOSS = 0.18
 _DEEPEST_VACUUM = 0.5e5
 _HIGH_RATIO, _LOW_EXTRA, _LOW_PRESSURE = 1.2, 0.8, 5e5  # the start of a stage's ratio; assumed
+_BY_PRESSURE_LEVEL = (
+    *("clearance", "compression_exponent", "expansion_exponent", "suction_loss", "discharge_loss"),
+    *("pressure_coefficient", "temperature_coefficient", "tightness_coefficient"),
+)
 _NOTABLE_HEATING = 0.01  # of the power; assumed
 
 
@@ -51,6 +58,9 @@ class Reciprocating(Cylinder, Compressor):
     temperature_limit: float | None = number(
         q.TEMPERATURE, "warn above this discharge temperature; by the gas if unset", default=None, above=0
     )
+
+    def inferred(self, read: Callable[[str], Any]) -> Iterator[Assumption]:
+        return unset(self, {key: read(key) for key in _BY_PRESSURE_LEVEL}, "usual for its pressures and gas")
 
     def unknowns(self) -> tuple[str, ...]:
         return ("discharge pressure",)

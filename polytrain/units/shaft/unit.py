@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from polytrain import quantities as q
+from polytrain.assumptions import Assumption
 from polytrain.errors import InputError
 from polytrain.kit import limits
 from polytrain.kit.declarations import choice, count, flag, names, number, series, text
@@ -24,6 +25,7 @@ from polytrain.kit.roles import (
 )
 from polytrain.kit.stream import Output
 from polytrain.notices import Code
+from polytrain.quantities import Measure
 from polytrain.units.shaft.gearing import Coupling, Gear
 
 SHAFT_IDLE = Code("shaft_idle", "A shaft turns nothing.")
@@ -139,6 +141,12 @@ class Shaft(Drive):
     @property
     def usual_control(self) -> UsualControl | None:
         return UsualControl("speed", *self.speed_range) if self.speed_range else None
+
+    def inferred(self, read: Callable[[str], Any]) -> Iterator[Assumption]:
+        if self.given.keys().isdisjoint(("mechanical_efficiency", "mechanical_loss")):
+            yield Assumption(
+                "mechanical_efficiency", Measure(1.0, q.RATIO), "no loss in bearings or gears is given"
+            )
 
     def own_speed(self, driver_speed: float | None) -> float | None:
         if self.speed is not None:

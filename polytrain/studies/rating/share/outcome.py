@@ -3,7 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from polytrain.assumptions import Assumption, distinct, listed
 from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet, Result
+from polytrain.flowsheet.guards.assumed import unsolved_assumptions
 from polytrain.notices import documented
 from polytrain.quantities import Quantity
 from polytrain.quantities.column_report import ColumnReport
@@ -85,9 +87,22 @@ class Sharing:
     def saving(self) -> float | None:
         return self.rows[0].saving
 
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        """What was inferred or left at a default, for every machine that any best loading runs."""
+        loadings = {tuple(row.best.flows): row.best for row in self.rows if row.best}
+        solved = [each for loading in loadings.values() for each in loading.result.assumptions]
+        return distinct([*solved, *unsolved_assumptions(self.flowsheet)])
+
     def to_dict(self) -> dict[str, Any]:
         head = {"format": RESULT_FORMAT, "objective": self.objective, "flow_unit": self.basis.unit}
         rows = {"rows": [row.to_dict() for row in self.rows]} | (
             {"totals": self.totals} if self.totals else {}
         )
-        return head | ({} if self.tables else self.rows[0].to_dict()) | rows | documented(self.warnings)
+        return (
+            head
+            | ({} if self.tables else self.rows[0].to_dict())
+            | rows
+            | documented(self.warnings)
+            | listed(self.assumptions)
+        )

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from polytrain.assumptions import Assumption, listed
 from polytrain.correlations.thrust import annulus
 from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet, Result
+from polytrain.flowsheet.guards.assumed import unsolved_assumptions
 from polytrain.notices import documented
 from polytrain.numerics.searching import root_between
 
@@ -87,6 +89,11 @@ class ThrustEnvelope:
     result: Result | None  # the case's own point
     warnings: tuple[str, ...]
 
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        """What was inferred or left at a default."""
+        return unsolved_assumptions(self.flowsheet) if self.result is None else self.result.assumptions
+
     def to_dict(self) -> dict[str, Any]:
         shafts = {
             name: {"greatest": shaft.greatest, "least": shaft.least, "utilisation": shaft.utilisation}
@@ -94,4 +101,9 @@ class ThrustEnvelope:
             | {"loads": list(map(asdict, shaft.loads))}
             for name, shaft in self.shafts.items()
         }
-        return {"format": RESULT_FORMAT, "shafts": shafts, **documented(self.warnings)}
+        return {
+            "format": RESULT_FORMAT,
+            "shafts": shafts,
+            **documented(self.warnings),
+            **listed(self.assumptions),
+        }

@@ -67,7 +67,7 @@ def flowsheet_of(duty: Duty, casings: Sequence[Casing], teeth: Teeth | None) -> 
         seals["vent"] = Product()
     kind = "Integrally geared compressor" if teeth else "Centrifugal compressor"
     units, title = (
-        _shafts(duty, casings, teeth) | line | seals,
+        _shafts(duty, casings, teeth) | line | seals | duty.tariff(),
         f"{kind} for: {duty.title}" if duty.title else kind,
     )
     return Flowsheet(units, [" -> ".join(line), *leaks], ambient=duty.ambient, title=title)

@@ -5,8 +5,10 @@ from dataclasses import asdict, dataclass, field, fields
 from itertools import pairwise
 from typing import Any
 
+from polytrain.assumptions import Assumption, listed
 from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet, Result
 from polytrain.notices import Notice, documented
+from polytrain.studies.sizing.assumed import duty_assumptions, with_duty_warnings
 from polytrain.studies.sizing.design import rules
 from polytrain.studies.sizing.design.atlas import Similarity, similar_model
 from polytrain.studies.sizing.design.bearings import balanced
@@ -28,7 +30,7 @@ from polytrain.studies.sizing.design.rotor import ShaftSize
 from polytrain.studies.sizing.design.stage import SizedStage
 from polytrain.studies.sizing.design.train import Casing
 from polytrain.studies.sizing.duty import Duty
-from polytrain.studies.sizing.piston_design import PistonDesign, design_piston
+from polytrain.studies.sizing.piston_design.design import PistonDesign, design_piston
 from polytrain.studies.sizing.rule import Rule, breaches
 from polytrain.studies.sizing.staging.chain import Chain
 
@@ -116,6 +118,11 @@ class Design:
     def broken_rules(self) -> tuple[Rule, ...]:
         return tuple(rule for rule in self.rules if not rule.met)
 
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        """What was inferred or left at a default."""
+        return (*duty_assumptions(self.duty, "range", "centrifugal"), *self.result.assumptions)
+
     def to_dict(self) -> dict[str, Any]:
         """The document that `polytrain design --json` prints."""
         return {
@@ -141,6 +148,7 @@ class Design:
             "guidelines": [rule.to_dict() for rule in self.guidelines],
             "results": self.result.to_dict()["results"],
             **documented(self.warnings),
+            **listed(self.assumptions),
         }
 
 
@@ -254,7 +262,7 @@ def _rated(
             *shortfalls,
             *duty.centrifugal.surplus(stages[-1].section, len(shafts), len(stages)),
             *drum_warnings,
-            *result.warnings,
+            *with_duty_warnings(duty, result.warnings),
         ),
         flowsheet=flowsheet,
         result=result,

@@ -3,14 +3,17 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from polytrain.assumptions import Assumption, listed
 from polytrain.correlations.cylinder import best_stage_ratio
 from polytrain.correlations.cylinder_defaults import valve_loss
 from polytrain.errors import InputError, SolveError
 from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet, Result
 from polytrain.kit.roles import Unit
 from polytrain.notices import Message, documented
+from polytrain.studies.sizing.assumed import duty_assumptions, with_duty_warnings
+from polytrain.studies.sizing.duty import Duty
 from polytrain.studies.sizing.piston_design.choices import MOST_STAGES, PistonChoices
 from polytrain.studies.sizing.piston_design.frame import Frame, choose_frame, rounded_up, standard_motor
 from polytrain.studies.sizing.piston_design.rules import machine_rules, stage_rules
@@ -18,9 +21,6 @@ from polytrain.studies.sizing.piston_design.sizing import SHAFT, SizedStage, coo
 from polytrain.studies.sizing.rule import TEMPERATURE, Rule, breaches
 from polytrain.units.product import Product
 from polytrain.units.shaft import Shaft
-
-if TYPE_CHECKING:
-    from polytrain.studies.sizing.duty import Duty
 
 _MENDED_BY_MORE_STAGES = (TEMPERATURE, "volumetric coefficient")
 _STAGE_RESULTS = (
@@ -51,6 +51,7 @@ class PistonDesign:
     motor_power: float
     rules: tuple[Rule, ...]
     warnings: tuple[str, ...]
+    duty: Duty | None = None
 
     def stage_figures(self) -> list[dict[str, Any]]:
         """For each stage, what was needed, what is built and how that rates."""
@@ -70,6 +71,14 @@ class PistonDesign:
             for number, stage in enumerate(self.stages, 1)
         ]
 
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        """What was inferred or left at a default."""
+        return (
+            *(duty_assumptions(self.duty, "reciprocating") if self.duty else ()),
+            *self.result.assumptions,
+        )
+
     def to_dict(self) -> dict[str, Any]:
         """The document that `polytrain design --json` prints."""
         return {
@@ -85,6 +94,7 @@ class PistonDesign:
             "rules": [rule.to_dict() for rule in self.rules],
             "results": self.result.to_dict()["results"],
             **documented(self.warnings),
+            **listed(self.assumptions),
         }
 
 
@@ -159,7 +169,8 @@ def _design(duty: "Duty", choices: PistonChoices, count: int, reason: str) -> Pi
         choices.motor_margin * output,
         motor,
         tuple(rules),
-        (*result.warnings, *breaches(rules)),
+        (*with_duty_warnings(duty, result.warnings), *breaches(rules)),
+        duty,
     )
 
 
@@ -176,4 +187,6 @@ def _flowsheet(duty: "Duty", choices: PistonChoices, frame: Frame, stages: list[
         driver_efficiency=max(choices.transmission_efficiency * duty.drive.driver_efficiency, 0.05),
     )
     title = f"Piston compressor for: {duty.title}" if duty.title else "Piston compressor"
-    return Flowsheet({SHAFT: shaft, **line}, [" -> ".join(line)], ambient=duty.ambient, title=title)
+    return Flowsheet(
+        {SHAFT: shaft, **line, **duty.tariff()}, [" -> ".join(line)], ambient=duty.ambient, title=title
+    )

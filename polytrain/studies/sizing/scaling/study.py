@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from polytrain import quantities as q
+from polytrain.assumptions import Assumption, listed
 from polytrain.errors import InputError, PolytrainError
 from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet, Result
 from polytrain.flowsheet.spec import Control, Spec
@@ -47,6 +48,11 @@ class Scaling:
     def scale_factor(self) -> float:
         return self.factors.size
 
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        """What was inferred or left at a default."""
+        return self.result.assumptions
+
     def to_dict(self) -> dict[str, Any]:
         """The document that `polytrain scale --json` prints."""
         derived = {key: getattr(self.factors, key) for key in ("speed", "mass_flow", "power")}
@@ -58,6 +64,7 @@ class Scaling:
             "results": self.result.to_dict()["results"],
             "parent_results": self.parent.to_dict()["results"],
             **documented(self.warnings),
+            **listed(self.assumptions),
         }
 
 

@@ -151,7 +151,10 @@ def _flowsheet(duty: Duty, links: Sequence[Link]) -> Flowsheet:
     line["outlet"] = Product()
     title = f"{duty.title or 'Duty'}, in {counted(len(links), 'section')}"
     return Flowsheet(
-        {"main": main_shaft(duty), **line}, [" -> ".join(line)], ambient=duty.ambient, title=title
+        {"main": main_shaft(duty), **line, **duty.tariff()},
+        [" -> ".join(line)],
+        ambient=duty.ambient,
+        title=title,
     )
 
 

@@ -6,7 +6,7 @@ from polytrain import quantities as q
 from polytrain.errors import SolveError
 from polytrain.notices import Code, Message, joined
 from polytrain.studies.sizing.duty import MOST_SECTIONS, Duty
-from polytrain.studies.sizing.piston_design import design_piston
+from polytrain.studies.sizing.piston_design.design import design_piston
 from polytrain.studies.sizing.staging.chain import Chain
 from polytrain.studies.sizing.staging.option import Option, may_keep_cool
 

@@ -5,12 +5,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from polytrain.assumptions import Assumption, listed
 from polytrain.correlations.intercooling import USUAL_HEAD_COEFFICIENT, usual_sections
 from polytrain.errors import InputError, SolveError
 from polytrain.flowsheet.flowsheet import RESULT_FORMAT
 from polytrain.kit.compressor import DISCHARGE_TOO_HOT
 from polytrain.notices import Code, documented
 from polytrain.properties import PerfectGas, polytrope_to_enthalpy, polytrope_to_pressure
+from polytrain.studies.sizing.assumed import duty_assumptions, with_duty_warnings
 from polytrain.studies.sizing.duty import MOST_SECTIONS, Duty
 from polytrain.studies.sizing.staging.chain import Chain
 from polytrain.studies.sizing.staging.option import Option, best_option, counted, may_keep_cool
@@ -58,6 +60,11 @@ class Staging:
         listed = ", ".join(str(option.sections) for option in self.options)
         raise InputError(f"no option has {sections} sections; choose from {listed}, or set staging.sections")
 
+    @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        """What was inferred or left at a default."""
+        return duty_assumptions(self.duty)
+
     def to_dict(self) -> dict[str, Any]:
         """The document that `polytrain staging --json` prints."""
         return {
@@ -71,6 +78,7 @@ class Staging:
             "approach_trade": [asdict(trade) for trade in self.approach_trade],
             "cooler_worth": [asdict(worth) for worth in self.cooler_worth],
             **documented(self.warnings),
+            **listed(self.assumptions),
         }
 
 
@@ -82,7 +90,9 @@ def staging(duty: Duty, overrides: Mapping[str, Any] | None = None) -> Staging:
     fixed = duty.staging.fixed_sections
     selected = next((option for option in options if option.sections == fixed), recommended)
     warnings = [text.within(counted(selected.sections, "section")) for text in selected.broken_limits]
-    warnings += [text for text in selected.result.warnings if text.code != DISCHARGE_TOO_HOT]
+    warnings += with_duty_warnings(
+        duty, (text for text in selected.result.warnings if text.code != DISCHARGE_TOO_HOT)
+    )
     warnings += cautions(selected.result, selected.sections)
     return Staging(
         duty=duty,
