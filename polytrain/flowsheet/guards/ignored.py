@@ -1,8 +1,10 @@
 """Nothing ignored: naming each input that was given and cannot move a result."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 
+from polytrain.errors import PolytrainError
 from polytrain.flowsheet.case import Case
 from polytrain.flowsheet.graph.connections import INLET, Port
 from polytrain.flowsheet.graph.nesting import split_path
@@ -12,7 +14,7 @@ from polytrain.flowsheet.solving.solver import Solution
 from polytrain.kit.declarations import REQUIRED
 from polytrain.kit.parameters import INPUT_UNUSED, NO_EFFECT
 from polytrain.kit.roles import Assembly, Source, Tariff
-from polytrain.kit.trials import leaves, other_values
+from polytrain.kit.trials import Leaf, leaves, other_values
 from polytrain.notices import Code, Notice
 from polytrain.progress import unwatched
 from polytrain.quantities.measure import GaugePressure
@@ -46,6 +48,17 @@ class _Audit:
     def _probe(self) -> Probe:
         return Probe(self._solution)
 
+    @cached_property
+    def _nudged(self) -> Probe:
+        return Probe(self._solution, nudged=True)
+
+    def _is_idle(self, name: str, leaf: Leaf) -> bool:
+        """Try it off the solution too: at a rated point, the inputs for other points do nothing."""
+        trial = name, leaf.path, other_values(leaf.declaration, leaf.value), EVERYTHING
+        with suppress(PolytrainError):
+            return self._probe.moves(*trial) is False and self._nudged.moves(*trial) is False
+        return False
+
     def notices(self) -> Iterator[Notice]:
         yield from self._of_the_ambient()
         overridden = [split_path(path, self._train.units) for path in self._case.overridden]
@@ -70,11 +83,9 @@ class _Audit:
             is_users = (leaf.is_given and (name, leaf.path) in overridden) or (
                 is_written and leaf.is_given and leaf.declaration.default is not REQUIRED
             )
-            if is_users and not leaf.is_waiting and not leaf.is_record:
-                values = other_values(leaf.declaration, leaf.value)
-                if self._probe.moves(name, leaf.path, values, EVERYTHING) is False:
-                    wording = "{key} has no effect: beside its other inputs, no value of it moves a result"
-                    yield NO_EFFECT(wording, key=leaf.path).of_unit(name)
+            if is_users and not leaf.is_waiting and not leaf.is_record and self._is_idle(name, leaf):
+                wording = "{key} has no effect: beside its other inputs, no value of it moves a result"
+                yield NO_EFFECT(wording, key=leaf.path).of_unit(name)
 
     def _of_an_override(self, name: str, key: str) -> Iterator[Notice]:
         if (unit := self._train.units.get(name)) is None:

@@ -13,11 +13,12 @@ from polytrain.flowsheet.solving.solver import Solution
 from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.limits import CHOKE, SURGE
-from polytrain.kit.roles import Drive
+from polytrain.kit.roles import Drive, Source
 from polytrain.kit.stream import Stream
 from polytrain.notices import OTHER
 
 _NOISE = 1e-8  # relative; inner searches end this far apart from different starts
+_NUDGES = {"flow": 0.97, "temperature": 1.005, "speed": 0.99}
 _FAULTS = (PolytrainError, ArithmeticError, ValueError)
 
 # What to look at, of one unit in one pass.
@@ -76,17 +77,30 @@ EVERYTHING: tuple[Watch, ...] = (
 class Probe:
     """A trial evaluates only the unit that it changes, so all inputs together cost a few passes."""
 
-    def __init__(self, solution: Solution):
-        self._solution = solution
+    def __init__(self, solution: Solution, nudged: bool = False):
+        """With `nudged`, the pass is a little off the solution in flow, temperature and speed."""
+        self._solution, self._units = solution, dict(solution.snapshot.units)
+        self._unknowns = {
+            key: value for key, value in solution.restart.values.items() if isinstance(key, Label)
+        }
+        if nudged:
+            self._nudge()
         self._network, self._solved = self._pass(solution.snapshot.ambient)
         self._seen: dict[tuple[Watch, str], Mapping[str, Any]] = {}
 
+    def _nudge(self) -> None:
+        for name, unit in self._units.items():
+            if isinstance(unit, Source | Drive):
+                given = {key: unit.given[key] * by for key, by in _NUDGES.items() if key in unit.given}
+                self._units[name] = unit.changed(given)
+        for label in self._unknowns:
+            self._unknowns[label] *= _NUDGES["flow"] if label.what.startswith("flow") else 1.0
+
     def _pass(self, ambient: Ambient) -> tuple[Network, Snapshot]:
-        solved, restart = self._solution.snapshot, self._solution.restart
-        network = Network(Problem(solved.layout, solved.units, ambient, Workspace(), restart.wet))
+        layout, restart = self._solution.snapshot.layout, self._solution.restart
+        network = Network(Problem(layout, self._units, ambient, Workspace(), restart.wet))
         network.follow(restart.hints)
-        unknowns = {label: value for label, value in restart.values.items() if isinstance(label, Label)}
-        return network, network.run(solved.units, unknowns, restart.transfers)
+        return network, network.run(self._units, dict(self._unknowns), restart.transfers)
 
     def moves(self, name: str, path: str, values: Sequence[Any], watches: Sequence[Watch]) -> bool | None:
         """Tell whether any of these values of an input moves what is watched; None if all are refused."""
