@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 
 from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.io.fmu.model import NO_VALUE
 from polytrain.io.fmu.variables import Variable
 from polytrain.show.sheet import Column, Sheet
 from polytrain.show.view import View
 
 _FOOTNOTE = (
-    "The outputs status and message tell of a point without a solution; its results are NaN. The unit holds "
-    "the whole case, but needs Python with polytrain where it runs."
+    "The outputs status and message tell of a point without a solution; its results then read "
+    f"{NO_VALUE:g}, the parameter no_value. The unit holds the whole case, "
+    "but needs Python with polytrain where it runs."
 )
 
 
