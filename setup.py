@@ -1,7 +1,8 @@
 """What pyproject.toml cannot say: examples/ goes inside the package, and mypyc compiles the numeric core.
 
-The compiled modules are installed beside their sources. Without a C compiler, in an editable install, or
-with POLYTRAIN_COMPILE=0, only the sources are, and they give the same results.
+The compiled modules are installed beside their sources. If they cannot be built, in an editable install, or
+with POLYTRAIN_COMPILE=0, only the sources are, and they give the same results. With POLYTRAIN_COMPILE=1 an
+install that cannot compile them fails, and says why.
 """
 
 import os
@@ -9,6 +10,8 @@ from pathlib import Path
 
 from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.command.build_py import build_py
+from setuptools.errors import CompileError
 
 # No class that users subclass may be in here, and one that is pickled needs a __reduce__.
 # A `Measure` loses its basis in compiled code, which must not handle inputs that have one.
@@ -32,7 +35,25 @@ CORE = {
 SOURCES = [f"polytrain/{folder}/{name}.py" for folder, names in CORE.items() for name in names.split()]
 # The build's environment holds none of the dependencies, so it cannot meet the project's strict settings.
 MYPY_OPTIONS = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent", "--no-site-packages"]
-IS_WANTED = os.environ.get("POLYTRAIN_COMPILE", "1").strip().lower() not in ("0", "no", "false", "off")
+CHOICE = os.environ.get("POLYTRAIN_COMPILE", "").strip().lower()
+IS_WANTED = CHOICE not in ("0", "no", "false", "off")
+IS_REQUIRED = CHOICE in ("1", "yes", "true", "on")
+if CHOICE and IS_WANTED and not IS_REQUIRED:
+    raise SystemExit(f"error: POLYTRAIN_COMPILE must be 0 or 1, not '{CHOICE}'")
+
+
+def remove_compiled(folder):
+    for suffix in ("so", "pyd"):
+        for built in Path(folder, "polytrain").rglob(f"*.{suffix}"):
+            built.unlink()
+
+
+class BuildSources(build_py):
+    def run(self):
+        remove_compiled(
+            self.build_lib
+        )  # an earlier build's modules would be imported in place of the sources
+        super().run()
 
 
 class BuildCore(build_ext):
@@ -43,16 +64,20 @@ class BuildCore(build_ext):
         self.extensions = []
 
     def run(self):
+        if self.editable_mode and IS_REQUIRED:
+            raise CompileError("an editable install is never compiled; leave out -e or POLYTRAIN_COMPILE=1")
         if self.editable_mode:
             return
+        cause = "there is no working C compiler with Python's headers"
         try:
             self._compile([self._probe()], self.build_temp)
+            cause = "the core does not compile"
             self._compile(self._core(), self.build_lib)
         except (Exception, SystemExit) as error:  # each compiler fails in its own way, and mypyc exits
-            self.warn(f"polytrain is not compiled, and will run as plain Python: {error}")
-            for suffix in ("so", "pyd"):
-                for built in Path(self.build_lib, "polytrain").rglob(f"*.{suffix}"):
-                    built.unlink()
+            remove_compiled(self.build_lib)
+            if IS_REQUIRED:
+                raise CompileError(f"POLYTRAIN_COMPILE is set, but {cause}: {error}") from error
+            self.warn(f"polytrain will run as plain Python, since {cause}: {error}")
 
     def _probe(self):
         """Tells at once whether a compiler and Python's headers are there."""
@@ -93,5 +118,5 @@ setup(
     package_dir={"polytrain.examples": "examples"},
     # A stand-in, so that BuildCore runs and the wheel is marked for its platform.
     ext_modules=[Extension("polytrain._core__mypyc", [])] if IS_WANTED else [],
-    cmdclass={"build_ext": BuildCore},
+    cmdclass={"build_py": BuildSources, "build_ext": BuildCore},
 )
