@@ -1,14 +1,15 @@
 """The command line. Each command is a thin module that imports the library only when it runs."""
 
 import atexit
-import errno
 import gc
 import os
 import sys
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import wraps
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -33,7 +34,8 @@ from polytrain.cli.commands import (
     unfold,
 )
 from polytrain.cli.commands import map as map_command
-from polytrain.errors import InputError, PolytrainError
+from polytrain.cli.streams import prepare_streams, watched_output
+from polytrain.errors import PolytrainError
 from polytrain.version import __version__
 
 # The main job leads the help.
@@ -58,7 +60,7 @@ _MODULES = (
     unfold,
 )
 COMMANDS = {module.__name__.rpartition(".")[2]: module.command for module in _MODULES}
-_WRITE_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EPIPE)
+_ON_WINDOWS = os.name == "nt"
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000  # assumed
 
 
@@ -82,30 +84,24 @@ def _options(
 
 
 @contextmanager
-def _watched_output() -> Iterator[None]:
-    """Make an error of ours out of standard output that cannot be written, as on a full disk."""
-    try:
-        try:
-            yield
-        finally:
-            if sys.stdout is not None:
-                sys.stdout.flush()
-    except OSError as error:
-        if error.errno not in _WRITE_FAULTS:
-            raise
-        with suppress(OSError, ValueError):  # or Python would fail again on the rest, as it exits
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if error.errno == errno.EPIPE:  # its reader has seen enough
-            sys.exit(1)
-        raise InputError(f"the output cannot be written: {error.strerror}") from None
-
-
-@contextmanager
 def _plain_warnings() -> Iterator[None]:
     """Print Python's warnings, as of a broken plug-in, without the source line that raised them."""
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
         yield
+
+
+def _knowing_home(command: Callable[..., None]) -> Callable[..., None]:
+    """Windows' shells leave the ~ in a file's name to the program."""
+
+    def resolved(value: object) -> object:
+        return Path(os.path.expanduser(value)) if isinstance(value, Path) else value
+
+    @wraps(command)
+    def run_at_home(**options: object) -> None:
+        command(**{name: resolved(value) for name, value in options.items()})
+
+    return run_at_home if _ON_WINDOWS else command
 
 
 def _spare_the_last_collection() -> None:
@@ -122,9 +118,7 @@ def main(arguments: list[str] | None = None) -> None:
         # Looking for cycles among the imported modules, at the start and the end, takes a tenth of a run.
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         atexit.register(_spare_the_last_collection)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    prepare_streams()
     app = typer.Typer(
         callback=_options,
         no_args_is_help=True,
@@ -138,11 +132,13 @@ def main(arguments: list[str] | None = None) -> None:
         # Left to itself, the list of commands cuts each summary off at the end of one line.
         summary = " ".join((command.__doc__ or "").partition("\n\n")[0].split())
         # That list needs no command's options, which take longer to build than to import.
-        app.command(name, short_help=summary)((lambda: None) if words in ([], ["--help"]) else command)
+        is_listed_only = words in ([], ["--help"])
+        app.command(name, short_help=summary)((lambda: None) if is_listed_only else _knowing_home(command))
     chosen: dict[str, object] = {}
     try:
-        with _watched_output(), _plain_warnings():
-            app(arguments, prog_name="polytrain", obj=chosen)
+        with watched_output(), _plain_warnings():
+            # Left to fetch the words itself, Click on Windows would match each against file names.
+            app(words, prog_name="polytrain", obj=chosen)
     except PolytrainError as error:
         print(f"error: {error.notice.in_units(chosen['units']) if chosen else error}", file=sys.stderr)
         sys.exit(error.exit_status)
