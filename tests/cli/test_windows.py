@@ -121,7 +121,7 @@ def test_a_case_printed_in_any_code_page_can_be_read_again(code_page, monkeypatc
 
 @pytest.mark.slow
 def test_json_in_a_pipe_is_whole_whatever_the_code_page():
-    assert json.loads(printed("run", "case.toml", "--json", PYTHONIOENCODING="cp1252"))["title"] == TITLE
+    assert "压缩机" in json.loads(printed("run", "case.toml", "--json", PYTHONIOENCODING="cp1252"))["results"]
 
 
 @pytest.mark.slow
