@@ -1,12 +1,13 @@
 """The `centrifugal` unit."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from math import radians
 from typing import Any, Final, Self
 
 from polytrain import quantities as q
+from polytrain.assumptions import Assumption
 from polytrain.errors import InputError, unknown_name
 from polytrain.kit.characteristic import DEEP_SURGE
 from polytrain.kit.declarations import Declaration, choice, flag, number
@@ -20,6 +21,7 @@ from polytrain.properties import polytropic_efficiency as efficiency_between
 from polytrain.properties.state import Hints
 from polytrain.units.centrifugal import zhang_losses
 from polytrain.units.centrifugal.anchor import Anchor
+from polytrain.units.centrifugal.assumed import assumed_geometry
 from polytrain.units.centrifugal.faces import BackSeal, HubSeal, wheel_faces
 from polytrain.units.centrifugal.fitting import fitted
 from polytrain.units.centrifugal.idle_inputs import idle_inputs
@@ -176,6 +178,19 @@ class Centrifugal(DynamicCompressor, MountedWheel):
                 "back_seal.diameter",
                 self.back_seal.diameter,
             )
+
+    def inferred(self, read: Callable[[str], Any]) -> Iterator[Assumption]:
+        yield from assumed_geometry(self, self._machine)
+        if self.slip is None:
+            wheel = self._machine.wheel
+            kind = (
+                "Zhang's set of losses"
+                if wheel.by_zhang
+                else "an inducer"
+                if wheel.inducer
+                else "radial blades"
+            )
+            yield Assumption("slip", wheel.slip_model, f"usual for {kind}")
 
     def mounting(self) -> Mounting:
         return Mounting(1 if self.orientation == "forward" else -1, self.overhung, self.impeller.entries)
