@@ -18,6 +18,7 @@ from polytrain.io.duty import load_duty
 from polytrain.io.fmu import export_fmu
 from polytrain.io.measurements import calibrate, evaluate
 from polytrain.io.sizing import design, design_piston, scale, staging
+from polytrain.io.sweeps import read_weather, sweep
 from polytrain.io.tables import Table, read_table
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.limits import Limit
@@ -26,9 +27,9 @@ from polytrain.progress import Progress
 from polytrain.studies.rating.machines import unfold
 from polytrain.studies.rating.optimise import minimise
 from polytrain.studies.rating.share import share
-from polytrain.studies.rating.sweep import sweep
 from polytrain.studies.rating.thrust import thrust_envelope
 from polytrain.studies.rating.train_map import train_map
+from polytrain.studies.rating.weather import Weather
 from polytrain.studies.sizing.axial_scaling import scale_axial
 from polytrain.studies.sizing.duty import Duty
 from polytrain.units.anti_surge import AntiSurge
@@ -115,6 +116,7 @@ __all__ = [
     "SteamTurbine",
     "Table",
     "Valve",
+    "Weather",
     "calibrate",
     "design",
     "design_piston",
@@ -125,6 +127,7 @@ __all__ = [
     "minimise",
     "pv_diagram",
     "read_table",
+    "read_weather",
     "register",
     "save",
     "scale",

@@ -17,6 +17,7 @@ from pathlib import Path
 from polytrain.errors import InputError
 
 _WRITE_BITS = 0o222
+_HELD = "another program, such as Excel, seems to hold it open; close it there, or choose another name"
 
 
 @dataclass
@@ -134,6 +135,10 @@ def _obstacle(path: Path) -> str | None:
         # A rename asks the folder alone, and an administrator has access to everything.
         if not path.stat().st_mode & _WRITE_BITS or not os.access(path, os.W_OK):
             return "it is write-protected; choose another name, or lift the protection"
+        try:
+            path.open("r+b").close()
+        except PermissionError:  # on Windows, a program that holds a file lets no other write it
+            return _HELD
     return None if os.access(folder, os.W_OK) else "its folder is read-only"
 
 
@@ -150,9 +155,16 @@ def replacing(path: Path, inputs: Iterable[Path | None] = ()) -> Iterator[Path]:
                 shutil.copymode(target, partial)
             partial.replace(target)
         finally:
-            partial.unlink(missing_ok=True)
+            with suppress(OSError):  # or it would hide the first error
+                partial.unlink()
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+        raise write_error(path, error) from None
+
+
+def write_error(path: Path, error: OSError) -> InputError:
+    """Return the error to raise where writing has failed."""
+    is_held = isinstance(error, PermissionError) and os.path.exists(path)
+    return InputError(f"{path}: cannot be written: {_HELD if is_held else error.strerror or error}")
 
 
 def write_text(path: Path, text: str, inputs: Iterable[Path | None] = ()) -> None:

@@ -77,15 +77,14 @@ class Binder:
 
     def time_axis(self, heading: str | None = None, first: bool = False) -> tuple[datetime | None, ...]:
         """Return each row's moment, from the named column or the first with dates; None where it has none."""
-        dates = self.table.time_column() if heading is None else self.table.column(heading)
-        if dates is None:
+        if not (axis := self.table.time_columns(heading)):
             return (None,) * len(self.table)
-        times, clock = self.table.times(heading), self.table.clock_column(dates)
+        times = self.table.times(heading)
         if heading is not None and not any(times):
             raise self.table.error(
                 f"column {heading!r} holds no dates; write them like 2024-03-01 08:00, or correct time"
             )
-        uses = [(dates, "time")] if clock is None else [(dates, "date"), (clock, "time")]
+        uses = [(column, part if len(axis) > 1 else "time") for part, column in axis.items()]
         for column, meaning in reversed(uses) if first else uses:
             self.note(column, meaning, first=first)
         return times

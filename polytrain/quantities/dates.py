@@ -18,9 +18,13 @@ _CLOCK = re.compile(
     r" ?(Z|UTC|GMT)?(?:([-+])(\d\d?):?([0-5]\d)?)?$",
     re.IGNORECASE,
 )
-_OTHER_CLOCK = re.compile(  # 20230413T1330, 13.04.2023 13.30 and 13时30分
-    r"(?<=^\d{8})[T _](\d\d)(\d\d)(\d\d)?|(?<=\.\d{4}) (\d\d?)\.(\d\d)(?:\.(\d\d))?$"
+_OTHER_CLOCK = re.compile(  # 20230413T1330, 2023041313:30, 2023-04-13 13, 13.04.2023 13.30 and 13时30分
+    r"(?<=^\d{8})[T _:](\d\d)(\d\d)(\d\d)?|(?<=^\d{8})(\d\d):(\d\d)$|(?<=^\d{4}-\d\d-\d\d)[T ](\d\d)$"
+    r"|(?<=\.\d{4}) (\d\d?)\.(\d\d)(?:\.(\d\d))?$"
     r"|(?<=日) ?(\d\d?)[时点](\d\d?)分(?:(\d\d?)秒)?$"
+)
+_COMPACT = re.compile(
+    r"((?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01]))([01]\d|2[0-4])(?:([0-5]\d)([0-5]\d)?)?"
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+", re.IGNORECASE)
 _CALENDAR = re.compile(
@@ -53,7 +57,7 @@ def timestamps(cells: Sequence[float | str], order: str | None = None) -> tuple[
     >>> [str(moment) for moment in timestamps(["03/04/2023 1:30 PM", "13/04/2023", "Bad"])]
     ['2023-04-03 13:30:00', '2023-04-13 00:00:00', 'None']
     """
-    cells = _with_offsets(cells)
+    cells = compact_stamps(cells) or _with_offsets(cells)
     moments = tuple(_moment(cell, order or "dmy") for cell in cells)
     if order is None and any(_order_matters(cell) for cell in cells):
         moments = _likeliest(cells, moments)
@@ -62,6 +66,25 @@ def timestamps(cells: Sequence[float | str], order: str | None = None) -> tuple[
     if order is None:
         _refuse_year_first(cells, moments)
     return moments
+
+
+def compact_stamps(cells: Sequence[float | str]) -> list[str] | None:
+    """Return a column such as 2023011200 or 202301120030 as text. One cell alone might be a Unix time.
+
+    >>> compact_stamps([2023011223.0, "", 2023011224.0]), compact_stamps([2023011223.0, 2023014823.0])
+    (['20230112 23:00:00', '', '20230112 24:00:00'], None)
+    """
+    texts, misfits = [], 0
+    for cell in cells:
+        figures = cell if isinstance(cell, str) else f"{cell:.15g}"
+        if match := _COMPACT.fullmatch(figures):
+            texts.append(f"{match[1]} {match[2]}:{match[3] or '00'}:{match[4] or '00'}")
+        else:
+            texts.append("")
+            misfits += cell != ""
+            if misfits > len(cells) / 10:
+                return None
+    return texts if any(texts) else None
 
 
 def _with_offsets(cells: Sequence[float | str]) -> Sequence[float | str]:
@@ -159,6 +182,7 @@ def _from_text(text: str, order: str) -> datetime | None:
     text = " ".join(text.split())
     if other := _OTHER_CLOCK.search(text):
         figures = [part for part in other.groups() if part]
+        figures += ["00"] * (len(figures) == 1)
         text = f"{text[: other.start()]} {':'.join(part.zfill(2) for part in figures)}{text[other.end() :]}"
     clock = _CLOCK.search(text)
     day = _day(_WEEKDAY.sub("", text[: clock.start()] if clock else text), order)

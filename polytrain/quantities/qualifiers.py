@@ -38,6 +38,7 @@ _PLAIN = """
     second third fourth final last upstream downstream before after the and for from flange measured reading
     value data curve map test design rated mean average avg total actual act absolute abs ambient atmospheric
     barometer barometric site cooler water cooling transmitter sensor meter probe oxygen nitrogen hydrogen
+    station surface
     druck saug ansaug eintritt austritt end ein aus gang volumen strom durchfluss menge betrieb absolut stufe
     verdichter luft umgebung förder pression presión presion pressão pressione débit debit caudal vazão
     portata aspiration refoulement entrée sortie entrada salida succión descarga absolue absoluta

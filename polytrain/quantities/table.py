@@ -5,14 +5,15 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
-from itertools import accumulate
 from numbers import Real
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from polytrain.errors import InputError, unknown_name
+from polytrain.quantities.column import Cell as Cell
+from polytrain.quantities.column import Column as Column
 from polytrain.quantities.conversion import Conversion, conversion
-from polytrain.quantities.dates import looks_like_time, timestamps, with_clock
+from polytrain.quantities.dates import timestamps
 from polytrain.quantities.headings import bare_unit, is_unit, name_key, split_heading, trailing_unit
 from polytrain.quantities.kinds import PRESSURE, RATIO, SPEED, STANDARD_PRESSURE, VOLUME_FLOW, Quantity
 from polytrain.quantities.measure import Flow
@@ -21,54 +22,14 @@ from polytrain.quantities.qualifiers import (
     SAYS_MULTIPLE,
     SAYS_STANDARD,
 )
+from polytrain.quantities.stamps import stamp_cells, time_columns
+from polytrain.quantities.station import Station
 from polytrain.quantities.text import parse
 from polytrain.quantities.vocabulary import split_multiple
 
-Cell = float | str  # text where it is not a plain number: "", "Bad", "30 degC", a date
 IN_RPM = "[any speed]"  # as a name, it finds the column that is in a unit of speed
-_CLOCK_NAMES = ("time", "timeofday", "zeit", "uhrzeit", "heure", "hora", "время", "时间", "时刻")
-_TIME_NAMES = (
-    *_CLOCK_NAMES,
-    "date",
-    "datetime",
-    "timestamp",
-    "datum",
-    "zeitstempel",
-    "fecha",
-    "дата",
-    "日期",
-)
 _LABEL_NAMES = ("id", "case", "point", "testpoint", "label", "name", "tag", "run", "no", "rev", "revision")
 LARGEST_FRACTION = 1.5  # a little over 1, for a speed of 105 % or a misread efficiency
-
-
-class Column(NamedTuple):
-    """A column as it was written. `aliases` are its other headings, such as a tag above a description."""
-
-    name: str
-    unit: str | None
-    cells: tuple[Cell, ...]
-    aliases: tuple[str, ...] = ()
-
-    @property
-    def heading(self) -> str:
-        return self.name if self.unit is None else f"{self.name} [{self.unit}]"
-
-    @property
-    def spellings(self) -> tuple[str, ...]:
-        """Each of its headings, then its name together with each other one, as "Isentropic" above "Head"."""
-        joined = (both for other in self.aliases for both in (f"{other} {self.name}", f"{self.name} {other}"))
-        return self.name, *self.aliases, *joined
-
-    @property
-    def stem(self) -> str:
-        """Its name without a unit at the end, as in inlet.temperature_degC."""
-        return self.name if self.unit else trailing_unit(self.name)[0]
-
-    @property
-    def spelt_unit(self) -> str:
-        """The unit of its heading, or the one that its name ends in."""
-        return self.unit or trailing_unit(self.name)[1] or ""
 
 
 @dataclass(frozen=True, repr=False)
@@ -91,6 +52,7 @@ class Table:
     comments: tuple[int, ...] = field(default=(), compare=False)  # lines of numbers behind a comment mark
     # By their position, the columns without a unit whose cells were spelt otherwise than their numbers are.
     written: Mapping[int, tuple[Cell, ...]] = field(default_factory=dict, compare=False)
+    station: Station | None = field(default=None, compare=False)  # if it is a weather service's file
 
     @classmethod
     def from_rows(cls, headings: Sequence[str], rows: Iterable[Iterable[Any]]) -> "Table":
@@ -271,47 +233,27 @@ class Table:
         return self.numbers(column, RATIO, unit)
 
     def times(self, name: str | None = None, date_order: str | None = None) -> tuple[datetime | None, ...]:
-        """The moments in a column, or in the first with dates. A separate time-of-day column is added."""
-        column = self.time_column() if name is None else self.column(name)
-        if column is None:
+        """The moments in a column, or in the first with dates. Their parts may stand in further columns."""
+        if not (axis := self.time_columns(name)):
             raise self.error("no column holds dates")
-        cells: Sequence[Cell] = column.cells
-        if (clock := self.clock_column(column)) is not None:
-            # A date may stand in the first of its day's rows alone.
-            days: Iterable[Cell] = accumulate(column.cells, lambda above, day: day or above)
-            cells = list(map(with_clock, days, clock.cells))
         try:
-            return timestamps(cells, date_order or self.date_order)
+            return timestamps(stamp_cells(axis), date_order or self.date_order)
         except InputError as error:
-            raise self.error(f"column {column.name!r}: {error}") from None
+            raise self.error(f"column {next(iter(axis.values())).name!r}: {error}") from None
 
-    def clock_column(self, dates: Column) -> Column | None:
-        """The times of day that go with these dates: as text, or as shares of a day under such a heading."""
-        days = [cell for cell in dates.cells if cell != ""]
-        if any(
-            ":" in cell.removesuffix(" 00:00:00") if isinstance(cell, str) else cell % 1 or cell > 1e8
-            for cell in days
-        ):
-            return None
-        for column in (column for column in self.columns if column is not dates):
-            shares = [cell for cell in column.cells if not isinstance(cell, str)]
-            are_shares = name_key(column.name) in _CLOCK_NAMES and column.unit is None and bool(shares)
-            if _mostly(column, clock_only=True) or (are_shares and 0 <= min(shares) <= max(shares) <= 1):
-                return column
-        return None
+    def time_columns(self, name: str | None = None) -> dict[str, Column]:
+        """The columns that give the rows' moments, by what each holds; `name` is that of the dates."""
+        if name is None:
+            return self._time_columns
+        return time_columns(self.columns, self.column(name)) or {"time": self.column(name)}
+
+    @cached_property
+    def _time_columns(self) -> dict[str, Column]:
+        return time_columns(self.columns)
 
     def time_column(self) -> Column | None:
-        """The first column that holds dates: as text, or as numbers under a heading that says so."""
-        if written := next((column for column in self.columns if _mostly(column, clock_only=False)), None):
-            return written
-        named = (c for c in self.columns if name_key(c.name) in _TIME_NAMES and c.unit is None)
-        return next((c for c in named if c.cells and all(timestamps(c.cells[:1], "dmy"))), None)
-
-
-def _mostly(column: Column, clock_only: bool) -> bool:
-    sample = [cell for cell in column.cells[:50] if cell != ""]
-    times = [cell for cell in sample if isinstance(cell, str) and looks_like_time(cell)]
-    return sum((":" in cell[:3]) == clock_only for cell in times) > len(sample) / 2
+        """The first of those."""
+        return next(iter(self._time_columns.values()), None)
 
 
 def _cell(value: Any) -> Cell:

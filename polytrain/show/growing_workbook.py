@@ -7,16 +7,18 @@ Here the sheet is the archive's last member, and each row replaces the archive's
 import struct
 import zlib
 from collections.abc import Sequence
+from datetime import datetime, time, timedelta
 from html import escape
 
 from polytrain.errors import InputError
-from polytrain.show.cells import workbook_text
+from polytrain.show.cells import as_moment, workbook_text
 
 _SCHEMAS = "http://schemas.openxmlformats.org"
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _SPREADSHEET = "application/vnd.openxmlformats-officedocument.spreadsheetml"
 _SHEET = "xl/worksheets/sheet1.xml"
 _SHEET_END = b"</sheetData></worksheet>"
+_DAY_ZERO = datetime(1899, 12, 30)
 _MOST_COLUMNS, _MOST_BYTES = 16_384, 2**32 - 2**20
 _SIZES_FOLLOW, _DEFLATED, _EARLIEST_DATE = 0x08, 8, 0x21
 
@@ -48,11 +50,15 @@ _FIXED_PARTS = {
     "xl/_rels/workbook.xml.rels": _relationships(worksheet="worksheets/sheet1.xml", styles="styles.xml"),
     "xl/styles.xml": (
         f'<styleSheet xmlns="{_SCHEMAS}/spreadsheetml/2006/main">'
+        '<numFmts count="2"><numFmt numFmtId="164" formatCode="yyyy\\-mm\\-dd\\ hh:mm:ss"/>'
+        '<numFmt numFmtId="165" formatCode="yyyy\\-mm\\-dd"/></numFmts>'
         '<fonts count="1"><font><sz val="11"/><name val="Calibri"/></font></fonts>'
         '<fills count="2"><fill><patternFill patternType="none"/></fill>'
         '<fill><patternFill patternType="gray125"/></fill></fills>'
         '<borders count="1"><border/></borders><cellStyleXfs count="1"><xf/></cellStyleXfs>'
-        '<cellXfs count="1"><xf xfId="0"/></cellXfs>'
+        '<cellXfs count="4"><xf xfId="0"/><xf xfId="0" numFmtId="164" applyNumberFormat="1"/>'
+        '<xf xfId="0" numFmtId="165" applyNumberFormat="1"/>'
+        '<xf xfId="0" numFmtId="21" applyNumberFormat="1"/></cellXfs>'
         '<cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles></styleSheet>'
     ),
 }
@@ -96,9 +102,7 @@ class GrowingWorkbook:
     def _row(self, cells: Sequence[float | str | None]) -> str:
         self._rows += 1
         parts = [
-            f'<c r="{letters}{self._rows}" t="inlineStr">{_text(cell)}</c>'
-            if isinstance(cell, str)
-            else f'<c r="{letters}{self._rows}"><v>{cell!r}</v></c>'
+            f'<c r="{letters}{self._rows}"{_content(cell, self._rows == 1)}</c>'
             for letters, cell in zip(self._letters, cells, strict=True)
             if cell is not None and cell != ""
         ]
@@ -130,8 +134,22 @@ class GrowingWorkbook:
         return offset, data + directory + end
 
 
-def _text(cell: str) -> str:
-    return f'<is><t xml:space="preserve">{escape(workbook_text(cell), quote=False)}</t></is>'
+def _content(cell: float | str, is_heading: bool) -> str:
+    """The rest of a cell's opening tag, and its value. The styles are those of a moment, a day and a time."""
+    if not isinstance(cell, str):
+        return f"><v>{cell!r}</v>"
+    moment = None if is_heading else as_moment(cell)
+    if moment is None:
+        return (
+            f' t="inlineStr"><is><t xml:space="preserve">{escape(workbook_text(cell), quote=False)}</t></is>'
+        )
+    if isinstance(moment, time):
+        style, moment = 3, datetime.combine(_DAY_ZERO, moment)
+    elif isinstance(moment, datetime):
+        style = 1
+    else:
+        style, moment = 2, datetime.combine(moment, time())
+    return f' s="{style}"><v>{(moment - _DAY_ZERO) / timedelta(1)!r}</v>'
 
 
 def _column_letters(index: int) -> str:

@@ -3,12 +3,12 @@
 import csv
 import io
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from polytrain.errors import InputError
-from polytrain.io.files import replacing
+from polytrain.io.files import replacing, write_error
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.cells import Cell, converted, csv_cell, heading
 from polytrain.show.growing_workbook import GrowingWorkbook
@@ -73,16 +73,19 @@ def row_writer(
         try:
             put(*change)
         except OSError as error:
-            put(*last)
-            file.truncate()
-            raise InputError(
-                f"{path}: cannot be written: {error.strerror}; the rows so far are kept"
-            ) from None
+            with suppress(OSError):
+                put(*last)
+                file.truncate()
+            raise InputError(f"{write_error(path, error)}; the rows so far are kept") from None
         last = change
 
     with replacing(path, inputs) as partial, partial.open("wb", buffering=0) as file:
         put(*last)
         for row in kept:
             put(*(last := grown(row)))
-    with path.open("r+b", buffering=0) as file:
+    try:
+        file = path.open("r+b", buffering=0)
+    except OSError as error:
+        raise write_error(path, error) from None
+    with file:
         yield add

@@ -12,7 +12,7 @@ from polytrain.errors import InputError
 from polytrain.io.case import case_text
 from polytrain.quantities import conversion
 from polytrain.quantities.display import UnitSystem
-from polytrain.show.cells import Cell, converted, csv_cell, heading
+from polytrain.show.cells import Cell, as_moment, converted, csv_cell, heading
 from polytrain.show.sheet import Column
 from polytrain.studies.rating.sweep.plan import Field, Plan, Role, Row
 from polytrain.studies.rating.sweep.solving import Answer, Solver
@@ -89,10 +89,8 @@ class SavedRows:
         *_, error, warnings = cells
         row = self._plan.row(index, Answer(tuple(values), (warnings,) if warnings else (), error or None))
         for field, value, cell in zip(fields[:-2], row, cells, strict=False):
-            if (
-                field.role is not Role.RESULT
-                and csv_cell(converted(value, field.quantity, self._system)) != cell
-            ):
+            written = csv_cell(converted(value, field.quantity, self._system))
+            if field.role is not Role.RESULT and _spelt_alike(written) != _spelt_alike(cell):
                 raise self._refusal(f"in its row {index + 1}, {field.name} is not this sweep's")
         return row
 
@@ -123,6 +121,12 @@ class SavedRows:
             yield from (_sheet_lines if self._path.suffix.lower() == ".xlsx" else _csv_lines)(self._path)
         except Exception:  # a damaged workbook fails anywhere in the zip and XML readers
             raise self._refusal("it cannot be read") from None
+
+
+def _spelt_alike(cell: str) -> str:
+    """A workbook holds a date, and not the way that it was written."""
+    moment = as_moment(cell)
+    return cell if moment is None else str(moment).removesuffix(" 00:00:00")
 
 
 def _csv_lines(path: Path) -> Iterator[list[str]]:

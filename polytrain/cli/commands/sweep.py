@@ -8,15 +8,23 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from polytrain.cli.common import CaseArgument, JsonOption, SetOption, UnitsOption, load_case, naming
+from polytrain.cli.common import (
+    CaseArgument,
+    JsonOption,
+    SetOption,
+    UnitsOption,
+    load_case,
+    naming,
+    overrides_from,
+)
 from polytrain.cli.outputs import Outputs, ReportOption
 from polytrain.errors import InputError, SolveError
-from polytrain.notices import documented
 from polytrain.quantities.display import UnitSystem
 
 if TYPE_CHECKING:
     from polytrain.quantities.table import Table
     from polytrain.studies.rating.sweep import Plan, Recorder
+    from polytrain.studies.rating.weather import Weather
 
 _ROWS_PRINTED, _ROWS_PRINTED_BESIDE_FILE = 1000, 24
 _ROWS_REPORTED = 10_000
@@ -42,6 +50,28 @@ def command(
         Path | None,
         typer.Option(metavar="FILE", help="CSV or xlsx: a row for each point, headed like 'PATH [UNIT]'."),
     ] = None,
+    weather: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="A weather file as downloaded: sets the ambient and the air feeds."
+        ),
+    ] = None,
+    elevation: Annotated[
+        str | None,
+        typer.Option(metavar="HEIGHT", help="The site's, such as \"300 m\", for the weather's pressure."),
+    ] = None,
+    water_approach: Annotated[
+        str | None,
+        typer.Option(metavar="DIFFERENCE", help='Cooling water is this far above the wet bulb: "5 K".'),
+    ] = None,
+    coldest_water: Annotated[
+        str | None,
+        typer.Option(metavar="TEMPERATURE", help="But never colder than this; 5 degC if left out."),
+    ] = None,
+    weather_units: Annotated[
+        list[str] | None,
+        _repeatable("--weather-unit", "NAME", "Only these feeds, or coolers, follow the weather."),
+    ] = None,
     columns: Annotated[
         list[str] | None,
         _repeatable("--column", "PATH=HEADING", "Set an input from a column headed otherwise."),
@@ -51,7 +81,7 @@ def command(
         _repeatable(
             "--table-option",
             "NAME=VALUE",
-            "sheet, encoding, separator, decimal, header_line or units.HEADING.",
+            "sheet, encoding, separator, decimal, header_line, date_order, station, columns, units.HEADING.",
         ),
     ] = None,
     outputs: Annotated[
@@ -72,7 +102,9 @@ def command(
     units: UnitsOption = UnitSystem.SI,
     report: ReportOption = None,
 ) -> None:
-    """Solve a train over ranges of its inputs or a table of conditions."""
+    """Solve a train over ranges of its inputs, a table of conditions or a weather file."""
+    from polytrain.io.files import check_writable
+    from polytrain.io.named_files import files_in
     from polytrain.show import rows as row_files
     from polytrain.show import terminal
     from polytrain.show.saved_rows import SavedRows
@@ -81,17 +113,33 @@ def command(
     from polytrain.studies.rating.sweep.executors import pool_of
     from polytrain.studies.rating.sweep.progress import with_progress
     from polytrain.studies.rating.sweep.running import deferred_interrupt
+    from polytrain.studies.rating.weather import Following
 
-    if not vary and conditions is None:
-        raise InputError(f"{case}: give --vary PATH=START:STOP:COUNT or --conditions FILE")
+    if not vary and conditions is None and weather is None:
+        raise InputError(f"{case}: give --vary PATH=START:STOP:COUNT, --conditions FILE or --weather FILE")
     if resume and out is None:
         raise InputError("--resume needs the --out FILE of the sweep to go on with")
-    Outputs(context, [case, conditions], units, tables=out)  # only checked: the rows are written as they come
-    page = Outputs(context, [case, conditions], units, report)
-    train, table = load_case(case, settings), _conditions(conditions, table_options)
+    inputs = [case, conditions, weather, *files_in([*(vary or ()), *(settings or ())], case)]
+    Outputs(context, inputs, units, tables=out)  # only checked: the rows are written as they come
+    page = Outputs(context, inputs, units, report)
+    train = load_case(case, settings)
+    table, series = _tables(conditions, weather, elevation, table_options)
+    for target in filter(None, (out, report)):
+        cells = (cell for column in (table.columns if table else ()) for cell in column.cells)
+        naming_it = {cell for cell in cells if isinstance(cell, str) and target.name in cell}
+        check_writable(target, files_in(naming_it, case, conditions))
     with naming(case):
         named = _pairs("--column", columns)
-        plan = Plan(train, _pairs("--vary", vary), table, columns=named, outputs=outputs or None)
+        plan = Plan(
+            train,
+            _pairs("--vary", vary),
+            table,
+            columns=named,
+            outputs=outputs or None,
+            weather=series,
+            following=Following(water_approach, coldest_water, tuple(weather_units or ())),
+            overridden=overrides_from(settings),
+        )
     saved, done = None if out is None else SavedRows(out, plan, units), 0
     if saved is not None and resume:
         done = saved.resumable()
@@ -152,17 +200,24 @@ def _pairs(option: str, texts: Sequence[str] | None) -> dict[str, str]:
     return pairs
 
 
-def _conditions(file: Path | None, options: Sequence[str] | None) -> "Table | None":
-    if file is None:
-        if options:
-            raise InputError("--table-option needs --conditions FILE")
-        return None
-    from polytrain.io.tables import table_from
+def _tables(
+    conditions: Path | None, weather: Path | None, elevation: str | None, texts: Sequence[str] | None
+) -> "tuple[Table | None, Weather | None]":
+    if elevation is not None and weather is None:
+        raise InputError("--elevation needs --weather FILE")
+    if conditions is None and weather is None:
+        if texts:
+            raise InputError("--table-option needs --conditions FILE or --weather FILE")
+        return None, None
+    from polytrain.io.sweeps import read_weather
+    from polytrain.io.tables.reader import options_from_text, read_table
 
-    given: dict[str, Any] = {**_pairs("--table-option", options), "file": str(file)}
-    if headings := [key for key in given if key.startswith("units.")]:
-        given["units"] = {key.removeprefix("units."): given.pop(key) for key in headings}
-    return table_from(given, Path())  # type: ignore[no-any-return]
+    with InputError.placed("--table-option"):
+        options = options_from_text(_pairs("--table-option", texts))
+    return (
+        None if conditions is None else read_table(conditions, **options),
+        None if weather is None else read_weather(weather, elevation=elevation, **options),
+    )
 
 
 @contextmanager
@@ -190,9 +245,5 @@ def _json_rows(plan: "Plan", recorder: "Recorder") -> Iterator[Callable[[Sequenc
     finally:
         sweep = recorder.sweep()
         tables = [column_report.to_dict() for column_report in column_reports(view_of(sweep))]
-        ending = (
-            ({"totals": sweep.totals} if sweep.totals else {})
-            | documented(sweep.warnings)
-            | ({"tables": tables} if tables else {})
-        )
+        ending = sweep.summary() | ({"tables": tables} if tables else {})
         print("\n], " + json.dumps(ending).removeprefix("{"))

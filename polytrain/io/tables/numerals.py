@@ -23,6 +23,7 @@ _FORMS = {
     )
     for mark, other in (".,", ",.")
 }
+_CODED = re.compile(r"(?:[-+]0\d{3}|\+9999),\w")
 _LONGEST = 60
 _LIKE_SIZE = 10.0  # factor within which the values of one column lie; assumed
 
@@ -64,7 +65,12 @@ def read_numbers(
     >>> read_numbers([["1,250", "0,5", "Bad"], ["12.000", "1.234,5", "85,5 %"]], DecimalMark(), [])
     [(1.25, 0.5, 'Bad'), (12000.0, 1234.5, '85.5 %')]
     """
-    surveyed = [_survey(cells, decimal.named) for cells in columns]
+    surveyed = [
+        (list[Cell | _Doubtful](cells), set[str]())
+        if _are_coded(cells, decimal)
+        else _survey(cells, decimal.named)
+        for cells in columns
+    ]
     anywhere = set().union(*(marks for _, marks in surveyed))
     read = []
     for cells, marks in surveyed:
@@ -83,6 +89,12 @@ def read_numbers(
                 )
         read.append(tuple(c.settled(shown, decimal) if isinstance(c, _Doubtful) else c for c in cells))
     return read
+
+
+def _are_coded(cells: Sequence[Cell], decimal: DecimalMark) -> bool:
+    """NOAA writes 8.0 °C as +0080,1, in tenths and with a mark of quality."""
+    filled = (cell for cell in cells if cell != "")
+    return decimal.named is None and all(isinstance(c, str) and _CODED.fullmatch(c) for c in filled)
 
 
 class _Doubtful(NamedTuple):

@@ -12,35 +12,57 @@ from typing import Any
 from polytrain.errors import InputError, unknown_name
 from polytrain.io.tables.grid import MOST_BYTES, MOST_COLUMNS, MOST_ROWS, Row, gathered, too_large
 from polytrain.io.tables.numerals import is_numeral
+from polytrain.notices import Code
 from polytrain.quantities.dates import looks_like_time
 from polytrain.quantities.headings import is_unit
 from polytrain.quantities.table import Cell
 
+HIDDEN_ROWS_READ = Code(
+    "hidden_rows_read", "A workbook's sheet has hidden rows, which are read with the rest."
+)
+
+_STRICT = re.compile(rb"purl\.oclc\.org/ooxml/(\w+)/")
+_HIDDEN = re.compile(rb'<(?:\w+:)?row [^<>]*\bhidden="(?:1|true)"[^<>]*>')
 _MOST_UNPACKED = 4 * MOST_BYTES
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
 _WIDEST_GROUP = 6  # columns under one heading; a wider cell is a title or a remark; assumed
 
 
-def sheet_rows(data: bytes, sheet: str | None) -> list[Row]:
-    """The named sheet, or the only visible one that holds numbers."""
+def sheet_rows(data: bytes, sheet: str | None, notes: list[str]) -> list[Row]:
+    """The named sheet, or the only visible one that holds numbers. Remarks on it are added to `notes`."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(part.file_size for part in archive.infolist()) > _MOST_UNPACKED:
                 raise too_large("bytes when unpacked", _MOST_UNPACKED)
+            data = _transitional(archive) or data
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            return _read(data, sheet)
+            return _read(data, sheet, notes)
     except InputError:
         raise
     except Exception:  # a damaged file fails anywhere in the zip, XML and workbook readers
         raise InputError("it is not a readable xlsx workbook; save it again as xlsx or CSV") from None
 
 
-def _read(data: bytes, name: str | None) -> list[Row]:
+def _transitional(archive: zipfile.ZipFile) -> bytes | None:
+    """A Strict Open XML workbook under the usual namespaces, which alone openpyxl knows."""
+    names = archive.namelist()
+    if "xl/workbook.bin" in names or "content.xml" in names:
+        kind = "a binary (xlsb)" if "xl/workbook.bin" in names else "an OpenDocument"
+        raise InputError(f"it is {kind} workbook; save it as xlsx or CSV")
+    if "_rels/.rels" not in names or not _STRICT.search(archive.read("_rels/.rels")):
+        return None
+    with zipfile.ZipFile(copy := io.BytesIO(), "w") as usual:
+        for name in names:
+            usual.writestr(name, _STRICT.sub(rb"schemas.openxmlformats.org/\1/2006/", archive.read(name)))
+    return copy.getvalue()
+
+
+def _read(data: bytes, name: str | None, notes: list[str]) -> list[Row]:
     from openpyxl import load_workbook
 
     book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    sheets = {sheet.title: sheet for sheet in book.worksheets}
+    sheets: dict[str, Any] = {sheet.title: sheet for sheet in book.worksheets}
     if name is None:
         visible = [title for title, sheet in sheets.items() if sheet.sheet_state == "visible"]
         with_data = [title for title in visible if _holds_numbers(sheets[title])] or visible[:1]
@@ -54,17 +76,30 @@ def _read(data: bytes, name: str | None) -> list[Row]:
         if title not in sheets:
             raise unknown_name("sheet", name, sheets)
     formulas = load_workbook(io.BytesIO(data), read_only=True)[title]
-    return gathered(_unmerged(_rows(sheets[title], formulas), _merged_ranges(sheets[title])))
+    with sheets[
+        title
+    ]._get_source() as source:  # openpyxl offers these only for a workbook that it holds whole
+        xml = source.read()
+    rows = gathered(_unmerged(_rows(sheets[title], formulas), _merged_ranges(xml)))
+    hidden = {int(line[1]) for tag in _HIDDEN.findall(xml) if (line := re.search(rb' r="(\d+)"', tag))}
+    if lines := [row.line for row in rows if row.line in hidden]:
+        notes.append(
+            HIDDEN_ROWS_READ(
+                "rows that a filter or the like hides were read with the rest: {count}, from line {line}; to "
+                "leave them out, copy the visible rows to a new sheet",
+                count=len(lines),
+                line=lines[0],
+            )
+        )
+    return rows
 
 
-def _merged_ranges(sheet: Any) -> dict[int, list[tuple[int, int, int]]]:
+def _merged_ranges(xml: bytes) -> dict[int, list[tuple[int, int, int]]]:
     """By their first line: their first and last columns, from 0, and their last line."""
     from openpyxl.utils import range_boundaries
 
-    with sheet._get_source() as source:  # openpyxl offers them only for a workbook that it holds whole
-        references = _MERGED.findall(source.read())
     ranges: dict[int, list[tuple[int, int, int]]] = {}
-    for reference in references:
+    for reference in _MERGED.findall(xml):
         left, top, right, bottom = (edge or 1 for edge in range_boundaries(reference.decode()))
         ranges.setdefault(top, []).append((left - 1, min(right, MOST_COLUMNS) - 1, bottom))
     return ranges

@@ -10,8 +10,9 @@ from polytrain.show.view import Exhibit, View, registered_view
 from polytrain.show.views import run
 from polytrain.studies.rating.sweep.plan import Field, Role
 from polytrain.studies.rating.sweep.record import Sweep
-from polytrain.studies.rating.sweep.timing import USAGES
+from polytrain.studies.rating.sweep.timing import USAGES, YEAR
 
+_NO_MOTOR = "Energy, at the shaft where there is no motor"
 _CHIEF = (
     "delivered_flow",
     "discharge_pressure",
@@ -33,6 +34,7 @@ def view(sweep: Sweep) -> View:
         {"Case": sweep.flowsheet},
         partial(_exhibits, sweep),
         tables=sweep.tables,
+        assumptions=sweep.assumptions,
     )
 
 
@@ -41,16 +43,27 @@ def _headline(sweep: Sweep) -> list[Figure]:
         Figure("Points", str(sweep.planned)),
         Figure("Solved", str(sweep.finished - sweep.failed)),
         Figure("Failed", str(sweep.failed)),
-        *sums_over_time(sweep.totals),
+        *sums_over_time(sweep.totals, bool(sweep.undriven)),
+        *_of_weather(sweep),
     ]
 
 
-def sums_over_time(totals: Mapping[str, float]) -> Iterator[Figure]:
+def _of_weather(sweep: Sweep) -> Iterator[Figure]:
+    if sweep.weather is not None and sweep.weather.gaps:
+        yield Figure("Time without weather", sweep.weather.missing_time, q.TIME)
+    if sweep.per_year and abs(sweep.totals["time"] - YEAR) > 1:
+        for label, value, quantity in list(sums_over_time(sweep.per_year, bool(sweep.undriven)))[1:]:
+            yield Figure(f"{label}, scaled to 8,760 h", value, quantity)
+
+
+def sums_over_time(totals: Mapping[str, float], is_undriven: bool = False) -> Iterator[Figure]:
+    """`is_undriven` says that a shaft has no motor, so that what it takes is not yet electricity."""
     if totals:
         yield Figure("Time solved", totals["time"], q.TIME)
     for key, usage in USAGES.items():
         if key in totals and not (key == "driver_energy" and totals[key] == totals.get("electric_energy")):
-            yield Figure(usage.label, totals[key], usage.quantity)
+            label = _NO_MOTOR if is_undriven and key == "electric_energy" else usage.label
+            yield Figure(label, totals[key], usage.quantity)
 
 
 def _shown_results(sweep: Sweep) -> list[str]:
@@ -66,13 +79,36 @@ def _column(field: Field) -> Column:
     return Column(field.name.removeprefix("total."), as_read(field.name, field.quantity))
 
 
+def _twins(sweep: Sweep) -> set[int]:
+    """The inputs whose values an earlier one has too, as the weather gives the ambient's to a feed."""
+    inputs = [index for index, field in enumerate(sweep.fields) if field.role is Role.INPUT]
+    first = {tuple(row[index] for row in sweep.rows): index for index in reversed(inputs)}
+    return set(inputs) - set(first.values())
+
+
+def _alternatives(sweep: Sweep) -> Sheet:
+    fields = {field.name: field for field in sweep.fields}
+    sums = [list(sums_over_time(totals, bool(sweep.undriven))) for _, totals in sweep.alternatives]
+    figures = max(sums, key=len)
+    columns = [_column(fields[path]) for path in sweep.alternatives[0][0]]
+    rows = [
+        [*inputs.values(), *({f.label: f.value for f in own}.get(figure.label) for figure in figures)]
+        for (inputs, _), own in zip(sweep.alternatives, sums, strict=True)
+    ]
+    return Sheet("Sums over the weather", columns + [Column(f.label, f.quantity) for f in figures], rows)
+
+
 def _sheets(sweep: Sweep) -> Iterator[Sheet]:
     """The points that were kept, and the extremes over all."""
+    if sweep.alternatives:
+        yield _alternatives(sweep)
     shown = _shown_results(sweep)
+    twins = _twins(sweep) if sweep.weather is not None else set()
     kept = [
         (index, field)
         for index, field in enumerate(sweep.fields)
-        if field.role in (Role.CARRIED, Role.INPUT) or field.name in ("point", *shown)
+        if (field.role in (Role.CARRIED, Role.INPUT) or field.name in ("point", *shown))
+        and index not in twins
     ]
     if sweep.rows:
         title = "Points" if len(sweep.rows) == sweep.finished else f"The first {len(sweep.rows)} points"

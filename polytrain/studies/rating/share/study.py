@@ -20,7 +20,7 @@ from polytrain.studies.rating.share.curves import Curve, Terms, curve_of, to_ful
 from polytrain.studies.rating.share.outcome import Loading, Shared, Sharing
 from polytrain.studies.rating.share.splits import Split, best_splits, equal_split
 from polytrain.studies.rating.share.station import Station, station_of
-from polytrain.studies.rating.sweep.axes import table_axes
+from polytrain.studies.rating.sweep.conditions import table_conditions
 from polytrain.studies.rating.sweep.progress import with_progress
 from polytrain.studies.rating.sweep.timing import USAGES, Meter
 
@@ -151,7 +151,9 @@ class _Study:
         named = {flow_path: demanded.name}
         if column := table.find(*_PRESSURE_NAMES, f"{self._station.header}.pressure"):
             named[pressure_path] = column.name
-        axes, carried, column_report, notes, seconds = table_axes(self._station.train, table, named, False)
+        axes, carried, column_report, notes, seconds, *_ = table_conditions(
+            self._station.train, table, named, False
+        )
         if found := self._station.found_inputs() & {axis.path for axis in axes}:
             raise table.error(f"{min(found)} follows from the demand and its sharing; remove its column")
         labels = table.labels(carried[0]) if carried else [""] * len(table)

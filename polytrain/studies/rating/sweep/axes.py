@@ -1,26 +1,18 @@
 """The values that a sweep gives to each input: ranges, lists and the columns of a table."""
 
-from collections.abc import Callable, Iterable, Mapping, Sized
-from contextlib import suppress
-from difflib import get_close_matches
+from collections.abc import Callable, Iterable, Sized
 from itertools import islice
 from typing import Any, NamedTuple
 
 from polytrain.errors import InputError
 from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.flowsheet.values.paths import quantity_of
 from polytrain.kit.declarations import Flag, Number, is_list
-from polytrain.notices import Code
 from polytrain.quantities import RATIO, Measure, Quantity
 from polytrain.quantities.binder import Binder
-from polytrain.quantities.column_report import ColumnReport
-from polytrain.quantities.headings import is_unit
+from polytrain.quantities.fault_codes import fault_codes
 from polytrain.quantities.table import Column, Table
 from polytrain.quantities.text import is_percentage
 from polytrain.studies.rating.inputs import basis_of, between, read_ends, read_number, refuse_found, settable
-from polytrain.studies.rating.sweep.timing import Timing, duration_column, timing_of
-
-COLUMN_SETS_NOTHING = Code("column_sets_nothing", "A column of a sweep's conditions sets no input.")
 
 MAX_POINTS = 1_000_000
 # As spreadsheets and historians write a flag.
@@ -100,87 +92,6 @@ def _one_basis(numbers: Iterable[float], declaration: Number) -> Quantity:
     return bases.pop() if bases else declaration.quantity
 
 
-class Conditions(NamedTuple):
-    """A table as a sweep takes it: the columns that set inputs, and those that are carried into the rows."""
-
-    axes: list[Axis]
-    carried: list[Column]
-    column_report: ColumnReport
-    notes: list[str]
-    seconds: list[float]  # that each row lasts; empty if nothing is summed
-
-
-def table_axes(
-    train: Flowsheet, table: Table, named: Mapping[str, str], plain_is_si: bool, is_summed: bool = True
-) -> Conditions:
-    """`named` gives the column for a path that heads none."""
-    binder = Binder(table)
-    binder.columns.update({path: table.column(name) for path, name in named.items()})
-    for column, path in binder.headed_by(_input_paths(train)):
-        if dotted := [name for name in (column.stem, *column.aliases) if "." in name]:
-            path = path or next((name for name in dotted if _is_input(train, table, name)), None)
-            if path is not None and path not in named:
-                binder.assign(path, column)
-    # Without its dot a name may as well head a measured value, so it sets only what the case sets.
-    given = _given_paths(train) - binder.columns.keys()
-    for column, path in binder.headed_by(_input_paths(train)):
-        if path is not None and path in given:
-            binder.assign(path, column)
-    if not (sources := binder.columns):
-        raise table.error(
-            f"none of its columns ({', '.join(table.names[:12])}) is an input of the train; head one with a "
-            "path and a unit, as in 'inlet.temperature [degC]', or say which input a column sets"
-        )
-    if not len(table):
-        raise table.error("it has no rows")
-    sources = dict(
-        sorted(sources.items(), key=lambda item: -1 if item[0] in named else table.columns.index(item[1]))
-    )
-    axes = [_column_axis(train, table, path, column, plain_is_si) for path, column in sources.items()]
-    for path, column in sources.items():
-        if not isinstance(declaration := settable(train, path), Number):
-            binder.note(column, path)
-        elif _is_in_per_cent(column, declaration):
-            binder.note(column, path, "% of the case's")
-        else:
-            binder.note_numbers(column, path, declaration.quantity, None, _is_share(declaration, plain_is_si))
-    notes, carried = [*table.notes, *binder.warnings], binder.unused
-    if idle := [
-        column.name
-        for column in carried
-        if column is not duration_column(table) and _looks_like_a_condition(train, column)
-    ]:
-        notes.append(
-            COLUMN_SETS_NOTHING(
-                "columns that set no input: {headings}; if one should, head it with the input's path, or "
-                "name it as that input's column",
-                headings=", ".join(map(repr, idle)),
-            )
-        )
-    seconds, remarks = timing_of(binder) if is_summed else Timing([], [])
-    return Conditions(
-        axes, carried, binder.report(fate="Carried along, setting nothing"), notes + remarks, seconds
-    )
-
-
-def _looks_like_a_condition(train: Flowsheet, column: Column) -> bool:
-    """Whether it has a unit or nearly an input's name, and is no result to compare with."""
-    with suppress(InputError):
-        quantity_of(column.name, train.units, train.ambient)
-        return False
-    return is_unit(column.spelt_unit) or "/" in column.spelt_unit or _is_nearly_input(train, column.name)
-
-
-def _given_paths(train: Flowsheet) -> set[str]:
-    """The inputs that have a value, and the targets of specifications, but not what those find."""
-    owners = {**train.units, "ambient": train.ambient}
-    given = {
-        f"{o}.{path}" for o, unit in owners.items() for path, _, value in unit.inputs() if value is not None
-    }
-    goals = {control.path: control.goal.path for control in train.controls if control.goal}
-    return (given - goals.keys()) | set(goals.values())
-
-
 def _is_share(declaration: Number, plain_is_si: bool) -> bool:
     return declaration.quantity is RATIO and declaration.bounds[1] <= 1 and not plain_is_si
 
@@ -191,35 +102,17 @@ def _is_in_per_cent(column: Column, declaration: Number) -> bool:
     return declaration.full_speed is not None and (column.unit == "%" or (not column.unit and all(written)))
 
 
-def _is_input(train: Flowsheet, table: Table, name: str) -> bool:
-    """A misspelt path is an error: carried along, it would leave its input unchanged in every row."""
-    owner = name.partition(".")[0]
-    if "." not in name:
-        return False
-    try:
-        settable(train, name)
-    except InputError as error:
-        try:
-            quantity_of(name, train.units, train.ambient)
-        except InputError:
-            if owner in train.units or owner == "ambient" or _is_nearly_input(train, name):
-                raise table.error(f"column {error}") from None
-        return False
-    return True
+def note_column(train: Flowsheet, binder: Binder, path: str, column: Column, plain_is_si: bool) -> None:
+    """Record which input a column sets, and in which unit."""
+    if not isinstance(declaration := settable(train, path), Number):
+        binder.note(column, path)
+    elif _is_in_per_cent(column, declaration):
+        binder.note(column, path, "% of the case's")
+    else:
+        binder.note_numbers(column, path, declaration.quantity, None, _is_share(declaration, plain_is_si))
 
 
-def _input_paths(train: Flowsheet) -> set[str]:
-    owners = {**train.units, "ambient": train.ambient}
-    paths = {f"{owner}.{path}" for owner, unit in owners.items() for path, _, _ in unit.inputs()}
-    return paths | {control.goal.path for control in train.controls if control.goal}
-
-
-def _is_nearly_input(train: Flowsheet, name: str) -> bool:
-    paths = map(str.casefold, _input_paths(train))
-    return bool(get_close_matches(name.casefold(), list(paths), n=1, cutoff=0.8))
-
-
-def _column_axis(train: Flowsheet, table: Table, path: str, column: Column, plain_is_si: bool) -> Axis:
+def column_axis(train: Flowsheet, table: Table, path: str, column: Column, plain_is_si: bool) -> Axis:
     declaration = settable(train, path)
     refuse_found(train, path)
     if not isinstance(declaration, Number):
@@ -244,11 +137,15 @@ def _column_axis(train: Flowsheet, table: Table, path: str, column: Column, plai
     else:
         numbers = table.numbers(column, quantity, unit or None, train.ambient.pressure)
     basis = found.quantity if found else _one_basis((n for n in numbers if n is not None), declaration)
+    # A log or a weather record may hold codes; a list of cases holds what its author meant.
+    codes = fault_codes(column.cells) if table.station is None and table.time_column() else set()
 
     def value(row: int) -> float | InputError:
         number, cell = numbers[row], column.cells[row]
         if number is None:
             return _unreadable(table, column, row)
+        if cell in codes:
+            return InputError(f"{table.place(row)}: {cell:g} in {column.name} is a code for a missing value")
         if isinstance(cell, str):
             return read_number(cell, declaration)
         # A gauge pressure follows the barometer of its own row.

@@ -1,23 +1,28 @@
 """The points and columns of a sweep, checked before any is solved."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from enum import Enum
 from typing import Any, NamedTuple
 
+from polytrain.assumptions import Assumption, distinct
 from polytrain.errors import InputError
 from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.flowsheet.values.paths import quantity_of
 from polytrain.kit.composition import Composition
+from polytrain.kit.parameters import NO_EFFECT
 from polytrain.notices import joined
 from polytrain.quantities import Quantity
 from polytrain.quantities.column_report import ColumnReport
 from polytrain.quantities.measure import at_ambient
-from polytrain.quantities.table import Cell, Column, Table
-from polytrain.studies.rating.sweep.axes import MAX_POINTS, Axis, table_axes, too_many, varied
+from polytrain.quantities.table import Column, Table
+from polytrain.studies.rating.sweep.axes import MAX_POINTS, Axis, too_many, varied
+from polytrain.studies.rating.sweep.conditions import is_bare_weather, table_conditions, weather_conditions
 from polytrain.studies.rating.sweep.outputs import chosen_outputs
 from polytrain.studies.rating.sweep.solving import Answer, Job, PointInputs, Solver
+from polytrain.studies.rating.sweep.timing import undriven
+from polytrain.studies.rating.weather import Following, Weather, weather_of
 
 Row = tuple[Any, ...]  # one value for each field; None where there is none
 
@@ -52,45 +57,94 @@ class Plan:
         columns: Mapping[str, str] | None = None,
         outputs: Iterable[str] | None = None,
         plain_is_si: bool = False,
+        weather: Weather | None = None,
+        following: Following | None = None,
+        overridden: Collection[str] = (),
     ):
-        if not vary and conditions is None:
-            raise InputError("there is nothing to sweep; give an input to vary or a table of conditions")
-        if columns and conditions is None:
+        """`overridden` are the paths that the user has set for the whole sweep."""
+        if not vary and conditions is None and weather is None:
+            raise InputError(
+                "there is nothing to sweep; give an input to vary, a table of conditions or weather"
+            )
+        if columns and conditions is None and weather is None:
             raise InputError("columns are named, but there is no table of conditions")
-        self.train, self.usual_outputs = train, outputs is None
+        if conditions is not None and weather is not None:
+            raise InputError(
+                "give either weather or conditions; a column added to the weather file, and headed by a "
+                "path, sets that input too"
+            )
+        if conditions is not None and is_bare_weather(train, conditions, columns or {}):
+            weather, conditions = weather_of(conditions), None
+        if weather is None and following not in (None, Following()):
+            raise InputError("a water approach, the coldest water and the weather's units need weather")
+        self.train, self.usual_outputs, self.weather = train, outputs is None, weather
         self._grid = [varied(train, path, values) for path, values in (vary or {}).items()]
         self.per_condition = math.prod(axis.size for axis in self._grid)
-        self.size = self.per_condition * (1 if conditions is None else len(conditions))
+        rows = conditions if weather is None else weather
+        self.size = self.per_condition * (1 if rows is None else len(rows))
         if self.size > MAX_POINTS:
             raise too_many(f"{self.size:,}")
         self.notes: list[str] = []
         self.tables: tuple[ColumnReport, ...] = ()
-        self._labels: list[tuple[Cell, ...]] = []
         self._tabled: list[Axis] = []
         self.carried: list[Column] = []
         self.seconds: list[float] = []
-        if conditions is not None:
-            self._tabled, self.carried, column_report, self.notes, self.seconds = table_axes(
-                train, conditions, columns or {}, plain_is_si, is_summed=not self._grid
+        self.implied: Collection[str] = ()
+        self.source_columns: list[int] = []  # where each carried column stands in the table
+        own: list[Assumption] = []
+        taken = None
+        if weather is not None:
+            train, taken = weather_conditions(
+                train, weather, following or Following(), columns or {}, vary or {}
             )
-            self.tables, self._labels = (column_report,), list(map(conditions.labels, self.carried))
+        elif conditions is not None:
+            taken = table_conditions(train, conditions, columns or {}, plain_is_si, is_summed=not self._grid)
+        if taken is not None:
+            self._tabled, self.carried, report, self.notes, self.seconds, own, self.implied = taken
+            self.train, self.tables = train, (report,)
+            if conditions is not None:
+                self.source_columns = [
+                    i for i, c in enumerate(conditions.columns) if any(c is k for k in self.carried)
+                ]
+                self.carried = [column._replace(cells=conditions.labels(column)) for column in self.carried]
         self._axes = self._tabled + self._grid
         paths = [axis.path for axis in self._axes]
         if twice := [path for path in paths if paths.count(path) > 1]:
             raise InputError(f"{twice[0]} is both varied and set by the table; keep one")
-        results = self._results(outputs)
+        for path in (path for path in overridden if path in paths):
+            self.notes.append(
+                NO_EFFECT("the value set for {path} has no effect, since each point has its own", path=path)
+            )
+        samples = self._samples()
+        results = self._results(outputs, samples)
+        self.undriven = undriven(train) if self.seconds and "total.electric_power" in results else []
+        why = (
+            "there is no motor, so shaft power is counted as electricity; give a motor or a driver_efficiency"
+        )
+        own += [Assumption(name, "no driver's losses", why) for name in self.undriven]
+        solved = (
+            each
+            for result in samples[len(samples) > 1 :]
+            for each in result.assumptions
+            if each.path not in paths
+        )
+        self.assumptions = distinct([*own, *solved])
         self.job = Job(train, tuple(results.values()))
         self.fields = self._fields(results)
 
-    def _results(self, wanted: Iterable[str] | None) -> dict[str, str]:
-        """The path of each result by the name of its column."""
-        train, inputs = self.train, {axis.path for axis in self._axes}
-        # The swept inputs may add results, such as a component's, or complete a case that has no flow.
+    def _samples(self) -> list[Result]:
+        """The swept inputs may add results, such as a component's, or complete a case that has no flow."""
+        train = self.train
         samples: list[Result] = []
         for point in ({}, *map(self.point, sorted({0, self.size // 2, self.size - 1}))):
             start = samples[-1] if samples else None
             with suppress(Exception):  # the point's own row will tell
                 samples += [] if isinstance(point, InputError) else [train.attempt(point, start=start)]
+        return samples
+
+    def _results(self, wanted: Iterable[str] | None, samples: Sequence[Result]) -> dict[str, str]:
+        """The path of each result by the name of its column."""
+        train, inputs = self.train, {axis.path for axis in self._axes}
         results = {path: path for path in chosen_outputs(train, wanted, samples) if path not in inputs}
         reached = {}
         for control in train.controls:
@@ -132,6 +186,13 @@ class Plan:
         fault = next((value for value in values if isinstance(value, InputError)), None)
         return fault or {axis.path: value for axis, value in zip(self._axes, values, strict=True)}
 
+    def varied_values(self, index: int) -> dict[str, float | str | None]:
+        """The values that a point gives to the varied inputs."""
+        values = self._values(index)[len(self._tabled) :]
+        return {
+            a.path: _plain(v, self.train.ambient.pressure) for a, v in zip(self._grid, values, strict=True)
+        }
+
     def starts_with_bad_input(self) -> bool:
         """Whether the first point is refused, as opposed to solved or without a solution."""
         return Solver(self.job).answer(self.point(0)).refused
@@ -144,7 +205,7 @@ class Plan:
                 barometer = value
         return (
             index + 1,
-            *(cells[index // self.per_condition] for cells in self._labels),
+            *(column.cells[index // self.per_condition] for column in self.carried),
             *(_plain(value, barometer) for value in values),
             "solved" if answer.error is None else "failed",
             *(answer.values or [None] * len(self.job.outputs)),

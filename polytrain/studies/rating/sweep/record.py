@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from polytrain.assumptions import Assumption, listed
 from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet
 from polytrain.notices import Code, Message, Notice, Tally, documented
 from polytrain.quantities.column_report import ColumnReport
 from polytrain.studies.rating.sweep.plan import Field, Plan, Role, Row
-from polytrain.studies.rating.sweep.timing import Meter
+from polytrain.studies.rating.sweep.timing import Meter, per_year
+from polytrain.studies.rating.weather import Weather
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,6 +44,27 @@ class Sweep:
     totals: dict[str, float] = dataclasses.field(
         default_factory=dict
     )  # over timed rows: their time, energy and cost
+    assumptions: tuple[Assumption, ...] = ()
+    weather: Weather | None = None
+    undriven: tuple[str, ...] = ()  # the shafts whose power the sums count as electricity
+    # Over the weather, the totals for each combination of the varied inputs.
+    alternatives: tuple[tuple[dict[str, Any], dict[str, float]], ...] = ()
+
+    @property
+    def per_year(self) -> dict[str, float]:
+        """The totals scaled to 8,760 h, if they cover nearly all of one or more whole years."""
+        return per_year(self.weather, self.totals) if self.finished == self.planned else {}
+
+    def summary(self) -> dict[str, Any]:
+        """Return what its JSON holds after the rows."""
+        optional = {
+            "totals": self.totals,
+            "per_year": self.per_year,
+            "alternatives": [{"inputs": inputs, "totals": totals} for inputs, totals in self.alternatives],
+            "weather": self.weather and self.weather.summary(),
+        }
+        given = {key: value for key, value in optional.items() if value}
+        return given | documented(self.warnings) | listed(self.assumptions)
 
     def to_dict(self) -> dict[str, Any]:
         names = [field.name for field in self.fields]
@@ -50,8 +73,7 @@ class Sweep:
             "format": RESULT_FORMAT,
             "units": plain_units(self.fields),
             "rows": rows,
-            **({"totals": self.totals} if self.totals else {}),
-            **documented(self.warnings),
+            **self.summary(),
         }
 
     def to_frame(self) -> "pd.DataFrame":
@@ -62,6 +84,11 @@ class Sweep:
         frame.attrs["units"] = plain_units(self.fields)
         frame.attrs["tables"] = self.tables
         frame.attrs["totals"] = self.totals
+        frame.attrs["assumptions"] = self.assumptions
+        frame.attrs["warnings"] = list(map(str, self.warnings))
+        frame.attrs |= {
+            k: v for k, v in self.summary().items() if k in ("per_year", "alternatives", "weather")
+        }
         return frame
 
 
@@ -105,7 +132,7 @@ class Recorder:
         self._troubles = Troubles()
         self._numeric = [i for i, f in enumerate(plan.fields) if f.role is Role.RESULT and f.quantity]
         self._tallies: dict[int, list[float]] = {}  # least, most, sum and count
-        self._meter = Meter()
+        self._meters = [Meter() for _ in range(plan.per_condition if plan.seconds else 0)]
 
     def add(self, row: Row) -> None:
         self.finished += 1
@@ -114,7 +141,8 @@ class Recorder:
         self._troubles.add(row)
         if seconds := self._plan.seconds:
             values = {self._plan.fields[index].name: row[index] for index in self._numeric}
-            self._meter.add(seconds[self.finished - 1], None if row[-2] else values)
+            condition, combination = divmod(self.finished - 1, self._plan.per_condition)
+            self._meters[combination].add(seconds[condition], None if row[-2] else values)
         for index in self._numeric:
             if (value := row[index]) is not None:
                 tally = self._tallies.get(index)
@@ -141,6 +169,7 @@ class Recorder:
             plan.fields[index].name: Spread(least, most, total / count)
             for index, (least, most, total, count) in sorted(self._tallies.items())
         }
+        sums = [dict(meter.sums) for meter in self._meters]
         return Sweep(
             plan.train,
             plan.fields,
@@ -149,8 +178,12 @@ class Recorder:
             self.finished,
             self._troubles.failed,
             spreads,
-            (*warnings, *plan.notes, *self._meter.notices()),
+            (*warnings, *plan.notes, *dict.fromkeys(n for meter in self._meters for n in meter.notices())),
             plan.usual_outputs,
             plan.tables,
-            dict(self._meter.sums) if plan.seconds else {},
+            sums[0] if len(sums) == 1 else {},
+            plan.assumptions,
+            plan.weather,
+            tuple(plan.undriven),
+            tuple((plan.varied_values(i), totals) for i, totals in enumerate(sums) if len(sums) > 1),
         )

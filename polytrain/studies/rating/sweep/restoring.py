@@ -60,4 +60,5 @@ def sweep_of_frame(frame: "pd.DataFrame", train: Flowsheet) -> Sweep:
         warnings,
         len(results) > _FEW_RESULTS,
         tuple(frame.attrs.get("tables", ())),
+        assumptions=tuple(frame.attrs.get("assumptions", ())),
     )
