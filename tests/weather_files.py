@@ -65,7 +65,8 @@ def _tmy3(h):
 
 def _knmi(h):
     day, hour = _ending(h)
-    return f"  999,{day:%Y%m%d},{hour:5},  200,{10 * h.t:5.0f},{10 * h.dew:5.0f},   -1,{10 * h.sea:5.0f},{h.rh:5.0f}"
+    values = (hour, 200, 10 * h.t, 10 * h.dew, -1, 10 * h.sea, h.rh)
+    return f"  999,{day:%Y%m%d}," + ",".join(f"{value:5.0f}" for value in values)
 
 
 def _isd(h):
@@ -172,17 +173,17 @@ LAYOUTS = {
     ),
     "dwd-zip": _zipped({"Metadaten_Geographie_99999.txt": "", "produkt_zehn_min_tu_99999.txt": "dwd"}),
     "dwd-try": _text(
-        "Hoehenlage        : 500 Meter ueber NN\n\n     RW      HW MM DD HH     t    p  WR   WG N    x  RF\n***",
-        lambda h: (
-            f"3936500 2449500 {_ending(h)[0]:%m %d} {_ending(h)[1]:2} {h.t:5} {h.p:4.0f} 200  2.6 7  3.4 {h.rh}"
-        ),
+        "Hoehenlage        : 500 Meter ueber NN\n\n"
+        "     RW      HW MM DD HH     t    p  WR   WG N    x  RF\n***",
+        lambda h: f"39365 24495 {_ending(h)[0]:%m %d} {_ending(h)[1]:2} {h.t:5} {h.p} 200  2.6 7  3.4 {h.rh}",
     ),
     "isd": _text("", _isd),
     "isd-csv": _text(
         ISD_HEAD,
         lambda h: (
-            f'"99999999999","{h.time:%Y-%m-%dT%H:%M:%S}","500.0","SAMPLE, XX","FM-12","270,1,N,0026,1",'
-            f'"{10 * h.t:+05.0f},1","{10 * h.dew:+05.0f},1","{10 * h.sea:05.0f},1","99999,9,{10 * h.p:05.0f},1"'
+            f'"9","{h.time:%Y-%m-%dT%H:%M:%S}","500","A, XX","FM-12","270,1,N,0026,1",'
+            f'"{10 * h.t:+05.0f},1","{10 * h.dew:+05.0f},1","{10 * h.sea:05.0f},1",'
+            f'"99999,9,{10 * h.p:05.0f},1"'
         ),
     ),
     "isd-lite": lambda series: gzip.compress(
@@ -215,7 +216,8 @@ LAYOUTS = {
     "knmi": _text(
         "# BRON: KNMI\n# STN         LON(east)   LAT(north)  ALT(m)      NAME\n"
         "# 999         5.180       52.100      500.00      Voorbeeld\n"
-        "# T         : Temperatuur (in 0.1 graden Celsius)\n# STN,YYYYMMDD,   HH,   DD,    T,   TD,   RH,    P,    U\n#",
+        "# T         : Temperatuur (in 0.1 graden Celsius)\n"
+        "# STN,YYYYMMDD,   HH,   DD,    T,   TD,   RH,    P,    U\n#",
         _knmi,
     ),
     "canada": _text(

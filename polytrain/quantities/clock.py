@@ -107,15 +107,15 @@ def typical_year(times: Sequence[datetime | None], is_known: bool = False) -> li
     # 24:00 on 28 February is no leap day.
     is_leap = any((time.month, time.day) == (2, 29) and time.hour for time in dated)
     year = next(year for year in count(dated[0].year, -1) if isleap(year) == is_leap)
-    places = [t.replace(year=year, day=1) + timedelta(t.day - 1) for t in dated]
+    places: list[datetime] = [t.replace(year=year, day=1) + timedelta(t.day - 1) for t in dated]
     length = timedelta(365 + is_leap)
     steps = [(later - earlier) % length for earlier, later in pairwise(places)]
     usual = median_low(steps or [_HOUR])
     are_seams = usual <= _DAY and all(step <= 2 * usual for step in compress(steps, jumps))
     if sum(steps, timedelta()) >= length or not (is_known or are_seams):
         return None
-    moved = list(accumulate(steps, initial=places[0]))
+    moved = [places[0] + since for since in accumulate(steps, initial=timedelta())]
     if all(later - earlier == step for (earlier, later), step in zip(pairwise(dated), steps, strict=True)):
         return None
-    following = iter(moved)
-    return [None if time is None else next(following) for time in times]
+    by_row = dict(zip((row for row, time in enumerate(times) if time), moved, strict=True))
+    return [by_row.get(row) for row in range(len(times))]

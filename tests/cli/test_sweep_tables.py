@@ -19,7 +19,10 @@ FLOW = "inlet.flow [kg/s]"
 @pytest.fixture(autouse=True)
 def case(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    coolers = {name: pt.Cooler(approach="8 K", water_temperature="20 degC", water_temperature_rise=2) for name in ("E1", "E2")}
+    coolers = {
+        name: pt.Cooler(approach="8 K", water_temperature="20 degC", water_temperature_rise=2)
+        for name in ("E1", "E2")
+    }
     pt.save(line(inlet=feed(PERFECT_AIR), K=stage(), **coolers), "c.toml")
 
 
@@ -228,3 +231,14 @@ def test_shaft_power_is_not_called_electricity():
     }
     pt.save(pt.Flowsheet(units, train.connections), "driven.toml")
     assert "Electricity" in commands.polytrain("sweep", "driven.toml", "--conditions", "t.csv").out
+
+
+@pytest.mark.parametrize(
+    "words", [("--conditions", "t.csv"), ("--vary", "ambient.pressure=950 hPa,1000 hPa")]
+)
+def test_a_barometer_that_an_absolute_feed_ignores_is_named(words):
+    pt.save(line(inlet=feed("air"), K=stage()), "air.toml")
+    Path("t.csv").write_text("case,ambient.pressure [hPa]\nlow,950\nhigh,1000\n")
+    document = commands.polytrain("sweep", "air.toml", *words, "--json").json
+    assert codes(document) == ["no_effect"]
+    assert "set inlet.pressure" in document["warnings"][0]

@@ -175,7 +175,7 @@ def command(
         saved.mark(unfinished=sweep.finished < sweep.planned)
     page.write(reported.sweep())
     if not as_json:
-        terminal.print_view(view_of(sweep), units)
+        terminal.print_view(view_of(sweep), page.shown)
         if out is not None:
             print(
                 f"\nWrote {sweep.finished} rows to {out}"

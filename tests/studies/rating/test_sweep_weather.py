@@ -50,7 +50,8 @@ def test_energy_and_cost_against_the_closed_form(tmp_path, epw):
 @pytest.mark.parametrize(
     ("feed", "loss"),
     [({}, 0), ({"pressure": "-1 kPa(g)", "ambient": "0.96 bar"}, 1000), ({"ambient": "0.97 bar"}, 1000),
-     ({"dew_point": "15 degC"}, 0), ({"gas": {"nitrogen": 76.5, "oxygen": 20.6, "argon": 0.9, "water": 2}}, 0)],
+     ({"dew_point": "15 degC"}, 0),
+     ({"gas": {"nitrogen": 76.5, "oxygen": 20.6, "argon": 0.9, "water": 2}}, 0)],
 )  # fmt: skip
 def test_an_air_feed_and_the_ambient_follow(epw, feed, loss):
     rows = pt.sweep(blower(**feed), weather=epw, outputs=["K.inlet.*", "inlet.dew_point"])

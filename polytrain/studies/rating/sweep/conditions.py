@@ -100,7 +100,7 @@ def weather_conditions(
     named: Mapping[str, str],
     varied: Collection[str],
 ) -> tuple[Flowsheet, Conditions]:
-    """Also the train, made ready for the weather. Further columns of its file set inputs as any table's do."""
+    """Also the train, made ready for it. Further columns of its file set inputs as any table's do."""
     whole, read = weather.table, {use.column for use in weather.column_report.used}
     kept = [
         c for c in whole.columns if c.name not in read or any(c is whole.column(n) for n in named.values())

@@ -20,7 +20,7 @@ from polytrain.quantities.table import Column, Table
 from polytrain.studies.rating.sweep.axes import MAX_POINTS, Axis, too_many, varied
 from polytrain.studies.rating.sweep.conditions import is_bare_weather, table_conditions, weather_conditions
 from polytrain.studies.rating.sweep.outputs import chosen_outputs
-from polytrain.studies.rating.sweep.solving import Answer, Job, PointInputs, Solver
+from polytrain.studies.rating.sweep.solving import Answer, Job, PointInputs, Solver, idle_path
 from polytrain.studies.rating.sweep.timing import undriven
 from polytrain.studies.rating.weather import Following, Weather, weather_of
 
@@ -117,6 +117,16 @@ class Plan:
             )
         samples = self._samples()
         results = self._results(outputs, samples)
+        idle = {
+            idle_path(each) for result in samples[-1:] for each in result.warnings if each.code == NO_EFFECT
+        }
+        if weather is not None and idle >= set(self.implied):
+            self.notes.append(
+                NO_EFFECT(
+                    "the weather has no effect, since no feed draws outdoor air and no cooler follows it; "
+                    "name a feed as the weather's unit, or give a water approach"
+                )
+            )
         self.undriven = undriven(train) if self.seconds and "total.electric_power" in results else []
         why = (
             "there is no motor, so shaft power is counted as electricity; give a motor or a driver_efficiency"
@@ -129,7 +139,7 @@ class Plan:
             if each.path not in paths
         )
         self.assumptions = distinct([*own, *solved])
-        self.job = Job(train, tuple(results.values()))
+        self.job = Job(train, tuple(results.values()), frozenset(self.implied))
         self.fields = self._fields(results)
 
     def _samples(self) -> list[Result]:

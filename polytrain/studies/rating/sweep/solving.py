@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 
 from polytrain.errors import InputError, PolytrainError
 from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.notices import Code
+from polytrain.flowsheet.guards.ignored import SUCTION_UNMOVED
+from polytrain.kit.parameters import NO_EFFECT
+from polytrain.notices import Code, Notice
 from polytrain.studies.rating.prepared import PreparedFlowsheet
 
 UNEXPECTED_FAULT = Code(
@@ -31,6 +33,7 @@ class Job(NamedTuple):
 
     train: Flowsheet
     outputs: tuple[str, ...]
+    implied: frozenset[str] = frozenset()  # paths that the sweep sets of itself, whether they matter or not
 
     def solver(self) -> "Solver":
         return Solver(self)
@@ -41,19 +44,28 @@ class Solver:
 
     def __init__(self, job: Job):
         self._train, self._outputs = PreparedFlowsheet(job.train), job.outputs
+        self._implied = job.implied
 
     def answer(self, point: PointInputs) -> Answer:
         if isinstance(point, InputError):
             return Answer(error=point.notice, refused=True)
         try:
             result = self._train.solve(point)
-            return Answer(tuple(_finite(result.get(path)) for path in self._outputs), result.warnings)
+            warnings = tuple(each for each in result.warnings if idle_path(each) not in self._implied)
+            return Answer(tuple(_finite(result.get(path)) for path in self._outputs), warnings)
         except PolytrainError as error:
             return Answer(error=error.notice, refused=isinstance(error, InputError))
         except Exception as error:  # one fault in a unit must not cost the rest of a long run
             return Answer(
                 error=UNEXPECTED_FAULT("unexpected {type}: {cause}", type=type(error).__name__, cause=error)
             )
+
+
+def idle_path(notice: Notice) -> str | None:
+    """Return the input that a notice calls ineffective, if it is such a one."""
+    if notice.code not in (NO_EFFECT, SUCTION_UNMOVED):
+        return None
+    return ".".join(filter(None, (notice.unit, notice.values.get("key"))))
 
 
 def _finite(value: Any) -> Any:
