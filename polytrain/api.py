@@ -14,6 +14,7 @@ from polytrain.errors import (
 from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.flowsheet.spec import Spec
 from polytrain.io.case import load, save
+from polytrain.io.cases import operating_cases
 from polytrain.io.duty import load_duty
 from polytrain.io.fmu import export_fmu
 from polytrain.io.measurements import calibrate, evaluate
@@ -125,6 +126,7 @@ __all__ = [
     "load",
     "load_duty",
     "minimise",
+    "operating_cases",
     "pv_diagram",
     "read_table",
     "read_weather",

@@ -17,6 +17,7 @@ import typer
 from polytrain.cli.commands import app as app_command
 from polytrain.cli.commands import (
     calibrate,
+    cases,
     compare,
     describe,
     design,
@@ -43,6 +44,7 @@ _MODULES = (
     run,
     app_command,
     calibrate,
+    cases,
     compare,
     describe,
     design,
