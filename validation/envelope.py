@@ -5,7 +5,7 @@ freed by specifications that ask for the results just found, from a start that i
 come back to the inputs as built, or to others that meet the targets when solved without specifications.
 All balances must close, and a warm start must give the same answer. A case that cannot be built fails.
 A parallel machine may have been built on the rising side of its curve. The stable state is then right
-too, if each machine solved alone confirms it.
+too, if each machine solved alone confirms it. A station at part load is solved cold, and from another load.
 
 Usage: python validation/envelope.py [--count 1000] [--first 0] [--workers 1] [--family parallel]
 The last line printed is JSON.
@@ -23,6 +23,7 @@ from dataclasses import replace
 
 os.environ.setdefault("COOLPROP_DISABLE_SUPERANCILLARIES_ENTIRELY", "1")
 
+from random_headers import header_station
 from random_plants import random_plant
 from random_trains import random_train
 
@@ -30,7 +31,8 @@ import polytrain as pt
 
 CLOSURE, AGREEMENT = 1e-8, 1e-6
 SAME_INPUT = 1e-4  # a result may answer a hundred times more weakly than its input moves
-SHARES = {"line": 0.5, "parallel": 0.3, "condensing": 0.1, "compander": 0.1}
+MAY_DIFFER = ("rising_curve", "beyond_surge")
+SHARES = {"line": 0.4, "parallel": 0.25, "part load": 0.15, "condensing": 0.1, "compander": 0.1}
 
 
 def specifications(train, solved, rng):
@@ -144,9 +146,36 @@ def neighbour(train, temperature, record):
         return train.solve({"inlet.temperature": temperature - 1})
 
 
+def disagreement(cold, warm, record):
+    """Two starts must give one answer, unless a warning says that there may be another."""
+    wrong = departure(warm, {"total.power": cold["total.power"]})
+    if wrong and any(each.code in MAY_DIFFER for each in (*cold.warnings, *warm.warnings)):
+        record["differs_with_notice"] = True
+        return None
+    return wrong and f"the starts disagree: {wrong}"
+
+
+def part_load(record, rng):
+    """Solve a station cold, and from its solution at another load."""
+    start, step = time.process_time(), "building"
+    try:
+        train, record["gas"], known, other_load = header_station(rng)
+        record["types"], step = sorted({unit.type_name for unit in train.units.values()}), "cold"
+        cold, step = train.solve(), "at the other load"
+        other, step = train.solve(other_load, start=cold), "from a warm start"
+        warm = train.solve(start=other)
+        record["valves_open"] = any(each.value == "equal shares recycled" for each in cold.assumptions)
+        record["fault"] = fault(cold) or departure(cold, known) or disagreement(cold, warm, record)
+    except pt.PolytrainError as error:
+        record["fault"] = f"{step}: {type(error).__name__}: {error}"
+    return record | {"seconds": time.process_time() - start}
+
+
 def feasible(seed, family="line"):
     """What went wrong with one train, if anything."""
     record, rng = {"seed": seed, "family": family, "types": [], "gas": ""}, random.Random(seed)
+    if family == "part load":
+        return part_load(record, rng)
     start, step = time.process_time(), "building"
     try:
         plant = None if family == "line" else random_plant(family, seed)
@@ -174,7 +203,7 @@ def feasible(seed, family="line"):
             wrong = wrong or second_root_fault(train, specs, specified)
         step = "from a warm start"
         warm = train.solve(start=neighbour(train, built["inlet.temperature"], record))
-        record["fault"] = wrong or departure(warm, {"total.power": built["total.power"]})
+        record["fault"] = wrong or disagreement(built, warm, record)
     except pt.PolytrainError as error:
         record["fault"] = f"{step}: {type(error).__name__}: {error}"
     return record | {"seconds": time.process_time() - start}
@@ -253,6 +282,8 @@ def main():
         "trains": len(solved),
         "converged": sum(not record["fault"] for record in solved),
         "second_roots": sum("second_root" in record and not record["fault"] for record in solved),
+        "differ_with_notice": sum("differs_with_notice" in record for record in solved),
+        "tied_at_part_load": sum(record.get("valves_open", False) for record in solved),
         "built_unstable": sum("built_unstable" in record for record in solved),
         "hotter_refused": sum("hotter_refused" in record for record in solved),
         "machines_redrawn": sum(record.get("redrawn", 0) for record in solved),

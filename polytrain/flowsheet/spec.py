@@ -14,9 +14,11 @@ from polytrain.kit.ambient import Ambient
 from polytrain.kit.declarations import Flag, Number, Text, is_share
 from polytrain.kit.roles import Source, Unit, Unknown
 from polytrain.notices import Message
-from polytrain.quantities import SPEED, Measure, Quantity, exact_text, show
+from polytrain.quantities import RATIO, SPEED, Measure, Quantity, exact_text, show
 from polytrain.quantities.from_pint import is_pint
 from polytrain.quantities.measure import at_ambient, basis
+
+_NIL_SHARE, _NIL = 1e-3, 1e-7  # of an input's range
 
 
 @dataclass(frozen=True)
@@ -111,7 +113,11 @@ class Control(NamedTuple):
         declared, current = self.declaration, float(current)
         lower, upper = declared.bounds
         span = upper - lower if math.isfinite(upper - lower) else 0.0
-        scale = (max(abs(current), span / 4) if lower < 0 or current == 0 else current) or 1.0
+        # What a solve leaves of a zero is no measure of an input's size.
+        is_nil = current <= (_NIL_SHARE if declared.quantity is RATIO and span <= 1 else _NIL) * span
+        scale = (
+            max(abs(current), span / 4) if lower < 0 or (lower == 0 and is_nil) or not current else current
+        ) or 1.0
         lower += 1e-4 * min(scale, span or scale) if declared.above is not None else 0.0
         upper -= 1e-6 * scale if declared.below is not None else 0.0
         lower = lower if self.minimum is None else max(lower, float(self.minimum))

@@ -79,7 +79,8 @@ class Compressor(InLine):
         if found > BEST_EFFICIENCY and found > self.stated_efficiency + _ABOUT:
             yield IMPLAUSIBLE(
                 "its polytropic efficiency comes to {efficiency:.1%}, where the best stages have {best:.0%}; "
-                "check the inputs that it follows from, and that they are those of one uncooled section",
+                "check the inputs that it follows from. The curves of a whole intercooled machine go in the "
+                "sheets of a datasheet",
                 efficiency=found,
                 best=BEST_EFFICIENCY,
             )

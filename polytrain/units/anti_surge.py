@@ -45,6 +45,14 @@ class AntiSurge(Passage):
         if not self.protects:
             raise InputError('protects is empty; name its stages, as in protects = ["K1", "K2"]')
 
+    @property
+    def protected(self) -> tuple[str, ...]:
+        return self.protects
+
+    @property
+    def control_line(self) -> float | None:
+        return float(self.margin) if self.enabled else None
+
     def held_shut(self) -> "AntiSurge | None":
         return self.changed({"enabled": False}) if self.enabled else None
 

@@ -205,9 +205,9 @@ class Layout:
 
     def _comes_from_drain(self, name: str, units: Mapping[str, Unit]) -> bool:
         port = self._steps[name].main
-        return port is not None and (
-            port.name in units[port.unit].drains or self._comes_from_drain(port.unit, units)
-        )
+        while port is not None and port.name not in units[port.unit].drains:
+            port = self._steps[port.unit].main
+        return port is not None
 
     def _plan_shutting(self, units: Mapping[str, Unit]) -> None:
         starts = [(Label(name, "flow"), Port(name, OUTLET)) for name in self.sources]
@@ -358,17 +358,19 @@ class Layout:
 
         At a header it takes the longest way on.
         """
+        # The longest line from each unit, as its length and next unit; those downstream come first.
+        onward: dict[str, tuple[int, str | None]] = {}
+        for step in reversed(self.steps):
+            ports = step.outlets[: len(step.branches) or 1]
+            ways = [self.lines[port].unit for port in ports if self.is_main(port)]
+            best = max(ways, key=lambda way: onward[way][0], default=None)
+            onward[step.name] = 1 + (onward[best][0] if best else 0), best
+            if step.name == name:
+                break
         line = [name]
-        while True:
-            step = self._steps[line[-1]]
-            ways = [
-                self.lines[port].unit
-                for port in step.outlets[: len(step.branches) or 1]
-                if self.is_main(port)
-            ]
-            if len(ways) != 1:
-                return line + max(map(self.line_from, ways), key=len, default=[])
-            line.append(ways[0])
+        while (following := onward[line[-1]][1]) is not None:
+            line.append(following)
+        return line
 
     def longest_line(self, sources: Sequence[str]) -> list[str]:
         """A side stream joins another line, and is no main line however long it is."""

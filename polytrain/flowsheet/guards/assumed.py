@@ -9,17 +9,31 @@ from polytrain.flowsheet.case import Case
 from polytrain.flowsheet.guards.written import follows_barometer, written_units
 from polytrain.flowsheet.solving.probing import HEADLINE, Probe
 from polytrain.flowsheet.solving.solver import Solution
+from polytrain.flowsheet.solving.tie_break import recycled_shares
 from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.roles import Assembly, Unit
 from polytrain.kit.trials import as_assumed, defaults, inferred, other_values
 from polytrain.progress import unwatched
+
+_OPEN = 1e-8  # share of a flow
 
 
 def assumed_inputs(case: Case, solution: Solution) -> list[Assumption]:
     """List them, in the order of the units."""
     with unwatched():
         probe = Probe(solution)
-        return [*_of_the_ambient(case, probe), *_of_the_units(case, solution.snapshot, probe)]
+        return [
+            *_of_the_ambient(case, probe),
+            *_of_the_units(case, solution.snapshot, probe),
+            *_ties(solution, probe),
+        ]
+
+
+def _ties(solution: Solution, probe: Probe) -> Iterator[Assumption]:
+    for control, goal, _ in solution.free:
+        if goal.other is not None and max(recycled_shares(probe.solved, goal.path, goal.other)) > _OPEN:
+            why = "equal surge margins do not fix the split once the anti-surge valves open"
+            yield Assumption(control.path, "equal shares recycled", why)
 
 
 def _of_the_ambient(case: Case, probe: Probe) -> Iterator[Assumption]:

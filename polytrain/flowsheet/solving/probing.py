@@ -85,7 +85,7 @@ class Probe:
         }
         if nudged:
             self._nudge()
-        self._network, self._solved = self._pass(solution.snapshot.ambient)
+        self._network, self.solved = self._pass(solution.snapshot.ambient)
         self._seen: dict[tuple[Watch, str], Mapping[str, Any]] = {}
 
     def _nudge(self) -> None:
@@ -104,7 +104,7 @@ class Probe:
 
     def moves(self, name: str, path: str, values: Sequence[Any], watches: Sequence[Watch]) -> bool | None:
         """Tell whether any of these values of an input moves what is watched; None if all are refused."""
-        unit, verdict = self._solved.units[name], None
+        unit, verdict = self.solved.units[name], None
         for value in values:
             try:
                 other = unit.changed({path: value})
@@ -114,7 +114,7 @@ class Probe:
                 if structure(other) != structure(unit) or other.own_specs() != unit.own_specs():
                     return True
                 changed = flattened({name: other})
-                tried = self._network.revisit(name, changed, self._solved)
+                tried = self._network.revisit(name, changed, self.solved)
                 names = [own for own in changed if own in tried.outcomes]
                 names += [beside(name, unit.driver)] if isinstance(unit, Drive) and unit.driver else []
                 if self._differs(tried, names, watches, path):
@@ -136,7 +136,7 @@ class Probe:
         for watch in watches:
             for name in names:
                 if (watch, name) not in self._seen:
-                    self._seen[watch, name] = watch(self._solved, name)
+                    self._seen[watch, name] = watch(self.solved, name)
                 if any(key != echo for key in _moved(self._seen[watch, name], watch(tried, name))):
                     return True
         return False

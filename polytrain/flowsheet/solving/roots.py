@@ -93,10 +93,14 @@ class RootFinder(Generic[Payload]):
             self.jacobian, fresh = self.measured_jacobian(len(self.point.x)), True
         return False
 
-    def loose(self) -> list[int]:
-        """At a root: the free unknowns along which no equation changes."""
+    def loose(self, is_past_a_switch: bool) -> list[int]:
+        """At a root: the free unknowns along which no equation changes.
+
+        Past a valve's switch, the estimated Jacobian may still be that of the other side.
+        """
         free = [index for index in range(self._free) if index not in self.pinned]
-        if len(self.jacobian) and not _null_direction(self._reduced(self.jacobian, free), _SUSPECT).any():
+        is_trusted = len(self.jacobian) and not is_past_a_switch
+        if is_trusted and not _null_direction(self._reduced(self.jacobian, free), _SUSPECT).any():
             return []
         jacobian = self.measured_jacobian(len(self.point.x))
         # A blow-off's flow does not fix itself, and cannot be eliminated; then only the whole can tell.

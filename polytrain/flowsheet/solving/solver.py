@@ -68,7 +68,7 @@ def _solve_controlled(
     limited: dict[str, Goal] | None = None,
 ) -> Solution:
     """Solve again and again, until each input serves the goal that is its due."""
-    selector, is_cold = Selector(controls, limited or {}), start is None
+    selector, began = Selector(controls, limited or {}), start
     for _ in range(1 + sum([2 * len(control.limits) + bool(control.after) for control in controls], 0)):
         specs = selector.specs()
         system, snapshot = _solve_sections(problem.changed(selector.held), specs, start, selector)
@@ -85,7 +85,7 @@ def _solve_controlled(
         except SolveError as error:
             raise diagnosis.while_seeking(error, specs) from None
         notes += rising_lines(system, snapshot)
-        if is_cold:
+        if began is None or began.regime != start.regime:  # else it was checked where it began
             diagnosis.check_determined(system, snapshot)
         system.release()
         return Solution(snapshot, notes, start, [spec for spec in specs if spec not in pinned])

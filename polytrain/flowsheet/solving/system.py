@@ -10,6 +10,7 @@ from polytrain.flowsheet.graph.connections import OUTLET, Port
 from polytrain.flowsheet.graph.layout import Label, Line
 from polytrain.flowsheet.solving.network import Network, Problem
 from polytrain.flowsheet.solving.substitution import Iterate, Secant, broyden_passes, plain_passes
+from polytrain.flowsheet.solving.tie_break import recycled_shares
 from polytrain.flowsheet.spec import Control, Goal
 from polytrain.flowsheet.values.paths import find_input
 from polytrain.flowsheet.values.snapshot import Snapshot
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from polytrain.flowsheet.solving.roots import RootFinder
     from polytrain.numerics.differences import Vector
 
+_MET = 1e-7  # of a goal; a rated point is matched no more closely
 _LEAST_TRACE = 1e-6
 _SIZES_AT_ZERO = {POWER: 1e4, FORCE: 1e3, PRESSURE_DIFFERENCE: 1e3}  # assumed
 _REFILLS = (40, 120)  # passes; assumed
@@ -49,6 +51,7 @@ class Restart(NamedTuple):
     sections: dict[str, "Restart"]  # by their first units
     hints: dict[str, Hints]  # by unit
     secants: list[Secant]  # of plain passes
+    regime: tuple[object, ...]  # which equations hold: the goals served, and the valves that are open
 
 
 class Start(NamedTuple):
@@ -179,7 +182,16 @@ class System:
         stops = tuple(stop for part in own.values() for stop in part.stops)
         hints = {name: hint for part in own.values() for name, hint in part.hints.items()}
         return Restart(
-            values, self.network.mixer.components, transfers, stops, None, self.problem.wet, own, hints, []
+            values,
+            self.network.mixer.components,
+            transfers,
+            stops,
+            None,
+            self.problem.wet,
+            own,
+            hints,
+            [],
+            tuple([part.regime for part in own.values()]),
         )
 
     @property
@@ -190,7 +202,7 @@ class System:
     @property
     def pinned(self) -> list[ActiveSpec]:
         """The specifications whose inputs rest on a bound."""
-        own = [self.specs[index] for index in self.search.pinned] if self.search else []
+        own = [self.specs[index] for index, _ in self._short]
         return own + [spec for section in self.sections for spec in section.pinned]
 
     def loose_unknowns(self, snapshot: Snapshot) -> list[str]:
@@ -199,7 +211,19 @@ class System:
             return [name for part in self.sections for name in part.loose_unknowns(part.snapshot)]
         search = self.search or self.root_finder(self._point(self._root, snapshot))
         names = [*(spec.control.path for spec in self.specs), *map(str, self.layout.unknowns)]
-        return [names[index] for index in search.loose()]
+        return [names[index] for index in search.loose(bool(self._switched(snapshot)))]
+
+    def _switched(self, snapshot: Snapshot) -> list[str]:
+        """List the valves that have opened by themselves, and the check valves that have shut."""
+        units, outcomes = snapshot.units, snapshot.outcomes
+        opened = [name for name in self.layout.passages if units[name].protected and outcomes[name].flow > 0]
+        lines = self.layout.shutting_lines.values()
+        return opened + [
+            n
+            for line in lines
+            for n in line.units
+            if n in outcomes and units[n].may_shut and snapshot.unknowns[self.layout.step(n).unknowns[0]] < 0
+        ]
 
     def root_finder(self, point: Iterate[Snapshot]) -> "RootFinder[Snapshot]":
         from polytrain.flowsheet.solving.roots import RootFinder  # numpy loads only for trains that need it
@@ -344,10 +368,17 @@ class System:
     @property
     def stops(self) -> tuple[tuple[str, float], ...]:
         """Each freed input that rests on a bound, with the sign of the miss that it leaves."""
+        return tuple(
+            [(self.specs[index].control.path, math.copysign(1, miss)) for index, miss in self._short]
+        )
+
+    @property
+    def _short(self) -> list[tuple[int, float]]:
+        """The specifications that a bound keeps from their goals, and by how much; a root there is a root."""
         if self.search is None:
-            return ()
+            return []
         residual = self.search.point.residual
-        return tuple((self.specs[i].control.path, math.copysign(1, residual[i])) for i in self.search.pinned)
+        return [(index, residual[index]) for index in self.search.pinned if abs(residual[index]) > _MET]
 
     def release(self) -> None:
         """A search refers back to its system, which would leave all their passes to the cycle collector."""
@@ -380,6 +411,11 @@ class System:
             {},
             self.network.hints(),
             self._secants if self.search is None else [],
+            (
+                *[(spec.control.path, spec.goal.path) for spec in self.specs],
+                self.stops,
+                *self._switched(snapshot),
+            ),
         )
 
 
@@ -396,7 +432,10 @@ def _within(value: float, unknown: Unknown) -> float:
 
 def read(snapshot: Snapshot, goal: Goal) -> float:
     """A goal's result, less the one that it is to equal."""
-    return _result(snapshot, goal.path) - (0.0 if goal.other is None else _result(snapshot, goal.other))
+    if goal.other is None:
+        return _result(snapshot, goal.path)
+    own, other = recycled_shares(snapshot, goal.path, goal.other)
+    return _result(snapshot, goal.path) - own - (_result(snapshot, goal.other) - other)
 
 
 def _size(snapshot: Snapshot, goal: Goal) -> float:

@@ -85,6 +85,16 @@ class Passage(Unit):
         """Whether its inputs say nothing about a flow, so that it can work in a line only."""
         return False
 
+    @property
+    def protected(self) -> tuple[str, ...]:
+        """The stages whose surge margin it holds."""
+        return ()
+
+    @property
+    def control_line(self) -> float | None:
+        """That margin, if it opens by itself to hold one."""
+        return None
+
     def held_shut(self) -> "Passage | None":
         """A copy that passes nothing, if it is one that opens by itself."""
         return None

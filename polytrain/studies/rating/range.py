@@ -10,7 +10,7 @@ from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.flowsheet.spec import Control, Spec
 from polytrain.kit.limits import SPEED, SURGE, TRAVEL
 from polytrain.kit.stream import flow_key
-from polytrain.notices import Message
+from polytrain.notices import Message, joined
 from polytrain.studies.rating.machines import alone, holding, is_plant, sets_capacity, usual_controls
 from polytrain.studies.rating.train_map.machine import (
     anti_surge_valves,
@@ -154,6 +154,8 @@ def _reworded(error: ChokeError, train: Flowsheet, greatest: Result, stage: str 
     )
     path = f"{feed}.{flow_key(asked or 0.0)}"
     kind, component = greatest.quantity(path) or q.MASS_FLOW, greatest.get(f"{stage}.choke_component")
+    if asked and asked < greatest[path] and train.controls:
+        return _choked_by_control(error, train, q.show(asked, kind, 4))
     setting = "with its inputs as the case gives them" if train.controls else "at this speed and suction"
     digits = next((n for n in range(4, 8) if f"{asked or 0:.{n - 1}e}" != f"{greatest[path]:.{n - 1}e}"), 8)
     notice = Message(
@@ -164,3 +166,14 @@ def _reworded(error: ChokeError, train: Flowsheet, greatest: Result, stage: str 
         limit=f"{stage} ({component})" if component else stage or "another unit",
     )
     return ChokeError(notice).of_unit(error.unit or "")
+
+
+def _choked_by_control(error: ChokeError, train: Flowsheet, flow: str) -> ChokeError:
+    """Word the error for a flow that passes as the case is set, but not where its control has to go."""
+    controls = [control for control in train.controls if control.goal]
+    wording = (
+        "{goals} cannot be met at {flow}: moving {inputs} chokes it before the target is reached. Lower "
+        "the flow, ease the target, or vary another input, such as a speed or a throttle"
+    )
+    goals, inputs = joined(" and ", (c.goal for c in controls)), " and ".join(c.path for c in controls)
+    return ChokeError(wording, goals=goals, flow=flow, inputs=inputs).of_unit(error.unit or "")
