@@ -6,6 +6,7 @@ import polytrain as pt
 from polytrain.kit.stream import Stream
 
 LOADS = (0.4, 1.0)
+TURNDOWNS = (0.24, 0.3)  # alike enough for the vanes to reach equal margins at full load
 GASES = {
     "air": ({"gas": "air"}, (0.95, 6)),
     "humid air": ({"gas": "air", "relative_humidity": 0.7}, (0.9, 1.02)),
@@ -18,7 +19,7 @@ GASES = {
 def _datasheet(rng, name, feed, flow, ratio, valve):
     """Its units, its line, further chains, and the path of its control."""
     geared, coolers = rng.random() < 0.6, int(ratio > 2.2) + int(ratio > 4)
-    rated = dict(feed.given) | {"flow": flow, "pressure_ratio": ratio, "turndown": rng.uniform(0.18, 0.3)}
+    rated = dict(feed.given) | {"flow": flow, "pressure_ratio": ratio, "turndown": rng.uniform(*TURNDOWNS)}
     rated |= {"polytropic_efficiency": rng.uniform(0.78, 0.86)}
     rated |= {"water_temperature": feed.temperature - 3} if coolers else {}
     unit = pt.Datasheet(

@@ -113,7 +113,7 @@ class Parameters:
         return ()
 
     def redefined_by(self, path: str) -> str | None:
-        """Return advice if a new value at this path only describes the same equipment anew."""
+        """Return words to follow the path, if a new value there only describes the same equipment anew."""
         return None
 
     def changed(self, changes: Mapping[str, Any], from_file: bool = False) -> Self:

@@ -25,10 +25,11 @@ class Leaf(NamedTuple):
 
 
 def leaves(inputs: Parameters, prefix: str = "", is_record: bool = False) -> Iterator[Leaf]:
-    """Yield each input that has a value, those of nested tables too."""
+    """Yield each input that has a value, those of nested tables too, but no default that another replaces."""
     is_record = is_record or inputs.is_record
+    replaced = {key for ways in inputs.at_most_one_of if inputs.given.keys() & ways for key in ways}
     for key, declaration in inputs.declared.items():
-        if (value := getattr(inputs, key)) is not None:
+        if (value := getattr(inputs, key)) is not None and (key in inputs.given or key not in replaced):
             is_waiting = key in inputs.waiting or key.endswith("_limit")
             yield Leaf(prefix + key, declaration, value, key in inputs.given, is_waiting, is_record)
             for place, table in _tables(key, declaration, value):
@@ -67,7 +68,7 @@ def defaults(inputs: Parameters) -> Iterator[Leaf]:
         is_choice = (
             isinstance(leaf.declaration, Text) and bool(leaf.declaration.options) and leaf.value != "none"
         )
-        is_series = isinstance(leaf.declaration, Series) and bool(leaf.value)
+        is_series = isinstance(getattr(leaf.declaration, "item", None), Number) and bool(leaf.value)
         if not (leaf.is_given or leaf.is_record or leaf.is_waiting) and (is_number or is_choice or is_series):
             yield leaf
 
@@ -77,8 +78,8 @@ def as_assumed(leaf: Leaf) -> Assumption:
 
 
 def _measured(declaration: Declaration, value: Any) -> Any:
-    if isinstance(declaration, Series):
-        return tuple(_measured(declaration.item, each) for each in value)
+    if isinstance(item := getattr(declaration, "item", None), Number):
+        return tuple(_measured(item, each) for each in value)
     is_measure = isinstance(declaration, Number) and not declaration.whole
     return Measure(value, basis(value, declaration.quantity)) if is_measure else value  # type: ignore[attr-defined]
 

@@ -1,3 +1,4 @@
+import json
 import re
 import shutil
 
@@ -116,3 +117,13 @@ def test_the_duty_is_never_overwritten(tmp_path):
     assert run.status == 2
     assert "never overwritten" in run.err
     assert (tmp_path / DUTY.name).read_bytes() == DUTY.read_bytes()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("command", ["staging", "design"])
+def test_a_written_case_keeps_the_duty_s_prices(command, tmp_path):
+    duty, case = EXAMPLES / "duty-oxygen.toml", tmp_path / "case.toml"
+    prices = "--set", "prices.electricity_per_kwh=0.2", "--set", "prices.water_per_m3=0"
+    assert polytrain(command, duty, *prices, "--out", case).status == 0
+    total = json.loads(polytrain("run", case, "--json").out)["results"]["total"]
+    assert total["cost_per_hour"] == pytest.approx(0.2 * total["driver_power"] / 1e3)

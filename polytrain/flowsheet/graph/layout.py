@@ -360,7 +360,7 @@ class Layout:
         """
         # The longest line from each unit, as its length and next unit; those downstream come first.
         onward: dict[str, tuple[int, str | None]] = {}
-        for step in reversed(self.steps):
+        for step in reversed(self._steps.values()):  # also in a section of it
             ports = step.outlets[: len(step.branches) or 1]
             ways = [self.lines[port].unit for port in ports if self.is_main(port)]
             best = max(ways, key=lambda way: onward[way][0], default=None)

@@ -95,8 +95,7 @@ class _Audit:
             if not any(path.endswith(".running") for path in self._case.overridden):
                 yield NO_EFFECT("{key} has no effect, since it is stopped", key=key).of_unit(name)
         elif (advice := unit.redefined_by(key)) is not None:
-            wording = "setting {key} does not change the machine, but describes the same one anew; {advice}"
-            yield NO_EFFECT(wording, key=key, advice=advice).of_unit(name)
+            yield NO_EFFECT("{key} {advice}", key=key, advice=advice).of_unit(name)
 
     def _of_the_ambient(self) -> Iterator[Notice]:
         ambient = self._case.ambient

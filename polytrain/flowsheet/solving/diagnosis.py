@@ -82,7 +82,7 @@ def check_determined(system: System, snapshot: Snapshot) -> None:
     """Refuse a solution that is one of many, since its conditions say the same thing twice."""
     layout, specs = system.layout, system.specs
     given = sum(label.unit in layout.products for label in layout.equations)
-    could_be = (specs and len(specs) + given > 1) or any(step.branches for step in layout.steps)
+    could_be = (specs and len(specs) + given > 1) or any(step.branches or step.level for step in layout.steps)
     if could_be and (loose := system.loose_unknowns(snapshot)):
         raise SpecificationError(
             UNDETERMINED(
@@ -103,7 +103,9 @@ def freed_value(spec: ActiveSpec, snapshot: Snapshot) -> str:
 
 def shortfall(spec: ActiveSpec, snapshot: Snapshot) -> str:
     return Message(
-        "{setting} gives {reached}",
+        "{setting} gives {reached}"
+        if spec.goal.other is None
+        else "{setting} gives a difference of {reached}",
         setting=freed_value(spec, snapshot),
         reached=show(read(snapshot, spec.goal), spec.goal.quantity),
     )

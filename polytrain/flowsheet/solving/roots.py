@@ -94,7 +94,7 @@ class RootFinder(Generic[Payload]):
         return False
 
     def loose(self, is_past_a_switch: bool) -> list[int]:
-        """At a root: the free unknowns along which no equation changes.
+        """At a root: the free unknowns, or else the iterated flows, along which no equation changes.
 
         Past a valve's switch, the estimated Jacobian may still be that of the other side.
         """
@@ -105,10 +105,11 @@ class RootFinder(Generic[Payload]):
         jacobian = self.measured_jacobian(len(self.point.x))
         # A blow-off's flow does not fix itself, and cannot be eliminated; then only the whole can tell.
         whole = [*free, *range(self._free, len(jacobian))]
-        if not _null_direction(jacobian[np.ix_(whole, whole)], _SINGULAR).any():
+        if not (anywhere := _null_direction(jacobian[np.ix_(whole, whole)], _SINGULAR)).any():
             return []
         direction = _null_direction(self._reduced(jacobian, free), _SINGULAR)
-        return [index for index, share in zip(free, direction, strict=True) if abs(share) > _INVOLVED]
+        among, shares = (free, direction) if direction.any() else (whole[len(free) :], anywhere[len(free) :])
+        return [index for index, share in zip(among, shares, strict=True) if abs(share) > _INVOLVED]
 
     def _reduced(self, jacobian: Vector, free: list[int]) -> Vector:
         """The slopes among the free unknowns, with the iterated flows following them."""

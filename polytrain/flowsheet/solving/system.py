@@ -211,7 +211,11 @@ class System:
             return [name for part in self.sections for name in part.loose_unknowns(part.snapshot)]
         search = self.search or self.root_finder(self._point(self._root, snapshot))
         names = [*(spec.control.path for spec in self.specs), *map(str, self.layout.unknowns)]
-        return [names[index] for index in search.loose(bool(self._switched(snapshot)))]
+        switched, width = self._switched(snapshot), len(snapshot.mixer.components) + 1
+        names += [
+            f"the flow through {name}" * (name in switched) for name in self._torn for _ in range(width)
+        ]
+        return list(dict.fromkeys([names[index] for index in search.loose(bool(switched)) if names[index]]))
 
     def _switched(self, snapshot: Snapshot) -> list[str]:
         """List the valves that have opened by themselves, and the check valves that have shut."""

@@ -114,8 +114,14 @@ class Snapshot(Evaluated):
         """What a passage may read before the machine itself has reported."""
         if key.startswith(f"{INLET}.") and (inlet := self.stream(Port(name, INLET))):
             return self._stream_value(inlet, key.partition(".")[2])
+        if key not in ASSEMBLY_OUTPUTS:
+            quick: float | None = self.units[name].quick_result(
+                key, lambda path: self.value(f"{name}.{path}")
+            )
+            return quick
         if key != "surge_flow":
-            return self.value(f"{name}.total.{key}") if key in ASSEMBLY_OUTPUTS else None
+            total: float | None = self.value(f"{name}.total.{key}")
+            return total
         margin = self.value(f"{name}.total.surge_margin")
         return None if margin is None else float((1 - margin) * self.value(f"{name}.{INLET}.mass_flow"))
 

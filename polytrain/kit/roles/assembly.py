@@ -64,6 +64,10 @@ class Assembly(Unit):
     def inner_units(self) -> Mapping[str, Unit]:
         return self.inside().units
 
+    def quick_result(self, key: str, read: Callable[[str], Any]) -> float | None:
+        """Return one of its results if that takes less work than all of `details`, as a target should."""
+        return None
+
     def details(self, read: Callable[[str], Any]) -> Results:
         """Return its own results; `read` takes a path that starts below its name."""
         return {}

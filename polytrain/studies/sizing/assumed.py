@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from polytrain.assumptions import Assumption, distinct
-from polytrain.kit.parameters import NO_EFFECT, Parameters
+from polytrain.kit.parameters import NO_EFFECT
 from polytrain.kit.trials import as_assumed, defaults, inferred, unset
 from polytrain.notices import Notice
 from polytrain.quantities.measure import GaugePressure
@@ -26,18 +26,9 @@ def duty_assumptions(duty: Duty, *tables: str) -> tuple[Assumption, ...]:
     found = [
         as_assumed(leaf)
         for leaf in defaults(duty)
-        if leaf.path.partition(".")[0] in wanted
-        and leaf.path != "ambient.temperature"
-        and not _is_replaced(duty, leaf.path)
+        if leaf.path.partition(".")[0] in wanted and leaf.path != "ambient.temperature"
     ]
     return distinct([*inferred(duty), *found, *unset(duty, limits, "usual for this gas")])
-
-
-def _is_replaced(duty: Duty, path: str) -> bool:
-    """Tell whether another way to say the same thing was given."""
-    table, _, key = path.partition(".")
-    owner: Parameters = getattr(duty, table)
-    return any(key in ways and not owner.given.keys().isdisjoint(ways) for ways in owner.at_most_one_of)
 
 
 def with_duty_warnings(duty: Duty, warnings: Iterable[Notice]) -> list[Notice]:
