@@ -47,12 +47,17 @@ Mass flow,t/h,3.6
 Discharge pressure,kPa,140
 Discharge temperature,K,690
 Gas power,kW,150
+Adiabatic efficiency,%,
+k (Cp/Cv),,1.67
 Argon,mol %,100
 """)
     hot = 400 * 3 ** (0.4 / 0.8)  # the cooler takes 10 kPa
     assert cases.row("Discharge temperature").model["A"] == pytest.approx(hot, rel=1e-3)
     power = 2.5 * 8314.46 / 39.948 * (hot - 400)
     assert cases.row("Gas power").difference("A") == pytest.approx(power - 150e3, abs=1e-3 * power)
+    efficiency = (3**0.4 - 1) / (3**0.5 - 1)
+    assert cases.row("Adiabatic efficiency").model["A"] == pytest.approx(efficiency, rel=1e-3)
+    assert cases.row("k (Cp/Cv)").model["A"] == pytest.approx(5 / 3, rel=1e-3)
     assert cases.row("Gas power").use == {"A": "compared"}
     assert cases.warnings == ()
 
@@ -163,7 +168,7 @@ Water vapor,%,,,,2
         ("Inlet volume,m3/s,2", "case_inconsistent", "its other rows give 1.78"),
         ("Seal gas flow,kg/h,20", "no_effect", "line 3: row 'Seal gas flow' is not used"),
         ("Pressure,bar,2", "no_effect", "'Suction pressure' or 'Discharge pressure'"),
-        ("Isentropic head,kJ/kg,60", "no_effect", "not known"),
+        ("Viscosity,cP,0.02", "no_effect", "not known"),
         ("Nm3/h (1.013 bar & 20 °C),,5000", "no_effect", "not known"),
         ("Power,,200", "no_effect", "has no unit"),
         ("Speed,rpm,9000", "no_effect", "no one shaft"),

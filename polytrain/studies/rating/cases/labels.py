@@ -73,7 +73,7 @@ _MEANINGS = {
     "relative_humidity": r"(relative |rel )?humidity|rh",
     "dew_point": r"(water )?dew ?point( temperature)?",
     "wet_bulb_temperature": r"wet bulb( temperature)?",
-    "flow": r"(total |gas |air )?((mass|weight|molar|standard|std|normal|actual) ?)?"
+    "flow": r"(rated |design )?(total |gas |air )?((mass|weight|molar|standard|std|normal|actual) ?)?"
     r"((volume|volumetric|vol) ?)?(flow|capacity|volume)",
     "gas": r"gas( handled| name)?|medium|fluid",
     "molar_mass": r"(avg |average |mean |gas )?(mol(e|ecular|ar)? (weight|wt|mass)( mw)?|mw|m w)",
@@ -84,11 +84,13 @@ _MEANINGS = {
     "power": r"(total )?((gas|internal) (horse ?)?power( ghp)?|ghp|gkw)",
     "shaft_power": r"(total )?((shaft|coupling|brake|absorbed) )?((horse ?)?power|bhp|bkw)"
     r"( (coupling|shaft|bhp|bkw|absorbed|driver( ext(ernal)?)?))?",
-    "driver_power": r"(motor|driver) input power|electric(al)? power",
+    "driver_power": r"(motor|driver)( input)? power|electric(al)? power",
     "speed": r"((shaft|operating|rotational|running) )?speed",
     "vanes": r"((guide )?vanes?|igv)( angle| setting| position)?",
     "polytropic_head": r"(total )?(polytropic head|head polytropic)",
     "polytropic_efficiency": r"polytropic efficiency|efficiency polytropic",
+    "isentropic_head": r"(isentropic|adiabatic) head",
+    "isentropic_efficiency": r"(isentropic|adiabatic) efficiency",
     "isothermal_efficiency": r"isothermal efficiency",
     "surge_flow": r"surge( (volume |mass )?flow| capacity| limit| point)?",
     "surge_margin": r"surge margin",
@@ -139,7 +141,9 @@ def label_of(text: str, unit: str | None) -> Label:
         if is_unit(name) and q.conversion(name, q.FLOW):
             return Label("flow", bare_unit(own or name), is_dry, False)
     stem, written = split_heading(name)
-    if written is None and not own:
+    if written and written.casefold() == "cp/cv":
+        stem, written = name, None
+    elif written is None and not own:
         stem, written = trailing_unit(name)
     if written and own and written.casefold() != "k" and not _is_same_unit(written, own := bare_unit(own)):
         if re.sub(r" ?\(?[ag]\)?$", "", written.casefold()) != own.casefold():

@@ -9,7 +9,7 @@ from polytrain.errors import InputError
 from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.flowsheet.graph.nesting import beside, split_path
 from polytrain.flowsheet.values.paths import quantity_of
-from polytrain.kit.compressor import Compressor
+from polytrain.kit.compressor import Compressor, isentropic_results
 from polytrain.kit.declarations import Number
 from polytrain.kit.dynamic import DynamicCompressor
 from polytrain.kit.roles import Drive
@@ -129,6 +129,8 @@ class Places:
                 return Place(CHECK, "the stages' polytropic head", q.SPECIFIC_ENERGY, self._head)
             case "polytropic_efficiency":
                 return Place(CHECK, "the stages' polytropic efficiency", q.RATIO, self._efficiency)
+            case "isentropic_head" | "isentropic_efficiency":
+                return self._isentropic(meaning)
             case "surge_flow":
                 return Place(CHECK, f"{self.feed}.flow at surge", q.FLOW, _share_at_surge)
             case "speed":
@@ -154,6 +156,21 @@ class Places:
     def _efficiency(self, result: Result) -> float | None:
         head, work = self._head(result), self._sum(result, "work")
         return head / work if head and work else None
+
+    def _isentropic(self, key: str) -> Place | str:
+        """From the first stage's inlet to the last one's outlet, which is not the stages' sum."""
+        start = self.line.index(self.stages[0]) if self.stages else 0
+        if not self.stages or self.line[start : start + len(self.stages)] != self.stages:
+            return f"it is for one uncooled section; write a stage's path as its label, such as K1.{key}"
+
+        def read(result: Result) -> Any:
+            ends = (
+                result.stream(port).state for port in (f"{self.stages[0]}.inlet", f"{self.stages[-1]}.outlet")
+            )
+            return isentropic_results(*ends).get(key)
+
+        quantity = q.SPECIFIC_ENERGY if key == "isentropic_head" else q.RATIO
+        return Place(CHECK, f"the section's {key.replace('_', ' ')}", quantity, read)
 
     def _speed(self) -> Place | str:
         """That of a datasheet's coupling, of the one shaft of all stages, or of their common drive."""
