@@ -14,6 +14,8 @@ from polytrain.errors import InputError
 # Set in the environment, this cuts CoolProp's import from 3 s to 0.4 s. The library never sets it.
 QUICK_START = "COOLPROP_DISABLE_SUPERANCILLARIES_ENTIRELY"
 
+_UNFITTED = {"betaT": 1.0, "gammaT": 1.0, "betaV": 1.0, "gammaV": 1.0, "Fij": 0.0}
+
 _thread = threading.local()
 _library_lock = threading.RLock()
 _estimated_pairs: set[frozenset[str]] = set()
@@ -113,7 +115,7 @@ def _ensure_parameters(first: str, second: str) -> None:
     """Give CoolProp Lorentz-Berthelot parameters for a pair that it would otherwise refuse."""
     library = coolprop()
     try:
-        library.AbstractState("HEOS", f"{first}&{second}")
+        state = library.AbstractState("HEOS", f"{first}&{second}")
     except ValueError:
         numbers = [library.get_fluid_param_string(fluid, "CAS") for fluid in (first, second)]
         try:
@@ -122,10 +124,14 @@ def _ensure_parameters(first: str, second: str) -> None:
         except ValueError:
             raise InputError(f"CoolProp cannot mix {first} with {second}; leave one of them out") from None
         _estimated_pairs.add(frozenset((first, second)))
+    else:
+        # CoolProp stores that same rule for pairs that nobody has fitted.
+        if all(state.get_binary_interaction_double(0, 1, key) == value for key, value in _UNFITTED.items()):
+            _estimated_pairs.add(frozenset((first, second)))
 
 
 def is_estimated(first: str, second: str) -> bool:
-    """Whether the pair's mixing parameters are our estimate rather than a fit to measurements."""
+    """Whether the pair's mixing parameters are an estimate rather than a fit to measurements."""
     with _library_lock:
         _ensure_parameters(first, second)
     return frozenset((first, second)) in _estimated_pairs

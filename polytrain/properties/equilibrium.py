@@ -12,15 +12,8 @@ from polytrain.properties.latent import condensing_start, latent_capacity
 from polytrain.properties.real import RealGas
 from polytrain.properties.species import WATER
 from polytrain.properties.split import Splitter
-from polytrain.properties.state import Gas, State
-from polytrain.properties.volatility import (
-    SCREEN,
-    dew_nearness,
-    is_dense,
-    is_liquid,
-    is_plainly_dry,
-    may_condense,
-)
+from polytrain.properties.state import Gas, State, is_dense, is_liquid
+from polytrain.properties.volatility import SCREEN, dew_nearness, is_plainly_dry, may_condense
 from polytrain.properties.wet import Phase, Phases, WetState, gas_of, phases_of, wet_state
 
 TRACE_LIQUID: Final = 1e-6  # share of the mass that rounding may leave in a saturated gas; assumed
@@ -120,7 +113,7 @@ def isentrope_end(start: State, pressure: float) -> State:
 
 def _is_drier(end: State, start: State) -> bool:
     gas = start.gas
-    for nearness, screen in ((dew_nearness, SCREEN), (water.ideal_saturation_ratio, water.SCREEN)):
+    for nearness, screen in ((dew_nearness, SCREEN), (water.most_humidity, water.SCREEN)):
         if nearness(gas, end.pressure, end.temperature) > max(
             nearness(gas, start.pressure, start.temperature), screen
         ):

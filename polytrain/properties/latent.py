@@ -3,8 +3,8 @@
 import math
 from typing import Final
 
-from polytrain.properties.state import Gas, State
-from polytrain.properties.volatility import COLDEST_DENSE, dew_nearness, members_of, wilson_slope
+from polytrain.properties.state import COLDEST_DENSE, Gas, State
+from polytrain.properties.volatility import dew_nearness, members_of, wilson_slope
 from polytrain.properties.wet import mole_share, phases_of
 from polytrain.quantities import MOLAR_GAS_CONSTANT
 

@@ -8,21 +8,14 @@ from typing import Final
 from polytrain import quantities as q
 from polytrain.errors import LiquidError, SolveError
 from polytrain.notices import Code, Message, Notice
-from polytrain.properties import water
+from polytrain.properties import water, water_content
 from polytrain.properties.equilibrium import TRACE_LIQUID, equilibrium_pt
 from polytrain.properties.pure import labelled
 from polytrain.properties.real import RealGas
 from polytrain.properties.saturation import dew_temperature
 from polytrain.properties.species import WATER, Species
-from polytrain.properties.state import Gas, State
-from polytrain.properties.volatility import (
-    all_gas_above,
-    fitted_pressure,
-    is_dense,
-    is_liquid,
-    may_condense,
-    members_of,
-)
+from polytrain.properties.state import Gas, State, is_dense, is_liquid
+from polytrain.properties.volatility import all_gas_above, fitted_pressure, may_condense, members_of
 from polytrain.properties.volatility import saturation_pressure as saturation_pressure
 from polytrain.properties.wet import Phase, WetState, mole_share, phases_of
 
@@ -39,6 +32,9 @@ MAY_FREEZE_OUT = Code("may_freeze_out", "A component may form a solid.")
 ACID_GAS_IN_WATER = Code(
     "acid_gas_in_water", "A wet gas holds so much CO2 or H2S that its condensate is not pure water."
 )
+WATER_CONTENT_UNCERTAIN = Code(
+    "water_content_uncertain", "A gas is near saturation where the water that it can hold is not well known."
+)
 
 _FUSION_ENTROPY: Final = 7.0  # over R, and generous: CO2 has 5 and benzene 4
 _SOLUBLE: Final = ("ammonia", "Methanol", "Ethanol", "Acetone", "HydrogenChloride", "EthyleneOxide")
@@ -51,6 +47,8 @@ _SHOWN_TOLERANCE: Final = 1e-6  # relative, of a dew temperature in a message
 # Mole fraction in water per Pa at 298.15 K, and its logarithm's slope over 1/T in K (after Sander 2015).
 _ACID_GASES: Final = (("carbon_dioxide", 6.0e-9, 2400.0), ("hydrogen_sulfide", 1.8e-8, 2100.0))
 _MOST_DISSOLVED: Final = 0.01  # mole fraction up to which the condensate counts as pure water; assumed
+_MAY_BE_SATURATED: Final = 0.5  # relative humidity, where the saturation itself is in doubt; assumed
+_FROST: Final = 1.001  # supersaturation over ice that rounding may leave
 _NEARLY_SATURATED: Final = 0.9  # relative humidity; assumed
 
 
@@ -96,7 +94,7 @@ def range_warnings(state: State) -> list[Notice]:
         )
     if len(gas.components) > 1:
         if WATER in gas.components:
-            warnings += [*_dissolving(state), *_acid_gas(state)]
+            warnings += [*_dissolving(state), *_acid_gas(state), *_water_in_doubt(state), *_frost(state)]
         if temperature < freezing:
             warnings += _freezing(state)
     elif temperature < freezing and state.liquid_fraction:
@@ -189,7 +187,7 @@ def _liquid_error(state: State) -> LiquidError:
 
 
 def _check_water(state: State) -> list[Notice]:
-    if water.ideal_saturation_ratio(*state[:3]) <= _FOG or water.relative_humidity(state) <= _FOG:
+    if water.most_humidity(*state[:3]) <= _FOG or water.relative_humidity(state) <= _FOG:
         return []
     found = equilibrium_pt(*state[:3], state)
     _, liquid, free = phases_of(found)
@@ -237,13 +235,50 @@ def _acid_gas(state: State) -> Iterator[Notice]:
         ],
         0.0,
     )
-    if dissolved <= _MOST_DISSOLVED or water.ideal_saturation_ratio(*state[:3]) <= _NEARLY_SATURATED:
+    if dissolved <= _MOST_DISSOLVED or water.most_humidity(*state[:3]) <= _NEARLY_SATURATED:
         return
     vapour, _, free = phases_of(state)
     if free or (vapour and water.relative_humidity(vapour.state) > _NEARLY_SATURATED):
         yield ACID_GAS_IN_WATER(
             "at {state} CO2 or H2S dissolves in the condensate, which is taken as pure water: the gas lost "
-            "in it is not counted, and the water left in the gas is uncertain",
+            "in it is not counted",
+            state=_where(state),
+        )
+
+
+def _water_in_doubt(state: State) -> Iterator[Notice]:
+    vapour, _, free = phases_of(state)
+    if vapour is None:
+        return
+    gas, pressure, temperature, density = vapour.state[:4]
+    why = water_content.doubt(gas, density, pressure, temperature)
+    if why and (free or _is_wetter_than(vapour.state, _MAY_BE_SATURATED)):
+        yield WATER_CONTENT_UNCERTAIN(
+            "at {state} the water that the gas can hold is uncertain, and so are its dew point and "
+            "condensate: the correlation is not checked {why}",
+            state=_where(state),
+            why=why,
+        )
+
+
+def _is_wetter_than(state: State, humidity: float) -> bool:
+    if water.most_humidity(*state[:3]) <= water.SCREEN * humidity:
+        return False
+    try:
+        return water.relative_humidity(state) > humidity
+    except SolveError:  # far too cold for any water to stay in it
+        return True
+
+
+def _frost(state: State) -> Iterator[Notice]:
+    """Ice has a lower vapour pressure than the supercooled water that the dew point refers to."""
+    vapour, _, free = phases_of(state)
+    if free or vapour is None or state.temperature >= water.TRIPLE_TEMPERATURE:
+        return
+    if _is_wetter_than(vapour.state, _FROST * water.humidity_at_frost(state.pressure, state.temperature)):
+        yield MAY_FREEZE_OUT(
+            "{name} may freeze out at {state}, which is below the frost point; solids are not modelled",
+            name=WATER,
             state=_where(state),
         )
 

@@ -12,8 +12,8 @@ from polytrain.errors import LiquidError, SolveError
 from polytrain.properties import backend
 from polytrain.properties.flash import at_pt, dense_root, root_near
 from polytrain.properties.species import WATER, species
-from polytrain.properties.state import Gas, State
-from polytrain.properties.volatility import is_liquid, saturation_pressure
+from polytrain.properties.state import Gas, State, is_liquid
+from polytrain.properties.volatility import saturation_pressure
 from polytrain.properties.wet import Phase, Phases, WetState, wet_state
 
 _ROUNDING: Final = 1e-12  # of a temperature, or of a share of the mass

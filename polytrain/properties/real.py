@@ -12,7 +12,7 @@ from polytrain.errors import InputError, SolveError
 from polytrain.properties import backend
 from polytrain.properties.fitted import FittedGas
 from polytrain.properties.means import shares
-from polytrain.properties.species import components_of, species
+from polytrain.properties.species import components_of, heavy_ends, species
 from polytrain.properties.state import CriticalPoint, Gas, Slopes, State
 from polytrain.properties.tiles import CURVATURE_WEIGHT
 from polytrain.properties.viscosity import viscosity
@@ -204,6 +204,8 @@ def real_gas(composition: str | Mapping[str, float]) -> RealGas:
             raise InputError(f"the amount of {spelling} is {amount}; it must be zero or more")
         if (earlier := spelt_as.setdefault(tuple(parts), spelling)) != spelling:
             raise InputError(f"{earlier!r} and {spelling!r} are the same gas; give it once")
+        if heavy_ends(spelling) and (earlier := spelt_as.setdefault((), spelling)) != spelling:
+            raise InputError(f"{earlier!r} and {spelling!r} overlap; give one plus fraction")
         for name, fraction in parts.items():
             amounts[name] = amounts.get(name, 0.0) + fraction * amount
     if not 0 < sum(amounts.values()) < math.inf:

@@ -88,6 +88,9 @@ def dew_pressure(gas: Gas, temperature: float) -> float | None:
         return saturation_pressure(gas.components[0], temperature)
     nearness = max(dew_nearness(gas, 1.0, temperature), water.ideal_saturation_ratio(gas, 1.0, temperature))
 
+    while water.may_condense(gas, SCREEN / _COMPRESSION / nearness, temperature):
+        nearness *= 2
+
     def at(pressure: float, near: State | None) -> State:
         return equilibrium_pt(gas, pressure, temperature, near)
 

@@ -48,6 +48,12 @@ _OUR_NAME = {spellings[0]: name for name, spellings in _COMMON.items()}
 # CoolProp's own "Air" is a pseudo-fluid that mixes with nothing. Composition: Lemmon et al. (2000).
 DRY_AIR = {"nitrogen": 0.7812, "oxygen": 0.2096, "argon": 0.0092}
 
+# The normal alkanes from C4, and the mole shares of a plus fraction's first three, as is usual.
+_ALKANES = ("butane", "pentane", "hexane", "heptane", "octane", "nonane", "decane")
+_HEAVIEST = ("n-Undecane", "n-Dodecane")
+_PLUS_SHARES = (0.6, 0.3, 0.1)
+_PLUS = re.compile(rf"n?(?:c([4-9]|10)|({'|'.join(_ALKANES)}))s?(?:\+|plus|(?:and|&)heavier)")
+
 # In a chemical name, another ending is another substance.
 _CHEMICAL_ENDING = re.compile(r"(?:[aeiyo]ne|[oay]l|ide|[ia]te|ium)$")
 _SHORTEST_SLIP = 5  # letters; shorter names are formulas and abbreviations
@@ -84,6 +90,18 @@ def _library_spellings() -> dict[str, str]:
     return spellings
 
 
+def heavy_ends(spelling: str) -> tuple[str, ...]:
+    """The normal alkanes that a plus fraction such as "C6+" covers, lightest first; none for another name.
+
+    >>> heavy_ends("Nonanes plus")[:2], heavy_ends("C6")
+    (('n-nonane', 'n-decane'), ())
+    """
+    if (match := _PLUS.fullmatch(_key(spelling))) is None:
+        return ()
+    first = int(match[1]) - 4 if match[1] else _ALKANES.index(match[2])
+    return (*(f"n-{name}" for name in _ALKANES[first:]), *_HEAVIEST)
+
+
 def components_of(spelling: str) -> dict[str, float]:
     """The components that a gas name stands for, with their mole fractions.
 
@@ -93,6 +111,8 @@ def components_of(spelling: str) -> dict[str, float]:
     key = _key(spelling)
     if key in ("air", "dryair", "r729"):
         return dict(DRY_AIR)
+    if heavy := heavy_ends(spelling):
+        return dict(zip(heavy, _PLUS_SHARES, strict=False))
     if key in ("acetylene", "ethyne", "c2h2"):
         raise InputError(
             "CoolProp has no acetylene; at low pressure use a perfect gas: "

@@ -18,8 +18,8 @@ from polytrain.properties.branch import Branch
 from polytrain.properties.flash import dense_root, vapour_root
 from polytrain.properties.real import RealGas
 from polytrain.properties.species import WATER
-from polytrain.properties.state import State
-from polytrain.properties.volatility import COLDEST_DENSE, DENSE_SHARE, fitted_pressure, members_of
+from polytrain.properties.state import COLDEST_DENSE, State
+from polytrain.properties.volatility import DENSE_SHARE, fitted_pressure, members_of
 from polytrain.properties.wet import Phase, Phases, WetState, wet_state
 
 _TOLERANCE: Final = 1e-11  # on a step in ln K
@@ -246,14 +246,12 @@ class Splitter:
     def _logs(self, trial: _Trial, vapour: Branch, liquid: Branch, is_rough: bool) -> list[float]:
         """The ratios at which the two phases' fugacity coefficients would give equal fugacities."""
         above, below = vapour.logs(trial.vapour, is_rough), liquid.logs(trial.liquid, is_rough)
+        logs = [below[i] - above[i] for i in range(len(below))]
         if self.water_fraction:
             gas = _gas(vapour.names, trial.vapour)
             density = vapour.density * gas.molar_mass
-            below = [
-                *below,
-                math.log(water.saturating_fugacity(gas, density, self.pressure, self.temperature)),
-            ]
-        return [below[i] - above[i] for i in range(len(above))]
+            logs.append(water.log_saturation(gas, density, self.pressure, self.temperature, above[-1]))
+        return logs
 
     def _settle(self, trial: _Trial, logs: list[float], above: float, below: float) -> _Settled | None:
         """Substitute from a start and two molar densities; None if it leaves the equation's range."""

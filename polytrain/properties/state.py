@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from polytrain.quantities import MOLAR_GAS_CONSTANT
 
@@ -11,6 +11,8 @@ from polytrain.quantities import MOLAR_GAS_CONSTANT
 Slopes = Callable[[float, float], tuple[float, float, float, float]]
 # Where inner searches last ended, by their names. They speed the next ones and change no result.
 Hints = dict[str, tuple[float, ...]]
+
+COLDEST_DENSE: Final = 0.9  # reduced temperature below which a fluid above its critical pressure is a liquid
 
 
 class CriticalPoint(NamedTuple):
@@ -110,3 +112,17 @@ class State(NamedTuple):
             dp_dt,
         )
         return tuple.__new__(State, values)  # in half the time of its constructor
+
+
+def is_dense(state: State) -> bool:
+    """Whether one phase is colder and denser than its critical point."""
+    critical = state.gas.critical_point()
+    return state.temperature < critical.temperature and state.density >= critical.density
+
+
+def is_liquid(state: State) -> bool:
+    """Whether one phase counts as a liquid, and not as a dense phase that a compressor may take."""
+    critical = state.gas.critical_point()
+    return is_dense(state) and (
+        state.pressure < critical.pressure or state.temperature < COLDEST_DENSE * critical.temperature
+    )

@@ -7,11 +7,10 @@ from typing import Final
 from polytrain.properties import backend, water
 from polytrain.properties.real import RealGas
 from polytrain.properties.species import WATER, Species, species
-from polytrain.properties.state import Gas, State
+from polytrain.properties.state import Gas
 
 # Raoult's law mostly overstates how near a gas is to its dew line; the margin covers the rest.
 SCREEN: Final = 0.7
-COLDEST_DENSE: Final = 0.9  # reduced temperature below which a fluid above its critical pressure is a liquid
 DENSE_SHARE: Final = 0.7  # of the critical density, above which a gas may also boil; assumed
 _PURE_SCREEN: Final = 0.95  # covers the error of a fitted vapour pressure; assumed
 _CRICONDENTHERM_MARGIN: Final = 1.05  # on the highest critical temperature; assumed
@@ -92,20 +91,6 @@ def may_condense(gas: Gas, pressure: float, temperature: float) -> bool:
 def is_plainly_dry(gas: Gas, pressure: float, temperature: float) -> bool:
     """True only where nothing condenses; it needs no call of the equation of state."""
     return not (may_condense(gas, pressure, temperature) or water.may_condense(gas, pressure, temperature))
-
-
-def is_dense(state: State) -> bool:
-    """Whether one phase is colder and denser than its critical point."""
-    critical = state.gas.critical_point()
-    return state.temperature < critical.temperature and state.density >= critical.density
-
-
-def is_liquid(state: State) -> bool:
-    """Whether one phase counts as a liquid, and not as a dense phase that a compressor may take."""
-    critical = state.gas.critical_point()
-    return is_dense(state) and (
-        state.pressure < critical.pressure or state.temperature < COLDEST_DENSE * critical.temperature
-    )
 
 
 def drops_heavy_ends(gas: Gas, temperature: float) -> bool:

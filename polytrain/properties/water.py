@@ -11,11 +11,13 @@ from typing import Final, NamedTuple
 
 from polytrain import quantities as q
 from polytrain.errors import InputError, LiquidError, SolveError
+from polytrain.numerics.searching import root_between
+from polytrain.properties import water_content
 from polytrain.properties.flash import at_pt
 from polytrain.properties.polynomial import Series
 from polytrain.properties.real import RealGas
 from polytrain.properties.species import WATER
-from polytrain.properties.state import Gas, Hints, State
+from polytrain.properties.state import Gas, Hints, State, is_liquid
 
 _CRITICAL_TEMPERATURE: Final = 647.096
 _CRITICAL_PRESSURE: Final = 22.064e6
@@ -25,7 +27,9 @@ _COLDEST_WET_GAS: Final = 100.0
 _USUAL_WATER_BELOW: Final = 420.0
 _USUAL_PRESSURE_BELOW: Final = 1e7
 _STIFFENING: Final = 2.6e-3  # half of d ln(dp/dρ)/dρ near room temperature, in m³/kg
-SCREEN: Final = 0.98  # of the ideal saturation ratio, below which no water condenses
+SCREEN: Final = 0.98  # of `most_humidity`, below which no water condenses
+_LEAST_ENHANCEMENT: Final = 0.1  # a dense hydrocarbon holds at least this share of what an ideal gas does
+_DEW_STEP: Final = 0.5  # K; the least step down towards a dew point, so a narrower wet range can be missed
 TRIPLE_TEMPERATURE: Final = 273.16
 _TRIPLE_PRESSURE: Final = 611.657
 _ICE_DENSITY: Final = 920.0
@@ -142,6 +146,11 @@ def _ice_fugacity(pressure: float, temperature: float) -> float:
     return own * math.exp(min((pressure - own) / (_ICE_DENSITY * _water().gas_constant * temperature), 50.0))
 
 
+def humidity_at_frost(pressure: float, temperature: float) -> float:
+    """The relative humidity, over supercooled water, of a gas at its frost point."""
+    return _ice_fugacity(pressure, temperature) / max(_liquid_fugacity(pressure, temperature), 1e-300)
+
+
 def air_correction_terms(gas: Gas, density: float, temperature: float) -> list[float]:
     """What the coefficients of AIR_CORRECTION multiply, to add to ln of the water's fugacity.
 
@@ -168,10 +177,47 @@ def air_correction_terms(gas: Gas, density: float, temperature: float) -> list[f
 def saturating_fugacity(
     gas: Gas, density: float, pressure: float, temperature: float, over_ice: bool = False
 ) -> float:
-    """The fugacity that CoolProp gives the water in this gas when it is saturated."""
+    """The fugacity that CoolProp gives the water in air, or in its components, at saturation."""
     correction: float = sum(map(mul, AIR_CORRECTION, air_correction_terms(gas, density, temperature)))
     condensed = _ice_fugacity(pressure, temperature) if over_ice else _liquid_fugacity(pressure, temperature)
     return condensed * math.exp(-correction)
+
+
+def saturated_concentration(pressure: float, temperature: float, over_ice: bool = False) -> float:
+    """The water in mol/m³ over its liquid at this pressure, in a gas that has no effect on it."""
+    condensed = _ice_fugacity(pressure, temperature) if over_ice else _liquid_fugacity(pressure, temperature)
+    valid = max(temperature, TRIPLE_TEMPERATURE)
+    departure = _SATURATED_COEFFICIENT.at(valid) * water_content.vapour_compressibility(
+        valid, vapour_pressure(valid)
+    )
+    return condensed / (departure * q.MOLAR_GAS_CONSTANT * temperature)
+
+
+def _correlated_miss(gas: Gas, density: float, pressure: float, temperature: float, over_ice: bool) -> float:
+    """The logarithm of the water that `water_content` lets the gas hold, over what it holds."""
+    held = gas.mole_fraction(WATER) * density / gas.molar_mass
+    unaffected = saturated_concentration(pressure, temperature, over_ice)
+    return math.log(unaffected / held) + water_content.log_attraction(gas, density, temperature)
+
+
+def log_saturation(gas: Gas, density: float, pressure: float, temperature: float, own_log: float) -> float:
+    """A flash's next ln(water fraction); `own_log` is CoolProp's ln of the fugacity over that fraction."""
+    weight, found = water_content.weight(gas), 0.0
+    if weight < 1:
+        found = (1 - weight) * (math.log(saturating_fugacity(gas, density, pressure, temperature)) - own_log)
+    if weight:
+        miss = _correlated_miss(gas, density, pressure, temperature, False)
+        found += weight * (miss + math.log(gas.mole_fraction(WATER)))
+    return found
+
+
+def _miss(gas: RealGas, density: float, pressure: float, temperature: float, over_ice: bool) -> float:
+    """How far a gas is from saturation, in ln(water fraction)."""
+    weight, miss = water_content.weight(gas), 0.0
+    if weight < 1:
+        target = saturating_fugacity(gas, density, pressure, temperature, over_ice)
+        miss = (1 - weight) * math.log(target / gas.fugacities(density, temperature, (WATER,))[0])
+    return miss + weight * _correlated_miss(gas, density, pressure, temperature, over_ice) if weight else miss
 
 
 def with_water(gas: Gas, mole_fraction: float) -> RealGas:
@@ -222,8 +268,7 @@ def _saturation(
         wet = with_water(gas, math.exp(guess))
         state = at_pt(wet, pressure, temperature, molar_density * wet.molar_mass)
         molar_density = state.density / wet.molar_mass
-        target = saturating_fugacity(wet, state.density, pressure, temperature, over_ice)
-        miss = math.log(target / wet.fugacities(state.density, temperature, (WATER,))[0])
+        miss = _miss(wet, state.density, pressure, temperature, over_ice)
         if count and abs(last_miss) > _LAST_STEP:
             slope = min(max((last_miss - miss) / (guess - last), 0.3), 3.0)
         last, last_miss, guess = guess, miss, min(guess + miss / slope, guess / 2)
@@ -253,15 +298,27 @@ def humidified(gas: Gas, pressure: float, temperature: float, relative_humidity:
 
 
 def ideal_saturation_ratio(gas: Gas, pressure: float, temperature: float) -> float:
-    """Partial over vapour pressure of water. Real gas holds more water, so below 1 nothing condenses."""
+    """Partial over vapour pressure of water: the relative humidity of an ideal gas."""
     if len(gas.components) == 1 or WATER not in gas.components or temperature >= _CRITICAL_TEMPERATURE:
         return 0.0
     return gas.mole_fraction(WATER) * pressure / max(vapour_pressure(temperature), 1e-300)
 
 
+def _least_enhancement(gas: Gas, pressure: float) -> float:
+    return max(1 - 2 * pressure * water_content.crowding(gas), _LEAST_ENHANCEMENT)
+
+
+def most_humidity(gas: Gas, pressure: float, temperature: float) -> float:
+    """A quick bound above the relative humidity. Air holds more than an ideal gas, but propane less."""
+    ratio = ideal_saturation_ratio(gas, pressure, temperature)
+    if not ratio or not water_content.weight(gas):
+        return ratio
+    return ratio / _least_enhancement(gas, pressure)
+
+
 def may_condense(gas: Gas, pressure: float, temperature: float) -> bool:
     """False where a mixture surely drops no water."""
-    return ideal_saturation_ratio(gas, pressure, temperature) > SCREEN
+    return most_humidity(gas, pressure, temperature) > SCREEN
 
 
 def relative_humidity(state: State) -> float:
@@ -289,7 +346,9 @@ def dew_point(gas: Gas, pressure: float, over_ice: bool = False) -> float | None
     fraction = gas.mole_fraction(WATER)
     if not 0 < fraction < 1:
         return None
-    temperature = min(1 / (1 / 373.15 - math.log(fraction * pressure / 101325) / 5200), 600.0)
+    if water_content.weight(gas):
+        return _highest_dew_point(gas, pressure, over_ice)
+    temperature = _rough_boiling_point(fraction * pressure)
     for _ in range(40):
         try:
             state = saturated(gas, pressure, temperature, over_ice and temperature < TRIPLE_TEMPERATURE + 1)
@@ -301,7 +360,40 @@ def dew_point(gas: Gas, pressure: float, over_ice: bool = False) -> float | None
         miss = math.log(fraction / _held_fraction(state, pressure, temperature))
         if abs(miss) < 1e-8:
             return temperature
-        line = sublimation_pressure if over_ice and temperature < TRIPLE_TEMPERATURE else vapour_pressure
-        slope = math.log(line(temperature) / line(temperature - 0.01)) / 0.01
-        temperature = min(temperature + miss / slope, _CRITICAL_TEMPERATURE)
+        temperature = min(temperature + miss / _log_slope(temperature, over_ice), _CRITICAL_TEMPERATURE)
     return None
+
+
+def _rough_boiling_point(pressure: float) -> float:
+    return min(1 / (1 / 373.15 - math.log(pressure / 101325) / 5200), 600.0)
+
+
+def _log_slope(temperature: float, over_ice: bool) -> float:
+    line = sublimation_pressure if over_ice and temperature < TRIPLE_TEMPERATURE else vapour_pressure
+    return math.log(line(temperature) / line(temperature - 0.01)) / 0.01
+
+
+def _highest_dew_point(gas: Gas, pressure: float, over_ice: bool) -> float | None:
+    """By steps down from where it is surely dry: near its critical point CO2 holds more again as it cools."""
+    fraction = gas.mole_fraction(WATER)
+
+    def miss(temperature: float) -> float:
+        try:
+            state = saturated(gas, pressure, temperature, over_ice and temperature < TRIPLE_TEMPERATURE)
+        except SolveError:
+            return 1.0
+        if state and is_liquid(state):
+            return 1.0  # ends the search, as water would
+        return math.log(fraction / _held_fraction(state, pressure, temperature))
+
+    warm = _rough_boiling_point(fraction * pressure / _least_enhancement(gas, pressure))
+    while (gap := miss(warm)) >= 0:
+        warm += 10 * _DEW_STEP
+        if warm > _CRITICAL_TEMPERATURE:
+            return None
+    cold = warm
+    while gap < 0:
+        warm, cold = cold, cold - max(min(-gap / _log_slope(cold, over_ice), cold / 20), _DEW_STEP)
+        gap = miss(cold)
+    found = root_between(miss, cold, warm, 1e-9)
+    return found if abs(miss(found)) < 1e-6 else None

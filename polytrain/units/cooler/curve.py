@@ -6,6 +6,7 @@ from typing import Final, NamedTuple
 
 from polytrain.correlations.heat_transfer import counterflow_conductance, latent_heat_of_water
 from polytrain.errors import InputError
+from polytrain.numerics.searching import root_between
 from polytrain.properties import (
     State,
     as_gas,
@@ -16,6 +17,7 @@ from polytrain.properties import (
     equilibrium_pt,
     phases_of,
     water,
+    water_content,
 )
 from polytrain.properties.species import WATER
 from polytrain.properties.state import Hints
@@ -23,6 +25,9 @@ from polytrain.properties.volatility import may_condense
 
 _STEPS_DRY, _STEPS_DENSE, _STEPS_WET = 6, 32, 5
 _STEPS_CONDENSING: Final = 12
+_INTERVAL: Final = 20.0  # K between the temperatures at which saturation is worked out
+_DENSE_INTERVAL: Final = 5.0
+_PAST_CRITICAL: Final = 1.15  # reduced temperature from which warmer gas always holds more water; assumed
 _STEPS_STEAM: Final = 32
 # With more water than either of these, the gas has no vapour state at the coolant's temperature; assumed.
 _STEAM_FRACTION: Final = 0.5
@@ -56,10 +61,45 @@ class CoolingCurve:
         self._water = hot.gas.mole_fraction(WATER)
         self._saturation_per_pascal, self._dew_point = 0.0, 0.0
         cooling = hot.temperature > coolant_temperature
-        if cooling and water.ideal_saturation_ratio(hot.gas, hot.pressure, coolant_temperature) > 1:
+        self._enhancements: list[float] = []  # logarithms, at even steps up from the coolant's temperature
+        self._interval = _DENSE_INTERVAL if is_dense(hot) else _INTERVAL
+        if cooling and water.most_humidity(hot.gas, hot.pressure, coolant_temperature) > 1:
             held = water.saturation_fraction(hot.gas, hot.pressure, coolant_temperature, hints)
             self._saturation_per_pascal = held / water.vapour_pressure(coolant_temperature)
-            self._dew_point = min(self._onset(), hot.temperature)
+            onset = self._varying_onset() if water_content.weight(hot.gas) else self._onset()
+            self._dew_point = min(onset, hot.temperature)
+
+    def _varying_onset(self) -> float:
+        """For gases other than air, whose water is not in step with the vapour pressure."""
+        gas, pressure, inlet = self._hot[:3]
+        temperature, wettest = self._cold, 0.0
+        hints: Hints = {}
+        while True:
+            held = water.saturation_fraction(gas, pressure, temperature, hints)
+            self._enhancements.append(
+                math.log(held / water.vapour_pressure(temperature) / self._saturation_per_pascal)
+            )
+            if held < self._water:
+                wettest = temperature
+            elif temperature > _PAST_CRITICAL * gas.critical_point().temperature or not is_dense(self._hot):
+                break
+            if temperature >= inlet:
+                break
+            temperature += self._interval
+        if not wettest or wettest == temperature:
+            return wettest
+        return root_between(
+            lambda at: math.log(self._held(at) / self._water), wettest, wettest + self._interval
+        )
+
+    def _held(self, temperature: float) -> float:
+        """The mole fraction of water that saturates the gas."""
+        held, logs = self._saturation_per_pascal * water.vapour_pressure(temperature), self._enhancements
+        if len(logs) < 2:
+            return held
+        place = (temperature - self._cold) / self._interval
+        low = min(max(int(place), 0), len(logs) - 2)
+        return held * math.exp(logs[low] + (place - low) * (logs[low + 1] - logs[low]))
 
     def _exact(self, temperature: float) -> _Node:
         state = at_pt(self._hot.gas, self._hot.pressure, temperature)
@@ -98,7 +138,7 @@ class CoolingCurve:
         return self._hot.enthalpy - _cubic(self._nodes[index - 1], self._nodes[index], temperature)
 
     def _latent(self, temperature: float) -> float:
-        held = self._saturation_per_pascal * water.vapour_pressure(temperature)
+        held = self._held(temperature)
         liquid = self._hot.gas.mass_fraction(WATER) * (1 - held / self._water) / (1 - held)
         return max(liquid, 0.0) * latent_heat_of_water(temperature)
 
