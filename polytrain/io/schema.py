@@ -83,7 +83,8 @@ def _value(declaration: Declaration) -> Schema:
         case Names():
             return {"type": ["array", "string"], "items": {"type": "string"}}
         case GasInput():
-            return {"type": ["string", "object"], "additionalProperties": _VALUE}
+            amounts: Schema = {"type": "object", "additionalProperties": _VALUE}
+            return amounts | {"type": ["string", "object"], "properties": {"split": amounts}}
     return {"type": ["string", "object"]}
 
 

@@ -13,7 +13,7 @@ from polytrain.kit.resistance import Resistance
 from polytrain.kit.roles import Context, Outcome
 from polytrain.kit.stream import Output, Stream
 from polytrain.properties import Gas, RealGas, State, equilibrium_pt
-from polytrain.properties.species import components_of
+from polytrain.properties.species import components_of, heavy_ends
 
 _SHARE = Number(quantity=q.RATIO, help="share of this component that takes the branch", at_least=0, at_most=1)
 
@@ -68,8 +68,9 @@ class Separator(Resistance):
     @cached_property
     def _shares(self) -> dict[str, float]:
         """A mixture's name, such as air, stands for each of its components, unless that is named too."""
-        named = sorted(self.to_branch.items(), key=lambda item: -len(components_of(item[0])))
-        return {component: float(share) for name, share in named for component in components_of(name)}
+        named = [(heavy_ends(name) or components_of(name), share) for name, share in self.to_branch.items()]
+        named.sort(key=lambda item: -len(item[0]))
+        return {component: float(share) for covered, share in named for component in covered}
 
     def _part(self, gas: Gas, in_branch: bool, pressure: float, temperature: float) -> tuple[State, float]:
         """The state of one outlet, and its share of the mass."""
