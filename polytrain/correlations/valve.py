@@ -8,16 +8,31 @@ KV_PER_CV = 0.865
 # Kv is m3/h of water at 15 °C (999.1 kg/m3) under one bar.
 _AREA_PER_KV = math.sqrt(999.1 / 1e5) / 3600
 _AIR_EXPONENT = 1.4  # for which xT is stated (IEC 60534-2-1)
+_HIGHEST_EXPONENT = 1.65  # about that of a monatomic gas; only a dense fluid has much more
 _SEAT_TRAVEL = 0.025  # opening below which an equal-percentage valve closes off; assumed
 
 
 def choking_drop_ratio(xt: float, k: float) -> float:
-    """The Δp/p1 beyond which the flow rises no further: xT k/1.4.
+    """The Δp/p1 beyond which the flow rises no further: xT k/1.4. Above 1 the valve never chokes.
 
     >>> choking_drop_ratio(0.7, 1.4)
     0.7
     """
-    return min(xt * (k / _AIR_EXPONENT), 0.999)
+    return xt * (k / _AIR_EXPONENT)
+
+
+def beyond_standard(xt: float, k: float, drop_ratio: float) -> float:
+    """The share by which the flow exceeds that at the highest k of any ideal gas.
+
+    >>> beyond_standard(0.7, 1.3, 0.8), round(beyond_standard(0.7, 4.4, 0.8), 2)
+    (0.0, 0.3)
+    """
+    if k <= _HIGHEST_EXPONENT or drop_ratio <= 0:
+        return 0.0
+    own, usual = (
+        valve_flow(1.0, 1.0, 1.0, drop_ratio, choking_drop_ratio(xt, each)) for each in (k, _HIGHEST_EXPONENT)
+    )
+    return own / usual - 1
 
 
 def valve_flow(kv: float, pressure: float, density: float, drop_ratio: float, choking_ratio: float) -> float:

@@ -15,7 +15,9 @@ from polytrain.notices import Code
 from polytrain.properties import State
 
 VALVE_WET = Code("valve_wet", "Liquid enters a valve that is sized by the equations for gas.")
+VALVE_DENSE = Code("valve_dense", "A dense fluid is let far down in a valve sized by the equations for gas.")
 
+_NOTABLY_DENSE = 0.1  # share of the flow; assumed
 _NOTABLY_WET = 0.01  # share of the mass; assumed
 _OF_A_SIZE = ("opening", "characteristic", "rangeability", "xt")
 _FLOW_FLOOR = 0.01  # of the capacity, which keeps the residual finite at no flow; assumed
@@ -78,7 +80,12 @@ class Valve(InLine, Passage):
         drop = inlet.pressure - outlet.pressure
         high, sign = (inlet, 1) if drop >= 0 else (outlet, -1)
         flow = sign * self._passes(high, abs(drop) / high.pressure)
-        return Outcome((), self._results(flow, high, drop), flow=flow, warnings=lambda: self._warnings(high))
+        return Outcome(
+            (),
+            self._results(flow, high, drop),
+            flow=flow,
+            warnings=lambda: self._warnings(high, abs(drop) / high.pressure),
+        )
 
     # In the line the pressure drop is an unknown, since a choked valve's flow does not fix it.
     def unknowns(self) -> tuple[str, ...]:
@@ -95,8 +102,9 @@ class Valve(InLine, Passage):
     def guess(self, inlet: Stream, context: Context) -> tuple[Unknown, ...]:
         if self.needs_a_line:
             return ()
-        share = inlet.mass_flow / self._capacity(inlet)
-        start = valve.drop_ratio_for(share if share < 1 else 0.9, self._choking_ratio(inlet.state))
+        capacity, choking = self._capacity(inlet), self._choking_ratio(inlet.state)
+        flow = inlet.mass_flow if inlet.mass_flow < capacity else 0.9 * capacity
+        start = valve.drop_ratio_for(flow / self._passes(inlet.state, max(choking, 1.0)), choking)
         # The unknown is the root of Δp/p, to which the flow is nearly proportional.
         return (Unknown(math.sqrt(start), 0.0, 0.9995, max(math.sqrt(start), 0.05)),)
 
@@ -120,11 +128,13 @@ class Valve(InLine, Passage):
                 / (inlet.mass_flow + _FLOW_FLOOR * capacity),
             ),
             obstacle=obstacle,
-            warnings=lambda: self._warnings(state),
+            warnings=lambda: self._warnings(state, drop_ratio),
         )
 
-    def _warnings(self, entering: State) -> Iterator[str]:
+    def _warnings(self, entering: State, drop_ratio: float) -> Iterator[str]:
         yield from _wet_warnings(entering)
+        if self._open_kv:
+            yield from dense_warnings(entering, self.xt, drop_ratio)
         if self.characteristic != "equal_percentage":
             yield from unused(self, ("rangeability",), "has no effect without an equal-percentage trim")
 
@@ -138,6 +148,20 @@ class Valve(InLine, Passage):
         outlet = context.at_ph(inlet.state, pressure, inlet.state.enthalpy)
         results = {"mass_flow": inlet.mass_flow, "pressure_drop": inlet.pressure - pressure}
         return Outcome((Stream(outlet, inlet.mass_flow),), results, obstacle=obstacle)
+
+
+def dense_warnings(state: State, xt: float, drop_ratio: float) -> Iterator[str]:
+    """Warn where a valve's flow owes much to an isentropic exponent that only a dense fluid has."""
+    if state.liquid_fraction > _NOTABLY_WET:
+        return
+    if (excess := valve.beyond_standard(xt, state.isentropic_exponent, drop_ratio)) > _NOTABLY_DENSE:
+        yield VALVE_DENSE(
+            "the fluid is dense, with an isentropic exponent of {exponent:.2g}, for which IEC 60534 gives "
+            "{excess:.0%} more flow than for any ideal gas of that density; if it boils or turns to gas in "
+            "the valve, less passes",
+            exponent=state.isentropic_exponent,
+            excess=excess,
+        )
 
 
 def _wet_warnings(state: State) -> Iterator[str]:
