@@ -230,9 +230,28 @@ SPECIFIC_ENERGY = Quantity(
 MOLAR_ENERGY = Quantity(
     "molar energy",
     "J/mol",
-    {"J/mol": 1.0, "kJ/mol": 1e3, "kWh/Nm3": 1e3 * _HOUR / _NORMAL_M3, "kWh/Mscf": _HOUR / _STANDARD_FT3},
+    {
+        "J/mol": 1.0,
+        "kJ/mol": 1e3,
+        "kJ/kmol": 1.0,
+        "MJ/kmol": 1e3,
+        "Btu/lbmol": _BTU / _POUND / 1e3,
+        **{
+            f"{heat}/{volume}": joules / moles
+            for heat, joules in {"kJ": 1e3, "MJ": 1e6, "kWh": 1e3 * _HOUR, "kcal": _KCAL, "Btu": _BTU}.items()
+            for volume, moles in {"Nm3": _NORMAL_M3, "Sm3": _STANDARD_M3, "scf": _STANDARD_FT3}.items()
+        },
+        "kWh/Mscf": _HOUR / _STANDARD_FT3,
+    },
     ("kJ/mol", "kWh/Nm3", "kWh/Mscf"),
     composable=False,
+)
+HEATING_VALUE = Quantity(
+    "heating value",
+    "J/kg",
+    SPECIFIC_ENERGY.factors,
+    ("MJ/kg", "MJ/kg", "Btu/lb"),
+    alternatives=(SPECIFIC_ENERGY, MOLAR_ENERGY),
 )
 HEAT_RATE = Quantity(
     "heat rate",

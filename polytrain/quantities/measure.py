@@ -6,7 +6,7 @@ from numbers import Real
 from typing import Any
 
 from polytrain.errors import InputError
-from polytrain.quantities.kinds import FLOW, Quantity
+from polytrain.quantities.kinds import FLOW, MOLAR_ENERGY, Quantity
 
 _BASES = FLOW.alternatives[1:]  # all but mass, which a plain number stands for
 
@@ -27,6 +27,7 @@ class Measure(float):
         cls, value: float, quantity: Quantity, text: str | None = None, gauge: float | None = None
     ) -> "Measure":
         kind = GaugePressure if gauge is not None else Flow if quantity in _BASES else Measure
+        kind = MolarEnergy if quantity is MOLAR_ENERGY else kind
         measure = float.__new__(kind, value)
         measure.quantity, measure.text, measure.gauge = quantity, text, gauge
         return measure
@@ -111,6 +112,12 @@ class Flow(_Marked):
                 f"a {self.quantity.name} and a {other.quantity.name} cannot be added; use one basis"
             )
         return other.quantity is self.quantity
+
+
+class MolarEnergy(_Marked):
+    """An energy per mole, which as a heating value would otherwise be taken per kilogram."""
+
+    __slots__ = ()
 
 
 class GaugePressure(_Marked):

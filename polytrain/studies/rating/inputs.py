@@ -7,7 +7,7 @@ from polytrain.kit.composition import GasInput
 from polytrain.kit.declarations import Declaration, Number
 from polytrain.kit.parameters import Group, Parameters
 from polytrain.quantities import RATIO, Measure, Quantity
-from polytrain.quantities.measure import Flow, at_ambient, gauge_part
+from polytrain.quantities.measure import Flow, MolarEnergy, at_ambient, gauge_part
 
 
 def settable(train: Flowsheet, path: str) -> Declaration:
@@ -71,7 +71,11 @@ def read_number(value: object, declaration: Number) -> float:
 def basis_of(value: float, declaration: Number) -> Quantity:
     """The value's quantity; for a flow, whether it is a mass, a standard or an actual one."""
     kinds = declaration.quantity.alternatives
-    return value.quantity if kinds and isinstance(value, Flow) else (kinds or (declaration.quantity,))[0]
+    return (
+        value.quantity
+        if kinds and isinstance(value, Flow | MolarEnergy)
+        else (kinds or (declaration.quantity,))[0]
+    )
 
 
 def between(start: float, stop: float, share: float, declaration: Number) -> float:
