@@ -50,6 +50,22 @@ def parse(text: str, quantity: Quantity, ambient_pressure: float = STANDARD_PRES
     return Measure(value, kind, text)
 
 
+def rounding_of(value: float) -> float:
+    """Half a unit in the last digit of a value as it was written, in its plain unit; 0 without a text.
+
+    >>> from polytrain.quantities import PRESSURE
+    >>> round(rounding_of(parse("1.68 bar", PRESSURE))), rounding_of(1.68e5)
+    (500, 0.0)
+    """
+    if not isinstance(value, Measure) or value.text is None:
+        return 0.0
+    if (match := _VALUE.fullmatch(value.text.strip().translate(_TYPOGRAPHIC))) is None:
+        return 0.0
+    digits, _, power = match[1].lower().partition("e")
+    last = min(int(power or 0), 30) - len(digits.partition(".")[2])
+    return 0.5 * math.pow(10, max(last, -30)) * conversion(match[2], value.quantity).factor
+
+
 def _degrees(angle: re.Match[str]) -> float:
     minutes, seconds = float(angle[3]), float(angle[4] or 0)
     if minutes >= 60 or seconds >= 60:

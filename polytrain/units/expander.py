@@ -1,10 +1,12 @@
 """A turbine that takes work from the gas."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
+from typing import Any
 
 from polytrain import quantities as q
+from polytrain.assumptions import Assumption
 from polytrain.correlations.turbine import efficiency_share, swallowing
 from polytrain.errors import ChokeError, InputError, SolveError
 from polytrain.kit.declarations import number, text
@@ -15,7 +17,7 @@ from polytrain.kit.suction import Suction
 from polytrain.notices import Code
 from polytrain.properties import State, check_single_phase, equilibrium_ph, equilibrium_ps
 
-EXPANDER_WET = Code("expander_wet", "An expander's outlet holds more liquid than its limit.")
+EXPANDER_WET = Code("expander_wet", "An expander's inlet or outlet holds more liquid than its limit.")
 EXPANDER_OFF_DESIGN = Code("expander_off_design", "An expander runs far from its rated velocity ratio.")
 
 _FAR_OFF = 0.4  # departure of the velocity ratio from the rated one; assumed
@@ -47,6 +49,7 @@ class Expander(InLine):
     """Expands the gas at a given efficiency, or as one rated point and Stodola's law allow."""
 
     type_name = "expander"
+    takes_liquid = True
     exactly_one_of = (("isentropic_efficiency", "rated"),)
     at_most_one_of = (("outlet_pressure", "pressure_ratio"),)
     outputs = {
@@ -73,7 +76,7 @@ class Expander(InLine):
         q.RATIO, "throat area over the rated one", default=1.0, at_least=0.05, at_most=1.5
     )
     liquid_limit: float = number(
-        q.RATIO, "warn above this share of liquid at the outlet; assumed", default=0.1, at_least=0, at_most=1
+        q.RATIO, "warn above this share of liquid at either end; assumed", default=0.1, at_least=0, at_most=1
     )
     shaft: str | None = text("name of the shaft that it turns", default=None)
 
@@ -82,6 +85,10 @@ class Expander(InLine):
             raise InputError("give outlet_pressure or pressure_ratio")
         if self.rated is None and "nozzle_opening" in self.given:
             raise InputError("nozzle_opening needs the rated point that it refers to")
+
+    def inferred(self, read: Callable[[str], Any]) -> Iterator[Assumption]:
+        if self.rated is not None and self.rated.speed is None and self.shaft is not None:
+            yield Assumption("rated.speed", "its present speed", "no rated speed is given")
 
     @property
     def makes_liquid(self) -> bool:
@@ -101,9 +108,10 @@ class Expander(InLine):
     def _rating(self) -> tuple[float, float]:
         """Flow over Stodola's term, and the isentropic drop."""
         assert self.rated is not None
-        state, low = self.rated.suction_state(), float(self.rated.outlet_pressure)
+        state, low = self.rated.equilibrium_state(), float(self.rated.outlet_pressure)
         try:
-            check_single_phase(state)
+            if state.liquid_fraction in (0, 1):
+                check_single_phase(state)
         except SolveError as error:
             raise InputError("rated: at its inlet {cause}", cause=error) from None
         drop = state.enthalpy - equilibrium_ps(state, low, state.entropy).enthalpy
@@ -181,15 +189,17 @@ class Expander(InLine):
             residuals,
             power=-power,
             obstacle=obstacle,
-            warnings=lambda: self._warnings(results, context.speed),
+            warnings=lambda: self._warnings(state, results, context.speed),
         )
 
-    def _warnings(self, results: dict[str, float], speed: float | None) -> Iterator[str]:
-        if results["liquid_fraction"] > self.liquid_limit:
+    def _warnings(self, entering: State, results: dict[str, float], speed: float | None) -> Iterator[str]:
+        share, end = max((results["liquid_fraction"], "outlet"), (entering.liquid_fraction, "inlet"))
+        if share > self.liquid_limit:
             yield EXPANDER_WET(
-                "{share:.1%} of its outlet is liquid, above the limit of {limit:.0%}; the efficiency "
+                "{share:.1%} of its {end} is liquid, above the limit of {limit:.0%}; the efficiency "
                 "takes no account of that",
-                share=results["liquid_fraction"],
+                share=share,
+                end=end,
                 limit=self.liquid_limit,
             )
         if abs(results.get("velocity_ratio", 1.0) - 1) > _FAR_OFF:

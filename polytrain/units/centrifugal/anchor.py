@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 from polytrain import quantities as q
 from polytrain.errors import InputError
-from polytrain.kit.declarations import number, or_default
+from polytrain.kit.declarations import flag, number, or_default
 from polytrain.kit.parameters import Parameters, groups
-from polytrain.kit.suction import Suction
+from polytrain.kit.saturation import superheat_input
+from polytrain.kit.suction import WARMTHS, Suction
 from polytrain.properties import State
 
 
@@ -57,6 +58,8 @@ class FurtherPoint(Readings):
     temperature: float | None = number(
         q.TEMPERATURE, "the anchor's if unset", default=None, at_least=2, at_most=3000
     )
+    saturated: bool = flag("vapour at its dew point, in place of temperature")
+    superheat: float | None = superheat_input()
 
 
 class Known(NamedTuple):
@@ -96,7 +99,7 @@ class Anchor(Readings, Suction):
         yield Known(self, self.suction_state(), self.speed, self.guide_vane_angle)
         for point in self.points or ():
             own: dict[str, Any] = {
-                key: point.given[key] for key in ("pressure", "temperature") if key in point.given
+                key: point.given[key] for key in ("pressure", *WARMTHS) if key in point.given
             }
             yield Known(
                 point,

@@ -64,9 +64,9 @@ class DesignPoint(Suction):
 
     @cached_property
     def inlet(self) -> Stream:
-        state = equilibrium_pt(self.humid_gas(), float(self.pressure), float(self.temperature))
+        state = self.equilibrium_state()
         if 0 < state.liquid_fraction < MOST_MIST:  # as a train takes it
-            state = self.suction_state()
+            state = self.unrounded_state()
         return Stream(state, mass_flow_of(self.flow, state))
 
     def surface(

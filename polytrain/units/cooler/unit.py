@@ -1,10 +1,11 @@
 """The cooler: its inputs, its outlet and its results."""
 
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 from polytrain import quantities as q
+from polytrain.assumptions import Assumption
 from polytrain.errors import InputError, LiquidError, SolveError
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.declarations import choice, flag, number
@@ -12,6 +13,7 @@ from polytrain.kit.liquids import CONDENSATE_OUTPUTS, condensate_results, parted
 from polytrain.kit.parameters import group, unused
 from polytrain.kit.resistance import Resistance
 from polytrain.kit.roles import Context, Outcome, Results
+from polytrain.kit.saturation import above_dew, rounded_to_vapour, rounding_warnings, superheat_input
 from polytrain.kit.stream import Output, Stream
 from polytrain.notices import Code
 from polytrain.properties import Gas, bubble_temperature, water
@@ -52,8 +54,9 @@ class Cooler(Resistance):
     """Cools the gas, to a given temperature or as its surface allows, and removes what condenses."""
 
     type_name = "cooler"
-    exactly_one_of = (("outlet_temperature", "approach", "subcooling", "ua", "design"),)
+    exactly_one_of = (("outlet_temperature", "approach", "subcooling", "superheat", "ua", "design"),)
     takes_liquid = True
+    waiting = ("separates",)
     at_most_one_of = (  # type: ignore[assignment]
         *Resistance.at_most_one_of,
         ("water_flow", "water_temperature_rise"),
@@ -84,6 +87,7 @@ class Cooler(Resistance):
         default=None,
         at_least=0,
     )
+    superheat: float | None = superheat_input("its outlet, where 0 K is saturated vapour", "a temperature")
     separates: bool = flag(
         "false keeps the liquid in its outlet, as a condenser or ahead of a scrubber", default=True
     )
@@ -164,6 +168,28 @@ class Cooler(Resistance):
     def makes_liquid(self) -> bool:
         return self.subcooling is not None or not self.separates
 
+    def inferred(self, read: Callable[[str], Any]) -> Iterator[Assumption]:
+        coolant, design = COOLANTS[self.coolant], self.design
+        temperature, flow, _ = _KEYS_OF[self.coolant]
+        is_rated = design is not None or self.ua is not None
+        if temperature not in self.given:
+            if self.coolant == "air" and (is_rated or self.approach is not None):
+                leaving, approach = read("outlet.temperature"), read("approach")
+                if leaving is not None and approach is not None:
+                    air = q.Measure(leaving - approach, q.TEMPERATURE)
+                    yield Assumption(temperature, air, "the cooling air is at the ambient temperature")
+            elif design is not None:
+                yield Assumption(temperature, design.coolant_temperature, "as at the design point")
+        if design is not None:
+            if flow not in self.given and (found := read(flow)) is not None:
+                yield Assumption(flow, q.Measure(found, q.MASS_FLOW), "as at the design point")
+            if design.coolant_flow is None and design.coolant_temperature_rise is None:
+                rise = q.Measure(coolant.temperature_rise, q.TEMPERATURE_DIFFERENCE)
+                yield Assumption("design.coolant_temperature_rise", rise, f"usual for cooling {self.coolant}")
+            if self.gas_film_share is None:
+                why = f"usual with cooling {self.coolant}; it sets how the UA follows the flows"
+                yield Assumption("gas_film_share", coolant.gas_film_share, why)
+
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
         pressure, obstacle = self.resisted(inlet)
         rating = None
@@ -173,6 +199,8 @@ class Cooler(Resistance):
             temperature = (
                 context.recall(_bubble_point, inlet.gas, pressure) - self.subcooling - _INSIDE_LIQUID
             )
+        elif self.superheat is not None:
+            temperature = above_dew(inlet.gas, pressure, self.superheat)
         elif self.approach is not None:
             temperature = (self._supply_temperature(context.ambient) or 0.0) + self.approach
         else:
@@ -183,6 +211,8 @@ class Cooler(Resistance):
             temperature = rating.outlet_temperature
         if context.wet and (self.makes_liquid or needs_equilibrium(inlet.state, pressure, temperature)):
             state = context.at_pt(inlet.gas, pressure, temperature)
+            if self.outlet_temperature and not self.makes_liquid and state.liquid_fraction == 1:
+                state = rounded_to_vapour(state, pressure, self.outlet_temperature)
             enthalpy, outlet, liquid = state.enthalpy, Stream(state, inlet.mass_flow), Stream(state, 0.0)
             if not self.makes_liquid:
                 outlet, liquid, emptied = parted(state, inlet.mass_flow)
@@ -305,6 +335,7 @@ class Cooler(Resistance):
     ) -> Iterator[str]:
         supply, coolant = self._supply_temperature(ambient), self.coolant
         cold = _COLDEST_WATER if supply is None and self.water_flow else supply
+        yield from rounding_warnings(outlet.state, self.outlet_temperature, 'superheat = "0 K"')
         if self.area is not None and self.fouling_resistance is None:
             yield from unused(self, ("area",), "has no effect without fouling_resistance")
         if rating is None and self.gas_film_share is not None:
