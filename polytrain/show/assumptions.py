@@ -56,7 +56,7 @@ def _values(group: Sequence[Assumption], system: UnitSystem) -> str:
     if len(kinds) > 1:
         return ", ".join(system.text(part, _kind(path, part), 3) for part in parts)
     kind = kinds.pop() if kinds else None
-    numbers = ", ".join(_short(system.number(part, kind), part) for part in parts)
+    numbers = ", ".join(_short(system.number(part, kind, 4), part) for part in parts)
     return f"{numbers} {system.unit(kind)}".strip()
 
 

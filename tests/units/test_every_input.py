@@ -1,7 +1,10 @@
 """No input is accepted and ignored: each changes a result, or draws a notice or an error.
 
+Nor does one that changes a result draw `no_effect`, unless it redefines a datasheet.
 The inputs come from the declarations. The centrifugal stage has a test of its own of the same kind.
 """
+
+from contextlib import suppress
 
 import pytest
 
@@ -198,7 +201,7 @@ def seen(train, own):
     }
     return {
         path: value for path, value in values.items() if path not in own and not isinstance(value, str)
-    }, {w.code for w in result.warnings}
+    }, {(w.code, w.values.get("key")) for w in result.warnings}
 
 
 def ignored_inputs(kind, index):
@@ -211,17 +214,23 @@ def ignored_inputs(kind, index):
         if leaf[0].partition(".")[0] in unit.declared and not isinstance(leaf[1], Group)
     ]
     echoes = {f"{name}.{path}" for path, _, _ in leaves if path not in unit.outputs}
+    tried = [(f"{name}.{path}", declaration, value) for path, declaration, value in leaves]
+    if not index:
+        tried += [
+            (f"ambient.{path}", declaration, value) for path, declaration, value in train.ambient.inputs()
+        ]
     before = seen(train, echoes)
-    for path, declaration, value in leaves:
-        values = other_values(declaration, value)
-        try:
-            afters = (seen(train.changed({f"{name}.{path}": other}), echoes) for other in values)
-            if values and all(
-                after[1] == before[1] and after[0] == pytest.approx(before[0], rel=1e-9) for after in afters
-            ):
-                ignored.append(path)
-        except pt.PolytrainError:
-            continue
+    for path, declaration, value in tried:
+        with suppress(pt.PolytrainError):
+            for other in other_values(declaration, value):
+                after = seen(train.changed({path: other}), echoes)
+                has_moved = after[0] != pytest.approx(before[0], rel=1e-9)
+                is_named = ("no_effect", path.removeprefix(f"{name}.")) in after[1]
+                assert not (has_moved and is_named and kind != "datasheet"), path
+                if has_moved or after[1] != before[1]:
+                    break
+            else:
+                ignored += [path.removeprefix(f"{name}.")] * bool(other_values(declaration, value))
     return ignored
 
 

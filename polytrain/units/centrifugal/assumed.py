@@ -14,6 +14,7 @@ def assumed_geometry(stage: Parameters, machine: Machine) -> Iterator[Assumption
     wheel, diffuser, channel = machine.wheel, machine.diffuser, machine.return_channel
     taken = {
         "impeller.blade_thickness": wheel.blade_thickness,
+        "impeller.exit_blade_thickness": wheel.exit_blade_thickness,
         "impeller.hub_seal_diameter": wheel.hub_seal_diameter,
         "diffuser.inlet_diameter": diffuser.inlet_diameter,
         "diffuser.exit_diameter": diffuser.exit_diameter,

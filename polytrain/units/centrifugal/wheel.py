@@ -75,7 +75,8 @@ class Wheel:
         self._resolve_inlet(impeller, thickness)
         if self.inducer and impeller.blade_thickness is None:
             thickness = _INDUCER_EXIT_THICKNESS * self.diameter
-        self._resolve_exit(impeller, or_default(impeller.exit_blade_thickness, thickness), slip)
+        self.exit_blade_thickness = or_default(impeller.exit_blade_thickness, thickness)
+        self._resolve_exit(impeller, self.exit_blade_thickness, slip)
         self._resolve_passage(impeller)
         self._resolve_seal(seal)
         self.wake_share, self.stall_incidence = WAKE_SHARE, STALL_INCIDENCE
