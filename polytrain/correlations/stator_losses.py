@@ -1,7 +1,7 @@
 """Losses and stall limits of the stationary parts of a centrifugal stage. Losses are in J/kg."""
 
 from collections.abc import Sequence
-from math import exp, pi, radians, sin, sqrt
+from math import cos, exp, pi, radians, sqrt, tan
 from typing import Final
 
 from polytrain.correlations.impeller_losses import soft_excess
@@ -24,12 +24,26 @@ class Section:
 
 
 def guide_vanes(velocity: float, angle: float) -> float:
-    """0.6 sin²γ c²/2 for flat vanes turned by γ, where c is the velocity that leaves them. An estimate.
+    """(cx tan γ)²/2 for flat vanes turned by γ from a flow that meets them at cx.
 
-    >>> round(guide_vanes(100.0, pi / 6))
-    750
+    Thin vanes have no suction at their leading edge, so the flow separates there, and by the momentum balance
+    along them loses all the velocity that they add across the axis.
+
+    >>> round(guide_vanes(100.0, pi / 4))
+    5000
     """
-    return 0.3 * (velocity * sin(angle)) ** 2
+    return (velocity * tan(angle)) ** 2 / 2
+
+
+def guide_vane_recirculation(tip_speed: float, angle: float) -> float:
+    """0.28 (1 − cos γ)² u2²: extra work on gas that flows back through the eye behind closed vanes.
+
+    1 − cos γ is the share of the eye that they cover. The factor follows one chiller's log.
+
+    >>> round(guide_vane_recirculation(200.0, pi / 3))
+    2800
+    """
+    return 0.28 * ((1 - cos(angle)) * tip_speed) ** 2
 
 
 def expansion(inlet_velocity: float, exit_velocity: float, wall_slope: float) -> float:

@@ -30,7 +30,7 @@ COMMON = {
     "inlet_area": 0.2,
     "outlet_area": 0.06,
 }
-COMMON |= {"guide_vane_angle": 10, "efficiency_factor": 0.98, "head_factor": 0.98}
+COMMON |= {"guide_vane_angle": 10, "vane_loss": 1.2, "efficiency_factor": 0.98, "head_factor": 0.98}
 INDUCER = {"inducer": True, "axial_length": 0.15}
 STAGES = [
     {"impeller": BLADES | {"inlet_diameter": 0.29, "inlet_width": 0.05}, "eye_seal": SEAL, "diffuser": WALLS},

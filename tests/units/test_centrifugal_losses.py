@@ -71,7 +71,15 @@ def test_suction_chamber_and_guide_vanes():
     found = rate(OPEN.changed({"guide_vane_angle": 40, "suction_loss": 0.2}), 3.0)
     speed = velocity_for(3.0 / (EYE * cos(radians(36))))
     assert made_at(found, "suction", T0) == pytest.approx(0.1 * (speed * cos(radians(36))) ** 2)
-    assert made_at(found, "guide_vanes", T0) == pytest.approx(0.3 * (speed * sin(radians(40))) ** 2)
+    across = speed * cos(radians(36)) * tan(radians(40))
+    assert made_at(found, "guide_vanes", T0) == pytest.approx(across**2 / 2)
+
+
+def test_closed_vanes_add_work_and_one_factor_moves_all_their_loss():
+    usual, none = (rate(OPEN.changed({"guide_vane_angle": 60, "vane_loss": f}), 2.0) for f in (1, 0))
+    assert made_at(none, "guide_vanes", T0) == 0
+    extra = losses(usual)["recirculation"] - losses(none)["recirculation"]
+    assert extra == pytest.approx(0.28 * (0.5 * usual["tip_speed"]) ** 2, rel=0.05)
 
 
 @pytest.mark.parametrize(("flow", "speed"), [(4.0, SPEED), (7.0, 23000.0)])

@@ -8,7 +8,7 @@ from polytrain.units.centrifugal.tables import Volute
 from polytrain.units.centrifugal.wheel import usual_slip
 
 _OF_THE_LOSS_MODEL: Final = (
-    *("loss_set", "roughness", "suction_loss"),
+    *("loss_set", "roughness", "suction_loss", "vane_loss"),
     *(f"volute.{key}" for key in Volute.declared),
 )
 _EDGE_ANGLES: Final = ("impeller.hub_inlet_angle", "impeller.tip_inlet_angle")

@@ -65,6 +65,7 @@ class Machine(NamedTuple):
     suction_loss: float
     corrections: Corrections = Corrections()
     inlet_swirl: float = 0.0
+    vane_loss: float = 1.0
 
 
 class Station:

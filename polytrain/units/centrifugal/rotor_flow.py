@@ -1,12 +1,12 @@
 """The loss model's mean line from the suction flange to the impeller's tip."""
 
-from math import atan2, cos, hypot, sqrt
+from math import atan2, hypot, sqrt
 from typing import Final
 
 from polytrain.correlations import impeller_losses as loss
 from polytrain.correlations import zhang
 from polytrain.correlations.local_gas import Local
-from polytrain.correlations.stator_losses import guide_vanes
+from polytrain.correlations.stator_losses import guide_vane_recirculation, guide_vanes
 from polytrain.units.centrifugal.point import (
     LEAST_HEAD_COEFFICIENT,
     TYPICAL_EFFICIENCY,
@@ -80,7 +80,8 @@ def through_rotor(at: Conditions, flow: float, with_stations: bool = True) -> tu
         line.mark("inlet")
     axial, swirl, load = at.eye(at.total, flow)
     line.lose("suction", at.machine.suction_loss * axial**2 / 2, at.total.temperature)
-    line.lose("guide_vanes", guide_vanes(axial / cos(at.prewhirl), at.vane_angle), at.total.temperature)
+    throttling = at.machine.vane_loss * guide_vanes(axial, at.vane_angle)
+    line.lose("guide_vanes", throttling, at.total.temperature)
     if at.prewhirl:
         _, swirl, load = at.eye(at.gas.state(0.0, line.entropy), flow)
     line.load("eye", load)
@@ -124,7 +125,7 @@ def _impeller(line: MeanLine, search: str) -> Work:
     friction = straight + wheel.bend_friction
     width, eye_ratio = (wheel.inlet_width + wheel.exit_width) / 2, wheel.tip_inlet_diameter / wheel.diameter
     fastest, least_work = sqrt(at.total.sound_speed_squared), LEAST_HEAD_COEFFICIENT * u2 * u2 / 2
-    work = Work()
+    work, backflow = Work(), at.machine.vane_loss * guide_vane_recirculation(u2, at.vane_angle)
     temperature = heating = rubbing = loading = shock = mixing = clearance = 0.0
 
     def improve(density: float) -> float:
@@ -167,7 +168,7 @@ def _impeller(line: MeanLine, search: str) -> Work:
             else:
                 work.leakage = paper.tip_leakage(density, c2m, c2u)
         diffusion = loss.diffusion_factor(w1_tip, w2, blade / u2, wheel.blades, eye_ratio)
-        work.recirculation = loss.recirculation(diffusion, c2u, c2m, u2)
+        work.recirculation = loss.recirculation(diffusion, c2u, c2m, u2) + backflow
         line.enthalpy = blade + work.leakage + work.disc + work.recirculation
         work.mean_temperature = gas.mean_temperature(line.enthalpy, TYPICAL_EFFICIENCY)
         static = line.enthalpy - (c2m * c2m + line.swirl * line.swirl) / 2

@@ -55,6 +55,7 @@ _GEOMETRY: Final = (
     "outlet_area",
     "roughness",
     "suction_loss",
+    "vane_loss",
     "inlet_swirl_angle",
 )
 _SETTINGS: Final = frozenset({"guide_vane_angle", "efficiency_factor", "head_factor"})
@@ -132,6 +133,9 @@ class Centrifugal(DynamicCompressor, MountedWheel):
     )
     guide_vane_angle: float = vane_angle(
         "of inlet guide vanes from the axis; positive with the rotation", -30, 80
+    )
+    vane_loss: float = number(
+        q.RATIO, "multiplies the guide vanes' loss", default=1.0, at_least=0, at_most=20
     )
     inlet_swirl_angle: float = number(
         q.ANGLE,
@@ -231,6 +235,7 @@ class Centrifugal(DynamicCompressor, MountedWheel):
             self.roughness,
             self.suction_loss,
             inlet_swirl=radians(self.inlet_swirl_angle),
+            vane_loss=self.vane_loss,
         )
 
     def changed(self, changes: Mapping[str, Any], from_file: bool = False) -> Self:
