@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from polytrain.correlations.generic_curves import Shape, limits, performance
-from polytrain.units.generic_stage import BENDS, VANE_RANGE, GenericStage
+from polytrain.units.generic_stage import BENDS, VANE_BOUNDS, GenericStage
 
 FACTOR = st.floats(0.01, 20)
 SHAPES = st.builds(
@@ -21,8 +21,13 @@ SHAPES = st.builds(
     vane_work=FACTOR,
     vane_flow=FACTOR,
     vane_loss=FACTOR,
+    vane_recirculation=FACTOR,
+    choke_loss=FACTOR,
+    choke_shift=st.floats(-3, 3),
+    mach_work=st.floats(-1, 1),
+    mach_efficiency=st.floats(-1, 1),
 )
-SPEEDS, ANGLES = st.floats(0.3, 1.3), st.floats(*VANE_RANGE)
+SPEEDS, ANGLES = st.floats(0.3, 1.3), st.floats(*VANE_BOUNDS)
 quickly = settings(max_examples=60, derandomize=True, deadline=None)
 STAGE = GenericStage(
     diameter=0.5,
@@ -55,7 +60,7 @@ def test_head_rises_from_choke_to_surge_and_beyond(shape, speed, angle):
 @quickly
 @given(SHAPES, SPEEDS, st.floats(0.1, 2))
 def test_closing_the_vanes_lowers_the_head_and_both_limits(shape, speed, flow):
-    mach, angles = speed * shape.mach, np.linspace(*VANE_RANGE, 31)
+    mach, angles = speed * shape.mach, np.linspace(*VANE_BOUNDS, 31)
     surges, chokes = zip(*(limits(shape, mach, angle) for angle in angles), strict=True)
     assert falls(surges)
     assert falls(chokes)

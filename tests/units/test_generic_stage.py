@@ -1,6 +1,6 @@
 """A stage on generic curves, against the manual's formulas."""
 
-from math import exp, pi, radians, sqrt, tan
+from math import atan, cos, degrees, exp, pi, radians, sqrt, tan
 
 import pytest
 
@@ -51,23 +51,22 @@ def test_a_generic_stage_s_factors_multiply_its_head_and_efficiency():
 @pytest.mark.for_mutants
 def test_a_generic_stage_off_its_design_point_follows_the_manual():
     result, tip = generic(0.96, 1.1, guide_vane_angle=20)
-    t, r, c = tan(radians(20)), 0.62 + 0.16 * 0.8, 1.72 - 0.24 * 0.8
-    s, n = ((1 + 0.144 * 0.88**2) / (1 + 0.144 * 0.8**2)) ** 2.5, 1 + 0.25 * t
+    t, r = tan(radians(20)), 0.62 + 0.16 * 0.8
+    s, n = ((1 + 0.144 * 0.88**2) / (1 + 0.144 * 0.8**2)) ** 2.5, 1 + 0.32 * t
+    choke, peak = 1.62 / (0.2 + 0.8 * 1.1**4) ** 0.25, 1 + 0.16 * (0.8 - 0.7)
 
-    def loss(y, s):
-        to_choke = y / (c * s**0.25) - 1
-        return 0.65 * (y / (s**0.25 * (0.93 + 0.07 * r)) - 1) ** 2 + 0.1 * exp(
-            to_choke / (0.15 * (1 - 1 / c))
-        )
+    def loss(y, choke):
+        incidence = (0.2 if y < peak else 0.76) * (y / peak - 1) ** 2
+        return incidence + 0.26 * exp((y / choke - 1) / (0.145 * (1 - 1 / 1.62)))
 
-    matched, idle = result["inlet.mass_flow"] / 0.96, 1 + 0.05 * (n - 1) ** 2 / n
-    euler = 1 + (0.95 / 0.6 - 1) * (1 - 0.96 * n / s**0.42)
-    vanes = idle * (1 + 0.12 * (0.96 * t) ** 2)
+    matched, idle = result["inlet.mass_flow"] / 0.96, 1 + 0.28 * (1 - cos(radians(20))) ** 2
+    euler = 1 + 0.96 * (0.95 / 0.6 - 1) * (1 - 0.96 * n / s**0.44)
+    vanes = idle * (1 + 0.14 * (0.96 * t) ** 2)
     expected = {
-        "work": 0.6 * tip**2 * euler * idle / (1 + 0.1 * t / n),
-        "polytropic_efficiency": 0.82 * (1 + loss(1, 1)) / (1 + loss(0.96 * n, s)) / vanes,
-        "surge_flow": matched * r * s**0.88 / n,
-        "choke_flow": matched * c * s**0.25 / n,
+        "work": 0.6 * tip**2 * euler * idle / (1 + 0.07 * t / n),
+        "polytropic_efficiency": 0.82 * (1 + loss(1, 1.62)) / (1 + loss(0.96 * n, choke)) / vanes,
+        "surge_flow": matched * r * s**1.2 / n,
+        "choke_flow": matched * choke / n,
         "flow_coefficient": 0.96 * 0.08,
         "tip_mach": 0.88,
     }
@@ -79,3 +78,21 @@ def test_a_generic_stage_s_nominal_flow_at_its_design_speed_is_its_design_flow()
     suction = at_pt(PerfectGas(287.0, 1.4), 1e5, 300.0)
     flow = GenericStage(**GENERIC).nominal_flow(suction, Context(Ambient(), TIP * 120 / pi))
     assert flow == pytest.approx(0.08 * TIP * pi / 16 * 1e5 / 287 / 300)
+
+
+@pytest.mark.parametrize(("angle", "is_past"), [(-20, False), (80, False), (-30, True), (82, True)])
+def test_vanes_beyond_their_usual_travel_give_a_warning(angle, is_past):
+    result, _ = generic(1.0 if angle < 0 else 0.3, guide_vane_angle=angle)
+    assert ("vanes_past_travel" in [notice.code for notice in result.warnings]) == is_past
+
+
+def test_a_sonic_throat_passes_little_more_at_a_higher_speed():
+    rated, fast = (generic(1.0, share)[0]["K.choke_flow"] for share in (1.0, 1.2))
+    assert 1 < fast / rated < 1.05
+
+
+def test_vane_authority_still_scales_the_vanes_swirl():
+    strong, _ = generic(0.9, guide_vane_angle=10, vane_authority=2)
+    turned, _ = generic(0.9, guide_vane_angle=degrees(atan(2 * tan(radians(10)))))
+    for key in ("K.polytropic_head", "K.surge_flow"):
+        assert strong[key] == pytest.approx(turned[key])

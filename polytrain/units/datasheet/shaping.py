@@ -206,7 +206,7 @@ def shaped(sheet: Sheet, stack: Stack) -> tuple[Stack, list[Notice]]:
             figures[index] = nearest._replace(misses={**nearest.misses, **limit})
             fit = _fitted(sheet, stack, figures, ["surge_room", *bends])
     notices = []
-    for name, miss, weight in sorted(_misses(figures, fit), key=lambda m: (" limit " in m[0], -abs(m[1]))):
+    for name, miss, weight in sorted(_misses(figures, fit), key=lambda m: ("power" not in m[0], -abs(m[1]))):
         if abs(miss) > (_REFUSED if weight == 1 else _POINT_REFUSED):
             raise InputError(
                 f"no usual centrifugal machine has these figures together: {name} cannot be met; check it, "

@@ -56,7 +56,7 @@ def passes_of(work):
 def test_an_input_costs_about_three_passes():
     result = pt.load(EXAMPLES / "main-air.toml").solve()
     inputs = [
-        "inlet.temperature",  # not its pressure, whose small slope is checked with a second, shorter step
+        "inlet.relative_humidity",  # along its pressure the power is curved enough to need two more passes
         "outlet.molar_flow",
         "outlet.pressure",
         "E1.water_temperature",
