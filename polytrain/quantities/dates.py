@@ -40,6 +40,7 @@ _ZONE_NAMES = {
 }  # fmt: skip
 _OFFSETS = {name: offset for offset, names in _ZONE_NAMES.items() for name in names.split()}
 _SPREADSHEET_ZERO = datetime(1899, 12, 30)
+_YEARS = range(1900, 3000)  # databases write 9999 for no date at all
 _LONGEST = 60
 
 
@@ -218,4 +219,4 @@ def _day(text: str, order: str) -> datetime | None:
     year = int(parts["y"])
     if len(parts["y"]) == 2:
         year += 2000 if year < 70 else 1900
-    return datetime(year, month, int(parts["d"])) if year >= 1900 else None
+    return datetime(year, month, int(parts["d"])) if year in _YEARS else None

@@ -177,3 +177,30 @@ def test_reports_and_gaps_cover_the_record_exactly_once(minutes):
     timed = spans(times, times)
     assert min(timed.seconds) > 0
     assert sum(timed.seconds[:-1]) + sum(length for _, length in timed.gaps) == times[-1] - times[0]
+
+
+def test_a_file_that_a_spreadsheet_has_saved(tmp_path):
+    text = "station;valid;tmpc;load [kW]\nX;13.07.2023 01:00;8,5;54.000\nX;13.07.2023 02:00;9;950\n"
+    weather = read(tmp_path, text)
+    assert weather.temperature == pytest.approx((281.65, 282.15))
+    assert weather.table.column("load").cells == (54000, 950)
+
+
+def test_fahrenheit_is_told_by_the_humidity(tmp_path):
+    series = [h._replace(t=h.t * 1.8 + 32, dew=h.dew * 1.8 + 32) for h in HOURS]
+    weather = pt.read_weather(written(tmp_path, "meteostat", series))
+    assert weather.temperature == pytest.approx([h.t + 273.15 for h in HOURS])
+
+
+def test_a_reading_in_the_wrong_unit_is_not_dropped_in_silence(tmp_path):
+    weather = read(tmp_path, "time,temperature [degC],pressure [Pa]\n2023-07-13 01:00,8,990\n")
+    assert (weather.pressure, codes(weather)) == (None, ["weather_gap"])
+
+
+@pytest.mark.parametrize("last", ["9999-12-31T23", "9999-12-31 24:00", "9999-12-31T23:00-12"])
+def test_the_last_day_of_the_calendar_is_no_date(tmp_path, last):
+    rows = "".join(
+        f"{time},8\n" for time in (last, "2023-10-24 01:00", "2023-10-24 02:00", "2023-10-24 03:00")
+    )
+    weather = read(tmp_path, f"time,temperature [degC]\n{rows}")
+    assert (weather.seconds, "have no date" in weather.warnings[0]) == ((3600,) * 3, True)

@@ -146,9 +146,13 @@ def command(
         print(f"{out} holds {done} of the {plan.size} points.", file=sys.stderr)
     elif saved is not None:
         saved.refuse_to_discard()
-    if out is None and not as_json and plan.size > _ROWS_PRINTED:
-        print(f"Only the first {_ROWS_PRINTED} points will be shown; --out FILE keeps all.", file=sys.stderr)
-    recorder = Recorder(plan, _ROWS_PRINTED if out is None and not as_json else _ROWS_PRINTED_BESIDE_FILE)
+    # Of the weather, the sums are the answer, and must not scroll out of sight.
+    printed = (
+        _ROWS_PRINTED if out is None and not as_json and plan.weather is None else _ROWS_PRINTED_BESIDE_FILE
+    )
+    if out is None and not as_json and plan.size > printed:
+        print(f"Only the first {printed} points will be shown; --out FILE keeps all.", file=sys.stderr)
+    recorder = Recorder(plan, printed)
     reported = Recorder(plan, _ROWS_REPORTED)
     with ExitStack() as stack:
         pool = stack.enter_context(pool_of(workers, scheduler, plan.size - done))

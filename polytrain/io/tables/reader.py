@@ -62,7 +62,7 @@ def read_table(
         notes: list[str] = []
         content = _content(path, sheet, encoding, notes)
         header_line, decimal = _checked("header_line", header_line), _checked("decimal", decimal)
-        table = weather_table(content, header_line, _checked("station", station and str(station)))
+        table = weather_table(content, header_line, decimal, _checked("station", station and str(station)))
         if table is None:
             if station is not None:
                 raise InputError("it is no weather service's file, so it has no stations; leave station out")

@@ -80,8 +80,9 @@ def _column(field: Field) -> Column:
 
 
 def _twins(sweep: Sweep) -> set[int]:
-    """The inputs whose values an earlier one has too, as the weather gives the ambient's to a feed."""
+    """The inputs whose values another has too. The ambient's yield to a feed's."""
     inputs = [index for index, field in enumerate(sweep.fields) if field.role is Role.INPUT]
+    inputs.sort(key=lambda index: sweep.fields[index].name.startswith("ambient."))
     first = {tuple(row[index] for row in sweep.rows): index for index in reversed(inputs)}
     return set(inputs) - set(first.values())
 

@@ -8,6 +8,7 @@ from statistics import median
 
 from polytrain.errors import InputError, unknown_name
 from polytrain.io.tables.grid import Row
+from polytrain.io.tables.numerals import DecimalMark, is_numeral, read_numbers
 from polytrain.io.tables.weather.records import Records, number
 from polytrain.io.tables.weather.services import EPW, ISD, Service
 from polytrain.quantities.headings import name_key, split_heading
@@ -38,7 +39,7 @@ def heading_key(heading: Cell) -> str:
     return name_key(text if "/" in (unit or "") and "YY" in text else name)
 
 
-def decoded(records: Records, station: str | None) -> Table:
+def decoded(records: Records, decimal: str | None, station: str | None) -> Table:
     """Return the table, whose `station` says where each reading is."""
     service, keys = records.service, list(map(heading_key, records.headings))
     rows = [Row(line, [*cells, *[""] * (len(keys) - len(cells))]) for line, cells in records.rows]
@@ -53,25 +54,28 @@ def decoded(records: Records, station: str | None) -> Table:
         raise InputError(
             f"line {long.line} has {len(long.cells)} cells under {len(keys)} headings; fetch the file again"
         )
-    columns = [
-        _column(str(heading), index, [row.cells[index] for row in rows], service)
-        for index, heading in enumerate(records.headings)
-    ]
+    notes: list[str] = []
+    numbers = _numbers(
+        [[row.cells[index] for row in rows] for index in range(len(keys))], service, decimal, notes
+    )
+    columns = [_column(str(records.headings[at]), at, cells, service) for at, cells in enumerate(numbers)]
     if service is ISD and "ma1" in keys:
         fields = [[*str(row.cells[keys.index("ma1")]).split(","), "", "", ""] for row in rows]
         for name, at in (("MA1 altimeter", 0), ("MA1 station", 2)):
             columns.append(Column(name, None, tuple(",".join(parts[at : at + 2]) for parts in fields)))
             keys.append(name_key(name))
     positions: dict[Reading, int] = {}
+    usual: dict[Reading, str] = {}
     for reading, index, unit in _readings(service, keys):
         cells = tuple(_value(cell, service, reading) for cell in columns[index].cells)
-        own = columns[index].unit or (None if unit == "?" else unit)
+        own = columns[index].unit or (None if unit.startswith("?") else unit)
+        usual |= {reading: unit[1:]} if unit.startswith("?") else {}
         columns[index] = columns[index]._replace(cells=cells, unit=own)
         if reading not in positions or all(
             isinstance(cell, str) for cell in columns[positions[reading]].cells
         ):
             positions[reading] = index
-    _tell_units(columns, positions)
+    _tell_units(columns, positions, usual.get(Reading.TEMPERATURE) or None)
     heights = [
         height
         for index, key in enumerate(keys)
@@ -84,6 +88,7 @@ def decoded(records: Records, station: str | None) -> Table:
     return Table(
         tuple(columns),
         tuple(row.line for row in rows),
+        notes=tuple(notes[:1]),
         date_order=service.date_order,
         station=Station(service.name, positions, elevation, service.clock, service.is_typical),
     )
@@ -108,9 +113,19 @@ def _of_one_station(rows: list[Row], keys: Sequence[str], wanted: str | None) ->
 def _column(heading: str, index: int, cells: Sequence[Cell], service: Service) -> Column:
     text = heading.strip("# ")
     name, unit = (text, None) if "YY" in text else split_heading(text or f"column {index + 1}")
-    is_coded = service is ISD  # its commas part a value from its marks
-    read = (c if (is_coded and "," in str(c)) or (value := number(c)) is None else value for c in cells)
-    return Column(name, unit, tuple(read), (f"column {index + 1}",) * (service is EPW))
+    return Column(name, unit, tuple(cells), (f"column {index + 1}",) * (service is EPW))
+
+
+def _numbers(
+    columns: Sequence[Sequence[Cell]], service: Service, decimal: str | None, notes: list[str]
+) -> Sequence[Sequence[Cell]]:
+    """A service writes plain numbers. Commas in them come from a spreadsheet, or are ISD's, before a mark."""
+    with_commas = (cell for cells in columns for cell in cells if isinstance(cell, str) and "," in cell)
+    if service is not ISD and (decimal or any(map(is_numeral, with_commas))):
+        return read_numbers(columns, DecimalMark(decimal), notes)
+    return [
+        [c if "," in str(c) or (value := number(c)) is None else value for c in cells] for cells in columns
+    ]
 
 
 def _readings(service: Service, keys: Sequence[str]) -> Iterator[tuple[Reading, int, str]]:
@@ -136,7 +151,7 @@ def _value(cell: Cell, service: Service, reading: Reading) -> Cell:
     return cell if reading is Reading.HUMIDITY else round(cell * service.scale, 9)
 
 
-def _tell_units(columns: list[Column], positions: dict[Reading, int]) -> None:
+def _tell_units(columns: list[Column], positions: dict[Reading, int], usual_scale: str | None) -> None:
     """Give a unit to the readings that a service hands out in several, where their values leave no doubt."""
     found = {reading: columns[index] for reading, index in positions.items()}
     units: dict[Reading, str | None] = {}
@@ -145,7 +160,7 @@ def _tell_units(columns: list[Column], positions: dict[Reading, int]) -> None:
         units[reading] = next((unit for unit, low, high in _PRESSURE_UNITS if low < usual < high), None)
     if Reading.TEMPERATURE in found:
         scale = found[Reading.TEMPERATURE].unit or _scale(found, "inHg" in units.values())
-        units |= dict.fromkeys(TEMPERATURES, scale)
+        units |= dict.fromkeys(TEMPERATURES, scale or usual_scale)
     for reading, index in positions.items():
         columns[index] = columns[index]._replace(unit=columns[index].unit or units.get(reading))
 

@@ -27,10 +27,12 @@ _ELEVATIONS = [
 ]
 
 
-def weather_table(content: str | list[Row], header_line: int | None, station: str | None) -> Table | None:
+def weather_table(
+    content: str | list[Row], header_line: int | None, decimal: str | None, station: str | None
+) -> Table | None:
     """Return the table of a file's text or a sheet's rows, or None if it is no known service's."""
     records = _of_text(content, header_line) if isinstance(content, str) else _of_rows(content, header_line)
-    return None if records is None else decoded(records, station)
+    return None if records is None else decoded(records, decimal, station)
 
 
 def _of_text(text: str, header_line: int | None) -> Records | None:
@@ -47,7 +49,9 @@ def _of_text(text: str, header_line: int | None) -> Records | None:
         return records
     for index, line in enumerate(top):
         separator = max(",;\t|", key=line.count) if re.search("[,;\t|]", line) else None
-        if not line.lstrip(' "')[:1].isdigit() and any(_services(line.split(separator))):
+        if not line.lstrip(' "')[:1].isdigit() and any(
+            _services(line.split(separator), top[0].split(separator))
+        ):
             above = gathered(enumerate((_split(each, separator) for each in top[:index]), 1))
             rest = "\n" * index + text.split("\n", index)[-1]
             words = enumerate(map(str.split, rest.split("\n")), 1)
@@ -69,8 +73,8 @@ def _is_epw(starts: Iterable[object]) -> bool:
     )
 
 
-def _services(headings: Sequence[Cell]) -> Iterator[Service]:
-    keys = {heading_key(cell) for cell in headings[:500]}
+def _services(headings: Sequence[Cell], first: Sequence[Cell]) -> Iterator[Service]:
+    keys = {*map(heading_key, headings[:500]), *(f"^{heading_key(cell)}" for cell in first[:2])}
     return (service for service, marks in _MARKS if marks <= keys)
 
 
@@ -80,7 +84,7 @@ def _of_rows(rows: list[Row], header_line: int | None) -> Records | None:
     found = []
     for index, row in enumerate(rows[:_TOP]):
         if header_line in (None, row.line) and number(row.cells[0]) is None:
-            for service in _services(row.cells):
+            for service in _services(row.cells, rows[0].cells):
                 body = _body(row, rows[index + 1 :])
                 if service is not ISD or any(
                     _CODED.fullmatch(str(c)) for each in body[:50] for c in each.cells
@@ -111,12 +115,12 @@ def _elevation(above: Sequence[Row]) -> float | None:
     for index, row in enumerate(above):
         keys = list(map(heading_key, row.cells))
         if len(keys) > 2 and (key := next((k for k in ("elevation", "altm") if k in keys), None)):
-            places = [each.cells for each in above[index + 1 : index + 2]]
-            return next(
-                (number(cells[keys.index(key)]) for cells in places if len(cells) > keys.index(key)), None
-            )
+            at, below = keys.index(key), [each.cells for each in above[index + 1 : index + 3]]
+            heights = [number(cells[at]) for cells in below if len(cells) > at and cells[0] != "time"]
+            is_one = len(heights) == 1 or (bool(heights) and keys[0] != "locationid")  # else several places
+            return heights[0] if is_one else None
     text = "\n".join("\t".join(f"{c:g}" if isinstance(c, float) else c for c in row.cells) for row in above)
     if "ALT(m)" in text:  # KNMI lists its stations by number, longitude, latitude and height
-        heights = re.findall(r"^# *\d{3}:? +[-\d.]+ +[-\d.]+ +(-?[\d.]+)", text, re.MULTILINE)
-        return number(heights[0]) if len(heights) == 1 else None
+        listed = re.findall(r"^# *\d{3}:? +[-\d.]+ +[-\d.]+ +(-?[\d.]+)", text, re.MULTILINE)
+        return number(listed[0]) if len(listed) == 1 else None
     return next((number(match[1]) for pattern in _ELEVATIONS if (match := pattern.search(text))), None)

@@ -11,11 +11,11 @@ class Service(NamedTuple):
     """Headings are in lower case, without their punctuation and units.
 
     `readings` has, for each `Reading`, the headings that it may have, in order of choice, each with its
-    unit after a colon. A unit that the heading states comes first; `?` is one that the values must tell.
+    unit after a colon. A unit that the heading states comes first; after `?` the values tell it if they can.
     """
 
     name: str
-    marks: str  # headings that together tell its files from all others; | parts alternatives
+    marks: str  # headings that together tell its files from all others; | parts alternatives; ^ is in line 1
     readings: dict[Reading, str]
     clock: str = ""
     missing: tuple[float, ...] = ()
@@ -63,7 +63,7 @@ METEOSTAT = Service(
     "Meteostat",
     "temp rhum prcp|temp dwpt rhum|temp tempsource|tavg tmin tmax wspd pres",
     _readings(
-        temperature="temp:degC tavg:degC", dew_point="dwpt:degC", humidity="rhum:%", sea_level="pres:hPa"
+        temperature="temp:?degC tavg:?degC", dew_point="dwpt:?degC", humidity="rhum:%", sea_level="pres:hPa"
     ),
 )
 HEADED = (
@@ -86,7 +86,7 @@ HEADED = (
     ),
     Service(
         "NSRDB or SAM",
-        "year month day hour ghi|year month day hour tdry|year month day hour minute temperature dewpoint",
+        "^locationid year month day hour|year month day hour tdry",
         _readings(
             temperature="temperature:degC tdry:degC",
             dew_point="dewpoint:degC tdew:degC",
@@ -112,7 +112,7 @@ HEADED = (
     ),
     Service(
         "Open-Meteo",
-        "time temperature2m|time temperature2mmean",
+        "time temperature2m|date temperature2m|time temperature2mmean",
         _readings(
             temperature="temperature2m:? temperature2mmean:?",
             dew_point="dewpoint2m:? dewpoint2mmean:?",
@@ -190,12 +190,12 @@ HEADED = (
     ),
     Service(
         "Environment Canada",
-        "temp tempflag|meantemp meantempflag|temp stnpress",
+        "temp tempflag|meantemp meantempflag|temp stnpress|temp tempindicateur",
         _readings(
             temperature="temp:degC meantemp:degC",
-            dew_point="dewpointtemp:degC",
-            humidity="relhum:%",
-            pressure="stnpress:kPa",
+            dew_point="dewpointtemp:degC pointderosée:degC",
+            humidity="relhum:% humrel:%",
+            pressure="stnpress:kPa pressionàlastation:kPa",
         ),
         "local standard time or UTC",
     ),

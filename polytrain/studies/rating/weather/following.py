@@ -166,9 +166,8 @@ class _Inputs:
             self.assumptions.append(Assumption(name, "does not follow the weather", why))
             return
         if is_named is None:
-            self.assumptions.append(
-                Assumption(name, "follows the weather", "it is air near the ambient pressure")
-            )
+            why = "it is air near the ambient pressure, so its temperature, humidity and pressure follow"
+            self.assumptions.append(Assumption(name, "outdoor air", why))
         self.follow(f"{name}.temperature", weather.temperature)
         if _is_air(feed.gas.gas):
             self._humidity(name, feed)
@@ -227,7 +226,7 @@ class _Inputs:
             )
             series = self._tower(following)
             for name in chosen:
-                self.follow(f"{name}.water_temperature", series)
+                self.follow(f"{name}.water_temperature", series, "" if named else "it follows the wet bulb")
         elif following.coldest_water is not None:
             raise InputError("the coldest water has no effect without a water approach; give one")
         for name in (name for name in supplies if name not in chosen):

@@ -13,10 +13,12 @@ Series = list[float | None]
 HEADINGS = {
     Reading.TEMPERATURE: "air temperature, dry bulb, dry bulb temperature, ambient temperature, outdoor "
     "temperature, outside temperature, temp air, lufttemperatur, temperature, temperatur, temp, 气温, "
-    "inlet temperature",
+    "inlet temperature, temperature 2m, t2m",
     Reading.HUMIDITY: "relative humidity, ambient relative humidity, rel humidity, humidity, rh, relative "
-    "feuchte, luftfeuchte, luftfeuchtigkeit, 相对湿度, inlet relative humidity",
-    Reading.DEW_POINT: "dew point, dew point temperature, temp dew, taupunkt, 露点, inlet dew point",
+    "feuchte, luftfeuchte, luftfeuchtigkeit, 相对湿度, inlet relative humidity, "
+    "relative humidity 2m",
+    Reading.DEW_POINT: "dew point, dew point temperature, temp dew, taupunkt, 露点, inlet dew point, "
+    "dew point 2m",
     Reading.WET_BULB: "wet bulb, wet bulb temperature, 湿球温度, inlet wet bulb temperature",
     Reading.PRESSURE: "station pressure, surface pressure, ambient pressure, barometer, barometric pressure, "
     "atmospheric pressure, air pressure, luftdruck, pressure, qfe, 气压",

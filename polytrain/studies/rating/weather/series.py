@@ -163,7 +163,12 @@ class _Cleaning:
         )
 
     def _read(self, reading: Reading) -> Series:
-        return read_series(self._binder, reading, self._columns[reading])
+        column = self._columns[reading]
+        series = read_series(self._binder, reading, column)
+        if all(value is None for value in series) and any(cell != "" for cell in column.cells):
+            wording = "{column} holds no {what} that weather may have, and is not used; check its unit"
+            self._warnings.append(WEATHER_GAP(wording, column=column.heading, what=reading.value))
+        return series
 
     def _assume(self, what: str, value: Any, why: str) -> None:
         self._assumptions.append(Assumption(f"weather.{what}", value, why))
