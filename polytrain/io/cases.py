@@ -66,7 +66,7 @@ def operating_cases(
     }
     if isinstance(table, str | PathLike):
         with InputError.placed(table):
-            rows, mark, notes = file_rows(table, **options)
+            rows, mark, notes = file_rows(table, **options, spreads_numbers=True)
             origin = Table((), source=Path(table).name, file=Path(table).absolute(), notes=tuple(notes))
             turned = _turned(rows, header_line, mark, origin)
     elif header_line is not None or any(value is not None for value in options.values()):

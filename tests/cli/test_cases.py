@@ -66,3 +66,9 @@ def test_faults(table):
     assert polytrain("cases", CASE, table, "--out", table).status == 2
     assert "did you mean 'sheet'" in polytrain("cases", CASE, table, "--table-option", "shet=1").err
     assert polytrain("cases", CASE, table, "--set", "outlet.pressure=0.1 bar").status == 3
+
+
+def test_sweep_leads_to_it():
+    run = polytrain("sweep", CASE, "--conditions", EXAMPLES / "gas-cases.csv")
+    assert run.status == 2
+    assert "polytrain cases" in run.err

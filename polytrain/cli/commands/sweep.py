@@ -103,6 +103,7 @@ def command(
     report: ReportOption = None,
 ) -> None:
     """Solve a train over ranges of its inputs, a table of conditions or a weather file."""
+    from polytrain.io.cases import leading_to_cases
     from polytrain.io.files import check_writable
     from polytrain.io.named_files import files_in
     from polytrain.show import rows as row_files
@@ -123,12 +124,13 @@ def command(
     Outputs(context, inputs, units, tables=out)  # only checked: the rows are written as they come
     page = Outputs(context, inputs, units, report)
     train = load_case(case, settings)
-    table, series = _tables(conditions, weather, elevation, table_options)
+    with leading_to_cases(conditions):
+        table, series = _tables(conditions, weather, elevation, table_options)
     for target in filter(None, (out, report)):
         cells = (cell for column in (table.columns if table else ()) for cell in column.cells)
         naming_it = {cell for cell in cells if isinstance(cell, str) and target.name in cell}
         check_writable(target, files_in(naming_it, case, conditions))
-    with naming(case):
+    with leading_to_cases(conditions), naming(case):
         named = _pairs("--column", columns)
         plan = Plan(
             train,

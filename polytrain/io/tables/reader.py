@@ -90,20 +90,30 @@ def file_rows(
     encoding: str | None = None,
     separator: str | None = None,
     decimal: str | None = None,
+    spreads_numbers: bool = False,
 ) -> tuple[list[Row], DecimalMark, list[str]]:
-    """Return a file's rows before any is taken for headings, how its numbers are written, and remarks."""
+    """Return a file's rows before any is taken for headings, how its numbers are written, and remarks.
+
+    With `spreads_numbers`, a number in a workbook's merged cell stands in each column that it covers.
+    """
     notes: list[str] = []
-    content = _content(path, sheet, encoding, notes)
+    content = _content(path, sheet, encoding, notes, spreads_numbers)
     return *_rows(content, separator, _checked("decimal", decimal), notes), notes
 
 
 def _content(
-    path: str | PathLike[str], sheet: str | int | None, encoding: str | None, notes: list[str]
+    path: str | PathLike[str],
+    sheet: str | int | None,
+    encoding: str | None,
+    notes: list[str],
+    spreads_numbers: bool = False,
 ) -> str | list[Row]:
     """A file's text, or a workbook's rows."""
     data = unpacked(read_bytes(Path(path), MOST_BYTES))
     if data.startswith(b"PK\x03\x04"):
-        return sheet_rows(data, _checked("sheet", str(sheet) if type(sheet) is int else sheet), notes)
+        return sheet_rows(
+            data, _checked("sheet", str(sheet) if type(sheet) is int else sheet), notes, spreads_numbers
+        )
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("it is an old or password-protected workbook; save it as xlsx or CSV")
     if sheet is not None:

@@ -28,7 +28,7 @@ _MERGED = re.compile(rb'mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
 _WIDEST_GROUP = 6  # columns under one heading; a wider cell is a title or a remark; assumed
 
 
-def sheet_rows(data: bytes, sheet: str | None, notes: list[str]) -> list[Row]:
+def sheet_rows(data: bytes, sheet: str | None, notes: list[str], spreads_numbers: bool = False) -> list[Row]:
     """The named sheet, or the only visible one that holds numbers. Remarks on it are added to `notes`."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -37,7 +37,7 @@ def sheet_rows(data: bytes, sheet: str | None, notes: list[str]) -> list[Row]:
             data = _transitional(archive) or data
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            return _read(data, sheet, notes)
+            return _read(data, sheet, notes, spreads_numbers)
     except InputError:
         raise
     except Exception:  # a damaged file fails anywhere in the zip, XML and workbook readers
@@ -58,7 +58,7 @@ def _transitional(archive: zipfile.ZipFile) -> bytes | None:
     return copy.getvalue()
 
 
-def _read(data: bytes, name: str | None, notes: list[str]) -> list[Row]:
+def _read(data: bytes, name: str | None, notes: list[str], spreads_numbers: bool) -> list[Row]:
     from openpyxl import load_workbook
 
     book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
@@ -80,7 +80,7 @@ def _read(data: bytes, name: str | None, notes: list[str]) -> list[Row]:
         title
     ]._get_source() as source:  # openpyxl offers these only for a workbook that it holds whole
         xml = source.read()
-    rows = gathered(_unmerged(_rows(sheets[title], formulas), _merged_ranges(xml)))
+    rows = gathered(_unmerged(_rows(sheets[title], formulas), _merged_ranges(xml), spreads_numbers))
     hidden = {int(line[1]) for tag in _HIDDEN.findall(xml) if (line := re.search(rb' r="(\d+)"', tag))}
     if lines := [row.line for row in rows if row.line in hidden]:
         notes.append(
@@ -106,7 +106,9 @@ def _merged_ranges(xml: bytes) -> dict[int, list[tuple[int, int, int]]]:
 
 
 def _unmerged(
-    rows: Iterator[tuple[int, list[Cell]]], ranges: dict[int, list[tuple[int, int, int]]]
+    rows: Iterator[tuple[int, list[Cell]]],
+    ranges: dict[int, list[tuple[int, int, int]]],
+    spreads_numbers: bool,
 ) -> Iterator[tuple[int, list[Cell]]]:
     """A merged cell's value in each cell that it covers; a title stays one cell, and a heading one row."""
     above: list[tuple[int, int, Cell]] = []  # column, last line and value
@@ -119,11 +121,8 @@ def _unmerged(
             value = cells[left] if left < len(cells) else ""
             above.append((left, bottom, value))
             is_title = left == 0 and cells.count("") == len(cells) - 1
-            if (
-                not is_numeral(value)
-                and not is_title
-                and (right - left < _WIDEST_GROUP or is_unit(str(value)))
-            ):
+            is_heading = not is_title and (right - left < _WIDEST_GROUP or is_unit(str(value)))
+            if spreads_numbers if is_numeral(value) else is_heading:
                 covered |= dict.fromkeys(range(left, right + 1), value)
         cells += [""] * (max(covered, default=0) + 1 - len(cells))
         yield line, [covered.get(index, cell) for index, cell in enumerate(cells)] if covered else cells

@@ -243,7 +243,7 @@ def test_a_workbook_with_merged_cells_and_per_cent_formats(tmp_path):
     for row in (
         [None, "Data sheet"],
         [None, None, None, "Unit", 2025, 2030],
-        [None, "Suction", "Pressure", "bar", 2, 2],
+        [None, "Suction", "Pressure", "bar", 2],
         [None, None, "Temperature", "K", 290, 310],
         [None, "Discharge", "Pressure", "bar", 5, 6],
         [None, "Gas analysis", "Nitrogen", None, 0.75, 1],
@@ -253,6 +253,7 @@ def test_a_workbook_with_merged_cells_and_per_cent_formats(tmp_path):
     for cell in ("E6", "F6", "E7"):
         sheet[cell].number_format = "0%"
     sheet.merge_cells("B3:B4")
+    sheet.merge_cells("E3:F3")
     book.save(tmp_path / "cases.xlsx")
     cases = pt.operating_cases(NITROGEN, tmp_path / "cases.xlsx")
     assert cases.row("inlet.pressure").model == {"2025": 2e5, "2030": 2e5}
