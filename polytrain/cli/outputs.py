@@ -42,10 +42,12 @@ class Outputs:
         if report is None and tables is None and case is None:
             return
         from polytrain.io.files import check_writable, reserve
-        from polytrain.io.named_files import with_named_files
+        from polytrain.io.named_files import files_in, with_named_files
         from polytrain.show.rows import check_suffix
 
-        self._inputs = with_named_files(files)
+        # A file that an override names is an input, whether it is read or not.
+        texts = [text for key in ("settings", "vary") for text in context.params.get(key) or ()]
+        self._inputs = with_named_files([*files, *files_in(texts, *files)])
         targets = [path for path in (report, tables, case) if path is not None]
         for path in targets:
             check_writable(path, self._inputs)

@@ -1,5 +1,6 @@
 """Local time stamps made into a clock that runs evenly through summer time, and through a typical year."""
 
+from bisect import bisect_right
 from calendar import isleap
 from collections import Counter
 from collections.abc import Sequence
@@ -40,9 +41,10 @@ def even_times(times: Sequence[datetime | None], warnings: list[str], is_even: b
             )
         )
 
+    ends, second_passing = sorted(hour + _HOUR for hour in repeated), set().union(*repeated.values())
+
     def shift(time: datetime, row: int) -> int:
-        back = sum(time >= hour + _HOUR or row in rows for hour, rows in repeated.items())
-        return back - sum(time >= hour for hour in skipped)
+        return bisect_right(ends, time) + (row in second_passing) - bisect_right(skipped, time)
 
     return sorted((time + shift(time, row) * _HOUR, row) for time, row in stamps)
 

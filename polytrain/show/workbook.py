@@ -2,6 +2,7 @@
 
 import csv
 import re
+import zipfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from polytrain.io.files import replacing
 from polytrain.quantities import Quantity
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.assumptions import assumed_sheets
-from polytrain.show.cells import Cell, converted, csv_cell, heading, in_files, workbook_text
+from polytrain.show.cells import Cell, as_moment, converted, csv_cell, heading, in_files, workbook_text
 from polytrain.show.column_reports import column_reports
 from polytrain.show.rows import check_suffix
 from polytrain.show.sheet import Amount, Column, Sheet, warning_text
@@ -60,6 +61,7 @@ def _write_workbook(path: Path, tables: list[tuple[str, list[list[Cell]]]]) -> N
     from openpyxl import Workbook
     from openpyxl.styles import Alignment, Font
     from openpyxl.utils import get_column_letter
+    from openpyxl.writer.excel import ExcelWriter
 
     book = Workbook()
     book.remove(book.worksheets[0])
@@ -67,7 +69,9 @@ def _write_workbook(path: Path, tables: list[tuple[str, list[list[Cell]]]]) -> N
         sheet = book.create_sheet(_tab_name(title, book.sheetnames))
         for number, row in enumerate(rows, 1):
             for index, value in enumerate(row, 1):
-                if isinstance(value, str) and value:
+                if isinstance(value, str) and number > 1 and (moment := as_moment(value)) is not None:
+                    sheet.cell(number, index, moment)
+                elif isinstance(value, str) and value:
                     sheet.cell(
                         number, index, workbook_text(value)
                     ).data_type = "s"  # even if it starts with =
@@ -82,7 +86,9 @@ def _write_workbook(path: Path, tables: list[tuple[str, list[list[Cell]]]]) -> N
         sheet.freeze_panes = "B2"
         if sheet.title != title:  # the tab's name had no room for it
             sheet.cell(len(rows) + 2, 1, workbook_text(title)).data_type = "s"
-    book.save(path)
+    # After a failed write, `book.save` would leave its archive open, to fail again when it is collected.
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        ExcelWriter(book, archive).write_data()
 
 
 def _tab_name(title: str, taken: list[str]) -> str:

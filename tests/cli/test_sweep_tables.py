@@ -1,5 +1,8 @@
 """Times, workbooks and options of a sweep's conditions, and the safety of its files."""
 
+import errno
+import gc
+import io
 import re
 import zipfile
 from datetime import date, datetime, time, timedelta
@@ -242,3 +245,41 @@ def test_a_barometer_that_an_absolute_feed_ignores_is_named(words):
     document = commands.polytrain("sweep", "air.toml", *words, "--json").json
     assert codes(document) == ["no_effect"]
     assert "set inlet.pressure" in document["warnings"][0]
+
+
+def test_no_command_replaces_a_file_that_an_override_names():
+    Path("a.csv").write_text("my curves")
+    ran = commands.polytrain("run", "c.toml", "--set", "K.curves=a.csv", "--out", "a.csv")
+    assert "never overwritten" in ran.err
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
+@pytest.mark.parametrize("room", [0, 1000, 3000])
+def test_a_workbook_on_a_full_disk_gives_one_error(monkeypatch, room):
+    class Full(io.FileIO):
+        def write(self, data):
+            if self.tell() + len(data) > room:
+                raise OSError(errno.ENOSPC, "No space left on device")
+            return super().write(data)
+
+    real = io.open
+    monkeypatch.setattr(
+        io,
+        "open",
+        lambda name, *a, **k: Full(name, "w+") if str(name).endswith("o.xlsx") else real(name, *a, **k),
+    )
+    ran = commands.polytrain("run", "c.toml", "--out", "o.xlsx")
+    gc.collect()
+    assert (ran.status, ran.err.count("No space left"), list(Path().glob("*o.xlsx"))) == (2, 1, [])
+
+
+def test_a_studys_workbook_has_dates_as_dates():
+    from polytrain.quantities.display import UnitSystem
+    from polytrain.show.sheet import Column, Sheet
+    from polytrain.show.view import View
+    from polytrain.show.workbook import write_tables
+
+    sheet = Sheet("Rows", [Column("time")], [["2023-07-13 06:30:00"], ["2023-13-45"]])
+    write_tables(Path("o.xlsx"), View("Log", "", [], [], [sheet], {}), UnitSystem.SI)
+    cells = [cell.value for cell in openpyxl.load_workbook("o.xlsx")["Rows"]["A"]]
+    assert cells == ["time", datetime(2023, 7, 13, 6, 30), "2023-13-45"]

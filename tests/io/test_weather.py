@@ -1,5 +1,6 @@
 """Weather files as they are downloaded."""
 
+import json
 from datetime import datetime, timedelta
 
 import pytest
@@ -204,3 +205,16 @@ def test_the_last_day_of_the_calendar_is_no_date(tmp_path, last):
     )
     weather = read(tmp_path, f"time,temperature [degC]\n{rows}")
     assert (weather.seconds, "have no date" in weather.warnings[0]) == ((3600,) * 3, True)
+
+
+def test_joined_files_that_repeat_their_headings_are_read_once(tmp_path):
+    weather = read(tmp_path, "".join(f"station,valid,tmpc\nX,2023-07-13 {hour}:00,8\n" for hour in range(24)))
+    assert (weather.seconds, weather.warnings) == ((3600,) * 24, ())
+
+
+def test_json_that_would_spread_to_a_huge_table_is_refused(tmp_path):
+    series = {"T2M": dict.fromkeys(range(2023010100, 2023015100), 1)} | {
+        str(name): {} for name in range(3000)
+    }
+    with pytest.raises(pt.InputError, match="cells"):
+        read(tmp_path, json.dumps({"properties": {"parameter": series}}))

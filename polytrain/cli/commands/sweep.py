@@ -120,7 +120,7 @@ def command(
         raise InputError(f"{case}: give --vary PATH=START:STOP:COUNT, --conditions FILE or --weather FILE")
     if resume and out is None:
         raise InputError("--resume needs the --out FILE of the sweep to go on with")
-    inputs = [case, conditions, weather, *files_in([*(vary or ()), *(settings or ())], case)]
+    inputs = [case, conditions, weather]
     Outputs(context, inputs, units, tables=out)  # only checked: the rows are written as they come
     page = Outputs(context, inputs, units, report)
     train = load_case(case, settings)

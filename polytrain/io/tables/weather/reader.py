@@ -13,6 +13,7 @@ from polytrain.io.tables.weather.services import HEADED, ISD, Service
 from polytrain.quantities.table import Cell, Table
 
 _TOP = 200  # lines in which the headings are looked for
+_MOST_BLOCKS = 4
 _MARKS = [(service, set(marks.split())) for service in HEADED for marks in service.marks.split("|")]
 _EPW = re.compile(r'\s*"?LOCATION"?([,;\t])', re.IGNORECASE)
 _JSON = re.compile(r'\s*(\[\s*)?\{\s*"')
@@ -81,9 +82,10 @@ def _services(headings: Sequence[Cell], first: Sequence[Cell]) -> Iterator[Servi
 def _of_rows(rows: list[Row], header_line: int | None) -> Records | None:
     if rows and str(rows[0].cells[0]).upper() == "LOCATION" and _is_epw(row.cells[0] for row in rows[:20]):
         return epw_records(rows)
-    found = []
+    found: list[Records] = []
     for index, row in enumerate(rows[:_TOP]):
-        if header_line in (None, row.line) and number(row.cells[0]) is None:
+        is_new = len(found) < _MOST_BLOCKS and all(row.cells != each.headings for each in found)
+        if is_new and header_line in (None, row.line) and number(row.cells[0]) is None:
             for service in _services(row.cells, rows[0].cells):
                 body = _body(row, rows[index + 1 :])
                 if service is not ISD or any(

@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from polytrain.errors import InputError
-from polytrain.io.tables.grid import Row, gathered
+from polytrain.io.tables.grid import MOST_CELLS, Row, gathered, too_large
 from polytrain.io.tables.weather import services
 from polytrain.io.tables.weather.services import Service
 from polytrain.quantities.table import Cell
@@ -127,6 +127,8 @@ def _json_columns(document: dict[str, Any]) -> tuple[dict[str, Iterable[Any]], A
     if "properties" in document:
         series = document["properties"]["parameter"]
         stamps = list(next(iter(series.values())))
+        if len(series) * len(stamps) > MOST_CELLS:
+            raise too_large("cells", MOST_CELLS)
         columns = {name: [values.get(stamp) for stamp in stamps] for name, values in series.items()}
         place = document.get("geometry", {}).get("coordinates", [])
         return {"YYYYMMDDHH"[: len(stamps[0])]: stamps, **columns}, place[2] if len(place) > 2 else None
