@@ -21,7 +21,7 @@ def section_test(test: "ShopResult", name: str, system: UnitSystem) -> Chart:
     head, efficiency = Axis("Polytropic head", q.SPECIFIC_ENERGY, share=1.5), "Polytropic efficiency"
     flow = Axis("Suction volume flow", q.VOLUME_FLOW)
     chart = Chart(system, flow, head, Axis(efficiency, kind="percent"), height=360)
-    points = [point for point in test.points if not point.reason]
+    points = [point for point in test.points if f"{name}.speed" in point.values]
     flows = [point.values[f"{name}.inlet.volume_flow"] for point in points]
     for panel, path in enumerate((f"{name}.polytropic_head", f"{name}.polytropic_efficiency")):
         errors = [point.uncertainty.get(path, 0.0) for point in points]
@@ -50,11 +50,12 @@ def against_guarantee(test: "ShopResult", system: UnitSystem) -> Chart:
     chart = Chart(
         system, Axis("Suction flow", q.MASS_FLOW), *panels.values(), width=WIDE, height=200 * len(panels)
     )
-    converted = [point.converted for point in test.points if point.converted]
+    converted = [point.converted for point in test.points if flow in point.converted]
     at = [judged.values[flow]]
     for panel, path in enumerate(panels):
         xs, ys = [values[flow] for values in converted], [values.get(path) for values in converted]
-        chart.points(xs, ys, "Test points, converted", BLUE, panel=panel, size=7)
+        if converted:  # separate runs give no points of the whole train
+            chart.points(xs, ys, "Test points, converted", BLUE, panel=panel, size=7)
         errors = [judged.uncertainty.get(path, 0.0)]
         chart.points(at, [judged.values[path]], "At the guaranteed flow", GREEN, panel=panel, errors=errors)
         if path in promised:

@@ -22,6 +22,7 @@ def view(calibration: Calibration) -> View:
         {"Case": calibration.flowsheet},
         needs_its_file=True,
         tables=calibration.tables,
+        assumptions=calibration.assumptions,
     )
 
 

@@ -18,4 +18,13 @@ def view(plate: Metering) -> View:
         Column("Reynolds number"): plate.reynolds_number,
     }
     sheet = Sheet("Orifice", list(cells), [list(cells.values())])
-    return View("Orifice", plate.title, headline, plate.warnings, [sheet], {}, needs_its_file=True)
+    return View(
+        "Orifice",
+        plate.title,
+        headline,
+        plate.warnings,
+        [sheet],
+        {},
+        needs_its_file=True,
+        assumptions=plate.assumptions,
+    )

@@ -69,6 +69,7 @@ def view(plant: PlantResult) -> View:
         footnote=_FOOTNOTE if plant.sections else "",
         needs_its_file=True,
         tables=plant.tables,
+        assumptions=plant.assumptions,
     )
 
 

@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
+from polytrain import quantities as q
 from polytrain.properties.methods import METHODS
 from polytrain.show.charts import measured
 from polytrain.show.sheet import Column, Figure, Sheet, as_read
 from polytrain.show.view import Exhibit, View, registered_view
 from polytrain.studies.measured.heads import Values
-from polytrain.studies.measured.shop.performance import quantity_of
+from polytrain.studies.measured.shop.performance import SectionPoint, quantity_of
 from polytrain.studies.measured.shop.study import GuaranteePoint, ShopResult
 
 _TRAIN = {
@@ -34,6 +35,7 @@ _ROTOR = {
     "Drum leakage": "drum_leakage",
     "Flow": "rotor.mass_flow",
     "Inlet": "rotor.temperature",
+    "Outlet": "rotor.outlet_temperature",
     "Head": "rotor.polytropic_head",
     "Efficiency": "rotor.polytropic_efficiency",
     "Heat loss": "heat_loss",
@@ -60,6 +62,7 @@ def view(test: ShopResult) -> View:
         {"Test": test.test},
         partial(_exhibits, test),
         tables=test.tables,
+        assumptions=test.assumptions,
     )
 
 
@@ -95,8 +98,10 @@ def _sheets(result: ShopResult) -> Iterator[Sheet]:
     yield from _sheet("Test points", tested, ["total"], _TRAIN)
     yield from _sheet("Sections on test, at the flanges", tested, names, _FLANGES)
     sections = [section for point in points if point.state for section in point.state.sections.values()]
-    if any(section.rotor != section.inlet for section in sections):
+    if any(map(_has_leaks, sections)):
         yield from _sheet("Sections on test, at the rotor", tested, names, _ROTOR)
+    at = [("guarantee", result.guarantee.values)] if result.guarantee else []
+    yield from _leak_sheet(list(result.test.leaks), tested + at)
     yield from _sheet(
         "Uncertainty on test, at 95 %", [(p.label, p.uncertainty) for p in points], names, _UNCERTAIN
     )
@@ -106,6 +111,19 @@ def _sheets(result: ShopResult) -> Iterator[Sheet]:
     )
     converted = [(point.label, point.converted) for point in points]
     yield from _sheet("Test points at the guarantee's conditions", converted, ["total"], _TRAIN)
+    if result.test.separate_runs:
+        yield from _sheet("Sections at the guarantee's conditions", converted, names, _FLANGES)
+
+
+def _has_leaks(section: SectionPoint) -> bool:
+    return section.rotor != section.inlet or section.rotor_exit != section.outlet.state
+
+
+def _leak_sheet(leaks: Sequence[str], points: Sequence[tuple[str, Values]]) -> Iterator[Sheet]:
+    if leaks:
+        columns = [Column("Point"), *(Column(name, q.MASS_FLOW) for name in leaks)]
+        rows = [[label, *(values.get(f"{name}.mass_flow") for name in leaks)] for label, values in points]
+        yield Sheet("Leaks", columns, [row for row in rows if set(row[1:]) != {None}])
 
 
 def _guarantee_sheets(judged: GuaranteePoint, names: Sequence[str]) -> Iterator[Sheet]:
@@ -133,7 +151,7 @@ def _sheet(
     title: str, points: Sequence[tuple[str, Values]], names: Sequence[str], keys: Mapping[str, str]
 ) -> Iterator[Sheet]:
     """A row for each point and section, if there is anything to show."""
-    cells = [(label, name, values) for name in names for label, values in points if values]
+    cells = [(label, name, values) for name in names for label, values in points if f"{name}.speed" in values]
     shown = {h: key for h, key in keys.items() if any(f"{name}.{key}" in values for _, name, values in cells)}
     if shown:
         several = len(names) > 1

@@ -1,6 +1,6 @@
 """The uncertainty of each instrument, from statements by kind or by path."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import NamedTuple
 
 from polytrain import quantities as q
@@ -39,13 +39,23 @@ def bands(readings: Readings, *statements: Mapping[str, str | float]) -> dict[st
         if key not in KINDS and key not in readings.channels:
             raise unknown_name("kind or measured path", key, [*KINDS, *readings.channels])
     found = {}
-    for path, channel in readings.channels.items():
-        keys = [path, *(kind for kind, quantities in KINDS.items() if channel.quantity in quantities)]
+    for path in readings.channels:
+        keys = _keys(readings, path)
         for key, written in ((key, stated[key]) for stated in statements for key in keys if key in stated):
             with InputError.placed(key):
-                found[path] = _band(written, channel.quantity)
+                found[path] = _band(written, readings.channels[path].quantity)
             break
     return found
+
+
+def _keys(readings: Readings, path: str) -> list[str]:
+    return [path, *(kind for kind, its in KINDS.items() if readings.channels[path].quantity in its)]
+
+
+def covering(readings: Readings, stated: Container[str]) -> dict[str, str]:
+    """Return the key that holds for each channel which these statements cover."""
+    found = {path: [key for key in _keys(readings, path) if key in stated] for path in readings.channels}
+    return {path: keys[0] for path, keys in found.items() if keys}
 
 
 def uncertainties(readings: Readings, *statements: Mapping[str, str | float]) -> dict[str, Band]:

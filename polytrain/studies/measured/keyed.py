@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from polytrain.errors import InputError
-from polytrain.kit.declarations import Declaration
+from polytrain.kit.declarations import Declaration, Text
 from polytrain.kit.parameters import Group, Parameters
 from polytrain.quantities.from_pint import is_single_pint
 
@@ -81,6 +81,11 @@ def as_written(help: str) -> Any:
 def by_name(kind: type[Parameters], help: str, **default: Any) -> Any:
     """Declare nested tables under names of the user's choice."""
     return Keyed(item=Group(kind=kind, help=help), help=help, dotted=False, **default)
+
+
+def texts_by_name(help: str) -> Any:
+    """Declare texts under names of the user's choice."""
+    return Keyed(item=Text(help=help), help=help, dotted=False, default={})
 
 
 def by_path(kind: type[Parameters] | None, help: str, short_for: str | None = None) -> Any:

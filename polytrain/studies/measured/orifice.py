@@ -1,10 +1,11 @@
 """Flow from an orifice plate, and the bore for a flow."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from polytrain import quantities as q
+from polytrain.assumptions import Assumption, listed
 from polytrain.correlations import orifice as plates
 from polytrain.errors import InputError, SolveError
 from polytrain.kit.declarations import choice, number, text
@@ -13,7 +14,9 @@ from polytrain.kit.stream import mass_flow_of
 from polytrain.kit.suction import Suction
 from polytrain.notices import Code, documented
 from polytrain.numerics.searching import fixed_point, root_between
-from polytrain.properties import State, check_single_phase
+from polytrain.properties import State
+from polytrain.quantities.measure import GaugePressure
+from polytrain.studies.measured.guards import Idle, defaulted, ignored, property_warnings, unless
 
 ORIFICE_OUT_OF_RANGE = Code("orifice_out_of_range", "An orifice is outside the range of its formula.")
 
@@ -22,6 +25,7 @@ ORIFICE_READINGS = {
     "orifice.pressure": q.PRESSURE,
     "orifice.temperature": q.TEMPERATURE,
 }
+_NO_RESULTS = ("warnings", "title", "assumptions")
 _WIDEST = 0.95  # d/D beyond which no plate is sized
 _INLET_UNCERTAINTY = 0.01  # assumed; Zhong gives none
 
@@ -39,10 +43,11 @@ class Metering:
     reynolds_number: float
     warnings: tuple[str, ...]
     title: str = ""
+    assumptions: tuple[Assumption, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
-        results = {key: value for key, value in asdict(self).items() if key not in ("warnings", "title")}
-        return {"format": 1, "orifice": results, **documented(self.warnings)}
+        results = {key: value for key, value in vars(self).items() if key not in _NO_RESULTS}
+        return {"format": 1, "orifice": results, **documented(self.warnings), **listed(self.assumptions)}
 
 
 class Plate(Parameters):
@@ -54,6 +59,11 @@ class Plate(Parameters):
     flow_coefficient: float | None = number(
         q.RATIO, "α = C/√(1 − β⁴) of a calibrated plate", default=None, at_least=0.3, at_most=1.5
     )
+
+    def idle_keys(self) -> Idle:
+        why = 'an inlet plate has none; set type = "iso5167"'
+        why = why if self.type == "inlet" else "flow_coefficient takes the place of the standard's"
+        return {"type": "", "taps": unless(self.type != "inlet" and self.flow_coefficient is None, why)}
 
     def metering(self, bore: float, upstream: State, drop: float) -> Metering:
         if not 0 < drop < upstream.pressure / 2:
@@ -135,7 +145,7 @@ class OrificeDuty(Suction, Plate):
     def sized(self) -> Metering:
         """The plate that gives the pressure drop at the flow."""
         state = self.suction_state()
-        check_single_phase(state)
+        doubts = property_warnings([state])
         flow, drop = mass_flow_of(self.flow, state), float(self.pressure_drop)
 
         def excess(bore: float) -> float:
@@ -147,4 +157,14 @@ class OrificeDuty(Suction, Plate):
         if excess(least) > 0:
             raise SolveError("the flow is too small for a plate in this pipe; lower pipe_diameter")
         found = self.metering(root_between(excess, least, most), state, drop)
-        return replace(found, title=self.title)
+        warnings = (*found.warnings, *doubts, *ignored(self, self.idle_keys()))
+        return replace(found, title=self.title, warnings=warnings, assumptions=tuple(self._assumed(found)))
+
+    def _assumed(self, found: Metering) -> Iterator[Assumption]:
+        yield from defaulted(self, self.idle_keys())
+        if self.flow_coefficient is None:
+            source = "Zhong's formula for an inlet plate" if self.type == "inlet" else "ISO 5167-2"
+            yield Assumption("flow_coefficient", found.flow_coefficient, f"from {source}")
+        if isinstance(self.pressure, GaugePressure):
+            why = "a gauge pressure, taken above the standard atmosphere"
+            yield Assumption("pressure", q.Measure(float(self.pressure), q.PRESSURE), why)

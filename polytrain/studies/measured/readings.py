@@ -1,23 +1,28 @@
 """A table's columns as readings by dotted path, in plain units."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
 from statistics import median
 from typing import NamedTuple, Self
 
 from polytrain import quantities as q
+from polytrain.assumptions import Assumption
 from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.values.paths import match_path
 from polytrain.kit.declarations import Number, choice, flag, names, text
 from polytrain.kit.parameters import Parameters
 from polytrain.kit.table_input import table_input
-from polytrain.notices import Code
+from polytrain.notices import Code, Notice
 from polytrain.properties.methods import INTEGRATED, METHODS
 from polytrain.quantities.binder import Binder
+from polytrain.quantities.fault_codes import fault_codes
+from polytrain.quantities.headings import name_key
 from polytrain.quantities.table import Cell, Column, Table
-from polytrain.studies.measured.fault_codes import fault_codes
+from polytrain.studies.measured.guards import no_effect
 from polytrain.studies.measured.keyed import as_written, by_path
+from polytrain.studies.measured.stand_ins import nearest
 
 COLUMN_UNUSED = Code("column_unused", "A column of a table is not used.")
 
@@ -26,6 +31,7 @@ Row = Mapping[str, float]
 # Beyond these a number is a historian's code for a fault.
 _LARGEST = {q.PRESSURE: 1e9, q.TEMPERATURE: 3000.0, q.SPEED: 1e7}
 _NEGATIVE_POWER = 0.1  # share of the usual power by which a meter may read below zero; assumed
+_NEARLY, _MOST_TRIED = 0.85, 200  # likeness of a heading to a path, and columns tried for it; assumed
 _FRACTIONS = ("efficiency", "humidity", "opening", "fouling", "margin", "purity", "fraction")
 
 
@@ -57,6 +63,10 @@ class Measured(Parameters):
     method: str = choice(tuple(METHODS), "for the polytropic head between two states", default=INTEGRATED)
 
 
+class Blank(str):
+    """The words for a gap whose cell is empty, as against one that holds a fault."""
+
+
 class Channel(NamedTuple):
     """One instrument. A flow's `quantity` is its basis: mass, standard or actual."""
 
@@ -74,6 +84,8 @@ class Readings:
     channels: Mapping[str, Channel]
     rows: tuple[Row, ...]
     gaps: tuple[Mapping[str, str], ...]
+    held: frozenset[int] = frozenset()  # the rows that have an optional barometer from the nearest other
+    lone_probes: Mapping[str, int] = field(default_factory=dict)  # rows whose mean lacks a probe, by path
 
     def faults(self, index: int) -> list[str]:
         """What a row lacks of the readings that are not optional."""
@@ -109,17 +121,22 @@ def read_columns(
     channels: dict[str, Channel] = {}
     rows: list[dict[str, float]] = [{} for _ in range(len(table))]
     gaps: list[dict[str, str]] = [{} for _ in rows]
+    held, lone_probes = frozenset[int](), {}
     for path in sorted(sources, key=BAROMETER.__ne__):
         try:
             quantity = match_path(path, known) or q.RATIO
         except InputError:
             raise unknown_name("path", path, known).within("columns") from None
         with InputError.placed(path):
-            channels[path], cells = _channel(table, path, sources[path], probes[path], quantity)
+            channels[path], cells, lone_probes[path] = _channel(
+                table, path, sources[path], probes[path], quantity
+            )
         for column in probes[path]:
             binder.note_numbers(column, path, quantity, sources[path].unit, _is_fraction(path, quantity))
         if path == BAROMETER and channels[path].gauge:
             raise InputError(f"{BAROMETER} is the zero of gauge pressures; give it as absolute")
+        if path == BAROMETER and channels[path].optional:
+            cells, held = _held(cells)
         for row, gap, cell in zip(rows, gaps, cells, strict=True):
             if isinstance(cell, str):
                 gap[path] = cell
@@ -127,13 +144,39 @@ def read_columns(
                 row[path] = cell.gauge + row.get(BAROMETER, ambient_pressure)
             else:
                 row[path] = cell if quantity.alternatives else float(cell)
-    return Readings(channels, tuple(rows), tuple(gaps))
+    return Readings(channels, tuple(rows), tuple(gaps), held, {p: n for p, n in lone_probes.items() if n})
+
+
+def _held(cells: list[q.Measure | str]) -> tuple[list[q.Measure | str], frozenset[int]]:
+    """Fill each gap from the nearest row; also return the rows that were filled."""
+    having = [index for index, cell in enumerate(cells) if not isinstance(cell, str)]
+    if not having:
+        return cells, frozenset()
+    return [cells[nearest(having, index)] for index in range(len(cells))], frozenset(range(len(cells))) - set(
+        having
+    )
+
+
+def near_misses(binder: Binder, known: Collection[str]) -> Iterator[Notice]:
+    """Name each unused column whose heading is nearly a path that no column gives."""
+    taken = {use.meaning for use in binder.report().used}
+    free = {name_key(path): path for path in known if path not in taken and "*" not in path}
+    for column in binder.unused[:_MOST_TRIED]:
+        for meant in get_close_matches(name_key(column.name), free, 1, _NEARLY):
+            why = f"it is no path; if it is {free[meant]}, head it so or name it under [columns]"
+            yield no_effect(repr(column.name), why).reworded("the column {notice}")
+
+
+def assumed_readings(readings: Readings) -> Iterator[Assumption]:
+    for path, count in readings.lone_probes.items():
+        yield Assumption(path, "the mean of the probes that read", f"a probe is dead in {count} of the rows")
 
 
 def _channel(
     table: Table, path: str, source: Source, columns: list[Column], quantity: q.Quantity
-) -> tuple[Channel, list[q.Measure | str]]:
-    """The channel, and for each row its reading or the reason that there is none."""
+) -> tuple[Channel, list[q.Measure | str], int]:
+    """The channel; each row's reading or why there is none; and how many means lack a probe."""
+    lone = 0
     if source.column is None:
         value = Number(quantity=quantity, help="").read(source.value, True)
         cells: list[q.Measure | str] = [value if isinstance(value, q.Measure) else q.Measure(value, quantity)]
@@ -141,12 +184,18 @@ def _channel(
     else:
         probes = [_cells(table, column, path, source.unit, quantity) for column in columns]
         cells = probes[0] if len(probes) == 1 else [_mean(row) for row in zip(*probes, strict=True)]
+        if len(probes) > 1:
+            lone = sum(len({isinstance(cell, str) for cell in row}) > 1 for row in zip(*probes, strict=True))
     read = [cell for cell in cells if isinstance(cell, q.Measure)]
     if len({cell.quantity for cell in read}) > 1:
         raise table.error("the flows are on more than one basis; give all as mass, standard or actual flow")
     basis = read[0].quantity if read else (quantity.alternatives or (quantity,))[0]
     gauge = any(cell.gauge is not None for cell in read)
-    return Channel(basis, ", ".join(source.column or (path,)), gauge, source.optional, source.role), cells
+    return (
+        Channel(basis, ", ".join(source.column or (path,)), gauge, source.optional, source.role),
+        cells,
+        lone,
+    )
 
 
 def _cells(
@@ -183,7 +232,7 @@ def _least(quantity: q.Quantity, values: list[float]) -> float:
 def _gap(column: Column, cell: Cell, is_code: bool) -> str:
     if is_code:
         return f"{column.name} reads {cell:.15g}, a code for a fault"
-    return f"{column.name} is empty" if cell == "" else f"{column.name} reads {cell!r:.30}"
+    return Blank(f"{column.name} is empty") if cell == "" else f"{column.name} reads {cell!r:.30}"
 
 
 def _mean(probes: tuple[q.Measure | str, ...]) -> q.Measure | str:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from polytrain import quantities as q
+from polytrain.assumptions import Assumption, listed
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.notices import documented
 from polytrain.quantities.column_report import ColumnReport
@@ -51,6 +52,7 @@ class Calibration:
     warnings: tuple[str, ...]
     saved: Path | None = None
     tables: tuple[ColumnReport, ...] = ()  # how the columns were taken
+    assumptions: tuple[Assumption, ...] = ()
 
     @property
     def values(self) -> dict[str, float]:
@@ -71,4 +73,5 @@ class Calibration:
             "misfit": self.misfit,
             "saved": self.saved and str(self.saved),
             **documented(self.warnings),
+            **listed(self.assumptions),
         }

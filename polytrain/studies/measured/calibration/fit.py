@@ -1,24 +1,28 @@
 """The fit of a model's inputs to the good rows of a log."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
 from polytrain import quantities as q
+from polytrain.assumptions import Assumption, distinct
 from polytrain.errors import ConvergenceError, InputError, PolytrainError, SolveError
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.notices import Code
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
+from polytrain.kit.compressor import IMPLAUSIBLE, Compressor
+from polytrain.notices import OTHER, Code
 from polytrain.numerics.differences import Vector, jacobian, on_either_side
 from polytrain.numerics.estimator import Estimate, estimate
 from polytrain.studies.measured.calibration.findings import Calibration, Fitted, Residual
 from polytrain.studies.measured.calibration.problem import PRIOR, FittedInput, Problem, fitted_input
-from polytrain.studies.measured.instruments import Band
+from polytrain.studies.measured.guards import too_efficient
+from polytrain.studies.measured.instruments import Band, covering
 from polytrain.studies.measured.plant.binding import Binding
+from polytrain.studies.measured.plant.guards import assumed_inputs
 from polytrain.studies.measured.plant.inputs import PlantData
 from polytrain.studies.measured.plant.screening import OK, STATUSES, STOPPED, UNSOLVED
-from polytrain.studies.measured.plant.study import Moment, evaluate_moments
+from polytrain.studies.measured.plant.study import Moment, evaluate_moments, frequent_notes, study_warnings
 
 FIT_AMBIGUOUS = Code("fit_ambiguous", "The readings cannot tell some fitted inputs apart.")
 FIT_POOR = Code("fit_poor", "The fitted model misses the readings by more than their scatter.")
@@ -49,7 +53,7 @@ def calibrate_train(train: Flowsheet, plant: PlantData) -> Calibration:
     """Fit the inputs in `plant.fit` to the good rows, each reading weighted by its uncertainty."""
     binding = Binding(train, plant)
     wanted = list(_parameters(binding))
-    binding.train = train.changed({p.path: q.Measure(p.parameter.start, p.quantity) for p in wanted})
+    binding.train = binding.train.changed({p.path: q.Measure(p.parameter.start, p.quantity) for p in wanted})
     warnings = list(binding.warnings)
     moments = evaluate_moments(binding, warnings, plant.fit_rows)
     good = [index for index, moment in moments.items() if moment.status == OK and moment.model]
@@ -71,12 +75,15 @@ def calibrate_train(train: Flowsheet, plant: PlantData) -> Calibration:
     if not found.settled:
         raise ConvergenceError("the fit does not settle; fit fewer inputs, or give bounds or better starts")
     values, after, misfit = found.values, problem.misses(found.values), found.misfit
-    notes = [note.within(f"at line {moments[good[-1]].line}") for note in problem.results[good[-1]].warnings]
+    sample, solved = problem.results[good[0]], {moments[i].line: problem.results[i] for i in good}
+    notes = list(frequent_notes((line, result.warnings) for line, result in solved.items()))
     fitted = (*_fitted(problem, found, stated), *unseen)
     groups = tuple(tuple(problem.inputs[index].path for index in group) for group in found.indistinct())
     counts = {status: sum(moment.status == status for moment in moments.values()) for status in STATUSES}
     warnings += _warnings(fitted, groups, misfit, counts)
     warnings += _outliers(problem, moments, after / max(misfit, 1.0))
+    warnings += [*study_warnings(binding, sample, plant.fit), *_too_efficient(solved, plant.fit, notes)]
+    assumed = (*_assumed(binding, problem, counts[OK]), *assumed_inputs(binding, sample, ()))
     correlation = np.eye(len(fitted))
     correlation[: len(values), : len(values)] = found.correlation
     return Calibration(
@@ -91,7 +98,39 @@ def calibrate_train(train: Flowsheet, plant: PlantData) -> Calibration:
         misfit,
         (*warnings, *notes),
         tables=(binding.binder.report(),),
+        assumptions=distinct(assumed),
     )
+
+
+def _too_efficient(solved: Mapping[int, Result], paths: Iterable[str], said: Sequence[str]) -> Iterator[str]:
+    """Warn of a fitted stage as of any other; the model would take its efficiency for one that was typed."""
+    known = {notice.unit for notice in map(OTHER.on, said) if notice.code == IMPLAUSIBLE}
+    result, owners = next(iter(solved.values())), {path.rpartition(".")[0] for path in paths}
+    for name, unit in result.flowsheet.parts.items():
+        if isinstance(unit, Compressor) and name not in known and name in owners:
+            yield from too_efficient(
+                name, max(r.get(f"{name}.polytropic_efficiency", 0.0) for r in solved.values())
+            )
+
+
+def _assumed(binding: Binding, problem: Problem, good: int) -> Iterator[Assumption]:
+    readings = binding.readings
+    stated, usual = (
+        covering(readings, binding.stated(binding.plant.uncertainty)),
+        covering(readings, USUAL_UNCERTAINTY),
+    )
+    for path in (path for path in readings.channels if path not in stated):
+        if path in usual:
+            why = "an ordinary plant instrument's, at 95 %"
+            yield Assumption(f"uncertainty.{usual[path]}", USUAL_UNCERTAINTY[usual[path]], why)
+        elif path in problem.sigma:
+            yield Assumption(
+                f"uncertainty.{path}", f"{100 * _OTHER_READINGS.size:g} %", "of the mean reading"
+            )
+    if good > len(problem.rows) and "fit_rows" not in binding.plant.given:
+        yield Assumption(
+            "fit_rows", binding.plant.fit_rows, f"the default; evenly spread over {good} good rows"
+        )
 
 
 def _parameters(binding: Binding) -> Iterator[FittedInput]:

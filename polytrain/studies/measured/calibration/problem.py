@@ -69,7 +69,7 @@ class Problem:
         self, binding: Binding, rows: Sequence[int], bands: Mapping[str, Band], wanted: list[FittedInput]
     ):
         self.binding, self.rows, self.inputs = binding, rows, wanted
-        readings = binding.readings.rows
+        readings = {index: binding.filled(index) for index in rows}
         self.readings = replace(binding.readings, rows=tuple(readings[index] for index in rows), gaps=())
         self.cells = [(index, path) for index in rows for path in binding.compared if path in readings[index]]
         if not self.cells:

@@ -10,17 +10,19 @@ from polytrain.errors import InputError, PolytrainError
 from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.flowsheet.graph.connections import OUTLET, Port
 from polytrain.flowsheet.graph.nesting import split_path
+from polytrain.flowsheet.spec import Spec
 from polytrain.flowsheet.totals import RANGE_OUTPUTS
 from polytrain.flowsheet.values.paths import numeric_inputs, quantities_below
 from polytrain.kit.roles import Assembly, Context, Drive, Source
 from polytrain.kit.stream import FLOW_KEYS
-from polytrain.notices import Code
-from polytrain.properties import State, at_pt
+from polytrain.notices import OTHER, Code
+from polytrain.properties import State, at_pt, range_warnings
 from polytrain.quantities.binder import Binder
 from polytrain.studies.measured.instruments import Band, uncertainties
 from polytrain.studies.measured.orifice import ORIFICE_READINGS, Orifice
 from polytrain.studies.measured.plant.inputs import PlantData
 from polytrain.studies.measured.readings import COLUMN_UNUSED, Channel, Readings, Row, analysis, read_columns
+from polytrain.studies.measured.stand_ins import nearest
 
 INPUT_NOT_LOGGED = Code("input_not_logged", "No column of a log sets an input that usually changes.")
 
@@ -31,11 +33,14 @@ class Binding:
     def __init__(self, train: Flowsheet, plant: PlantData):
         self.train, self.plant, self.warnings = train, plant, list(plant.data.notes)
         self.feed, self.method = train.layout.main_line[0], plant.method
-        known = _known_paths(train) | (ORIFICE_READINGS if plant.orifice else {})
-        self.binder = Binder(plant.data)
-        readings = read_columns(plant, self.binder, known, float(train.ambient.pressure))
+        self.known = _known_paths(train) | (ORIFICE_READINGS if plant.orifice else {})
+        self.binder, self._of_the_plate = Binder(plant.data), list[str]()
+        readings = read_columns(plant, self.binder, self.known, float(train.ambient.pressure))
+        self.as_read, self.overridden = readings.channels, tuple(train.overridden)
+        self.released = self._release_flows(readings.channels)
         self.renamed = self._renaming(readings.channels)
         self.readings = _renamed(readings, self.renamed)
+        self.stand_ins = self._stand_ins()
         if plant.orifice is not None:
             self.readings = self._with_metered_flow(plant.orifice)
         self.inputs = [
@@ -47,15 +52,56 @@ class Binding:
                 "no column is a result to compare with the model; under [columns], map one to a path such as "
                 f"{train.layout.main_line[-1]}.inlet.pressure"
             )
-        self.warnings += [*self.binder.warnings, *self._warnings()]
+        self.warnings += [*self._of_the_plate, *self.binder.warnings, *self._warnings()]
         self.times = self.binder.time_axis(plant.time, first=True)
 
     def without_rows(self) -> "Binding":
         """A copy that can compare rows which it is handed, and is small enough to send to a worker."""
         twin = copy.copy(self)
-        del twin.plant, twin.binder, twin.times
+        del twin.plant, twin.binder, twin.times, twin.known, twin.stand_ins
         twin.readings = Readings(self.readings.channels, (), ())
         return twin
+
+    def filled(self, index: int) -> Row:
+        """Return a row with a value for each optional input that it lacks."""
+        row = self.readings.rows[index]
+        return {**row, **self.stand_ins[index]} if index in self.stand_ins else row
+
+    def _stand_ins(self) -> dict[int, dict[str, float]]:
+        """Take each missing optional input from the nearest row that has it, by the index of the row."""
+        rows, found = self.readings.rows, dict[int, dict[str, float]]()
+        for path, channel in self.readings.channels.items():
+            if channel.optional and self._drives(path, channel):
+                having = [index for index, row in enumerate(rows) if path in row]
+                if not having and ".gas." in path:
+                    raise InputError(f"columns: {path} has no reading at all; the analysis needs one")
+                for index in (index for index, row in enumerate(rows) if having and path not in row):
+                    found.setdefault(index, {})[path] = rows[nearest(having, index)][path]
+        return found
+
+    def _release_flows(self, channels: Mapping[str, Channel]) -> list[Spec]:
+        """Drop each specification whose input the log sets instead, and return them.
+
+        A feed's logged flow does so where it is varied only to meet another flow, which is not logged.
+        """
+        aliases = self._aliases()
+        logged = {aliases.get(path, path): channel.role for path, channel in channels.items()}
+        logged |= {f"{self.feed}.flow": None} if self.plant.orifice else {}
+
+        def is_set(spec: Spec) -> bool:
+            if spec.target is None or logged.get(spec.vary, "result") == "result":
+                return False
+            name, _, key = spec.vary.partition(".")
+            is_feeds = name in self.train.layout.sources and key == "flow"
+            is_demand = is_feeds and self.is_flow(spec.target) and spec.target not in channels
+            return logged[spec.vary] == "input" or is_demand
+
+        if released := list(filter(is_set, self.train.specs)):
+            self.train = self.train.with_specs([s for s in self.train.specs if s not in released])
+        return released
+
+    def is_flow(self, path: str) -> bool:
+        return self.known.get(path) in (q.FLOW, *q.FLOW.alternatives)
 
     def stated(self, statements: Mapping[str, Any]) -> dict[str, Any]:
         """Statements by path, such as uncertainties, under the paths that the readings now have."""
@@ -82,7 +128,7 @@ class Binding:
             return key != owner.flow_input
         return key not in getattr(owner, "outputs", ())
 
-    def _renaming(self, channels: Mapping[str, Channel]) -> dict[str, str]:
+    def _aliases(self) -> dict[str, str]:
         """A feed's state and flow go by several paths; the one that is its input must be used."""
         layout, aliases = self.train.layout, dict[str, str]()
         for feed in layout.sources:
@@ -94,7 +140,10 @@ class Binding:
                 aliases |= {f"{place}.{key}": f"{feed}.flow" for key in FLOW_KEYS.values()}
             if step is not None and step.main == Port(feed, OUTLET):
                 aliases[f"{after}.pressure"] = f"{feed}.pressure"
-        renamed: dict[str, str] = {}
+        return aliases
+
+    def _renaming(self, channels: Mapping[str, Channel]) -> dict[str, str]:
+        layout, aliases, renamed = self.train.layout, self._aliases(), dict[str, str]()
         for path, channel in channels.items():
             own = aliases.get(path, path)
             name, _, key = own.partition(".")
@@ -135,7 +184,7 @@ class Binding:
             try:
                 if lacking:
                     raise InputError(lacking[0])
-                rows[-1][path] = q.Measure(self._metered(orifice, row), q.MASS_FLOW)
+                rows[-1][path] = q.Measure(self._metered(orifice, self.filled(index)), q.MASS_FLOW)
             except PolytrainError as error:
                 gaps[-1][path] = error.notice
         return replace(readings, channels=channels | {path: channel}, rows=tuple(rows), gaps=tuple(gaps))
@@ -153,7 +202,9 @@ class Binding:
             row.get("orifice.temperature", temperature),
         )
         metering = orifice.metering(orifice.bore, ahead, row["orifice.pressure_drop"])
-        self.warnings += [warning for warning in metering.warnings if warning not in self.warnings]
+        for notice in map(OTHER.on, (*metering.warnings, *range_warnings(ahead))):
+            if all(OTHER.on(other).kind != notice.kind for other in self._of_the_plate):
+                self._of_the_plate.append(notice)
         return metering.mass_flow
 
     def _warnings(self) -> Iterator[str]:
@@ -161,7 +212,11 @@ class Binding:
         found = {control.path for control in train.controls if control.goal}
         usual = [f"{self.feed}.{key}" for key in ("pressure", "temperature")]
         usual += [f"{self.feed}.flow"] if getattr(train.units[self.feed], "flow", None) else []
-        if kept := [path for path in usual if path not in have and path not in found]:
+        usual += [f"{name}.flow" for name in train.layout.products if train.parts[name].given.get("flow")]
+        # A set point matters where it is a flow, or where the log shows the input that holds it.
+        held = [(c.goal.path, c.path) for c in train.controls if c.goal and c.goal.other is None]
+        usual += [target for target, varied in held if self.is_flow(target) or self._is_logged(varied)]
+        if kept := [path for path in dict.fromkeys(usual) if path not in have and path not in found]:
             yield INPUT_NOT_LOGGED(
                 "no column sets {inputs}; every row takes the case's value", inputs=", ".join(kept)
             )
@@ -171,6 +226,10 @@ class Binding:
                     "the column {heading!r} is not used: no such path, or another column gives it",
                     heading=heading,
                 )
+
+    def _is_logged(self, path: str) -> bool:
+        aliases = self._aliases()
+        return any(aliases.get(own, own) == path for own in self.readings.channels)
 
     def case_at(self, row: Row, train: Flowsheet | None = None) -> Flowsheet:
         """The model at a row's conditions."""
@@ -227,5 +286,6 @@ def _renamed(readings: Readings, paths: Mapping[str, str]) -> Readings:
     return replace(
         readings,
         channels={paths[path]: channel for path, channel in readings.channels.items()},
+        lone_probes={paths[path]: count for path, count in readings.lone_probes.items()},
         gaps=tuple(gaps and {paths[path]: gap for path, gap in gaps.items()} for gaps in readings.gaps),
     )

@@ -19,7 +19,7 @@ from polytrain.studies.measured.readings import Row
 STEADINESS_UNCHECKED = Code("steadiness_unchecked", "The rows of a log cannot be checked for steadiness.")
 
 OK, STOPPED, UNSTEADY, BAD, UNSOLVED = STATUSES = ("ok", "stopped", "unsteady", "bad", "unsolved")
-_STEADY = {"speed": "1 %", "pressure": "3 %", "temperature": "3 K", "flow": "5 %"}
+STEADY = {"speed": "1 %", "pressure": "3 %", "temperature": "3 K", "flow": "5 %"}
 _IDLE_SHARE = 0.1  # of the log's upper decile of flow or power
 _IDLE_RATIO = 1.02
 
@@ -38,7 +38,7 @@ def screen(
     """A mark for each row, from the readings alone."""
     readings, screening = binding.readings, binding.plant.screening
     with InputError.placed("screening: steady"):
-        limits = bands(readings, binding.stated(screening.steady), _STEADY)
+        limits = bands(readings, binding.stated(screening.steady), STEADY)
     ordered = even_times(times, warnings)
     gaps = ((later - earlier).total_seconds() for (earlier, _), (later, _) in pairwise(ordered))
     changes = _changes(binding, limits, ordered) if screening.window else {}

@@ -1,25 +1,30 @@
 """A plant log held against a model, row by row. Every row is kept, with its status."""
 
 import statistics
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, closing
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
 from polytrain import quantities as q
+from polytrain.assumptions import Assumption, distinct, listed
 from polytrain.errors import InputError, PolytrainError, SolveError
 from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.kit.limits import SURGE
 from polytrain.notices import Code, Message, Tally, documented
-from polytrain.progress import counted
+from polytrain.progress import counted, unwatched
+from polytrain.properties import mixing_warnings, range_warnings
 from polytrain.quantities.column_report import ColumnReport
+from polytrain.studies.measured.guards import too_efficient
 from polytrain.studies.measured.heads import Values
 from polytrain.studies.measured.keyed import nested
 from polytrain.studies.measured.packed import Packed
-from polytrain.studies.measured.plant.binding import Binding
+from polytrain.studies.measured.plant import guards
+from polytrain.studies.measured.plant.binding import Binding, feed_state
 from polytrain.studies.measured.plant.comparison import SectionReading
 from polytrain.studies.measured.plant.inputs import PlantData
+from polytrain.studies.measured.plant.meters import meter_warnings, metered_excess
 from polytrain.studies.measured.plant.screening import (
     BAD,
     OK,
@@ -43,7 +48,6 @@ SECTION_COOLED = Code(
     "section_cooled", "A section is cooled as it compresses, so its temperatures give no efficiency."
 )
 
-_POWERS = ("total.shaft_power", "total.driver_power", "total.power")
 _MOST_NOTES = 8
 _SUSPECT_GAIN = 0.04
 
@@ -92,6 +96,7 @@ class PlantResult:
     quantities: Mapping[str, q.Quantity]  # of every reading
     warnings: tuple[str, ...]
     tables: tuple[ColumnReport, ...] = ()  # how the columns were taken
+    assumptions: tuple[Assumption, ...] = ()
 
     @property
     def counts(self) -> dict[str, int]:
@@ -133,6 +138,7 @@ class PlantResult:
             "residuals": self.residuals,
             "rows": [row.to_dict() for row in self.rows] if with_rows else [],
             **documented(self.warnings),
+            **listed(self.assumptions),
         }
 
 
@@ -149,7 +155,9 @@ def evaluate_moments(
         chosen = [good[int((n + 0.5) * len(good) / most)] for n in range(most)] if len(good) > most else good
 
     def screened(index: int) -> Moment:
-        return Moment(lines[index] if lines else index + 1, times[index], *marks[index], readings.rows[index])
+        return Moment(
+            lines[index] if lines else index + 1, times[index], *marks[index], binding.filled(index)
+        )
 
     moments, places = {}, range(len(chosen))
     with pool_of(workers, None, len(chosen)) as pool, ExitStack() as stack:
@@ -165,8 +173,9 @@ def evaluate_moments(
         for index, answer in zip(chosen, counted(answers, len(chosen)), strict=True):
             if isinstance(answer, PolytrainError):
                 raise answer
-            # A worker's answer comes with a copy of the readings, which need not be kept.
-            moments[index] = answer if pool is None else replace(answer, readings=readings.rows[index])
+            # Neither a worker's copy of the readings is kept, nor what stood in for a gap.
+            as_read = readings.rows[index]
+            moments[index] = answer if answer.readings is as_read else replace(answer, readings=as_read)
     return {index: moments.get(index) or screened(index) for index in range(len(marks))}
 
 
@@ -194,17 +203,37 @@ def evaluate_plant(
                 reason=example.reason,
             )
         )
-    warnings += _too_good(rows, sections)
+        warnings += mixing_warnings(feed_state(train, binding.feed).gas)  # else the good rows tell
+    names, sample = tuple(section.name for section in sections), _sample(binding, rows)
+    warnings += [*_too_good(rows, sections), *study_warnings(binding, sample)]
     return PlantResult(
         binding.plant.title or binding.train.title,
         binding.train,
         tuple(rows),
-        tuple(section.name for section in sections),
+        names,
         tuple(binding.inputs),
         {path: channel.quantity for path, channel in readings.channels.items()},
-        (*warnings, *_frequent_notes(rows)),
+        (*warnings, *frequent_notes((row.line, row.notes) for row in rows if row.status == OK)),
         (binding.binder.report(),),
+        distinct(guards.assumed_inputs(binding, sample, names)),
     )
+
+
+def _sample(binding: Binding, rows: Sequence[Moment]) -> Result | None:
+    """Return the model at the first good row, or else at any that has a solution."""
+    solved = [index for index, row in enumerate(rows) if row.packed_model]
+    for index in [index for index in solved if rows[index].status == OK][:1] + solved[:1]:
+        with suppress(SolveError), unwatched():
+            return binding.case_at(binding.filled(index)).attempt()
+    return None
+
+
+def study_warnings(binding: Binding, sample: Result | None, fitted: Container[str] = ()) -> Iterator[str]:
+    """Warn of what holds for the whole log. `sample` is the model at one row, if any has a solution."""
+    yield from guards.stand_in_warnings(binding)
+    yield from guards.ignored_inputs(binding, sample, fitted)
+    if sample is not None:
+        yield from meter_warnings(binding, sample)
 
 
 class _Comparer:
@@ -241,7 +270,7 @@ class _Comparer:
             result = self.prepared.solve(inputs, train)
         except SolveError as error:
             failures.append(Mark(UNSOLVED, error.notice))
-        values: Values = {}
+        values, doubts = Values(), list[str]()
         cooled = [s for s in self.sections if result is not None and s.is_cooled(result)]
         sections = [section for section in self.sections if section not in cooled]
         for section in (s for s in sections if all(tap.path in row for tap in s.taps)):
@@ -249,6 +278,11 @@ class _Comparer:
             try:
                 reading = SectionReading(binding, section, row, train, result)
                 own = reading.measured(self.bands)
+                doubts += [
+                    notice.of_unit(section.name, f"{section.name}, as measured")
+                    for state in (reading.suction, reading.discharge)
+                    for notice in range_warnings(state)
+                ]
                 own |= {} if result is None else reading.against_model(result)
             except PolytrainError as error:
                 failures.append(
@@ -275,7 +309,7 @@ class _Comparer:
             row,
             Packed(binding.modelled(result)),
             Packed(values),
-            (*result.warnings, *notes),
+            (*(w for w in result.warnings if not guards.is_of_inputs(w)), *notes, *doubts),
         )
 
     def _totals(self, row: Row, result: Result, sections: list[MeasuredSection], values: Values) -> Values:
@@ -283,13 +317,10 @@ class _Comparer:
             return [values[path] for section in sections if (path := f"{section.name}.{key}") in values]
 
         totals, excess = {}, of_sections("excess_power")
-        metered = [
-            row[path] - result[path] for path in _POWERS if path in row and path in self.binding.compared
-        ]
         if sections and len(excess) == len(sections):
             totals["total.excess_power"] = sum(excess)
-        elif metered and not sections:
-            totals["total.excess_power"] = metered[0]
+        elif not sections and (metered := metered_excess(self.binding, row, result)) is not None:
+            totals["total.excess_power"] = metered
         inside = {name for s in sections if f"{s.name}.surge_margin" in values for name in s.units}
         others = [limit.distance for limit in result.limits(SURGE) if limit.unit not in inside]
         if margins := of_sections("surge_margin") + others:
@@ -299,6 +330,13 @@ class _Comparer:
 
 def _too_good(rows: Sequence[Moment], sections: Sequence[MeasuredSection]) -> Iterator[str]:
     for section in sections:
+        path = f"{section.name}.polytropic_efficiency"
+        read = {
+            row.line: row.packed_values[path]
+            for row in rows
+            if row.status == OK and path in row.packed_values
+        }
+        yield from frequent_notes((line, too_efficient(section.name, each)) for line, each in read.items())
         path = f"{section.name}.efficiency_deviation"
         gains = [row.packed_values[path] for row in rows if row.status == OK and path in row.packed_values]
         if gains and (gain := statistics.fmean(gains)) > _SUSPECT_GAIN:
@@ -311,11 +349,14 @@ def _too_good(rows: Sequence[Moment], sections: Sequence[MeasuredSection]) -> It
             )
 
 
-def _frequent_notes(rows: Sequence[Moment]) -> Iterator[str]:
-    """The model's warnings on good rows, once for each kind."""
-    tally = Tally()
-    for row in (row for row in rows if row.status == OK):
-        tally.add(row.notes, row.line)
-    for repeat in sorted(tally, key=lambda repeat: -repeat.count)[:_MOST_NOTES]:
-        wording = "in {count} of the good rows, first at line {line}: {notice}"
-        yield repeat.first.reworded(wording, repeat.count, count=repeat.count, line=repeat.place)
+def frequent_notes(rows: Iterable[tuple[int, Iterable[str]]]) -> Iterator[str]:
+    """Give the warnings of some lines once for each kind: the most frequent, and one of every other code."""
+    tally, codes = Tally(), set[str]()
+    for line, notes in rows:
+        tally.add(notes, line)
+    repeats = [r for r in tally if not guards.is_of_inputs(r.first)]
+    for place, repeat in enumerate(sorted(repeats, key=lambda repeat: -repeat.count)):
+        if place < _MOST_NOTES or repeat.first.code not in codes:
+            codes.add(repeat.first.code)
+            wording = "in {count} of the good rows, first at line {line}: {notice}"
+            yield repeat.first.reworded(wording, repeat.count, count=repeat.count, line=repeat.place)

@@ -15,28 +15,38 @@ from polytrain.properties import State, at_ph, water
 from polytrain.properties.methods import discharge_state, polytropic_head
 from polytrain.studies.measured.heads import Values, gas_state
 from polytrain.studies.measured.shop.curves import (
-    LOSS_EXPONENT,
     Curve,
     SpeedLine,
     Traits,
-    leak_drive,
+    leak_trait,
     traits_of,
 )
 from polytrain.studies.measured.shop.inputs import OVERALL, REAL_GAS, Guarantee, ShopTest
+from polytrain.studies.measured.shop.leaks import (
+    INLET,
+    OUTLET,
+    Flange,
+    Leak,
+    Leakage,
+    leak_drive,
+    leaving,
+    mixed,
+)
 from polytrain.studies.measured.shop.performance import (
     SectionPoint,
     TrainPoint,
     isothermal_work,
     point_values,
-    rotor_inlet,
     similarity_numbers,
 )
+from polytrain.studies.measured.shop.points import LOSS_EXPONENT
 
 SHORTCUT_OUT_OF_RANGE = Code(
     "shortcut_out_of_range", "A shortcut conversion of a test is used outside its range."
 )
 SHORTCUT_OTHER_GAS = Code("shortcut_other_gas", "A shortcut conversion is used between unlike gases.")
 
+_SETTLED = 1e-9  # of the suction flow
 _FARTHEST = 25.0  # of the factor A
 # The largest pressure ratio and the range of A that Zhong gives for each shortcut.
 _RANGES = {
@@ -78,24 +88,45 @@ class Converter:
         elif guarantee.flow_at == "discharge":  # an actual flow there says little about the suction's
             middle = list(self.line.points.values())[len(self.line.points) // 2]
             flow = middle.first.inlet.volume_flow * speed / middle.speed * self.suction.density
-        leaks: dict[str, Stream] = {}
+        leaks: dict[Leak, Stream] = {}
         for _ in range(100):
             sections, matches = self._pass(flow, speed, own, leaks)
             loss = (
                 tested.mechanical_loss / tested.speed**LOSS_EXPONENT if tested else self.line.mechanical_loss
             )
-            point = TrainPoint(speed, sections, loss * speed**LOSS_EXPONENT)
+            before, (leaks, leakages) = leaks, self._leaks(sections, matches, tested)
+            point = TrainPoint(speed, sections, loss * speed**LOSS_EXPONENT, leakages)
             if tested is not None:
                 step = own[first][0] / matches[first].flow_number
             else:
                 flange = point.first.inlet if guarantee.flow_at == "suction" else point.last.outlet
                 step = mass_flow_of(guarantee.flow, flange.state) / flange.mass_flow
-            before, leaks = leaks, {n: Stream(s.outlet.state, s.drum_leakage) for n, s in sections.items()}
-            moved = sum(abs(s.mass_flow - (before[n].mass_flow if before else 0.0)) for n, s in leaks.items())
-            if abs(step - 1) + moved / flow < 1e-9:
+            if abs(step - 1) + _moved(before, leaks) / flow < _SETTLED:
                 return self._finished(point, matches, tested)
             flow *= step
         raise ConvergenceError("the flows at the guarantee's conditions do not settle; give the suction flow")
+
+    def alone(self, name: str, tested: TrainPoint, around: Converted, speed: float) -> Converted:
+        """One section similar to its separate run, with its suction and all others as they are `around`."""
+        suction, own = around.point.sections[name].inlet.state, traits_of(self.test, tested, name)
+        flow, leaks = own[0] * speed * suction.density, dict[Leak, Stream]()
+        for _ in range(100):
+            section, match = self._section(name, Stream(suction, flow), speed, own, leaks)
+            sections, matches = {**around.point.sections, name: section}, {**around.matches, name: match}
+            before, (leaks, leakages) = leaks, self._leaks(sections, matches, tested)
+            step = own[0] / match.flow_number
+            if abs(step - 1) + _moved(before, leaks) / flow < _SETTLED:
+                its = {k: v for k, v in leakages.items() if k.source.section == name or k.gain(name)}
+                point = TrainPoint(speed / self.gearing(name), {name: section}, 0.0, its)
+                values = point_values(self.test, point, in_series=False)
+                return Converted(point, {name: match}, {p: v for p, v in values.items() if p[:6] != "total."})
+            flow *= step
+        raise ConvergenceError("its leaks at the guarantee's conditions do not settle")
+
+    def gearing(self, name: str) -> float:
+        """Return a section's speed over the train's."""
+        specified = self.guarantee.section(name).speed
+        return self.line.gearing[name] if specified is None else specified / self.guarantee.speed
 
     def _finished(self, point: TrainPoint, matches: dict[str, Match], tested: TrainPoint | None) -> Converted:
         for name, section in point.sections.items():
@@ -106,41 +137,70 @@ class Converter:
         return Converted(point, matches, point_values(self.test, point))
 
     def _pass(
-        self, flow: float, speed: float, own: Mapping[str, tuple[float, Traits]], leaks: Mapping[str, Stream]
+        self, flow: float, speed: float, own: Mapping[str, tuple[float, Traits]], leaks: Mapping[Leak, Stream]
     ) -> tuple[dict[str, SectionPoint], dict[str, Match]]:
-        """Every section in turn, with the balance lines' flows of the pass before."""
+        """Every section in turn, with the leaks of the pass before."""
         sections: dict[str, SectionPoint] = {}
         matches: dict[str, Match] = {}
 
         def section(name: str, ahead: Stream) -> Stream:
-            # The cooler, the gearing and any side stream are read at the same place along each curve.
+            # The cooler and any side stream are read at the same place along each curve.
             curve, before = self.line.curves[name], next(reversed(matches), None)
             place = 0.0 if before is None else self.line.curves[before].place_of(matches[before].flow_number)
             line = own[name][1] if own else Traits(*curve.at(curve.tested[0] + place * curve.span))
-            specified = self.guarantee.section(name).speed
-            own_speed = speed * (line.gearing if specified is None else specified / self.guarantee.speed)
             inlet, condensate, side = self._cooled(name, ahead, line) if sections else (ahead, 0.0, 0.0)
-            rotor = rotor_inlet(
-                inlet, [leak for other, leak in leaks.items() if self.test.returns_to(other) == name]
+            found, matches[name] = self._section(
+                name, inlet, speed * self.gearing(name), own.get(name), leaks
             )
-            matches[name], discharge, head = self._compress(name, rotor, own_speed, own.get(name))
-            target, traits = sections.get(self.test.returns_to(name)), matches[name].traits
-            through = Stream(discharge, rotor.mass_flow)
-            drum = traits.drum * leak_drive(through, (target.inlet if target else inlet).pressure)
-            lost = traits.seal * leak_drive(through, min(float(self.test.ambient.pressure), inlet.pressure))
-            if drum + lost >= rotor.mass_flow:
-                raise SolveError("its seals would pass more than its whole flow")
-            flange_head = (
-                head if rotor is inlet else polytropic_head(inlet.state, discharge, self.test.method)
-            )
-            outlet = Stream(discharge, rotor.mass_flow - drum - lost)
-            sections[name] = SectionPoint(
-                own_speed, inlet, rotor, outlet, flange_head, head, 0.0, drum, lost, condensate, side
-            )
-            return outlet
+            sections[name] = found._replace(condensate=condensate, side_flow=side)
+            return found.outlet
 
         list(march(((name, partial(section, name)) for name in self.line.curves), Stream(self.suction, flow)))
         return sections, matches
+
+    def _section(
+        self,
+        name: str,
+        inlet: Stream,
+        speed: float,
+        own: tuple[float, Traits] | None,
+        leaks: Mapping[Leak, Stream],
+    ) -> tuple[SectionPoint, Match]:
+        flows = {leak: stream.mass_flow for leak, stream in leaks.items()}
+
+        def less_leaks(stream: Stream, port: str) -> Stream:
+            if (lost := leaving(flows, Flange(name, port))) >= stream.mass_flow:
+                raise SolveError("its seals would pass more than its whole flow")
+            return Stream(stream.state, stream.mass_flow - lost)
+
+        def with_leaks(stream: Stream, port: str) -> Stream:
+            return mixed(stream, (s for leak, s in leaks.items() if leak.target == Flange(name, port)))
+
+        rotor = with_leaks(less_leaks(inlet, INLET), INLET)
+        match, rotor_exit, rotor_head = self._compress(name, rotor, speed, own)
+        outlet = less_leaks(with_leaks(Stream(rotor_exit, rotor.mass_flow), OUTLET), OUTLET)
+        is_unmixed = rotor.state is inlet.state and outlet.state is rotor_exit
+        head = rotor_head if is_unmixed else polytropic_head(inlet.state, outlet.state, self.test.method)
+        return SectionPoint(speed, inlet, rotor, rotor_exit, outlet, head, rotor_head, 0.0, 0.0, 0.0), match
+
+    def _leaks(
+        self, sections: Mapping[str, SectionPoint], matches: Mapping[str, Match], tested: TrainPoint | None
+    ) -> tuple[dict[Leak, Stream], dict[Leak, Leakage]]:
+        """Return what each leak passes between these flanges: as a stream, and with its coefficient."""
+        states = {
+            Flange(name, port): stream.state
+            for name, section in sections.items()
+            for port, stream in ((INLET, section.inlet), (OUTLET, section.outlet))
+        }
+        pressures = {flange: state.pressure for flange, state in states.items()}
+        streams, leakages = {}, {}
+        for leak, curve in self.line.leaks.items():
+            own = tested and leak_trait(self.test, tested, leak)
+            coefficient = max(curve.at(matches[leak.source.section].flow_number, own)[0], 0.0)
+            source = states[leak.source]
+            flow = coefficient * leak_drive(leak, source, pressures, float(self.test.ambient.pressure))
+            streams[leak], leakages[leak] = Stream(source, flow), Leakage(flow, coefficient)
+        return streams, leakages
 
     def _cooled(self, name: str, ahead: Stream, traits: Traits) -> tuple[Stream, float, float]:
         """A later section's suction, with the condensate removed and the side flow added ahead of it."""
@@ -156,6 +216,9 @@ class Converter:
                 break
         condensate = ahead.mass_flow * cooled.liquid_fraction
         side = traits.side_share * (ahead.mass_flow - condensate)
+        side = side if specified.side_flow is None else float(specified.side_flow)
+        if ahead.mass_flow - condensate + side <= 0:
+            raise SolveError("its side_flow would extract the whole flow")
         return Stream(cooled.vapour, ahead.mass_flow - condensate + side), condensate, side
 
     def _compress(
@@ -262,6 +325,11 @@ class Converter:
                 'the shortcuts are for gases of one isentropic exponent; set conversion = "{real_gas}"',
                 real_gas=REAL_GAS,
             )
+
+
+def _moved(before: Mapping[Leak, Stream], after: Mapping[Leak, Stream]) -> float:
+    """Return the sum of the leaks' changes in flow."""
+    return sum(abs(s.mass_flow - (before[leak].mass_flow if before else 0.0)) for leak, s in after.items())
 
 
 def _as_one(point: TrainPoint) -> tuple[float, tuple[float, float, float]]:

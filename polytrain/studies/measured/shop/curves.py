@@ -2,17 +2,21 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from statistics import fmean
 from typing import NamedTuple, TypeVar
 
 from polytrain.correlations.monotone import interpolated
-from polytrain.kit.stream import Stream
+from polytrain.errors import InputError
 from polytrain.studies.measured.shop.inputs import ShopTest
+from polytrain.studies.measured.shop.leaks import Leak
 from polytrain.studies.measured.shop.performance import SectionPoint, TrainPoint, similarity_numbers
+from polytrain.studies.measured.shop.points import LOSS_EXPONENT
 
 T = TypeVar("T")
 _SAME_SPEED = 1.03  # in tip Mach number
+_SAME_RUN = 1.1  # the same in separate runs, whose speed is set anew for each point; assumed
 _SAME_FLOW = 1.01  # repeated points are averaged, since their scatter is no slope
-LOSS_EXPONENT = 2.5  # of mechanical losses on speed (ASME PTC 10)
+_SAME_GEAR = 1.005  # the most by which tachometers make a fixed ratio of speeds scatter; assumed
 
 
 class Traits(NamedTuple):
@@ -24,11 +28,8 @@ class Traits(NamedTuple):
     volume_ratio: float
     sigma: float  # ln ε/ln(T2/T1)
     flow_work: float  # p v at the rotor's inlet, over speed²
-    drum: float  # leakage over `leak_drive`
-    seal: float
     resistance: float  # Δp ρ/ṁ² of the cooler ahead
     side_share: float
-    gearing: float
     mach_number: float  # 0 where the dimensions are not given
     reynolds_number: float
 
@@ -78,11 +79,6 @@ def _clusters(items: Sequence[T], size: Callable[[T], float], span: float) -> li
     return groups
 
 
-def leak_drive(high: Stream, low_pressure: float) -> float:
-    """√(ρ (p² − p_low²)/p), to which a labyrinth's flow is proportional."""
-    return math.sqrt(high.state.density * max(high.pressure**2 - low_pressure**2, 0.0) / high.pressure)
-
-
 def flow_number(point: SectionPoint) -> float:
     """The flow coefficient but for its constant: the rotor's volume flow over speed."""
     return point.rotor.volume_flow / point.speed
@@ -91,50 +87,92 @@ def flow_number(point: SectionPoint) -> float:
 def traits_of(test: ShopTest, point: TrainPoint, name: str) -> tuple[float, Traits]:
     """A section's flow number and traits at a tested point."""
     names, own = list(point.sections), point.sections[name]
-    inlet, rotor, outlet = own.inlet, own.rotor, own.outlet
-    ahead = point.sections[names[names.index(name) - 1]].outlet if name != names[0] else inlet
+    inlet, rotor, rotor_exit = own.inlet, own.rotor, own.rotor_exit
+    is_alone = name == names[0] or test.separate_runs
+    ahead = inlet if is_alone else point.sections[names[names.index(name) - 1]].outlet
     numbers = similarity_numbers(test.sections[name], own.speed, rotor.state)
-    ratio = outlet.pressure / inlet.pressure
-    drives = (
-        leak_drive(outlet, point.sections[test.returns_to(name)].inlet.pressure),
-        leak_drive(outlet, min(float(test.ambient.pressure), inlet.pressure)),
-    )
+    ratio = rotor_exit.pressure / inlet.pressure
     return flow_number(own), Traits(
         own.rotor_head / own.speed**2,
         own.rotor_efficiency,
         ratio,
-        outlet.state.density / rotor.state.density,
-        math.log(ratio) / math.log(outlet.temperature / rotor.temperature),
+        rotor_exit.density / rotor.state.density,
+        math.log(ratio) / math.log(rotor_exit.temperature / rotor.temperature),
         rotor.pressure / rotor.state.density / own.speed**2,
-        own.drum_leakage / drives[0] if drives[0] else 0.0,
-        own.seal_loss / drives[1],
         (ahead.pressure - inlet.pressure) * inlet.state.density / ahead.mass_flow**2,
         own.side_flow / (inlet.mass_flow - own.side_flow),
-        own.speed / point.speed,
         numbers.get("mach_number", 0.0),
         numbers.get("reynolds_number", 0.0),
     )
 
 
-class SpeedLine:
-    """The points of one speed, with a curve for each section."""
+def speed_ratios(points: Mapping[int, TrainPoint], name: str) -> list[float]:
+    """List a section's speed over the train's, at each point that tests it."""
+    return [point.sections[name].speed / point.speed for point in points.values() if name in point.sections]
 
-    def __init__(self, test: ShopTest, points: Mapping[int, TrainPoint]):
-        self.points = points
+
+def is_geared(ratios: Sequence[float]) -> bool:
+    """Tell whether ratios of speeds are as steady as a gear keeps them."""
+    return max(ratios) <= _SAME_GEAR * min(ratios)
+
+
+class SpeedLine:
+    """The points of one speed, with a curve for each section. `every` holds all points of the test."""
+
+    def __init__(
+        self, test: ShopTest, runs: Mapping[str, Mapping[int, TrainPoint]], every: Mapping[int, TrainPoint]
+    ):
+        self.runs, self.points = runs, next(iter(runs.values()))
         self.curves = {
-            name: Curve([traits_of(test, point, name) for point in points.values()], _SLOPED)
-            for name in test.sections
+            name: Curve([traits_of(test, point, name) for point in own.values()], _SLOPED)
+            for name, own in runs.items()
         }
-        self.mach = sum(map(_mach, points.values())) / len(points)
-        self.mechanical_loss = sum(p.mechanical_loss / p.speed**LOSS_EXPONENT for p in points.values()) / len(
-            points
+        self.mach = fmean(map(_mach, self.points.values()))
+        used = {index: point for own in runs.values() for index, point in own.items()}
+        self.mechanical_loss = fmean(p.mechanical_loss / p.speed**LOSS_EXPONENT for p in used.values())
+        # Sections whose ratio of speeds varies were each run at their own, and share one shaft.
+        ratios = {name: speed_ratios(every, name) for name in runs}
+        self.gearing = {name: fmean(own) if is_geared(own) else 1.0 for name, own in ratios.items()}
+        leaks = dict.fromkeys(leak for point in every.values() for leak in point.leaks)
+        self.leaks = {leak: _leak_curve(test, leak, every if test.separate_runs else used) for leak in leaks}
+
+
+def leak_trait(test: ShopTest, point: TrainPoint, leak: Leak) -> tuple[float, list[float]] | None:
+    """Return the flow number of the section that a leak leaves, and its coefficient, if the point has one."""
+    if leak not in point.leaks or (coefficient := point.leaks[leak].coefficient) is None:
+        return None
+    # Separate runs show a leak beside different sections, so there it has one mean coefficient.
+    return 1.0 if test.separate_runs else flow_number(point.sections[leak.source.section]), [coefficient]
+
+
+def _leak_curve(test: ShopTest, leak: Leak, points: Mapping[int, TrainPoint]) -> Curve:
+    traits = [trait for point in points.values() if (trait := leak_trait(test, point, leak))]
+    if not traits:
+        raise InputError(
+            f"no point has {leak.reading} with the state at {leak.source} and a lower pressure at "
+            f"{leak.target}, so the leak cannot be converted"
         )
+    return Curve(traits, sloped=0)
 
 
 def _mach(point: TrainPoint) -> float:
     return point.speed / point.first.inlet.state.speed_of_sound
 
 
+def section_mach(point: SectionPoint) -> float:
+    """The tip Mach number but for its constant."""
+    return point.speed / point.inlet.state.speed_of_sound
+
+
 def speed_lines(test: ShopTest, points: Mapping[int, TrainPoint]) -> list[SpeedLine]:
     groups = _clusters(list(points.items()), lambda item: _mach(item[1]), _SAME_SPEED)
-    return [SpeedLine(test, dict(group)) for group in groups]
+    return [SpeedLine(test, {name: dict(group) for name in test.sections}, points) for group in groups]
+
+
+def runs_of(name: str, points: Mapping[int, TrainPoint]) -> dict[float, dict[int, TrainPoint]]:
+    """Group the separate runs of a section into speed lines, by their mean `section_mach`."""
+    machs = {index: section_mach(p.sections[name]) for index, p in points.items() if name in p.sections}
+    if not machs:
+        raise InputError(f"no good point tests {name}")
+    groups = _clusters(list(machs), machs.__getitem__, _SAME_RUN)
+    return {fmean(machs[i] for i in group): {i: points[i] for i in group} for group in groups}

@@ -1,5 +1,8 @@
 """What describes a shop test: its sections, its instruments and the guarantee."""
 
+from collections.abc import Container
+from functools import cached_property
+
 from polytrain import quantities as q
 from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.graph.connections import check_name
@@ -8,9 +11,10 @@ from polytrain.kit.composition import Composition, gas_input
 from polytrain.kit.declarations import choice, flag, number, text
 from polytrain.kit.parameters import Parameters, group
 from polytrain.kit.suction import Suction
-from polytrain.studies.measured.keyed import by_name
+from polytrain.studies.measured.keyed import by_name, texts_by_name
 from polytrain.studies.measured.orifice import ORIFICE_READINGS, Orifice
 from polytrain.studies.measured.readings import Measured
+from polytrain.studies.measured.shop.leaks import INLET, OUTLET, Flange, Leak, read_ends
 
 REAL_GAS, OVERALL = "real-gas", "overall"
 CONVERSIONS = (REAL_GAS, "polytropic", "isothermal", "isochoric", "average", OVERALL)
@@ -24,6 +28,7 @@ _SECTION_READINGS = {
     **STATE_READINGS,
     "speed": q.SPEED,
     "flow": q.FLOW,
+    "discharge_flow": q.FLOW,
     "casing_temperature": q.TEMPERATURE,
     "balance_line_flow": q.MASS_FLOW,
     "seal_gas_flow": q.MASS_FLOW,
@@ -42,7 +47,7 @@ _TRAIN_READINGS = {
     "ambient.relative_humidity": q.RATIO,
     **ORIFICE_READINGS,
 }
-_MOST_SECTIONS = 50
+_MOST_SECTIONS = _MOST_LEAKS = 50
 
 
 class Section(Parameters):
@@ -63,6 +68,9 @@ class Section(Parameters):
         q.RATIO, "measured over true enthalpy rise: 0.98 to 0.99", default=1.0, at_least=0.8, at_most=1
     )
     balance_line_to: str | None = text("the section whose suction takes its balance line", default=None)
+    balance_line_from: str = choice(
+        FLANGES, "the end that feeds that line: suction behind a back-to-back end seal", default="discharge"
+    )
     seal_gas_inward: float = number(
         q.RATIO, "share of the seal gas that joins the process gas", default=0.95, at_least=0, at_most=1
     )
@@ -75,7 +83,12 @@ class GuaranteedSection(Parameters):
     pressure_drop: float | None = number(
         q.PRESSURE_DIFFERENCE, "of the cooler ahead; scaled from the test if unset", default=None, at_least=0
     )
-    speed: float | None = number(q.SPEED, "geared as in the test if unset", default=None, above=0)
+    speed: float | None = number(
+        q.SPEED, "if unset, geared as in the test where that shows one ratio", default=None, above=0
+    )
+    side_flow: float | None = number(
+        q.MASS_FLOW, "added ahead of it, or extracted if negative; the test's share if unset", default=None
+    )
 
 
 class Guarantee(Suction):
@@ -123,6 +136,8 @@ class ShopTest(Measured):
     gas: Composition | None = gas_input("the test gas, unless columns gas.NAME give it", default=None)
     ambient: Ambient = group(Ambient, "the air of the test bay, unless columns give it", default={})
     sections: dict[str, Section] = by_name(Section, "a table [sections.NAME] for each section")
+    leaks: dict[str, str] = texts_by_name('two flanges by name, as division_wall = "K2.outlet -> K1.outlet"')
+    separate_runs: bool = flag("sections are tested one by one: a row tests those whose own flow it holds")
     orifice: Orifice | None = group(Orifice, "the plate that measures the flow", default=None)
     flow_at: str = choice(FLANGES, "the end at which the flow is measured", default="suction")
     mechanical_efficiency: float = number(
@@ -142,11 +157,30 @@ class ShopTest(Measured):
                 raise InputError(
                     f"sections: {name}: balance_line_to must name this section or an earlier one"
                 )
+            if section.balance_line_from == "suction" and self.returns_to(name) == name:
+                raise InputError(
+                    f"sections: {name}: a balance line from its suction needs an earlier section as "
+                    "balance_line_to"
+                )
+        with InputError.placed("leaks"):
+            self._check_leaks()
+        if self.separate_runs and (self.orifice is not None or self.flow_at != "suction"):
+            raise InputError("separate_runs takes each section's suction flow from a column NAME.flow")
         if self.orifice is not None and self.orifice.type == "inlet" and self.flow_at != "suction":
             raise InputError('an inlet orifice measures the suction flow; leave out flow_at = "discharge"')
         if self.guarantee is not None:
             with InputError.placed("guarantee"):
                 self._check_guarantee(self.guarantee, names)
+
+    def _check_leaks(self) -> None:
+        if len(self.leaks) > _MOST_LEAKS:
+            raise InputError(f"give at most {_MOST_LEAKS}")
+        for name, ends in self.leaks.items():
+            check_name(name)
+            if name in self.sections or any(name == path.partition(".")[0] for path in _TRAIN_READINGS):
+                raise InputError(f"{name!r} is the name of a section or a reading; choose another")
+            with InputError.placed(name):
+                read_ends(ends, self.sections)
 
     def _check_guarantee(self, guarantee: Guarantee, names: list[str]) -> None:
         for name in guarantee.sections:
@@ -157,6 +191,12 @@ class ShopTest(Measured):
         for name in names[1:]:
             if guarantee.section(name).temperature is None and guarantee.cooled_temperature is None:
                 raise InputError(f"{name} needs a suction temperature; give cooled_temperature")
+            if self.separate_runs and guarantee.section(name).pressure_drop is None:
+                raise InputError(
+                    f"separate runs show no cooler ahead of {name}; give sections.{name}.pressure_drop"
+                )
+        if self.separate_runs and guarantee.conversion == OVERALL:
+            raise InputError(f"the {OVERALL} conversion needs points of the whole train, not separate runs")
         for name, section in self.sections.items():
             if guarantee.reynolds_correction != "none" and not (section.diameter and section.exit_width):
                 raise InputError(f"reynolds_correction needs the diameter and exit_width of {name}")
@@ -164,7 +204,27 @@ class ShopTest(Measured):
     def known_readings(self) -> dict[str, q.Quantity]:
         """The quantity of every path that a column may be read into."""
         own = {f"{name}.{key}": kind for name in self.sections for key, kind in _SECTION_READINGS.items()}
-        return _TRAIN_READINGS | own
+        return _TRAIN_READINGS | own | {f"{name}.flow": q.MASS_FLOW for name in self.leaks}
+
+    def leaks_with(self, readings: Container[str]) -> list[Leak]:
+        """List the named leaks, and the balance lines and seal losses that these readings show."""
+        found = list(self._named_leaks)
+        for name, section in self.sections.items():
+            source = Flange(name, INLET if section.balance_line_from == "suction" else OUTLET)
+            target = Flange(self.returns_to(name), INLET)
+            line = Leak(f"{name}.balance_line_flow", f"{name}.drum_leakage", source, target)
+            is_balanced = any(f"{end}.discharge_flow" in readings for end in self.sections if line.gain(end))
+            found += [line] if line.reading in readings or is_balanced else []
+            loss = Leak(f"{name}.seal_loss", f"{name}.seal_loss", Flange(name, OUTLET), None)
+            found += [loss] if loss.reading in readings else []
+        return found
+
+    @cached_property
+    def _named_leaks(self) -> list[Leak]:
+        return [
+            Leak(f"{name}.flow", f"{name}.mass_flow", *read_ends(ends, self.sections))
+            for name, ends in self.leaks.items()
+        ]
 
     def returns_to(self, name: str) -> str:
         """The section whose suction takes this section's balance line."""

@@ -1,16 +1,17 @@
 """A machine at one operating point, tested or converted, and its results by path."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from polytrain import quantities as q
 from polytrain.errors import SolveError
 from polytrain.kit.compressor import isentropic_results
 from polytrain.kit.stream import Stream
-from polytrain.properties import State, at_ph, at_pt
+from polytrain.properties import State, at_pt
 from polytrain.studies.measured.heads import Values
 from polytrain.studies.measured.shop.inputs import STATE_READINGS, Section, ShopTest
+from polytrain.studies.measured.shop.leaks import Leak, Leakage
 
 _QUANTITIES = {
     **STATE_READINGS,
@@ -19,7 +20,8 @@ _QUANTITIES = {
     **dict.fromkeys(("inlet.mass_flow", "outlet.mass_flow", "rotor.mass_flow"), q.MASS_FLOW),
     **dict.fromkeys(("suction_flow", "delivered_flow", "drum_leakage", "condensate"), q.MASS_FLOW),
     **dict.fromkeys(("inlet.volume_flow", "rotor.volume_flow", "volume_flow"), q.VOLUME_FLOW),
-    "rotor.temperature": q.TEMPERATURE,
+    **dict.fromkeys(("mass_flow", "seal_loss", "side_flow"), q.MASS_FLOW),
+    **dict.fromkeys(("rotor.temperature", "rotor.outlet_temperature"), q.TEMPERATURE),
     "discharge_pressure": q.PRESSURE,
     "speed": q.SPEED,
 }
@@ -31,25 +33,22 @@ def quantity_of(path: str) -> q.Quantity:
 
 
 class SectionPoint(NamedTuple):
-    """The flanges of a section, and its rotor's inlet, where balance-line and seal gas have mixed in."""
+    """The flanges of a section, and its rotor's two ends, inside the leaks and the seal gas."""
 
     speed: float
     inlet: Stream
     rotor: Stream
+    rotor_exit: State
     outlet: Stream
     head: float
     rotor_head: float
     heat_loss: float
-    drum_leakage: float
-    seal_loss: float
     condensate: float  # removed ahead of it
     side_flow: float  # added ahead of it
 
     @property
     def power(self) -> float:
-        return (
-            self.rotor.mass_flow * (self.outlet.state.enthalpy - self.rotor.state.enthalpy) + self.heat_loss
-        )
+        return self.rotor.mass_flow * (self.rotor_exit.enthalpy - self.rotor.state.enthalpy) + self.heat_loss
 
     @property
     def efficiency(self) -> float:
@@ -62,9 +61,12 @@ class SectionPoint(NamedTuple):
 
 
 class TrainPoint(NamedTuple):
+    """The sections that a point tests, which in a separate run need not be all."""
+
     speed: float
     sections: Mapping[str, SectionPoint]
     mechanical_loss: float
+    leaks: Mapping[Leak, Leakage]
 
     @property
     def first(self) -> SectionPoint:
@@ -73,20 +75,6 @@ class TrainPoint(NamedTuple):
     @property
     def last(self) -> SectionPoint:
         return next(reversed(list(self.sections.values())))
-
-
-def rotor_inlet(inlet: Stream, joining: Iterable[Stream]) -> Stream:
-    """The flange's stream mixed with those that join it inside the casing, counted as the same gas."""
-    streams = [inlet] + [
-        s if s.gas == inlet.gas else Stream(at_pt(inlet.gas, s.pressure, s.temperature), s.mass_flow)
-        for s in joining
-        if s.mass_flow
-    ]
-    if len(streams) == 1:
-        return inlet
-    flow = sum(stream.mass_flow for stream in streams)
-    enthalpy = sum(stream.enthalpy_flow for stream in streams) / flow
-    return Stream(at_ph(inlet.state, inlet.pressure, enthalpy), flow)
 
 
 def tip_speed(section: Section, speed: float) -> float | None:
@@ -115,14 +103,16 @@ def _section_values(section: Section, point: SectionPoint) -> Values:
         },
         "inlet.volume_flow": inlet.volume_flow,
         "pressure_ratio": outlet.pressure / inlet.pressure,
-        "volume_ratio": outlet.state.density / rotor.state.density,
+        "volume_ratio": point.rotor_exit.density / rotor.state.density,
         "polytropic_head": point.head,
         "polytropic_efficiency": point.efficiency,
         "power": point.power,
         "heat_loss": point.heat_loss,
-        "drum_leakage": point.drum_leakage,
+        "drum_leakage": 0.0,  # unless the point has a balance line
         "condensate": point.condensate,
+        "side_flow": point.side_flow,
         **{f"rotor.{key}": getattr(rotor, key) for key in ("temperature", "mass_flow", "volume_flow")},
+        "rotor.outlet_temperature": point.rotor_exit.temperature,
         "rotor.polytropic_head": point.rotor_head,
         "rotor.polytropic_efficiency": point.rotor_efficiency,
         **similarity_numbers(section, point.speed, rotor.state),
@@ -144,8 +134,7 @@ def isothermal_work(suction: State, delivered: State) -> float | None:
     return high.enthalpy - low.enthalpy - suction.temperature * (high.entropy - low.entropy)
 
 
-def point_values(test: ShopTest, point: TrainPoint) -> Values:
-    """Every result of a point, by path."""
+def _train_values(test: ShopTest, point: TrainPoint) -> Values:
     inlet, outlet, sections = point.first.inlet, point.last.outlet, point.sections.values()
     power = sum(section.power for section in sections)
     total = {
@@ -163,9 +152,20 @@ def point_values(test: ShopTest, point: TrainPoint) -> Values:
     }
     if not any(s.side_flow for s in sections) and (work := isothermal_work(inlet.state, outlet.state)):
         total["isothermal_efficiency"] = outlet.mass_flow * work / power
+    return total
+
+
+def point_values(test: ShopTest, point: TrainPoint, in_series: bool = True) -> Values:
+    """Every result of a point, by path. Sections that are not `in_series` have no common flow or ratio."""
+    total = _train_values(test, point) if in_series else {"speed": point.speed}
+    if not in_series and len(point.sections) == len(test.sections):
+        power = sum(section.power for section in point.sections.values())
+        total |= {"power": power, "shaft_power": power / test.mechanical_efficiency + point.mechanical_loss}
     parts = {name: _section_values(test.sections[name], section) for name, section in point.sections.items()}
-    return {
+    values = {
         f"{name}.{key}": float(value)
         for name, values in (parts | {"total": total}).items()
         for key, value in values.items()
     }
+    values |= {leak.result: float(leakage.flow) for leak, leakage in point.leaks.items()}
+    return {path: value for path, value in values.items() if not math.isnan(value)}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 
 from polytrain.errors import PolytrainError
@@ -11,7 +12,7 @@ from polytrain.studies.measured.instruments import uncertainties
 from polytrain.studies.measured.readings import Readings, Row
 from polytrain.studies.measured.shop.inputs import ShopTest
 from polytrain.studies.measured.shop.performance import TrainPoint
-from polytrain.studies.measured.shop.reduction import PLATE_FACTOR, reduce_row
+from polytrain.studies.measured.shop.reduction import PLATE_FACTOR, Reduction
 
 _STEP = 0.02  # of an instrument's uncertainty, for the slope of each result
 _SETTLED = 1e-8  # smaller changes are those that the iterations leave
@@ -23,7 +24,10 @@ def with_each_error(
     """The points again for each instrument, which reads a little low at all of them, or else high."""
 
     def reduced(rows: tuple[Row, ...]) -> dict[int, TrainPoint]:
-        return {index: reduce_row(test, rows[index], []) for index in states}
+        again = Reduction(test, replace(readings, rows=rows), states)
+        for error in again.errors.values():
+            raise error
+        return again.points
 
     def shifted(path: str, share: float) -> dict[int, TrainPoint]:
         return reduced(
@@ -39,7 +43,7 @@ def with_each_error(
         except PolytrainError as error:
             raise error.within(f"uncertainty: with {path} shifted") from None
         yield path, again
-    if stated and test.orifice is not None:
+    if test.orifice is not None and (stated or test.orifice.uncertainty is not None):
         factor = 1 - _STEP * test.orifice.coefficient_uncertainty
         yield "orifice", reduced(tuple({**row, PLATE_FACTOR: factor} for row in readings.rows))
 

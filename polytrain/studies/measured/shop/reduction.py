@@ -1,97 +1,101 @@
-"""One row of a shop test's readings reduced to the performance of each section."""
+"""The rows of a shop test's readings reduced to the performance of each section."""
 
 import math
 import statistics
-from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from math import nan
 
 from polytrain import quantities as q
 from polytrain.errors import InputError, PolytrainError
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.stream import Stream, mass_flow_of
 from polytrain.notices import Message
-from polytrain.properties import Gas, State, at_pt, real_gas, water
-from polytrain.properties.species import WATER, components_of
+from polytrain.properties import Gas, State, at_pt, range_warnings, real_gas, water
+from polytrain.properties.methods import polytropic_head
+from polytrain.properties.species import WATER
 from polytrain.studies.measured.heads import gas_state, measured_head
 from polytrain.studies.measured.readings import Readings, Row, analysis
+from polytrain.studies.measured.shop.balances import Balance, SectionFlows, mean_coefficients
 from polytrain.studies.measured.shop.inputs import STATE_READINGS, ShopTest
-from polytrain.studies.measured.shop.performance import SectionPoint, TrainPoint, rotor_inlet
+from polytrain.studies.measured.shop.leaks import INLET, OUTLET, Flange, leaving, mixed
+from polytrain.studies.measured.shop.performance import SectionPoint, TrainPoint
+from polytrain.studies.measured.shop.points import PointReadings, tested_sections
 
 PLATE_FACTOR = "orifice.factor"  # stands for the error of the plate's coefficient when it is propagated
 _ODD_FLOW = 8.0  # no machine spans this ratio of flow coefficients
 
 
-class _Stations(NamedTuple):
-    suction: State
-    discharge: State
-    condensed: float  # share of the arriving mass
+class Reduction:
+    """Reduces some rows together, since a reading that one lacks is scaled from the others.
+
+    Each row ends in `points` or in `errors`. `warnings` holds those of its orifice.
+    """
+
+    def __init__(self, test: ShopTest, readings: Readings, rows: Collection[int]):
+        self.test, self.errors = test, dict[int, PolytrainError]()
+        self.balances, self.points = dict[int, Balance](), dict[int, TrainPoint]()
+        self.warnings: dict[int, list[str]] = {index: [] for index in rows}
+        for index in rows:
+            with self._row(index):
+                row = PointReadings(test, readings, index, rows)
+                self.balances[index] = _balance(test, row, self.warnings[index])
+        for _ in range(2):  # a leak that is scaled may leave another to be found by balance
+            for index, balance in list(self.balances.items()):
+                with self._row(index):
+                    balance.close()
+            coefficients = mean_coefficients(list(self.balances.values()))
+            for balance in self.balances.values():
+                balance.scale(coefficients)
+        for index, balance in list(self.balances.items()):
+            with self._row(index):
+                self.points[index] = _point(balance)
+
+    def keep(self, rows: Collection[int]) -> None:
+        """Drop all points but these."""
+        self.points = {index: point for index, point in self.points.items() if index in rows}
+        self.balances = {index: self.balances[index] for index in self.points}
+
+    @contextmanager
+    def _row(self, index: int) -> Iterator[None]:
+        try:
+            yield
+        except PolytrainError as error:
+            self.errors[index] = error
+            self.balances.pop(index, None)
 
 
-def check_channels(test: ShopTest, readings: Readings) -> None:
-    """Raise unless the readings are enough for every section, and each of them is used."""
-    have, first = readings.channels, next(iter(test.sections))
-    needed = [f"{name}.{key}" for name in test.sections for key in STATE_READINGS]
-    needed += [] if all(f"{name}.speed" in have for name in test.sections) else ["speed"]
-    for name, section in test.sections.items():
-        needed += [f"{name}.casing_temperature"] if section.casing_area else []
-        needed += [f"{name}.seal_gas_temperature"] if f"{name}.seal_gas_flow" in have else []
-        if f"{name}.casing_temperature" in have and not section.casing_area:
-            raise InputError(f"{name}.casing_temperature is measured, so give the casing_area of {name}")
-        if f"{name}.flow" in have and test.flow_at == "discharge":
-            raise InputError(f"with {name}.flow, measure the train's flow at the suction")
-    flows = [path for path in ("flow", f"{first}.flow", "orifice.pressure_drop") if path in have]
-    if len(flows) > 1:
-        raise InputError(f"{' and '.join(flows)} both give the flow; keep one")
-    if test.orifice is not None:
-        needed += ["orifice.pressure_drop"]
-        needed += [] if test.orifice.type == "inlet" else ["orifice.pressure", "orifice.temperature"]
-    elif flows == ["orifice.pressure_drop"]:
-        raise InputError("orifice.pressure_drop is measured, so describe the plate in a table [orifice]")
-    elif not flows:
-        needed += ["flow"]
-    if missing := [path for path in needed if path not in have]:
-        raise test.data.error(
-            f"no column gives {', '.join(missing)}; head one so, or name its heading under [columns]"
-        )
-    for path in needed + flows:
-        if have[path].optional:
-            raise InputError(f"columns: {path} is needed for every point, so it cannot be optional")
-    analysed = [components_of(path[4:]) for path in have if path.startswith("gas.")]
-    if (test.gas is None) == (not analysed):
-        raise InputError("give the test gas either as gas, or as a column gas.NAME for each component")
-
-
-def reduce_row(test: ShopTest, row: Row, warnings: list[str]) -> TrainPoint:
-    """The point that a row describes; a PolytrainError says why there is none."""
-    for path, value in row.items():
-        is_flow = path.endswith(("_flow", "_loss", "_humidity")) or path.startswith("gas.")
-        if value <= 0 and not (is_flow and (value == 0 or path.startswith("gas."))):
+def _balance(test: ShopTest, row: PointReadings, warnings: list[str]) -> Balance:
+    for path, value in row.as_read.items():
+        may_be_zero = path.endswith(("line_flow", "gas_flow", "_loss", "_humidity"))
+        may_be_zero |= path.partition(".")[0] in test.leaks
+        if value <= 0 and not (path.startswith("gas.") or (may_be_zero and value == 0)):
             raise InputError(f"{path} is not above zero; check the reading and its unit")
         if path.endswith("humidity") and value > 1.001:
             raise InputError(f"{path} is {value:.0%}; it cannot be above 100 %")
-    ambient = test.ambient.changed(
-        {path[8:]: min(v, 1.0) if "humid" in path else v for path, v in row.items() if path[:8] == "ambient."}
+    ambient, tested = _ambient(test, row), tested_sections(test, row.as_read)
+    gas = _test_gas(test, row, ambient, tested[0])
+    if test.separate_runs:
+        return Balance(test, row, _separate_states(test, row.as_read, gas), dict.fromkeys(tested, 0.0), nan)
+    states, condensed = _states_in_series(test, row, gas)
+    end = Flange(tested[0], INLET) if test.flow_at == "suction" else Flange(tested[-1], OUTLET)
+    return Balance(test, row, states, condensed, _measured_flow(test, row, ambient, states[end], warnings))
+
+
+def _ambient(test: ShopTest, row: Row) -> Ambient:
+    read = {path[8:]: float(row[path]) for path in row if path[:8] == "ambient."}
+    return test.ambient.changed({key: min(v, 1.0) if "humid" in key else v for key, v in read.items()})
+
+
+def _test_gas(test: ShopTest, row: Row, ambient: Ambient, first: str) -> Gas:
+    gas = (
+        real_gas(analysis({p: row[p] for p in row if p.startswith("gas.")}, "gas."))
+        if test.gas is None
+        else test.gas.gas
     )
-    stations = _stations(test, row, _test_gas(test, row, ambient))
-    flow = _measured_flow(test, row, ambient, list(stations.values()), warnings)
-    if test.flow_at == "discharge":
-        # The delivered flow is linear in the suction flow, with the share that stays vapour as its slope.
-        delivered = _flows(test, row, stations, flow)[-1][-1]
-        flow += (flow - delivered) / math.prod(1 - station.condensed for station in stations.values())
-    sections = {}
-    for name, flows in zip(stations, _flows(test, row, stations, flow), strict=True):
-        with PolytrainError.placed(name, is_unit=True):
-            sections[name] = _section(test, name, row, stations, flows, float(ambient.temperature))
-    speed = row.get("speed", next(iter(sections.values())).speed)
-    return TrainPoint(speed, sections, row.get("mechanical_loss", 0.0))
-
-
-def _test_gas(test: ShopTest, row: Row, ambient: Ambient) -> Gas:
-    gas = real_gas(analysis(row, "gas.")) if test.gas is None else test.gas.gas
     if "relative_humidity" in row:
         if WATER in gas.components or gas.components == ("perfect",):
             raise InputError("relative_humidity adds water to a dry real gas; leave it out for this one")
-        first = next(iter(test.sections))
         pressure, temperature = row[f"{first}.inlet.pressure"], row[f"{first}.inlet.temperature"]
         return water.humidified(gas, pressure, temperature, row["relative_humidity"])
     if gas == real_gas("air"):
@@ -100,114 +104,98 @@ def _test_gas(test: ShopTest, row: Row, ambient: Ambient) -> Gas:
     return gas
 
 
-def _stations(test: ShopTest, row: Row, gas: Gas) -> dict[str, _Stations]:
-    stations: dict[str, _Stations] = {}
+def _states_in_series(test: ShopTest, row: Row, gas: Gas) -> tuple[dict[Flange, State], dict[str, float]]:
+    """Return each flange's state, and the share of the mass that condenses ahead of each section."""
+    states, condensed = dict[Flange, State](), dict[str, float]()
     for name in test.sections:
         p1, t1, p2, t2 = (row[f"{name}.{key}"] for key in STATE_READINGS)
         with PolytrainError.placed(name, is_unit=True):
-            suction, _, condensed = water.cool(gas, p1, t1) if stations else (at_pt(gas, p1, t1), None, 0.0)
+            suction, _, condensed[name] = (
+                water.cool(gas, p1, t1) if states else (at_pt(gas, p1, t1), None, 0.0)
+            )
             gas = gas_state(suction).gas
-            stations[name] = _Stations(suction, gas_state(at_pt(gas, p2, t2)), condensed)
-    return stations
+            states |= {Flange(name, INLET): suction, Flange(name, OUTLET): gas_state(at_pt(gas, p2, t2))}
+    return states, condensed
 
 
-def _measured_flow(
-    test: ShopTest, row: Row, ambient: Ambient, stations: list[_Stations], warnings: list[str]
-) -> float:
+def _separate_states(test: ShopTest, row: Row, gas: Gas) -> dict[Flange, State]:
+    states = {}
+    for flange in (Flange(name, port) for name in test.sections for port in (INLET, OUTLET)):
+        if (pressure := row.get(f"{flange}.pressure")) and (temperature := row.get(f"{flange}.temperature")):
+            with PolytrainError.placed(flange.section, is_unit=True):
+                states[flange] = gas_state(at_pt(gas, pressure, temperature))
+    return states
+
+
+def _measured_flow(test: ShopTest, row: Row, ambient: Ambient, flange: State, warnings: list[str]) -> float:
     """The mass flow through the flange at the measured end."""
-    flange = stations[0].suction if test.flow_at == "suction" else stations[-1].discharge
     if test.orifice is None:
         return mass_flow_of(row.get("flow") or row[f"{next(iter(test.sections))}.flow"], flange)
     pressure = row.get("orifice.pressure", float(ambient.pressure))
     upstream = water.cool(flange.gas, pressure, row.get("orifice.temperature", float(ambient.temperature)))
     metering = test.orifice.metering(test.orifice.bore, upstream.vapour, row["orifice.pressure_drop"])
-    warnings += metering.warnings
+    warnings += [*metering.warnings, *range_warnings(upstream.vapour)]
     return metering.mass_flow * row.get(PLATE_FACTOR, 1.0) / (1 - upstream.liquid_fraction)
 
 
-def _seal_gas(test: ShopTest, name: str, row: Row) -> tuple[float, float]:
-    """The seal gas that joins at a section's own suction, and that which goes with its balance line."""
-    inward = test.sections[name].seal_gas_inward * row.get(f"{name}.seal_gas_flow", 0.0)
-    return (inward / 2, inward / 2) if f"{name}.balance_line_flow" in row else (inward, 0.0)
+def _point(balance: Balance) -> TrainPoint:
+    balance.check()
+    sections, row = {}, balance.row
+    for name, flows in balance.sections().items():
+        with PolytrainError.placed(name, is_unit=True):
+            sections[name] = _section(balance, name, flows)
+    speed = row.get("speed", next(iter(sections.values())).speed)
+    return TrainPoint(speed, sections, row.get("mechanical_loss", 0.0), balance.leakages())
 
 
-def _drum_leakage(test: ShopTest, name: str, row: Row) -> float:
-    leakage = row.get(f"{name}.balance_line_flow", 0.0) - _seal_gas(test, name, row)[1]
-    if leakage < 0:
-        raise InputError(f"{name}.balance_line_flow is less than the seal gas that goes with it")
-    return leakage
+def _joining(balance: Balance, flange: Flange) -> Iterator[Stream]:
+    here = balance.states[flange]
+    for other, flow in balance.seal_gas(flange.section) if flange.port == INLET else ():
+        yield Stream(at_pt(here.gas, here.pressure, balance.row[f"{other}.seal_gas_temperature"]), flow)
+    for leak, flow in balance.known.items():
+        if leak.target == flange:
+            yield Stream(balance.states[leak.source], flow)
 
 
-def _flows(
-    test: ShopTest, row: Row, stations: Mapping[str, _Stations], flow: float
-) -> list[tuple[float, float, float, float]]:
-    """For each section: the condensate and side flow ahead of it, and its suction and discharge flows."""
-    flows = []
-    for name, station in stations.items():
-        condensate = flow * station.condensed
-        arriving = flow - condensate
-        inlet = mass_flow_of(row[f"{name}.flow"], station.suction) if f"{name}.flow" in row else arriving
-        returning = [other for other in stations if test.returns_to(other) == name]
-        flow = inlet + _seal_gas(test, name, row)[0] - _drum_leakage(test, name, row)
-        flow += sum(row.get(f"{other}.balance_line_flow", 0.0) for other in returning)
-        flow -= row.get(f"{name}.seal_loss", 0.0)
-        flows.append((condensate, inlet - arriving, inlet, flow))
-    return flows
-
-
-def _joining(test: ShopTest, name: str, row: Row, stations: Mapping[str, _Stations]) -> Iterator[Stream]:
-    suction = stations[name].suction
-    for other, station in stations.items():
-        own, with_line = _seal_gas(test, other, row)
-        returns = test.returns_to(other) == name
-        if seal_gas := own * (other == name) + with_line * returns:
-            state = at_pt(suction.gas, suction.pressure, row[f"{other}.seal_gas_temperature"])
-            yield Stream(state, seal_gas)
-        if returns:
-            yield Stream(station.discharge, _drum_leakage(test, other, row))
-
-
-def _section(
-    test: ShopTest,
-    name: str,
-    row: Row,
-    stations: Mapping[str, _Stations],
-    flows: tuple[float, float, float, float],
-    air_temperature: float,
-) -> SectionPoint:
-    section, (suction, discharge, _) = test.sections[name], stations[name]
-    condensate, side_flow, inlet_flow, outlet_flow = flows
-    if min(inlet_flow, outlet_flow) <= 0:
+def _section(balance: Balance, name: str, flows: SectionFlows) -> SectionPoint:
+    test, row, ends = balance.test, balance.row, (Flange(name, INLET), Flange(name, OUTLET))
+    section, (suction, discharge) = test.sections[name], (balance.states[end] for end in ends)
+    inlet, onward = Stream(suction, flows.inlet), flows.inlet - leaving(balance.known, ends[0])
+    if onward <= 0 or flows.outlet <= 0:
         raise InputError("the seal and balance-line flows are more than the main flow; check their units")
     if section.casing_area is None:
-        heat_loss = inlet_flow * (discharge.enthalpy - suction.enthalpy) * (1 / section.heat_loss_factor - 1)
+        heat_loss = flows.inlet * (discharge.enthalpy - suction.enthalpy) * (1 / section.heat_loss_factor - 1)
     else:
-        excess = row[f"{name}.casing_temperature"] - air_temperature
+        excess = row[f"{name}.casing_temperature"] - _ambient(test, row).temperature
         heat_loss = section.heat_transfer_coefficient * section.casing_area * excess
-    inlet = Stream(suction, inlet_flow)
-    head = rotor_head = measured_head(suction, discharge, test.method, heat_loss / inlet_flow)
-    rotor = rotor_inlet(inlet, _joining(test, name, row, stations))
-    if rotor is not inlet:
-        rotor_head = measured_head(rotor.state, discharge, test.method, heat_loss / rotor.mass_flow)
+    rotor = mixed(Stream(suction, onward), _joining(balance, ends[0]))
+    # The flange reads the rotor's gas after the leaks into the discharge have mixed with it.
+    entered = [Stream(stream.state, -stream.mass_flow) for stream in _joining(balance, ends[1])]
+    rotor_exit = mixed(Stream(discharge, rotor.mass_flow - sum(s.mass_flow for s in entered)), entered).state
+    if rotor_exit is discharge:
+        head = rotor_head = measured_head(suction, discharge, test.method, heat_loss / flows.inlet)
+    if rotor_exit is not discharge or rotor != inlet:
+        rotor_head = measured_head(rotor.state, rotor_exit, test.method, heat_loss / rotor.mass_flow)
+    if rotor_exit is not discharge:  # a cool leak flatters the flanges, so only the rotor must be credible
+        head = polytropic_head(suction, discharge, test.method)
     return SectionPoint(
         row.get(f"{name}.speed") or row["speed"],
         inlet,
         rotor,
-        Stream(discharge, outlet_flow),
+        rotor_exit,
+        Stream(discharge, flows.outlet),
         head,
         rotor_head,
         heat_loss,
-        _drum_leakage(test, name, row),
-        row.get(f"{name}.seal_loss", 0.0),
-        condensate,
-        side_flow,
+        flows.condensate,
+        flows.side_flow,
     )
 
 
 def impossible_flows(test: ShopTest, points: Mapping[int, TrainPoint]) -> Iterator[tuple[int, str]]:
     """Each point whose flow no impeller of this size passes, or that is far from all the others'."""
     for name, section in test.sections.items():
-        at = {index: point.sections[name] for index, point in points.items()}
+        at = {index: point.sections[name] for index, point in points.items() if name in point.sections}
         usual = statistics.median([s.inlet.volume_flow / s.speed for s in at.values()] or [0.0])
         for index, point in at.items():
             inlet, times = point.inlet, point.inlet.volume_flow / point.speed / usual

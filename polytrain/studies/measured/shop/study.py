@@ -1,29 +1,42 @@
 """A shop test evaluated: its points, their uncertainty, their conversion and the verdict."""
 
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from polytrain.assumptions import Assumption, distinct, listed
 from polytrain.errors import InputError, PolytrainError, SolveError
 from polytrain.notices import Code, documented
 from polytrain.properties.methods import METHODS, polytropic_head
 from polytrain.quantities.binder import Binder
 from polytrain.quantities.column_report import ColumnReport
 from polytrain.quantities.headings import name_key
-from polytrain.studies.measured.heads import Values, gas_state
+from polytrain.studies.measured.guards import once_each
+from polytrain.studies.measured.heads import Values
 from polytrain.studies.measured.keyed import nested
-from polytrain.studies.measured.readings import COLUMN_UNUSED, Readings, read_columns
+from polytrain.studies.measured.readings import (
+    COLUMN_UNUSED,
+    Readings,
+    assumed_readings,
+    near_misses,
+    read_columns,
+)
 from polytrain.studies.measured.shop import verdict
-from polytrain.studies.measured.shop.conversion import Converted, Converter
-from polytrain.studies.measured.shop.curves import speed_lines
+from polytrain.studies.measured.shop.balances import Balance
+from polytrain.studies.measured.shop.conversion import Converted
+from polytrain.studies.measured.shop.guards import Audit, point_warnings, stand_ins
 from polytrain.studies.measured.shop.inputs import Guarantee, ShopTest
+from polytrain.studies.measured.shop.lines import converters_for, point_conversions
 from polytrain.studies.measured.shop.performance import TrainPoint, point_values
+from polytrain.studies.measured.shop.points import check_channels, faults
 from polytrain.studies.measured.shop.propagation import combined, effects_on, with_each_error
-from polytrain.studies.measured.shop.reduction import check_channels, impossible_flows, reduce_row
+from polytrain.studies.measured.shop.reduction import Reduction, impossible_flows
 
 TEST_POINT_LEFT_OUT = Code("test_point_left_out", "A test point cannot be evaluated.")
 HEAT_BALANCE_OFF = Code("heat_balance_off", "A test point's heat balance misses its measured shaft power.")
+MASS_BALANCE_OFF = Code("mass_balance_off", "A section's flows and leaks miss its measured discharge flow.")
 GUARANTEE_EXTRAPOLATED = Code("guarantee_extrapolated", "The guarantee point lies outside the tested flows.")
 TEST_NOT_SIMILAR = Code("test_not_similar", "A test is outside the similarity limits of ASME PTC 10.")
 SIMILARITY_UNCHECKED = Code(
@@ -39,7 +52,7 @@ TEST_POINT_EXTRAPOLATED = Code(
 MOST_POINTS = 500
 _LABELS = ("point", "testpoint", "label", "name", "run", "no", "id", "case")
 _SUMMARIES = ("total", "sum", "mean", "average", "合计", "平均")
-_HEAT_BALANCE = 0.03
+_HEAT_BALANCE = _MASS_BALANCE = 0.03  # assumed
 _NOTABLE_DOUBT = 0.005  # of the head, which is about what a test can measure; assumed
 
 
@@ -94,6 +107,7 @@ class ShopResult:
     guarantee: GuaranteePoint | None
     warnings: tuple[str, ...]
     tables: tuple[ColumnReport, ...] = ()  # how the columns were taken
+    assumptions: tuple[Assumption, ...] = ()
 
     @property
     def title(self) -> str:
@@ -106,6 +120,7 @@ class ShopResult:
             "points": [point.to_dict() for point in self.points],
             "guarantee": self.guarantee and self.guarantee.to_dict(),
             **documented(self.warnings),
+            **listed(self.assumptions),
         }
 
 
@@ -118,8 +133,8 @@ def evaluate_test(test: ShopTest) -> ShopResult:
     readings = read_columns(test, binder, test.known_readings(), float(test.ambient.pressure))
     check_channels(test, readings)
     labels, warnings = _labels(test, binder)
-    states, reasons = _reduced(test, readings, labels, warnings)
-    if not states:
+    reduction, reasons = _reduced(test, readings, labels)
+    if not (states := reduction.points):
         raise InputError(
             "no point can be evaluated; {place}: {reason}", place=test.data.place(0), reason=reasons[0]
         )
@@ -128,19 +143,39 @@ def evaluate_test(test: ShopTest) -> ShopResult:
         for index, reason in sorted(reasons.items())
     ]
     points = {
-        index: _tested(test, labels[index], s, readings, index, warnings) for index, s in states.items()
+        index: _tested(labels[index], state, reduction.balances[index], warnings)
+        for index, state in states.items()
     }
     shifted = dict(with_each_error(test, readings, states))
     for index, point in points.items():
-        moved = {path: point_values(test, others[index]) for path, others in shifted.items()}
+        moved = {path: _values(test, others[index]) for path, others in shifted.items()}
         points[index] = replace(point, uncertainty=combined(effects_on(point.values, moved)))
-    judged = None
+    audit, judged, assumed = Audit(test, readings, states), None, list[Assumption]()
+    doubts = [
+        (f"point {labels[index]}", [*reduction.warnings[index], *point_warnings(test, state)])
+        for index, state in states.items()
+    ]
+    warnings += [*once_each(doubts), *audit.doubts()]
+    for notice, assumption in stand_ins(reduction.balances, readings, labels):
+        warnings.append(notice)
+        assumed.append(assumption)
     if test.guarantee is not None:
         with PolytrainError.placed("guarantee"):
-            judged = _judged(test, test.guarantee, states, shifted, warnings)
-            _convert(test, test.guarantee, points, judged.values["total.speed"], warnings)
+            judged, at = _judged(test, test.guarantee, states, shifted, warnings)
+            converted = _convert(test, test.guarantee, points, at, warnings)
+        places = {"at the guarantee point": at.point} | converted
+        warnings += once_each((place, point_warnings(test, state)) for place, state in places.items())
+        assumed += audit.assumed_in_conversion(test.guarantee, at.point)
+    warnings += [*audit.ignored(), *audit.idle_uncertainties(shifted)]
+    assumed += [*audit.assumed(), *assumed_readings(readings)]
     rows = tuple(points.get(index) or ShopPoint(label, reasons[index]) for index, label in enumerate(labels))
-    return ShopResult(test, rows, judged, tuple(dict.fromkeys(warnings)), (binder.report(),))
+    return ShopResult(
+        test, rows, judged, tuple(dict.fromkeys(warnings)), (binder.report(),), distinct(assumed)
+    )
+
+
+def _values(test: ShopTest, point: TrainPoint) -> Values:
+    return point_values(test, point, in_series=not test.separate_runs)
 
 
 def _labels(test: ShopTest, binder: Binder) -> tuple[list[str], list[str]]:
@@ -153,39 +188,45 @@ def _labels(test: ShopTest, binder: Binder) -> tuple[list[str], list[str]]:
     return labels, [
         *test.data.notes,
         *binder.warnings,
+        *near_misses(binder, test.known_readings()),
         *([COLUMN_UNUSED("columns that are not used: {headings}", headings=unused)] if unused else []),
     ]
 
 
-def _reduced(
-    test: ShopTest, readings: Readings, labels: list[str], warnings: list[str]
-) -> tuple[dict[int, TrainPoint], dict[int, str]]:
-    states, reasons = {}, {}
-    for index, row in enumerate(readings.rows):
-        is_summary = name_key(labels[index]) in _SUMMARIES and len(labels) > 1
-        if faults := ["it sums up other rows"] if is_summary else readings.faults(index):
-            reasons[index] = "; ".join(faults)
-            continue
-        try:
-            states[index] = reduce_row(test, row, warnings)
-        except PolytrainError as error:
-            reasons[index] = error.notice
-    for index, reason in impossible_flows(test, states):
-        reasons.setdefault(index, reason)
-    return {index: state for index, state in states.items() if index not in reasons}, reasons
+def _reduced(test: ShopTest, readings: Readings, labels: list[str]) -> tuple[Reduction, dict[int, str]]:
+    """Return the good points, and why each other one is left out."""
+    reasons = {}
+    for index, label in enumerate(labels):
+        is_summary = name_key(label) in _SUMMARIES and len(labels) > 1
+        if lacking := ["it sums up other rows"] if is_summary else faults(test, readings, index):
+            reasons[index] = "; ".join(lacking)
+    while True:
+        reduction = Reduction(test, readings, [index for index in range(len(labels)) if index not in reasons])
+        bad: dict[int, str] = {index: error.notice for index, error in reduction.errors.items()}
+        for index, reason in impossible_flows(test, reduction.points):
+            bad.setdefault(index, reason)
+        reasons |= bad
+        # Nothing is scaled from a bad point.
+        if not bad or not any(balance.row.stand_ins for balance in reduction.balances.values()):
+            reduction.keep(set(reduction.points) - set(bad))
+            return reduction, reasons
 
 
-def _tested(
-    test: ShopTest, label: str, state: TrainPoint, readings: Readings, index: int, warnings: list[str]
-) -> ShopPoint:
-    values, methods = point_values(test, state), {}
+def _tested(label: str, state: TrainPoint, balance: Balance, warnings: list[str]) -> ShopPoint:
+    values, methods = _values(balance.test, state), {}
     for name, section in state.sections.items():
         for method in METHODS:
             with suppress(SolveError):  # Schultz's isentrope may end in the dome
                 head = polytropic_head(section.inlet.state, section.outlet.state, method)
                 methods[f"{name}.{method}.polytropic_head"] = head
                 methods[f"{name}.{method}.polytropic_efficiency"] = section.efficiency * head / section.head
-    if measured := readings.rows[index].get("shaft_power"):
+        if measured := balance.discharge_flow(name):
+            if not math.isnan(miss := section.outlet.mass_flow / measured - 1):
+                values[f"{name}.mass_balance_error"] = miss
+            if abs(miss) > _MASS_BALANCE:
+                wording = "point {point}: the flows of {name} miss its measured discharge flow by {miss:+.1%}"
+                warnings.append(MASS_BALANCE_OFF(wording, point=label, name=name, miss=miss))
+    if "total.shaft_power" in values and (measured := balance.row.as_read.get("shaft_power")):
         miss = values["total.shaft_power"] / measured - 1
         values |= {"total.measured_shaft_power": measured, "total.heat_balance_error": miss}
         if abs(miss) > _HEAT_BALANCE:
@@ -199,25 +240,19 @@ def _tested(
     return ShopPoint(label, "", state, values, methods=methods)
 
 
-def _converters(test: ShopTest, guarantee: Guarantee, states: Mapping[int, TrainPoint]) -> list[Converter]:
-    """One for each speed line; the first is the line nearest to the guarantee in Mach number."""
-    suction = gas_state(guarantee.suction_state())
-    mach = guarantee.speed / suction.speed_of_sound
-    lines = sorted(speed_lines(test, states), key=lambda line: abs(line.mach - mach))
-    return [Converter(test, guarantee, line, suction) for line in lines]
-
-
 def _judged(
     test: ShopTest,
     guarantee: Guarantee,
     states: Mapping[int, TrainPoint],
     shifted: Mapping[str, Mapping[int, TrainPoint]],
     warnings: list[str],
-) -> GuaranteePoint:
-    converter = _converters(test, guarantee, states)[0]
+) -> tuple[GuaranteePoint, Converted]:
+    converter = converters_for(test, guarantee, states)[0]
     converted = verdict.guarantee_point(converter)
     moved = {
-        path: verdict.guarantee_point(_converters(test, guarantee, others)[0], converted.point.speed).values
+        path: verdict.guarantee_point(
+            converters_for(test, guarantee, others)[0], converted.point.speed
+        ).values
         for path, others in shifted.items()
     }
     effects = effects_on(converted.values, moved)
@@ -257,7 +292,7 @@ def _judged(
     warnings += _similarity_warnings(test, checks)
     warnings += converter.shortcut_warnings(converted)
     budget = {promise.path: effects[promise.path] for promise in promises if promise.path in effects}
-    return GuaranteePoint(converted.values, uncertainty, budget, checks, promises, overall)
+    return GuaranteePoint(converted.values, uncertainty, budget, checks, promises, overall), converted
 
 
 def _similarity_warnings(test: ShopTest, checks: tuple[verdict.Check, ...]) -> Iterator[str]:
@@ -283,30 +318,27 @@ def _similarity_warnings(test: ShopTest, checks: tuple[verdict.Check, ...]) -> I
 
 
 def _convert(
-    test: ShopTest, guarantee: Guarantee, points: dict[int, ShopPoint], speed: float, warnings: list[str]
-) -> None:
-    """Add its converted values to each point. Other speed lines keep their ratio to the nearest one."""
-    converters = _converters(test, guarantee, {i: p.state for i, p in points.items() if p.state})
-    for converter in converters:
-        for index, state in converter.line.points.items():
-            label = points[index].label
-            try:
-                converted: Converted = converter.at(
-                    speed * converter.line.mach / converters[0].line.mach, state
+    test: ShopTest, guarantee: Guarantee, points: dict[int, ShopPoint], at: Converted, warnings: list[str]
+) -> dict[str, TrainPoint]:
+    """Add its converted values to each point, and return the converted points by a name for each."""
+    states, found = {index: point.state for index, point in points.items() if point.state}, {}
+    for index, converter, conversion in point_conversions(test, guarantee, states, at):
+        label = points[index].label
+        try:
+            converted = conversion()
+        except SolveError as error:
+            warnings.append(
+                TEST_POINT_NOT_CONVERTED("point {point} is not converted: {cause}", point=label, cause=error)
+            )
+            continue
+        points[index] = replace(points[index], converted=points[index].converted | converted.values)
+        found[f"converted point {label}"] = converted.point
+        if not test.separate_runs and (outside := verdict.beyond_tested(converter, converted)):
+            warnings.append(
+                TEST_POINT_EXTRAPOLATED(
+                    "point {point}, converted, is outside the tested flows of {sections}",
+                    point=label,
+                    sections=", ".join(outside),
                 )
-            except SolveError as error:
-                warnings.append(
-                    TEST_POINT_NOT_CONVERTED(
-                        "point {point} is not converted: {cause}", point=label, cause=error
-                    )
-                )
-                continue
-            points[index] = replace(points[index], converted=converted.values)
-            if outside := verdict.beyond_tested(converter, converted):
-                warnings.append(
-                    TEST_POINT_EXTRAPOLATED(
-                        "point {point}, converted, is outside the tested flows of {sections}",
-                        point=label,
-                        sections=", ".join(outside),
-                    )
-                )
+            )
+    return found

@@ -67,7 +67,7 @@ def similarity_checks(converter: Converter, converted: Converted) -> Iterator[Ch
     for name, match in converted.matches.items():
         section, traits = converted.point.sections[name], match.traits
         nearest = min(converter.line.curves[name].tested, key=lambda x: abs(x - match.flow_number))
-        volume_ratio = section.outlet.state.density / section.rotor.state.density
+        volume_ratio = section.rotor_exit.density / section.rotor.state.density
         yield Check(name, "volume ratio", traits.volume_ratio / volume_ratio, 1.0, *ptc10.VOLUME_RATIO_LIMITS)
         yield Check(
             name, "flow coefficient", nearest / match.flow_number, 1.0, *ptc10.FLOW_COEFFICIENT_LIMITS
