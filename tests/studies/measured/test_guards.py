@@ -221,6 +221,11 @@ def test_a_logged_flow_sets_a_model_whose_specification_holds_another(path):
     assert [row.values["total.excess_power"] for row in result.rows] == pytest.approx([5e4, 5e4], rel=1e-4)
     assert assumed(result)["inlet.flow"] == "as logged"
     assert "meter_without_motor" not in codes(result)
+    headings = [f"{path} [mol/s]", "total.power [W]", "inlet.pressure [Pa]", "ambient.pressure [Pa]"]
+    both = PlantData(data=Table.from_rows(headings, [[*rows[0], 1e5, 1e5]]))
+    assert idle(evaluate_plant(train, both)) == [
+        "ambient.pressure"
+    ]  # it only reaches a blow-off that is shut
     kept = evaluate_plant(train, PlantData(data=data, columns={path: {"column": path, "role": "result"}}))
     assert any(w.code == "input_not_logged" and "outlet.molar_flow" in w for w in kept.warnings)
 

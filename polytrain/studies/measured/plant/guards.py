@@ -1,13 +1,13 @@
 """What a plant log's evaluation or calibration was given and cannot use, and what it assumes."""
 
+import math
 from collections.abc import Container, Iterable, Iterator, Sequence
 
 from polytrain import quantities as q
 from polytrain.assumptions import Assumption
+from polytrain.errors import PolytrainError
 from polytrain.flowsheet.flowsheet import Result
 from polytrain.flowsheet.guards.ignored import SUCTION_UNMOVED
-from polytrain.flowsheet.guards.written import follows_barometer
-from polytrain.flowsheet.solving.probing import EVERYTHING, Probe
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.parameters import NO_EFFECT
 from polytrain.kit.trials import other_values
@@ -20,6 +20,7 @@ from polytrain.studies.measured.plant.screening import STEADY
 from polytrain.studies.measured.readings import BAROMETER, assumed_readings, near_misses
 from polytrain.studies.measured.stand_ins import filled_in, places
 
+_SETTLED = 1e-7  # smaller changes are those that the solver leaves
 _HELD = "that of the nearest row"
 
 
@@ -81,7 +82,7 @@ def _ignored_by_the_model(binding: Binding, sample: Result, fitted: Container[st
     # A solve passes over an ambient value that is set beside the feed's own; of a column that is to be said.
     for key in Ambient.declared:
         path, own = f"ambient.{key}", f"{binding.feed}.{key}"
-        if {path, own} <= set(binding.inputs) and path not in said and not _moves_model(sample, key):
+        if {path, own} <= set(binding.inputs) and path not in said and not _moves_model(binding, sample, key):
             said.append(path)
             advice = '; if that reading is gauge, give it a unit like "barg"' if path == BAROMETER else ""
             yield no_effect(path, f"the suction's is {own}{advice}")
@@ -91,14 +92,17 @@ def _ignored_by_the_model(binding: Binding, sample: Result, fitted: Container[st
             yield notice
 
 
-def _moves_model(sample: Result, key: str) -> bool:
-    train = sample.flowsheet
-    if key == "pressure" and follows_barometer(train, ever=False):
+def _moves_model(binding: Binding, sample: Result, key: str) -> bool:
+    """Tell whether another ambient value moves what a row reports. The state behind a shut vent is not that."""
+    train, path = sample.flowsheet, f"ambient.{key}"
+    watched = [*binding.compared, "total.power", "total.surge_margin", "total.discharge_pressure"]
+    other = other_values(Ambient.declared[key], getattr(train.ambient, key))[0]
+    try:
+        with unwatched():
+            tried = train.attempt({path: other}, start=sample)
+    except PolytrainError:
         return True
-    values = other_values(Ambient.declared[key], getattr(train.ambient, key), far=False)
-    with unwatched():
-        probe = Probe(sample._solution)
-        return any(probe.ambient_moves(train.ambient.changed({key: value}), EVERYTHING) for value in values)
+    return not all(math.isclose(sample.get(p, 0.0), tried.get(p, 0.0), rel_tol=_SETTLED) for p in watched)
 
 
 def _filled(binding: Binding) -> dict[str, str]:

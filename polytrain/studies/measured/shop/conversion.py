@@ -38,6 +38,7 @@ from polytrain.studies.measured.shop.performance import (
     isothermal_work,
     point_values,
     similarity_numbers,
+    train_point,
 )
 from polytrain.studies.measured.shop.points import LOSS_EXPONENT
 
@@ -95,7 +96,7 @@ class Converter:
                 tested.mechanical_loss / tested.speed**LOSS_EXPONENT if tested else self.line.mechanical_loss
             )
             before, (leaks, leakages) = leaks, self._leaks(sections, matches, tested)
-            point = TrainPoint(speed, sections, loss * speed**LOSS_EXPONENT, leakages)
+            point = train_point(speed, sections, loss * speed**LOSS_EXPONENT, leakages)
             if tested is not None:
                 step = own[first][0] / matches[first].flow_number
             else:
@@ -117,7 +118,7 @@ class Converter:
             step = own[0] / match.flow_number
             if abs(step - 1) + _moved(before, leaks) / flow < _SETTLED:
                 its = {k: v for k, v in leakages.items() if k.source.section == name or k.gain(name)}
-                point = TrainPoint(speed / self.gearing(name), {name: section}, 0.0, its)
+                point = train_point(speed / self.gearing(name), {name: section}, 0.0, its)
                 values = point_values(self.test, point, in_series=False)
                 return Converted(point, {name: match}, {p: v for p, v in values.items() if p[:6] != "total."})
             flow *= step

@@ -45,6 +45,8 @@ class SectionPoint(NamedTuple):
     heat_loss: float
     condensate: float  # removed ahead of it
     side_flow: float  # added ahead of it
+    drum_leakage: float = 0.0  # these two repeat its own among the point's leaks
+    seal_loss: float = 0.0
 
     @property
     def power(self) -> float:
@@ -75,6 +77,20 @@ class TrainPoint(NamedTuple):
     @property
     def last(self) -> SectionPoint:
         return next(reversed(list(self.sections.values())))
+
+
+def train_point(
+    speed: float, sections: Mapping[str, SectionPoint], mechanical_loss: float, leaks: Mapping[Leak, Leakage]
+) -> TrainPoint:
+    """Return a point whose sections know their own balance line and seal loss."""
+    flows = {leak.result: leakage.flow for leak, leakage in leaks.items()}
+    own = {
+        name: section._replace(
+            drum_leakage=flows.get(f"{name}.drum_leakage", 0.0), seal_loss=flows.get(f"{name}.seal_loss", 0.0)
+        )
+        for name, section in sections.items()
+    }
+    return TrainPoint(speed, own, mechanical_loss, leaks)
 
 
 def tip_speed(section: Section, speed: float) -> float | None:
@@ -108,7 +124,7 @@ def _section_values(section: Section, point: SectionPoint) -> Values:
         "polytropic_efficiency": point.efficiency,
         "power": point.power,
         "heat_loss": point.heat_loss,
-        "drum_leakage": 0.0,  # unless the point has a balance line
+        "drum_leakage": point.drum_leakage,
         "condensate": point.condensate,
         "side_flow": point.side_flow,
         **{f"rotor.{key}": getattr(rotor, key) for key in ("temperature", "mass_flow", "volume_flow")},

@@ -19,7 +19,7 @@ from polytrain.studies.measured.readings import Readings, Row, analysis
 from polytrain.studies.measured.shop.balances import Balance, SectionFlows, mean_coefficients
 from polytrain.studies.measured.shop.inputs import STATE_READINGS, ShopTest
 from polytrain.studies.measured.shop.leaks import INLET, OUTLET, Flange, leaving, mixed
-from polytrain.studies.measured.shop.performance import SectionPoint, TrainPoint
+from polytrain.studies.measured.shop.performance import SectionPoint, TrainPoint, train_point
 from polytrain.studies.measured.shop.points import PointReadings, tested_sections
 
 PLATE_FACTOR = "orifice.factor"  # stands for the error of the plate's coefficient when it is propagated
@@ -145,7 +145,7 @@ def _point(balance: Balance) -> TrainPoint:
         with PolytrainError.placed(name, is_unit=True):
             sections[name] = _section(balance, name, flows)
     speed = row.get("speed", next(iter(sections.values())).speed)
-    return TrainPoint(speed, sections, row.get("mechanical_loss", 0.0), balance.leakages())
+    return train_point(speed, sections, row.get("mechanical_loss", 0.0), balance.leakages())
 
 
 def _joining(balance: Balance, flange: Flange) -> Iterator[Stream]:
