@@ -94,7 +94,11 @@ def range_warnings(state: State) -> list[Notice]:
         )
     if len(gas.components) > 1:
         if WATER in gas.components:
-            warnings += [*_dissolving(state), *_acid_gas(state), *_water_in_doubt(state), *_frost(state)]
+            warnings += [*_dissolving(state), *_acid_gas(state)]
+            if water_content.weight(gas):
+                warnings += _water_in_doubt(state)
+            if temperature < water.TRIPLE_TEMPERATURE:
+                warnings += _frost(state)
         if temperature < freezing:
             warnings += _freezing(state)
     elif temperature < freezing and state.liquid_fraction:
@@ -226,6 +230,8 @@ def _dissolving(state: State) -> Iterator[Notice]:
 def _acid_gas(state: State) -> Iterator[Notice]:
     """Henry's law on the partial pressures tells where the condensate is no longer pure water."""
     gas, pressure, temperature = state[:3]
+    if "carbon_dioxide" not in gas.components and "hydrogen_sulfide" not in gas.components:
+        return
     dissolved = pressure * sum(
         [
             gas.mole_fraction(name)
@@ -273,7 +279,7 @@ def _is_wetter_than(state: State, humidity: float) -> bool:
 def _frost(state: State) -> Iterator[Notice]:
     """Ice has a lower vapour pressure than the supercooled water that the dew point refers to."""
     vapour, _, free = phases_of(state)
-    if free or vapour is None or state.temperature >= water.TRIPLE_TEMPERATURE:
+    if free or vapour is None:
         return
     if _is_wetter_than(vapour.state, _FROST * water.humidity_at_frost(state.pressure, state.temperature)):
         yield MAY_FREEZE_OUT(

@@ -56,6 +56,11 @@ class Valve(InLine, Passage):
             raise InputError(f"{sized[0]} needs kv or cv; with outlet_pressure the valve has no size")
 
     @property
+    def waiting(self) -> tuple[str, ...]:  # type: ignore[override]
+        """Without a size, the defaults that belong to one are no assumptions."""
+        return _OF_A_SIZE if self.needs_a_line else ()
+
+    @property
     def needs_a_line(self) -> bool:
         return self.outlet_pressure is not None
 
