@@ -37,6 +37,7 @@ class Suction(Parameters):
     """A gas at a pressure and temperature, dry or humid; or saturated, or superheated by so much."""
 
     at_most_one_of = (HUMIDITIES,)
+    waiting = ("pressure", "temperature")  # a state needs them, and one that is filled in is no default
     # Whether `pressure` and `temperature` hold the state's values even where they are not given.
     fills_in: ClassVar[bool] = True
 
@@ -75,8 +76,7 @@ class Suction(Parameters):
             raise InputError("saturated and superheat need a real gas, with any water among its components")
         elif self.fills_in:
             found = dict(zip(("pressure", "temperature"), self._from_dew, strict=True))
-            filled = {key: value for key, value in found.items() if key not in self.given}
-            self.__dict__.update(filled, waiting=(*self.waiting, *filled))  # they are no defaults to list
+            self.__dict__.update({key: value for key, value in found.items() if key not in self.given})
 
     def _check_humidity(self) -> None:
         if self.given.keys().isdisjoint(HUMIDITIES):

@@ -20,6 +20,7 @@ class Feed(Suction, Source):
 
     type_name = "feed"
     fills_in = False
+    waiting = ()  # type: ignore[assignment]
     outputs = {**STREAM_OUTPUTS, **HUMIDITY_OUTPUTS, "flow": Output(q.MASS_FLOW, "the flow as a mass flow")}
 
     flow: float | None = number(
