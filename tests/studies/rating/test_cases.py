@@ -232,9 +232,16 @@ No;Operating conditions;M.W.;Normal;Other conditions;;Remarks
     assert cases.names == ("Normal", "Other conditions A")
     assert cases.row("inlet.pressure").model == {"Normal": 1.25e5, "Other conditions A": 1.5e5}
     assert cases["Other conditions A"]["inlet.temperature"] == 298.15
-    assert cases["Normal"]["inlet.mole_fraction.n-hexane"] == pytest.approx(0.005)
+    assert cases["Normal"]["inlet.mole_fraction.n-hexane"] == pytest.approx(0.6 * 0.005)
     assert codes(cases) == ["no_effect"] * 4  # the revision, and the columns M.W., B and Remarks
     assert any("Hexane plus" in assumption.why for assumption in cases.assumptions)
+
+
+def test_a_plus_fraction_keeps_the_case_file_s_split(solve):
+    train = NITROGEN.changed({"inlet.gas": {"N2": 99.9, "C6+": 0.1, "split": {"nC6": 1, "nC7": 1}}})
+    cases = solve("Case,Unit,A,B\nN2,%,99.8,100\nC6+,%,0.2,", train)
+    assert cases["A"]["inlet.mole_fraction.n-heptane"] == pytest.approx(0.001)
+    assert cases["B"]["inlet.mole_fraction.nitrogen"] == 1
 
 
 def test_a_workbook_with_merged_cells_and_per_cent_formats(tmp_path):

@@ -51,7 +51,6 @@ class Line:
     values: tuple[Any, ...] = ()  # for each case: None if blank, and an InputError if it cannot be read
     feed: str = ""  # whose gas it describes
     component: str = ""
-    is_heavy_end: bool = False
     side: str = ""  # of the machine, where the heading above it says which
 
     @property
@@ -164,8 +163,8 @@ class Binding:
         quantity = q.RATIO if label.unit in (None, *q.RATIO.factors) else q.FLOW
         if quantity is q.FLOW and self._topic != ANALYSIS:
             return None
-        place = Place(COMPONENT, f"{feed}.gas.{named[0]}", quantity)
-        return replace(line, label=label, place=place, feed=feed, component=named[0], is_heavy_end=named[1])
+        place = Place(COMPONENT, f"{feed}.gas.{named}", quantity)
+        return replace(line, label=label, place=place, feed=feed, component=named)
 
     def _with_values(self, line: Line) -> Line:
         assert line.place is not None

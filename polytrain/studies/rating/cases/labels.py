@@ -112,7 +112,6 @@ _SHARE = re.compile(
     r"|[(\[]?\b(?P<ppm>ppm) ?(?:(?P<mass3>wt?)|v|mol)?\b[)\]]?",
     re.IGNORECASE,
 )
-_HEAVY_END = re.compile(r"(c\d+|[a-z]+ane)s? ?(\+|plus)", re.IGNORECASE)
 
 
 class Label(NamedTuple):
@@ -202,16 +201,14 @@ def meaning_of(name: str, topic: str | None) -> tuple[str, str | None] | None:
     return meaning, next(iter(sides), topic if topic in (SUCTION, DISCHARGE, SITE) else None)
 
 
-def component_of(name: str) -> tuple[str, bool] | None:
-    """The gas that a row of an analysis names, and whether it stands for all heavier ones too.
+def component_of(name: str) -> str | None:
+    """The gas that a row of an analysis names.
 
     >>> component_of("Methane (CH4)"), component_of("C6+"), component_of("Methane (N2)")
-    (('Methane', False), ('C6', True), None)
+    ('Methane', 'C6+', None)
     """
-    is_heavy_end = _HEAVY_END.search(name) is not None
-    name = _HEAVY_END.sub(r"\1", name)
     if _components(name):
-        return name, is_heavy_end
+        return name
     first, _, rest = name.partition(" ")
     most, _, last = name.rpartition(" ")
     for parts in (re.split(r"[(),/]| - ", name), (first, rest), (most, last)):
@@ -221,7 +218,7 @@ def component_of(name: str) -> tuple[str, bool] | None:
             _components(part) for part in names if _components(part) or not re.fullmatch(r"C\d+H\d+", part)
         ]
         if found and all(each and each == found[0] for each in found):
-            return next(filter(_components, names)), is_heavy_end
+            return next(filter(_components, names))
     return None
 
 

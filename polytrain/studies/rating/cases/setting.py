@@ -12,7 +12,7 @@ from polytrain.kit.stream import flow_key
 from polytrain.kit.suction import HUMIDITIES
 from polytrain.notices import Code
 from polytrain.properties import real_gas
-from polytrain.properties.species import WATER
+from polytrain.properties.species import WATER, heavy_ends
 from polytrain.quantities.measure import at_ambient
 from polytrain.studies.rating.cases.analysis import Analysis, analysis_of
 from polytrain.studies.rating.cases.binding import Line
@@ -211,14 +211,11 @@ class Setting:
         named = next((line for line in self._stated(GAS) if line.feed == feed), None)
         if found := analysis_of(lines, self._case):
             self.analyses[feed], gas = found, real_gas(found.amounts)
-            self.overrides[f"{feed}.gas"] = found.amounts
+            split = self.places.parts[feed].given["gas"].split  # the case file's own, of a plus fraction
+            keeps_split = split and any(map(heavy_ends, found.amounts))
+            self.overrides[f"{feed}.gas"] = found.amounts | ({"split": split} if keeps_split else {})
             self.inputs |= set(map(id, lines))
             self.warnings += found.warnings
-            self.assumptions += [
-                Assumption(f"{feed}.gas", line.component, f"stands for all of the row {line.column.name!r}")
-                for line in lines
-                if line.is_heavy_end and line.values[self._case]
-            ]
         elif named is None:
             return
         else:
