@@ -12,6 +12,7 @@ from polytrain.kit.declarations import choice, number, text
 from polytrain.kit.parameters import Parameters
 from polytrain.kit.stream import mass_flow_of
 from polytrain.kit.suction import Suction
+from polytrain.kit.trials import inferred
 from polytrain.notices import Code, documented
 from polytrain.numerics.searching import fixed_point, root_between
 from polytrain.properties import State
@@ -161,7 +162,7 @@ class OrificeDuty(Suction, Plate):
         return replace(found, title=self.title, warnings=warnings, assumptions=tuple(self._assumed(found)))
 
     def _assumed(self, found: Metering) -> Iterator[Assumption]:
-        yield from defaulted(self, self.idle_keys())
+        yield from (*inferred(self), *defaulted(self, self.idle_keys()))
         if self.flow_coefficient is None:
             source = "Zhong's formula for an inlet plate" if self.type == "inlet" else "ISO 5167-2"
             yield Assumption("flow_coefficient", found.flow_coefficient, f"from {source}")

@@ -11,6 +11,7 @@ from polytrain import quantities as q
 from polytrain.assumptions import Assumption
 from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.values.paths import match_path
+from polytrain.kit.composition import default_splits
 from polytrain.kit.declarations import Number, choice, flag, names, text
 from polytrain.kit.parameters import Parameters
 from polytrain.kit.table_input import table_input
@@ -168,6 +169,10 @@ def near_misses(binder: Binder, known: Collection[str]) -> Iterator[Notice]:
 
 
 def assumed_readings(readings: Readings) -> Iterator[Assumption]:
+    for path in readings.channels:
+        owner, _, name = path.rpartition(".")
+        if owner.rpartition(".")[2] == "gas":
+            yield from (each.below(owner) for each in default_splits([name]))
     for path, count in readings.lone_probes.items():
         yield Assumption(path, "the mean of the probes that read", f"a probe is dead in {count} of the rows")
 

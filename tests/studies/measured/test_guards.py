@@ -187,6 +187,14 @@ def test_property_warnings_reach_every_study():
     )
 
 
+@pytest.mark.slow
+def test_what_a_gas_leaves_open_is_listed():
+    analysis = {"gas.nitrogen [%]": 99.9, "gas.C6+ [%]": 0.1}
+    for result in (single(analysis, gas=None), single(gas={"nitrogen": 99.9, "C6+": 0.1})):
+        assert any(each.path.startswith("gas.") and "C6+" in each.why for each in result.assumptions)
+    assert assumed(single(guarantee=AS_TESTED | {"gas": "air"}))["guarantee.relative_humidity"] == 0
+
+
 def test_results_that_no_machine_gives_are_warned_of():
     def is_doubted(result):
         return "implausible" in codes(result)

@@ -93,7 +93,7 @@ def _ignored_by_the_model(binding: Binding, sample: Result, fitted: Container[st
 
 
 def _moves_model(binding: Binding, sample: Result, key: str) -> bool:
-    """Tell whether another ambient value moves what a row reports. The state behind a shut vent is not that."""
+    """Tell whether another ambient value moves what a row reports. The state behind a shut vent is not."""
     train, path = sample.flowsheet, f"ambient.{key}"
     watched = [*binding.compared, "total.power", "total.surge_margin", "total.discharge_pressure"]
     other = other_values(Ambient.declared[key], getattr(train.ambient, key))[0]

@@ -7,6 +7,7 @@ from polytrain import quantities as q
 from polytrain.assumptions import Assumption
 from polytrain.kit.compressor import IMPLAUSIBLE
 from polytrain.kit.parameters import Parameters
+from polytrain.kit.trials import inferred
 from polytrain.notices import Code, Notice
 from polytrain.properties import real_gas
 from polytrain.quantities.measure import GaugePressure
@@ -202,7 +203,7 @@ class Audit:
             yield Assumption("leaks", "none", "none is read, so each rotor has its flanges' flow and states")
         if "mechanical_loss" not in have and (test.guarantee or not test.separate_runs):
             yield Assumption("mechanical_loss", q.Measure(0.0, q.POWER), "no column gives it")
-        yield from self._exact_instruments()
+        yield from (*inferred(test), *self._exact_instruments())
 
     def doubts(self) -> Iterator[Notice]:
         """Warn of the assumptions that a back-to-back machine breaks."""
