@@ -9,6 +9,7 @@ from polytrain.errors import InputError, PolytrainError
 from polytrain.kit.composition import GasInput
 from polytrain.kit.declarations import REQUIRED, Declaration, Flag, Number, Text
 from polytrain.kit.parameters import Group, Parameters
+from polytrain.kit.suction import Suction
 from polytrain.notices import Notice
 
 WHOLE_FORM = ""
@@ -118,7 +119,9 @@ def named(path: str) -> str:
 def declared_fields(kind: type[Parameters], prefix: str = "", needed: bool = True) -> Iterator[Field]:
     """One for each input, those of nested tables too."""
     for key, declared in kind.declared.items():
-        required = needed and declared.default is REQUIRED
+        required = needed and (
+            declared.default is REQUIRED or (issubclass(kind, Suction) and key in ("pressure", "temperature"))
+        )
         if isinstance(declared, Group):
             yield from declared_fields(declared.kind, f"{prefix}{key}.", required)
         else:

@@ -205,7 +205,7 @@ def _checked(spec: Spec, units: Mapping[str, Unit], ambient: Ambient, from_file:
     after = None if spec.after is None else Text(help="").read(spec.after, from_file)
     if after is not None and spec.target is not None:
         raise InputError("with after it takes over that specification's target; leave its own out")
-    if spec.target == path:
+    if spec.target == path and spec.equals in (None, path):
         raise InputError("vary and target are the same path; set the input itself instead")
     limits = [
         goal(limited, value, side)

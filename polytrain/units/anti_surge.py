@@ -11,6 +11,7 @@ from polytrain.kit.roles import Context, Outcome, Passage, Results
 from polytrain.kit.stream import Output
 from polytrain.notices import Code
 from polytrain.properties import State
+from polytrain.units.valve import dense_warnings
 
 ANTI_SURGE_TOO_SMALL = Code("anti_surge_too_small", "A fully open anti-surge valve cannot hold its margin.")
 
@@ -97,6 +98,8 @@ class AntiSurge(Passage):
             obstacle = self._in_vain(short)
 
         def warnings() -> Iterator[str]:
+            if size and flow > 0:
+                yield from dense_warnings(inlet, self.xt, drop / inlet.pressure)
             if flow < wanted and not math.isclose(flow, wanted, rel_tol=1e-7):
                 yield ANTI_SURGE_TOO_SMALL(
                     "fully open, it holds {stage} at a surge margin of only {margin:.1%}, not "

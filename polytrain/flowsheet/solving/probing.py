@@ -37,10 +37,12 @@ def gas_path(train: Snapshot, name: str) -> Mapping[str, Any]:
     return {str(place): number for place, number in enumerate(numbers)}
 
 
-def _range_and_thrust(train: Snapshot, name: str) -> Mapping[str, Any]:
+def _further_figures(train: Snapshot, name: str) -> Mapping[str, Any]:
     shaft = train.layout.rotor_of.get(name, name)
     thrust = train.result(shaft, "net_thrust") if shaft in train.layout.drives else None
-    return {"thrust": thrust} | {kind: train.distance(name, kind) for kind in (SURGE, CHOKE)}
+    return {"thrust": thrust, "water": train.contribution(name, "water_flow")} | {
+        kind: train.distance(name, kind) for kind in (SURGE, CHOKE)
+    }
 
 
 def _results(train: Snapshot, name: str) -> Mapping[str, Any]:
@@ -63,12 +65,12 @@ def _warnings(train: Snapshot, name: str) -> Mapping[str, Any]:
 
 
 # Each begins with what is cheap to look at.
-HEADLINE: tuple[Watch, ...] = (gas_path, _range_and_thrust)
+HEADLINE: tuple[Watch, ...] = (gas_path, _further_figures)
 EVERYTHING: tuple[Watch, ...] = (
     gas_path,
     _results,
     _details,
-    _range_and_thrust,
+    _further_figures,
     _rotor_and_limits,
     _warnings,
 )

@@ -10,7 +10,8 @@ from polytrain.kit.compressor import Compressor
 from polytrain.kit.parameters import unused
 from polytrain.kit.roles import Seal, Sink, Source, Unit
 from polytrain.notices import OTHER, Code, Notice
-from polytrain.properties import RealGas, WetState, check_single_phase, mixing_warnings, range_warnings
+from polytrain.properties import RealGas, WetState, check_single_phase, range_warnings
+from polytrain.properties.reliability import mixing_warnings_of
 from polytrain.quantities import MASS_FLOW, PRESSURE, PRESSURE_DIFFERENCE, show
 
 SIDE_STREAM_TOO_LOW = Code(
@@ -56,7 +57,7 @@ def review(snapshot: Snapshot, wet: bool) -> list[Notice]:
     warnings += _stopped(snapshot)
     warnings += _wet_products(snapshot) if wet else ()
     if len(snapshot.mixer.components) > 1:
-        warnings += _estimates(snapshot)
+        warnings += mixing_warnings_of([stream.state for stream in snapshot.streams.values()])
     return list(dict.fromkeys(warnings))
 
 
@@ -161,11 +162,6 @@ def _backflows(snapshot: Snapshot) -> Iterator[Notice]:
                 yield AIR_DRAWN_IN(
                     "{flow} of air is drawn in from {vent}", flow=amount, vent=start.unit
                 ).of_unit(name)
-
-
-def _estimates(snapshot: Snapshot) -> Iterator[Notice]:
-    gases = {stream.gas.components: stream.gas for stream in snapshot.streams.values()}
-    return (notice for gas in gases.values() for notice in mixing_warnings(gas))
 
 
 def _stopped(snapshot: Snapshot) -> Iterator[Notice]:
