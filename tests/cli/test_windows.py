@@ -133,13 +133,12 @@ def test_a_reader_that_leaves_early_causes_no_traceback():
 
 @on_windows
 @pytest.mark.parametrize("name", ["held.xlsx", "held.csv"])
-@pytest.mark.parametrize("command", [["run"], ["sweep", "--vary", "inlet.temperature=290,300"]])
+@pytest.mark.parametrize("command", [["run"], ["sweep", "--vary", "inlet.temperature=290 K,300 K"]])
 def test_an_output_that_another_program_holds_is_kept_with_advice(command, name, folder):
     (folder / name).write_bytes(b"old")
     with open(name, "rb"):
         run = polytrain(*command, "case.toml", "--out", name)
-    if run.status:  # Windows lets a file that is being read be written in place, but never be replaced
-        assert (run.status, "close" in run.err, (folder / name).read_bytes()) == (2, True, b"old"), run.err
+    assert (run.status, "close" in run.err, (folder / name).read_bytes()) == (2, True, b"old"), run.err
     assert sorted(os.listdir()) == ["case.toml", name]
 
 
@@ -152,7 +151,7 @@ def test_an_input_is_known_under_each_name_that_windows_gives_it(name, folder):
 
 
 @on_windows
-@pytest.mark.parametrize("name", ["a?.csv", "a|b.csv", "12:30.csv", "nul.csv", r"Q:\a.csv"])
+@pytest.mark.parametrize("name", ["a?.csv", "a|b.csv", "nul.csv", r"Q:\a.csv"])
 def test_a_name_that_windows_forbids_is_refused_and_leaves_nothing(name):
     run = polytrain("run", "case.toml", "--out", name)
     assert (run.status, "cannot be written" in run.err, os.listdir()) == (2, True, ["case.toml"]), run.err

@@ -18,7 +18,6 @@ _LIBRARIES = {
     "win64/{}.dll": ("-target", "x86_64-windows-gnu", "-lkernel32"),
 }
 _OPTIONS = ("-shared", "-nostdlib", "-ffreestanding", "-fno-stack-protector", "-Os", "-s")
-_INSTALL = 'install it with: pip install "polytrain[fmu]"'
 _PYTHONFMU_SCRIPT = b"""\
 import ctypes
 
@@ -35,21 +34,29 @@ class Train(slave.TrainSlave):
 
 def runtime_files(identifier: str) -> dict[str, bytes]:
     """The files that make a unit run, by their names in its archive."""
-    if find_spec("ziglang") is not None:
+    try:
         return {f"binaries/{name.format(identifier)}": _compiled(name) for name in _LIBRARIES}
-    # Not where Python imports it from, which may be the copy in a unit that has run.
-    if (installed := next(iter(distributions(name="pythonfmu")), None)) is None or not find_spec("pythonfmu"):
-        raise InputError(f"writing an FMU takes ziglang; {_INSTALL}")
-    warnings.warn(
-        "without ziglang this unit gets pythonfmu's library, which crashes its host in a folder whose name "
-        f"is not plain ASCII, and logs only with debug logging on; {_INSTALL}",
-        stacklevel=3,
-    )
+    except InputError as error:
+        # Not where Python imports it from, which may be the copy in a unit that has run.
+        installed = next(iter(distributions(name="pythonfmu")), None)
+        if installed is None or find_spec("pythonfmu") is None:
+            raise
+        warnings.warn(
+            "this unit gets pythonfmu's library, which crashes its host in a folder whose name is not plain "
+            f"ASCII, and may log only with debug logging on. The cause: {error}",
+            stacklevel=3,
+        )
     return _from_pythonfmu(Path(str(installed.locate_file("pythonfmu"))), identifier)
 
 
-@cache
 def _compiled(name: str) -> bytes:
+    if find_spec("ziglang") is None:
+        raise InputError('writing an FMU takes ziglang; install it with: pip install "polytrain[fmu]"')
+    return _built(name)
+
+
+@cache
+def _built(name: str) -> bytes:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         built = Path(folder, Path(name.format("unit")).name)
         command = [sys.executable, "-m", "ziglang", "cc", *_OPTIONS, str(_SOURCE), *_LIBRARIES[name]]
@@ -66,7 +73,7 @@ def _compiled(name: str) -> bytes:
 
 
 def _from_pythonfmu(package: Path, identifier: str) -> dict[str, bytes]:
-    """For an environment that was set up when the `fmu` extra brought pythonfmu. See slave.py."""
+    """A ready-made library, for where Zig is missing or cannot run. slave.py serves it."""
     files = {f"resources/pythonfmu/{module.name}": module.read_bytes() for module in package.glob("*.py")}
     for name in _LIBRARIES:
         for library in package.glob(f"resources/binaries/{name.format('*')}"):

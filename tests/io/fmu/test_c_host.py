@@ -13,6 +13,8 @@ import pytest
 import polytrain
 from tests.commands import EXAMPLES
 
+pytest.importorskip("ziglang")
+
 LIBPYTHON = Path(*(str(sysconfig.get_config_var(name)) for name in ("LIBDIR", "INSTSONAME")))
 pytestmark = [
     pytest.mark.slow,

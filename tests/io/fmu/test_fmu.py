@@ -19,8 +19,11 @@ from fmpy.validation import validate_fmu
 
 import polytrain
 from polytrain import Machine
+from polytrain.io.fmu import binaries
 from tests import commands
 from tests.trains import feed, line, stage
+
+pytest.importorskip("ziglang")  # pythonfmu's library would crash the whole run
 
 AIR = commands.EXAMPLES / "main-air.toml"
 RATING = commands.EXAMPLES / "da500-rating.toml"
@@ -193,10 +196,16 @@ def test_a_unit_of_release_0_2_0_keeps_its_results_and_its_nan_and_now_logs(tmp_
         assert instance.getReal(at["total.power"]) == [pytest.approx(525203.2, rel=1e-6)]  # as it gave then
 
 
-def test_an_environment_with_only_pythonfmu_still_writes_a_unit(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "ziglang", None)
+@pytest.mark.parametrize("cause", ["takes ziglang", "cannot build the unit's library: blocked"])
+def test_where_zig_is_missing_or_fails_a_unit_is_still_written(cause, tmp_path, monkeypatch):
+    if "blocked" in cause:
+        (tmp_path / "ziglang.py").write_text("raise SystemExit('blocked')", encoding="utf-8")
+        monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+        binaries._built.cache_clear()
+    else:
+        monkeypatch.setitem(sys.modules, "ziglang", None)
     train = polytrain.load(RATING)
-    with pytest.warns(UserWarning, match="without ziglang"):
+    with pytest.warns(UserWarning, match=cause):
         polytrain.export_fmu(train, tmp_path / "a.fmu", "inlet.flow", "total.power")
     with running(tmp_path / "a.fmu") as (instance, at):
         assert instance.getReal(at["total.power"]) == [pytest.approx(train.solve()["total.power"], rel=1e-8)]
