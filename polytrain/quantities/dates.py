@@ -82,7 +82,7 @@ def compact_stamps(cells: Sequence[float | str]) -> list[str] | None:
             texts.append(f"{match[1]} {match[2]}:{match[3] or '00'}:{match[4] or '00'}")
         else:
             texts.append("")
-            misfits += cell != ""
+            misfits += figures[:1].isdigit()
             if misfits > len(cells) / 10:
                 return None
     return texts if any(texts) else None

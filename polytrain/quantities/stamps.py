@@ -40,9 +40,10 @@ def date_column(columns: Sequence[Column]) -> Column | None:
         return written
     for column in columns:
         sample = [cell for cell in column.cells[:50] if cell != ""]
-        if is_time_name(column) and sample and all(timestamps(sample[:1], "dmy")):
+        if is_time_name(column) and any(any(timestamps([cell], "dmy")) for cell in sample[:3]):
             return column
-        if column.unit is None and len(set(sample)) > max(len(sample) / 2, 2) and compact_stamps(sample):
+        stamps = set(compact_stamps(sample) or ()) - {""}
+        if column.unit is None and len(stamps) > max(len(sample) / 2, 2):
             return column
     return None
 

@@ -218,3 +218,9 @@ def test_json_that_would_spread_to_a_huge_table_is_refused(tmp_path):
     }
     with pytest.raises(pt.InputError, match="cells"):
         read(tmp_path, json.dumps({"properties": {"parameter": series}}))
+
+
+def test_columns_in_another_order_and_a_damaged_first_stamp(tmp_path):
+    rows = "".join(f"eor;8.0;{stamp};9\n" for stamp in ("#N/A", 2023011201, 2023011202, 2023011203))
+    weather = read(tmp_path, "eor;TT_TU;MESS_DATUM;STATIONS_ID\n" + rows)
+    assert (weather.times[0], weather.seconds) == (datetime(2023, 1, 12, 1), (3600,) * 3)

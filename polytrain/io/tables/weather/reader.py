@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import takewhile
 
 from polytrain.errors import InputError
 from polytrain.io.tables.delimited import text_rows
@@ -100,16 +99,15 @@ def _of_rows(rows: list[Row], header_line: int | None) -> Records | None:
 
 def _body(headings: Row, rows: Sequence[Row]) -> list[Row]:
     """The rows with figures, up to the next block's headings; joined files repeat their own."""
-    block = takewhile(lambda row: row.cells[0] != headings.cells[0] or row.cells == headings.cells, rows)
-    least = min(len(headings.cells), 3)
-    return [
-        row
-        for row in block
-        if not row.is_comment
-        and row.cells != headings.cells
-        and (len(row.cells) >= least or str(row.cells[0])[:1].isdigit())
-        and any(str(cell).lstrip("+-")[:1].isdigit() for cell in row.cells)
-    ]
+    body, least = [], min(len(headings.cells), 3)
+    for row in rows:
+        if row.is_comment or row.cells == headings.cells:
+            continue
+        if any(str(cell).lstrip("+-")[:1].isdigit() for cell in row.cells):
+            body += [row] * (len(row.cells) >= least or str(row.cells[0])[:1].isdigit())
+        elif row.filled > 1 and row.cells[0] == headings.cells[0]:
+            break
+    return body
 
 
 def _elevation(above: Sequence[Row]) -> float | None:
