@@ -81,13 +81,17 @@ def estimate(
     parameters: Sequence[Parameter],
     *,
     nearby: Model | None = None,
+    slopes: Callable[[list[float]], Vector] | None = None,
+    initial: Sequence[float] | None = None,
     step: float = _STEP,
     tolerance: float = 1e-7,
 ) -> Estimate:
     """Fit a model, which gives a value for each reading, or raises where it has none.
 
     `nearby` is a cheaper form of it for values that are one `step` of a scale from its last call's.
-    The search ends once it gains less than `tolerance` of the sum of squares.
+    `slopes` gives the model's derivatives in place of differences, with a row for each reading.
+    The search begins at `initial`, or else at the priors' centres, and ends once it gains less than
+    `tolerance` of the sum of squares.
 
     >>> line = estimate(lambda p: [p[0], p[0] + p[1]], [1.0, 3.0], [0.1, 0.1], [Parameter(0.0)] * 2)
     >>> np.round(line.values, 6), np.round(line.deviations, 3)
@@ -95,7 +99,8 @@ def estimate(
     """
     start, lower, upper, scale, prior = np.array(parameters, dtype=float).T
     # The search runs from 1 in each scale, because its first step is as long as its start.
-    ones, bounds = np.ones(len(start)), (1 + (lower - start) / scale, 1 + (upper - start) / scale)
+    bounds = 1 + (lower - start) / scale, 1 + (upper - start) / scale
+    first = np.ones(len(start)) if initial is None else np.clip(1 + (initial - start) / scale, *bounds)
     pull, count, last = np.diag(1 / prior)[prior < inf], len(readings), dict[bytes, Vector]()
 
     def values(x: Vector) -> list[float]:
@@ -110,25 +115,27 @@ def estimate(
             try:
                 last[x.tobytes()] = residuals(x)
             except PolytrainError:  # a step too far, which the search then shortens
-                if np.array_equal(x, ones):
+                if np.array_equal(x, first):
                     raise
                 return np.full(count + len(pull), inf)
         return last[x.tobytes()]
 
     def derivatives(x: Vector) -> Vector:
+        if slopes is not None:
+            return np.vstack([-slopes(values(x)) * scale / np.asarray(deviations)[:, None], pull])
         found = jacobian(
             lambda moved: residuals(moved, nearby or model), x, trial(x), [step] * len(x), bounds
         )
         return np.nan_to_num(found)
 
-    if count == len(start) and not len(pull) and (root := _newton(trial, derivatives, ones, bounds)):
+    if count == len(start) and not len(pull) and (root := _newton(trial, derivatives, first, bounds)):
         return Estimate(parameters, values(root[0]), trial(root[0]), root[1], True)
     from scipy.optimize import least_squares
 
     # A reflective search cannot leave a bound that it starts on.
     method = "dogbox" if ((start == lower) | (start == upper)).any() else "trf"
     limits = {"ftol": tolerance, "xtol": tolerance / 1000, "gtol": 1e-12, "max_nfev": _MOST_STEPS}
-    found = least_squares(trial, ones, derivatives, bounds, method, **limits)
+    found = least_squares(trial, first, derivatives, bounds, method, **limits)
     return Estimate(parameters, values(found.x), found.fun[:count], found.jac[:count], found.success)
 
 
