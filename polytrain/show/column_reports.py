@@ -21,6 +21,10 @@ def _of_unit(name: str, unit: Unit) -> Iterator[ColumnReport]:
 
         if isinstance(unit, GasTurbine):
             yield unit.binder.report(name)
+    if unit.given.get("sheets"):
+        from polytrain.units.datasheet.drawn import bound_tables
+
+        yield from (binder.report(name) for sheet in unit.given["sheets"] for binder in bound_tables(sheet))
     if "curves" not in unit.declared:  # which spares most trains the imports
         return
     from polytrain.units.axial.lines import VALUES

@@ -4,8 +4,8 @@ from polytrain.kit.roles import Unit
 
 _NAMES = """
 feed product stage centrifugal mapped axial reciprocating cooler pressure_loss valve anti_surge splitter
-chamber labyrinth balance_drum seal shaft header check_valve machine datasheet generic_stage expander
-separator scrubber heater direct_contact_cooler motor steam_turbine gas_turbine prices
+chamber labyrinth balance_drum seal shaft header check_valve machine datasheet generic_stage fitted_stage
+expander separator scrubber heater direct_contact_cooler motor steam_turbine gas_turbine prices
 """
 BUILT_IN = _NAMES.split()
 
@@ -57,6 +57,8 @@ def built_in_type(name: str) -> type[Unit]:
             from polytrain.units.datasheet import Datasheet as kind
         case "generic_stage":
             from polytrain.units.generic_stage import GenericStage as kind
+        case "fitted_stage":
+            from polytrain.units.fitted_stage import FittedStage as kind
         case "expander":
             from polytrain.units.expander import Expander as kind
         case "separator":

@@ -14,6 +14,7 @@ from polytrain.kit.composition import GasInput
 from polytrain.kit.declarations import Flag, Number, Series, Text
 from polytrain.kit.parameters import Group
 from polytrain.units.built_in import BUILT_IN
+from polytrain.units.fitted_stage import FittedStage
 from tests.commands import EXAMPLES
 from tests.trains import NATURAL_GAS, feed, line, stage
 
@@ -82,6 +83,16 @@ STEAM = {
     "exhaust_pressure": 2e4,
     "isentropic_efficiency": 0.75,
 }
+
+
+def fitted(train):
+    """With a correction on K1, about a line that is near its own."""
+    near = {"tip_mach": 0.9 * train.solve()["K1.tip_mach"], "guide_vane_angle": 20.0, "surge": 0.02}
+    near |= {"flow_coefficients": [0.05, 0.12], "head": [0.01, 0.02], "work": [0.01, -0.01]}
+    stage = FittedStage(**train.units["K1"].given, correction={"lines": [near]})
+    return pt.Flowsheet({**train.units, "K1": stage}, train.connections), "K1"
+
+
 CASES = {
     "feed": [lambda: (line(inlet=feed(**AIR)), "inlet")],
     "product": [lambda: (line(inlet=feed(**AIR)), "outlet")],
@@ -138,6 +149,7 @@ CASES = {
             "K1",
         )
     ],
+    "fitted_stage": [lambda: fitted(CASES["generic_stage"][0]()[0])],
     "expander": [
         lambda: in_line(pt.Expander(pressure_ratio=2, isentropic_efficiency=0.8)),
         lambda: in_line(pt.Expander(rated=RATED_EXPANDER | {"flow": 11.0})),

@@ -41,6 +41,7 @@ def view(curves: TrainMap) -> View:
         list(_sheets(curves)),
         {"Case": curves.flowsheet},
         partial(_exhibits, curves),
+        assumptions=curves.assumptions,
     )
 
 

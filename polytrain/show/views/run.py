@@ -15,6 +15,7 @@ from polytrain.kit.dynamic import DynamicCompressor
 from polytrain.kit.roles import Apart, Assembly, Drive, Driver, Joint, Junction, Sink, Source
 from polytrain.show.sheet import Amount, Column, Figure, Sheet, as_read
 from polytrain.show.view import Exhibit, View, registered_view
+from polytrain.show.views import datasheet
 from polytrain.studies.rating.machines import machines
 from polytrain.units.balance_drum import BalanceDrum
 from polytrain.units.cooler import Cooler
@@ -259,7 +260,7 @@ def sheets(result: Result) -> Iterator[Sheet]:
     for title, first, names, columns in (
         ("Machines", "Machine", several * (len(several) > 1), _MACHINES),
         ("Products", "Product", train.layout.products if is_plant else [], _PRODUCTS),
-        ("Band of the generic curves, either way", "Machine", banded, _BANDS),
+        ("Band, either way", "Machine", banded, _BANDS),
         ("Stages", "Stage", named(Compressor), _STAGES),
         ("Cylinders", "Stage", [name for name in units if "rod_load" in units[name].outputs], _CYLINDERS),
         ("Expanders", "Expander", named(Expander), _EXPANDERS),
@@ -271,6 +272,8 @@ def sheets(result: Result) -> Iterator[Sheet]:
     ):
         if names:
             yield _sheet(result, title, first, names, columns).relabelled(_SPOKEN.get(title, {}))
+        if columns is _BANDS:
+            yield from datasheet.evidence_sheets(train)
 
 
 def _sheet(result: Result, title: str, first: str, names: list[str], keys: dict[str, str]) -> Sheet:
@@ -291,6 +294,7 @@ def appendix(result: Result) -> Iterator[Sheet]:
 
     if parts := train_split(result):
         yield Sheet("Power", [Column("Part"), Column("Kind"), Column("Power", q.POWER)], parts)
+    yield from datasheet.residual_sheets(result.flowsheet)
     rows = [[path, Amount(value, kind := result.quantity(path)), kind] for path, value in result.items()]
     yield Sheet("All results", [Column("Path"), Column("Value"), Column("Unit")], rows)
 
@@ -341,6 +345,7 @@ def machine_sections(subject: Flowsheet | Result) -> Iterator[Exhibit]:
 
 def result_exhibits(result: Result) -> Iterator[Exhibit]:
     yield flow_diagram(result)
+    yield from datasheet.evidence_exhibits(result)
     yield from machine_sections(result)
     yield from machine_exhibits(result)
 

@@ -116,6 +116,7 @@ def unfold(train: Flowsheet, name: str | None = None) -> Flowsheet:
         raise unknown_name("machine", name, known)
     inside, title = known[name].inside(), ": ".join(filter(None, (train.title, name)))
     specs = [spec for spec in known[name].own_specs() if not _is_brought(spec, known[name])]
+    specs += [Spec(path, leader, equals=path) for path, leader in getattr(known[name], "ties", {}).items()]
     return Flowsheet(
         inside.units, inside.chains, specs, ambient=train.ambient, title=title, source=train.source
     )

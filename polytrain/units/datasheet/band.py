@@ -1,13 +1,20 @@
-"""How far a datasheet machine's results may be off, by how far it runs from its rated point."""
+"""How far a datasheet machine's results may be off: what its evidence leaves open, and the model's error."""
 
 import math
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
 
 from polytrain import quantities as q
 from polytrain.kit.roles import Results
 from polytrain.kit.stream import Output
-from polytrain.units.generic_stage import GenericStage
+from polytrain.numerics.differences import Vector
+from polytrain.numerics.estimator import Parameter
+from polytrain.units.datasheet.family import LOSS, Key, Mixing
+from polytrain.units.datasheet.fitting import SURGE, Reading, Trial, gradient, least_of, margins
+from polytrain.units.datasheet.running import Performance
+from polytrain.units.datasheet.slopes import CONTROLS, slopes
 
 BAND_OUTPUTS = {
     "power_band": Output(q.RATIO, "± share of the power, at this flow and head"),
@@ -15,29 +22,88 @@ BAND_OUTPUTS = {
     "surge_flow_band": Output(q.RATIO, "± share of the surge flow"),
 }
 
-# Per unit of distance. They hold nine in ten of the errors of validation/datasheet.py.
-_POWER, _SPEED, _SURGE = 0.15, 0.095, 0.75
-_SURGE_UNSTATED, _SURGE_BY_TURNDOWN = 0.2, 0.06  # the first from that validation, the second assumed
-_PER_RADIAN = 0.3  # the distance that the vanes add; assumed
+_NINE_IN_TEN = 1.645  # standard deviations
+# The model's own error for each unit of distance from the nearest evidence, as standard deviations: along a
+# line, with the Mach number, and for a radian of the vanes. See docs/validation.md for what they were set on.
+_OWN = {"power": (0.03, 0.05, 0.01), "speed": (0.02, 0.03, 0.01), "surge_flow": (0.0, 0.2, 0.03)}
+_BLUR = 0.02  # of flow, within which any stage may be the first to surge; assumed
+_FLOW = CONTROLS.index("flow")
 
 
-def bands(
-    stages: Mapping[str, GenericStage], read: Callable[[str], Any], stated: Mapping[str, Any]
-) -> Results:
-    """`stated` holds the inputs of the rated point."""
-
-    def departure(key: str) -> float:
-        ratios = (read(f"{name}.{key}") / getattr(stage, f"design_{key}") for name, stage in stages.items())
-        return max(abs(math.log(max(ratio, 1e-3))) for ratio in ratios)
-
-    vanes = _PER_RADIAN * max(abs(math.radians(stage.guide_vane_angle)) for stage in stages.values())
-    from_line = math.hypot(departure("tip_mach"), vanes)
-    distance = math.hypot(departure("flow_coefficient"), from_line)
-    unknown = (
-        0.0 if "surge_flow" in stated else _SURGE_BY_TURNDOWN if "turndown" in stated else _SURGE_UNSTATED
+def _place(point: Performance) -> Vector:
+    """Each stage's flow coefficient, Mach number and vane angle, on the scales of a distance."""
+    return np.array(
+        [
+            (
+                math.log(max(each.results["flow_coefficient"], 1e-6)),
+                math.log(max(each.results["tip_mach"], 1e-6)),
+                math.radians(each.unit.guide_vane_angle),  # type: ignore[attr-defined]
+            )
+            for each in point.stages
+        ]
     )
-    return {
-        "power_band": _POWER * distance,
-        "speed_band": _SPEED * distance,
-        "surge_flow_band": math.hypot(unknown, _SURGE * from_line),
-    }
+
+
+class Bands:
+    """`parameters` are all that are uncertain, and `rated` is the rated point, if it is met by design."""
+
+    def __init__(
+        self, trial: Trial, parameters: Mapping[Key, Parameter], control: str, rated: Performance | None
+    ):
+        self._trial, self._parameters, self._control, self._rated = trial, parameters, control, rated
+
+    @cached_property
+    def _covariance(self) -> Vector:
+        return self._trial.covariance(self._parameters)
+
+    @cached_property
+    def _mixing(self) -> Mixing:
+        return Mixing(self._trial.problem.family, list(self._parameters))
+
+    @cached_property
+    def _evidence(self) -> dict[str, Vector]:
+        """The places at which something is known of each of the three."""
+        trial = self._trial
+        found = {kind: [_place(self._rated)] if self._rated else [] for kind in _OWN}
+        for at, reading in trial.each():
+            if reading.key == SURGE and not reading.at_least:
+                found["surge_flow"].append(_place(trial.points[at]))
+            elif reading.key.endswith(("power", "efficiency")):
+                found["power"].append(_place(trial.points[at]))
+            elif (
+                reading.key in ("outlet_pressure", "polytropic_head")
+                and trial.problem.figures[at].free is None
+            ):
+                found["speed"].append(_place(trial.points[at]))
+        every = [_place(point) for point in trial.points]
+        return {kind: np.array(places or every) for kind, places in found.items()}
+
+    @cached_property
+    def _surging(self) -> tuple[int, ...]:
+        """The stages that the fit has let surge, unless it has let all."""
+        return next(
+            (each.stages for _, each in self._trial.each() if each.key == SURGE and not each.at_least), ()
+        )
+
+    def at(self, point: Performance) -> Results:
+        trial = self._trial
+        found = slopes(point, trial.shapes, trial.problem.vaned_stages)
+        pressure, power = found.pressures[-1], gradient(point, found, Reading("shaft_power"))
+        speed, control = CONTROLS.index("speed"), CONTROLS.index(self._control)
+        # Each stage's margin, as a share of the machine's flow.
+        per_flow = np.maximum(found.surge[:, _FLOW], 0.3)
+        weights = least_of(margins(point, SURGE) / per_flow, _BLUR, self._surging)[1]
+        gradients = {
+            "power": power - pressure * power[control] / (pressure[control] or math.inf),
+            "speed": pressure / (pressure[speed] or math.inf),
+            "surge_flow": weights / per_flow @ found.surge,
+        }
+        mixing, place, bands = self._mixing.at(point), _place(point), Results()
+        for kind, own in gradients.items():
+            own = own @ mixing
+            if kind == "power" and LOSS in self._parameters:
+                own[list(self._parameters).index(LOSS)] = 1.0
+            distances = abs(self._evidence[kind] - place).max(axis=1)
+            variance = own @ self._covariance @ own + ((distances * _OWN[kind]) ** 2).sum(axis=1).min()
+            bands[f"{kind}_band"] = min(_NINE_IN_TEN * math.sqrt(max(variance, 0.0)), 1.0)
+        return bands

@@ -1,5 +1,6 @@
 """A stack at other settings."""
 
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from polytrain.kit.ambient import Ambient
@@ -11,6 +12,7 @@ from polytrain.units.datasheet.stack import MAIN, THROTTLE, Stack
 from polytrain.units.generic_stage import GenericStage
 
 _AMBIENT = Ambient()
+_OF_A_STAGE = ("flow_coefficient", "tip_mach", "polytropic_head", "work", "power", "surge_margin")
 
 
 class Setting(NamedTuple):
@@ -21,9 +23,9 @@ class Setting(NamedTuple):
     throttle: float = 0.0
     water_temperature: float | None = None
     water_flow: float | None = None
-    fouling: float = 0.0
-    head_factor: float = 1.0
-    efficiency_factor: float = 1.0
+    fouling: float | None = None
+    head_factor: float | None = None
+    efficiency_factor: float | None = None
 
 
 def line_at(stack: Stack, setting: Setting, vaned_stages: int) -> dict[str, InLine]:
@@ -42,14 +44,37 @@ def line_at(stack: Stack, setting: Setting, vaned_stages: int) -> dict[str, InLi
     return line
 
 
-class Performance(NamedTuple):
-    """What a datasheet can say of a point."""
+class Passed(NamedTuple):
+    """A unit of the line, and what the gas does there."""
 
-    pressure: float
-    head: float
-    shaft_power: float
-    surge_margin: float
-    choke_margin: float
+    unit: InLine
+    pressures: tuple[float, float]  # at its inlet and outlet
+    temperatures: tuple[float, float]
+    compressibilities: tuple[float, float]
+    results: Mapping[str, float]  # those of `_OF_A_STAGE`, if it is one
+
+
+class Performance(NamedTuple):
+    """One point of the machine."""
+
+    units: list[Passed]
+    loss: float  # of bearings and gears
+    loss_exponent: float
+
+    @property
+    def stages(self) -> list[Passed]:
+        return [each for each in self.units if each.results]
+
+    @property
+    def pressure(self) -> float:
+        return self.units[-1].pressures[1]
+
+    def total(self, key: str) -> float:
+        return sum([each.results[key] for each in self.stages])
+
+    @property
+    def surge_margin(self) -> float:
+        return min(each.results["surge_margin"] for each in self.stages)
 
 
 def point_at(stack: Stack, inlet: Stream, setting: Setting, vaned_stages: int) -> Performance:
@@ -59,15 +84,24 @@ def point_at(stack: Stack, inlet: Stream, setting: Setting, vaned_stages: int) -
     elements = (
         (name, element(u, _AMBIENT, speeds.get(u.driver or ""), stack.is_wet)) for name, u in line.items()
     )
-    steps = list(march(elements, inlet, past_limits=True))
-    stages = [
-        (step.inlet, step.outcome.results) for step in steps if isinstance(line[step.name], GenericStage)
-    ]
-    loss = stack.loss * (setting.speed / stack.speed) ** stack.shafts[MAIN].loss_exponent
-    return Performance(
-        steps[-1].outlet.pressure,
-        sum([own["polytropic_head"] for _, own in stages]),
-        sum([own["power"] for _, own in stages], loss),
-        min([own["surge_margin"] for _, own in stages]),
-        min([1 - suction.mass_flow / own["choke_flow"] for suction, own in stages]),
-    )
+    units = []
+    for step in march(elements, inlet, past_limits=True):
+        unit, ends = line[step.name], (step.inlet.state, step.outlet.state)
+        states: Any = zip(*[(s.pressure, s.temperature, s.compressibility) for s in ends], strict=True)
+        results = {key: step.outcome.results[key] for key in _OF_A_STAGE if isinstance(unit, GenericStage)}
+        units.append(Passed(unit, *states, results=results))  # type: ignore[misc]
+    exponent = stack.shafts[MAIN].loss_exponent
+    return Performance(units, stack.loss * (setting.speed / stack.speed) ** exponent, exponent)
+
+
+def point_of(line: Mapping[str, Any], exponent: float, read: Callable[[str], Any]) -> Performance:
+    """The same of a solved train; `read` takes a path below the machine."""
+    units = []
+    for name, unit in line.items():
+        states: Any = (
+            (read(f"{name}.inlet.{key}"), read(f"{name}.outlet.{key}"))
+            for key in ("pressure", "temperature", "compressibility")
+        )
+        results = {key: read(f"{name}.{key}") for key in _OF_A_STAGE if isinstance(unit, GenericStage)}
+        units.append(Passed(unit, *states, results=results))  # type: ignore[misc]
+    return Performance(units, read(f"{MAIN}.loss") or 0.0, exponent)

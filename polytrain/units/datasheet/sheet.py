@@ -8,10 +8,12 @@ from polytrain.errors import InputError, SolveError
 from polytrain.kit.composition import Composition, gas_input
 from polytrain.kit.declarations import number, series
 from polytrain.kit.stream import Stream, mass_flow_of
-from polytrain.kit.suction import HUMIDITIES, Suction
-from polytrain.properties import check_single_phase
+from polytrain.kit.suction import HUMIDITIES, Suction, displaced
+from polytrain.kit.table_input import curves_input, table_input
+from polytrain.properties import State, check_single_phase
 from polytrain.quantities.measure import GaugePressure, at_ambient
-from polytrain.units.generic_stage import VANE_RANGE
+from polytrain.quantities.table import Table
+from polytrain.units.datasheet.columns import is_gauge
 
 _RISES = ("outlet_pressure", "pressure_ratio", "polytropic_head")
 _WORKS = ("power", "polytropic_efficiency", "isothermal_efficiency", "outlet_temperature")
@@ -87,10 +89,18 @@ class Rated(Stated):
 
     def check(self) -> None:
         super().check()
-        if self.given.keys().isdisjoint((*_WORKS, "shaft_power")):
+        if self.exactly_one_of and not self.has_work:
             raise InputError(f"give shaft_power, or one of {', '.join(_WORKS)}")
         if isinstance(self.barometer, GaugePressure):
             raise InputError("barometer: this is the zero of gauge pressures, so write it as absolute")
+
+    @property
+    def has_work(self) -> bool:
+        return not self.given.keys().isdisjoint((*_WORKS, "shaft_power"))
+
+    @property
+    def has_rise(self) -> bool:
+        return not self.given.keys().isdisjoint(_RISES)
 
     def at_ambient(self, ambient_pressure: float) -> Self:
         moved, stated = super().at_ambient(ambient_pressure), self.interstage_pressures or ()
@@ -98,7 +108,23 @@ class Rated(Stated):
         return moved if between == stated else moved.changed({"interstage_pressures": between})
 
     def inlet(self) -> Stream:
-        return _inlet(self, self.flow)
+        state = suction_state(self, self)
+        return Stream(state, mass_flow_of(self.flow, state))
+
+
+class RatedInPart(Rated):
+    """The rated point of a machine with curve sheets, which tell whatever it leaves out."""
+
+    exactly_one_of = ()  # type: ignore[assignment]
+    at_most_one_of = (*Rated.at_most_one_of, _RISES)  # type: ignore[assignment]
+
+    flow: float = _optional(q.FLOW, "at the suction flange")
+
+    def check(self) -> None:
+        super().check()
+        placed = ("shaft_power", "power", "turndown", "rise_to_surge", "interstage_pressures")
+        if self.flow is None and (key := next((key for key in placed if key in self.given), None)):
+            raise InputError(f"{key} needs the flow that it holds for; give flow, or leave it out")
 
 
 class FurtherPoint(Stated):
@@ -112,27 +138,69 @@ class FurtherPoint(Stated):
     guide_vane_angle: float | None = _optional(
         q.ANGLE,
         "if stated; else the control finds its setting",
-        at_least=VANE_RANGE[0],
-        at_most=VANE_RANGE[1],
+        at_least=-360,
+        at_most=360,
     )
 
     def check(self) -> None:
         """Its suction is checked once the rated point has filled it in."""
 
     def inlet(self, rated: Rated) -> Stream:
-        own = {key: value for key, value in self.given.items() if key in Suction.declared}
-        is_other = "gas" in own and self.gas.gas != rated.gas.gas
-        dropped = HUMIDITIES if is_other or not own.keys().isdisjoint(HUMIDITIES) else ()
-        inherited = {k: v for k, v in rated.given.items() if k in Suction.declared and k not in dropped}
-        return _inlet(Suction._from_checked(inherited | own), self.flow)
+        state = suction_state(self, rated)
+        return Stream(state, mass_flow_of(self.flow, state))
 
 
-def _inlet(suction: Suction, flow: float) -> Stream:
+class CurveSheet(Suction):
+    """The maker's curves for the whole machine, at the rated gas, suction, water and speed unless given."""
+
+    curves: Table = curves_input(
+        "flow with discharge pressure or ratio, and power or isothermal efficiency; by vane setting or speed"
+    )
+    power_curves: Table | None = curves_input(
+        "flow with power or efficiency, where these are in a table of their own", default=None
+    )
+    surge_line: Table | None = table_input("flow with pressure; else each line starts at surge", default=None)
+    blow_off_line: Table | None = table_input("flow with pressure; sets anti_surge_margin", default=None)
+    gas: Composition = gas_input(
+        "as for a feed; one other than the rated gas is dry unless stated", default=None
+    )
+    pressure: float = _optional(q.PRESSURE, "at the suction flange", at_least=1)
+    temperature: float = _optional(q.TEMPERATURE, "likewise", at_least=2)
+    water_temperature: float | None = _optional(
+        q.TEMPERATURE, "cooling water supply", at_least=250, at_most=400
+    )
+    water_flow: float | None = _optional(q.FLOW, "of all coolers together")
+    speed: float | None = _optional(
+        q.SPEED,
+        "at the coupling, of curves that state none; or the one that is 100 %",
+        at_least=10,
+        at_most=1e6,
+    )
+    motor_efficiency: float | None = _optional(
+        q.RATIO, "for a column of motor power", at_least=0.5, at_most=1
+    )
+
+    def check(self) -> None:
+        """Its suction is checked once the rated point has filled it in."""
+
+    @cached_property
+    def has_gauges(self) -> bool:
+        tables = (self.curves, self.surge_line, self.blow_off_line)
+        return isinstance(self.pressure, GaugePressure) or any(is_gauge(t) for t in tables if t is not None)
+
+
+def suction_state(stated: Suction, rated: Rated) -> State:
+    """Return the suction of a point or a sheet, which is the rated one as far as it gives none."""
+    own = {key: value for key, value in stated.given.items() if key in Suction.declared}
+    is_other = "gas" in own and stated.gas.gas != rated.gas.gas
+    dropped: tuple[str, ...] = HUMIDITIES if is_other or not own.keys().isdisjoint(HUMIDITIES) else ()
+    dropped = (*dropped, *displaced(rated.given, own))
+    inherited = {k: v for k, v in rated.given.items() if k in Suction.declared and k not in dropped}
     try:
-        check_single_phase(state := suction.suction_state())
+        check_single_phase(state := Suction._from_checked(inherited | own).suction_state())
     except SolveError as error:
         raise InputError("at its suction {cause}", cause=error) from None
-    return Stream(state, mass_flow_of(flow, state))
+    return state
 
 
 class Sheet(NamedTuple):
@@ -147,3 +215,4 @@ class Sheet(NamedTuple):
     diameters: tuple[float, ...] | None
     control: str
     vaned_stages: int
+    curve_sheets: tuple[CurveSheet, ...] = ()

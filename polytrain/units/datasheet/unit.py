@@ -1,12 +1,14 @@
 """A machine whose inside is generated from its rated point."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from statistics import fmean
+from typing import Any, Self
 
 from polytrain import quantities as q
 from polytrain.assumptions import Assumption
-from polytrain.errors import InputError, SolveError, unknown_name
+from polytrain.errors import InputError, unknown_name
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.declarations import Number, choice, count, flag, is_share, number, series
 from polytrain.kit.dynamic import wear_factor
@@ -14,26 +16,27 @@ from polytrain.kit.overrides import Overrides, OverridesInput
 from polytrain.kit.parameters import Groups, group, unused
 from polytrain.kit.roles import ASSEMBLY_OUTPUTS, Assembly, Inside, Results, Unit, UsualControl
 from polytrain.kit.stream import Output
-from polytrain.kit.suction import Suction
-from polytrain.notices import Code, Message, Notice, joined
+from polytrain.kit.suction import HUMIDITIES, Suction
+from polytrain.notices import Code, Message, joined
 from polytrain.units.anti_surge import AntiSurge
 from polytrain.units.cooler import Cooler
 from polytrain.units.cooler.coolant import COOLANTS, Supply
 from polytrain.units.datasheet.assumed import Assumed, setting, stating
-from polytrain.units.datasheet.band import BAND_OUTPUTS, bands
+from polytrain.units.datasheet.band import BAND_OUTPUTS
+from polytrain.units.datasheet.building import Built, built
+from polytrain.units.datasheet.guarantees import Guarantee
+from polytrain.units.datasheet.lines import SheetLine, beyond_the_lines
 from polytrain.units.datasheet.redefining import redefinition
-from polytrain.units.datasheet.running import Setting, line_at
-from polytrain.units.datasheet.shaping import shaped
-from polytrain.units.datasheet.sheet import FurtherPoint, Rated, Sheet
-from polytrain.units.datasheet.stack import MAIN, MOST_IMPELLERS, THROTTLE, Stack, stacked
+from polytrain.units.datasheet.residuals import Residual
+from polytrain.units.datasheet.running import Setting, line_at, point_of
+from polytrain.units.datasheet.shaping import DATASHEET_UNUSUAL
+from polytrain.units.datasheet.sheet import CurveSheet, FurtherPoint, Rated, RatedInPart, Sheet
+from polytrain.units.datasheet.stack import MAIN, MOST_IMPELLERS, THROTTLE
 from polytrain.units.feed import Feed
-from polytrain.units.generic_stage import generic_vanes
+from polytrain.units.generic_stage import VANE_BOUNDS, generic_vanes
 from polytrain.units.product import Product
 from polytrain.units.shaft import Shaft
 
-DATASHEET_UNUSUAL = Code(
-    "datasheet_unusual", "A datasheet implies an efficiency or Mach number that is seldom built."
-)
 DATASHEET_SPEED_ASSUMED = Code(
     "datasheet_speed_assumed", "A speed is set in rpm, but the datasheet's rated speed is only assumed."
 )
@@ -53,27 +56,27 @@ _OF_THE_COOLERS = (
 )
 
 
-class _Built(NamedTuple):
-    sheet: Sheet
-    stack: Stack
-    notices: list[Notice]
-
-
 class Datasheet(Assembly):
-    """A machine from its rated point: generic stages, coolers and shafts, with the rest assumed."""
+    """A machine from its rated point and curve sheets: fitted generic stages, coolers and shafts."""
 
     type_name = "datasheet"
+    at_most_one_of = (("guide_vane_angle", "guide_vane_position"), ("vaned_stages", "vanes_on_every_stage"))
     outputs = {
         **ASSEMBLY_OUTPUTS,
         "polytropic_head": Output(q.SPECIFIC_ENERGY, "of all stages together"),
         "polytropic_efficiency": Output(q.RATIO, "their head over their work"),
         **BAND_OUTPUTS,
+        "guide_vane_position": Output(q.RATIO, "on the scale of a sheet whose vanes are in per cent"),
+        "sheet_residual": Output(q.RATIO, "the largest share by which the model misses a row of its sheets"),
         "assumed": Output(None, "what the datasheet left open, and what was taken for it"),
     }
 
-    rated: Rated = group(Rated, "the rated point")
+    rated: Rated = group(Rated, "the rated point; with sheets, only what those do not tell")
     points: tuple[FurtherPoint, ...] = Groups(  # type: ignore[assignment]
         item=group(FurtherPoint, ""), help="further guarantee points, which shape the curves", default=()
+    )
+    sheets: tuple[CurveSheet, ...] = Groups(  # type: ignore[assignment]
+        item=group(CurveSheet, ""), help="the maker's curve sheets for the whole machine", default=()
     )
     impellers: int | None = count("by head and Mach number if unset", default=None, at_most=MOST_IMPELLERS)
     intercoolers: int = count("between the impellers", default=0, at_least=0, at_most=MOST_IMPELLERS - 1)
@@ -83,13 +86,23 @@ class Datasheet(Assembly):
         q.LENGTH, "of the impellers", default=None, at_least=0.01, at_most=10
     )
     control: str | None = choice(
-        tuple(_CONTROL_INPUTS), "what gives the turndown; guide_vanes if geared, else speed", default=None
+        tuple(_CONTROL_INPUTS),
+        "what gives the turndown; as its sheets say, or guide_vanes if geared, else speed",
+        default=None,
     )
     vaned_stages: int = count(
         "how many stages have guide vanes, from the first", default=1, at_most=MOST_IMPELLERS
     )
+    vanes_on_every_stage: bool = flag("in place of vaned_stages; they all move together")
     speed: float = number(q.SPEED, "at the coupling; as rated if unset", default=None, above=0)
     guide_vane_angle: float = generic_vanes()
+    guide_vane_position: float | None = number(
+        q.RATIO,
+        "in place of the angle, where its sheets are in per cent",
+        default=None,
+        at_least=-2,
+        at_most=3,
+    )
     throttle: float = number(
         q.RATIO,
         'share of the suction pressure lost, with control = "throttle"',
@@ -120,20 +133,41 @@ class Datasheet(Assembly):
     @classmethod
     def _read(cls, given: dict[str, Any], values: Mapping[str, Any], from_file: bool) -> dict[str, Any]:
         """Gauge pressures count from the datasheet's barometer, and a speed in per cent is of its own."""
-        later = {key: value for key, value in values.items() if key in ("speed", "points")}
-        given = super()._read(given, {key: v for key, v in values.items() if key not in later}, from_file)
+        later = {key: value for key, value in values.items() if key in ("speed", "points", "sheets")}
+        first = {key: value for key, value in values.items() if key not in later}
+        if later.get("sheets", given.get("sheets")):
+            first = cls._read_with_sheets(given, first, later.get("sheets"), from_file)
+        given = super()._read(given, first, from_file)
         if (rated := given.get("rated")) is not None and rated.speed is not None:
             later = _in_rpm(later, rated.speed)
         given = super()._read(given, later, from_file)
         if rated is not None and rated.barometer is not None:
             given["rated"] = rated.at_ambient(rated.barometer)
-            if "points" in given:
-                given["points"] = tuple([point.at_ambient(rated.barometer) for point in given["points"]])
+            for key in given.keys() & {"points", "sheets"}:
+                given[key] = tuple([each.at_ambient(rated.barometer) for each in given[key]])
         return given
+
+    @classmethod
+    def _read_with_sheets(
+        cls, given: dict[str, Any], values: dict[str, Any], sheets: Any, from_file: bool
+    ) -> dict[str, Any]:
+        """Read into `given` the rated point and the angle, which sheets set free; return the rest."""
+        if values.get("guide_vane_angle") is not None:
+            with InputError.placed("guide_vane_angle"):
+                given["guide_vane_angle"] = _ANY_ANGLE.read(values.pop("guide_vane_angle"), from_file)
+        stated = values.get("rated") or (None if "rated" in given and "rated" not in values else {})
+        if isinstance(stated, Mapping):
+            with InputError.placed("rated"):
+                given["rated"] = RatedInPart.from_table(_with_suction(stated, sheets), from_file)
+            values.pop("rated", None)
+        elif type(given.get("rated")) is Rated and any(key.startswith("rated.") for key in values):
+            given["rated"] = RatedInPart._from_checked(given["rated"].given)
+        return values
 
     @property
     def _has_gauges(self) -> bool:
-        return any(point.has_gauges for point in (self.rated, *self.points))
+        points = (self.rated, *self.points)
+        return any(each.has_gauges for each in points) or any(each.has_gauges for each in self.sheets)
 
     @property
     def _awaits_barometer(self) -> bool:
@@ -144,6 +178,9 @@ class Datasheet(Assembly):
         return self.changed({"rated.barometer": float(ambient_pressure)}) if self._awaits_barometer else self
 
     def check(self) -> None:
+        if not self.sheets and isinstance(self.rated, RatedInPart):
+            with InputError.placed("rated"):
+                Rated._from_checked(self.rated.given)
         if self._awaits_barometer:
             return
         built = self._built
@@ -151,32 +188,74 @@ class Datasheet(Assembly):
             raise InputError('throttle needs control = "throttle"')
         if self.vaned_stages > len(built.stack.stages):
             raise InputError(f"vaned_stages is more than the {len(built.stack.stages)} impellers")
+        self._take_vanes(built)
         # So that a specification or a calibration has a value to start from.
         coolers = [unit for unit in built.stack.line.values() if isinstance(unit, Cooler)]
         as_rated = {
-            "speed": built.stack.speed,
+            "speed": built.setting.speed,
             "water_temperature": coolers[0].water_temperature if coolers else None,
             "water_flow": built.stack.water_flow or None,
         }
         self.__dict__.update({key: self.given.get(key, value) for key, value in as_rated.items()})
         self.inside()
 
+    def _take_vanes(self, built: Built) -> None:
+        """Its angle is on its sheets' scale, if that is in degrees; its position, if that is in per cent."""
+        scale, own, angle = built.scale, self.__dict__, self.given.get("guide_vane_angle")
+        if scale.unit == "deg" and not scale.is_plain:
+            low, high = scale.travel
+            vanes = replace(_ANY_ANGLE, at_least=low, at_most=high)
+            own["declared"] = type(self).declared | {"guide_vane_angle": vanes}
+        if scale.unit == "%":
+            low, high = (end / 100 for end in scale.travel)
+            position = replace(type(self).declared["guide_vane_position"], at_least=low, at_most=high)  # type: ignore[call-arg]
+            own["declared"] = type(self).declared | {"guide_vane_position": position}
+        elif "guide_vane_position" in self.given:
+            raise InputError(
+                "guide_vane_position needs a sheet with the vanes in per cent; give guide_vane_angle"
+            )
+        for key in self.given.keys() & {"guide_vane_angle", "guide_vane_position"}:
+            with InputError.placed(key):
+                self.declared[key].read(self.given[key], False)
+        if (share := self.given.get("guide_vane_position")) is not None:
+            angle = _within_travel(scale.angle(100 * share))
+        elif angle is None:
+            angle = built.setting.guide_vane_angle
+            angle = scale.reading(angle) if scale.unit == "deg" else angle
+        own["guide_vane_angle"] = angle
+        if scale.unit == "%":
+            own["guide_vane_position"] = scale.reading(angle) / 100 if share is None else share
+
     @property
-    def _control(self) -> str:
-        return self.control or ("guide_vanes" if self.geared else "speed")
+    def _stage_angle(self) -> float:
+        scale, angle = self._built.scale, float(self.guide_vane_angle)
+        return _within_travel(scale.angle(angle)) if scale.unit == "deg" else angle
 
     @cached_property
-    def _built(self) -> _Built:
+    def _built(self) -> Built:
         """Kept with the rated point, which all copies at other settings share."""
         known = (self.impellers, self.intercoolers, self.aftercooler, self.geared, self.diameters)
-        sheet = Sheet(self.rated, self.points, *known, self._control, self.vaned_stages)
-        built: _Built | None = self.rated.__dict__.get("built")
-        if built is None or built.sheet != sheet:
-            try:
-                built = self.rated.__dict__["built"] = _Built(sheet, *shaped(sheet, stacked(sheet)))
-            except SolveError as error:
-                raise InputError("the rated point cannot be reached: {cause}", cause=error) from None
-        return built
+        vaned = MOST_IMPELLERS if self.vanes_on_every_stage else self.vaned_stages
+        sheet = Sheet(self.rated, self.points, *known, self.control or "", vaned, self.sheets)
+        kept: tuple[Sheet, Built] | None = self.rated.__dict__.get("built")
+        if kept is None or kept[0] != sheet:
+            kept = self.rated.__dict__["built"] = sheet, built(sheet)
+        return kept[1]
+
+    @property
+    def guarantees(self) -> Sequence[Guarantee]:
+        """Each stated figure that the fit had to meet, beside the model's."""
+        return self._built.guarantees
+
+    @property
+    def residuals(self) -> Sequence[Residual]:
+        """Each value of each row of its sheets, beside the model's."""
+        return self._built.residuals
+
+    @property
+    def sheet_lines(self) -> Sequence[SheetLine]:
+        """The lines of its sheets, which can be traced on any day."""
+        return [SheetLine(each, self._built) for each in self._built.lines]
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -187,19 +266,12 @@ class Datasheet(Assembly):
         return (each.assumption for each in self._assumed())
 
     def _assumed(self) -> Iterator[Assumed]:
-        sheet, stack, _ = self._built
-        yield from stack.assumed
-        if self.rated.surge_flow is None and self.rated.turndown is None:
-            beyond = ", or just below the further points" if self.points else ""
-            why = f"the surge flow is that of usual stages at this Mach number{beyond}"
-            if self.rated.rise_to_surge is not None:
-                why = "the surge flow is where nearly usual stages give this rise to surge"
-            yield stating("rated.surge_flow", "as usual", why)
-        if self.rated.choke_flow is None:
-            why = "the choke flow is that of usual stages at this Mach number"
-            yield stating("rated.choke_flow", "as usual", why)
-        if self.control is None and (self.rated.turndown or self.points):
-            yield setting("control", sheet.control, None, "usual with gears" if self.geared else "usual")
+        yield from self._built.assumed
+        if (margin := self._built.blow_off_margin) is not None and "anti_surge_margin" not in self.given:
+            why = "that of the sheet's blow-off line" + ", which acts only with anti_surge" * (
+                not self.anti_surge
+            )
+            yield setting("anti_surge_margin", margin, q.RATIO, why, 3)
         if self.anti_surge == "recycle" and not self.aftercooler:
             cooled = q.Measure(self.rated.temperature, q.TEMPERATURE)
             why = "recycled gas is cooled to the rated suction temperature"
@@ -209,10 +281,7 @@ class Datasheet(Assembly):
             yield stating("rated.barometer", q.Measure(zero, q.PRESSURE), why)
 
     def redefined_by(self, path: str) -> str | None:
-        """Say, as a clause after the path, that an override only redefines the datasheet, and what to set.
-
-        Returns None for an input that changes the machine or how it is run.
-        """
+        """Say what to set instead, where an override only describes the same machine anew."""
         coolers = (name for name, unit in self._built.stack.line.items() if isinstance(unit, Cooler))
         return redefinition(path, next(coolers, "E1"))
 
@@ -221,8 +290,14 @@ class Datasheet(Assembly):
         return {f"{MAIN}.speed": "speed", "K1.guide_vane_angle": "guide_vane_angle"}
 
     @property
+    def ties(self) -> dict[str, str]:
+        """The inputs inside that always equal another: all guide vanes turn with the first."""
+        first, *rest = list(self._built.stack.stages)[: self._built.sheet.vaned_stages]
+        return {f"{name}.guide_vane_angle": f"{first}.guide_vane_angle" for name in rest}
+
+    @property
     def usual_control(self) -> UsualControl:
-        return UsualControl(_CONTROL_INPUTS[self._control])
+        return UsualControl(_CONTROL_INPUTS[self._built.sheet.control])
 
     def inside(self) -> Inside:
         return self._inside
@@ -233,10 +308,11 @@ class Datasheet(Assembly):
         water = self.given.get("water_flow") and Supply(
             COOLANTS["water"], self.water_temperature or 300.0, Ambient().pressure
         ).mass_flow(self.given["water_flow"])
-        running: dict[str, Any] = {key: getattr(self, key) for key in Setting._fields} | {"water_flow": water}
+        running: dict[str, Any] = {key: getattr(self, key) for key in Setting._fields}
+        running |= {"water_flow": water, "guide_vane_angle": self._stage_angle}
         if stack.is_wet and self.fouling:
             raise InputError("fouling: a cooler in which more than water condenses has no rated surface here")
-        line = line_at(stack, Setting(**running), self.vaned_stages)
+        line = line_at(stack, Setting(**running), self._built.sheet.vaned_stages)
         main: Shaft = stack.shafts[MAIN].changed(
             {"speed": float(self.speed or stack.speed), "power_limit": self.power_limit}
         )
@@ -244,7 +320,9 @@ class Datasheet(Assembly):
         chains = [" -> ".join(("inlet", *line, "outlet"))]
         if self.anti_surge is not None:
             first, last = next(name for name in line if name != THROTTLE), list(line)[-1]
-            units["anti_surge"] = AntiSurge(protects=list(stack.stages), margin=self.anti_surge_margin)
+            drawn = None if "anti_surge_margin" in self.given else self._built.blow_off_margin
+            margin = self.anti_surge_margin if drawn is None else drawn
+            units["anti_surge"] = AntiSurge(protects=list(stack.stages), margin=margin)
             if self.anti_surge == "blow_off":
                 units["atmosphere"] = _PRODUCT
                 chains.append(f"{last} -> anti_surge -> atmosphere")
@@ -257,17 +335,16 @@ class Datasheet(Assembly):
 
     @property
     def _feed(self) -> Feed:
-        if "feed" not in self.rated.__dict__:
-            given = {
-                key: value for key, value in self.rated.given.items() if key in (*Suction.declared, "flow")
-            }
-            if self.rated.has_gauges:
+        rated = self._built.rated
+        if "feed" not in rated.__dict__:
+            given = {key: value for key, value in rated.given.items() if key in (*Suction.declared, "flow")}
+            if rated.has_gauges:
                 given["pressure"] = float(given["pressure"])
-            self.rated.__dict__["feed"] = Feed._from_checked(given)
-        return self.rated.__dict__["feed"]  # type: ignore[no-any-return]
+            rated.__dict__["feed"] = Feed._from_checked(given)
+        return rated.__dict__["feed"]  # type: ignore[no-any-return]
 
     def changed(self, changes: Mapping[str, Any], from_file: bool = False) -> Self:
-        dotted = (p for p in changes if "." in p and not p.startswith(("rated.", "points.")))
+        dotted = (p for p in changes if "." in p and not p.startswith(("rated.", "points.", "sheets.")))
         inner = {path: changes[path] for path in dotted if path.partition(".")[0] in self.inner_units()}
         own = {path: value for path, value in changes.items() if path not in inner}
         own |= {self.handles[path]: inner.pop(path) for path in self.handles if path in inner}
@@ -281,10 +358,14 @@ class Datasheet(Assembly):
 
     def varied(self, numbers: Mapping[str, float]) -> Self:
         """Turn the vanes or the shaft without building the rest of the inside again."""
-        if self.set is not None or not numbers.keys() <= {"speed", "guide_vane_angle"}:
+        is_plain = self.set is None and self._built.scale.is_plain
+        if not is_plain or not numbers.keys() <= {"speed", "guide_vane_angle"}:
             return self.changed(numbers)
         given, units = self._read(dict(self.given), numbers, False), dict(self._inside.units)
-        turned = {"speed": [MAIN], "guide_vane_angle": list(self._built.stack.stages)[: self.vaned_stages]}
+        turned = {
+            "speed": [MAIN],
+            "guide_vane_angle": list(self._built.stack.stages)[: self._built.sheet.vaned_stages],
+        }
         units |= {
             name: units[name].varied({key: float(numbers[key])}) for key in numbers for name in turned[key]
         }
@@ -300,19 +381,29 @@ class Datasheet(Assembly):
             }
         return table
 
-    def details(self, read: Callable[[str], Any]) -> Results:
+    def quick_result(self, key: str, read: Callable[[str], Any]) -> float | None:
+        if key == "guide_vane_position":
+            return self.guide_vane_position
+        if key not in ("polytropic_head", "polytropic_efficiency"):
+            return None
         stages = self._built.stack.stages
-        head, work = (sum([read(f"{name}.{key}") for name in stages]) for key in ("polytropic_head", "work"))
-        running: Any = {name: self.inner_units()[name] for name in stages}
-        return bands(running, read, self.rated.given) | {
-            "polytropic_head": head,
-            "polytropic_efficiency": head / work,
-            "assumed": joined("; ", self.assumptions),
-        }
+        head: float = sum([read(f"{name}.polytropic_head") for name in stages])
+        return head if key == "polytropic_head" else head / sum([read(f"{name}.work") for name in stages])
+
+    def details(self, read: Callable[[str], Any]) -> Results:
+        built, units = self._built, self.inner_units()
+        line = {name: units[name] for name in built.stack.line}
+        point = point_of(line, built.stack.shafts[MAIN].loss_exponent, read)
+        quick = ("polytropic_head", "polytropic_efficiency", "guide_vane_position")
+        found: Results = {key: value for key in quick if (value := self.quick_result(key, read)) is not None}
+        if built.residuals:
+            found["sheet_residual"] = max(abs(each.miss) for each in built.residuals)
+        return built.bands.at(point) | found | {"assumed": joined("; ", self.assumptions)}
 
     def warnings(self) -> Iterator[str]:
-        _, stack, notices = self._built
-        yield from notices
+        stack = self._built.stack
+        yield from self._built.notices
+        yield from beyond_the_lines(self._built, self._stage_angle)
         if not stack.water_flow:
             yield from unused(self, _OF_THE_COOLERS, "has no effect without intercoolers or an aftercooler")
         if not self._has_gauges:
@@ -320,13 +411,13 @@ class Datasheet(Assembly):
         if self.anti_surge is None:
             yield from unused(self, ("anti_surge_margin",), "has no effect without anti_surge")
         # A speed that was found, or given in per cent, has no text.
-        if self.rated.speed is None and getattr(self.speed, "text", None):
+        if self._built.rated.speed is None and getattr(self.speed, "text", None):
             yield DATASHEET_SPEED_ASSUMED(
                 "{speed} counts as {share:.1%} of the rated speed, which is only assumed; give rated.speed",
                 speed=q.show(self.speed, q.SPEED),
                 share=self.speed / stack.speed,
             )
-        efficiency = stack.stages["K1"].design_efficiency
+        efficiency = fmean(stage.design_efficiency for stage in stack.stages.values())
         if not _USUAL_EFFICIENCY[0] <= efficiency <= _USUAL_EFFICIENCY[1]:
             wording = (
                 "the rated point takes stages of {efficiency:.1%} polytropic efficiency, which is unusual; "
@@ -340,16 +431,35 @@ class Datasheet(Assembly):
 
 
 _PRODUCT = Product()
+_ANY_ANGLE = Number(
+    quantity=q.ANGLE, help="on the scale of its sheets", default=0.0, at_least=-360, at_most=360
+)
+
+
+def _within_travel(angle: float) -> float:
+    """Undo what rounding has added at an end."""
+    return min(max(angle, VANE_BOUNDS[0]), VANE_BOUNDS[1])
+
+
+def _with_suction(rated: Mapping[str, Any], sheets: Any) -> Mapping[str, Any]:
+    """Fill in the suction and water of the first sheet, where the rated point gives none."""
+    first = sheets[0] if isinstance(sheets, list | tuple) and sheets else {}
+    stated = first.given if isinstance(first, CurveSheet) else first if isinstance(first, Mapping) else {}
+    keys = ["gas", "pressure", "temperature"]
+    keys += [] if "cooled_temperature" in rated else ["water_temperature"]
+    keys += HUMIDITIES if rated.keys().isdisjoint(("temperature", *HUMIDITIES)) else ()
+    return {**{key: stated[key] for key in keys if key in stated}, **rated}
 
 
 def _in_rpm(table: Mapping[str, Any], rated_speed: float) -> dict[str, Any]:
-    """With its speed, and those of its points, no longer in per cent."""
+    """With its speed, and those of its points and sheets, no longer in per cent."""
     read = dict(table)
     if is_share(speed := table.get("speed")):
         with InputError.placed("speed"):
             read["speed"] = Number(quantity=q.SPEED, help="", full_speed=rated_speed).read(speed, False)
-    if isinstance(points := table.get("points"), list | tuple):
-        read["points"] = [_in_rpm(p, rated_speed) if isinstance(p, Mapping) else p for p in points]
+    for key in ("points", "sheets"):
+        if isinstance(listed := table.get(key), list | tuple):
+            read[key] = [_in_rpm(each, rated_speed) if isinstance(each, Mapping) else each for each in listed]
     return read
 
 

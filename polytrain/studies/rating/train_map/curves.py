@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Self
 
+from polytrain.assumptions import Assumption, listed
 from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet, Result
+from polytrain.flowsheet.guards.assumed import unsolved_assumptions
 from polytrain.flowsheet.totals import RANGE_OUTPUTS
 from polytrain.kit.compressor import Compressor
 from polytrain.kit.stream import FLOW_KEYS, flow_key
@@ -115,6 +117,10 @@ class TrainMap:
     warnings: tuple[str, ...]
 
     @property
+    def assumptions(self) -> tuple[Assumption, ...]:
+        return unsolved_assumptions(self.flowsheet) if self.result is None else self.result.assumptions
+
+    @property
     def flow_key(self) -> str:
         """The points' attribute for the flow on the basis that the case gives it in."""
         return next(_bases(self.flowsheet), "mass_flow")
@@ -146,6 +152,7 @@ class TrainMap:
             "choke_line": ends(self.choke_line),
             "operating_point": self.operating_point and asdict(self.operating_point) | self.range,
             **documented(self.warnings),
+            **listed(self.assumptions),
         }
 
     def to_frame(self) -> "pd.DataFrame":

@@ -97,20 +97,26 @@ def _vane_paths(case: Flowsheet, train: Flowsheet, stages: list[str], chosen: Se
     for name in chosen:
         if name not in paths:
             raise unknown_name("stage with vanes", name, paths)
-    moved = [control.path for control in case.controls if control.path in paths.values()]
-    return (
-        [paths[name] for name in chosen]
-        or moved[:1]
-        or list(paths.values())[:1]
-        or [f"{stages[0]}.guide_vane_angle"]
-    )
+    moved = [control for control in case.controls if control.path in paths.values()]
+    ties = [tie for c in moved if c.goal and (tie := {c.goal.path, c.goal.other}) <= {*paths.values()}]
+    leading = [c.path for c in moved if not (c.goal and {c.goal.path, c.goal.other} in ties)]
+    found = [paths[name] for name in chosen] or leading[:1] or list(paths.values())[:1]
+    for path in found:  # vanes that a specification holds at the same angle turn with it
+        found += [other for other in paths.values() if other not in found and {path, other} in ties]
+    return found or [f"{stages[0]}.guide_vane_angle"]
 
 
 def _usual_angles(case: Flowsheet, train: Flowsheet, path: str) -> list[float]:
-    """At the case's angle, and over a specification's range; on a map, only near that angle."""
+    """At the case's angle, and over a specification's range; on a map, only near that angle.
+
+    A machine with curve sheets has its lines at theirs.
+    """
     angles: Sequence[float] = _USUAL_ANGLES
     current = float(find_input(path, train.units, train.ambient)[1] or 0.0)
     control = next((control for control in case.controls if control.path == path), None)
+    drawn = {line.angle for line in getattr(train.parts[path.rpartition(".")[0]], "sheet_lines", ())}
+    if len(drawn) > 1:
+        return sorted(drawn | ({current} if min(abs(angle - current) for angle in drawn) > 1 else set()))
     if control is not None and control.minimum is not None and control.maximum is not None:
         low, high = float(control.minimum), float(control.maximum)
         angles = [low, *(float(round(low + (high - low) * step / 3)) for step in (1, 2)), high]
