@@ -126,6 +126,8 @@ def check_writable(path: Path, inputs: Iterable[Path | None] = ()) -> None:
 
 
 def _obstacle(path: Path) -> str | None:
+    if os.name == "nt" and ":" in path.name:  # it would name a hidden stream of another file
+        return "Windows allows no colon in a file's name"
     folder = Path(os.path.realpath(path)).parent
     if not folder.is_dir():
         return f"there is no folder {path.parent}; make it first"

@@ -146,3 +146,9 @@ def test_a_workbook_of_the_weather_has_dates_and_can_be_resumed(tmp_path, epw):
     assert "at the shaft" in commands.polytrain(*words).out
     assert list(pd.read_excel(tmp_path / "o.xlsx")["time"]) == [h.time for h in HOURS]
     assert "holds 6 of the 6" in commands.polytrain(*words, "--resume").err
+
+
+def test_a_humidity_that_the_weather_replaces_is_named(tmp_path, epw):
+    pt.save(blower(), tmp_path / "c.toml")
+    words = ("sweep", tmp_path / "c.toml", "--weather", epw, "--set", "inlet.dew_point=5 degC", "--json")
+    assert [notice["code"] for notice in commands.polytrain(*words).json["notices"]] == ["no_effect"]

@@ -36,7 +36,7 @@ _PLAIN = _readings(
     sea_level="sealevelpressure:hPa",
 )
 EPW = Service(
-    "EnergyPlus (EPW)",
+    "EPW",
     "",
     _PLAIN | _readings(pressure="pressure:Pa"),
     _STANDARD,

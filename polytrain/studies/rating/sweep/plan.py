@@ -12,6 +12,7 @@ from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.flowsheet.values.paths import quantity_of
 from polytrain.kit.composition import Composition
 from polytrain.kit.parameters import NO_EFFECT
+from polytrain.kit.suction import HUMIDITIES
 from polytrain.notices import joined
 from polytrain.quantities import Quantity
 from polytrain.quantities.column_report import ColumnReport
@@ -111,7 +112,7 @@ class Plan:
         paths = [axis.path for axis in self._axes]
         if twice := [path for path in paths if paths.count(path) > 1]:
             raise InputError(f"{twice[0]} is both varied and set by the table; keep one")
-        for path in (path for path in overridden if path in paths):
+        for path in (path for path in overridden if _subject(path) in map(_subject, paths)):
             self.notes.append(
                 NO_EFFECT("the value set for {path} has no effect, since each point has its own", path=path)
             )
@@ -222,6 +223,12 @@ class Plan:
             answer.error,
             joined(" | ", answer.warnings) if answer.warnings else None,
         )
+
+
+def _subject(path: str) -> str:
+    """The same for all ways to state one feed's humidity, of which the last given holds."""
+    owner, _, key = path.rpartition(".")
+    return f"{owner}.{HUMIDITIES[0]}" if key in HUMIDITIES else path
 
 
 def _plain(value: Any, barometer: float) -> float | str | None:
