@@ -151,7 +151,7 @@ def test_an_input_is_known_under_each_name_that_windows_gives_it(name, folder):
 
 
 @on_windows
-@pytest.mark.parametrize("name", ["a?.csv", "a|b.csv", "nul.csv", r"Q:\a.csv"])
+@pytest.mark.parametrize("name", ["a?.csv", "a|b.csv", "nul.csv", "12:30.csv", r"Q:\a.csv"])
 def test_a_name_that_windows_forbids_is_refused_and_leaves_nothing(name):
     run = polytrain("run", "case.toml", "--out", name)
     assert (run.status, "cannot be written" in run.err, os.listdir()) == (2, True, ["case.toml"]), run.err
