@@ -1,5 +1,6 @@
 """The units that a command's files are written in."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from contextvars import Context
@@ -8,18 +9,34 @@ from pathlib import Path
 from polytrain.errors import InputError
 from polytrain.io.documents import read_toml
 from polytrain.io.named_files import with_named_files
+from polytrain.quantities import PRESSURE
 from polytrain.quantities.display import UnitSystem
 from polytrain.quantities.written import system_of
 
+_IN_HEADING = re.compile(r"[\[(]([^\[\]()]{1,20}(?:\([ag]\))?)[\])]")
+_HEADING_BYTES = 8192
+
 
 def written_system(files: Iterable[Path]) -> UnitSystem:
-    """Return that of the first TOML file that has a value with a unit, those that it names included."""
+    """Return that of the first file that has a pressure, with those before it, and those that they name."""
+    texts: list[str] = []
     for file in with_named_files(files):
-        with suppress(InputError):  # whoever reads the file will tell
-            texts = _texts(Context().run(read_toml, file)) if file.suffix.lower() == ".toml" else ()
-            if (system := system_of(texts)) != UnitSystem.SI or vars(system)["own"]:
-                return system
-    return UnitSystem.SI
+        with suppress(InputError, OSError):  # whoever reads the file will tell
+            texts += _values(file)
+        if PRESSURE in vars(system_of(texts))["own"]:
+            break
+    return system_of(texts)
+
+
+def _values(file: Path) -> Iterable[str]:
+    """Return a TOML file's texts, or a value in each unit that the headings of a text table name."""
+    if file.suffix.lower() == ".toml":
+        return _texts(Context().run(read_toml, file))
+    if file.suffix.lower() not in (".csv", ".tsv", ".txt"):
+        return ()
+    with file.open("rb") as table:
+        head = table.read(_HEADING_BYTES).decode("utf-8", "replace").replace("\ufffd", "°")
+    return [f"300 {unit}" for unit in _IN_HEADING.findall(head)]
 
 
 def _texts(value: object) -> Iterator[str]:

@@ -71,3 +71,15 @@ def test_the_studies_follow_it(words):
 def test_a_small_value_or_a_difference_does_not_set_the_unit():
     system = system_of(["6 bar", "20 kPa", "35 degC", "10 K", "500 W", "a title of 3 words", "1e99999 bar"])
     assert [system.unit(kind) for kind in (q.PRESSURE, q.TEMPERATURE, q.POWER)] == ["bar", "°C", "kW"]
+
+
+@pytest.mark.slow
+def test_a_test_file_without_values_takes_the_units_of_its_table(tmp_path):
+    (tmp_path / "test.toml").write_text('format = 1\ndata = "a.csv"\ngas = "nitrogen"\n[sections.K]\n')
+    (tmp_path / "a.csv").write_text(
+        "speed [rpm],flow [kg/s],K.inlet.pressure [bar],K.inlet.temperature [degC],"
+        "K.outlet.pressure [bar],K.outlet.temperature [degC]\n10000,5,5,30,12,140\n"
+    )
+    out = polytrain("evaluate", tmp_path / "test.toml").out
+    assert " 12.00 " in out
+    assert " 140.0 " in out

@@ -11,6 +11,7 @@ from polytrain.show.view import Exhibit, View, registered_view
 from polytrain.show.views import run
 from polytrain.show.views.sweep import sums_over_time
 from polytrain.studies.rating.share import Loading, Sharing
+from polytrain.studies.rating.sweep.timing import undriven
 
 
 @registered_view.register
@@ -55,7 +56,7 @@ def _headline(sharing: Sharing) -> Iterator[Figure]:
 def _counts(sharing: Sharing) -> Iterator[Figure]:
     yield Figure("Demands", str(len(sharing.rows)))
     yield Figure("Met", str(sum(row.best is not None for row in sharing.rows)))
-    yield from sums_over_time(sharing.totals)
+    yield from sums_over_time(sharing.totals, bool(undriven(sharing.flowsheet)))
 
 
 def _cells(sharing: Sharing, loading: Loading | None) -> list[float | str | None]:

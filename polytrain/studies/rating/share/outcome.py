@@ -74,6 +74,7 @@ class Sharing:
     warnings: tuple[str, ...]
     tables: tuple[ColumnReport, ...] = ()
     totals: dict[str, float] = field(default_factory=dict)  # over timed rows
+    of_the_table: tuple[Assumption, ...] = ()  # such as how long each row lasts
 
     @property
     def best(self) -> Loading | None:
@@ -92,7 +93,7 @@ class Sharing:
         """What was inferred or left at a default, for every machine that any best loading runs."""
         loadings = {tuple(row.best.flows): row.best for row in self.rows if row.best}
         solved = [each for loading in loadings.values() for each in loading.result.assumptions]
-        return distinct([*solved, *unsolved_assumptions(self.flowsheet)])
+        return distinct([*self.of_the_table, *solved, *unsolved_assumptions(self.flowsheet)])
 
     def to_dict(self) -> dict[str, Any]:
         head = {"format": RESULT_FORMAT, "objective": self.objective, "flow_unit": self.basis.unit}

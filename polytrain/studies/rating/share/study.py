@@ -151,7 +151,7 @@ class _Study:
         named = {flow_path: demanded.name}
         if column := table.find(*_PRESSURE_NAMES, f"{self._station.header}.pressure"):
             named[pressure_path] = column.name
-        axes, carried, column_report, notes, seconds, *_ = table_conditions(
+        axes, carried, column_report, notes, seconds, assumed, *_ = table_conditions(
             self._station.train, table, named, False
         )
         if found := self._station.found_inputs() & {axis.path for axis in axes}:
@@ -190,7 +190,11 @@ class _Study:
         sharing = self.outcome(train, solved, next(row.demand for row in solved if row.best))
         warnings = (*sharing.warnings, *notes, *meter.notices())
         return replace(
-            sharing, warnings=warnings, tables=(column_report,), totals=meter.sums if seconds else {}
+            sharing,
+            warnings=warnings,
+            tables=(column_report,),
+            totals=meter.sums if seconds else {},
+            of_the_table=tuple(assumed),
         )
 
     def outcome(self, train: Flowsheet, rows: list[Shared], demand: float) -> Sharing:
