@@ -186,4 +186,6 @@ def test_keys_nested_thousands_deep(folder):
         ["evaluate", "plant-data.toml", "--set", f"columns={{{key}=1}}"],
     ):
         run = polytrain(*arguments)
-        assert (run.status, "nested more than 50 deep" in run.err) == (2, True)
+        # Later patches of Python refuse such a key themselves.
+        assert run.status == 2
+        assert "nested more than 50 deep" in run.err or "key has more than the allowed" in run.err
