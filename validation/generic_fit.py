@@ -24,6 +24,7 @@ from polytrain.units.generic_stage import BENDS
 # All assumed. The ends of a line count less, and so do research stages, which are unlike plant machines.
 WEIGHTS = dict.fromkeys(PLACES, 1.0) | {0.0: 0.3, 0.85: 0.3, 1.0: 0.1}
 STAGE_WEIGHT, SURGE_WEIGHT, USUAL_POINTS = 0.35, 0.3, 40
+FAST, FAST_WEIGHT = 1.15, 4.0  # lines this far above the rated speed are few, so they count more
 SMALL = 0.007  # errors up to this count by their square
 TOLD_BY_MAPS = [name for name in BENDS if not name.startswith("vane_") and name != "surge_room"]
 
@@ -72,6 +73,7 @@ class Stacked:
             self.design.append(self.after(known, *self.design[-1], 1.0, 1.0))
         share = STAGE_WEIGHT if case.chart.diameters else 1.0
         each = np.tile(list(WEIGHTS.values()), len(self.surges)) * USUAL_POINTS / len(self.points)
+        each *= [FAST_WEIGHT if speed > FAST else 1.0 for speed, *_ in self.points]
         self.weights = share * np.concatenate([each, each, np.full(len(self.surges), SURGE_WEIGHT)])
 
     def after(self, suction, density, sound, work, efficiency):

@@ -78,8 +78,7 @@ def air_power(train):
 def chillers(rated):
     _, suction, temperature, flow, discharge, power = rated
     inlet = {"gas": "R134a", "pressure": 1e3 * suction, "temperature": temperature, "flow": flow}
-    for name, geared in (("datasheet", True), ("datasheet, not geared", False)):
-        yield name, from_datasheet(inlet, 1e3 * discharge, {"power": 1e3 * power}, impellers=1, geared=geared)
+    yield "datasheet", from_datasheet(inlet, 1e3 * discharge, {"power": 1e3 * power}, impellers=1)
     yield "loss model", from_design(inlet, 1e3 * discharge, 1)
 
 

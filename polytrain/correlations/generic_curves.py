@@ -13,17 +13,18 @@ from typing import Final, NamedTuple
 class Fitted(NamedTuple):
     """The coefficients that validation/generic_fit.py fits to whole maps, one set for all machines."""
 
-    work_slope: float = 0.96  # over that of a straight line from the shut-off work
+    work_slope: float = 1.0  # over that of a straight line from the shut-off work
     work_shift: float = 0.44  # the work's line moves with this power of the impeller's density ratio
-    surge_shift: float = 1.2  # and surge with this one
-    slow_surge: float = 0.59  # at low speed it falls less
+    surge_shift: float = 1.18  # and surge with this one
+    slow_surge: float = 0.58  # at low speed it falls less
     peak: float = 1.0
-    peak_per_mach: float = 0.16
-    peak_per_nearness: float = 0.68
-    sharpness_per_nearness: float = 9.4
-    low_flow_loss: float = 0.2
-    high_flow_loss: float = 0.76
-    choke_loss: float = 0.26
+    peak_per_mach: float = 0.2
+    peak_per_nearness: float = 0.75
+    sharpness_per_nearness: float = 9.8
+    low_flow_loss: float = 0.18
+    high_flow_loss: float = 0.79
+    choke_loss: float = 0.17
+    overspeed: float = 0.2  # the share of the choke flow by which that loss comes earlier when too fast
 
 
 FITTED = Fitted()
@@ -37,6 +38,7 @@ _SURGE_ROOM, _SURGE_ROOM_PER_MACH = 0.38, 0.16  # where no surge flow is known; 
 _USUAL_MACH, _MOST_NEARNESS = 0.7, 0.15
 _CHOKE_WIDTH: Final = 0.145  # of the way from choke to the design flow
 _THROAT_SHARE: Final = 0.8  # how far a sonic throat, which passes one flow at any speed, sets choke
+_SHOCK_MACH, _SHOCK_WIDTH, _SHOCK_NEARNESS = 0.75, 0.1, 0.08  # assumed
 
 # Those of the guide vanes follow the loss model and the two machines of validation/vanes.py.
 _VANE_WORK, _VANE_FLOW, _VANE_LOSS, _VANE_RECIRCULATION = 0.07, 0.32, 0.14, 0.28
@@ -130,6 +132,18 @@ def limits(shape: Shape, mach: float, angle: float) -> tuple[float, float]:
     return surge / narrowing, choke / narrowing
 
 
+def _choke_onset(shape: Shape, mach: float) -> float:
+    """The share of the choke flow at which the loss before choke is in full.
+
+    Above its design Mach number a fast inlet ends the line early, unless the design point lies near surge.
+    """
+    excess = mach - max(shape.mach, _SHOCK_MACH)
+    if excess <= 0:
+        return 1.0
+    spared = max(_nearness(shape.surge, shape.mach), 0.0) / _SHOCK_NEARNESS
+    return 1 - FITTED.overspeed * math.tanh((excess / _SHOCK_WIDTH) ** 2) * math.exp(-(spared**2))
+
+
 def _work(shape: Shape, flow: float, slope: float) -> tuple[float, float]:
     """Euler's work, and the share of it that is lost per unit of flow."""
     work = 1 + shape.work_slope - slope * flow
@@ -180,7 +194,7 @@ def performance(shape: Shape, flow: float, mach: float, angle: float) -> tuple[f
     surge, choke = _open_limits(shape, mach, gain)
     design_surge = _open_limits(shape, shape.mach, 1.0)[0]
     efficiency = 1 + _loss(shape, 1.0, design_surge, shape.choke, shape.work_slope)
-    efficiency /= 1 + _loss(shape, flow * narrowing, surge, choke, slope)
+    efficiency /= 1 + _loss(shape, flow * narrowing, surge, choke * _choke_onset(shape, mach), slope)
     on_work, on_efficiency = _vanes(shape, flow, tangent, narrowing)
     faster = math.tanh(mach / shape.mach - 1)
     return (

@@ -1,6 +1,6 @@
 """A stage on generic curves, against the manual's formulas."""
 
-from math import atan, cos, degrees, exp, pi, radians, sqrt, tan
+from math import atan, cos, degrees, exp, pi, radians, sqrt, tan, tanh
 
 import pytest
 
@@ -53,19 +53,20 @@ def test_a_generic_stage_off_its_design_point_follows_the_manual():
     result, tip = generic(0.96, 1.1, guide_vane_angle=20)
     t, r = tan(radians(20)), 0.62 + 0.16 * 0.8
     s, n = ((1 + 0.144 * 0.88**2) / (1 + 0.144 * 0.8**2)) ** 2.5, 1 + 0.32 * t
-    choke, peak = 1.62 / (0.2 + 0.8 * 1.1**4) ** 0.25, 1 + 0.16 * (0.8 - 0.7)
+    early = 1 - 0.2 * tanh(((0.88 - 0.8) / 0.1) ** 2)
+    choke, peak = 1.62 / (0.2 + 0.8 * 1.1**4) ** 0.25, 1 + 0.2 * (0.8 - 0.7)
 
     def loss(y, choke):
-        incidence = (0.2 if y < peak else 0.76) * (y / peak - 1) ** 2
-        return incidence + 0.26 * exp((y / choke - 1) / (0.145 * (1 - 1 / 1.62)))
+        incidence = (0.18 if y < peak else 0.79) * (y / peak - 1) ** 2
+        return incidence + 0.17 * exp((y / choke - 1) / (0.145 * (1 - 1 / 1.62)))
 
     matched, idle = result["inlet.mass_flow"] / 0.96, 1 + 0.28 * (1 - cos(radians(20))) ** 2
-    euler = 1 + 0.96 * (0.95 / 0.6 - 1) * (1 - 0.96 * n / s**0.44)
+    euler = 1 + (0.95 / 0.6 - 1) * (1 - 0.96 * n / s**0.44)
     vanes = idle * (1 + 0.14 * (0.96 * t) ** 2)
     expected = {
         "work": 0.6 * tip**2 * euler * idle / (1 + 0.07 * t / n),
-        "polytropic_efficiency": 0.82 * (1 + loss(1, 1.62)) / (1 + loss(0.96 * n, choke)) / vanes,
-        "surge_flow": matched * r * s**1.2 / n,
+        "polytropic_efficiency": 0.82 * (1 + loss(1, 1.62)) / (1 + loss(0.96 * n, early * choke)) / vanes,
+        "surge_flow": matched * r * s**1.18 / n,
         "choke_flow": matched * choke / n,
         "flow_coefficient": 0.96 * 0.08,
         "tip_mach": 0.88,
