@@ -29,7 +29,7 @@ CORE = {
     "flowsheet": "totals",
     "flowsheet/graph": "boundaries nesting",
     "flowsheet/solving": "network review roots selector shortfalls solver stability strategies "
-    "substitution system",
+    "substitution system tie_break",
     "flowsheet/values": "balances evaluated rotor snapshot",
 }
 SOURCES = [f"polytrain/{folder}/{name}.py" for folder, names in CORE.items() for name in names.split()]
