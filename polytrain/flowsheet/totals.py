@@ -149,9 +149,10 @@ def _cost(train: Evaluated, within: Boundary) -> Results:
     if tariff is None:
         return {}
     used = dict.fromkeys(USAGES, 0.0) | _powers(train, within)
-    used["water_flow"] = sum(
-        [train.contribution(n, "water_flow") or 0.0 for n in train.outcomes if within.holds(n)], 0.0
-    )
+    sold = {n: train.contribution(n, "recovered_heat") for n in train.outcomes if within.holds(n)}
+    used["recovered_heat"] = sum([heat or 0.0 for heat in sold.values()], 0.0)
+    cooling = [name for name in sold if sold[name] is None]
+    used["water_flow"] = sum([train.contribution(name, "water_flow") or 0.0 for name in cooling], 0.0)
     return {"cost_per_hour": tariff.cost_per_hour(used)}
 
 

@@ -44,9 +44,9 @@ class Resistance(InLine):
         reference = mass_flow_of(self.reference_flow, known)
         return self.pressure_drop * (inlet.mass_flow / reference) ** 2 * known.density / state.density
 
-    def resisted(self, inlet: Stream) -> tuple[float, SolveError | None]:
-        """The outlet pressure, and the obstacle if the drop leaves next to none."""
-        pressure, drop = inlet.state.pressure, self.drop(inlet)
+    def resisted(self, inlet: Stream, further: float = 0.0) -> tuple[float, SolveError | None]:
+        """The outlet pressure, and the obstacle if its own and a further drop leave next to none."""
+        pressure, drop = inlet.state.pressure, self.drop(inlet) + further
         if drop <= _MOST_LOSS * pressure:
             return pressure - drop, None
         obstacle = ChokeError(

@@ -66,6 +66,7 @@ SUMMED = (
     "driver_power",
     "condensate",
     "water_flow",
+    "recovered_heat",
     "heating",
     "isothermal_share",
     "isentropic_share",

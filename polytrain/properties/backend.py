@@ -135,3 +135,14 @@ def is_estimated(first: str, second: str) -> bool:
     with _library_lock:
         _ensure_parameters(first, second)
     return frozenset((first, second)) in _estimated_pairs
+
+
+def transport_value(fluid: str, name: str, density: float, temperature: float) -> float | None:
+    """Return a pure fluid's "viscosity" or "conductivity"; None where its model gives none."""
+    engine = prepared((fluid,), (1.0,))
+    try:
+        engine.update(coolprop().DmassT_INPUTS, density, temperature)
+        value = float(getattr(engine, name)())
+    except ValueError:  # the corresponding-states models of some refrigerants fail to converge
+        return None
+    return value if 0 < value < float("inf") else None

@@ -49,13 +49,7 @@ def has_viscosity(name: str) -> bool:
 def _library_value(name: str, density: float, temperature: float) -> float | None:
     if not has_viscosity(name):
         return None
-    engine = backend.prepared((species(name).fluid,), (1.0,))
-    try:
-        engine.update(backend.coolprop().DmassT_INPUTS, density, temperature)
-        value = float(engine.viscosity())
-    except ValueError:  # the corresponding-states models of some refrigerants fail to converge
-        return None
-    return value if 0 < value < math.inf else None
+    return backend.transport_value(species(name).fluid, "viscosity", density, temperature)
 
 
 def _chung(name: str, temperature: float) -> float:

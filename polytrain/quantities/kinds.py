@@ -289,6 +289,12 @@ CONDUCTANCE = Quantity(
     {"W/K": 1.0, "kW/K": 1e3, "Btu/(h °F)": _BTU / _HOUR / _RANKINE},
     ("kW/K", "kW/K", "Btu/(h °F)"),
 )
+CONDUCTIVITY = Quantity(
+    "thermal conductivity",
+    "W/(m K)",
+    {"W/(m K)": 1.0, "W/mK": 1.0, "Btu/(h ft °F)": _BTU / _HOUR / _RANKINE / _FOOT},
+    ("W/(m K)", "W/(m K)", "Btu/(h ft °F)"),
+)
 HEAT_TRANSFER_COEFFICIENT = Quantity(
     "heat transfer coefficient",
     "W/(m2 K)",

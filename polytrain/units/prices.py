@@ -28,6 +28,7 @@ class Prices(Tariff):
     fuel_per_gj: float = _price("of gas turbines, by the lower heating value")
     co2_per_tonne: float = _price("from that fuel")
     water_per_m3: float = _price("cooling water")
+    heat_per_kwh: float = _price("what heat earns in coolers that recover it")
 
     def unpriced(self, used: Mapping[str, float]) -> Sequence[str]:
         return [key for usage, key in _ENERGY_PRICES.items() if used.get(usage) and key not in self.given]
@@ -42,4 +43,5 @@ class Prices(Tariff):
             self.electricity_per_kwh * used["electric_power"] / 1e3
             + 3.6 * per_tonne
             + 3.6e-6 * self.fuel_per_gj * used["fuel_power"]
+            - self.heat_per_kwh * used.get("recovered_heat", 0.0) / 1e3
         )

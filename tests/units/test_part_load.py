@@ -6,7 +6,9 @@ import polytrain as pt
 
 
 def part_load(inlet, pressure, rated, share, **build):
-    machine = pt.Datasheet(rated=inlet | rated | {"outlet_pressure": pressure}, control="guide_vanes", **build)
+    machine = pt.Datasheet(
+        rated=inlet | rated | {"outlet_pressure": pressure}, control="guide_vanes", **build
+    )
     units = {"inlet": pt.Feed(**inlet), "K": machine, "outlet": pt.Product()}
     specs = [pt.Spec("K.guide_vane_angle", "outlet.pressure", pressure)]
     train = pt.Flowsheet(units, ["inlet -> K -> outlet"], specs=specs)

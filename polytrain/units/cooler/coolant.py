@@ -6,6 +6,7 @@ from typing import NamedTuple
 from polytrain.correlations.heat_transfer import CROSS_FLOW_EXPONENT, TUBE_FLOW_EXPONENT
 from polytrain.kit.stream import mass_flow_of
 from polytrain.properties import State, at_pt, real_gas, water
+from polytrain.properties.conductivity import Transport, transport, water_transport
 
 _WATER_PRESSURE = 4e5  # assumed; it barely moves the water's enthalpy
 
@@ -41,6 +42,12 @@ class Supply(NamedTuple):
     def flow_for(self, duty: float, rise: float) -> float:
         """The mass flow that this duty warms by `rise`."""
         return max(duty, 0.0) / (self._state(rise).enthalpy - self._state(0.0).enthalpy)
+
+    def transport(self, rise: float) -> Transport:
+        """Return its properties once it has warmed by so much."""
+        if self.coolant.name == "water":
+            return water_transport(self.temperature + rise)
+        return transport(at_pt(real_gas("air"), self.ambient_pressure, self.temperature + rise))
 
     @property
     def cp(self) -> float:

@@ -25,6 +25,7 @@ from polytrain.properties.volatility import may_condense
 
 _STEPS_DRY, _STEPS_DENSE, _STEPS_WET = 6, 32, 5
 _STEPS_CONDENSING: Final = 12
+_STEPS_WALL: Final = 8
 _INTERVAL: Final = 20.0  # K between the temperatures at which saturation is worked out
 _DENSE_INTERVAL: Final = 5.0
 _PAST_CRITICAL: Final = 1.15  # reduced temperature from which warmer gas always holds more water; assumed
@@ -60,6 +61,8 @@ class CoolingCurve:
         self._steps = _STEPS_DENSE if is_dense(hot) else _STEPS_DRY
         self._water = hot.gas.mole_fraction(WATER)
         self._saturation_per_pascal, self._dew_point = 0.0, 0.0
+        self._wall_temperatures: list[float] = []  # of the gas, rising; empty while no wall is wet
+        self._wall_liquids: list[float] = []  # the share of its mass that has condensed by then
         cooling = hot.temperature > coolant_temperature
         self._enhancements: list[float] = []  # logarithms, at even steps up from the coolant's temperature
         self._interval = _DENSE_INTERVAL if is_dense(hot) else _INTERVAL
@@ -137,20 +140,85 @@ class CoolingCurve:
         index = min(max(bisect_left(self._temperatures, temperature), 1), len(self._nodes) - 1)
         return self._hot.enthalpy - _cubic(self._nodes[index - 1], self._nodes[index], temperature)
 
-    def _latent(self, temperature: float) -> float:
+    def _liquid(self, temperature: float) -> float:
+        """The share of the mass that is liquid in equilibrium."""
+        if temperature >= self._dew_point:
+            return 0.0
         held = self._held(temperature)
-        liquid = self._hot.gas.mass_fraction(WATER) * (1 - held / self._water) / (1 - held)
-        return max(liquid, 0.0) * latent_heat_of_water(temperature)
+        return max(self._hot.gas.mass_fraction(WATER) * (1 - held / self._water) / (1 - held), 0.0)
+
+    def _latent(self, temperature: float) -> float:
+        return self._condensed(temperature) * latent_heat_of_water(temperature)
+
+    def _condensed(self, temperature: float) -> float:
+        """The same, or what a cold wall has taken out if that is more."""
+        temperatures, balanced = self._wall_temperatures, self._liquid(temperature)
+        if not temperatures:
+            return balanced
+        above = min(max(bisect_left(temperatures, temperature), 1), len(temperatures) - 1)
+        share = (temperatures[above] - temperature) / (temperatures[above] - temperatures[above - 1])
+        warmer = self._wall_liquids[above]
+        return max(warmer + share * (self._wall_liquids[above - 1] - warmer), balanced)
 
     def _points(self, outlet: float) -> list[tuple[float, float, float]]:
         inlet, onset = self._hot.temperature, max(self._dew_point, outlet)
         # The steps shorten towards the cold end, where most of the surface is.
         dry = [onset + (inlet - onset) * (step / self._steps) ** 2 for step in range(self._steps, -1, -1)]
-        points = [(t, self._sensible(t), 0.0) for t in dry]
+        points = [(t, self._sensible(t), self._latent(t) if self._wall_temperatures else 0.0) for t in dry]
         if onset > outlet:
             wet = [outlet + (onset - outlet) * step / _STEPS_WET for step in reversed(range(_STEPS_WET))]
             points += [(t, self._sensible(t), self._latent(t)) for t in wet]
         return points
+
+    def wall_condensate(self, outlet: float) -> float:
+        """Return the share of the mass that a cold wall has condensed beyond the outlet's equilibrium."""
+        return self._condensed(outlet) - self._liquid(outlet) if self._wall_temperatures else 0.0
+
+    def mean_cp(self, outlet: float) -> tuple[float, float]:
+        """Return the heat given up for each kelvin down to this outlet, and the latent share of it."""
+        fall = self._hot.temperature - outlet
+        if abs(fall) < 1e-5:
+            return self._hot.cp, 0.0
+        _, sensible, latent = self._points(outlet)[-1]
+        return (sensible + latent) / fall, latent / (sensible + latent)
+
+    def condense_on_wall(self, outlet: float, warming: float, gas_share: float) -> None:
+        """Add the water that condenses where the wall is below the dew point, though the gas is above it.
+
+        Heat and water cross the gas film alike (Lewis's relation), so over each step the gas moves on a
+        straight line towards saturation at the wall.
+        """
+        inlet = self._hot.temperature
+        if not self._dew_point or inlet - outlet < 1e-3:
+            return
+        span, heat = inlet - outlet, self._sensible(outlet)
+        path = [outlet + span * (step / _STEPS_WALL) ** 2 for step in range(_STEPS_WALL + 1)]
+        before = [self._condensed(temperature) for temperature in path]
+        liquids = [self._liquid(inlet)]
+        for index in range(_STEPS_WALL, 0, -1):
+            start, end, condensed = path[index], path[index - 1], liquids[-1]
+            gas = (start + end) / 2
+            latent = (before[0] - (before[index] + before[index - 1]) / 2) * latent_heat_of_water(outlet)
+            coolant = self._cold + warming * (heat - self._sensible(gas) + latent)
+            if coolant < min(gas, self._dew_point):
+                wall = self._wall(gas, coolant, max(condensed, self._liquid(gas)), gas_share)
+                condensed += max(self._liquid(wall) - condensed, 0.0) * min((start - end) / (start - wall), 1)
+            liquids.append(max(condensed, self._liquid(end)))
+        liquids.reverse()
+        self._wall_temperatures, self._wall_liquids = path, liquids
+
+    def _wall(self, gas: float, coolant: float, condensed: float, gas_share: float) -> float:
+        """The temperature at which the surface passes on the sensible and latent heat that it gets."""
+        dry = coolant + (1 - gas_share) * (gas - coolant)
+        if self._liquid(dry) <= condensed:
+            return dry
+        per_liquid = (1 - gas_share) * latent_heat_of_water(dry) / self._hot.cp
+        return root_between(
+            lambda wall: wall - dry - per_liquid * (self._liquid(wall) - condensed),
+            dry,
+            min(gas, self._dew_point),
+            1e-7,
+        )
 
     def conductance(self, outlet: float, warming: float, gas_share: float) -> float:
         """UA per unit of gas flow for this outlet; `warming` is the coolant's rise per J/kg of the gas."""
@@ -196,6 +264,7 @@ class CondensingCurve(CoolingCurve):
 
     def __init__(self, hot: State, coolant_temperature: float, coldest: State):
         self._hot, self._cold, span = hot, coolant_temperature, hot.temperature - coldest.temperature
+        self._wall_temperatures = []
         temperatures = [
             coldest.temperature + span * (step / _STEPS_CONDENSING) ** 2
             for step in range(1, _STEPS_CONDENSING)
@@ -204,8 +273,8 @@ class CondensingCurve(CoolingCurve):
             temperatures += [
                 t for t in (boiling - _BOILING_RANGE, boiling) if coldest.temperature < t < hot.temperature
             ]
-        is_steamy = _is_steamy(hot) and phases_of(coldest).liquid is None
-        if is_steamy:  # most of it condenses just below the dew point
+        steamy = is_steamy(hot) and phases_of(coldest).liquid is None
+        if steamy:  # most of it condenses just below the dew point
             dew = min(dew_temperature(hot.gas, hot.pressure) or hot.temperature, hot.temperature)
             below = [
                 dew - (dew - coldest.temperature) * (step / _STEPS_STEAM) ** 3 for step in range(_STEPS_STEAM)
@@ -217,11 +286,14 @@ class CondensingCurve(CoolingCurve):
         self._temperatures = [state.temperature for state in (*states, hot)]
         self._latents = [
             (state.liquid_fraction - hot.liquid_fraction) * latent_heat_of_water(state.temperature)
-            if is_steamy
+            if steamy
             else 0.0
             for state in (*states, hot)
         ]
         self._heats = [hot.enthalpy - state.enthalpy for state in (*states, hot)]
+
+    def condense_on_wall(self, outlet: float, warming: float, gas_share: float) -> None:
+        """Its states are those of equilibrium, whatever the wall."""
 
     def _points(self, outlet: float) -> list[tuple[float, float, float]]:
         temperatures, heats, latents = self._temperatures, self._heats, self._latents
@@ -244,8 +316,8 @@ def cooling_curve(
     hints: Hints | None = None,
 ) -> CoolingCurve:
     """At the outlet's pressure; `outlet` is its temperature where that is known."""
-    is_steamy = _is_steamy(inlet)
-    if not (is_steamy or (wet and needs_equilibrium(inlet, pressure, outlet or coolant))):
+    steamy = is_steamy(inlet)
+    if not (steamy or (wet and needs_equilibrium(inlet, pressure, outlet or coolant))):
         return CoolingCurve(at_ph(inlet, pressure, inlet.enthalpy), coolant, hints)
     hot, coldest = (
         equilibrium_ph(inlet, pressure, inlet.enthalpy),
@@ -254,7 +326,7 @@ def cooling_curve(
     if len(inlet.gas.components) == 1:  # rated, it is taken to stay gas, which `check_ratable` then tests
         condenses = outlet is not None and coldest.liquid_fraction > 0
     else:
-        condenses = is_steamy or phases_of(coldest).liquid is not None
+        condenses = steamy or phases_of(coldest).liquid is not None
     if hot.temperature <= coldest.temperature or not (hot.liquid_fraction or condenses):
         return CoolingCurve(as_gas(hot), coolant)
     return CondensingCurve(hot, coolant, coldest)
@@ -272,11 +344,11 @@ def check_ratable(inlet: State, pressure: float, outlet: float) -> None:
     boiling = dew_temperature(inlet.gas, pressure)
     if boiling is not None and (outlet < boiling or inlet.liquid_fraction):
         raise InputError(
-            "a pure fluid condenses in it, which ua and design do not rate; give subcooling or the outlet"
+            "a pure fluid condenses in it, which a rated cooler does not cover; give subcooling or the outlet"
         )
 
 
-def _is_steamy(state: State) -> bool:
+def is_steamy(state: State) -> bool:
     share = state.gas.mole_fraction(WATER)
     return share < 1 and (share > _STEAM_FRACTION or share * state.pressure > _STEAM_PRESSURE)
 

@@ -1,8 +1,8 @@
 """The cooler: its inputs, its outlet and its results."""
 
 import math
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple, Self
 
 from polytrain import quantities as q
 from polytrain.assumptions import Assumption
@@ -19,8 +19,16 @@ from polytrain.notices import Code
 from polytrain.properties import Gas, bubble_temperature, water
 from polytrain.properties.species import WATER
 from polytrain.properties.state import Hints
+from polytrain.units.cooler.bundle import Bundle
+from polytrain.units.cooler.bundle_rating import BUNDLE_OUTPUTS, Transfer, transfer, without_water
 from polytrain.units.cooler.coolant import COOLANTS, Supply
-from polytrain.units.cooler.curve import check_ratable, cooling_curve, is_dense, needs_equilibrium
+from polytrain.units.cooler.curve import (
+    CondensingCurve,
+    check_ratable,
+    cooling_curve,
+    is_dense,
+    needs_equilibrium,
+)
 from polytrain.units.cooler.design_point import DesignPoint, Surface
 
 COOLER_HEATS = Code("cooler_heats", "A cooler warms its gas.")
@@ -48,13 +56,19 @@ class _Rating(NamedTuple):
     clean_ua: float
     service_ua: float
     coolant_flow: float
+    transfer: Transfer | None = None
+    correction: float = 1.0
+    wall_condensate: float = 0.0  # share of the mass, beyond that of equilibrium
+    is_two_phase: bool = False
 
 
 class Cooler(Resistance):
     """Cools the gas, to a given temperature or as its surface allows, and removes what condenses."""
 
     type_name = "cooler"
-    exactly_one_of = (("outlet_temperature", "approach", "subcooling", "superheat", "ua", "design"),)
+    exactly_one_of = (
+        ("outlet_temperature", "approach", "subcooling", "superheat", "ua", "design", "bundle"),
+    )
     takes_liquid = True
     waiting = ("separates",)
     at_most_one_of = (  # type: ignore[assignment]
@@ -73,6 +87,8 @@ class Cooler(Resistance):
         "approach": Output(q.TEMPERATURE_DIFFERENCE, "gas outlet above the coolant's supply"),
         "ua": Output(q.CONDUCTANCE, "clean UA at these flows, or the UA that a given outlet needs"),
         "service_ua": Output(q.CONDUCTANCE, "UA of a rated cooler with its fouling"),
+        "recovered_heat": Output(q.POWER, "the duty of a cooler that recovers it", "recovered_heat"),
+        **BUNDLE_OUTPUTS,
     }
 
     outlet_temperature: float | None = number(
@@ -97,13 +113,16 @@ class Cooler(Resistance):
     design: DesignPoint | None = group(
         DesignPoint, "rates it: one known point, from which UA follows the flows", default=None
     )
+    bundle: Bundle | None = group(Bundle, "rates it: the tubes, fins and shell", default=None)
     fouling: float = number(
         q.RATIO, "share of the UA lost, at the design flows", default=0.0, at_least=0, at_most=0.99
     )
     fouling_resistance: float | None = number(
         q.FOULING_RESISTANCE, "fouling as a resistance of the area", default=None, at_least=0
     )
-    area: float | None = number(q.AREA, "the surface of fouling_resistance", default=None, above=0)
+    area: float | None = number(
+        q.AREA, "the surface of fouling_resistance; a bundle's own if unset", default=None, above=0
+    )
     gas_film_share: float | None = number(
         q.RATIO,
         "the gas film's share of the clean resistance; 0.7 with water and 0.5 with air if unset",
@@ -111,6 +130,7 @@ class Cooler(Resistance):
         at_least=0,
         at_most=1,
     )
+    recovers_heat: bool = flag("its heat earns prices.heat_per_kwh, and its water is not charged")
     coolant: str = choice(tuple(COOLANTS), "what takes the heat", default="water")
     water_temperature: float | None = number(
         q.TEMPERATURE,
@@ -149,20 +169,38 @@ class Cooler(Resistance):
             if key in given:
                 raise InputError(f'{key} needs coolant = "{other}"; this cooler takes {coolant}')
         if coolant == "water" and self.water_temperature is None:
-            for key in ("approach", "ua"):
+            for key in ("approach", "ua", "bundle"):
                 if key in given:
                     raise InputError(f"{key} needs water_temperature")
-        if self.ua is None and self.design is None:
+        if not self.is_rated:
             if self.fouling or self.fouling_resistance:
-                raise InputError("fouling has no effect on a given outlet; rate the cooler by ua or design")
+                raise InputError(
+                    "fouling has no effect on a given outlet; rate the cooler by ua, design or bundle"
+                )
             return
         _, flow, rise = _KEYS_OF[coolant]
         if rise in given:
             raise InputError(f"a rated cooler works out {rise}; give {flow} in its place")
-        if self.ua is not None and flow not in given:
-            raise InputError(f"ua needs {flow}")
-        if self.fouling_resistance is not None and self.area is None:
+        if self.design is None and flow not in given:
+            raise InputError(f"{'ua' if self.bundle is None else 'bundle'} needs {flow}")
+        if self.bundle is not None:
+            self.bundle.check_coolant(coolant)
+        elif self.fouling_resistance is not None and self.area is None:
             raise InputError("fouling_resistance needs the area that it refers to")
+
+    def changed(self, changes: Mapping[str, Any], from_file: bool = False) -> Self:
+        """A copy with these inputs replaced. A first bundle replaces the old rating and pressure drop too."""
+        if self.bundle is None and any(
+            path.partition(".")[0] == "bundle" and value is not None for path, value in changes.items()
+        ):
+            old = (*self.exactly_one_of[0], *Resistance.declared, "gas_film_share", "area")
+            changes = {key: None for key in old if key in self.given} | dict(changes)
+        return super().changed(changes, from_file)
+
+    @property
+    def is_rated(self) -> bool:
+        """Whether its surface sets the outlet."""
+        return self.ua is not None or self.design is not None or self.bundle is not None
 
     @property
     def makes_liquid(self) -> bool:
@@ -171,9 +209,11 @@ class Cooler(Resistance):
     def inferred(self, read: Callable[[str], Any]) -> Iterator[Assumption]:
         coolant, design = COOLANTS[self.coolant], self.design
         temperature, flow, _ = _KEYS_OF[self.coolant]
-        is_rated = design is not None or self.ua is not None
+        if self.bundle is not None and self.pressure_drop is None and self.pressure_drop_fraction is None:
+            why = "beside the bundle's own, for nozzles and the separator"
+            yield Assumption("pressure_drop", q.Measure(0.0, q.PRESSURE_DIFFERENCE), why)
         if temperature not in self.given:
-            if self.coolant == "air" and (is_rated or self.approach is not None):
+            if self.coolant == "air" and (self.is_rated or self.approach is not None):
                 leaving, approach = read("outlet.temperature"), read("approach")
                 if leaving is not None and approach is not None:
                     air = q.Measure(leaving - approach, q.TEMPERATURE)
@@ -203,6 +243,11 @@ class Cooler(Resistance):
             temperature = above_dew(inlet.gas, pressure, self.superheat)
         elif self.approach is not None:
             temperature = (self._supply_temperature(context.ambient) or 0.0) + self.approach
+        elif self.bundle is not None:
+            rating, pressure, obstacle = context.recall(
+                Cooler._rate_bundle, self, self.bundle, inlet, context.ambient, context.wet, context.hints
+            )
+            temperature = rating.outlet_temperature
         else:
             surface = self.design and context.recall(Cooler._surface, self, self.design, context.ambient)
             rating = context.recall(
@@ -229,6 +274,9 @@ class Cooler(Resistance):
                 Stream(cooled.liquid or cooled.vapour, inlet.mass_flow * cooled.liquid_fraction),
             )
             outlet = Stream(cooled.vapour, inlet.mass_flow - liquid.mass_flow)
+        if rating is not None and rating.wall_condensate > 0:
+            outlet, liquid = without_water(outlet, liquid, rating.wall_condensate * inlet.mass_flow)
+            enthalpy = sum([s.mass_flow * s.state.enthalpy for s in (outlet, liquid)]) / inlet.mass_flow
         duty, ambient, wet = inlet.mass_flow * (inlet.state.enthalpy - enthalpy), context.ambient, context.wet
         return Outcome(
             (outlet,),
@@ -294,6 +342,24 @@ class Cooler(Resistance):
             check_ratable(state, pressure, outlet)
         return _Rating(outlet, 1 / (gas_film + rest), service, coolant_flow)
 
+    def _rate_bundle(
+        self, bundle: Bundle, inlet: Stream, ambient: Ambient, wet: bool, hints: Hints
+    ) -> tuple[_Rating, float, SolveError | None]:
+        """With the outlet pressure, and the obstacle if the drop leaves next to none."""
+        state, supply = inlet.state, self._supply(ambient)
+        coolant_flow = supply.mass_flow(self.water_flow or self.air_flow or 0.0)
+        deposit = (self.fouling_resistance or 0.0) / (self.area or bundle.outside.area)
+        moving = Stream(state, max(inlet.mass_flow, _LEAST_FLOW))
+        films = transfer(bundle, moving, supply, coolant_flow, wet, self.fouling, deposit)
+        pressure, obstacle = self.resisted(inlet, films.gas_drop(state.pressure))
+        curve = cooling_curve(state, pressure, supply.temperature, wet, None, hints)
+        outlet, factor = films.outlet(curve, not self.makes_liquid and inlet.mass_flow > 0, hints)
+        if wet:
+            check_ratable(state, pressure, outlet)
+        surface = films.clean_ua, films.service_ua, coolant_flow, films, factor
+        rating = _Rating(outlet, *surface, curve.wall_condensate(outlet), isinstance(curve, CondensingCurve))
+        return rating, pressure, obstacle
+
     def _coolant_use(self, duty: float, rating: _Rating | None, supply: Supply) -> tuple[float, float]:
         """The coolant's mass flow and its rise in temperature."""
         given_flow = self.water_flow or self.air_flow
@@ -314,12 +380,15 @@ class Cooler(Resistance):
     ) -> Results:
         supply = self._supply(ambient)
         flow, rise = self._coolant_use(duty, rating, supply)
-        results = {f"{self.coolant}_flow": flow}
+        sold = {"recovered_heat": duty} if self.recovers_heat else {}
+        results = {f"{self.coolant}_flow": flow, **sold}
         if self._supply_temperature(ambient) is None:
-            return results if outlet.temperature > _COLDEST_WATER or self.water_flow else {}
+            return results if outlet.temperature > _COLDEST_WATER or self.water_flow else sold
         results["coolant_outlet_temperature"] = supply.temperature + rise
         results["approach"] = outlet.temperature - supply.temperature
         if rating is not None:
+            if rating.transfer is not None:
+                results |= rating.transfer.results(self.coolant) | {"correction_factor": rating.correction}
             return results | {"ua": rating.clean_ua, "service_ua": rating.service_ua}
         if duty > 0 and outlet.temperature > supply.temperature:
             warming = inlet.mass_flow / (flow * supply.cp)
@@ -336,6 +405,8 @@ class Cooler(Resistance):
         supply, coolant = self._supply_temperature(ambient), self.coolant
         cold = _COLDEST_WATER if supply is None and self.water_flow else supply
         yield from rounding_warnings(outlet.state, self.outlet_temperature, 'superheat = "0 K"')
+        if rating is not None and rating.transfer is not None and inlet.mass_flow > _LEAST_FLOW:
+            yield from rating.transfer.warnings(inlet.state, outlet.state, rating.is_two_phase)
         if self.area is not None and self.fouling_resistance is None:
             yield from unused(self, ("area",), "has no effect without fouling_resistance")
         if rating is None and self.gas_film_share is not None:

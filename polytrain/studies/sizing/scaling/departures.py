@@ -157,7 +157,7 @@ def _tip_speed_warnings(parent: Result, scaled: Result, rise: float) -> Iterator
 
 def _cooler_warnings(parent: Result, scaled: Result) -> Iterator[str]:
     coolers = {name: unit for name, unit in parent.flowsheet.units.items() if isinstance(unit, Cooler)}
-    if rated := [name for name, cooler in coolers.items() if cooler.ua or cooler.design]:
+    if rated := [name for name, cooler in coolers.items() if cooler.is_rated]:
         yield COOLERS_NOT_RATED(
             "{coolers}: no longer rated, but held at the temperatures that similarity needs",
             coolers=", ".join(rated),

@@ -1,6 +1,7 @@
 """The scaled train, rated beside its parent."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -134,7 +135,7 @@ def _scaled_train(proven: Result, factors: Factors, main_feed: Feed) -> Flowshee
             if name == main:
                 units[name] = main_feed
             elif isinstance(unit, Cooler):
-                units[name] = _scaled_cooler(unit, proven[f"{name}.outlet.temperature"], factors)
+                units[name] = _scaled_cooler(unit, proven.section(name), factors)
             elif name in (*parent.layout.vents, *parent.layout.vent_lines):
                 units[name] = unit  # the atmosphere is the same
             elif isinstance(unit, Feed) and unit.gas == old_feed.gas and main_feed.gas != old_feed.gas:
@@ -148,11 +149,13 @@ def _scaled_train(proven: Result, factors: Factors, main_feed: Feed) -> Flowshee
     )
 
 
-def _scaled_cooler(cooler: Cooler, outlet_temperature: float, factors: Factors) -> Cooler:
+def _scaled_cooler(cooler: Cooler, proven: Mapping[str, Any], factors: Factors) -> Cooler:
     """Held at the temperature that keeps the next section similar (eq. 7-22), on the same coolant."""
     drops = ("pressure_drop", "pressure_drop_fraction", "reference_flow", "reference_density")
     inputs = {key: value for key, value in cooler.given.items() if key in drops}
-    scaled = factors.inputs(Cooler(outlet_temperature=outlet_temperature, **inputs))
+    if cooler.bundle is not None:
+        inputs = {"pressure_drop_fraction": proven["pressure_drop"] / proven["inlet.pressure"]}
+    scaled = factors.inputs(Cooler(outlet_temperature=proven["outlet.temperature"], **inputs))
     kept = (
         "coolant",
         "water_temperature",
