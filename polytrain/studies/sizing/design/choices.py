@@ -141,6 +141,19 @@ class CentrifugalChoices(Parameters):
     volute: Any = each(
         choice(("trapezoid", "circle", "rectangle"), "section of the volute", default="circle")
     )
+    volute_law: Any = each(
+        choice(
+            ("angular_momentum", "mean_velocity"),
+            "what sizes the volute's sections: constant cu r, or a given mean velocity",
+            default="angular_momentum",
+        )
+    )
+    volute_velocity_ratio: Any = _ratio(
+        "mean velocity in the last section over the swirl that enters; as with constant cu r if unset",
+        0.2,
+        1.5,
+    )
+    volute_start_ratio: Any = _ratio("mean velocity at the scroll's start over the last; 1 if unset", 0.6, 2)
     volute_opening_angle: Any = _angle("between a trapezoid's walls", 5, 90, 50.0)
     volute_width: Any = _length("of a rectangle, or of a trapezoid's base")
     suction_velocity: Any = positional(
@@ -162,7 +175,7 @@ class CentrifugalChoices(Parameters):
     eye_seal_teeth: Any = each(count("teeth of the eye seal", default=4, at_most=20))
     shaft_seals: str = choice(
         ("tight", "labyrinth"),
-        "at the shaft ends: losing no gas, or labyrinths open to the atmosphere",
+        "at the shaft ends: losing no gas, as buffered seals, or labyrinths open to the atmosphere",
         default="tight",
     )
     shaft_seal_teeth: Any = each(count("teeth of each shaft's end seals", default=12, at_most=100))
@@ -189,6 +202,11 @@ class CentrifugalChoices(Parameters):
                 raise InputError(f'{key} is for wheel = "plain"')
             if key == "model_stage" and wheels == {"plain"}:
                 raise InputError('model_stage is for wheel = "twisted" or "open"')
+            if (
+                key in ("volute_velocity_ratio", "volute_start_ratio")
+                and "mean_velocity" not in self.volute_law
+            ):
+                raise InputError(f'{key} is for volute_law = "mean_velocity"')
             if key == "eye_seal_teeth" and wheels == {"open"}:
                 raise InputError("an open wheel has no eye seal; leave eye_seal_teeth out")
 

@@ -293,8 +293,11 @@ def _parts(
         )
         velocity = chosen("discharge_velocity") or stator.flange_velocity(density, eye_velocity)
         width, opening = chosen("volute_width"), chosen("volute_opening_angle")
+        law = None
+        if chosen("volute_law") == "mean_velocity":
+            law = stator.MeanVelocity(chosen("volute_velocity_ratio"), chosen("volute_start_ratio") or 1.0)
         scroll = stator.volute(
-            chosen("volute"), diffuser, volume_flow / momentum, width, opening, volume_flow / velocity
+            chosen("volute"), diffuser, volume_flow / momentum, width, opening, volume_flow / velocity, law
         )
     else:
         leaving = rating.diffuser_exit_angle or flow_angle

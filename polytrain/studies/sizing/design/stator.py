@@ -5,6 +5,7 @@ Lengths are in m, and angles in degrees from the tangent.
 
 from dataclasses import dataclass, replace
 from math import atan, degrees, exp, gcd, pi, radians, sin, sqrt, tan
+from typing import NamedTuple
 
 from polytrain import quantities as q
 from polytrain.correlations import volute_sections
@@ -88,6 +89,18 @@ class VoluteSize:
     sections: tuple[VoluteSection, ...]
     flange_diameter: float
     cone_length: float
+
+
+class MeanVelocity(NamedTuple):
+    """The mean velocity along a volute, linear in the wrap angle (Naumov et al. 2011, section 4.1)."""
+
+    last: float | None  # over the swirl that enters; None keeps the last section of constant cu r
+    start: float = 1.0  # over the last
+
+    def area_share(self, wrap_angle: float) -> float:
+        """Return a section's area over the last one's; the flow grows in step with the angle (eq. 4.3)."""
+        wrapped = wrap_angle / 360
+        return wrapped / (self.start + (1 - self.start) * wrapped)
 
 
 def vaneless_diffuser(
@@ -233,11 +246,30 @@ def volute_section(
     """The section at an angle, where `full_integral` is the volume flow over cu r."""
     integral = full_integral * wrap_angle / 360
     if shape == "circle":
-        radius = volute_sections.circle_radius(integral, inner_radius)
-        outer = inner_radius + 2 * radius
-        return VoluteSection(wrap_angle, pi * radius**2, inner_radius + radius, outer, 2 * radius, None)
+        return _round_section(wrap_angle, volute_sections.circle_radius(integral, inner_radius), inner_radius)
     angle = radians(opening) if shape == "trapezoid" else 0.0
     height = volute_sections.trapezoid_height(integral, inner_radius, width, angle)
+    return _walled_section(wrap_angle, height, inner_radius, width, angle)
+
+
+def _section_of_area(
+    shape: str, wrap_angle: float, area: float, inner_radius: float, width: float, opening: float
+) -> VoluteSection:
+    if shape == "circle":
+        return _round_section(wrap_angle, sqrt(area / pi), inner_radius)
+    angle = radians(opening) if shape == "trapezoid" else 0.0
+    height = 2 * area / (width + sqrt(width**2 + 4 * area * tan(angle / 2)))
+    return _walled_section(wrap_angle, height, inner_radius, width, angle)
+
+
+def _round_section(wrap_angle: float, radius: float, inner_radius: float) -> VoluteSection:
+    outer = inner_radius + 2 * radius
+    return VoluteSection(wrap_angle, pi * radius**2, inner_radius + radius, outer, 2 * radius, None)
+
+
+def _walled_section(
+    wrap_angle: float, height: float, inner_radius: float, width: float, angle: float
+) -> VoluteSection:
     if height > 4 * inner_radius:
         raise SolveError(
             "a volute {width} wide would be far too tall; raise volute_width",
@@ -262,16 +294,25 @@ def volute(
     width: float | None,
     opening: float,
     flange_area: float,
+    law: MeanVelocity | None = None,
 ) -> VoluteSize:
-    """A scroll on the diffuser's rim, and the cone to its flange."""
+    """A scroll on the diffuser's rim, and the cone to its flange. With no `law` it keeps cu r."""
     radius = diffuser.exit_diameter / 2
     if width is None:
         width = diffuser.width * (1.0 if diffuser.type == "vaneless" else 1.5)
         if shape == "rectangle":  # so that the last section is about square
             width = max(width, sqrt(pi) * volute_sections.circle_radius(full_integral, radius))
-    sections = tuple(
-        volute_section(shape, wrap, full_integral, radius, width, opening) for wrap in VOLUTE_WRAPS
-    )
+    scroll = radius, width, opening
+    if law is None:
+        sections = tuple(volute_section(shape, wrap, full_integral, *scroll) for wrap in VOLUTE_WRAPS)
+    else:
+        if law.last is None:
+            last = volute_section(shape, 360, full_integral, *scroll).area
+        else:
+            last = full_integral * radius / law.last
+        sections = tuple(
+            _section_of_area(shape, wrap, last * law.area_share(wrap), *scroll) for wrap in VOLUTE_WRAPS
+        )
     throat, flange = (
         sqrt(4 * area / pi) for area in (sections[-1].area, max(flange_area, sections[-1].area))
     )

@@ -31,6 +31,7 @@ from polytrain.studies.sizing.design.stage import SizedStage
 from polytrain.studies.sizing.design.train import Casing
 from polytrain.studies.sizing.duty import Duty
 from polytrain.studies.sizing.piston_design.design import PistonDesign, design_piston
+from polytrain.studies.sizing.rated_coolers import with_rated_coolers
 from polytrain.studies.sizing.rule import Rule, breaches
 from polytrain.studies.sizing.staging.chain import Chain
 
@@ -222,6 +223,7 @@ def _rated(
         loads = [(name, free[f"{name}.power"], free[f"{name}.net_thrust"]) for name in names]
         gearing = size_gearing(duty.centrifugal, plan.teeth, loads)
         flowsheet = with_gears(flowsheet, gearing)
+    flowsheet = with_rated_coolers(flowsheet, free)
     controlled = with_control(duty, flowsheet, casings, free["outlet.pressure"])
     result = controlled.solve(start=free)
     stages = tuple(_stage_design(duty, stage, result) for casing in casings for stage in casing.stages)

@@ -18,6 +18,7 @@ from polytrain.studies.sizing.piston_design.choices import MOST_STAGES, PistonCh
 from polytrain.studies.sizing.piston_design.frame import Frame, choose_frame, rounded_up, standard_motor
 from polytrain.studies.sizing.piston_design.rules import machine_rules, stage_rules
 from polytrain.studies.sizing.piston_design.sizing import SHAFT, SizedStage, cooler_count, size_stages
+from polytrain.studies.sizing.rated_coolers import with_rated_coolers
 from polytrain.studies.sizing.rule import TEMPERATURE, Rule, breaches
 from polytrain.units.product import Product
 from polytrain.units.shaft import Shaft
@@ -159,6 +160,7 @@ def _design(duty: "Duty", choices: PistonChoices, count: int, reason: str) -> Pi
     output = result["total.shaft_power"] / choices.transmission_efficiency
     motor = float(choices.motor_power or standard_motor(choices.motor_margin * output))
     flowsheet = flowsheet.changed({f"{SHAFT}.power_limit": motor * choices.transmission_efficiency})
+    flowsheet = with_rated_coolers(flowsheet, result)
     result = flowsheet.solve(start=result)
     rules = [*machine_rules(result, choices, suction.mass_flow, motor / output), *rules]
     return PistonDesign(
