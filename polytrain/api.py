@@ -13,6 +13,7 @@ from polytrain.errors import (
 )
 from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.flowsheet.spec import Spec
+from polytrain.io.capacity import capacity
 from polytrain.io.case import load, save
 from polytrain.io.cases import operating_cases
 from polytrain.io.duty import load_duty
@@ -119,6 +120,7 @@ __all__ = [
     "Valve",
     "Weather",
     "calibrate",
+    "capacity",
     "design",
     "design_piston",
     "evaluate",

@@ -10,6 +10,7 @@ def view_of(subject: object) -> View:
     if type(subject) not in registered_view.registry:
         from polytrain.show.views import (  # noqa: F401
             calibrate,
+            capacity,
             cases,
             compare,
             design,

@@ -1,4 +1,4 @@
-"""How far a train's flow can move before a stage surges or chokes, and how much its control can shed."""
+"""How far a train's flow can move before a stage surges or chokes, and what its control can add or shed."""
 
 import math
 from contextlib import suppress
@@ -7,10 +7,15 @@ from dataclasses import replace
 from polytrain import quantities as q
 from polytrain.errors import ChokeError, PolytrainError
 from polytrain.flowsheet.flowsheet import Flowsheet, Result
+from polytrain.flowsheet.graph.nesting import beside
 from polytrain.flowsheet.spec import Control, Spec
 from polytrain.kit.limits import SPEED, SURGE, TRAVEL
+from polytrain.kit.roles import Driver, Tariff, Unit
 from polytrain.kit.stream import flow_key
 from polytrain.notices import Message, joined
+from polytrain.studies.rating.capacity.margins import end_of_travel, margins, rules_of
+from polytrain.studies.rating.capacity.rig import rig_of
+from polytrain.studies.rating.capacity.unloading import slides
 from polytrain.studies.rating.machines import alone, holding, is_plant, sets_capacity, usual_controls
 from polytrain.studies.rating.train_map.machine import (
     anti_surge_valves,
@@ -26,6 +31,8 @@ from polytrain.studies.rating.train_map.tracing import AT_EDGE, Tracer
 
 _NEAR_ENOUGH = 2e-5  # for a turndown, whose solves are dearer, and for the four digits of a message
 _HELD = 1e-6  # of the discharge pressure
+_AT_THE_LIMIT = 2e-3
+_OF_THE_CONTROL = ["turndown", "turndown_limit", "turnup", "turnup_limit"]
 
 
 def range_keys(result: Result, machine: str) -> list[str]:
@@ -35,29 +42,80 @@ def range_keys(result: Result, machine: str) -> list[str]:
         return []  # it has no fixed speed, and the search would take a minute
     with suppress(PolytrainError):
         train = alone(result, machine) if machine else result.flowsheet
+        if not is_plant(train) and slides(train):
+            return _OF_THE_CONTROL
         if not is_plant(train) and stages_with_curves(train):
             if not any(limit.unit.startswith(prefix) for limit in result.limits(SURGE)):
                 return ["flow_to_choke"]
             has_control = _capacity_controls(train) or len(usual_controls(train)) == 1
-            return ["flow_to_surge", "flow_to_choke", *["turndown"] * bool(has_control)]
+            return ["flow_to_surge", "flow_to_choke", *_OF_THE_CONTROL * bool(has_control)]
     return []
 
 
-def range_of(result: Result, machine: str, key: str) -> dict[str, float]:
+def range_of(result: Result, machine: str, key: str) -> dict[str, float | str]:
     """Find the group of range results that has this key; empty where they have no meaning."""
     with suppress(PolytrainError):
-        if not (keys := range_keys(result, machine)) or (key == "turndown" and key not in keys):
+        if not (keys := range_keys(result, machine)) or (key in _OF_THE_CONTROL and key not in keys):
             return {}
-        own = alone(result, machine).attempt() if machine else result
-        if key != "turndown":
-            return _to_the_ends(own)
-        if (least := _least_flow(own)) is not None:
-            # Of what it delivers in the train: alone at its suction flow, it would blow nothing off.
-            whole = f"{machine}.total".lstrip(".")
-            for basis in ("delivered_dry_molar_flow", "delivered_flow"):
-                if delivered := result[f"{whole}.{basis}"]:
-                    return {"turndown": 1 - least[f"total.{basis}"] / delivered}
+        if key not in _OF_THE_CONTROL:
+            return (
+                {}
+                if keys == _OF_THE_CONTROL
+                else {**_to_the_ends(alone(result, machine).attempt() if machine else result)}
+            )
+        own = driven_alone(result, machine).attempt() if machine else result
+        name, side = ("turnup", 1) if key.startswith("turnup") else ("turndown", -1)
+        end, limit = _end_of_control(own, side)
+        # Of what it delivers in the train: alone at its suction flow, it would blow nothing off.
+        whole, outer = f"{machine}.total".lstrip("."), machine.rpartition(".")[0]
+        for basis in ("delivered_dry_molar_flow", "delivered_flow"):
+            if end is not None and (delivered := result[f"{whole}.{basis}"]):
+                share = side * (end[f"total.{basis}"] / delivered - 1) + 0.0
+                return {name: share, f"{name}_limit": f"{outer}.{limit}".lstrip(".")}
     return {}
+
+
+def driven_alone(result: Result, machine: str) -> Flowsheet:
+    """Return a machine as `alone` does, with the drivers that the larger train gives it, and its prices."""
+    train, single, own = result.flowsheet, alone(result, machine), machine.rpartition(".")[2]
+    more: dict[str, Unit] = {name: unit for name, unit in train.units.items() if isinstance(unit, Tariff)}
+    for name, unit in train.parts.items():
+        driven = beside(name, unit.drives) if isinstance(unit, Driver) else ""
+        if f"{driven}.".startswith(f"{machine}.") and not name.startswith(f"{machine}."):
+            more[name.rpartition(".")[2]] = unit.changed({"drives": own + driven.removeprefix(machine)})
+    if not more or not more.keys().isdisjoint(single.units):
+        return single
+    units, site = {**single.units, **more}, single.ambient
+    return Flowsheet(
+        units, single.connections, single.specs, ambient=site, title=single.title, source=single.source
+    )
+
+
+def _end_of_control(result: Result, side: int) -> tuple[Result | None, str]:
+    """The train at its greatest flow for side +1, or at its least, and the limit there."""
+    case = result.flowsheet
+    if side > 0 or slides(case):
+        rig = rig_of(case, result, result["total.discharge_pressure"])
+        end = rig.greatest() if side > 0 else rig.span().least
+        return end.result, end.limit.text
+    if (least := _least_flow(result)) is None:
+        return None, ""
+    rules = rules_of(case, result)
+    found = margins(least, rules)
+    ends = [m for m in found if m.kind in (SURGE, SPEED, TRAVEL)]
+    surge = next(m for m in ends if m.kind == SURGE)
+    if surge.distance > _AT_THE_LIMIT:
+        curves = [m for m in ends if abs(m.distance) < _AT_THE_LIMIT and m.side == 0]
+        moved = [c.path for c in least.flowsheet.controls if _is_at_a_bound(c, least)]
+        ends = [*(end_of_travel(path, case) for path in moved[-1:]), *curves, surge]
+    text = (surge if surge.distance <= _AT_THE_LIMIT else ends[0]).text
+    passed = [m.text for m in found if m.is_broken and m.kind not in (SURGE, SPEED, TRAVEL)]
+    return least, f"{text}, but {passed[0]} is passed before that" if passed else text
+
+
+def _is_at_a_bound(control: Control, result: Result) -> bool:
+    value, lower, upper, scale = control.unknown(result[control.path])
+    return min(value - lower, upper - value) < _AT_THE_LIMIT * (scale or 1.0)
 
 
 def _to_the_ends(result: Result) -> dict[str, float]:

@@ -1,0 +1,89 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from polytrain.cli.common import CaseArgument, JsonOption, SetOption, UnitsOption, load_case, naming
+from polytrain.cli.outputs import Outputs, ReportOption, TablesOption
+from polytrain.errors import InputError
+from polytrain.quantities.display import UnitSystem
+
+HeaderOption = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Of a plant: the machines on this header.")
+]
+MachineOption = Annotated[str | None, typer.Option(metavar="NAME", help="Of a plant: this machine alone.")]
+
+
+def command(
+    context: typer.Context,
+    case: CaseArgument,
+    demand: Annotated[
+        str | None,
+        typer.Option(metavar="FLOW", help='To deliver, such as "54000 Nm3/h dry"; else the case\'s.'),
+    ] = None,
+    pressure: Annotated[str | None, typer.Option(metavar="VALUE", help="To hold; else the case's.")] = None,
+    temperatures: Annotated[
+        str | None,
+        typer.Option(metavar="START:STOP:COUNT", help='Of the air; "-10 degC:40 degC:11" if left out.'),
+    ] = None,
+    weather: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A weather file as downloaded, in their place.")
+    ] = None,
+    elevation: Annotated[
+        str | None, typer.Option(metavar="HEIGHT", help="The site's, for the weather's pressure.")
+    ] = None,
+    water_approach: Annotated[
+        str | None,
+        typer.Option(metavar="DIFFERENCE", help='Cooling water is this far above the wet bulb: "5 K".'),
+    ] = None,
+    coldest_water: Annotated[
+        str | None,
+        typer.Option(metavar="TEMPERATURE", help="But never colder than this; 5 degC if left out."),
+    ] = None,
+    weather_units: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--weather-unit", metavar="NAME", help="Only these feeds, or coolers, follow; repeatable."
+        ),
+    ] = None,
+    table_options: Annotated[
+        list[str] | None,
+        typer.Option("--table-option", metavar="NAME=VALUE", help="Of the weather file, as for sweep."),
+    ] = None,
+    header: HeaderOption = None,
+    machine: MachineOption = None,
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+    units: UnitsOption = UnitSystem.SI,
+    report: ReportOption = None,
+    out: TablesOption = None,
+) -> None:
+    """Find the greatest and least flow over the seasons, and the limits that set them."""
+    from polytrain.io.capacity import capacity
+    from polytrain.io.sweeps import read_weather
+    from polytrain.io.tables.reader import options_from_text
+
+    if weather is None and (elevation or table_options):
+        raise InputError("--elevation and --table-option need --weather FILE")
+    with InputError.placed("--table-option"):
+        pairs = (text.partition("=") for text in table_options or ())
+        options = options_from_text({name.strip(): value.strip() for name, _, value in pairs})
+
+    outputs = Outputs(context, [case, weather], units, report, out)
+    outputs.show_progress("Searching the range")
+    train = load_case(case, settings)
+    air = None if weather is None else read_weather(weather, elevation=elevation, **options)
+    with naming(case):
+        found = capacity(
+            train,
+            demand,
+            pressure=pressure,
+            temperatures=temperatures,
+            weather=air,
+            water_approach=water_approach,
+            coldest_water=coldest_water,
+            weather_units=weather_units or (),
+            header=header,
+            machine=machine,
+        )
+    outputs.deliver(found, as_json)
