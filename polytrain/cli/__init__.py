@@ -17,6 +17,7 @@ import typer
 from polytrain.cli.commands import app as app_command
 from polytrain.cli.commands import (
     calibrate,
+    capacity,
     cases,
     compare,
     describe,
@@ -44,6 +45,7 @@ _MODULES = (
     run,
     app_command,
     calibrate,
+    capacity,
     cases,
     compare,
     describe,

@@ -153,7 +153,7 @@ class Result(Values):
         return str(services.call("as_html", self))
 
     @cached_property
-    def _ranges(self) -> dict[tuple[str, bool], dict[str, float]]:
+    def _ranges(self) -> dict[tuple[str, str], dict[str, float | str]]:
         return {}
 
     def _value(self, path: object) -> Any:
@@ -162,7 +162,7 @@ class Result(Values):
         machine, _, key = f".{path}".rpartition(".total.")
         if key not in RANGE_OUTPUTS or (machine and machine[1:] not in self._flowsheet.layout.assemblies):
             return None
-        if (group := (machine, key == "turndown")) not in self._ranges:
+        if (group := (machine, key.partition("_")[0])) not in self._ranges:
             self._ranges[group] = services.call("range_of", self, machine[1:], key)
         return self._ranges[group].get(key)
 
@@ -174,7 +174,7 @@ class Result(Values):
             return math.nan  # iterating has listed it, and the search for it has found nothing
         raise UnknownPathError(
             f"{path} has no value here: it takes one line with a stable point on its curves and no "
-            "free shaft, and for the turndown a specification or a shaft's speed_range"
+            "free shaft, and for turndown and turnup a specification or a shaft's speed_range"
         )
 
     def _range_paths(self, name: str) -> list[str]:

@@ -44,6 +44,9 @@ RANGE_OUTPUTS = {
     "turndown": Output(
         q.RATIO, "share that the control can shed at this discharge pressure, without recycle"
     ),
+    "turndown_limit": Output(None, "the limit that ends it, after the name of its unit"),
+    "turnup": Output(q.RATIO, "share that the control can add at this discharge pressure, within all limits"),
+    "turnup_limit": Output(None, "the limit that ends that"),
 }
 TOTAL_OUTPUTS = {
     **_OF_A_LINE,
