@@ -39,6 +39,7 @@ _USUAL_MACH, _MOST_NEARNESS = 0.7, 0.15
 _CHOKE_WIDTH: Final = 0.145  # of the way from choke to the design flow
 _THROAT_SHARE: Final = 0.8  # how far a sonic throat, which passes one flow at any speed, sets choke
 _SHOCK_MACH, _SHOCK_WIDTH, _SHOCK_NEARNESS = 0.75, 0.1, 0.08  # assumed
+_MOST_SHOCK: Final = 0.07  # of the head; machines differ too much in this to take more
 
 # Those of the guide vanes follow the loss model and the two machines of validation/vanes.py.
 _VANE_WORK, _VANE_FLOW, _VANE_LOSS, _VANE_RECIRCULATION = 0.07, 0.32, 0.14, 0.28
@@ -194,7 +195,11 @@ def performance(shape: Shape, flow: float, mach: float, angle: float) -> tuple[f
     surge, choke = _open_limits(shape, mach, gain)
     design_surge = _open_limits(shape, shape.mach, 1.0)[0]
     efficiency = 1 + _loss(shape, 1.0, design_surge, shape.choke, shape.work_slope)
-    efficiency /= 1 + _loss(shape, flow * narrowing, surge, choke * _choke_onset(shape, mach), slope)
+    loss = _loss(shape, flow * narrowing, surge, choke, slope)
+    if (onset := _choke_onset(shape, mach)) < 1:
+        shock = _loss(shape, flow * narrowing, surge, onset * choke, slope) - loss
+        loss += _MOST_SHOCK * math.tanh(shock / _MOST_SHOCK)
+    efficiency /= 1 + loss
     on_work, on_efficiency = _vanes(shape, flow, tangent, narrowing)
     faster = math.tanh(mach / shape.mach - 1)
     return (

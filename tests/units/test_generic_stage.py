@@ -63,9 +63,11 @@ def test_a_generic_stage_off_its_design_point_follows_the_manual():
     matched, idle = result["inlet.mass_flow"] / 0.96, 1 + 0.28 * (1 - cos(radians(20))) ** 2
     euler = 1 + (0.95 / 0.6 - 1) * (1 - 0.96 * n / s**0.44)
     vanes = idle * (1 + 0.14 * (0.96 * t) ** 2)
+    plain = loss(0.96 * n, choke)
+    lost = plain + 0.07 * tanh((loss(0.96 * n, early * choke) - plain) / 0.07)
     expected = {
         "work": 0.6 * tip**2 * euler * idle / (1 + 0.07 * t / n),
-        "polytropic_efficiency": 0.82 * (1 + loss(1, 1.62)) / (1 + loss(0.96 * n, early * choke)) / vanes,
+        "polytropic_efficiency": 0.82 * (1 + loss(1, 1.62)) / (1 + lost) / vanes,
         "surge_flow": matched * r * s**1.18 / n,
         "choke_flow": matched * choke / n,
         "flow_coefficient": 0.96 * 0.08,
