@@ -113,7 +113,9 @@ def _powers(train: Evaluated, within: Boundary) -> Results:
     layout, outcomes, units = train.layout, train.outcomes, train.units
     power = duty = condensate = 0.0
     loads = {
-        name: outcomes[name] for name in layout.drives if units[name].driver is None and within.holds(name)
+        name: outcomes[name].power
+        for name in layout.drives
+        if units[name].driver is None and within.holds(name)
     }
     for step in layout.steps:
         if within.holds(step.name):
@@ -124,17 +126,15 @@ def _powers(train: Evaluated, within: Boundary) -> Results:
             if _takes_condensate(train, step.name):
                 condensate += train.streams[Port(step.name, INLET)].mass_flow
             if outcome.power and units[step.name].driver is None:
-                loads[step.name] = outcome
-    taken = {
-        name: train.contribution(name, "driver_power") or outcome.power for name, outcome in loads.items()
-    }
+                loads[step.name] = outcome.power + units[step.name].coupling_loss
+    taken = {name: train.contribution(name, "driver_power") or load for name, load in loads.items()}
     drivers = [name for name, covered in layout.drivers.items() if all(map(within.holds, covered))]
     for name in (load for driver in drivers for load in layout.drivers[driver]):
         taken.pop(name, None)
     plain = sum(taken.values(), 0.0)
     results = {
         "power": power,
-        "shaft_power": sum([outcome.power for outcome in loads.values()], 0.0),
+        "shaft_power": sum(loads.values(), 0.0),
         "driver_power": plain + sum([train.contribution(name, "driver_power") for name in drivers], 0.0),
         "electric_power": plain,
         "duty": duty,

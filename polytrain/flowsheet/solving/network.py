@@ -257,7 +257,7 @@ class Network:
     def _drive(self, name: str, snapshot: Snapshot) -> None:
         loads = self.layout.drivers[name]
         power, speed = (
-            sum([snapshot.outcomes[load].power for load in loads], 0.0),
+            sum([snapshot.outcomes[load].power + snapshot.units[load].coupling_loss for load in loads], 0.0),
             self.contexts[loads[0]].speed,
         )
         snapshot.outcomes[name] = outcome = snapshot.units[name].supply(power, speed, self.contexts[name])

@@ -58,6 +58,11 @@ class Unit(Parameters):
         """The name of the drive that turns this unit."""
         return getattr(self, "shaft", None)
 
+    @property
+    def coupling_loss(self) -> float:
+        """What its own bearings and gears take beyond the power that it gives the gas."""
+        return 0.0
+
     def varied(self, numbers: Mapping[str, float]) -> Self:
         """`changed`, for the numbers that a solver tries; it may keep whatever they cannot affect."""
         return self.changed(numbers)

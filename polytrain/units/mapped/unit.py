@@ -18,7 +18,7 @@ from polytrain.notices import Code
 from polytrain.properties import State
 from polytrain.quantities.table import Table
 from polytrain.units.mapped.chart import Chart, Section
-from polytrain.units.mapped.columns import RISES, SPEED
+from polytrain.units.mapped.columns import RISES, SPEED, WORKS, first_of
 from polytrain.units.mapped.curves import values_by_table, vendor_chart
 from polytrain.units.mapped.headings import unused_readings
 from polytrain.units.mapped.machine import MAP_OUTPUTS, MapLine, OnMap, Reference
@@ -68,7 +68,7 @@ class Mapped(OnMap):
         ("polytropic", "isentropic"), "of a column called just head or efficiency", default="polytropic"
     )
     mechanical_loss: float = number(
-        q.POWER, "taken off a column of power or shaft power to get gas power", default=0.0, at_least=0
+        q.POWER, "the part of a column of power or shaft power that is no gas power", default=0.0, at_least=0
     )
     guide_vane_angle: float = vane_angle("in the sense of the curves' angles", -180, 180)
     reynolds: Impeller | None = group(Impeller, "switches the Reynolds correction on", default=None)
@@ -92,6 +92,12 @@ class Mapped(OnMap):
             )
         if not self._in_gauge:  # such curves wait for the case's ambient pressure
             self.angle_on(self._chart(q.STANDARD_PRESSURE), self.vanes)
+
+    @cached_property
+    def coupling_loss(self) -> float:
+        """It comes back on top of the gas power, where it was taken off the curves."""
+        found = self.mechanical_loss and first_of(self.efficiency_curves or self.curves, WORKS)
+        return float(self.mechanical_loss) if found and found[0] == "power" else 0.0
 
     @cached_property
     def _in_gauge(self) -> bool:

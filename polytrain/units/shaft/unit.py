@@ -33,6 +33,7 @@ THRUST_UNKNOWN = Code("thrust_unknown", "A shaft's net thrust cannot be found.")
 THRUST_REVERSAL = Code("thrust_reversal", "A drum outweighs the impellers.")
 THRUST_OVERLOAD = Code("thrust_overload", "The net thrust is above `thrust_limit`.")
 
+_OF_THE_LOSS = ("mechanical_efficiency", "mechanical_loss")
 _OF_THE_THRUST = (
     "thrust_limit",
     "reverse_thrust_limit",
@@ -143,7 +144,7 @@ class Shaft(Drive):
         return UsualControl("speed", *self.speed_range) if self.speed_range else None
 
     def inferred(self, read: Callable[[str], Any]) -> Iterator[Assumption]:
-        if self.given.keys().isdisjoint(("mechanical_efficiency", "mechanical_loss")):
+        if self.given.keys().isdisjoint(_OF_THE_LOSS) and not read("loss"):
             yield Assumption(
                 "mechanical_efficiency", Measure(1.0, q.RATIO), "no loss in bearings or gears is given"
             )
@@ -178,6 +179,8 @@ class Shaft(Drive):
             )
         if self.loss_speed and context.speed:
             loss *= (context.speed / self.loss_speed) ** self.loss_exponent
+        if self.given.keys().isdisjoint(_OF_THE_LOSS):  # else its own figure holds for all that it carries
+            loss += sum([unit.coupling_loss for unit, _ in loads])
         delivered = sum([outcome.power for _, outcome in loads])
         # What expanders give passes the bearings once, to the stages or to the coupling.
         through = delivered - (1 - self.mechanical_efficiency) * sum([min(o.power, 0.0) for _, o in loads])
