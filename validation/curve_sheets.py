@@ -14,7 +14,7 @@ import random
 from pathlib import Path
 from statistics import fmean
 
-from made_sheets import MACHINES, drawn, greatest_flow, least_flow, on_day
+from made_sheets import LEFT_OUT, MACHINES, drawn, greatest_flow, least_flow, on_day
 
 import polytrain as pt
 
@@ -77,7 +77,7 @@ def errors_of(made, known, evidence):
         held = today.with_specs([pt.Spec(path, "outlet.pressure", pressure)])
         for flow, power, setting in true["points"]:
             try:
-                result = held.solve({"inlet.flow": flow})
+                result = held.attempt({"inlet.flow": flow})
             except pt.SolveError:
                 found["power"].append(None)
                 continue
@@ -86,8 +86,8 @@ def errors_of(made, known, evidence):
                 not made.geared
             )
         if true["least"]:
-            least = least_flow(today, path, pressure, 0.92 * rated_flow)
-            band = least and held.solve({"inlet.flow": least})["K.surge_flow_band"]
+            least = least_flow(today, path, pressure, 1.03 * true["least"])
+            band = least and held.attempt({"inlet.flow": least})["K.surge_flow_band"]
             found["least flow"].append(least and (least / true["least"] - 1, band))
         if true["greatest"]:
             most = greatest_flow(
@@ -124,11 +124,11 @@ def line(name, figures):
         if kind in KINDS
     ]
     warned = figures["rows that warn"]
-    print(f"{name:20}", "; ".join(texts), f"; {warned} rows warn" if warned else "", flush=True)
+    print(f"{name:24}", "; ".join(texts), f"; {warned} rows warn" if warned else "", flush=True)
 
 
 def known_of(name, folder):
-    file = folder and folder / f"{name}.json"
+    file = folder and folder / f"{name.replace(':', '')}.json"
     if file and file.exists():
         return json.loads(file.read_text("utf-8"))
     known = drawn(MACHINES[name])
@@ -152,7 +152,9 @@ def main():
         for name, own in known.items():
             cases.append(errors_of(MACHINES[name], own, evidence))
             line(name, summary(cases[-1:]))
-        line("all", document.setdefault(evidence, summary(cases)))
+        for name, is_left_out in (("the others", False), ("left out", True)):
+            own = [found for key, found in zip(known, cases, strict=True) if (key in LEFT_OUT) == is_left_out]
+            line(name, document.setdefault(evidence, {}).setdefault(name, summary(own)))
     print(json.dumps(document))
 
 

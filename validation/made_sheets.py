@@ -38,6 +38,16 @@ MACHINES = {
     "oxygen, geared": Made("oxygen", 1.3, 22, "40000 Nm3/h", 9, 4, True),
     "nitrogen, by speed": Made("nitrogen", 1.2, 30, "45000 Nm3/h", 6, 3, False),
 }
+# These took no part in choosing the fit's priors or the bands' coefficients.
+LEFT_OUT = {
+    "left out: air booster": Made("air", 5.2, 18, "50000 Nm3/h", 32, 4, True),
+    "left out: CO2, geared": Made("CO2", 1.2, 38, "20000 Nm3/h", 9, 3, True, None, {"CO2": 96, "N2": 4}),
+    "left out: air, by speed": Made("air", 0.97, 25, "70000 Nm3/h dry", 5, 3, False, 0.7),
+    "left out: rich gas": Made(
+        RICH, 12, 40, "120000 Nm3/h", 45, 2, False, None, {"C1": 88, "C2": 8, "C3": 4}
+    ),
+}
+MACHINES |= LEFT_OUT
 WATER = 298.15
 ANGLES, SPEEDS = (-15, 0, 25, 45, 60), (0.8, 0.9, 0.95, 1.0, 1.05)
 # Changes of the suction temperature and the water in K, a factor on the suction pressure, and fouling.
@@ -101,15 +111,23 @@ def lines_of(train, made, path, settings, points):
     return rows
 
 
-def least_flow(train, path, pressure, flow):
-    """Where it surges at this pressure; None if the control cannot get there."""
-    with suppress(pt.PolytrainError):
-        held = train.with_specs([pt.Spec(path, "outlet.pressure", pressure)])
-        result = held.solve({"inlet.flow": flow})
-        least = flow * (1 - result["total.turndown"])
-        if abs(held.solve({"inlet.flow": least})["total.surge_margin"]) < 0.002:
-            return least
+def root_near(excess, flow):
+    """The flow at which `excess` passes zero, by secant steps; None if they find none."""
+    old, new = flow, 0.99 * flow
+    with suppress(pt.PolytrainError, ZeroDivisionError):
+        before = excess(old)
+        for _ in range(15):
+            if abs(now := excess(new)) < 1e-4:
+                return new
+            step = -now * (new - old) / (now - before)
+            old, before, new = new, now, new + min(max(step, -0.05 * new), 0.03 * new)
     return None
+
+
+def least_flow(train, path, pressure, flow):
+    """Where it surges at this pressure; None if the control cannot get there from `flow`."""
+    held = train.with_specs([pt.Spec(path, "outlet.pressure", pressure)])
+    return root_near(lambda trial: held.attempt({"inlet.flow": trial})["total.surge_margin"], flow)
 
 
 def greatest_flow(train, pressure, flow):
@@ -117,12 +135,12 @@ def greatest_flow(train, pressure, flow):
 
     def excess(trial):
         try:
-            return train.solve({"inlet.flow": trial})["outlet.pressure"] / pressure - 1
+            return train.attempt({"inlet.flow": trial})["outlet.pressure"] / pressure - 1
         except pt.SolveError:
-            return -1.0
+            return -0.3
 
-    found = root_between(excess, 0.85 * flow, 1.4 * flow, 1e-5)
-    return found if abs(excess(found)) < 1e-3 else None
+    found = root_between(excess, 0.85 * flow, 1.4 * flow, 1e-3)
+    return found if abs(excess(found)) < 5e-3 else None
 
 
 def drawn(made):
@@ -156,13 +174,13 @@ def drawn(made):
         held = today.with_specs([pt.Spec(path, "outlet.pressure", pressure)])
         for share in (0.78, 0.85, 0.92, 1.03):
             with suppress(pt.SolveError):
-                result = held.solve({"inlet.flow": share * flow})
+                result = held.attempt({"inlet.flow": share * flow})
                 if result["total.surge_margin"] > 0:
                     points.append([share * flow, result["total.shaft_power"], result[path]])
         widest = today.changed({path: min(settings) if made.geared else max(settings)})
         known["days"][day] = {
             "points": points,
-            "least": least_flow(today, path, pressure, 0.92 * flow),
+            "least": least_flow(today, path, pressure, 0.82 * flow),
             "greatest": greatest_flow(widest, pressure, flow),
         }
     return known

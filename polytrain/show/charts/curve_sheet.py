@@ -48,7 +48,7 @@ def sheet_chart(result: Result, name: str, number: int, system: UnitSystem) -> C
     inlet = None if name in result.flowsheet.layout.idle else result.stream(f"{name}.inlet")
 
     def draw(traced: Sequence[Traced], label: str, dash: str, width: float) -> None:
-        chart.line([], [], label, INK, dash=dash, width=width)
+        chart.line([None], [None], label, INK, dash=dash, width=width)
         for index, own in enumerate(traced):
             for panel, values in enumerate((own.rises, own.works)):
                 along = map(flow_of, own.inlets)

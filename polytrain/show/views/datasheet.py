@@ -44,7 +44,7 @@ def evidence_sheets(train: Flowsheet) -> Iterator[Sheet]:
     lines = []
     for name, unit in units.items():
         for (number, line, key), group in groupby(
-            unit.residuals, lambda each: (each.sheet, each.line, each.key)
+            (*unit.residuals, *unit.surge_residuals), lambda each: (each.sheet, each.line, each.key)
         ):
             own = list(group)
             worst, mean = max(own, key=lambda each: abs(each.miss)), math.hypot(*(each.miss for each in own))

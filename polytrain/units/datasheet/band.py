@@ -24,8 +24,13 @@ BAND_OUTPUTS = {
 
 _NINE_IN_TEN = 1.645  # standard deviations
 # The model's own error for each unit of distance from the nearest evidence, as standard deviations: along a
-# line, with the Mach number, and for a radian of the vanes. See docs/validation.md for what they were set on.
-_OWN = {"power": (0.03, 0.05, 0.01), "speed": (0.02, 0.03, 0.01), "surge_flow": (0.0, 0.2, 0.03)}
+# line, with the Mach number, for a radian of the vanes, and once more for a lower Mach number, where real
+# surge lines lie on the unsafe side. docs/validation.md says what they were set on.
+_OWN = {
+    "power": (0.03, 0.05, 0.03, 0.0),
+    "speed": (0.02, 0.03, 0.01, 0.0),
+    "surge_flow": (0.0, 0.2, 0.08, 0.41),
+}
 _BLUR = 0.02  # of flow, within which any stage may be the first to surge; assumed
 _FLOW = CONTROLS.index("flow")
 
@@ -45,11 +50,20 @@ def _place(point: Performance) -> Vector:
 
 
 class Bands:
-    """`parameters` are all that are uncertain, and `rated` is the rated point, if it is met by design."""
+    """`parameters` are all that are uncertain, and `rated` is the rated point, if it is met by design.
+
+    `surge_miss` is what the fit still misses of the sheets' surge flows, as a root mean square.
+    """
 
     def __init__(
-        self, trial: Trial, parameters: Mapping[Key, Parameter], control: str, rated: Performance | None
+        self,
+        trial: Trial,
+        parameters: Mapping[Key, Parameter],
+        control: str,
+        rated: Performance | None,
+        surge_miss: float = 0.0,
     ):
+        self._surge_miss = surge_miss
         self._trial, self._parameters, self._control, self._rated = trial, parameters, control, rated
 
     @cached_property
@@ -86,6 +100,17 @@ class Bands:
         )
 
     def at(self, point: Performance) -> Results:
+        found = Results()
+        for kind, (variance, distances) in self.parts(point).items():
+            squares = ((distances * _OWN[kind]) ** 2).sum(axis=1)
+            # A lone point vouches for less of its surroundings than a line. The rated point comes first.
+            own = float(math.sqrt(squares.min() * squares[0]) if self._rated else squares.min())
+            own += self._surge_miss**2 * (kind == "surge_flow")
+            found[f"{kind}_band"] = min(_NINE_IN_TEN * math.sqrt(max(variance, 0.0) + own), 1.0)
+        return found
+
+    def parts(self, point: Performance) -> dict[str, tuple[float, Vector]]:
+        """Return the variance that the parameters give each result, and the distances to its evidence."""
         trial = self._trial
         found = slopes(point, trial.shapes, trial.problem.vaned_stages)
         pressure, power = found.pressures[-1], gradient(point, found, Reading("shaft_power"))
@@ -98,12 +123,12 @@ class Bands:
             "speed": pressure / (pressure[speed] or math.inf),
             "surge_flow": weights / per_flow @ found.surge,
         }
-        mixing, place, bands = self._mixing.at(point), _place(point), Results()
+        mixing, place, parts = self._mixing.at(point), _place(point), {}
         for kind, own in gradients.items():
             own = own @ mixing
             if kind == "power" and LOSS in self._parameters:
                 own[list(self._parameters).index(LOSS)] = 1.0
-            distances = abs(self._evidence[kind] - place).max(axis=1)
-            variance = own @ self._covariance @ own + ((distances * _OWN[kind]) ** 2).sum(axis=1).min()
-            bands[f"{kind}_band"] = min(_NINE_IN_TEN * math.sqrt(max(variance, 0.0)), 1.0)
-        return bands
+            offsets = self._evidence[kind] - place
+            slower = np.maximum(offsets[:, :1, 1], 0.0)
+            parts[kind] = float(own @ self._covariance @ own), np.hstack([abs(offsets).max(axis=1), slower])
+        return parts

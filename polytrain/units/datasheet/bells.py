@@ -16,7 +16,7 @@ from polytrain.units.datasheet.running import Passed
 from polytrain.units.fitted_stage import CorrectedLine
 
 # All assumed.
-_COUNT = (4, 9)  # the fewest and the most bells along a line
+_COUNT = (4, 12)  # the fewest and the most bells along a line
 _OVERLAP = 0.8  # their width, over the gap between lines
 _LEAST_DEGREES, _LEAST_MACH = 4.0, 0.025  # their least widths; the second in the logarithm
 _APART = 4.0  # times those, where only another sheet has another setting
@@ -65,7 +65,7 @@ def bells_for(trial: Trial, lines: Sequence[Placed]) -> Bells:
         by_stage[0].append(_line([end[0] for end in ends[at]], count, **inputs))
         alike = [other for other in siblings if lines[other].setting.speed == each.setting.speed]
         for stage in range(1, stages) if at == alike[0] else ():
-            count = sum(len(lines[other].line.rise.flows) for other in alike) * (stage == stages - 1)
+            count = max(len(lines[other].line.rise.flows) for other in alike) * (stage == stages - 1)
             own = [end[stage] for other in alike for end in ends[other]]
             wide = {"vane_width": 1e3, "mach_width": mach_width}
             by_stage[stage].append(_line(own, count, **wide))

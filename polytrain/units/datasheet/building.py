@@ -17,19 +17,26 @@ from polytrain.units.datasheet.assumed import Assumed, setting, stating
 from polytrain.units.datasheet.band import Bands
 from polytrain.units.datasheet.columns import BLOW_OFF
 from polytrain.units.datasheet.drawn import Drawn, drawn_sheets
-from polytrain.units.datasheet.family import LOSS, Values, common_bends
+from polytrain.units.datasheet.family import LOSS, Values, uncertain_bends
 from polytrain.units.datasheet.fitting import Trial, motor
 from polytrain.units.datasheet.guarantees import Guarantee, guarantees, verdict
 from polytrain.units.datasheet.reproducing import (
-    CLEAN,
     USUAL_BLOW_OFF_MARGIN,
     Reproduced,
     reproduced,
     surge_evidence,
 )
-from polytrain.units.datasheet.residuals import Residual, blow_off_margins, residuals, unfollowed
+from polytrain.units.datasheet.residuals import (
+    Residual,
+    blow_off_margins,
+    residuals,
+    surge_misses,
+    surge_unfollowed,
+    unfollowed,
+)
 from polytrain.units.datasheet.rows import Placed
 from polytrain.units.datasheet.running import Setting, point_at
+from polytrain.units.datasheet.scatter import CLEAN
 from polytrain.units.datasheet.shaping import flatness, shaped, strain
 from polytrain.units.datasheet.sheet import Rated, Sheet
 from polytrain.units.datasheet.stack import Stack, stacked
@@ -51,6 +58,7 @@ class Built(NamedTuple):
     lines: Sequence[Placed] = ()
     residuals: Sequence[Residual] = ()
     blow_off_margin: float | None = None
+    surge_misses: Sequence[Residual] = ()
     values: Values = {}  # of the fit
 
 
@@ -82,7 +90,7 @@ def _from_figures(given: Sheet) -> Built:
     found = list(guarantees(trial, sheet.rated))
     notices = [*verdict(found, has_sheets=False), *strain(trial), *flatness(sheet, trial.stack)]
     point = point_at(stack, sheet.rated.inlet(), rated, sheet.vaned_stages)
-    bands = Bands(trial, common_bends(), sheet.control, point)
+    bands = Bands(trial, uncertain_bends(len(stack.stages)), sheet.control, point)
     assumed = [*stack.assumed, *_of_the_range(sheet), *_of_the_points(trial, sheet, VaneScale())]
     if not given.control and (sheet.rated.turndown or sheet.points):
         assumed.append(
@@ -102,7 +110,12 @@ def _from_sheets(given: Sheet) -> Built:
     fit = reproduced(sheet, sheets, anchor, stack)
     rows, found = residuals(fit), list(guarantees(fit.trial, anchor.rated))
     notices = [OTHER.on(note).within(drawn.place) for drawn in sheets for note in drawn.notes]
-    notices += [*unfollowed(fit, rows, sheets), *verdict(found, has_sheets=True)]
+    at_surge = surge_misses(fit)
+    notices += [
+        *unfollowed(fit, rows, sheets),
+        *surge_unfollowed(fit, at_surge),
+        *verdict(found, has_sheets=True),
+    ]
     for drawn in sheets if not stack.water_flow else ():
         idle = unused(drawn.stated, ("water_temperature", "water_flow"), "has no effect without coolers")
         notices += [notice.within(drawn.place) for notice in idle]
@@ -113,7 +126,8 @@ def _from_sheets(given: Sheet) -> Built:
         *_of_the_sheets(fit, anchor, sheets, rated),
         *_of_the_points(fit.trial, sheet, anchor.scale),
     ]
-    bands = Bands(fit.trial, fit.parameters, sheet.control, None)
+    scale = math.hypot(*(each.miss for each in at_surge)) / math.sqrt(len(at_surge) or 1)
+    bands = Bands(fit.trial, fit.parameters, sheet.control, None, scale)
     margin = fmean(margins) if margins else None
     return Built(
         sheet,
@@ -128,6 +142,7 @@ def _from_sheets(given: Sheet) -> Built:
         fit.lines,
         rows,
         margin,
+        at_surge,
         fit.trial.values,
     )
 

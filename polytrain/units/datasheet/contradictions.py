@@ -18,7 +18,7 @@ from polytrain.units.datasheet.drawn import Curve, Drawn, Line, rows_named
 from polytrain.units.datasheet.fitting import Trial
 from polytrain.units.datasheet.matching import MECHANICAL_LOSS
 from polytrain.units.datasheet.rows import crossing
-from polytrain.units.datasheet.scatter import Levels, Linearised
+from polytrain.units.datasheet.scatter import Levels, Linearised, roughness
 from polytrain.units.datasheet.sheet import Sheet
 from polytrain.units.datasheet.vanes import closing_sense
 
@@ -27,6 +27,7 @@ _ISOTHERMAL = (0.1, 1.02)  # no row's isothermal efficiency lies outside these
 _REAL_GAS = 1.3
 _LEAST_SPEED = 0.3  # of the fastest line's
 _HUMP, _OVERTAKING = 0.04, 0.02  # shares of pressure by which a line may rise, or lie above a more open one
+_FLOW_SCATTER, _KINK = 0.02, 0.003
 _INTO_SURGE = 0.08  # of flow, by which a line may start left of the surge line
 _ROUGHLY = (
     0.06,
@@ -150,12 +151,12 @@ def _check_levels(drawn: Drawn) -> None:
 
 
 def _check_slope(drawn: Drawn, line: Line) -> None:
-    values, lowest = line.rise.values, 0
+    flows, values, lowest = line.rise.flows, line.rise.values, 0
+    # Where a line is steep, a little scatter in flow turns two points round.
+    most = _HUMP + _FLOW_SCATTER * math.log(max(values) / min(values)) / math.log(flows[-1] / flows[0])
     for at, value in enumerate(values):
         lowest = at if value < values[lowest] else lowest
-        run = line.rise.flows[at] / line.rise.flows[lowest] - 1
-        # Where a line is steep, a little scatter in flow turns two points round.
-        if (rise := value / values[lowest] - 1) > _HUMP and (run > 0.01 or len(values) < 12):
+        if (rise := value / values[lowest] - 1) > most and flows[at] > (1 + _FLOW_SCATTER) * flows[lowest]:
             wording = (
                 "on {line} the pressure rises by {rise:.0%} as the flow grows, where it must fall; most "
                 "likely a number is mistyped, or a row belongs to another line"
@@ -334,7 +335,11 @@ def check_rows(linear: Linearised, levels: Levels, sheets: Sequence[Drawn]) -> N
     own = [at for at, origin in enumerate(linear.origins) if origin.kind in ("rise", "work")]
     worst = max(own, key=lambda at: abs(deviations[at]))
     origin = linear.origins[worst]
-    if abs(misses[worst]) > _STRAY * math.hypot(1, origin.steepness / 3):
+    curves = (getattr(line, origin.kind) for line in sheets[origin.sheet - 1].lines)
+    line = [curve for curve in curves if curve and origin.place in curve.places]
+    # Its own line must show it too, or it may be the model that strays.
+    is_kink = roughness(line) > max(_KINK, 2 * roughness(line, origin.place))
+    if is_kink and abs(misses[worst]) > _STRAY * math.hypot(1, origin.steepness / 3):
         # A stray row passes for scatter, so it is judged by the scatter of the others.
         misses, deviations = linear.left_out(linear.without(worst).likeliest(sheets))
         if abs(deviations[worst]) > _STRAY_DEVIATIONS and abs(misses[worst]) > _STRAY:

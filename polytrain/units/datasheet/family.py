@@ -57,6 +57,11 @@ def stage_by_stage(count: int) -> dict[Key, Parameter]:
     return found
 
 
+def uncertain_bends(count: int) -> dict[Key, Parameter]:
+    """Return all that may differ from the usual in a machine that keeps its rated point."""
+    return common_bends() | {key: each for key, each in stage_by_stage(count).items() if key[0] in BENDS}
+
+
 class Bells(NamedTuple):
     """Where the correction has its bells: for each stage, its lines at no height.
 

@@ -26,14 +26,25 @@ from polytrain.units.datasheet.family import (
     SURGE_RESERVE,
     Family,
     Key,
+    Values,
     common_bends,
     spread,
     stage_by_stage,
 )
-from polytrain.units.datasheet.fitting import CHOKE, RISE, SURGE, Figure, Problem, Reading, Trial, motor
-from polytrain.units.datasheet.rows import Placed, Sourced, placed_lines, row_figures, surge_figures
+from polytrain.units.datasheet.fitting import (
+    CHOKE,
+    RISE,
+    SURGE,
+    Figure,
+    Problem,
+    Reading,
+    Trial,
+    margins,
+    motor,
+)
+from polytrain.units.datasheet.rows import Origin, Placed, Sourced, placed_lines, row_figures, surge_figures
 from polytrain.units.datasheet.running import Setting
-from polytrain.units.datasheet.scatter import Levels, Linearised
+from polytrain.units.datasheet.scatter import CLEAN, Levels, Linearised
 from polytrain.units.datasheet.sheet import Sheet
 from polytrain.units.datasheet.slopes import CONTROLS, Nudged, slopes
 from polytrain.units.datasheet.stack import Stack
@@ -41,12 +52,14 @@ from polytrain.units.datasheet.stated import ROUNDED, point_figures, range_figur
 from polytrain.units.generic_stage import VANE_RANGE
 
 USUAL_BLOW_OFF_MARGIN = 0.1
-CLEAN = 0.002  # a sheet with less scatter than this is to come back
 # All assumed.
 _FIRST = (0.004, 0.3)  # how closely the stages alone follow a sheet, and that times its steepness
 _BLURS = (0.01, 0.001)  # of the margins: while the stage that surges is sought, and after
 _LOOSE = 0.02  # the deviation of a stated figure that is only compared with the sheets
 _AGREES = 0.003  # a rated point this close to its sheets, beyond their band, is then met
+_SURGE_ASTRAY = 0.02  # the spread of the margins at surge, from which another stage is tried there
+_FAVOURED = 1.0  # in deviations, since only the first stage's correction follows the vanes
+_CHOKING = -4.0  # where a line falls more steeply, a sonic throat may undo what more speed gives
 _BEHIND = 0.03  # the margin of the stages between, when the first or the last one surges
 _GAIN = 0.03  # a search ends once a step gains less than this share of the sum of squares
 _LOSS_SPREAD, _MOTOR_SPREAD, _CURVATURE_SPREAD = 0.012, 0.015, 0.5
@@ -64,6 +77,7 @@ class Reproduced(NamedTuple):
     lines: list[Placed]
     levels: Levels
     rated: Setting
+    origins: list[Origin]  # of the trial's first readings
 
 
 def surge_evidence(drawn: Drawn) -> str | None:
@@ -164,6 +178,36 @@ def _loosened(figure: Figure, free: Mapping[Key, Parameter]) -> Figure:
     return figure._replace(readings=tuple(readings))
 
 
+def _stages_alone(problem: Problem, free: Mapping[Key, Parameter], given: Values) -> Trial:
+    """Fit them, and again with the first at surge if that is missed: a stage off surge feels no pull."""
+    trial = problem.fitted(free, given, _GAIN)
+    at_surge = [
+        (trial.miss(at, each), at) for at, each in trial.each() if each.key == SURGE and not each.at_least
+    ]
+    if len(trial.stack.stages) == 1 or max(at_surge)[0] - min(at_surge)[0] < _SURGE_ASTRAY:
+        return trial
+    forced = list(problem.figures)
+    figure = forced[at := max(at_surge)[1]]
+    first = (
+        each._replace(stages=(0,)) if each.key == SURGE and not each.at_least else each
+        for each in figure.readings
+    )
+    forced[at] = figure._replace(
+        readings=tuple(r._replace(deviation=r.deviation / 3) if r.stages == (0,) else r for r in first)
+    )
+    start = problem._replace(figures=forced).fitted(free, trial.values, _GAIN)
+
+    def squares(each: Trial) -> float:
+        pulls = [(each.values[key] - own.start) / own.scale for key, own in free.items()]
+        return math.hypot(*(each.misses / problem.deviations), *pulls)
+
+    return min(
+        trial,
+        problem.fitted(free, start.values, _GAIN),
+        key=lambda each: squares(each) - _FAVOURED * (each is not trial),
+    )
+
+
 def _probed_lines(lines: Sequence[Placed]) -> Iterator[tuple[Placed, Setting, float, float]]:
     """The lines, those halfway between them, and one beyond the most open; with their ends."""
     for each in lines:
@@ -193,7 +237,8 @@ def _rises(trial: Trial, each: Placed, setting: Setting, ends: Sequence[float]) 
             flow = ends[0] + float(position) * (ends[1] - ends[0])
             with suppress(SolveError):
                 point = trial.point("", each.inlet(flow), setting)
-                found[flow] = slopes(point, shapes, trial.problem.vaned_stages).pressures[-1]
+                if margins(point, CHOKE).min() > 0:
+                    found[flow] = slopes(point, shapes, trial.problem.vaned_stages).pressures[-1]
 
     probe(_PROBED)
     level = [own[CONTROLS.index("flow")] > _LEVEL for own in found.values()]
@@ -208,6 +253,8 @@ def _wrong_slopes(trial: Trial, lines: Sequence[Placed], control: str) -> Iterat
         for flow, found in _rises(trial, each, setting, ends).items():
             for name in (name for name in _NUDGE if name in ("flow", control)):
                 if found[CONTROLS.index(name)] * _NUDGE[name] > _LEAST_RISE[name] / 4:
+                    continue
+                if name == "speed" and found[CONTROLS.index("flow")] < _CHOKING:
                     continue
                 inlet, nudge = each.inlet(flow), _NUDGE[name]
                 second = {
@@ -225,12 +272,12 @@ def _wrong_slopes(trial: Trial, lines: Sequence[Placed], control: str) -> Iterat
 def _with_reserve(trial: Trial, sourced: Sequence[Sourced], levels: Levels) -> Trial:
     """Move the surge line just left of the first rows of clean sheets, which the maker has called stable."""
     origins = [origin for each in sourced for origin in each.origins]
-    margins = [
+    kept = [
         trial.miss(at, Reading(SURGE, 0.0))
         for (at, reading), origin in zip(trial.each(), origins, strict=False)
         if reading.key == SURGE and levels.scatter[origin.sheet, "rise"] < CLEAN
     ]
-    reserve = min(_RESERVE - min(margins, default=_RESERVE), _MOST_RESERVE)
+    reserve = min(_RESERVE - min(kept, default=_RESERVE), _MOST_RESERVE)
     return Trial(trial.problem, {**trial.values, SURGE_RESERVE: reserve}) if reserve > 0 else trial
 
 
@@ -257,7 +304,7 @@ def reproduced(sheet: Sheet, sheets: Sequence[Drawn], anchor: Anchor, stack: Sta
         for at, each in enumerate(figures)
         if at % stride == 0 or each.free or (each.readings[-1:] and each.readings[-1].key in (SURGE, CHOKE))
     ]
-    trial = Problem(Family(stack), few, vaned, _BLURS[0]).fitted(free, given, _GAIN)
+    trial = _stages_alone(Problem(Family(stack), few, vaned, _BLURS[0]), free, given)
 
     bells = bells_for(trial, lines)
     problem = Problem(Family(stack, bells), figures, vaned, _BLURS[1])
@@ -291,5 +338,5 @@ def reproduced(sheet: Sheet, sheets: Sequence[Drawn], anchor: Anchor, stack: Sta
             values = {key: value for key, value in values.items() if key[0] not in ON_CURVES}
         trial = problem._replace(figures=figures).fitted(parameters, values, _GAIN / 10)
     return Reproduced(
-        _with_reserve(trial, sourced, levels), parameters, lines, levels, trial.running[len(rows)][1]
+        _with_reserve(trial, sourced, levels), parameters, lines, levels, trial.running[len(rows)][1], origins
     )

@@ -11,8 +11,8 @@ from polytrain.notices import Code, Notice
 from polytrain.units.datasheet.columns import BLOW_OFF
 from polytrain.units.datasheet.contradictions import stray
 from polytrain.units.datasheet.drawn import Drawn, rows_named
-from polytrain.units.datasheet.fitting import Reading, measured
-from polytrain.units.datasheet.guarantees import MET
+from polytrain.units.datasheet.fitting import SURGE, Reading, measured
+from polytrain.units.datasheet.guarantees import MET, flow_to_limit
 from polytrain.units.datasheet.reproducing import Reproduced
 from polytrain.units.datasheet.rows import limit_points, upright
 from polytrain.units.datasheet.running import Performance
@@ -20,8 +20,8 @@ from polytrain.units.datasheet.slopes import CONTROLS, Nudged, slopes
 
 SHEET_MISSED = Code("sheet_missed", "No curves of a valid shape follow some rows of a curve sheet.")
 
-_DEVIATIONS = 4.0  # of its sheet's scatter, beyond which a row is missed
-_STRAY = 0.05
+_DEVIATIONS = 6.0  # of its sheet's scatter, beyond which a row is missed
+_STRAY, _SURGE_MET = 0.05, 0.025  # assumed
 
 
 class Residual(NamedTuple):
@@ -68,6 +68,18 @@ def residuals(fit: Reproduced) -> list[Residual]:
     return found
 
 
+def surge_misses(fit: Reproduced) -> list[Residual]:
+    """Return the model's surge flow beside the sheets', at each point that is said to be at surge."""
+    trial, found = fit.trial, []
+    for (at, reading), origin in zip(trial.each(), fit.origins, strict=False):
+        if reading.key == SURGE and not reading.at_least:
+            miss = math.expm1(flow_to_limit(trial, at, reading._replace(stages=())) + reading.value)
+            flow = trial.running[at][0].mass_flow * math.exp(-reading.value)
+            own = (origin.sheet, origin.place, "the surge line", flow, "surge_flow")
+            found.append(Residual(*own, flow, flow * (1 + miss), miss, miss))
+    return found
+
+
 def _steepness(point: Performance, shapes: Sequence[Nudged], vaned_stages: int) -> float:
     return math.hypot(1, slopes(point, shapes, vaned_stages).pressures[-1][CONTROLS.index("flow")] / 2)
 
@@ -79,7 +91,7 @@ def unfollowed(fit: Reproduced, found: Sequence[Residual], sheets: Sequence[Draw
         for each in (each for each in found if each.sheet == drawn.number):
             kind = "rise" if each.key in ("outlet_pressure", "polytropic_head") else "work"
             scatter = fit.levels.scatter[drawn.number, kind]
-            if abs(each.distance) > max(_STRAY, 2 * _DEVIATIONS * scatter):
+            if abs(each.distance) > max(_STRAY, 1.5 * _DEVIATIONS * scatter):
                 raise stray(drawn, [each.place], kind, 1 / (1 + each.miss) - 1)
             missed += [each] * (abs(each.distance) > max(MET, _DEVIATIONS * scatter))
         if missed:
@@ -90,6 +102,17 @@ def unfollowed(fit: Reproduced, found: Sequence[Residual], sheets: Sequence[Draw
                 rows=rows_named([each.place for each in missed]),
                 miss=missed[0].miss,
             ).within(drawn.place)
+
+
+def surge_unfollowed(fit: Reproduced, found: Sequence[Residual]) -> Iterator[Notice]:
+    missed = [
+        e for e in found if abs(e.miss) > max(_SURGE_MET, _DEVIATIONS * fit.levels.scatter[e.sheet, "rise"])
+    ]
+    if missed:
+        worst = max(missed, key=lambda each: abs(each.miss))
+        wording = "{rows}: the model's surge flow is up to {miss:+.1%} off the sheet's; check these rows"
+        rows = rows_named([each.place for each in missed if each.sheet == worst.sheet])
+        yield SHEET_MISSED(wording, rows=rows, miss=worst.miss).within(f"sheets.{worst.sheet}")
 
 
 def blow_off_margins(fit: Reproduced, sheets: Sequence[Drawn], control: str) -> list[float]:

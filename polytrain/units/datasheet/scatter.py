@@ -17,12 +17,14 @@ from polytrain.units.datasheet.family import Key
 from polytrain.units.datasheet.fitting import CHOKE, SURGE, Trial
 from polytrain.units.datasheet.rows import Origin, upright
 
+CLEAN = 0.002  # a sheet with less scatter than this is to come back, where it is steep too
 _SCATTERS = tuple(3e-4 * 1.5**step for step in range(13))  # from four digits' rounding to 4 %
 _HEIGHTS = {"head": 0.001, "work": 0.001, "surge": 0.005}  # the least of each; they double from there
 _DOUBLINGS = {"head": 7, "work": 7, "surge": 5}
 _ACROSS = (0.1, 0.4, 1.0)  # the scatter of flows over that of pressures
 _LEAST_AT_SURGE, _AT_SURGE, _AT_CHOKE = 0.001, 2.0, 0.001  # of a margin; the second times the scatter
 _ROUGHER = 1.5  # the most by which the scatter may exceed what the lines show by themselves
+_TYPED = 5e-4  # lines too short to show scatter are taken for a typed table; assumed
 _SWEEPS = 2
 
 
@@ -37,23 +39,33 @@ class Levels(NamedTuple):
         if origin.kind == SURGE:
             return max(_AT_SURGE * self.scatter[origin.sheet, "rise"], _LEAST_AT_SURGE)
         own = self.scatter.get((origin.sheet, origin.kind), _LEAST_AT_SURGE)
-        return own * origin.share * math.hypot(1, self.across * origin.steepness)
+        across = self.across if own >= CLEAN else _ACROSS[0]
+        return own * origin.share * math.hypot(1, across * origin.steepness)
 
 
 def roughness(curves: Iterable[Curve], without: str = "") -> float:
-    """Return the scatter of curves about a polynomial through each, or infinity if they are too short.
+    """Return the scatter of curves about a polynomial through each, leaving out the row at one place.
 
     With few points on a line, a fit cannot tell scatter from what the stages miss. This bounds the first.
     """
-    squares, freedom = 0.0, 0
+    by_count: dict[int, list[Vector]] = {}
     for curve in curves:
         kept = [at for at in range(len(curve.flows) - upright(curve)) if curve.places[at] != without]
-        count, flows, values = len(kept), np.take(curve.flows, kept), np.log(np.take(curve.values, kept))
-        if count >= 4 and np.ptp(flows):
-            terms = np.vander((flows - flows.mean()) / np.ptp(flows), min(count - 1, 4 + (count > 6)))
-            misses = values - terms @ np.linalg.lstsq(terms, values, rcond=None)[0]
-            squares, freedom = squares + float(misses @ misses), freedom + count - terms.shape[1]
-    return math.sqrt(squares / freedom) if freedom else math.inf
+        flows, values = np.take(curve.flows, kept), np.log(np.take(curve.values, kept))
+        if len(kept) > _terms(len(kept)) and np.ptp(flows):
+            powers = np.vander((flows - flows.mean()) / np.ptp(flows), _terms(len(kept)))
+            misses = values - powers @ np.linalg.lstsq(powers, values, rcond=None)[0]
+            by_count.setdefault(len(kept), []).append(misses)
+    squares, freedom = 0.0, 0
+    for count, own in by_count.items():
+        is_pooled = len(own) > 2  # what like lines miss alike is their shape
+        squares += float(((own - is_pooled * np.mean(own, axis=0)) ** 2).sum())
+        freedom += (count - _terms(count)) * (len(own) - is_pooled)
+    return math.sqrt(squares / freedom) if freedom else _TYPED
+
+
+def _terms(points: int) -> int:
+    return 4 + (points > 6)
 
 
 class Linearised:

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from polytrain.errors import InputError
 from polytrain.kit.stream import Stream
 from polytrain.notices import Code, Notice
-from polytrain.units.datasheet.family import Family, Values, common_bends
-from polytrain.units.datasheet.fitting import SURGE, Figure, Problem, Reading, Trial
+from polytrain.units.datasheet.family import Family, common_bends
+from polytrain.units.datasheet.fitting import CHOKE, SURGE, Figure, Problem, Reading, Trial
 from polytrain.units.datasheet.guarantees import MET
 from polytrain.units.datasheet.running import Setting, point_at
 from polytrain.units.datasheet.sheet import Sheet
@@ -28,10 +27,11 @@ DATASHEET_UNUSUAL = Code(
     "datasheet_unusual", "A datasheet implies an efficiency, Mach number or curve that is seldom built."
 )
 
-_UNUSUAL, _NO_MACHINE = 6.0, 10.0  # the bends together, in their spreads among machines; assumed
+_UNUSUAL, _STRAINED = 5.0, 7.0  # the bends together, in their spreads among machines; assumed
 _CLEAR_OF_SURGE = 0.01  # the least margin of a further point, where nothing tells of surge; assumed
 _LESS_FLOW, _LEAST_RISE = 0.9, 0.01  # usual stages give several times that head there; assumed
-_EASING = (300.0, 1.0)  # factors on the deviations in turn: a stiff problem is solved from its easy form
+_EASY = 0.003  # a stiff problem is solved from its form with this deviation
+_YIELDING = (0.003, 0.01)  # the deviations of further points in turn, while the curves are unusual
 
 
 def _bends_for(sheet: Sheet) -> list[str]:
@@ -50,12 +50,22 @@ def _bends_for(sheet: Sheet) -> list[str]:
     ]
 
 
-def _eased(figure: Figure, factor: float) -> Figure:
-    eased = (
-        each._replace(deviation=min(factor * each.deviation, max(each.deviation, 0.003)))
-        for each in figure.readings
-    )
+def _distance(trial: Trial) -> float:
+    return math.hypot(*(trial.values.get(key, 0.0) / each.scale for key, each in common_bends().items()))
+
+
+def _eased(figure: Figure, deviation: float) -> Figure:
+    eased = (each._replace(deviation=max(each.deviation, deviation)) for each in figure.readings)
     return figure._replace(readings=tuple(eased))
+
+
+def _yielding(figure: Figure, deviation: float) -> Figure:
+    """A further point gives way in its power, and in its pressure unless a free setting meets that."""
+    if not figure.name.startswith("point"):
+        return figure
+    eased = zip(figure.readings, _eased(figure, deviation).readings, strict=True)
+    kept = (SURGE, CHOKE, *[figure.readings[0].key] * bool(figure.free))
+    return figure._replace(readings=tuple(old if old.key in kept else new for old, new in eased))
 
 
 def _fitted(sheet: Sheet, stack: Stack, figures: Sequence[Figure], bends: Sequence[str]) -> Trial:
@@ -64,10 +74,14 @@ def _fitted(sheet: Sheet, stack: Stack, figures: Sequence[Figure], bends: Sequen
         return problem.fitted(
             {key: each._replace(prior=math.inf) for key, each in parameters.items()}, {}, 1e-8
         )
-    values: Values = {}
-    for factor in _EASING:
-        eased = problem._replace(figures=[_eased(figure, factor) for figure in figures])
-        values = (trial := eased.fitted(parameters, values, 1e-3 if factor > 1 else 1e-4)).values
+    start = problem._replace(figures=[_eased(figure, _EASY) for figure in figures]).fitted(
+        parameters, {}, 1e-3
+    )
+    trial = problem.fitted(parameters, start.values, 1e-4)
+    for deviation in _YIELDING if sheet.points else ():
+        if _distance(trial) > _STRAINED:
+            yielding = [_yielding(figure, deviation) for figure in figures]
+            trial = problem._replace(figures=yielding).fitted(parameters, start.values, 1e-4)
     return trial
 
 
@@ -110,17 +124,11 @@ def _on_rated_line(point: Figure) -> Figure:
 
 
 def strain(trial: Trial) -> Iterator[Notice]:
-    """Warn of figures that only curves far from any usual ones meet, or refuse them."""
-    distance = math.hypot(*(trial.values.get(key, 0.0) / each.scale for key, each in common_bends().items()))
-    names = ", ".join(figure.name for figure in trial.problem.figures)
-    if len(trial.problem.figures) > 1 and distance > _NO_MACHINE:
-        raise InputError(
-            f"no usual centrifugal machine has these figures together: {names}; check them, their units and "
-            "control, or leave one out"
-        )
-    if distance > _UNUSUAL and any(figure.name.startswith("point") for figure in trial.problem.figures):
-        wording = "only curves far from the usual ones meet {figures}; check these, and control"
-        yield DATASHEET_UNUSUAL(wording, figures=names)
+    """Warn of further points that only curves far from any usual ones come near."""
+    names = [figure.name for figure in trial.problem.figures]
+    if _distance(trial) > _UNUSUAL and any(name.startswith("point") for name in names):
+        wording = "only curves far from the usual ones come near {figures}; check these, and control"
+        yield DATASHEET_UNUSUAL(wording, figures=", ".join(names))
 
 
 def flatness(sheet: Sheet, stack: Stack) -> Iterator[Notice]:

@@ -253,6 +253,11 @@ class Datasheet(Assembly):
         return self._built.residuals
 
     @property
+    def surge_residuals(self) -> Sequence[Residual]:
+        """The same for the surge flow, at each point of its sheets that is at surge."""
+        return self._built.surge_misses
+
+    @property
     def sheet_lines(self) -> Sequence[SheetLine]:
         """The lines of its sheets, which can be traced on any day."""
         return [SheetLine(each, self._built) for each in self._built.lines]
@@ -474,10 +479,14 @@ def _with_its_unit(units: Mapping[str, Unit], path: str, value: Any, from_file: 
 
 
 def _overridden(units: dict[str, Unit], overrides: Overrides | None) -> dict[str, Unit]:
+    by_unit: dict[str, dict[str, Any]] = {}
     for path, value in overrides.values.items() if overrides else ():
         name, _, key = path.partition(".")
-        with InputError.placed(path):
-            if name not in units or name in ("inlet", "outlet"):
-                raise unknown_name("unit inside it", name, [n for n in units if n not in ("inlet", "outlet")])
-            units[name] = units[name].changed({key: value}, bool(overrides and overrides.from_file))
+        if name not in units or name in ("inlet", "outlet"):
+            inner = [each for each in units if each not in ("inlet", "outlet")]
+            raise unknown_name("unit inside it", name, inner).within(path)
+        by_unit.setdefault(name, {})[key] = value
+    for name, changes in by_unit.items():  # together, since a table may be given key by key
+        with InputError.placed(name):
+            units[name] = units[name].changed(changes, bool(overrides and overrides.from_file))
     return units
