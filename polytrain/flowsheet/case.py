@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from types import MappingProxyType
@@ -13,7 +14,7 @@ from polytrain.flowsheet.graph.layout import Layout, structure
 from polytrain.flowsheet.graph.nesting import flattened, split_path, varied_units
 from polytrain.flowsheet.spec import Control, Spec, as_number, check_spec, check_together, with_speeds_in_rpm
 from polytrain.flowsheet.standby import in_force
-from polytrain.flowsheet.values.paths import not_an_input
+from polytrain.flowsheet.values.paths import find_input, not_an_input
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.roles import Assembly, Drive, Unit
 from polytrain.quantities import Measure
@@ -209,7 +210,7 @@ class Case:
         """A copy with the inputs at these paths replaced.
 
         A float is SI, text or a pint quantity carries its unit, and None unsets an input. A speed may be a
-        percentage of the present one. The path of a specification's target sets that specification's value.
+        percentage of the present one. The path of a specification's target or limit sets that value.
         """
         expect(overrides, (dict, Mapping), "overrides: a dict of values by path")
         twin = object.__new__(type(self))
@@ -234,6 +235,8 @@ class Case:
             owner = self._ambient if name == "ambient" else self._units.get(name)
             if path in targets:
                 specs[targets[path]] = replace(specs[targets[path]], target=path, value=value)
+            elif any(path in spec.limits() for spec in specs) and not self._is_input(path):
+                specs = [spec.with_limit(path, value) for spec in specs]
             elif owner is None or not (
                 key.partition(".")[0] in owner.declared or isinstance(owner, Assembly)
             ):
@@ -244,6 +247,11 @@ class Case:
         if specs or any(unit.own_specs() for unit in twin._units.values()) or self._controls:
             twin._adopt_specs(specs, from_file=False)
         return twin
+
+    def _is_input(self, path: str) -> bool:
+        with suppress(InputError):
+            return bool(find_input(path, self._units, self._ambient))
+        return False
 
     def _mere_numbers(self, overrides: Mapping[str, Any]) -> dict[str, dict[str, float]] | None:
         """The overrides by unit, if each only replaces a number on which no specification depends."""

@@ -58,6 +58,20 @@ class Spec:
         }
         return replace(self, **paths, **limits)
 
+    def limits(self) -> list[str]:
+        """List the paths that it limits."""
+        return [*_flattened(self.at_most), *_flattened(self.at_least)]
+
+    def with_limit(self, path: str, value: Any) -> "Spec":
+        """Return it with another value for its limit on this path, if it has one."""
+        sides = [key for key in ("at_most", "at_least") if path in _flattened(getattr(self, key))]
+        if len(sides) > 1:
+            raise InputError(
+                f"{path} has both a floor and a ceiling; change the one that you mean in the case"
+            )
+        changed: dict[str, Any] = {key: _flattened(getattr(self, key)) | {path: value} for key in sides}
+        return replace(self, **changed)
+
     @classmethod
     def from_table(cls, table: Mapping[str, Any]) -> "Spec":
         keys = [item.name for item in fields(cls)]

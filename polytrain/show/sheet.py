@@ -14,6 +14,7 @@ _SHARES = (
     "flow_to_surge",
     "flow_to_choke",
     "turndown",
+    "turnup",
     "_band",
     ".load",
     "fraction",
