@@ -59,7 +59,7 @@ class Transfer(NamedTuple):
     def gas_drop(self, pressure: float) -> float:
         """Return the gas's pressure drop from this inlet pressure, as it thins out on its way."""
         drop = _sides(self.bundle)[0].drop(self.gas_film, self.gas)
-        share = drop / pressure
+        share = min(drop / pressure, 1.0)
         return drop * (1 + share / 2 + share**2 / 2)
 
     def outlet(self, curve: CoolingCurve, wets_wall: bool, hints: Hints) -> tuple[float, float]:

@@ -84,6 +84,7 @@ class Cooler(Resistance):
         "water_flow": Output(q.MASS_FLOW, "cooling water", "water_flow"),
         "air_flow": Output(q.MASS_FLOW, "cooling air"),
         "coolant_outlet_temperature": Output(q.TEMPERATURE, "water or air as it leaves"),
+        "outlet_temperature": Output(q.TEMPERATURE, "of the gas, as the surface of a rated cooler allows"),
         "approach": Output(q.TEMPERATURE_DIFFERENCE, "gas outlet above the coolant's supply"),
         "ua": Output(q.CONDUCTANCE, "clean UA at these flows, or the UA that a given outlet needs"),
         "service_ua": Output(q.CONDUCTANCE, "UA of a rated cooler with its fouling"),
@@ -244,8 +245,8 @@ class Cooler(Resistance):
         elif self.approach is not None:
             temperature = (self._supply_temperature(context.ambient) or 0.0) + self.approach
         elif self.bundle is not None:
-            rating, pressure, obstacle = context.recall(
-                Cooler._rate_bundle, self, self.bundle, inlet, context.ambient, context.wet, context.hints
+            rating, pressure, obstacle = self._rate_bundle(
+                self.bundle, inlet, context.ambient, context.wet, context.hints
             )
             temperature = rating.outlet_temperature
         else:
@@ -387,6 +388,7 @@ class Cooler(Resistance):
         results["coolant_outlet_temperature"] = supply.temperature + rise
         results["approach"] = outlet.temperature - supply.temperature
         if rating is not None:
+            results["outlet_temperature"] = outlet.temperature
             if rating.transfer is not None:
                 results |= rating.transfer.results(self.coolant) | {"correction_factor": rating.correction}
             return results | {"ua": rating.clean_ua, "service_ua": rating.service_ua}
