@@ -8,7 +8,9 @@ from polytrain.errors import InputError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.io.case import load
 from polytrain.io.duty import load_duty
+from polytrain.io.sweeps import read_weather
 from polytrain.progress import Callback, cancellable
+from polytrain.studies.rating.weather import Following, Weather
 from polytrain.studies.sizing import scaling
 from polytrain.studies.sizing import staging as staging_study
 from polytrain.studies.sizing.design import study
@@ -29,10 +31,36 @@ def _duty(duty: Duty | FileName) -> Duty:
 
 @cancellable
 def staging(
-    duty: Duty | FileName, overrides: Overrides = None, *, callback: Callback | None = None
+    duty: Duty | FileName,
+    overrides: Overrides = None,
+    *,
+    callback: Callback | None = None,
+    weather: Weather | FileName | None = None,
+    water_approach: float | str | None = None,
+    coldest_water: float | str | None = None,
 ) -> staging_study.Staging:
-    """Compare the numbers of cooled sections for a duty, each at its split of least real-gas power."""
-    return staging_study.staging(_duty(duty), overrides)
+    """Compare the numbers of cooled sections for a duty, each at its split of least real-gas power.
+
+    With a `life` in the duty, or with weather, it also sizes the coolers, and compares by present value.
+
+    Parameters
+    ----------
+    duty
+        A duty, or the path of its file.
+    overrides
+        Changes to it, by path.
+    callback
+        Is told of the progress, and may cancel.
+    weather
+        A weather file, or what `read_weather` makes of one. A suction of outdoor air follows it.
+    water_approach
+        The cooling water is this far above the wet bulb, in K; without it, the water stays as in the duty.
+    coldest_water
+        But it is never colder than this; 5 °C if left out.
+    """
+    if weather is not None and not isinstance(weather, Weather):
+        weather = read_weather(weather)
+    return staging_study.staging(_duty(duty), overrides, weather, Following(water_approach, coldest_water))
 
 
 @cancellable

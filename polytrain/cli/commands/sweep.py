@@ -18,6 +18,14 @@ from polytrain.cli.common import (
     overrides_from,
 )
 from polytrain.cli.outputs import Outputs, ReportOption
+from polytrain.cli.weather import (
+    ColdestWaterOption,
+    ElevationOption,
+    WaterApproachOption,
+    WeatherOption,
+    file_options,
+    pairs,
+)
 from polytrain.errors import InputError, SolveError
 from polytrain.quantities.display import UnitSystem
 
@@ -50,24 +58,10 @@ def command(
         Path | None,
         typer.Option(metavar="FILE", help="CSV or xlsx: a row for each point, headed like 'PATH [UNIT]'."),
     ] = None,
-    weather: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE", help="A weather file as downloaded: sets the ambient and the air feeds."
-        ),
-    ] = None,
-    elevation: Annotated[
-        str | None,
-        typer.Option(metavar="HEIGHT", help="The site's, such as \"300 m\", for the weather's pressure."),
-    ] = None,
-    water_approach: Annotated[
-        str | None,
-        typer.Option(metavar="DIFFERENCE", help='Cooling water is this far above the wet bulb: "5 K".'),
-    ] = None,
-    coldest_water: Annotated[
-        str | None,
-        typer.Option(metavar="TEMPERATURE", help="But never colder than this; 5 degC if left out."),
-    ] = None,
+    weather: WeatherOption = None,
+    elevation: ElevationOption = None,
+    water_approach: WaterApproachOption = None,
+    coldest_water: ColdestWaterOption = None,
     weather_units: Annotated[
         list[str] | None,
         _repeatable("--weather-unit", "NAME", "Only these feeds, or coolers, follow the weather."),
@@ -131,10 +125,10 @@ def command(
         naming_it = {cell for cell in cells if isinstance(cell, str) and target.name in cell}
         check_writable(target, files_in(naming_it, case, conditions))
     with leading_to_cases(conditions), naming(case):
-        named = _pairs("--column", columns)
+        named = pairs("--column", columns)
         plan = Plan(
             train,
-            _pairs("--vary", vary),
+            pairs("--vary", vary),
             table,
             columns=named,
             outputs=outputs or None,
@@ -194,18 +188,6 @@ def command(
         raise (InputError if plan.starts_with_bad_input() else SolveError)(sweep.warnings[0]).within(case)
 
 
-def _pairs(option: str, texts: Sequence[str] | None) -> dict[str, str]:
-    pairs: dict[str, str] = {}
-    for text in texts or ():
-        key, equals, value = (part.strip() for part in text.partition("="))
-        if not (key and equals and value):
-            raise InputError(f"{option} {text}: expected a name, = and a value; see polytrain sweep --help")
-        if key in pairs:
-            raise InputError(f"{option} gives {key} twice; keep one")
-        pairs[key] = value
-    return pairs
-
-
 def _tables(
     conditions: Path | None, weather: Path | None, elevation: str | None, texts: Sequence[str] | None
 ) -> "tuple[Table | None, Weather | None]":
@@ -216,10 +198,9 @@ def _tables(
             raise InputError("--table-option needs --conditions FILE or --weather FILE")
         return None, None
     from polytrain.io.sweeps import read_weather
-    from polytrain.io.tables.reader import options_from_text, read_table
+    from polytrain.io.tables.reader import read_table
 
-    with InputError.placed("--table-option"):
-        options = options_from_text(_pairs("--table-option", texts))
+    options = file_options(texts)
     return (
         None if conditions is None else read_table(conditions, **options),
         None if weather is None else read_weather(weather, elevation=elevation, **options),

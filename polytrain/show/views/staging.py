@@ -9,7 +9,7 @@ from polytrain.show.charts import staging
 from polytrain.show.charts.chart import Axis
 from polytrain.show.sheet import Field, Figure, Sheet, record_sheet
 from polytrain.show.view import Exhibit, View, registered_view
-from polytrain.show.views import run
+from polytrain.show.views import life, run
 from polytrain.studies.sizing.staging import Option, Staging
 from polytrain.studies.sizing.staging.option import counted
 
@@ -68,7 +68,7 @@ def view(study: Staging) -> View:
         _headline(study),
         study.warnings,
         list(_sheets(study)),
-        {"Duty": study.duty, "Case": study.selected.flowsheet},
+        {"Duty": study.duty, "Case": study.flowsheet},
         partial(_exhibits, study),
         reason=Message("Why {count}: {why}", count=study.recommended.sections, why=study.reason),
     )
@@ -80,6 +80,8 @@ def _headline(study: Staging) -> list[Figure]:
     figures = [Figure("Recommended sections", study.recommended.sections)]
     if option is not study.recommended:
         figures.append(Figure("Selected sections", option.sections))
+    if study.life is not None:
+        return figures + life.headline(study.life, study.life.option(option.sections))
     values: list[tuple[str, float | str | None, q.Quantity | None]] = [
         ("Pressure ratios", _ratios(option), None),
         ("Gas power", option.power, q.POWER),
@@ -114,7 +116,10 @@ def _sheets(study: Staging) -> Iterator[Sheet]:
         return "breaks a limit" if option.broken_limits else ""
 
     count: Field = ("Sections", "sections", None)
-    yield record_sheet("Options", study.options, [count, *_OPTIONS, ("Verdict", verdict, None)])
+    if study.life is not None:
+        yield from life.sheets(study.life, study.life.option(study.selected.sections))
+    title = "Options" if study.life is None else "Options at the duty's own approach and drop"
+    yield record_sheet(title, study.options, [count, *_OPTIONS, ("Verdict", verdict, None)])
     yield record_sheet("Cooling and cost", study.options, [count, *_COOLING])
     ratios: list[Field] = [
         (str(index + 1), lambda o, i=index: o.pressure_ratios[i] if i < o.sections else None, q.RATIO)
@@ -136,12 +141,17 @@ def _sheets(study: Staging) -> Iterator[Sheet]:
 
 def _exhibits(study: Staging) -> Iterator[Exhibit]:
     topic = "Numbers of sections compared"
+    if study.life is not None:
+        yield from life.exhibits(study.life)
+        topic += ", at the duty's own approach and drop"
     for key, axis in (
         ("shaft_power", Axis("Shaft power", q.POWER, from_zero=True)),
         ("ua", Axis("UA of all coolers", q.CONDUCTANCE, from_zero=True)),
         ("yearly_cost", Axis("Yearly cost [currency of the prices]", kind="plain", from_zero=True)),
     ):
-        if any(getattr(option, key) for option in study.options):
+        if any(getattr(option, key) for option in study.options) and not (
+            study.life and key == "yearly_cost"
+        ):
             title = axis.name.partition(" [")[0]
             yield Exhibit(f"options.{key}", topic, title, partial(staging.options_chart, study, key, axis))
     yield Exhibit(
@@ -149,4 +159,5 @@ def _exhibits(study: Staging) -> Iterator[Exhibit]:
     )
     if study.approach_trade:
         yield Exhibit("approach", topic, "Cooler approach against size", partial(staging.trade_chart, study))
-    yield from (exhibit for exhibit in run.result_exhibits(study.selected.result) if exhibit.key != "losses")
+    result = (study.selected if study.life is None else study.life.option(study.selected.sections)).result
+    yield from (exhibit for exhibit in run.result_exhibits(result) if exhibit.key != "losses")

@@ -19,6 +19,7 @@ from polytrain.properties import State, check_single_phase
 from polytrain.properties.volatility import drops_heavy_ends
 from polytrain.studies.sizing.design.choices import CentrifugalChoices
 from polytrain.studies.sizing.design.wanted_range import WantedRange
+from polytrain.studies.sizing.life_choices import LifeChoices
 from polytrain.studies.sizing.piston_design.choices import PistonChoices
 from polytrain.studies.sizing.positional import at_position, positional
 from polytrain.units import prices
@@ -187,6 +188,14 @@ class Prices(Parameters):
     cooler_per_kw_k_year: float = number(
         q.RATIO, "yearly charge for each kW/K of cooler UA", default=0.0, at_least=0
     )
+    area_per_m2: float = number(q.RATIO, "paid once for a m2 of finned surface", default=0.0, at_least=0)
+    pumping_per_kwh: float | None = number(
+        q.RATIO,
+        "price of a kWh for the water's pumps; that of electricity if unset",
+        default=None,
+        at_least=0,
+    )
+    heat_per_kwh: float = number(q.RATIO, "what a kWh of recovered heat earns", default=0.0, at_least=0)
 
 
 class Duty(Parameters):
@@ -204,6 +213,7 @@ class Duty(Parameters):
     reciprocating: PistonChoices = group(PistonChoices, "choices for its design", default={})
     drive: Drive = group(Drive, "mechanical and driver efficiency", default={})
     prices: Prices | None = group(Prices, "prices, for the yearly cost", default=None)
+    life: LifeChoices = group(LifeChoices, "years and loads over which to choose coolers", default={})
     ambient: Ambient = group(Ambient, "the atmosphere", default={})
 
     @classmethod
@@ -228,6 +238,14 @@ class Duty(Parameters):
     @property
     def pressure_ratio(self) -> float:
         return self.outlet.pressure / self.inlet.pressure
+
+    @property
+    def has_life(self) -> bool:
+        """Whether it gives anything that only a choice of coolers over a life can use."""
+        priced = () if self.prices is None else self.prices.given
+        return bool(self.life.given) or any(
+            k in priced for k in ("area_per_m2", "pumping_per_kwh", "heat_per_kwh")
+        )
 
     @cached_property
     def suction(self) -> Stream:

@@ -8,13 +8,15 @@ from typing import Any
 from polytrain.assumptions import Assumption, listed
 from polytrain.correlations.intercooling import USUAL_HEAD_COEFFICIENT, usual_sections
 from polytrain.errors import InputError, SolveError
-from polytrain.flowsheet.flowsheet import RESULT_FORMAT
+from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet
 from polytrain.kit.compressor import DISCHARGE_TOO_HOT
-from polytrain.notices import Code, documented
+from polytrain.notices import Code, Message, documented
 from polytrain.properties import PerfectGas, polytrope_to_enthalpy, polytrope_to_pressure
+from polytrain.studies.rating.weather import Following, Weather
 from polytrain.studies.sizing.assumed import duty_assumptions, with_duty_warnings
 from polytrain.studies.sizing.duty import MOST_SECTIONS, Duty
 from polytrain.studies.sizing.staging.chain import Chain
+from polytrain.studies.sizing.staging.life import Life, life
 from polytrain.studies.sizing.staging.option import Option, best_option, counted, may_keep_cool
 from polytrain.studies.sizing.staging.recommendation import advice, recommend
 from polytrain.studies.sizing.staging.remarks import cautions
@@ -51,6 +53,12 @@ class Staging:
     approach_trade: tuple[Trade, ...]
     cooler_worth: tuple[CoolerWorth, ...]
     warnings: tuple[str, ...]
+    life: Life | None = None  # the options with their bundles, if the duty has a life or weather is given
+
+    @property
+    def flowsheet(self) -> Flowsheet:
+        """The selected option as a case: with its bundles, if they were sized."""
+        return (self.selected if self.life is None else self.life.option(self.selected.sections)).flowsheet
 
     def option(self, sections: int) -> Option:
         """The option with this many sections."""
@@ -63,7 +71,9 @@ class Staging:
     @property
     def assumptions(self) -> tuple[Assumption, ...]:
         """What was inferred or left at a default."""
-        return duty_assumptions(self.duty)
+        if self.life is None:
+            return duty_assumptions(self.duty)
+        return (*duty_assumptions(self.duty, "life"), *self.life.assumptions)
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `polytrain staging --json` prints."""
@@ -77,22 +87,37 @@ class Staging:
             "guides": None if self.guides is None else asdict(self.guides),
             "approach_trade": [asdict(trade) for trade in self.approach_trade],
             "cooler_worth": [asdict(worth) for worth in self.cooler_worth],
+            **({} if self.life is None else {"life": self.life.to_dict()}),
             **documented(self.warnings),
             **listed(self.assumptions),
         }
 
 
-def staging(duty: Duty, overrides: Mapping[str, Any] | None = None) -> Staging:
+def staging(
+    duty: Duty,
+    overrides: Mapping[str, Any] | None = None,
+    weather: Weather | None = None,
+    following: Following | None = None,
+) -> Staging:
     """Compare the numbers of cooled sections for a duty, each at its split of least real-gas power."""
     duty = duty.changed(overrides) if overrides else duty
+    following = following or Following()
+    if weather is None and following != Following():
+        raise InputError("a water approach, or the coldest water, needs a weather file")
     options, failures = compare(duty)
-    recommended, reason = recommend(duty, options)
+    lifelong = life(duty, options, weather, following) if duty.has_life or weather is not None else None
+    if lifelong is None:
+        recommended, reason = recommend(duty, options)
+    else:
+        recommended = next(option for option in options if option.sections == lifelong.best.sections)
+        reason = Message(
+            "With its best bundles it has the lowest present value over {years} years.", years=duty.life.years
+        )
     fixed = duty.staging.fixed_sections
     selected = next((option for option in options if option.sections == fixed), recommended)
     warnings = [text.within(counted(selected.sections, "section")) for text in selected.broken_limits]
-    warnings += with_duty_warnings(
-        duty, (text for text in selected.result.warnings if text.code != DISCHARGE_TOO_HOT)
-    )
+    result = (selected if lifelong is None else lifelong.option(selected.sections)).result
+    warnings += with_duty_warnings(duty, (text for text in result.warnings if text.code != DISCHARGE_TOO_HOT))
     warnings += cautions(selected.result, selected.sections)
     return Staging(
         duty=duty,
@@ -103,7 +128,8 @@ def staging(duty: Duty, overrides: Mapping[str, Any] | None = None) -> Staging:
         guides=_guides(duty),
         approach_trade=approach_trades(duty, selected),
         cooler_worth=cooler_worths(duty, selected),
-        warnings=(*warnings, *advice(duty, recommended), *failures),
+        warnings=(*warnings, *advice(duty, recommended), *failures, *(lifelong.warnings if lifelong else ())),
+        life=lifelong,
     )
 
 

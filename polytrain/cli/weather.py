@@ -1,0 +1,46 @@
+"""The options of the commands that take a weather file."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from polytrain.errors import InputError
+
+WeatherOption = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="A weather file as downloaded: sets the ambient and the air feeds."),
+]
+ElevationOption = Annotated[
+    str | None,
+    typer.Option(metavar="HEIGHT", help="The site's, such as \"300 m\", for the weather's pressure."),
+]
+WaterApproachOption = Annotated[
+    str | None,
+    typer.Option(metavar="DIFFERENCE", help='Cooling water is this far above the wet bulb: "5 K".'),
+]
+ColdestWaterOption = Annotated[
+    str | None,
+    typer.Option(metavar="TEMPERATURE", help="But never colder than this; 5 degC if left out."),
+]
+
+
+def pairs(option: str, texts: Sequence[str] | None) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for text in texts or ():
+        key, equals, value = (part.strip() for part in text.partition("="))
+        if not (key and equals and value):
+            raise InputError(f"{option} {text}: expected a name, = and a value; see polytrain sweep --help")
+        if key in pairs:
+            raise InputError(f"{option} gives {key} twice; keep one")
+        pairs[key] = value
+    return pairs
+
+
+def file_options(texts: Sequence[str] | None) -> dict[str, Any]:
+    """Return what --table-option says, as the readers take it."""
+    from polytrain.io.tables.reader import options_from_text
+
+    with InputError.placed("--table-option"):
+        return options_from_text(pairs("--table-option", texts))
