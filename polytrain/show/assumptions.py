@@ -11,7 +11,7 @@ from polytrain.quantities.measure import Measure
 from polytrain.show.sheet import Amount, Column, Sheet, as_read
 
 TITLE = "Assumed"
-_MOST_NAMED = 4  # units in one row; more are given as the first and the last
+_MOST_NAMED = 4  # units in one row; more are counted, and their values given as a range
 
 
 def assumed_sheets(assumptions: Sequence[Assumption], system: UnitSystem) -> list[Sheet]:
@@ -37,10 +37,7 @@ def _paths(group: Sequence[Assumption], key: str) -> str:
     names = [each.path.partition(".")[0] for each in group]
     if len(names) == 1:
         return group[0].path
-    named = (
-        ", ".join(names) if len(names) <= _MOST_NAMED else f"{len(names)} units, {names[0]} to {names[-1]}"
-    )
-    return f"{key} of {named}"
+    return f"{key} of {', '.join(names) if len(names) <= _MOST_NAMED else f'{len(names)} units'}"
 
 
 def _kind(path: str, value: Any) -> q.Quantity | None:
@@ -56,7 +53,11 @@ def _values(group: Sequence[Assumption], system: UnitSystem) -> str:
     if len(kinds) > 1:
         return ", ".join(system.text(part, _kind(path, part), 3) for part in parts)
     kind = kinds.pop() if kinds else None
-    numbers = ", ".join(_short(system.number(part, kind, 4), part) for part in parts)
+    is_range = len(values) > _MOST_NAMED and all(isinstance(part, float) for part in parts)
+    shown = [min(parts), max(parts)] if is_range else parts
+    numbers = (" to " if is_range else ", ").join(
+        _short(system.number(part, kind, 4), part) for part in shown
+    )
     return f"{numbers} {system.unit(kind)}".strip()
 
 

@@ -42,7 +42,7 @@ def test_the_page_opens_with_the_answer_and_holds_the_case_to_repeat_it(tmp_path
     page, case = tmp_path / "report.html", EXAMPLES / "axial-centrifugal-air.toml"
     first = polytrain("run", case, "--set", "inlet.temperature=20 degC", "--report", page, "--json").json
     text = page.read_text(encoding="utf-8")
-    assert text.index("<dt>Discharge pressure</dt><dd>630.0 kPa") < text.index("<svg")
+    assert text.index("<dt>Discharge pressure</dt><dd>6.300 bar") < text.index("<svg")
     assert "--set &#x27;inlet.temperature=20 degC&#x27; --json --report" in text
     assert "axial-parent-map.csv" in text
     assert f"polytrain {library.__version__}, Python" in text

@@ -24,7 +24,7 @@ def test_json_is_all_that_a_fresh_process_prints(case):
     command = [sys.executable, "-m", "polytrain", "run", case, "--json", "--set", "inlet.flow=36 t/h"]
     done = subprocess.run(command, capture_output=True, text=True, env=environment, check=True)
     document = json.loads(done.stdout)
-    assert list(document) == ["format", "results", "warnings", "notices"]
+    assert list(document) == ["format", "results", "warnings", "notices", "assumptions"]
     assert document["results"]["K1"]["outlet"]["temperature"] == pytest.approx(364.053, abs=0.01)
     assert document["results"]["outlet"]["mass_flow"] == pytest.approx(10)
     assert done.stderr == ""

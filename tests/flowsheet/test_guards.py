@@ -149,9 +149,9 @@ def test_terminal_report_workbook_and_json_hold_the_one_table(tmp_path):
     listed = json.loads(polytrain("run", case, "--json").out)["assumptions"]
     rows = list(openpyxl.load_workbook(book)["Assumed"].values)
     assert [row[0] for row in rows[1:]] == [each["path"] for each in listed]
-    assert {"path": "K1.valve_leakage", "value": 0.02, "unit": "", "why": "the default"} in listed
-    assert "valve_leakage of K1, K2" in shown.partition("\nAssumed\n")[2]
-    assert "valve_leakage of K1, K2" in page.read_text("utf-8")
+    assert {"path": "K1.action", "value": "double", "unit": "", "why": "the default"} in listed
+    assert "suction_loss of K1, K2" in shown.partition("\nAssumed\n")[2]
+    assert "suction_loss of K1, K2" in page.read_text("utf-8")
 
 
 def test_a_duty_lists_its_defaults_and_names_what_it_gives_in_vain():

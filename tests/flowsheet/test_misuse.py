@@ -143,6 +143,6 @@ def test_a_plain_float_is_checked_as_any_other_number_is(name, factor):
 
 
 def test_an_override_of_a_limit_s_path_moves_that_limit():
-    spec = pt.Spec("K.pressure_ratio", "outlet.pressure", 9e5, at_most={"K.power": 5e5})
+    spec = Spec("K.pressure_ratio", "outlet.pressure", 9e5, at_most={"K.power": 5e5})
     train = line([spec], inlet=feed(), K=stage())
     assert train.solve({"K.power": "400 kW"})["K.power"] == pytest.approx(4e5)
