@@ -163,6 +163,11 @@ class FittedStage(GenericStage):
         plain = super().characteristic(suction, speed, swirl_angle(vanes, self.correction.vane_curvature))
         return _CorrectedCharacteristic(plain, self, vanes)
 
+    @property
+    def stated_efficiency(self) -> float:
+        """Sheets tell the efficiency of the whole machine, which its datasheet checks, and not of a stage."""
+        return 1.0 if self.efficiency_factor <= 1 else super().stated_efficiency
+
     def own_warnings(self, at: Operation) -> Iterator[str]:
         known = [line.tip_mach for line in self.correction.lines] or [self.design_tip_mach]
         is_drawn = (1 - _MACH_SLACK) * min(known) <= at.line.mach <= (1 + _MACH_SLACK) * max(known)

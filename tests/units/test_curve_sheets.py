@@ -456,6 +456,11 @@ def test_any_basis_reads_as_the_same_rows(column, heading, convert):
     assert np.array(found) == pytest.approx(np.array(by_vanes()), rel=1e-5)
 
 
+@pytest.mark.parametrize("written", ["(15)", "15-", "−15°", "IGV -15"])
+def test_a_negative_angle_stays_negative_however_it_is_written(written):
+    assert {row[0] for row in read(table([[written, *row] for row in rows_at(-15)]))} == {-15}
+
+
 def test_a_wide_table_reads_as_the_same_rows():
     names = [h.replace(" [", f" {angle}° [") for angle in (0, 25, 50) for h in HEADINGS[1:]]
     rows = [

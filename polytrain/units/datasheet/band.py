@@ -29,7 +29,7 @@ _NINE_IN_TEN = 1.645  # standard deviations
 _OWN = {
     "power": (0.03, 0.05, 0.03, 0.0),
     "speed": (0.02, 0.03, 0.01, 0.0),
-    "surge_flow": (0.0, 0.2, 0.08, 0.41),
+    "surge_flow": (0.0, 0.2, 0.08, 0.52),
 }
 _BLUR = 0.02  # of flow, within which any stage may be the first to surge; assumed
 _FLOW = CONTROLS.index("flow")
@@ -106,7 +106,9 @@ class Bands:
             # A lone point vouches for less of its surroundings than a line. The rated point comes first.
             own = float(math.sqrt(squares.min() * squares[0]) if self._rated else squares.min())
             own += self._surge_miss**2 * (kind == "surge_flow")
-            found[f"{kind}_band"] = min(_NINE_IN_TEN * math.sqrt(max(variance, 0.0) + own), 1.0)
+            found[f"{kind}_band"] = min(
+                math.expm1(min(_NINE_IN_TEN * math.sqrt(max(variance, 0.0) + own), 1.0)), 1.0
+            )
         return found
 
     def parts(self, point: Performance) -> dict[str, tuple[float, Vector]]:

@@ -1,7 +1,7 @@
 """Where the correction of a machine's curves lies.
 
-The first stage knows the vanes, so it tells apart the lines that differ by them. The last stage sees the
-widest range of flow, since those ahead of it magnify each change: it takes what differs along a line.
+The first stage knows the vanes and the suction, so it tells apart the lines that differ by those. The last
+sees the widest range of flow, as those ahead magnify each change: it takes what differs along a line.
 """
 
 import math
@@ -60,7 +60,9 @@ def bells_for(trial: Trial, lines: Sequence[Placed]) -> Bells:
         siblings = [other for other, line in enumerate(lines) if line.drawn is each.drawn]
         mach_width = _width(machs[at], [machs[other] for other in siblings], machs, _LEAST_MACH)
         vane_width = _width(angles[at], [angles[other] for other in siblings], angles, _LEAST_DEGREES)
-        count = len(each.line.rise.flows) * (stages == 1 or len(set(angles)) > 1)
+        count = len(each.line.rise.flows) * (
+            stages == 1 or len(set(angles)) > 1 or len(siblings) < len(lines)
+        )
         inputs = {"guide_vane_angle": angles[at], "vane_width": vane_width, "mach_width": mach_width}
         by_stage[0].append(_line([end[0] for end in ends[at]], count, **inputs))
         alike = [other for other in siblings if lines[other].setting.speed == each.setting.speed]

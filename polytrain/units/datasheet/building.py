@@ -172,9 +172,7 @@ def _of_the_range(sheet: Sheet) -> Iterator[Assumed]:
             why = "the surge flow is where nearly usual stages give this rise to surge"
         yield stating("rated.surge_flow", "as usual", why)
     if rated.choke_flow is None:
-        yield stating(
-            "rated.choke_flow", "as usual", "the choke flow is that of usual stages at this Mach number"
-        )
+        yield stating("rated.choke_flow", "as usual", "the choke flow is that of usual stages")
 
 
 def _of_the_points(trial: Trial, sheet: Sheet, scale: VaneScale) -> Iterator[Assumed]:

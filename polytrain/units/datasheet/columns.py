@@ -77,7 +77,7 @@ _LIMITS = {
     BLOW_OFF: re.compile(r"blow|anti.?surge|control|recycle|abblas|放空|防喘", re.IGNORECASE),
     SURGE: re.compile(r"surge|pumpgrenze|喘振|помпаж", re.IGNORECASE),
 }
-_NUMERAL = re.compile(r"[-+−]?\d+(?:[.,]\d+)?")
+_NUMERAL = re.compile(r"[-+−–]?\d+(?:[.,]\d+)?")
 
 
 class Tidied(NamedTuple):
@@ -135,8 +135,11 @@ def _with_settings(table: Table) -> Table:
 
 
 def _numeral(cell: Cell) -> Cell:
-    found = _NUMERAL.findall(cell) if isinstance(cell, str) else ()
-    return float(found[0].replace(",", ".").replace("−", "-")) if len(found) == 1 else cell
+    """The one number in a label such as "IGV 25°", or in a spreadsheet's (15) or 15- for −15."""
+    if not isinstance(cell, str) or len(found := _NUMERAL.findall(cell)) != 1:
+        return cell
+    value = float(found[0].replace(",", ".").replace("−", "-").replace("–", "-"))
+    return -abs(value) if re.fullmatch(r"\([\d.,]+°?\)|[\d.,]+°?[-−]", cell.strip()) else value
 
 
 def _vane_unit(table: Table, column: Column) -> str:

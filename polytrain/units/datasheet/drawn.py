@@ -70,7 +70,8 @@ class Drawn(NamedTuple):
 
     @property
     def title(self) -> str:
-        return self.stated.curves.source or f"sheet {self.number}"
+        """Not its file's name, which a saved case no longer has."""
+        return f"sheet {self.number}"
 
     def lift(self, key: str, value: float) -> float:
         return lift(self.suction, key, value)

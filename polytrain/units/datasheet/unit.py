@@ -363,7 +363,10 @@ class Datasheet(Assembly):
 
     def varied(self, numbers: Mapping[str, float]) -> Self:
         """Turn the vanes or the shaft without building the rest of the inside again."""
-        is_plain = self.set is None and self._built.scale.is_plain
+        touched = (
+            self._inside.units[path.partition(".")[0]] for path in (self.set.values if self.set else ())
+        )
+        is_plain = all(isinstance(unit, Cooler) for unit in touched) and self._built.scale.is_plain
         if not is_plain or not numbers.keys() <= {"speed", "guide_vane_angle"}:
             return self.changed(numbers)
         given, units = self._read(dict(self.given), numbers, False), dict(self._inside.units)
