@@ -49,7 +49,10 @@ def test_the_page_opens_with_the_answer_and_holds_the_case_to_repeat_it(tmp_path
     again = tmp_path / "again.toml"
     again.write_text(listings(text)[0], encoding="utf-8")
     total = polytrain("run", again, "--json").json["results"]["total"]
-    assert total == pytest.approx(first["results"]["total"], rel=1e-7)
+    assert total == {
+        key: value if isinstance(value, str) else pytest.approx(value, rel=1e-7)
+        for key, value in first["results"]["total"].items()
+    }
 
 
 def test_a_figure_that_fails_is_reported_and_the_rest_is_kept(case, tmp_path, monkeypatch):

@@ -90,7 +90,7 @@ def register(app: Dash, store: Store) -> None:
     @w.on(app, *w.TO_OPERATE, w.clicks("take"), ticket)
     def operate(_: object, kept: str) -> Any:
         kind, study = w.clicked(), store.get(Staging, kept)
-        train = study.selected.flowsheet
+        train = study.flowsheet
         if kind == "design":
             train = design(study.duty, {"staging.sections": study.selected.sections}).flowsheet
         return store.put(OpenCase(Case(train, train.title, Bundle()))), "operate"
@@ -104,5 +104,5 @@ def register(app: Dash, store: Store) -> None:
                 name, ".toml", tomli_w.dumps({"format": FORMAT, **study.duty.to_table()}).encode()
             )
         if kind == "case":
-            return download(f"{name} case", ".toml", case_text(study.selected.flowsheet).encode())
+            return download(f"{name} case", ".toml", case_text(study.flowsheet).encode())
         return written(kind, study, name, UnitSystem(units))
