@@ -19,6 +19,7 @@ from polytrain.io.cases import operating_cases
 from polytrain.io.duty import load_duty
 from polytrain.io.fmu import export_fmu
 from polytrain.io.measurements import calibrate, evaluate
+from polytrain.io.rerate import rerate
 from polytrain.io.sizing import design, design_piston, scale, staging
 from polytrain.io.sweeps import read_weather, sweep
 from polytrain.io.tables import Table, read_table
@@ -133,6 +134,7 @@ __all__ = [
     "read_table",
     "read_weather",
     "register",
+    "rerate",
     "save",
     "scale",
     "scale_axial",

@@ -19,6 +19,7 @@ def view_of(subject: object) -> View:
             orifice,
             piston_design,
             plant_data,
+            rerate,
             scale,
             share,
             shop_test,

@@ -1,7 +1,8 @@
 """A case set up as on a test bed: it holds a discharge pressure, and its flow is free to be searched."""
 
+import copy
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from polytrain.errors import InputError, SolveError
 from polytrain.flowsheet.flowsheet import Flowsheet, Result
@@ -75,6 +76,22 @@ class Rig:
 
     def trial(self, path: str, flow: float, train: Flowsheet | None = None) -> Trial:
         """Ask for one value of the flow at this path."""
+        raise NotImplementedError
+
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        """Return a copy for a case with these overrides, which may also move its limits."""
+        twin, limited = copy.copy(self), {goal.path for goal in self.rules.goals}
+        twin.train = self.train.changed(
+            {path: value for path, value in changes.items() if path not in limited}
+        )
+        if any(path in limited or path.endswith(".speed_range") for path in changes):
+            twin.case = self.case.changed(changes)
+            twin.rules = self.rules._replace(goals=rules_of(twin.case).goals)
+            twin._take_travel()
+        return twin
+
+    def _take_travel(self) -> None:
+        """Bound the control as the case now does."""
         raise NotImplementedError
 
     def unbounded_speeds(self) -> list[str]:
@@ -161,6 +178,11 @@ class _ByFlow(Rig):
             else starting_flow(bare(case, None).changed({f"{self._feed}.flow": None}))
         )
 
+    def _take_travel(self) -> None:
+        pressure = self.train.controls[0].goal
+        assert pressure is not None
+        self.train = self.train.with_specs(holding_specs(self.case, self._start, pressure.value))
+
     def _search(self, train: Flowsheet | None) -> Search:
         tracer = Tracer(train := train or self.train, self._shares, 0.0, self._start)
         return Search(train, tracer.at, self.rules)
@@ -205,6 +227,9 @@ class _BySetting(Rig):
         self.train = bare(case, result).changed(held).with_specs(specs)
         self.rules, self._start, self._steps = rules_of(case, result), result, list(steps(case))
         self.case, self._top = case, 1.0 + len(self._slides)
+
+    def _take_travel(self) -> None:
+        self._slides = slides(self.case)
 
     def _settings(self, load: float) -> dict[str, float]:
         """The first input is the first to shed flow."""

@@ -7,6 +7,7 @@ from polytrain import quantities as q
 from polytrain.assumptions import Assumption
 from polytrain.errors import InputError, SolveError
 from polytrain.flowsheet.flowsheet import Flowsheet, Result
+from polytrain.flowsheet.graph import boundaries
 from polytrain.flowsheet.spec import Spec
 from polytrain.flowsheet.values.paths import find_input
 from polytrain.kit.declarations import Number
@@ -88,11 +89,17 @@ def scope_of(case: Flowsheet, header: str | None = None, machine: str | None = N
     if header is not None and machine is not None:
         raise InputError("name a header or a machine, not both")
     if machine is not None:
-        train = driven_alone(case.attempt(), machine)
+        train = driven_alone(whole := case.attempt(), machine)
+        if "molar" in flow_key(getattr(case.parts[case.layout.main_line[0]], "flow", None) or 0.0):
+            flow = f"{whole[f'{machine}.inlet.dry_molar_flow']!r} {q.DRY_MOLAR_FLOW.unit}"
+            train = train.changed({f"{train.layout.main_line[0]}.flow": flow})
         why = "it is taken alone, at the suction that it has in the case"
         return Scope(machine, train, solved(train), (Assumption(machine, "alone", why),))
     is_unshared = case.layout.manifolds and not case.controls and len(usual_controls(case)) > 1
-    if header is None and not is_plant(case) and not is_unshared:
+    is_one_line = not is_plant(case) or (
+        not case.layout.manifolds and len(boundaries.whole(case.layout).circuits) == 1
+    )
+    if header is None and is_one_line and not is_unshared:
         return Scope("", case, solved(case))
     try:
         return _of_header(case, header)

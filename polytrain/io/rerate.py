@@ -1,0 +1,75 @@
+"""The rerate study, and its options as case files."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from polytrain.errors import InputError
+from polytrain.flowsheet.case import expect
+from polytrain.flowsheet.flowsheet import Flowsheet
+from polytrain.io.case import save
+from polytrain.progress import Callback, cancellable
+from polytrain.studies.rating.capacity.scope import scope_of
+from polytrain.studies.rating.rerate.costs import Costs
+from polytrain.studies.rating.rerate.duty import NewDuty
+from polytrain.studies.rating.rerate.outcome import Rerate
+from polytrain.studies.rating.rerate.study import rerate_of
+
+
+@cancellable
+def rerate(
+    train: Flowsheet,
+    flow: float | str | None = None,
+    *,
+    pressure: float | str | None = None,
+    gas: Any = None,
+    prices: Mapping[str, float | str] | None = None,
+    electricity_price: float | str | None = None,
+    hours: float | str | None = None,
+    years: float | str | None = None,
+    discount_rate: float | str | None = None,
+    header: str | None = None,
+    machine: str | None = None,
+    callback: Callback | None = None,
+) -> Rerate:
+    """Find what limits a machine, and the least of each change by which it meets a new duty.
+
+    Parameters
+    ----------
+    flow, pressure
+        The delivered flow in kg/s and the discharge pressure in Pa; or with a unit; or in per cent of the
+        case's, such as "110 %". Each is the case's if unset.
+    gas
+        The main feed's new gas.
+    prices
+        What each change costs, by its key, such as {"larger_driver": 4e5}.
+    electricity_price
+        For a kWh, where the case has no table of prices.
+    hours, years, discount_rate
+        The hours a year at the duty, and the terms of the present value; 8,000, 15 and 8 % if unset.
+    header, machine
+        The part of a plant to rerate, as for `capacity`.
+    """
+    expect(train, Flowsheet, "train: a Flowsheet")
+    expect(prices, Mapping | None, "prices: a dict of prices by change")
+    if flow is None and pressure is None and gas is None:
+        raise InputError('give the new duty: a flow such as "110 %", a pressure or a gas')
+    scope = scope_of(train, header, machine)
+    terms = {"hours": hours, "years": years, "discount_rate": discount_rate}
+    costs = Costs(scope.train, prices or {}, electricity_price, terms)
+    return rerate_of(train, scope, NewDuty(scope, flow, pressure, gas), costs)
+
+
+def save_options(found: Rerate, folder: Path) -> list[Path]:
+    """Write each option as a case named after its changes, and return the files."""
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: the folder cannot be made: {error.strerror}") from None
+    cases = {
+        folder / f"{'+'.join(option.keys) or 'no_change'}.toml": option.case
+        for option in reversed(found.options)
+    }
+    for path, case in cases.items():
+        save(case, path)
+    return sorted(cases)

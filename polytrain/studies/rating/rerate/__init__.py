@@ -1,0 +1,1 @@
+"""The least changes by which an existing machine meets a new duty."""
