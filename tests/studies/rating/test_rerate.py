@@ -5,6 +5,8 @@ import json
 import pytest
 
 import polytrain
+from polytrain.studies.rating.capacity.scope import scope_of
+from polytrain.studies.rating.rerate.duty import NewDuty
 from polytrain.studies.rating.rerate.levers import levers, redefines
 from tests import commands
 from tests.studies.rating.test_capacity import example, is_quiet
@@ -140,3 +142,12 @@ def test_command_saves_cases_that_run(tmp_path):
     for option in found["options"]:
         result = polytrain.load(tmp_path / "options" / f"{'+'.join(option['keys'])}.toml").solve()
         assert (result["total.delivered_flow"] > 0.9999 * found["flow"]) == option["meets"]
+
+
+def test_a_specification_s_limit_on_power_is_a_driver_too():
+    train = example("main-air", **{"bull.power": "4.3 MW"})
+    duty = NewDuty(scope_of(train), "57000 Nm3/h", None, None)
+    changes = duty.driver_changes(duty.trial({}, True))
+    assert list(changes) == ["bull.power"]
+    assert not duty.trial(changes).broken
+    assert is_quiet(train, changes | duty.overrides(duty.trial(changes), None))

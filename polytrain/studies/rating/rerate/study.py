@@ -146,10 +146,7 @@ class _Search:
         if trial.result is None or (ratings := self._duty.driver_changes(trial)) == {}:
             self.not_tried[DRIVER] = "no driver's rating is what stops the machine as it is"
         elif ratings is None:
-            self.not_tried[DRIVER] = (
-                "its limit is in a specification, which no override reaches; give it as the shaft's "
-                "power_limit"
-            )
+            self.not_tried[DRIVER] = "the case does not take a higher limit on its power"
         else:
             yield self._option({}, True)
 
