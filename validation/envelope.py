@@ -136,12 +136,10 @@ def stable_state_fault(plant, result):
 
 
 def neighbour(train, temperature, record):
-    """The train 1 K hotter; or colder, where a machine on a flat curve then falls short of its header."""
+    """The train 1 K hotter; or colder, where that has no solution, as when a machine then falls short of its header."""
     try:
         return train.solve({"inlet.temperature": temperature + 1})
-    except pt.SolveError as error:
-        if "comes no nearer" not in str(error):
-            raise
+    except pt.SolveError:
         record["hotter_refused"] = True
         return train.solve({"inlet.temperature": temperature - 1})
 
