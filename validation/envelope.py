@@ -136,7 +136,7 @@ def stable_state_fault(plant, result):
 
 
 def neighbour(train, temperature, record):
-    """The train 1 K hotter; or colder, where that has no solution, as when a machine then falls short of its header."""
+    """The train 1 K hotter; or colder, where a machine then falls short of its header."""
     try:
         return train.solve({"inlet.temperature": temperature + 1})
     except pt.SolveError:

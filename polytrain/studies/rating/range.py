@@ -110,6 +110,8 @@ def _end_of_control(result: Result, side: int) -> tuple[Result | None, str]:
         ends = [*(end_of_travel(path, case) for path in moved[-1:]), *curves, surge]
     text = (surge if surge.distance <= _AT_THE_LIMIT else ends[0]).text
     passed = [m.text for m in found if m.is_broken and m.kind not in (SURGE, SPEED, TRAVEL)]
+    if passed and (end := rig_of(case, result, result["total.discharge_pressure"]).span().least).result:
+        return end.result, end.limit.text
     return least, f"{text}, but {passed[0]} is passed before that" if passed else text
 
 

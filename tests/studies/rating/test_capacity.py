@@ -100,14 +100,17 @@ def test_a_limit_set_at_a_known_flow_is_found_there():
         assert result["total.turnup_limit"] == limit
 
 
-def test_a_temperature_that_is_passed_on_the_way_down_is_named():
+def test_a_temperature_that_is_passed_on_the_way_down_ends_the_turndown():
     train = example("datasheet-air")
     there = train.solve({"inlet.flow": "63000 Nm3/h dry"})
     train = train.changed({"MAC.K3.temperature_limit": there["MAC.K3.outlet.temperature"]})
     present = polytrain.capacity(train, temperatures=[300.0]).present
     assert present.least == pytest.approx(there["total.delivered_dry_molar_flow"], rel=1e-3)
     assert present.least_limit == "MAC.K3 discharge temperature"
-    assert "MAC.K3 discharge temperature" in train.solve()["total.turndown_limit"]
+    result = train.solve()
+    assert result["total.turndown_limit"] == "MAC.K3 discharge temperature"
+    least = (1 - result["total.turndown"]) * result["total.delivered_dry_molar_flow"]
+    assert least == pytest.approx(there["total.delivered_dry_molar_flow"], rel=1e-3)
 
 
 def test_the_greatest_flow_does_not_depend_on_the_start():
