@@ -174,7 +174,7 @@ CASES = {
 }
 # These are limits, sizes and prices, which rightly do nothing until what they apply to comes about.
 WAITING = {
-    "prices": {"steam_per_tonne", "fuel_per_gj", "co2_per_tonne", "water_per_m3"},
+    "prices": {"steam_per_tonne", "fuel_per_gj", "co2_per_tonne", "water_per_m3", "heat_per_kwh"},
     "expander": {"liquid_limit"},
     "anti_surge": {"xt"},
     "cooler": {"separates"},
