@@ -278,3 +278,17 @@ def test_command(tmp_path):
     assert found["flow_unit"] == q.MOLAR_FLOW.unit
     assert not found["per_year"]
     assert "bull power limit" in (tmp_path / "a.html").read_text("utf-8")
+
+
+def test_a_thrust_limit_set_at_a_known_flow_is_found_there():
+    train = example("da500-rating")
+    here = train.solve()
+    spec = Spec("main.speed", "outlet.pressure", here["outlet.pressure"])
+    train, flow = train.with_specs([spec]), here["inlet.mass_flow"]
+    thrusts = {
+        share: abs(train.solve({"inlet.flow": share * flow})["main.net_thrust"]) for share in (0.95, 1.05)
+    }
+    share = max(thrusts, key=thrusts.get)
+    result = train.solve({"inlet.flow": flow, "main.thrust_limit": thrusts[share]})
+    key = "total.turnup" if share > 1 else "total.turndown"
+    assert (result[key], result[f"{key}_limit"]) == (pytest.approx(0.05, abs=1e-3), "main thrust")

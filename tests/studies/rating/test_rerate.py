@@ -151,3 +151,32 @@ def test_a_specification_s_limit_on_power_is_a_driver_too():
     assert list(changes) == ["bull.power"]
     assert not duty.trial(changes).broken
     assert is_quiet(train, changes | duty.overrides(duty.trial(changes), None))
+
+
+def test_a_fouled_bundle_is_cleaned_or_lengthened():
+    bundle = {"tube_diameter": 0.016, "tube_wall": 0.001, "tube_length": 2.5, "tubes_per_row": 26, "rows": 16}
+    bundle |= {"passes": 2, "pitch": 0.038, "fin_height": 0.009, "fin_thickness": 3e-4, "fin_pitch": 0.0025}
+    fouled = bundle | {"coolant_fouling": 6e-4}
+    train = example("datasheet-air").changed({f"MAC.{name}.bundle": fouled for name in ("E1", "E2")})
+    result = train.solve()
+    wanted = 1.01 * (1 + result["total.turnup"])
+    options = by_name(polytrain.rerate(train, f"{100 * wanted} %"))
+    for name, path in (("clean coolers", "coolant_fouling"), ("larger coolers", "tube_length")):
+        changes = options[name].changes
+        assert options[name].meets
+        assert f"MAC.E1.bundle.{path}" in changes
+        assert train.solve(changes)[DRY] == pytest.approx(wanted * result[DRY], rel=1e-5)
+        assert is_quiet(train, changes)
+
+
+def test_more_speed_widens_the_driver_s_range():
+    train = example("da500-rating")
+    here = train.solve()
+    train = train.changed({"main.speed_range": [0.9 * here["main.speed"], 1.005 * here["main.speed"]]})
+    option = by_name(polytrain.rerate(train, "110 %"))["speed"]
+    result = train.solve(option.changes)
+    assert option.meets
+    assert (result[DRY], result["outlet.pressure"]) == pytest.approx(
+        (1.1 * here[DRY], here["outlet.pressure"]), rel=1e-4
+    )
+    assert 1.005 * here["main.speed"] < result["main.speed"] <= option.changes["main.speed_range"][1]
