@@ -18,7 +18,8 @@ TURNDOWN_SHORT = Code("turndown_short", "A design has less turndown than its dut
 OVERLOAD_SHORT = Code("overload_short", "A design chokes at less overload than its duty wants.")
 
 _DENSE = 0.7  # compressibility
-_INSIDE, _NEAR_ENOUGH = 1e-3, 2e-5  # of the flow: from the stack's end, and from the flowsheet's
+_INSIDE = 0.02  # of the flow, from the stack's end; rated coolers move that end, and a failed solve is slow
+_NEAR_ENOUGH = 2e-5  # of the flow, from the flowsheet's end
 
 
 def finished_range(
