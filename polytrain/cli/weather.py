@@ -24,6 +24,10 @@ ColdestWaterOption = Annotated[
     str | None,
     typer.Option(metavar="TEMPERATURE", help="But never colder than this; 5 degC if left out."),
 ]
+WeatherTableOption = Annotated[
+    list[str] | None,
+    typer.Option("--table-option", metavar="NAME=VALUE", help="Of the weather file, as for sweep."),
+]
 
 
 def pairs(option: str, texts: Sequence[str] | None) -> dict[str, str]:

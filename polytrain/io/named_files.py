@@ -20,8 +20,7 @@ def with_named_files(files: Iterable[Path]) -> list[Path]:
             continue
         if file.suffix.lower() not in (".csv", ".tsv", ".txt", ".xlsx", ".epw"):
             with suppress(InputError):  # whoever reads the file will tell
-                texts = _texts(Context().run(read_toml, file))  # outside the record of files read
-                found += [file.parent / text.replace("\\", "/") for text in texts]
+                found += [file.parent / text.replace("\\", "/") for text in texts_of(file)]
     return list(known.values())
 
 
@@ -34,6 +33,11 @@ def files_in(texts: Iterable[str], *beside: Path | None) -> list[Path]:
         for part in (text.partition("=")[2], text, *re.split(r"[=,{}\[\]]", text))
     }
     return [folder / name for name in sorted(names) for folder in folders if os.path.isfile(folder / name)]
+
+
+def texts_of(file: Path) -> Iterator[str]:
+    """Return every text in a TOML file, without putting it in the record of files read."""
+    return _texts(Context().run(read_toml, file))
 
 
 def _texts(value: object) -> Iterator[str]:

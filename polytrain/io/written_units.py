@@ -1,14 +1,12 @@
 """The units that a command's files are written in."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
-from contextvars import Context
 from pathlib import Path
 
 from polytrain.errors import InputError
-from polytrain.io.documents import read_toml
-from polytrain.io.named_files import with_named_files
+from polytrain.io.named_files import texts_of, with_named_files
 from polytrain.quantities import PRESSURE
 from polytrain.quantities.display import UnitSystem
 from polytrain.quantities.written import system_of
@@ -31,17 +29,9 @@ def written_system(files: Iterable[Path]) -> UnitSystem:
 def _values(file: Path) -> Iterable[str]:
     """Return a TOML file's texts, or a value in each unit that the headings of a text table name."""
     if file.suffix.lower() == ".toml":
-        return _texts(Context().run(read_toml, file))
+        return texts_of(file)
     if file.suffix.lower() not in (".csv", ".tsv", ".txt"):
         return ()
     with file.open("rb") as table:
         head = table.read(_HEADING_BYTES).decode("utf-8", "replace").replace("\ufffd", "°")
     return [f"300 {unit}" for unit in _IN_HEADING.findall(head)]
-
-
-def _texts(value: object) -> Iterator[str]:
-    if isinstance(value, str):
-        yield value
-    elif isinstance(value, dict | list):
-        for part in value.values() if isinstance(value, dict) else value:
-            yield from _texts(part)

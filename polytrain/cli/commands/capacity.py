@@ -5,6 +5,13 @@ import typer
 
 from polytrain.cli.common import CaseArgument, JsonOption, SetOption, UnitsOption, load_case, naming
 from polytrain.cli.outputs import Outputs, ReportOption, TablesOption
+from polytrain.cli.weather import (
+    ColdestWaterOption,
+    ElevationOption,
+    WaterApproachOption,
+    WeatherTableOption,
+    file_options,
+)
 from polytrain.errors import InputError
 from polytrain.quantities.display import UnitSystem
 
@@ -29,27 +36,16 @@ def command(
     weather: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A weather file as downloaded, in their place.")
     ] = None,
-    elevation: Annotated[
-        str | None, typer.Option(metavar="HEIGHT", help="The site's, for the weather's pressure.")
-    ] = None,
-    water_approach: Annotated[
-        str | None,
-        typer.Option(metavar="DIFFERENCE", help='Cooling water is this far above the wet bulb: "5 K".'),
-    ] = None,
-    coldest_water: Annotated[
-        str | None,
-        typer.Option(metavar="TEMPERATURE", help="But never colder than this; 5 degC if left out."),
-    ] = None,
+    elevation: ElevationOption = None,
+    water_approach: WaterApproachOption = None,
+    coldest_water: ColdestWaterOption = None,
     weather_units: Annotated[
         list[str] | None,
         typer.Option(
             "--weather-unit", metavar="NAME", help="Only these feeds, or coolers, follow; repeatable."
         ),
     ] = None,
-    table_options: Annotated[
-        list[str] | None,
-        typer.Option("--table-option", metavar="NAME=VALUE", help="Of the weather file, as for sweep."),
-    ] = None,
+    table_options: WeatherTableOption = None,
     header: HeaderOption = None,
     machine: MachineOption = None,
     settings: SetOption = None,
@@ -61,13 +57,10 @@ def command(
     """Find the greatest and least flow over the seasons, and the limits that set them."""
     from polytrain.io.capacity import capacity
     from polytrain.io.sweeps import read_weather
-    from polytrain.io.tables.reader import options_from_text
 
     if weather is None and (elevation or table_options):
         raise InputError("--elevation and --table-option need --weather FILE")
-    with InputError.placed("--table-option"):
-        pairs = (text.partition("=") for text in table_options or ())
-        options = options_from_text({name.strip(): value.strip() for name, _, value in pairs})
+    options = file_options(table_options)
 
     outputs = Outputs(context, [case, weather], units, report, out)
     outputs.show_progress("Searching the range")

@@ -10,6 +10,7 @@ from polytrain.cli.weather import (
     ElevationOption,
     WaterApproachOption,
     WeatherOption,
+    WeatherTableOption,
     file_options,
 )
 from polytrain.errors import InputError
@@ -26,10 +27,7 @@ def command(
     elevation: ElevationOption = None,
     water_approach: WaterApproachOption = None,
     coldest_water: ColdestWaterOption = None,
-    table_options: Annotated[
-        list[str] | None,
-        typer.Option("--table-option", metavar="NAME=VALUE", help="Of the weather file, as for sweep."),
-    ] = None,
+    table_options: WeatherTableOption = None,
     out: CaseOption = None,
     settings: SetOption = None,
     as_json: JsonOption = False,

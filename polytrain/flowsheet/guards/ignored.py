@@ -80,9 +80,8 @@ class _Audit:
     def _of_a_unit(self, name: str, is_written: bool, overridden: list[tuple[str, str]]) -> Iterator[Notice]:
         for leaf in leaves(self._train.units[name]):
             # An input that a unit cannot do without needs no trial.
-            is_users = (leaf.is_given and (name, leaf.path) in overridden) or (
-                is_written and leaf.is_given and leaf.declaration.default is not REQUIRED
-            )
+            is_optional = leaf.declaration.default is not REQUIRED
+            is_users = leaf.is_given and ((name, leaf.path) in overridden or (is_written and is_optional))
             if is_users and not leaf.is_waiting and not leaf.is_record and self._is_idle(name, leaf):
                 wording = "{key} has no effect: beside its other inputs, no value of it moves a result"
                 yield NO_EFFECT(wording, key=leaf.path).of_unit(name)
