@@ -1,0 +1,1 @@
+"""A train reduced to explicit formulas with a stated error."""
