@@ -24,6 +24,7 @@ class Input(NamedTuple):
 
     A flow's `quantity` tells its basis. `start` lies in the range and should be a valid point; a workbook and
     an FMU open at it. `unit` is the one that the user wrote the range in, if any, such as `degC` or `barg`.
+    `meaning` is a few words for the reader.
     """
 
     path: str
@@ -32,6 +33,7 @@ class Input(NamedTuple):
     high: float
     start: float
     unit: str | None = None
+    meaning: str = ""
 
     @property
     def middle(self) -> float:
@@ -78,15 +80,17 @@ Step: TypeAlias = Polynomial | Extreme | Choice
 class Output(NamedTuple):
     """A result, which is the step named `value`, in SI.
 
-    The errors are those on points that were not fitted: shares of the result if `is_relative`, else in SI.
+    The errors are those on points that were not fitted. Each is a share of the result's size, or of `scale`
+    where that is greater. `wanted` is the worst error that was asked for, if any.
     """
 
     path: str
     quantity: Quantity
     value: str
     worst_error: float
-    mean_error: float
-    is_relative: bool = True
+    rms_error: float
+    scale: float = 0.0
+    wanted: float | None = None
 
 
 class Margin(NamedTuple):
