@@ -1,45 +1,32 @@
-"""The manual's commands and code are run, page by page, in an empty folder."""
+"""The manual's commands and code are run, and must give the output and figures that it shows."""
 
 import re
-import shlex
-import sys
-import tomllib
-import types
-from pathlib import Path
 
 import pytest
 
 import polytrain
-from polytrain.units import registry
+from doctools import ROOT, pages, pictures
+from doctools.running import has_something_to_run, run_page
 from tests import commands
 
-ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-BLOCK = re.compile(r"^```(console|python|toml)\n(.*?)^```", re.DOTALL | re.MULTILINE)
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+PAGES = pages()
+
+
+def name_of(page):
+    return page.relative_to(ROOT).with_suffix("").as_posix().removeprefix("docs/")
+
+
+each_page = pytest.mark.parametrize("page", PAGES, ids=name_of)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda p: p.stem
-)
-def test_commands_and_code_run(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(registry, "_registered", {})
-    session = types.ModuleType("manual")
-    monkeypatch.setitem(sys.modules, "manual", session)
-    for language, text in BLOCK.findall(page.read_text("utf-8")):
-        if language == "python":
-            exec(compile(text, page.name, "exec"), vars(session))
-        elif language == "toml":
-            if "connections" in tomllib.loads(text):
-                Path("from-the-page.toml").write_text(text, "utf-8")
-                assert polytrain.load("from-the-page.toml").solve().warnings == ()
-        else:
-            for line in re.findall(r"^\$ (.*)", text.replace("\\\n", " "), re.MULTILINE):
-                program, *arguments = shlex.split(line, comments=True)
-                run = commands.polytrain(*arguments)
-                assert (program, run.status) == ("polytrain", 0), f"{line}\n{run.err}"
+@pytest.mark.parametrize("page", list(filter(has_something_to_run, PAGES)), ids=name_of)
+def test_commands_and_code_give_what_is_shown(page):
+    shown = run_page(page)
+    remedy = f"run: python -m doctools {page.relative_to(ROOT)}"
+    assert page.read_text("utf-8") == shown.text, remedy
+    stale = [path.name for path, picture in shown.pictures.items() if not pictures.is_current(path, picture)]
+    assert stale == [], remedy
 
 
 @each_page

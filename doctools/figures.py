@@ -1,0 +1,1 @@
+"""The figures that only the manual has. A page names them as `manual_figures.NAME()`."""
