@@ -67,6 +67,7 @@ from polytrain.units.splitter import Splitter
 from polytrain.units.stage import Stage
 from polytrain.units.steam_turbine import SteamTurbine
 from polytrain.units.valve import Valve
+from polytrain.units.vessel import Vessel
 
 __all__ = [
     "Ambient",
@@ -119,6 +120,7 @@ __all__ = [
     "SteamTurbine",
     "Table",
     "Valve",
+    "Vessel",
     "Weather",
     "calibrate",
     "capacity",

@@ -3,7 +3,7 @@
 from polytrain.kit.characteristic import Characteristic
 from polytrain.kit.declarations import choice, count, flag, number, text
 from polytrain.kit.dynamic import DynamicCompressor, vane_angle
-from polytrain.kit.roles import Context, InLine, Outcome, Passage, Unknown
+from polytrain.kit.roles import Context, HoldsGas, InLine, Outcome, Passage, Unknown
 from polytrain.kit.stream import Output, Stream
 from polytrain.notices import Code
 from polytrain.properties import RealGas, State, at_ph, at_ps, at_pt, polytrope_to_pressure, real_gas
@@ -15,6 +15,7 @@ __all__ = [
     "Code",
     "Context",
     "DynamicCompressor",
+    "HoldsGas",
     "InLine",
     "Outcome",
     "Output",

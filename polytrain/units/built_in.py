@@ -6,6 +6,7 @@ _NAMES = """
 feed product stage centrifugal mapped axial reciprocating cooler pressure_loss valve anti_surge splitter
 chamber labyrinth balance_drum seal shaft header check_valve machine datasheet generic_stage fitted_stage
 expander separator scrubber heater direct_contact_cooler motor steam_turbine gas_turbine prices
+vessel
 """
 BUILT_IN = _NAMES.split()
 
@@ -49,6 +50,8 @@ def built_in_type(name: str) -> type[Unit]:
             from polytrain.units.shaft import Shaft as kind
         case "header":
             from polytrain.units.header import Header as kind
+        case "vessel":
+            from polytrain.units.vessel import Vessel as kind
         case "check_valve":
             from polytrain.units.check_valve import CheckValve as kind
         case "machine":

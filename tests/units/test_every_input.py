@@ -129,6 +129,7 @@ CASES = {
         )
     ],
     "chamber": [lambda: in_line(pt.Chamber())],
+    "vessel": [lambda: in_line(pt.Vessel(volume=2.0))],
     "labyrinth": [lambda: beside(pt.Labyrinth(diameter=0.2, clearance=4e-4, teeth=8), "K -> U -> K")],
     "balance_drum": [lambda: example("air-drum", "drum")],
     "seal": [lambda: beside(pt.RatedSeal(rated=RATED_SEAL), "K -> U -> K")],
@@ -177,9 +178,11 @@ WAITING = {
     "prices": {"steam_per_tonne", "fuel_per_gj", "co2_per_tonne", "water_per_m3", "heat_per_kwh"},
     "expander": {"liquid_limit"},
     "anti_surge": {"xt"},
-    "cooler": {"separates"},
+    "cooler": {"separates", "volume"},
+    "header": {"volume"},
+    "vessel": {"volume"},
     "shaft": {"reverse_thrust_limit"},
-    "datasheet": {"control"},  # it sets the turndown, which is not compared here
+    "datasheet": {"control", "volume", "volumes"},  # control sets the turndown, which is not compared here
 }
 
 

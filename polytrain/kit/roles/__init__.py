@@ -3,6 +3,7 @@
 from polytrain.kit.roles.assembly import ASSEMBLY_OUTPUTS, Assembly, Inside, Joint
 from polytrain.kit.roles.evaluation import Context, Outcome, Results, Unknown
 from polytrain.kit.roles.gas_path import InLine, Junction, Manifold, Passage, Sink, Source
+from polytrain.kit.roles.holdup import HoldsGas
 from polytrain.kit.roles.rotor import (
     HUB_SEAL,
     Cavities,

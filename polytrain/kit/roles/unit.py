@@ -71,6 +71,13 @@ class Unit(Parameters):
         """The units that it is made of, which the solver treats as it does any other."""
         return {}
 
+    def gas_volumes(self) -> Mapping[str, float]:
+        """The gas that it holds, in m³, by the port whose state that gas has: "inlet" or one of `ports`.
+
+        It is empty if no volume is given. The units inside it answer for themselves.
+        """
+        return {}
+
     def worn(self, factor: float) -> dict[str, float]:
         """The changes that widen each of its seals' gaps by this factor."""
         return {}

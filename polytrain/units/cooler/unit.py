@@ -12,7 +12,7 @@ from polytrain.kit.declarations import choice, flag, number
 from polytrain.kit.liquids import CONDENSATE_OUTPUTS, condensate_results, parted
 from polytrain.kit.parameters import group, unused
 from polytrain.kit.resistance import Resistance
-from polytrain.kit.roles import Context, Outcome, Results
+from polytrain.kit.roles import Context, HoldsGas, Outcome, Results
 from polytrain.kit.saturation import above_dew, rounded_to_vapour, rounding_warnings, superheat_input
 from polytrain.kit.stream import Output, Stream
 from polytrain.notices import Code
@@ -62,7 +62,7 @@ class _Rating(NamedTuple):
     is_two_phase: bool = False
 
 
-class Cooler(Resistance):
+class Cooler(Resistance, HoldsGas):
     """Cools the gas, to a given temperature or as its surface allows, and removes what condenses."""
 
     type_name = "cooler"

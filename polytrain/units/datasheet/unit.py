@@ -10,11 +10,12 @@ from polytrain import quantities as q
 from polytrain.assumptions import Assumption
 from polytrain.errors import InputError, unknown_name
 from polytrain.kit.ambient import Ambient
-from polytrain.kit.declarations import Number, choice, count, flag, is_share, number, series
+from polytrain.kit.declarations import Number, choice, count, flag, is_list, is_share, number, series
 from polytrain.kit.dynamic import wear_factor
 from polytrain.kit.overrides import Overrides, OverridesInput
 from polytrain.kit.parameters import Groups, group, unused
 from polytrain.kit.roles import ASSEMBLY_OUTPUTS, Assembly, Inside, Results, Unit, UsualControl
+from polytrain.kit.roles.holdup import LARGEST_VOLUME
 from polytrain.kit.stream import Output
 from polytrain.kit.suction import HUMIDITIES, Suction
 from polytrain.notices import Code, Message, joined
@@ -32,6 +33,7 @@ from polytrain.units.datasheet.running import Setting, line_at, point_of
 from polytrain.units.datasheet.shaping import DATASHEET_UNUSUAL
 from polytrain.units.datasheet.sheet import CurveSheet, FurtherPoint, Rated, RatedInPart, Sheet
 from polytrain.units.datasheet.stack import MAIN, MOST_IMPELLERS, THROTTLE
+from polytrain.units.datasheet.volumes import with_volumes
 from polytrain.units.feed import Feed
 from polytrain.units.generic_stage import VANE_BOUNDS, generic_vanes
 from polytrain.units.product import Product
@@ -60,7 +62,12 @@ class Datasheet(Assembly):
     """A machine from its rated point and curve sheets: fitted generic stages, coolers and shafts."""
 
     type_name = "datasheet"
-    at_most_one_of = (("guide_vane_angle", "guide_vane_position"), ("vaned_stages", "vanes_on_every_stage"))
+    at_most_one_of = (
+        ("guide_vane_angle", "guide_vane_position"),
+        ("vaned_stages", "vanes_on_every_stage"),
+        ("volume", "volumes"),
+    )
+    waiting = ("volume", "volumes")
     outputs = {
         **ASSEMBLY_OUTPUTS,
         "polytropic_head": Output(q.SPECIFIC_ENERGY, "of all stages together"),
@@ -126,6 +133,16 @@ class Datasheet(Assembly):
     power_limit: float | None = number(
         q.POWER, "warn above this power at the coupling", default=None, above=0
     )
+    volume: float | None = number(
+        q.VOLUME,
+        "gas in each section: from its discharge to the next suction or the outlet, with its cooler",
+        default=None,
+        at_least=0,
+        at_most=LARGEST_VOLUME,
+    )
+    volumes: tuple[float, ...] | None = series(
+        q.VOLUME, "in place of volume, one for each section", default=None, at_least=0, at_most=LARGEST_VOLUME
+    )
     set: Overrides | None = OverridesInput(  # type: ignore[assignment]
         help="overrides of the generated units' inputs, by path", default=None
     )
@@ -133,6 +150,9 @@ class Datasheet(Assembly):
     @classmethod
     def _read(cls, given: dict[str, Any], values: Mapping[str, Any], from_file: bool) -> dict[str, Any]:
         """Gauge pressures count from the datasheet's barometer, and a speed in per cent is of its own."""
+        if is_list(values.get("volume")) and "volumes" not in values:
+            values = {"volumes" if key == "volume" else key: value for key, value in values.items()}
+            given.pop("volume", None)
         later = {key: value for key, value in values.items() if key in ("speed", "points", "sheets")}
         first = {key: value for key, value in values.items() if key not in later}
         if later.get("sheets", given.get("sheets")):
@@ -318,13 +338,17 @@ class Datasheet(Assembly):
         if stack.is_wet and self.fouling:
             raise InputError("fouling: a cooler in which more than water condenses has no rated surface here")
         line = line_at(stack, Setting(**running), self._built.sheet.vaned_stages)
+        if self.volume is not None:
+            line = with_volumes(line, [self.volume] * (self.intercoolers + 1))
+        elif self.volumes is not None:
+            line = with_volumes(line, self.volumes)
         main: Shaft = stack.shafts[MAIN].changed(
             {"speed": float(self.speed or stack.speed), "power_limit": self.power_limit}
         )
         units: dict[str, Unit] = {"inlet": self._feed, **line, "outlet": _PRODUCT, **stack.shafts, MAIN: main}
         chains = [" -> ".join(("inlet", *line, "outlet"))]
         if self.anti_surge is not None:
-            first, last = next(name for name in line if name != THROTTLE), list(line)[-1]
+            first, last = next(name for name in line if name != THROTTLE), list(stack.line)[-1]
             drawn = None if "anti_surge_margin" in self.given else self._built.blow_off_margin
             margin = self.anti_surge_margin if drawn is None else drawn
             units["anti_surge"] = AntiSurge(protects=list(stack.stages), margin=margin)

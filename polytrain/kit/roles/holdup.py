@@ -1,0 +1,33 @@
+"""The role of a unit that holds gas, for a settle-out and a transient."""
+
+from collections.abc import Mapping
+
+from polytrain import quantities as q
+from polytrain.kit.declarations import number
+from polytrain.kit.roles.unit import Unit
+
+LARGEST_VOLUME = 1e9  # m3; beyond the largest storage cavern
+
+
+class HoldsGas(Unit):
+    """A unit with a `volume` of gas, well mixed and so at the state of its outlet.
+
+    Name it as a further base class, as in ``class Filter(InLine, HoldsGas)``. A unit whose gas is at
+    other states overrides `Unit.gas_volumes` instead.
+    """
+
+    volume: float | None = number(
+        q.VOLUME,
+        "gas in it and its piping, for settle-out and transients; no effect on a steady state",
+        default=None,
+        at_least=0,
+        at_most=LARGEST_VOLUME,
+    )
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if isinstance(cls.waiting, tuple) and "volume" not in cls.waiting:
+            cls.waiting = (*cls.waiting, "volume")
+
+    def gas_volumes(self) -> Mapping[str, float]:
+        return {} if self.volume is None else {"outlet": float(self.volume)}
