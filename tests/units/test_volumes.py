@@ -38,5 +38,5 @@ def test_a_datasheet_holds_each_sections_gas_at_its_end():
         machine.changed({"volumes": [1.0] * 3})
     train = line(inlet=feed("air", 5e5, 300.0, flow=6.0), C=machine)
     result, bare = train.solve(), train.changed({"C.volumes": None}).solve()
-    assert {path: result[path] for path in bare} == pytest.approx(dict(bare), rel=1e-9, abs=1e-9)
+    assert {path: result[path] for path in bare} == dict(bare)
     assert result.warnings == bare.warnings
