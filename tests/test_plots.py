@@ -8,7 +8,10 @@ import pytest
 from polytrain import InputError, load, plots
 from polytrain.io.duty import load_duty
 from polytrain.io.measurements import evaluate
-from polytrain.studies.rating.sweep import sweep
+from polytrain.io.sweeps import read_weather
+from polytrain.quantities.display import UnitSystem
+from polytrain.show.views import view_of
+from polytrain.studies.rating.sweep import Plan, Recorder, solved_rows, sweep
 from polytrain.studies.rating.train_map import train_map
 from polytrain.studies.sizing.design.study import design
 from polytrain.studies.sizing.staging import staging
@@ -134,3 +137,15 @@ def test_a_large_grid_shows_ten_lines_from_first_to_last():
     frame = sweep(train, {"inlet.temperature": "280 K:320 K:13", "inlet.flow": "1 kg/s:12 kg/s:12"})
     names = [trace.name for trace in plots.figures(frame, train=train)["total.shaft_power"].data]
     assert (len(names), names[0], names[-1]) == (10, "1.000 kg/s", "12.00 kg/s")
+
+
+def test_dated_rows_are_drawn_over_their_dates_under_a_title_in_words():
+    train = load(EXAMPLES / "datasheet-air.toml")
+    plan = Plan(train, weather=read_weather(EXAMPLES / "main-air-weather.csv"))
+    recorder = Recorder(plan, plan.size)
+    for row in solved_rows(plan, None):
+        recorder.add(row)
+    exhibit = next(each for each in view_of(recorder.sweep()).exhibits() if each.key == "total.shaft_power")
+    figure = exhibit.draw(UnitSystem.METRIC).to_dict()
+    assert (exhibit.title, figure["layout"]["xaxis"]["type"]) == ("Shaft power", "date")
+    assert figure["data"][0]["x"][:2] == ["2025-07-15 00:00:00", "2025-07-15 01:00:00"]

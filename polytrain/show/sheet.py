@@ -94,6 +94,18 @@ def as_read(path: str, quantity: Quantity | None) -> Quantity | None:
     return SHARE if quantity is RATIO and path.removesuffix(" (reached)").endswith(_SHARES) else quantity
 
 
+def spoken(path: str) -> str:
+    """Return a path in words.
+
+    >>> spoken("total.shaft_power"), spoken("MAC.K1.outlet.pressure")
+    ('Shaft power', 'MAC K1 outlet: pressure')
+    """
+    *owners, key = path.split(".")
+    owners = [owner for owner in owners if owner != "total"]
+    words = key.replace("_", " ")
+    return f"{' '.join(owners)}: {words}" if owners else words[:1].upper() + words[1:]
+
+
 def printable(text: str) -> str:
     """Text with blanks for its control characters."""
     return "".join(character if character.isprintable() else " " for character in text)

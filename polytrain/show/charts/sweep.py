@@ -1,11 +1,15 @@
 """A sweep's results over the input that it varies."""
 
 from collections import defaultdict
+from contextlib import suppress
+from datetime import datetime
 from typing import TYPE_CHECKING
 
+from polytrain.errors import InputError
 from polytrain.quantities.display import UnitSystem
+from polytrain.quantities.table import Table
 from polytrain.show.charts.chart import RED, Axis, Chart, colour
-from polytrain.show.sheet import as_read
+from polytrain.show.sheet import as_read, spoken
 from polytrain.studies.rating.sweep.plan import Role, Row
 
 if TYPE_CHECKING:
@@ -41,15 +45,29 @@ def _naming_field(sweep: "Sweep") -> int:
     return 0
 
 
+def _times(sweep: "Sweep") -> list[datetime] | None:
+    """The moment of each row, if the columns that are carried along give each its own."""
+    carried = [index for index, field in enumerate(sweep.fields) if field.role is Role.CARRIED]
+    names = [sweep.fields[index].name for index in carried]
+    with suppress(InputError):
+        times = Table.from_rows(names, ([row[index] for index in carried] for row in sweep.rows)).times()
+        if len(set(times) - {None}) == len(sweep.rows):
+            return [time for time in times if time]
+    return None
+
+
 def sweep_chart(sweep: "Sweep", name: str, system: UnitSystem) -> Chart:
     fields = [field._replace(quantity=as_read(field.name, field.quantity)) for field in sweep.fields]
     along, others = _abscissa(sweep)
     shown = next(index for index, field in enumerate(fields) if field.name == name)
     kind = "plain" if along == 0 else "names" if fields[along].quantity is None else "number"
-    x = Axis(fields[along].name if along else "Point", fields[along].quantity, kind)
-    chart = Chart(system, x, Axis(name.removeprefix("total."), fields[shown].quantity), height=280)
+    x, table = Axis(spoken(fields[along].name), fields[along].quantity, kind), sweep.rows
+    if along == 0 and (times := _times(sweep)):
+        x = Axis("Time", kind="time")
+        table = tuple((time, *row[1:]) for time, row in zip(times, table, strict=True))
+    chart = Chart(system, x, Axis(spoken(name), fields[shown].quantity), height=280)
     lines: dict[str, list[Row]] = defaultdict(list)
-    for row in sweep.rows:
+    for row in table:
         if row[along] is not None:
             lines[", ".join(system.text(row[index], fields[index].quantity, 4) for index in others)].append(
                 row

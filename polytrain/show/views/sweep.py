@@ -5,7 +5,7 @@ from functools import partial
 
 from polytrain import quantities as q
 from polytrain.show.charts.sweep import sweep_chart, what_lines_are
-from polytrain.show.sheet import Column, Figure, Sheet, as_read
+from polytrain.show.sheet import Column, Figure, Sheet, as_read, spoken
 from polytrain.show.view import Exhibit, View, registered_view
 from polytrain.show.views import run
 from polytrain.studies.rating.sweep.plan import Field, Role
@@ -137,5 +137,5 @@ def _exhibits(sweep: Sweep) -> Iterator[Exhibit]:
     topic = "Results" + what_lines_are(sweep)
     topic += f"; the first {len(sweep.rows)} points" if len(sweep.rows) < sweep.finished else ""
     for name in (name for name in _shown_results(sweep) if name in sweep.spreads):
-        yield Exhibit(name, topic, name, partial(sweep_chart, sweep, name))
+        yield Exhibit(name, topic, spoken(name), partial(sweep_chart, sweep, name))
     yield run.flow_diagram(sweep.flowsheet)
