@@ -51,6 +51,14 @@ class PolytrainError(Exception):
         """The same error with the file or key that it arose in put first."""
         return type(self)(self.notice.within(place))
 
+    def about(self, *paths: str) -> Self:
+        """The same error as one about the inputs at these paths, the likeliest first."""
+        return type(self)(self.notice.about(*paths))
+
+    def below(self, table: str) -> Self:
+        """The same error with its paths counted from this table, where its words name that otherwise."""
+        return type(self)(self.notice.below(table))
+
     def of_unit(self, unit: str, place: str | None = None) -> Self:
         """The same error as one of this unit, whose name, or a place in it, is put first."""
         return type(self)(self.notice.of_unit(unit, place))

@@ -3,11 +3,13 @@
 Code decides by `code`, and a renderer asks for the text in its reader's units. Nothing parses the words.
 """
 
+import re
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
 _INNER = "notice"
+_NO_KEY = re.compile(r"[\s/\\]|\.(toml|csv|tsv|txt|xlsx|json|epw|zip|gz)$", re.IGNORECASE)  # words, or a file
 
 
 class Worded(str):
@@ -65,16 +67,45 @@ class Notice(Message):
     code = "other"
     unit: str | None = None  # the name of the flowsheet's unit that it is about
     repeats = 1  # how many like it it stands for
+    paths: tuple[str, ...] = ()  # of the inputs, tables or unit that it is about, the likeliest first
+    _cause: "Notice | None" = None
 
     def reworded(self, template: str, /, repeats: int | None = None, **parts: Any) -> "Notice":
         """The same notice inside a longer text, at `{notice}`, and standing for `repeats` like it."""
         outer = Notice(template, **parts, notice=self)
         outer.code, outer.unit, outer.repeats = self.code, self.unit, repeats or self.repeats
+        outer.paths = self.paths
         return outer
 
     def within(self, place: object) -> "Notice":
         """With the file, key or point that it arose in put first."""
-        return self.reworded(f"{_literal(place)}: {{notice}}")
+        outer = self.reworded(f"{_literal(place)}: {{notice}}")
+        if isinstance(place, str | int) and not _NO_KEY.search(key := str(place)):
+            outer.paths, outer._cause = self._paths_below(key), self.cause
+        return outer
+
+    @property
+    def cause(self) -> "Notice":
+        """Its words without the keys that were put first."""
+        return self._cause or self
+
+    def about(self, *paths: str) -> "Notice":
+        """Return the same words as a notice about the inputs at these paths, the likeliest first.
+
+        >>> notice = OTHER("too hot").about("temperature").within("rated").of_unit("K").within("a.toml")
+        >>> notice, notice.paths
+        ('a.toml: K: rated: too hot', ('K.rated.temperature',))
+        """
+        twin = Notice(self.template, **self.parts)
+        vars(twin).update(vars(self), paths=paths)
+        return twin
+
+    def below(self, table: str) -> "Notice":
+        """Return the same words, with its paths counted from this table."""
+        return self.about(*self._paths_below(table))
+
+    def _paths_below(self, table: str) -> tuple[str, ...]:
+        return tuple(f"{table}.{path}" for path in self.paths) or (table,)
 
     def of_unit(self, unit: str, place: str | None = None) -> "Notice":
         """As a notice about this unit, whose name, or a place in it, is put first."""

@@ -87,7 +87,9 @@ class Suction(Parameters):
             raise InputError("the gas holds water already; give either that amount or the humidity")
         for key in HUMIDITIES[1:]:
             if key in self.given and self.given[key] > self.temperature + 1e-9:
-                raise InputError(f"{key} is above the temperature, which would make fog; lower it")
+                raise InputError(f"{key} is above the temperature, which would make fog; lower it").about(
+                    key, "temperature"
+                )
 
     @property
     def is_at_dew(self) -> bool:
@@ -138,6 +140,19 @@ class Suction(Parameters):
                 yield Assumption("temperature", q.Measure(taken, q.TEMPERATURE), why)
 
     def humid_gas(self) -> Gas:
+        try:
+            return self._with_water()
+        except InputError as error:
+            if self.relative_humidity is None:
+                raise error.about(*self.given.keys() & HUMIDITIES, "pressure") from None
+            raise InputError(
+                "at {temperature} and this relative_humidity the water vapour alone would exceed the "
+                "pressure of {pressure}; check the temperature and its unit, or give a dew_point instead",
+                temperature=q.show(self.temperature, q.TEMPERATURE, 4),
+                pressure=q.show(self.pressure, q.PRESSURE, 4),
+            ).about("temperature", "relative_humidity") from None
+
+    def _with_water(self) -> Gas:
         gas, pressure, temperature = self.gas.gas, float(self.pressure), float(self.temperature)
         if self.relative_humidity is not None:
             gas = water.humidified(gas, pressure, temperature, self.relative_humidity)

@@ -156,6 +156,10 @@ def _blend(name: str) -> dict[str, float]:
 
 def _hint(key: str) -> str:
     """A name is offered for a slip of the pen only: R513A is near R143a, and hexene near hexane."""
+    if (dry := re.sub("^(humid|moist|wet|saturated|ambient)", "", key)) != key and (
+        dry == "air" or dry in _COMMON_SPELLINGS
+    ):
+        return f"write {dry!r}, and give its water as a relative_humidity or a dew_point"
     ending = _CHEMICAL_ENDING.search(key)
     meant = {
         name

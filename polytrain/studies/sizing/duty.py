@@ -7,7 +7,7 @@ from typing import Any
 from polytrain import quantities as q
 from polytrain.correlations.cylinder_defaults import ANY_GAS, temperature_limit
 from polytrain.correlations.intercooling import usual_tip_speed
-from polytrain.errors import InputError
+from polytrain.errors import InputError, PolytrainError, SolveError
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.compressor import OXYGEN_RICH, OXYGEN_TEMPERATURE_LIMIT
 from polytrain.kit.declarations import choice, count, flag, number, series, text
@@ -250,8 +250,12 @@ class Duty(Parameters):
     @cached_property
     def suction(self) -> Stream:
         """The stream that enters; a LiquidError if it is not all gas."""
-        state = self.inlet.suction_state()
-        check_single_phase(state)
+        try:
+            check_single_phase(state := self.inlet.suction_state())
+        except SolveError as error:
+            raise error.about("inlet.temperature", "inlet.pressure") from None
+        except PolytrainError as error:
+            raise error.below("inlet") from None
         return Stream(state, mass_flow_of(self.inlet.flow, state))
 
     @property
