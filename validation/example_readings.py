@@ -1,8 +1,8 @@
-"""Simulate the readings of the shop-test and plant examples again.
+"""Simulate the readings of the shop-test, plant and indicator examples again.
 
-Usage: python validation/example_readings.py FOLDER
+Usage: python -m validation.example_readings FOLDER
 
-It writes shop-test.csv and plant-log.csv into FOLDER, with seeded noise.
+It writes shop-test.csv, plant-log.csv and recip-air-diagrams.csv into FOLDER, with seeded noise.
 """
 
 import csv
@@ -17,6 +17,7 @@ from polytrain.io.examples import examples_folder
 from polytrain.properties import at_pt, real_gas, water
 from polytrain.quantities import KINDS, in_unit
 from polytrain.studies.measured.orifice import Orifice
+from tests.cylinders import simulated
 
 WORN = {"E1.fouling": 0.25, "seal.clearance": "0.75 mm", "K2.efficiency_factor": 0.97}
 # Tag, path, quantity, unit, decimals and the noise's standard deviation in that unit.
@@ -87,8 +88,21 @@ def plant_rows(noise):
         yield [f"{datetime(2024, 7, 1, 6) + timedelta(minutes=30 * step):%Y-%m-%d %H:%M}", *row]
 
 
+def diagram_rows(noise):
+    """The first stage of recip-air, every 2 degrees, with half of the crank end's discharge area."""
+    bore, rod = math.pi / 4 * 0.44**2, math.pi / 4 * 0.045**2
+    ends = [
+        simulated(area, 0.24, 0.1, 0.2, 400, 1e5, 2.95e5, (0.035, valve), end).pressures[::40]
+        for end, area, valve in (("head", bore, 0.035), ("crank", bore - rod, 0.0175))
+    ]
+    yield ["crank angle [deg]", "PT-1H [bar(a)]", "PT-1C [bar(a)]"]
+    for index, pressures in enumerate(zip(*ends, strict=True)):
+        yield [2 * index, *(f"{pressure / 1e5 + noise.gauss(0, 0.003):.3f}" for pressure in pressures)]
+
+
 def main(folder):
-    for name, rows in (("shop-test.csv", shop_rows), ("plant-log.csv", plant_rows)):
+    tables = {"shop-test.csv": shop_rows, "plant-log.csv": plant_rows, "recip-air-diagrams.csv": diagram_rows}
+    for name, rows in tables.items():
         table = list(rows(random.Random(1)))
         with (Path(folder) / name).open("w", newline="", encoding="utf-8") as file:
             csv.writer(file, lineterminator="\n").writerows(table)

@@ -1,11 +1,11 @@
 """Files of measurements: a shop test, a plant log mapped to a case, or an orifice to size."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from itertools import count
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from polytrain.errors import InputError, PolytrainError
 from polytrain.flowsheet.flowsheet import Flowsheet
@@ -13,6 +13,7 @@ from polytrain.io.case import case_text, load
 from polytrain.io.documents import check_keys, expect_table, read_toml
 from polytrain.io.files import check_writable, recording, write_text
 from polytrain.io.tables import table_from
+from polytrain.kit.parameters import Parameters
 from polytrain.progress import Callback, cancellable
 from polytrain.quantities.table import Table
 from polytrain.studies.measured.orifice import Metering, OrificeDuty
@@ -23,10 +24,12 @@ from polytrain.studies.measured.shop.study import ShopResult, evaluate_test
 
 if TYPE_CHECKING:
     from polytrain.studies.measured.calibration.findings import Calibration
+    from polytrain.studies.measured.indicator.study import IndicatorResult
 
 FileName = str | PathLike[str]
 Evaluation = ShopResult | PlantResult | Metering
 _SIZING = "orifice_sizing"
+_Own = TypeVar("_Own", bound=Parameters)
 
 
 class _Request(NamedTuple):
@@ -76,18 +79,39 @@ class _Request(NamedTuple):
         return self.path.parent / name.replace("\\", "/") if isinstance(name, str) else None
 
     def plant(self) -> tuple[Flowsheet, PlantData]:
+        return self._with_case(PlantData, self.with_table)
+
+    def indicator(self) -> "IndicatorResult":
+        from polytrain.studies.measured.indicator.inputs import Diagrams
+        from polytrain.studies.measured.indicator.study import evaluate_diagrams
+
+        def with_table(table: Any) -> Any:
+            has_data = isinstance(table, dict) and "data" in table
+            return table | {"data": table_from(table["data"], self.path.parent)} if has_data else table
+
+        if "columns" in self.document:
+            raise InputError(
+                "[[diagrams]] are of one moment; give them a file of their own, apart from the log's"
+            )
+        if isinstance(diagrams := self.document["diagrams"], list):
+            diagrams = [with_table(each) for each in diagrams]
+        return evaluate_diagrams(
+            *self._with_case(Diagrams, lambda: with_table(self.document) | {"diagrams": diagrams})
+        )
+
+    def _with_case(self, kind: type[_Own], tables: Callable[[], dict[str, Any]]) -> tuple[Flowsheet, _Own]:
         """An override goes to the case, unless it starts with one of this file's own keys."""
         case = self.beside(self.document.get("case"))
         if case is None:
             raise InputError('case must name the model\'s file, as in case = "train.toml"')
-        check_keys(self.document, ("case", *PlantData.declared))
+        check_keys(self.document, ("case", *kind.declared))
         train = load(case)
-        own_keys = PlantData.declared.keys() - train.units.keys()
+        own_keys = kind.declared.keys() - train.units.keys()
         own = {path: value for path, value in self.overrides.items() if path.partition(".")[0] in own_keys}
         others = {path: value for path, value in self.overrides.items() if path not in own}
-        table = {key: value for key, value in self.with_table().items() if key != "case"}
-        plant = PlantData.from_table(table).changed(own, self.from_file)
-        return train.changed(others, from_file=self.from_file), plant
+        table = {key: value for key, value in tables().items() if key != "case"}
+        given = kind.from_table(table).changed(own, self.from_file)
+        return train.changed(others, from_file=self.from_file), given
 
 
 @recording()
@@ -102,7 +126,7 @@ def evaluate(
     workers: int = 1,
     progress: bool = False,
     callback: Callback | None = None,
-) -> Evaluation:
+) -> "Evaluation | IndicatorResult":
     """Evaluate a shop test or a plant log, or size an orifice, as the file describes.
 
     `data` stands in for the file's table. `map_file` is a case file to write, with the tested curves.
@@ -113,10 +137,12 @@ def evaluate(
         document = request.document
         if map_file is not None and "sections" not in document:
             raise InputError("only a shop test, which has [sections], can be written as a map")
-        if "case" in document:
+        if "case" in document and "diagrams" not in document:
             return evaluate_plant(*request.plant(), workers=workers, progress=progress)
         if workers != 1:
             raise InputError("workers share the rows of a plant log; leave them out for this file")
+        if "diagrams" in document:
+            return request.indicator()
         if _SIZING in document:
             check_keys(document, ("title", _SIZING))
             table = {"title": document.get("title", ""), **expect_table(document[_SIZING], _SIZING)}

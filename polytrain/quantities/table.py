@@ -193,6 +193,10 @@ class Table:
             raise self.error(f"column {column.name!r}: {error}") from None
         return found
 
+    def has_unit_of(self, column: Column, quantity: Quantity) -> bool:
+        """Whether a column's heading gives it a unit of this quantity."""
+        return bool(column.spelt_unit) and _understood(column.spelt_unit, quantity) is not None
+
     def numbers(
         self,
         name: str | Column,

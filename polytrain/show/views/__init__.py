@@ -15,6 +15,7 @@ def view_of(subject: object) -> View:
             compare,
             design,
             fmu,
+            indicator,
             map,
             orifice,
             piston_design,

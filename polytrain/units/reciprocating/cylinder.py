@@ -109,7 +109,11 @@ class Cylinder(Parameters):
         q.MASS, "piston, rod and crosshead of one cylinder, for inertia loads", default=None, above=0
     )
     crank_ratio: float = number(
-        q.RATIO, "crank radius over connecting rod length", default=0.2, at_least=0, at_most=0.5
+        q.RATIO,
+        "crank radius over connecting rod length, for inertia loads and indicator diagrams",
+        default=0.2,
+        at_least=0,
+        at_most=0.5,
     )
     rod_load_limit: float | None = number(q.FORCE, "warn above this rod load", default=None, above=0)
 

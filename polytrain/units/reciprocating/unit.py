@@ -11,7 +11,6 @@ from polytrain.errors import ChokeError, SolveError
 from polytrain.kit import limits
 from polytrain.kit.compressor import Compressor
 from polytrain.kit.declarations import number
-from polytrain.kit.parameters import unused
 from polytrain.kit.roles import Context, Outcome, Results, Unknown
 from polytrain.kit.stream import Stream
 from polytrain.kit.trials import unset
@@ -54,6 +53,7 @@ class Reciprocating(Cylinder, Compressor):
     type_name = "reciprocating"
     limit_names = (limits.TEMPERATURE, limits.ROD_LOAD)
     outputs = OUTPUTS
+    waiting = ("crank_ratio",)  # for indicator diagrams
 
     temperature_limit: float | None = number(
         q.TEMPERATURE, "warn above this discharge temperature; by the gas if unset", default=None, above=0
@@ -141,8 +141,6 @@ class Reciprocating(Cylinder, Compressor):
 
     def _warnings(self, cycle: Cycle, results: Results, speed: float) -> Iterator[str]:
         yield from self.temperature_warnings(cycle.discharge)
-        if self.reciprocating_mass is None:
-            yield from unused(self, ("crank_ratio",), "has no effect without reciprocating_mass")
         if results["pressure_ratio"] < 1:
             yield CYLINDER_BLOWS_THROUGH(
                 "it does not compress: more gas arrives than its cylinders take in, and blows "

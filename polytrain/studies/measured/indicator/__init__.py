@@ -1,0 +1,1 @@
+"""Measured indicator diagrams of piston stages, beside the model's."""
