@@ -6,7 +6,7 @@ import random
 
 import pytest
 import tomli_w
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 import polytrain
@@ -86,8 +86,11 @@ def textbook_loop(n=1.35, m=1.25, sag=6e3, bulge=3e4, points=200):
     }
 
 
-@settings(max_examples=12, derandomize=True, deadline=None, phases=[Phase.generate])
+@settings(max_examples=12, derandomize=True, deadline=None, phases=[Phase.explicit, Phase.generate])
 @given(st.floats(1.1, 1.6), st.floats(1.05, 1.5), st.floats(1e3, 1e4), st.integers(0, 799), st.booleans())
+@example(1.3, 1.3, 5e3, 72, True)
+@example(1.3, 1.3, 5e3, 27, False)
+@example(1.3, 1.3, 5e3, 396, True)
 def test_closed_form_from_any_start_in_either_direction(evaluated, n, m, sag, start, backwards):
     rows, expected = textbook_loop(n, m, sag)
     rows = (rows[start:] + rows[:start])[:: -1 if backwards else 1]

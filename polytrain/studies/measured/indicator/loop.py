@@ -136,7 +136,7 @@ def _path_travelled(positions: Array) -> Array:
     for place, (is_top, visit) in enumerate(visits):
         turn = visit[int(np.argmax(np.abs(positions[visit] - 0.5)))]
         # A trace may start after its first dead centre, and end before its last.
-        if abs(positions[turn] - is_top) < _AT_DEAD_CENTRE or 0 < place < len(visits) - 1:
+        if (turn and abs(positions[turn] - is_top) < _AT_DEAD_CENTRE) or 0 < place < len(visits) - 1:
             strokes[turn + 1 :] += 1
         elif place == 0:
             strokes += 1
