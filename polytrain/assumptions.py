@@ -7,10 +7,23 @@ from polytrain.notices import plain_value
 
 
 class Assumption(NamedTuple):
-    """A value that the user did not give.
+    """A value that you did not give, and that was inferred or left at a default.
 
-    `path` names the input that would replace it, or else the unit. `value` is text, a number, or a tuple of
-    numbers; a number with a dimension is an SI float that has a `quantity`, such as a `Measure`.
+    Attributes
+    ----------
+    path : str
+        The input that would replace it, or else the unit's name.
+    value : float, str or tuple
+        A number with a dimension is an SI float that has a `quantity`.
+    why : str
+        Where the value comes from.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> result = polytrain.load("datasheet-air.toml").solve()
+    >>> [round(each.value) for each in result.assumptions if each.path == "MAC.rated.speed"]
+    [1490]
     """
 
     path: str

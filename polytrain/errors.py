@@ -9,9 +9,25 @@ from polytrain.notices import OTHER, Code, Message, Notice
 
 
 class PolytrainError(Exception):
-    """Base of every error that polytrain raises on purpose.
+    """The base of every error that polytrain raises on purpose.
 
-    With keywords, its text is a template that they fill in, as for a `Message`.
+    If it is made with keywords, its text is a template that they fill in.
+
+    Attributes
+    ----------
+    notice : Notice
+        Its text, with its facts as data.
+    code, unit, values
+        Those of the notice.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> try:
+    ...     polytrain.load("da500-oxygen.toml").solve({"inlet.flow": "30 kg/s"})
+    ... except polytrain.PolytrainError as error:
+    ...     print(type(error).__name__, error.code, error.unit)
+    ChokeError choke K1
     """
 
     exit_status = 1

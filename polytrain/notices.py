@@ -62,7 +62,28 @@ class Message(Worded):
 
 
 class Notice(Message):
-    """A warning, or the text of an error."""
+    """A warning, or the text of an error: a `str` in SI that also holds its facts as data.
+
+    Decide by its `code`, since the words may change between releases.
+
+    Attributes
+    ----------
+    code : str
+        A stable name, such as "beyond_surge".
+    unit : str or None
+        The name of the unit that it is about.
+    values : dict
+        Its names and numbers. A number with a dimension is an SI float that has a `quantity`.
+    repeats : int
+        How many like it it stands for. A sweep, a map and a plant log give each kind once.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> result = polytrain.load("da500-oxygen.toml").solve({"K1.temperature_limit": "80 degC"})
+    >>> [(notice.code, notice.unit) for notice in result.warnings]
+    [('discharge_too_hot', 'K1')]
+    """
 
     code = "other"
     unit: str | None = None  # the name of the flowsheet's unit that it is about
@@ -124,8 +145,17 @@ class Notice(Message):
 
 
 class Code(str):
-    """The stable name of a kind of notice, declared once in the module that gives it.
+    """The stable name of a kind of warning. Call it with a template and its values to make a `Notice`.
 
+    Parameters
+    ----------
+    name : str
+        The code. Declare each one once.
+    meaning : str
+        One sentence for the list of codes.
+
+    Examples
+    --------
     >>> notice = OTHER("{count} left", count=3).of_unit("K1")
     >>> notice, notice.code, notice.unit, notice.values
     ('K1: 3 left', 'other', 'K1', {'count': 3})

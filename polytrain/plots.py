@@ -54,14 +54,55 @@ class Figures(Mapping[str, Any]):
 
 
 def figures(subject: object, units: str = "SI", *, train: Flowsheet | None = None) -> Figures:
-    """The report's figures by name: plotly figures, and "flowsheet", which has `svg` and `save(path)`."""
+    """Return the figures of a report.
+
+    Parameters
+    ----------
+    subject : object
+        A flowsheet, a result, or what a study returns.
+    units : str, default "SI"
+        "SI", "metric" or "US".
+    train : Flowsheet, optional
+        The train that was swept, if the subject is a sweep's DataFrame.
+
+    Returns
+    -------
+    mapping
+        The figures by name, each drawn when it is read. Charts are plotly figures. A flowsheet's drawing has
+        `svg` and `save(path)`.
+
+    Examples
+    --------
+    >>> from polytrain import load, plots
+    >>> figures = plots.figures(load("da500-oxygen.toml").solve(), units="metric")
+    >>> figures["flowsheet"].save("flowsheet.svg")
+    >>> figures["ts"].layout.yaxis.title.text
+    'Temperature [°C]'
+    """
     return Figures(_view(subject, train), _system(units))
 
 
 def report(
     subject: object, path: str | PathLike[str], units: str = "SI", *, train: Flowsheet | None = None
 ) -> None:
-    """Write one self-contained HTML page."""
+    """Write a report: one HTML page that holds all it needs, as `--report` does.
+
+    Parameters
+    ----------
+    subject : object
+        A flowsheet, a result, or what a study returns.
+    path : str or path
+        The .html file to write.
+    units : str, default "SI"
+        "SI", "metric" or "US".
+    train : Flowsheet, optional
+        The train that was swept, if the subject is a sweep's DataFrame.
+
+    Examples
+    --------
+    >>> from polytrain import load, plots
+    >>> plots.report(load("da500-oxygen.toml").solve(), "oxygen.html", units="metric")
+    """
     view = _view(subject, train)
     write_page(Path(path), view, _system(units), Origin(), _inputs(view))
 
@@ -69,7 +110,24 @@ def report(
 def export(
     subject: object, path: str | PathLike[str], units: str = "SI", *, train: Flowsheet | None = None
 ) -> None:
-    """Write the tables to an .xlsx or .csv file, though never over a file that they came from."""
+    """Write the tables to a workbook or a CSV file, as `--out` does. No input file is overwritten.
+
+    Parameters
+    ----------
+    subject : object
+        A flowsheet, a result, or what a study returns.
+    path : str or path
+        The .xlsx or .csv file to write.
+    units : str, default "SI"
+        "SI", "metric" or "US".
+    train : Flowsheet, optional
+        The train that was swept, if the subject is a sweep's DataFrame.
+
+    Examples
+    --------
+    >>> from polytrain import load, plots
+    >>> plots.export(load("da500-oxygen.toml").solve(), "oxygen.csv", units="US")
+    """
     view = _view(subject, train)
     write_tables(Path(path), view, _system(units), _inputs(view))
 

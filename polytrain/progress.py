@@ -13,7 +13,31 @@ Value = TypeVar("Value")
 
 
 class Progress(NamedTuple):
-    """What a callback is told. It may raise `StopIteration` to cancel."""
+    """What a callback is told, in the caller's thread, at each pass over the units and after each row.
+
+    To cancel, raise `StopIteration` in the callback; the call then raises `CancelledError`. Any other
+    exception comes out unchanged. A sweep's exception has the finished rows in `rows`.
+
+    Attributes
+    ----------
+    done : int
+        The study's rows, lines or options so far.
+    total : int or None
+        Their number; None where they are not counted, as in one solve.
+    passes : int
+        The passes over a train so far, without those on workers.
+    strategy : str
+        The solver's present strategy, such as "warm start".
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> seen = []
+    >>> train = polytrain.load("da500-oxygen.toml")
+    >>> rows = polytrain.sweep(train, {"inlet.temperature": [290, 300, 310]}, callback=seen.append)
+    >>> seen[-1].done, seen[-1].total
+    (3, 3)
+    """
 
     done: int  # of the study's rows, lines or options
     total: int | None  # None where they are not counted, as in one solve

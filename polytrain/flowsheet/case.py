@@ -156,7 +156,10 @@ class Case:
                 )
 
     def all_specs(self, controlled: bool = True) -> list[Spec]:
-        """Its own and those that its units bring; without control, only such as a free shaft's."""
+        """List its specifications and those that its units bring; for the package's own use.
+
+        Without `controlled`, only those remain that it cannot do without, such as a free shaft's.
+        """
         own = list(self._specs) if controlled else []
         taken = {spec.vary for spec in own}
         brought = (
@@ -171,14 +174,17 @@ class Case:
         return own + [spec for spec in brought if spec.vary not in taken]
 
     def without_control(self) -> Self:
-        """A copy with no specifications, in its machines neither; a free shaft still finds its speed."""
+        """Return a copy with no specifications, not even in its machines; for the package's own use.
+
+        A free shaft still finds its speed.
+        """
         own = {
             f"{name}.controlled": False for name, unit in self._units.items() if "controlled" in unit.declared
         }
         return self.with_specs(()).changed(own)
 
     def to_document(self) -> dict[str, Any]:
-        """What a case file holds, with every table and machine inside it."""
+        """Return what a case file holds, with every table and machine inside; for the package's own use."""
         document: dict[str, Any] = {"title": self._title, "connections": list(self._chains)}
         document |= {"ambient": self._ambient.to_table()} if self._ambient.given else {}
         document["units"] = {
@@ -189,7 +195,27 @@ class Case:
         )
 
     def with_specs(self, specs: Iterable[Spec], *, from_file: bool = False) -> Self:
-        """A copy with these specifications in place of its own."""
+        """Return a copy with other specifications.
+
+        Parameters
+        ----------
+        specs : list of Spec
+            They replace all of its own.
+        from_file : bool, default False
+            Refuse a number without its unit, as a case file does.
+
+        Returns
+        -------
+        Flowsheet
+
+        Examples
+        --------
+        >>> import polytrain
+        >>> spec = polytrain.Spec("main.speed", "outlet.pressure", "7 bar")
+        >>> train = polytrain.load("da500-oxygen.toml").with_specs([spec])
+        >>> round(train.solve()["outlet.pressure"])
+        700000
+        """
         twin = copy.copy(self)
         twin._adopt_specs(specs, from_file)
         twin.audits = {}
@@ -201,16 +227,46 @@ class Case:
         return twin
 
     def varied(self, numbers: Mapping[str, float]) -> Self:
-        """A copy with the numbers that its specifications vary, which need no new check; for the solver."""
+        """Return a copy with numbers that its specifications vary, unchecked; for the package's own use."""
         if any(spec.target in numbers for spec in self._specs):
             return self.changed(numbers)
         return self._with_units(self._units | varied_units(self._units, numbers))
 
     def changed(self, overrides: Mapping[str, Any], *, from_file: bool = False) -> Self:
-        """A copy with the inputs at these paths replaced.
+        """Return a copy with some inputs replaced.
 
-        A float is SI, text or a pint quantity carries its unit, and None unsets an input. A speed may be a
-        percentage of the present one. The path of a specification's target or limit sets that value.
+        Parameters
+        ----------
+        overrides : dict
+            New values by path. A number is SI, with rpm and degrees. Text and pint quantities carry their
+            units, and None unsets an input. A speed may be a percentage of the present one, such as "95 %".
+            The path of a specification's target or limit sets that target or limit.
+        from_file : bool, default False
+            Refuse a number without its unit, as a case file does.
+
+        Returns
+        -------
+        Flowsheet
+
+        Notes
+        -----
+        An input that you read from a unit keeps its meaning through multiples, sums and rounding, also
+        with numpy arrays and pandas columns. Nine tenths of a flow in Nm3/h is still a standard flow, though
+        its number is in mol/s. Flows on two bases cannot be added. A gauge pressure's number is absolute,
+        so a multiple scales the absolute pressure, and it still follows the barometer. `float` and
+        functions such as `numpy.linspace` give bare numbers, which as a flow mean kg/s.
+
+        A pint quantity is converted by its own registry, and an array of them serves as a list. A speed in
+        Hz or 1/min counts revolutions, not radians. A unit that you have defined under a name such as Nm3
+        or barg is taken as a standard volume or a gauge pressure.
+
+        Examples
+        --------
+        >>> import polytrain
+        >>> train = polytrain.load("da500-oxygen.toml")
+        >>> slower = train.changed({"main.speed": "95 %", "inlet.flow": 0.9 * train.units["inlet"].flow})
+        >>> round(slower.units["main"].speed)
+        8433
         """
         expect(overrides, (dict, Mapping), "overrides: a dict of values by path")
         twin = object.__new__(type(self))

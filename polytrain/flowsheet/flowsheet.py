@@ -28,9 +28,30 @@ RESULT_FORMAT = 1
 
 
 class Flowsheet(Case):
-    """An immutable train. `solve` gives its results, and `changed` a copy with other inputs.
+    """A train of units, which cannot be altered. `solve` gives its results, and `changed` a copy.
 
-    >>> from polytrain import Feed, Product, Stage
+    Parameters
+    ----------
+    units : dict
+        The units, by the names that paths and connections use.
+    connections : list of str
+        Chains along which the gas flows, such as "inlet -> K1 -> outlet".
+    specs : list of Spec, optional
+        Inputs to find, each with the result that it must meet.
+    ambient : Ambient, optional
+        The atmosphere; 101,325 Pa and 20 °C if left out.
+    title : str, optional
+        The heading of its reports.
+    source : path, optional
+        The file that it came from, which no output may overwrite. `load` sets it.
+
+    Notes
+    -----
+    Each parameter is also an attribute. Several threads may solve one flowsheet at once.
+
+    Examples
+    --------
+    >>> from polytrain import Feed, Flowsheet, Product, Stage
     >>> train = Flowsheet(
     ...     {
     ...         "inlet": Feed(gas="oxygen", pressure="1 bar", temperature="300 K", flow="10 kg/s"),
@@ -54,10 +75,37 @@ class Flowsheet(Case):
         start: "Result | None" = None,
         callback: Callback | None = None,
     ) -> "Result":
-        """Converge the train with these overrides.
+        """Find the train's steady state.
 
-        `start` is an earlier result to begin from. `callback` is given a `Progress` at each pass over the
-        units, and cancels the solve by raising `StopIteration`.
+        Results are converged to about 1e-10, so an outer solver can take relative steps down to 1e-6.
+
+        Parameters
+        ----------
+        overrides : dict, optional
+            Inputs to replace for this solve, by path, as for `changed`.
+        start : Result, optional
+            An earlier result to begin from, which saves time in a series.
+        callback : callable, optional
+            Is called with a `Progress` as the work goes on, and cancels it by raising `StopIteration`.
+
+        Returns
+        -------
+        Result
+
+        Raises
+        ------
+        InputError
+            If an override cannot be used.
+        SolveError
+            If the train has no steady state. Beyond surge there is a result, with a warning.
+
+        Examples
+        --------
+        >>> import polytrain
+        >>> train = polytrain.load("da500-oxygen.toml")
+        >>> result = train.solve({"inlet.temperature": "35 degC"})
+        >>> round(result["outlet.pressure"] / 1e5, 1)
+        6.9
         """
         try:
             return self.attempt(overrides, start=start)
@@ -123,10 +171,29 @@ class Flowsheet(Case):
 
 
 class Result(Values):
-    """Every result and numeric input of a converged train, by dotted path.
+    """A solved train: a read-only mapping from dotted paths to its results and numeric inputs.
 
-    Numbers are SI, except speeds (rpm) and angles (degrees). Values that the solve itself does
-    not need, such as the states inside a stage, are worked out when first read.
+    Numbers are SI, except speeds (rpm) and angles (degrees). Values that the solve does not need, such as
+    the states inside a stage, are worked out when first read. Listing the paths solves nothing. The range
+    (`total.turndown` and the like) takes further solves, and reads as NaN where its search finds no end.
+
+    Attributes
+    ----------
+    warnings : tuple of Notice
+        What to check before you trust the numbers.
+    assumptions : tuple of Assumption
+        What was inferred or left at a default, and moves the headline results.
+    flowsheet : Flowsheet
+        The train as solved: with the overrides, and the inputs that specifications found.
+    streams, units : DataFrame
+        A row for each stream, and for each unit, in SI.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> result = polytrain.load("da500-oxygen.toml").solve()
+    >>> round(result["K1.outlet.temperature"]), round(result["total.shaft_power"] / 1e3)
+    (364, 2411)
     """
 
     _flowsheet: Flowsheet
@@ -143,9 +210,42 @@ class Result(Values):
     def sensitivities(
         self, outputs: Iterable[str] | str, inputs: Iterable[str] | str, *, callback: Callback | None = None
     ) -> Any:
-        """Find the derivatives of these results by these inputs or targets, with the specifications held.
+        """Find the derivatives of results by inputs, with the specifications held.
 
-        `found["total.power", "inlet.flow"]` is one of them, and `found.matrix` has a row for each output.
+        Parameters
+        ----------
+        outputs : str or list of str
+            Paths of results. The range (`total.turndown` and the like) comes from searches and has none.
+        inputs : str or list of str
+            Paths of numeric inputs or of specifications' targets. An input that a specification finds can
+            only be an output.
+        callback : callable, optional
+            Is called with a `Progress` as the work goes on, and cancels it by raising `StopIteration`.
+
+        Returns
+        -------
+        Sensitivities
+            `found[output, input]` is one derivative, in SI with rpm and degrees; an input's flow is on the
+            basis that the case gives it in. `matrix` has a row for each output, `to_frame()` adds the
+            labels, and `units[output, input]` names the units. It also has `kinks` and `warnings`.
+
+        Notes
+        -----
+        Each input is moved both ways by 1e-4 of its value, and costs about three passes over the units. Near
+        a kink, and in a large plant, it costs two to twelve warm solves.
+
+        At an input's bound, the derivative is from the side that exists. So it is at the edge of what can be
+        solved, with the warning `slope_one_sided`. At a kink, as where a valve just opens, it is that for a
+        rising input, with the warning `slope_at_kink`; `kinks[output, input]` has the falling and the
+        rising one. Two that differ by less than 0.1 % count as one. A jump raises `SolveError`.
+
+        Examples
+        --------
+        >>> import polytrain
+        >>> result = polytrain.load("da500-oxygen.toml").solve()
+        >>> found = result.sensitivities("outlet.pressure", ["main.speed", "inlet.temperature"])
+        >>> round(found["outlet.pressure", "main.speed"]), found.units["outlet.pressure", "main.speed"]
+        (566, ('Pa', 'rpm'))
         """
         return services.call("sensitivities", self._flowsheet, self, outputs, inputs)
 
@@ -187,7 +287,25 @@ class Result(Values):
         ]
 
     def section(self, name: str) -> dict[str, Any]:
-        """Return every value below one unit, or "total", "balance" or "ambient", by the rest of its path."""
+        """Return every value below one name.
+
+        Parameters
+        ----------
+        name : str
+            A unit's name, or "total", "balance" or "ambient".
+
+        Returns
+        -------
+        dict
+            The values in SI, by the rest of their paths.
+
+        Examples
+        --------
+        >>> import polytrain
+        >>> result = polytrain.load("da500-oxygen.toml").solve()
+        >>> round(result.section("K1")["pressure_ratio"], 2)
+        1.75
+        """
         snapshot = self._solution.snapshot
         if name not in snapshot.units and name not in RESERVED_NAMES:
             raise unknown_name("unit", name, [*snapshot.units, *RESERVED_NAMES])
@@ -211,7 +329,20 @@ class Result(Values):
         return len(self._paths)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the document that `polytrain run --json` prints: results nested by path, and warnings."""
+        """Return what `polytrain run --json` prints.
+
+        Returns
+        -------
+        dict
+            `results`, nested by path and in SI, with `warnings`, `notices` and `assumptions`.
+
+        Examples
+        --------
+        >>> import polytrain
+        >>> document = polytrain.load("da500-oxygen.toml").solve().to_dict()
+        >>> round(document["results"]["K1"]["outlet"]["temperature"])
+        364
+        """
         results: dict[str, Any] = {}
         for name in self._names:
             for path, value in self.section(name).items():

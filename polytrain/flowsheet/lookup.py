@@ -91,7 +91,24 @@ class Values(Mapping[str, Any]):
         return {}
 
     def quantity(self, path: str) -> Quantity | None:
-        """The quantity of the value at a path; None for text."""
+        """Tell what kind of value a path holds.
+
+        Parameters
+        ----------
+        path : str
+            The path of a result or an input.
+
+        Returns
+        -------
+        Quantity or None
+            It has a `name`, and the `unit` that the number is in. Text has no quantity.
+
+        Examples
+        --------
+        >>> import polytrain
+        >>> polytrain.load("da500-oxygen.toml").solve().quantity("K1.polytropic_head").unit
+        'J/kg'
+        """
         name, _, rest = path.partition(".")
         if name not in self._quantities:
             snapshot = self._solution.snapshot
@@ -99,7 +116,24 @@ class Values(Mapping[str, Any]):
         return match_path(rest, self._quantities[name])
 
     def stream(self, path: str) -> Stream:
-        """The stream at a port such as "K1.outlet", or that of a feed, product or chamber."""
+        """Return one stream.
+
+        Parameters
+        ----------
+        path : str
+            A port such as "K1.outlet", or the name of a feed, product or chamber.
+
+        Returns
+        -------
+        Stream
+            Its `state` and `mass_flow`, in SI.
+
+        Examples
+        --------
+        >>> import polytrain
+        >>> round(polytrain.load("da500-oxygen.toml").solve().stream("inlet").state.speed_of_sound)
+        330
+        """
         snapshot = self._solution.snapshot
         name, port = split_path(path, snapshot.units)
         where = (Port(name, port) if port else snapshot.own_port(name)) if name in snapshot.units else None
@@ -109,9 +143,24 @@ class Values(Mapping[str, Any]):
         return stream
 
     def limits(self, *names: str) -> list[Limit]:
-        """Return how far each running unit is inside its limits, the nearest first.
+        """Tell how far each running unit is inside its limits.
 
-        `names` chooses among surge, choke, travel, speed, power, temperature, thrust and rod_load.
+        Parameters
+        ----------
+        *names : str
+            The kinds of limit, which `Limit` lists; all of them if none is named.
+
+        Returns
+        -------
+        list of Limit
+            The nearest comes first.
+
+        Examples
+        --------
+        >>> import polytrain
+        >>> nearest = polytrain.load("datasheet-air.toml").solve().limits("surge")[0]
+        >>> nearest.unit, round(nearest.distance, 1)
+        ('MAC.K3', 0.2)
         """
         for name in set(names).difference(LIMITS):
             raise unknown_name("limit", name, LIMITS)
@@ -122,7 +171,19 @@ class Values(Mapping[str, Any]):
         return self._solution.snapshot.rotors[shaft]
 
     def stream_paths(self) -> list[str]:
-        """The train's distinct streams, in the order of flow, then those of the passages."""
+        """List the train's streams.
+
+        Returns
+        -------
+        list of str
+            Their paths in the order of flow, and then those of seals and other passages.
+
+        Examples
+        --------
+        >>> import polytrain
+        >>> polytrain.load("da500-oxygen.toml").solve().stream_paths()[:3]
+        ['inlet', 'K1.outlet', 'E1.outlet']
+        """
         snapshot = self._solution.snapshot
         layout, paths = snapshot.layout, []
         for step in layout.steps:

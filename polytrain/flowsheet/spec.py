@@ -23,15 +23,39 @@ _NIL_SHARE, _NIL = 1e-3, 1e-7  # of an input's range
 
 @dataclass(frozen=True)
 class Spec:
-    """Find the input `vary` at which the result `target` equals `value`.
+    """A specification: find the input `vary` at which the result `target` equals `value`.
 
-    `minimum` and `maximum` bound the input; reaching one is an error unless `saturate` is set.
-    `at_most` and `at_least` hold limits on other results by path, such as a driver's power. One that
-    would be broken takes over from the target, with a warning. With limits and no target, the input
-    keeps its value until a limit needs it to move.
+    Values are SI numbers, with rpm and degrees, or text with a unit.
 
-    `equals` names a second result, in place of `value`. With `after`, the input rests at its value until
-    the specification that varies that path reaches a bound or a limit, and then takes over its target.
+    Parameters
+    ----------
+    vary : str
+        The path of the input to find.
+    target : str, optional
+        The path of the result to meet. With limits and no target, the input keeps its value until a limit
+        needs it to move.
+    value : float or str, optional
+        What the target must be, in the target's unit.
+    minimum, maximum : float or str, optional
+        Bounds on the input, in its unit. Reaching one is an error, unless `saturate` is set.
+    saturate : bool, default False
+        Let the input rest on a bound and miss the target, with a warning.
+    at_most, at_least : dict, optional
+        Limits on other results by path, such as a driver's power. A limit that would be broken takes over
+        from the target, with a warning.
+    equals : str, optional
+        The path of a second result that the target must equal, in place of `value`.
+    after : str, optional
+        The input of another specification. This input rests until that one reaches a bound or a limit, and
+        then takes over its target.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> spec = polytrain.Spec("main.speed", "outlet.pressure", "7 bar", maximum="105 %")
+    >>> result = polytrain.load("da500-oxygen.toml").with_specs([spec]).solve()
+    >>> round(result["main.speed"], -1)
+    8850.0
     """
 
     vary: str

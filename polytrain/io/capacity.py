@@ -44,16 +44,36 @@ def capacity(
 
     Parameters
     ----------
-    demand
-        The delivered flow that is wanted, in kg/s or with its unit; the case's if unset.
-    pressure
-        The discharge pressure to hold, in Pa or with its unit; the case's if unset.
-    temperatures
-        Of the air, as a list or as "START:STOP:COUNT"; −10 to 40 °C if unset.
-    weather, elevation, water_approach, coldest_water, weather_units
-        As for `sweep`. Weather takes the place of the temperatures.
-    header, machine
+    train : Flowsheet
+        The train or plant.
+    demand : float or str, optional
+        The delivered flow that is wanted, in kg/s or as text with a unit; the case's if left out.
+    pressure : float or str, optional
+        The discharge pressure to hold, in Pa; the case's if left out.
+    temperatures : list or str, optional
+        The air's temperatures in K, or "START:STOP:COUNT" with units; −10 to 40 °C if left out.
+    weather : Weather, path, Table or DataFrame, optional
+        Weather in place of the temperatures.
+    elevation, water_approach, coldest_water, weather_units : optional
+        As for `sweep`: in m, K and K, and the names of the units that follow the weather.
+    header, machine : str, optional
         The part of a plant to study. Its only header of parallel machines needs no name.
+    callback : callable, optional
+        Is called with a `Progress` as the work goes on, and cancels it by raising `StopIteration`.
+
+    Returns
+    -------
+    Capacity
+        `present` is the range at the case's own suction, and `rows` has one for each temperature or report.
+        A range has `greatest`, `least`, `greatest_limit` and `least_limit`. Flows are in SI on the demand's
+        `basis`: kg/s or mol/s. It also has `to_frame()`, and with weather the sums in `totals`.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> found = polytrain.capacity(polytrain.load("datasheet-air.toml"), temperatures=["30 degC"])
+    >>> found.rows[0].greatest_limit
+    'MAC.K1 vane travel'
     """
     expect(train, Flowsheet, "train: a Flowsheet")
     if weather is not None and temperatures is not None:

@@ -23,7 +23,25 @@ MAX_NESTING = 10
 
 
 def load(path: str | PathLike[str]) -> Flowsheet:
-    """The flowsheet in a case file."""
+    """Read a case file.
+
+    Parameters
+    ----------
+    path : str or path
+        The TOML file. Files that it names, such as curves, are sought beside it.
+
+    Returns
+    -------
+    Flowsheet
+        The train, checked but not yet solved.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> train = polytrain.load("datasheet-air.toml")
+    >>> list(train.units)
+    ['inlet', 'outlet', 'MAC']
+    """
     with InputError.placed(path), loading(Path(path)):
         return from_document(read_toml(Path(path)), Path(path).absolute())
 
@@ -117,7 +135,25 @@ def case_text(train: Flowsheet) -> str:
 
 
 def save(train: Flowsheet, path: str | PathLike[str]) -> None:
-    """Write a flowsheet as a case file, in one step, and never over a file that it came from."""
+    """Write a flowsheet as a case file, with its tables and machines inside it.
+
+    The file appears only once it is whole. A file that the train came from is never overwritten.
+
+    Parameters
+    ----------
+    train : Flowsheet
+        The train. `result.flowsheet` is the train as it was solved.
+    path : str or path
+        The file to write.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> train = polytrain.load("da500-oxygen.toml").changed({"inlet.temperature": "35 degC"})
+    >>> polytrain.save(train, "summer.toml")
+    >>> round(polytrain.load("summer.toml").units["inlet"].temperature, 2)
+    308.15
+    """
     if not isinstance(train, Flowsheet):
         raise InputError(f"save takes a Flowsheet, such as result.flowsheet, not {type(train).__name__}")
     write_text(Path(path), case_text(train), files_behind(train.source))

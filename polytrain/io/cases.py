@@ -50,8 +50,29 @@ def operating_cases(
 ) -> OperatingCases:
     """Solve a train for each operating case of a data sheet, and fill the sheet in with the model's figures.
 
-    `table` has a column for each case: a CSV or xlsx file, a `Table` or a DataFrame. The options are those
-    of `read_table`, for a file. A case that fails is kept in `errors`, and the others are solved.
+    Parameters
+    ----------
+    train : Flowsheet or path
+        The train, or its case file.
+    table : path, Table or DataFrame
+        The data sheet, with a column for each case and the units in the rows' labels.
+    sheet, encoding, separator, decimal, header_line : optional
+        How to read a file, as for `read_table`.
+    callback : callable, optional
+        Is called with a `Progress` as the work goes on, and cancels it by raising `StopIteration`.
+
+    Returns
+    -------
+    OperatingCases
+        `cases[name]` is one case's `Result`. `table` is the filled sheet as a DataFrame in SI, and
+        `row(label)` one row with its stated and modelled values. A case that fails is kept in `errors`.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> cases = polytrain.operating_cases("gas-cases.toml", "gas-cases.csv")
+    >>> cases.names
+    ('Rated', 'Normal', 'Summer', 'Start of run', 'End of run')
     """
     train = load(train) if isinstance(train, str | PathLike) else train
     if not isinstance(train, Flowsheet):

@@ -1,6 +1,5 @@
 """The inputs and results of every unit type, from their declarations."""
 
-import inspect
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -13,6 +12,7 @@ from polytrain.kit.declarations import REQUIRED, Declaration, Flag, Names, Numbe
 from polytrain.kit.overrides import OverridesInput
 from polytrain.kit.parameters import Group, Groups, Parameters
 from polytrain.kit.roles import Apart, Source
+from polytrain.kit.signatures import choices, summary
 from polytrain.kit.stream import STREAM_OUTPUTS, Output
 from polytrain.kit.table_input import TableInput
 from polytrain.units.centrifugal.stage import Geometry
@@ -88,13 +88,8 @@ def topic(name: str) -> Topic:
     return Topic(name, summary(unit), ports, list(_rules(unit, "")), list(_inputs(unit, "")), unit.outputs)
 
 
-def summary(kind: type[Parameters]) -> str:
-    return " ".join((inspect.getdoc(kind) or "").partition("\n\n")[0].split())
-
-
 def _rules(kind: type[Parameters], prefix: str) -> Iterator[str]:
-    for words, groups in (("exactly one", kind.exactly_one_of), ("at most one", kind.at_most_one_of)):
-        yield from (f"Give {words} of {', '.join(prefix + key for key in group)}." for group in groups)
+    yield from choices(kind, prefix)
     for key, declaration in kind.declared.items():
         if isinstance(declaration, Group):
             yield from _rules(declaration.kind, f"{prefix}{key}.")
@@ -105,10 +100,8 @@ def _inputs(kind: type[Parameters], prefix: str) -> Iterator[Input]:
         yield Input(
             prefix + key, _kind(declaration), _default(declaration), _range(declaration), declaration.help
         )
-        if isinstance(declaration, Group):
-            yield from _inputs(declaration.kind, f"{prefix}{key}.")
-        elif isinstance(declaration, Groups):
-            yield from _inputs(declaration.item.kind, f"{prefix}{key}.N.")
+        if (table := declaration.table()) is not None:
+            yield from _inputs(table[0], f"{prefix}{key}{table[1]}.")
 
 
 def _kind(declaration: Declaration) -> str:
@@ -132,7 +125,7 @@ def _default(declaration: Declaration) -> str:
         return "required"
     if declaration.default is None or isinstance(declaration, Group):
         return ""
-    written = declaration.write(declaration.read(declaration.default, False))
+    written = declaration.written_default
     return str(written).lower() if isinstance(written, bool) else str(written)
 
 

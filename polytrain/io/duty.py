@@ -9,7 +9,23 @@ from polytrain.studies.sizing.duty import Duty
 
 
 def load_duty(path: str | PathLike[str]) -> Duty:
-    """The duty in a duty file."""
+    """Read a duty file, for `staging` and `design`.
+
+    Parameters
+    ----------
+    path : str or path
+        The TOML file, with the tables `[inlet]` and `[outlet]`.
+
+    Returns
+    -------
+    Duty
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> polytrain.load_duty("duty-piston-air.toml").machine
+    'reciprocating'
+    """
     with InputError.placed(path):
         document = read_toml(Path(path))
         if "connections" in document or "units" in document:

@@ -127,10 +127,39 @@ def evaluate(
     progress: bool = False,
     callback: Callback | None = None,
 ) -> "Evaluation | IndicatorResult":
-    """Evaluate a shop test or a plant log, or size an orifice, as the file describes.
+    """Evaluate a shop test, a plant log or indicator diagrams, or size an orifice, as a file describes.
 
-    `data` stands in for the file's table. `map_file` is a case file to write, with the tested curves.
-    The rows of a plant log are shared among `workers` processes, and `progress` shows a bar for them.
+    Parameters
+    ----------
+    path : str or path
+        The TOML file that describes the measurements.
+    overrides : dict, optional
+        Changes to that file by path, in SI or as text with a unit.
+    data : path or Table, optional
+        Readings to take in place of the file's own table.
+    map_file : str or path, optional
+        A case file to write, with the curves of a shop test.
+    from_file : bool, default False
+        Refuse an override without its unit, as a file does.
+    workers : int, default 1
+        The number of processes that share the rows of a plant log.
+    progress : bool, default False
+        Show a progress bar for those rows.
+    callback : callable, optional
+        Is called with a `Progress` as the work goes on, and cancels it by raising `StopIteration`.
+
+    Returns
+    -------
+    ShopResult, PlantResult, IndicatorResult or Metering
+        A shop test has `points`, each with `values` by path in SI, and the `guarantee` with its `verdict`. A
+        plant log has `rows`, each with a `time`, a `status` and `values`. An orifice has its `bore` in m.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> test = polytrain.evaluate("shop-test.toml")
+    >>> round(test.points[0].values["K1.polytropic_efficiency"], 2)
+    0.81
     """
     with PolytrainError.placed(path):
         request = _Request.read(path, overrides, data, from_file)
@@ -173,9 +202,38 @@ def calibrate(
     from_file: bool = False,
     callback: Callback | None = None,
 ) -> "Calibration":
-    """Fit the inputs under the file's [fit], or those in `fit` instead, to its plant log.
+    """Fit inputs of a case, such as fouling or wear, to a plant log.
 
-    `save` is the case file to write; True takes a free name beside the file, after that of the case.
+    Parameters
+    ----------
+    path : str or path
+        The TOML file that names the case and the log, and under `[fit]` the inputs.
+    overrides : dict, optional
+        Changes to that file by path, in SI or as text with a unit.
+    fit : list of str, optional
+        The paths of the inputs to fit, in place of the file's.
+    data : path or Table, optional
+        A log to take in place of the file's own.
+    save : path or bool, default False
+        The fitted case file to write. True takes a free name beside the file.
+    from_file : bool, default False
+        Refuse an override without its unit, as a file does.
+    callback : callable, optional
+        Is called with a `Progress` as the work goes on, and cancels it by raising `StopIteration`.
+
+    Returns
+    -------
+    Calibration
+        It has the fitted `values` by path in SI, the `flowsheet` with them, and the `residuals`. `indistinct`
+        lists inputs that the readings cannot tell apart. `misfit` is 1 where the model misses the readings
+        only by their scatter.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> found = polytrain.calibrate("plant-calibration.toml", {"fit_rows": 2}, fit=["E1.fouling"])
+    >>> round(found.values["E1.fouling"], 1)
+    0.3
     """
     from polytrain.studies.measured.calibration.fit import calibrate_train
 

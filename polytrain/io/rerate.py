@@ -36,19 +36,42 @@ def rerate(
 
     Parameters
     ----------
-    flow, pressure
-        The delivered flow in kg/s and the discharge pressure in Pa; or with a unit; or in per cent of the
-        case's, such as "110 %". Each is the case's if unset.
-    gas
-        The main feed's new gas.
-    prices
+    train : Flowsheet
+        The train or plant.
+    flow : float or str, optional
+        The new delivered flow: in kg/s, as text with a unit, or as a percentage such as "110 %".
+    pressure : float or str, optional
+        The new discharge pressure: in Pa, as text with a unit, or as a percentage.
+    gas : str or dict, optional
+        The main feed's new gas. Whatever is left out of these three stays as in the case.
+    prices : dict, optional
         What each change costs, by its key, such as {"larger_driver": 4e5}.
-    electricity_price
-        For a kWh, where the case has no table of prices.
-    hours, years, discount_rate
-        The hours a year at the duty, and the terms of the present value; 8,000, 15 and 8 % if unset.
-    header, machine
+    electricity_price : float, optional
+        The price of a kWh, where the case has no table of prices.
+    hours : float, optional
+        The hours a year at the duty; 8,000 if left out.
+    years : float, optional
+        The years that the present value covers; 15 if left out.
+    discount_rate : float or str, optional
+        A fraction a year; 8 % if left out.
+    header, machine : str, optional
         The part of a plant to rerate, as for `capacity`.
+    callback : callable, optional
+        Is called with a `Progress` as the work goes on, and cancels it by raising `StopIteration`.
+
+    Returns
+    -------
+    Rerate
+        It has the `limits` in the order in which they are met, the `options`, and the `best` one. An option
+        has a `name`, whether it `meets` the duty, its `changes` as overrides for `solve`, its `case`, and the
+        drivers' `power` in W.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> found = polytrain.rerate(polytrain.load("da500-oxygen.toml"), pressure="102 %")
+    >>> found.best.name
+    'colder water'
     """
     expect(train, Flowsheet, "train: a Flowsheet")
     expect(prices, Mapping | None, "prices: a dict of prices by change")

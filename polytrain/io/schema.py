@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from polytrain.io.catalogue import summary
 from polytrain.io.documents import FORMAT
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.composition import GasInput
 from polytrain.kit.declarations import REQUIRED, Declaration, Flag, Names, Number, Series, Text
 from polytrain.kit.parameters import Group, Groups, Parameters
+from polytrain.kit.signatures import summary
 from polytrain.quantities import RATIO
 from polytrain.units.registry import type_names, unit_type
 

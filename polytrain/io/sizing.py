@@ -39,24 +39,38 @@ def staging(
     water_approach: float | str | None = None,
     coldest_water: float | str | None = None,
 ) -> staging_study.Staging:
-    """Compare the numbers of cooled sections for a duty, each at its split of least real-gas power.
+    """Compare the numbers of cooled sections for a duty, each at the pressure ratios of least power.
 
-    With a `life` in the duty, or with weather, it also sizes the coolers, and compares by present value.
+    With a price for cooler area in the duty, it also sizes the coolers and compares by present value.
 
     Parameters
     ----------
-    duty
-        A duty, or the path of its file.
-    overrides
-        Changes to it, by path.
-    callback
-        Is told of the progress, and may cancel.
-    weather
-        A weather file, or what `read_weather` makes of one. A suction of outdoor air follows it.
-    water_approach
-        The cooling water is this far above the wet bulb, in K; without it, the water stays as in the duty.
-    coldest_water
-        But it is never colder than this; 5 °C if left out.
+    duty : Duty or path
+        The duty, or its file.
+    overrides : dict, optional
+        Changes to the duty by path, in SI or as text with a unit.
+    callback : callable, optional
+        Is called with a `Progress` as the work goes on, and cancels it by raising `StopIteration`.
+    weather : Weather or path, optional
+        The weather to size the coolers for. A suction of outdoor air follows it.
+    water_approach : float or str, optional
+        The cooling water is this far above the wet bulb, in K. If left out, it stays as in the duty.
+    coldest_water : float or str, optional
+        The least temperature of that water, in K; 5 °C if left out.
+
+    Returns
+    -------
+    Staging
+        It has `options`, the `recommended` one with its `reason`, and `option(sections)`. An option has
+        `sections`, `pressure_ratios`, `power` in W, `broken_limits`, and a `flowsheet` to save. `life` holds
+        the sized coolers and the present values.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> study = polytrain.staging("duty-oxygen.toml", {"staging.most_sections": 3})
+    >>> [(option.sections, round(option.power / 1e6, 1)) for option in study.options]
+    [(1, 2.9), (2, 2.4), (3, 2.4)]
     """
     if weather is not None and not isinstance(weather, Weather):
         weather = read_weather(weather)
@@ -67,7 +81,35 @@ def staging(
 def design(
     duty: Duty | FileName, overrides: Overrides = None, *, callback: Callback | None = None
 ) -> study.Design | piston_design.PistonDesign:
-    """Size the machine that a duty names, and rate it."""
+    """Size the machine that a duty names, centrifugal or reciprocating, and rate it.
+
+    Parameters
+    ----------
+    duty : Duty or path
+        The duty, or its file.
+    overrides : dict, optional
+        Changes to the duty by path, in SI or as text with a unit.
+    callback : callable, optional
+        Is called with a `Progress` as the work goes on, and cancels it by raising `StopIteration`.
+
+    Returns
+    -------
+    Design or PistonDesign
+        A centrifugal design has `stages` and `shafts` with their dimensions in m, its `range`, and its
+        `broken_rules`. `flowsheet` runs at a fixed speed, `controlled` holds the pressure, and `result` is
+        that rated at the duty. For a piston machine, see `design_piston`.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> duty = polytrain.Duty(
+    ...     inlet={"gas": "air", "pressure": "1 bar", "temperature": "20 degC", "flow": "10 kg/s"},
+    ...     outlet={"pressure": "1.5 bar"},
+    ... )
+    >>> machine = polytrain.design(duty)
+    >>> [round(stage.impeller.diameter, 1) for stage in machine.stages]
+    [0.8]
+    """
     return study.design(_duty(duty), overrides)
 
 
@@ -75,7 +117,30 @@ def design(
 def design_piston(
     duty: Duty | FileName, overrides: Overrides = None, *, callback: Callback | None = None
 ) -> piston_design.PistonDesign:
-    """Choose the stages, size and round the bores, rate the machine so built, and pick its motor."""
+    """Size a piston machine for a duty: choose its stages, round its bores, rate it, and pick its motor.
+
+    Parameters
+    ----------
+    duty : Duty or path
+        The duty, or its file, whichever `machine` it names.
+    overrides : dict, optional
+        Changes to the duty by path, in SI or as text with a unit.
+    callback : callable, optional
+        Is called with a `Progress` as the work goes on, and cancels it by raising `StopIteration`.
+
+    Returns
+    -------
+    PistonDesign
+        `stage_figures()` gives each stage's dimensions in m, and `motor_power` is in W. `flowsheet` holds the
+        duty's pressure and finds its own flow, and `result` is its rating.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> machine = polytrain.design_piston("duty-piston-air.toml")
+    >>> [round(stage["bore"], 2) for stage in machine.stage_figures()]
+    [0.44, 0.26]
+    """
     return piston_design.design_piston(_duty(duty), overrides)
 
 
@@ -83,9 +148,32 @@ def design_piston(
 def scale(
     parent: Flowsheet | FileName, *, callback: Callback | None = None, **suction: Any
 ) -> scaling.Scaling:
-    """The machine similar to `parent` whose main feed has these inputs: flow, gas, pressure, temperature ...
+    """Derive a machine for a new suction from a proven one, by similarity.
 
-    With no flow given, the new machine takes the parent's actual volume flow.
+    Parameters
+    ----------
+    parent : Flowsheet or path
+        The proven machine, or its case file.
+    callback : callable, optional
+        Is called with a `Progress` as the work goes on, and cancels it by raising `StopIteration`.
+    **suction
+        New inputs of its main feed, such as `gas`, `flow` in kg/s, `pressure` in Pa and `temperature` in K,
+        or each as text with a unit. Without a flow, the copy takes the parent's actual volume flow.
+
+    Returns
+    -------
+    Scaling
+        It has the `scale_factor` of all lengths, the new `flowsheet`, its `result` beside the `parent`'s, and
+        each stage's `departures` from similarity.
+
+    Examples
+    --------
+    A quarter of the flow takes a machine of half the size:
+
+    >>> import polytrain
+    >>> parent = polytrain.load("da500-oxygen.toml")
+    >>> round(polytrain.scale(parent, flow=parent.units["inlet"].flow / 4).scale_factor, 2)
+    0.5
     """
     if isinstance(parent, str | PathLike):
         parent = load(parent)

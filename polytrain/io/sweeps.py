@@ -27,12 +27,23 @@ def read_weather(
 
     Parameters
     ----------
-    source
-        The file, which is told by its content; or a table with dates, and units in its headings.
-    elevation
-        The site's height above the sea, in m or with a unit. The pressure is brought to it.
+    source : path, Table or DataFrame
+        A file, whose service is told by its content; or a table with dates, and units in its headings.
+    elevation : float or str, optional
+        The site's height above the sea, in m. The pressure is brought to it.
     **options
         Those of `read_table`, such as `station` or `units`.
+
+    Returns
+    -------
+    Weather
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> weather = polytrain.read_weather("main-air-weather.csv")
+    >>> len(weather), weather.gaps
+    (24, ())
     """
     if isinstance(source, str | PathLike):
         table = read_table(source, **options)
@@ -72,27 +83,55 @@ def sweep(
     coldest_water: float | str | None = None,
     weather_units: Sequence[str] = (),
 ) -> "pd.DataFrame":
-    """Solve a train at many points: a row for each, with columns by dotted path, in SI.
-
-    A failed point has its reason in `error`. The frame's `attrs` has the sums over time and the assumptions.
+    """Solve a train at many points.
 
     Parameters
     ----------
-    vary
-        Values for inputs, as lists or as "START:STOP:COUNT". Each combination is solved at each row of the
-        conditions or of the weather.
-    conditions, columns
-        A table whose columns are headed by paths, or named for them in `columns`. Others are carried along.
-    outputs
-        The results to keep; `*` stands for any text.
-    workers, scheduler
-        A number of local processes, or the address of a dask.distributed cluster.
-    weather, elevation
-        What `read_weather` takes, or gives. It sets the ambient and every air feed that draws from it.
-    water_approach, coldest_water
-        Cooling water is so many K above the wet bulb, but no colder than this.
-    weather_units
+    train : Flowsheet
+        The train.
+    vary : dict, optional
+        Values by path: lists of SI numbers or of text with units, or "START:STOP:COUNT". Each combination
+        is solved at each row of the conditions or of the weather.
+    conditions : DataFrame or Table, optional
+        A row for each point. A column headed by a path sets that input, in the unit of its heading, or in
+        SI if a DataFrame's heading has none. Other columns are carried along.
+    columns : dict, optional
+        For each path, the heading of the column that sets it, where that is not the path itself.
+    outputs : list of str, optional
+        The results to keep; `*` stands for any text. The totals and each unit's chief results if left out.
+    workers : int, default 1
+        The number of local processes. On Windows and macOS, a script that uses several needs
+        `if __name__ == "__main__":`.
+    scheduler : str, optional
+        The address of a dask.distributed cluster to use instead.
+    progress : bool, default False
+        Show a progress bar.
+    callback : callable, optional
+        Is called with a `Progress` as the work goes on, and cancels it by raising `StopIteration`.
+    weather : Weather, path, Table or DataFrame, optional
+        What `read_weather` takes or returns. It sets the ambient and every air feed that draws from it.
+    elevation : float or str, optional
+        The site's height above the sea, in m, to which the weather's pressure is brought.
+    water_approach : float or str, optional
+        The cooling water is this far above the wet bulb, in K. If left out, it stays as in the case.
+    coldest_water : float or str, optional
+        The least temperature of that water, in K; 5 °C if left out.
+    weather_units : list of str, optional
         The feeds or the coolers that follow the weather, where not all should.
+
+    Returns
+    -------
+    DataFrame
+        A row for each point, with columns by path, in SI. A point that fails has its reason in `error`.
+        `attrs` has the `units`, `warnings` and `assumptions`, and for timed rows the sums in `totals`.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> train = polytrain.load("da500-oxygen.toml")
+    >>> rows = polytrain.sweep(train, {"inlet.temperature": "15 degC:35 degC:3"})
+    >>> (rows["total.discharge_pressure"] / 1e5).round(1).tolist()
+    [7.6, 7.2, 6.9]
     """
     if weather is not None and not isinstance(weather, Weather):
         weather = read_weather(weather, elevation=elevation)

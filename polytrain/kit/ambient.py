@@ -8,7 +8,13 @@ from polytrain.quantities.measure import GaugePressure
 
 
 class Ambient(Parameters):
-    """The atmosphere: the zero of gauge pressures, and the air that vents lead to."""
+    """The atmosphere: the zero of gauge pressures, and the air that vents lead to.
+
+    Examples
+    --------
+    >>> from polytrain import Ambient
+    >>> ambient = Ambient(pressure="0.95 bar", temperature="30 degC")
+    """
 
     pressure: float = number(PRESSURE, "barometric pressure", default=STANDARD_PRESSURE, above=0)
     temperature: float = number(TEMPERATURE, "air temperature", default="20 degC", at_least=180, at_most=400)

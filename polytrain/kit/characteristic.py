@@ -24,11 +24,19 @@ class StagePoint(NamedTuple):
 
 
 class Characteristic:
-    """One speed line, at one suction state, speed and vane angle. Flows are mass flows in kg/s.
+    """One speed line of a stage, at one suction state, speed and vane angle.
 
-    `performance(flow)` gives the polytropic head in J/kg and the polytropic efficiency. It is asked only
-    between `surge_flow` and `choke_flow`; outside, the line is carried on for the solver.
+    Parameters
+    ----------
+    surge_flow, choke_flow : float
+        The ends of the line, in kg/s.
+    performance : callable
+        Takes a flow in kg/s, and returns the polytropic head in J/kg and the polytropic efficiency as a
+        fraction. It is called only between the two ends; outside them the line is extended for the solver.
 
+    Examples
+    --------
+    >>> from polytrain.custom import Characteristic
     >>> line = Characteristic(8.0, 12.0, lambda flow: (6e4 - 1e3 * flow, 0.8))
     >>> line.at(10.0).work, line.at(13.0).is_choked
     (62500.0, True)

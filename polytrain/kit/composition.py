@@ -65,6 +65,9 @@ class GasInput(Declaration):
         with InputError.placed(_SPLIT):
             return _with_split(amounts, value[_SPLIT])
 
+    def type_text(self) -> str:
+        return "str or dict"
+
     def write(self, value: Composition) -> Any:
         if isinstance(value.written, PerfectGasInputs):
             return value.written.to_table()

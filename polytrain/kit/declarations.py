@@ -23,6 +23,9 @@ from polytrain.quantities.text import is_percentage
 class _Required(Enum):
     REQUIRED = "required"
 
+    def __repr__(self) -> str:
+        return "<required>"
+
 
 REQUIRED: Any = _Required.REQUIRED
 _LARGEST = 1e15  # far beyond any machine, and far from overflow
@@ -54,6 +57,24 @@ class Declaration(ABC):
     def inferred(self, value: Any) -> Iterable[Assumption]:
         """List what reading the value has filled in, by paths below this input."""
         return ()
+
+    @property
+    def written_default(self) -> Any:
+        """The default as a case file would hold it."""
+        is_bare = self.default is REQUIRED or self.default is None or self.table() is not None
+        return self.default if is_bare else self.write(self.read(self.default, False))
+
+    def type_text(self) -> str:
+        """Name the types that it takes from Python, as a docstring does."""
+        return "object"
+
+    def accepted(self) -> str:
+        """Give its unit and its range, or its options, in words."""
+        return ""
+
+    def table(self) -> tuple[Any, str] | None:
+        """Return the class of a nested table, and what follows this input's name in that table's paths."""
+        return None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,6 +159,12 @@ class Number(Declaration):
         )
         return joined(" and ", shown)
 
+    def type_text(self) -> str:
+        return "int" if self.whole else "float or str"
+
+    def accepted(self) -> str:
+        return "; ".join(filter(None, (self.quantity.unit and f"in {self.quantity.unit}", self.range_text())))
+
     def out_of_bounds(self, value: float) -> InputError:
         written = value.text if isinstance(value, Measure) and value.text else show(value, self.quantity)
         message = "{value} is out of range; it must be {range}"
@@ -163,6 +190,12 @@ class Series(Declaration):
     def write(self, value: tuple[float, ...]) -> list[Any]:
         return [self.item.write(item) for item in value]
 
+    def type_text(self) -> str:
+        return f"list of {self.item.type_text()}"
+
+    def accepted(self) -> str:
+        return self.item.accepted()
+
 
 @dataclass(frozen=True, kw_only=True)
 class Text(Declaration):
@@ -176,6 +209,12 @@ class Text(Declaration):
         if self.options and value not in self.options:
             raise unknown_name("option", value, self.options)
         return value
+
+    def type_text(self) -> str:
+        return "str"
+
+    def accepted(self) -> str:
+        return " or ".join(f'"{option}"' for option in self.options)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -191,6 +230,9 @@ class Names(Declaration):
     def write(self, value: tuple[str, ...]) -> list[str]:
         return list(value)
 
+    def type_text(self) -> str:
+        return "list of str"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Flag(Declaration):
@@ -200,6 +242,9 @@ class Flag(Declaration):
         if not isinstance(value, bool):
             raise InputError(f"expected true or false, not {_kind_of(value)}")
         return value
+
+    def type_text(self) -> str:
+        return "bool"
 
 
 def is_share(value: Any) -> bool:
@@ -224,12 +269,60 @@ def or_default(value: float | None, default: float) -> float:
 
 
 def number(quantity: Quantity, help: str, *, default: Any = REQUIRED, **bounds: float) -> Any:
-    """Declare a number; `bounds` are `above`, `at_least`, `below` and `at_most`, in plain units."""
+    """Declare an input that is a number.
+
+    Parameters
+    ----------
+    quantity : Quantity
+        Its kind, from `polytrain.quantities`. The unit reads it in SI, with rpm and degrees.
+    help : str
+        One line on what it means.
+    default : float, str or None, optional
+        In SI, or as text with a unit. None makes the input optional, and without a default it is required.
+    **bounds : float
+        Any of `above`, `at_least`, `below` and `at_most`, in SI.
+
+    Returns
+    -------
+    Declaration
+        To assign to a class attribute.
+
+    Examples
+    --------
+    >>> from polytrain import quantities as q
+    >>> from polytrain.custom import InLine, number
+    >>> class Pipe(InLine):
+    ...     bore: float = number(q.LENGTH, "inner diameter", above=0)
+    >>> Pipe(bore="250 mm").bore == 0.25
+    True
+    """
     return Number(quantity=quantity, help=help, default=default, whole=False, **bounds)
 
 
 def count(help: str, *, default: Any = REQUIRED, at_least: int = 1, at_most: int = 1000) -> Any:
-    """Declare a whole number."""
+    """Declare an input that is a whole number.
+
+    Parameters
+    ----------
+    help : str
+        One line on what it means.
+    default : int or None, optional
+        None makes the input optional, and without a default it is required.
+    at_least, at_most : int, default 1 and 1000
+        Its bounds.
+
+    Returns
+    -------
+    Declaration
+
+    Examples
+    --------
+    >>> from polytrain.custom import InLine, count
+    >>> class Filter(InLine):
+    ...     elements: int = count("number of cartridges", default=4)
+    >>> Filter().elements
+    4
+    """
     return Number(quantity=RATIO, help=help, default=default, whole=True, at_least=at_least, at_most=at_most)
 
 
@@ -239,12 +332,54 @@ def series(quantity: Quantity, help: str, *, default: Any = REQUIRED, **bounds: 
 
 
 def text(help: str, *, default: Any = REQUIRED) -> Any:
-    """Declare free text."""
+    """Declare an input that is free text.
+
+    Parameters
+    ----------
+    help : str
+        One line on what it means.
+    default : str or None, optional
+        None makes the input optional, and without a default it is required.
+
+    Returns
+    -------
+    Declaration
+
+    Examples
+    --------
+    >>> from polytrain.custom import InLine, text
+    >>> class Fan(InLine):
+    ...     shaft: str = text("name of the shaft that drives it")
+    >>> Fan(shaft="main").shaft
+    'main'
+    """
     return Text(help=help, default=default)
 
 
 def choice(options: Sequence[str], help: str, *, default: Any = REQUIRED) -> Any:
-    """Declare one of a few words."""
+    """Declare an input that is one of a few words.
+
+    Parameters
+    ----------
+    options : list of str
+        The words.
+    help : str
+        One line on what it means.
+    default : str or None, optional
+        None makes the input optional, and without a default it is required.
+
+    Returns
+    -------
+    Declaration
+
+    Examples
+    --------
+    >>> from polytrain.custom import InLine, choice
+    >>> class Filter(InLine):
+    ...     medium: str = choice(["paper", "felt"], "what the gas passes through", default="paper")
+    >>> Filter(medium="felt").medium
+    'felt'
+    """
     return Text(options=tuple(options), help=help, default=default)
 
 
@@ -254,5 +389,25 @@ def names(help: str, *, default: Any = REQUIRED) -> Any:
 
 
 def flag(help: str, *, default: bool = False) -> Any:
-    """Declare true or false."""
+    """Declare an input that is true or false.
+
+    Parameters
+    ----------
+    help : str
+        One line on what it means.
+    default : bool, default False
+        Its value if it is left out.
+
+    Returns
+    -------
+    Declaration
+
+    Examples
+    --------
+    >>> from polytrain.custom import InLine, flag
+    >>> class Pipe(InLine):
+    ...     lagged: bool = flag("whether it is insulated")
+    >>> Pipe().lagged
+    False
+    """
     return Flag(help=help, default=default)

@@ -36,7 +36,27 @@ def wear_factor(help: str) -> Any:
 
 
 def vane_angle(help: str, lowest: float, highest: float) -> Any:
-    """Declare the angle of a stage's vanes, with their travel in degrees."""
+    """Declare the angle of a stage's guide vanes, which is 0 if left out. Name the input `guide_vane_angle`.
+
+    Parameters
+    ----------
+    help : str
+        One line on what it means.
+    lowest, highest : float
+        The ends of the vanes' travel, in degrees.
+
+    Returns
+    -------
+    Declaration
+
+    Examples
+    --------
+    >>> from polytrain.custom import DynamicCompressor, vane_angle
+    >>> class Blower(DynamicCompressor):
+    ...     guide_vane_angle: float = vane_angle("positive closes", -10, 60)
+    >>> Blower(guide_vane_angle="20 deg", shaft="main").vanes
+    20.0
+    """
     return number(q.ANGLE, help, default=0.0, at_least=lowest, at_most=highest)
 
 
@@ -52,7 +72,25 @@ class Operation(NamedTuple):
 
 
 class DynamicCompressor(Compressor):
-    """Base of centrifugal and axial stages. A subclass gives its `characteristic`."""
+    """The base of centrifugal and axial stages. A subclass gives its `characteristic`.
+
+    The base adds the discharge state, wear, the surge margins and the limits, so that maps, anti-surge
+    valves and load sharing work.
+
+    Examples
+    --------
+    >>> from polytrain import Feed, Flowsheet, Product, Shaft
+    >>> from polytrain.custom import Characteristic, DynamicCompressor
+    >>> class Blower(DynamicCompressor):
+    ...     type_name = "blower"
+    ...
+    ...     def characteristic(self, suction, speed, vanes):
+    ...         return Characteristic(8.0, 12.0, lambda flow: (6e4 - 1e3 * flow, 0.8))
+    >>> air = Feed(gas="air", pressure="1 bar", temperature="300 K", flow="10 kg/s")
+    >>> units = {"air": air, "B": Blower(shaft="main"), "main": Shaft(speed=3000), "out": Product()}
+    >>> round(Flowsheet(units, ["air -> B -> out"]).solve()["B.surge_margin"], 3)
+    0.2
+    """
 
     outputs = DYNAMIC_OUTPUTS
     limit_names = (limits.SURGE, limits.CHOKE, limits.TRAVEL, limits.SPEED, limits.TEMPERATURE)
@@ -66,7 +104,21 @@ class DynamicCompressor(Compressor):
         super().__init_subclass__()
 
     def characteristic(self, suction: State, speed: float, vanes: float) -> Characteristic:
-        """Return the speed line at this suction state, speed in rpm and vane angle in degrees."""
+        """Give the stage's speed line.
+
+        Parameters
+        ----------
+        suction : State
+            The gas at its inlet, in SI.
+        speed : float
+            The shaft's speed, in rpm.
+        vanes : float
+            The vanes' angle, in degrees; 0 if it declares none.
+
+        Returns
+        -------
+        Characteristic
+        """
         raise NotImplementedError
 
     def own_results(self, at: Operation) -> Results:

@@ -8,7 +8,35 @@ LIMITS = (SURGE, CHOKE, TRAVEL, SPEED, POWER, TEMPERATURE, THRUST, ROD_LOAD)
 
 
 class Limit(NamedTuple):
-    """How far a unit is inside one of its limits; `distance` is negative beyond it."""
+    """How far a unit is inside one of its limits. Maps, the range, `share` and `minimise` read the same list.
+
+    Attributes
+    ----------
+    distance : float
+        A share that is positive inside the limit and negative beyond it.
+    unit : str
+        The unit's name.
+    name : str
+        The kind of limit.
+
+    Notes
+    -----
+    - `surge`: the stage's `surge_margin`.
+    - `choke`: 1 − flow/choke flow; on a map, 1 − `map_position`.
+    - `travel`: from the vanes' angle to the nearer end of their range, or of the map's, over that range.
+    - `speed`: to a map's outermost speed line, plus 0.5 %; or to the nearer end of a shaft's `speed_range`,
+      over that range.
+    - `power`: 1 − power/limit, for a driver or a shaft with a `power_limit`.
+    - `temperature`: 1 − discharge temperature/limit, both in K.
+    - `thrust`, `rod_load`: 1 − load/limit.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> limit = polytrain.load("da500-oxygen.toml").solve().limits("temperature")[0]
+    >>> limit.unit, limit.name, round(limit.distance, 2)
+    ('K3', 'temperature', 0.12)
+    """
 
     distance: float
     unit: str

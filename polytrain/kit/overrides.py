@@ -25,6 +25,9 @@ class OverridesInput(Declaration):
             raise InputError('expected a table of paths, such as { "main.speed" = "9000 rpm" }')
         return Overrides(dict(_by_path(value)), from_file)
 
+    def type_text(self) -> str:
+        return "dict"
+
     def write(self, value: Overrides) -> dict[str, Any]:
         return {
             p: exact_text(v, v.quantity) if isinstance(v, Measure) else v for p, v in value.values.items()

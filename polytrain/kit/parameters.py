@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NoReturn, Self
 from polytrain.assumptions import Assumption
 from polytrain.errors import InputError, unknown_name
 from polytrain.kit.declarations import REQUIRED, Declaration, Number
+from polytrain.kit.signatures import Docstring, Signature
 from polytrain.notices import Code, Notice
 from polytrain.quantities.measure import Flow, GaugePressure
 
@@ -31,8 +32,10 @@ class Parameters:
     waiting: ClassVar[tuple[str, ...]] = ()
     _defaults: ClassVar[dict[str, Any]] = {}
     given: dict[str, Any]  # the inputs that were set rather than left at their defaults
+    __signature__ = Signature()
 
     def __init_subclass__(cls) -> None:
+        cls.__doc__ = Docstring(vars(cls).get("__doc__"))  # type: ignore[assignment]
         own = {key: value for key, value in vars(cls).items() if isinstance(value, Declaration)}
         for key in own:
             delattr(cls, key)
@@ -117,7 +120,27 @@ class Parameters:
         return None
 
     def changed(self, changes: Mapping[str, Any], from_file: bool = False) -> Self:
-        """A copy with the inputs at these dotted paths replaced; None restores a default."""
+        """Return a copy with some inputs replaced.
+
+        Parameters
+        ----------
+        changes : dict
+            New values by dotted path, as SI numbers or as text with a unit. None restores a default. Setting
+            one of several inputs that exclude each other unsets the rest.
+        from_file : bool, default False
+            Refuse a number without its unit, as a case file does.
+
+        Returns
+        -------
+        Unit, Ambient or Duty
+            A copy of the same class.
+
+        Examples
+        --------
+        >>> from polytrain import Stage
+        >>> Stage(pressure_ratio=2, polytropic_efficiency=0.8).changed({"outlet_pressure": "3 bar"})
+        Stage(polytropic_efficiency=0.8, outlet_pressure='3 bar')
+        """
         given = dict(self.given)
         if changes.keys() <= given.keys() and NoneType not in map(type, changes.values()):
             # The same inputs are set as before, so only their values need checking.
@@ -133,7 +156,18 @@ class Parameters:
         return self._from_checked(self._read(given, changes, from_file))
 
     def to_table(self) -> dict[str, Any]:
-        """The given inputs as a case file holds them."""
+        """Return the inputs that were given, as a case file holds them.
+
+        Returns
+        -------
+        dict
+
+        Examples
+        --------
+        >>> from polytrain import Cooler
+        >>> Cooler(outlet_temperature="35 degC").to_table()
+        {'outlet_temperature': '35 degC'}
+        """
         return {key: self.declared[key].write(value) for key, value in self.given.items()}
 
     def inputs(self) -> Iterator[tuple[str, Declaration, Any]]:
@@ -220,6 +254,12 @@ class Group(Declaration):
     def parts(self, value: Parameters) -> Iterable[tuple[str, Declaration, Any]]:
         return ((key, declaration, getattr(value, key)) for key, declaration in value.declared.items())
 
+    def type_text(self) -> str:
+        return "dict"
+
+    def table(self) -> tuple[Any, str]:
+        return self.kind, ""
+
 
 def group(kind: type[Parameters], help: str, *, default: Any = REQUIRED) -> Any:
     """Declare a nested table; a default of {} gives it its own defaults."""
@@ -263,6 +303,12 @@ class Groups(Declaration):
 
     def parts(self, value: tuple[Parameters, ...]) -> Iterable[tuple[str, Declaration, Any]]:
         return ((str(place), self.item, table) for place, table in enumerate(value, 1))
+
+    def type_text(self) -> str:
+        return "list of dict"
+
+    def table(self) -> tuple[Any, str]:
+        return self.item.kind, ".N"
 
 
 def groups(kind: type[Parameters], help: str) -> Any:

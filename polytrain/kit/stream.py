@@ -11,7 +11,28 @@ from polytrain.quantities.measure import Flow, basis
 
 
 class Stream(NamedTuple):
-    """A stagnation state and its mass flow."""
+    """A flow of gas.
+
+    Parameters
+    ----------
+    state : State
+        Its stagnation state.
+    mass_flow : float
+        Its flow, in kg/s.
+
+    Attributes
+    ----------
+    gas, pressure, temperature
+        Those of the state.
+    volume_flow, molar_flow, enthalpy_flow : float
+        In m3/s, mol/s and W.
+
+    Examples
+    --------
+    >>> from polytrain.custom import Stream, at_pt, real_gas
+    >>> round(Stream(at_pt(real_gas("oxygen"), 1e5, 300.0), 3.2).molar_flow)
+    100
+    """
 
     state: State
     mass_flow: float
@@ -52,7 +73,23 @@ class Stream(NamedTuple):
 
 
 class Output(NamedTuple):
-    """A declared result. Text has no quantity. It moves a total only if `enters` names one of `SUMMED`."""
+    """The declaration of a result, for a unit's `outputs`.
+
+    Parameters
+    ----------
+    quantity : Quantity or None
+        Its kind, from `polytrain.quantities`; None for text. The unit gives it in SI.
+    help : str
+        One line on what it means.
+    enters : str, optional
+        The total that it adds to, such as "condensate" or "water_flow". Without this it moves no total.
+
+    Examples
+    --------
+    >>> from polytrain import quantities as q
+    >>> from polytrain.custom import Output
+    >>> outputs = {"drain": Output(q.MASS_FLOW, "water removed", enters="condensate")}
+    """
 
     quantity: q.Quantity | None
     help: str

@@ -45,6 +45,9 @@ class TableInput(Declaration):
             return replace(table, date_order=_DATE_ORDER.read(value["date_order"], from_file))
         return table
 
+    def type_text(self) -> str:
+        return "Table or dict"
+
     def write(self, value: Table) -> dict[str, Any]:
         """The whole table, so that a saved case opens without the file."""
         written = {

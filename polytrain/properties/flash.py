@@ -19,11 +19,26 @@ _LIQUID_START: Final = 3.0  # times the critical density
 
 
 def at_pt(gas: Gas, pressure: float, temperature: float, near: float | None = None) -> State:
-    """The state at a pressure and temperature: vapour where that root exists, else the dense one.
+    """Find the state at a pressure and temperature: the vapour where that exists, else the dense fluid.
 
-    `near` is a density to start from above the critical temperature, where the root is the only one.
+    Parameters
+    ----------
+    gas : Gas
+        From `real_gas`, or a stream's `gas`.
+    pressure : float
+        The absolute pressure, in Pa.
+    temperature : float
+        The temperature, in K.
+    near : float, optional
+        A density to start from, in kg/m3. It is used only above the critical temperature.
 
-    >>> from polytrain.properties import real_gas
+    Returns
+    -------
+    State
+
+    Examples
+    --------
+    >>> from polytrain.custom import at_pt, real_gas
     >>> round(at_pt(real_gas("oxygen"), 1e5, 300.0).density, 4)
     1.2837
     """
@@ -141,12 +156,58 @@ def root_near(gas: Gas, pressure: float, temperature: float, density: float) -> 
 
 
 def at_ph(near: State, pressure: float, enthalpy: float, gas: Gas | None = None) -> State:
-    """The state at a pressure and enthalpy, found from a nearby one; `gas` replaces that one's gas."""
+    """Find the state at a pressure and enthalpy.
+
+    Parameters
+    ----------
+    near : State
+        A nearby state to start from.
+    pressure : float
+        The absolute pressure, in Pa.
+    enthalpy : float
+        The enthalpy, in J/kg.
+    gas : Gas, optional
+        The gas, if it is not that of `near`.
+
+    Returns
+    -------
+    State
+
+    Examples
+    --------
+    Nitrogen cools as it is throttled:
+
+    >>> from polytrain.custom import at_ph, at_pt, real_gas
+    >>> ahead = at_pt(real_gas("nitrogen"), 20e5, 300.0)
+    >>> round(at_ph(ahead, 1e5, ahead.enthalpy).temperature)
+    296
+    """
     return _on_isobar(gas or near.gas, near, pressure, enthalpy, by_entropy=False)
 
 
 def at_ps(near: State, pressure: float, entropy: float) -> State:
-    """The state at a pressure and entropy, found from a nearby one."""
+    """Find the state at a pressure and entropy.
+
+    Parameters
+    ----------
+    near : State
+        A nearby state of the same gas, to start from.
+    pressure : float
+        The absolute pressure, in Pa.
+    entropy : float
+        The entropy, in J/(kg K).
+
+    Returns
+    -------
+    State
+
+    Examples
+    --------
+    >>> from polytrain.custom import at_ps, at_pt, real_gas
+    >>> suction = at_pt(real_gas("nitrogen"), 1e5, 300.0)
+    >>> round(at_ps(suction, 2e5, suction.entropy).temperature)
+    366
+    """
     return _on_isobar(near.gas, near, pressure, entropy, by_entropy=True)
 
 

@@ -21,8 +21,24 @@ _MAX_STEPS: Final = 400
 
 
 def polytrope_to_pressure(start: State, pressure: float, efficiency: float) -> State:
-    """The end of the path at a pressure.
+    """Follow a compression of constant polytropic efficiency to a pressure.
 
+    Parameters
+    ----------
+    start : State
+        The suction state.
+    pressure : float
+        The absolute pressure at the end, in Pa.
+    efficiency : float
+        The polytropic efficiency, as a fraction.
+
+    Returns
+    -------
+    State
+        The discharge state.
+
+    Examples
+    --------
     >>> from polytrain.properties import PerfectGas, at_pt
     >>> end = polytrope_to_pressure(at_pt(PerfectGas(287.0, 1.4), 1e5, 300.0), 2e5, 0.8)
     >>> round(end.temperature, 4), round(300 * 2 ** (0.4 / 1.4 / 0.8), 4)

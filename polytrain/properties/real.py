@@ -67,6 +67,23 @@ class RealGas(Gas):
 
     @classmethod
     def from_masses(cls, masses: Mapping[str, float]) -> "RealGas":
+        """Make a real gas from the masses of its components.
+
+        Parameters
+        ----------
+        masses : dict
+            Masses in kg, or mass flows in kg/s, under the components' names as results spell them.
+
+        Returns
+        -------
+        RealGas
+
+        Examples
+        --------
+        >>> from polytrain.custom import gas_of_masses
+        >>> round(gas_of_masses({"nitrogen": 28.0, "oxygen": 32.0}).mole_fraction("oxygen"), 2)
+        0.5
+        """
         return cls({name: mass / species(name).molar_mass for name, mass in masses.items()})
 
     def __eq__(self, other: object) -> bool:
@@ -190,8 +207,21 @@ def _outside_range(density: float, temperature: float) -> SolveError:
 
 
 def real_gas(composition: str | Mapping[str, float]) -> RealGas:
-    """The gas for a name, or for mole amounts under any common spelling.
+    """Make a real gas from a name or from mole amounts.
 
+    Parameters
+    ----------
+    composition : str or dict
+        A name such as "air", or mole amounts by component, in any common spelling. They are normalised.
+
+    Returns
+    -------
+    RealGas
+        It has `components`, `mole_fraction(name)`, `mass_fraction(name)`, and `molar_mass` in kg/mol.
+
+    Examples
+    --------
+    >>> from polytrain.custom import real_gas
     >>> real_gas({"C1": 9, "CO2": 1})
     RealGas({'carbon_dioxide': 0.1, 'methane': 0.9})
     """

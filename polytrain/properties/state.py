@@ -58,7 +58,29 @@ class Gas(ABC):
 
 
 class State(NamedTuple):
-    """One state of a gas in SI units, per kilogram, with the slopes that Newton steps need."""
+    """One state of a gas. `at_pt`, `at_ph` and `at_ps` make one.
+
+    Attributes
+    ----------
+    gas : Gas
+        Its composition.
+    pressure, temperature, density : float
+        In Pa, K and kg/m3.
+    enthalpy : float
+        In J/kg, on CoolProp's reference.
+    entropy, cp, cv : float
+        In J/(kg K).
+    speed_of_sound, viscosity : float
+        In m/s and Pa s.
+    compressibility, isentropic_exponent : float
+        Z, and k in p v^k = constant.
+
+    Examples
+    --------
+    >>> from polytrain.custom import at_pt, real_gas
+    >>> round(at_pt(real_gas("air"), 101325.0, 293.15).speed_of_sound)
+    343
+    """
 
     gas: Gas
     pressure: float

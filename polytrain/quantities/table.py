@@ -34,8 +34,22 @@ LARGEST_FRACTION = 1.5  # a little over 1, for a speed of 105 % or a misread eff
 
 @dataclass(frozen=True, repr=False)
 class Table:
-    """Columns of equal length. Names are matched whatever their letter case, spaces and punctuation.
+    """Columns of equal length, with their units. `read_table` and `Table.from_rows` make one.
 
+    A column's name is matched whatever its letter case, spaces and punctuation.
+
+    Attributes
+    ----------
+    names : tuple of str
+        The columns' headings, without their units.
+    columns : tuple
+        Each has a `name`, a `unit` and its `cells` as they were read.
+    notes : tuple of str
+        Warnings about rows that were left out, and about doubtful numbers.
+
+    Examples
+    --------
+    >>> from polytrain import Table
     >>> from polytrain.quantities import PRESSURE
     >>> table = Table.from_rows(["Suction (barg)", "Efficiency"], [[1.5, 82], ["Bad", 79.5]])
     >>> table.numbers("suction", PRESSURE, ambient_pressure=1e5), table.fractions("efficiency")
@@ -56,7 +70,25 @@ class Table:
 
     @classmethod
     def from_rows(cls, headings: Sequence[str], rows: Iterable[Iterable[Any]]) -> "Table":
-        """From headings such as "flow [m3/h]" and rows of numbers or text; None and NaN are missing."""
+        """Make a table from headings and rows.
+
+        Parameters
+        ----------
+        headings : list of str
+            Names with their units, such as "flow [m3/h]".
+        rows : iterable of lists
+            Numbers in those units, or text. None and NaN are missing values.
+
+        Returns
+        -------
+        Table
+
+        Examples
+        --------
+        >>> from polytrain import Table
+        >>> Table.from_rows(["flow [m3/h]", "head [kJ/kg]"], [[9000, 52.0], [11000, 47.5]])
+        <Table of 2 rows: flow [m3/h], head [kJ/kg]>
+        """
         cells = [tuple(map(_cell, row)) for row in rows]
         for index, row in enumerate(cells, 1):
             if len(row) != len(headings):
@@ -204,9 +236,29 @@ class Table:
         unit: str | None = None,
         ambient_pressure: float = STANDARD_PRESSURE,
     ) -> tuple[float | None, ...]:
-        """A column as plain numbers, None where a cell holds none; `column(name).cells` has its text.
+        """Return a column as SI numbers.
 
-        A cell with a unit of its own, such as "85 %", keeps it.
+        Parameters
+        ----------
+        name : str
+            The column's name.
+        quantity : Quantity
+            What it holds, from `polytrain.quantities`.
+        unit : str, optional
+            The unit of its cells, if the heading does not give it.
+        ambient_pressure : float, default 101325
+            The zero of gauge pressures, in Pa.
+
+        Returns
+        -------
+        tuple of float
+            It has None where a cell holds no number; `column(name).cells` has that cell's text.
+
+        Examples
+        --------
+        >>> from polytrain import Table, quantities
+        >>> Table.from_rows(["power [kW]"], [[250], [None]]).numbers("power", quantities.POWER)
+        (250000.0, None)
         """
         column = self.column(name)
         found = self.conversion(column, quantity, unit)

@@ -1,6 +1,5 @@
 """What it takes to repeat a report: the command, its files, the inputs, the models and the versions."""
 
-import inspect
 import platform
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -17,6 +16,7 @@ from polytrain.io.documents import FORMAT
 from polytrain.kit.declarations import Text
 from polytrain.kit.parameters import Parameters
 from polytrain.kit.roles import Context, Source, Unit
+from polytrain.kit.signatures import summary
 from polytrain.properties import PerfectGas
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.markup import element, table
@@ -123,5 +123,5 @@ def _unit_model(unit: Unit) -> str:
         choices.insert(
             0, "given efficiency" if fixed else "loss model" + ", anchored" * ("anchor" in unit.given)
         )
-    summary = (inspect.getdoc(type(unit)) or "").partition("\n")[0]
-    return f"{summary} ({'; '.join(choices)})" if choices else summary
+    model = summary(type(unit))
+    return f"{model} ({'; '.join(choices)})" if choices else model

@@ -19,7 +19,13 @@ _UNSETTLED = 1e-3  # of the flow that a stage needs; far above what a converged 
 
 
 class AntiSurge(Passage):
-    """A recycle, or to a vent a blow-off, that passes the least flow which holds its stages' margin."""
+    """A recycle or blow-off valve that passes the least flow which keeps its stages' surge margin.
+
+    Examples
+    --------
+    >>> from polytrain import AntiSurge
+    >>> unit = AntiSurge(protects=["K1", "K2"], margin="10 %")
+    """
 
     type_name = "anti_surge"
     at_most_one_of = (("kv", "cv"),)

@@ -16,7 +16,13 @@ DRUM_LARGER_THAN_WHEEL = Code("drum_larger_than_wheel", "A drum is larger than t
 
 
 class BalanceDrum(Labyrinth):
-    """A drum behind the last impeller. Connect that stage to it, and it to where its back is vented."""
+    """A balance drum. Connect the last stage to its inlet, and its outlet to where its back is vented.
+
+    Examples
+    --------
+    >>> from polytrain import BalanceDrum
+    >>> unit = BalanceDrum(shaft="main", diameter="260 mm", clearance="0.3 mm", teeth=12)
+    """
 
     type_name = "balance_drum"
     is_drum = True

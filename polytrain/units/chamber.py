@@ -5,7 +5,13 @@ from polytrain.kit.stream import STREAM_OUTPUTS
 
 
 class Chamber(Junction):
-    """A mixing point. Between seals alone, its pressure settles where their flows balance."""
+    """A point where streams mix. If only seals lead to it, its pressure settles where their flows balance.
+
+    Examples
+    --------
+    >>> from polytrain import Chamber
+    >>> unit = Chamber()
+    """
 
     type_name = "chamber"
     outputs = STREAM_OUTPUTS

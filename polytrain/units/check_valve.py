@@ -9,7 +9,13 @@ from polytrain.kit.stream import Output, Stream
 
 
 class CheckValve(Resistance):
-    """Shuts, and holds the pressure behind it, when its line cannot reach the header that it feeds."""
+    """A non-return valve. It shuts when its line cannot reach the pressure of the header that it feeds.
+
+    Examples
+    --------
+    >>> from polytrain import CheckValve
+    >>> unit = CheckValve(pressure_drop="2 kPa")
+    """
 
     type_name = "check_valve"
     takes_liquid = True

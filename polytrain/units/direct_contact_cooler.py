@@ -20,7 +20,13 @@ _WARMEST_SHARE = 0.98  # of the pressure, that the water's vapour pressure is tr
 
 
 class DirectContactCooler(Resistance):
-    """Cools the gas against falling water, and leaves it saturated: it condenses water or takes some up."""
+    """Cools the gas against falling water, and leaves it saturated: it condenses water or takes some up.
+
+    Examples
+    --------
+    >>> from polytrain import DirectContactCooler
+    >>> unit = DirectContactCooler(water_temperature="12 degC", approach="2 K")
+    """
 
     type_name = "direct_contact_cooler"
     adds = (WATER,)

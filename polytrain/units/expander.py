@@ -46,7 +46,13 @@ class RatedExpansion(Suction):
 
 
 class Expander(InLine):
-    """Expands the gas at a given efficiency, or as one rated point and Stodola's law allow."""
+    """A turboexpander, at a given efficiency or rated from one known point by Stodola's law.
+
+    Examples
+    --------
+    >>> from polytrain import Expander
+    >>> unit = Expander(outlet_pressure="1.4 bar", isentropic_efficiency=0.85)
+    """
 
     type_name = "expander"
     takes_liquid = True

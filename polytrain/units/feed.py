@@ -16,7 +16,13 @@ PRESSURE_TINY = Code("pressure_tiny", "A feed's pressure looks as if it was not 
 
 
 class Feed(Suction, Source):
-    """Gas entering the train: the main suction, a side stream or a seal-gas supply."""
+    """Gas entering the train: the main suction, a side stream or a seal-gas supply.
+
+    Examples
+    --------
+    >>> from polytrain import Feed
+    >>> unit = Feed(gas={"C1": 90, "C2": 10}, pressure="30 barg", temperature="25 degC", flow="12 kg/s")
+    """
 
     type_name = "feed"
     fills_in = False

@@ -38,7 +38,14 @@ class _Fuel(NamedTuple):
 
 
 class GasTurbine(Driver):
-    """Its power and heat rate follow a table against the ambient temperature, the speed and the load."""
+    """A gas turbine, whose power and heat rate follow a table against air temperature, speed and load.
+
+    Examples
+    --------
+    >>> from polytrain import GasTurbine, Table
+    >>> headings = ["ambient temperature [degC]", "power [MW]", "efficiency"]
+    >>> unit = GasTurbine(drives="main", rating=Table.from_rows(headings, [[0, 11, 0.34], [40, 8, 0.31]]))
+    """
 
     type_name = "gas_turbine"
     outputs = {

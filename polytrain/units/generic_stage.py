@@ -86,7 +86,15 @@ class _GenericLine(Characteristic):
 
 
 class GenericStage(DynamicCompressor):
-    """One impeller on generic curves that follow flow coefficient and tip Mach number."""
+    """One impeller on generic curves that follow flow coefficient and tip Mach number.
+
+    Examples
+    --------
+    >>> from polytrain import GenericStage
+    >>> design = {"design_flow_coefficient": 0.08, "design_work_coefficient": 0.62}
+    >>> design |= {"design_efficiency": 0.84}
+    >>> unit = GenericStage(diameter="600 mm", design_tip_mach=0.9, shaft="main", **design)
+    """
 
     type_name = "generic_stage"
     outputs = {

@@ -5,7 +5,13 @@ from polytrain.kit.stream import STREAM_OUTPUTS
 
 
 class Header(Manifold, HoldsGas):
-    """One pressure for every line connected to it. The flows into and out of it are found."""
+    """A header: all lines connected to it share one pressure, and the solver finds their flows.
+
+    Examples
+    --------
+    >>> from polytrain import Header
+    >>> unit = Header()
+    """
 
     type_name = "header"
     outputs = STREAM_OUTPUTS

@@ -17,7 +17,13 @@ _LEAST_FLOW = 1e-9  # kg/s; solvers may try none at all
 
 
 class Heater(Resistance):
-    """Warms or evaporates its inlet, to a temperature or by a given heat."""
+    """Warms or evaporates its inlet, to a temperature or by a given heat.
+
+    Examples
+    --------
+    >>> from polytrain import Heater
+    >>> unit = Heater(outlet_temperature="60 degC")
+    """
 
     type_name = "heater"
     takes_liquid = True

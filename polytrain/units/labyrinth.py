@@ -23,7 +23,13 @@ _NOTABLE_RATIO = 0.8  # of the pressures, below which the density's course matte
 
 
 class Labyrinth(Seal):
-    """A seal that leaks from the higher of its two pressures to the lower, choked or not."""
+    """A labyrinth seal. It leaks from the higher of its two pressures to the lower, and may choke.
+
+    Examples
+    --------
+    >>> from polytrain import Labyrinth
+    >>> unit = Labyrinth(diameter="180 mm", clearance="0.25 mm", teeth=8)
+    """
 
     type_name = "labyrinth"
     outputs = {

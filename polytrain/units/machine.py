@@ -25,12 +25,21 @@ class CaseInput(Declaration):
             raise InputError("expected the name of a case file, or a Flowsheet")
         return value
 
+    def type_text(self) -> str:
+        return "Flowsheet"
+
     def write(self, value: Any) -> Any:
         return value.to_document()
 
 
 class Machine(Assembly):
-    """A case as a unit. Its main feed and product become `inlet` and `outlet`, and paths lead into it."""
+    """Another case file, used as one unit. Its main feed and product become `inlet` and `outlet`.
+
+    Examples
+    --------
+    >>> from polytrain import Machine, load
+    >>> unit = Machine(case=load("da500-oxygen.toml"), set={"main.speed": "8700 rpm"})
+    """
 
     type_name = "machine"
     is_generated = False

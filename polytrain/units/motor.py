@@ -12,7 +12,13 @@ _DRIVE_FIXED_SHARE = 0.25  # the same for a frequency converter; assumed
 
 
 class Motor(Driver):
-    """Its losses are part fixed and part as the square of the load. Driven by an expander, it generates."""
+    """An electric motor with fixed and load-dependent losses. Driven by an expander, it generates.
+
+    Examples
+    --------
+    >>> from polytrain import Motor
+    >>> unit = Motor(drives="main", rated_power="2.8 MW", efficiency="96.5 %")
+    """
 
     type_name = "motor"
     outputs = {

@@ -16,7 +16,13 @@ _SONIC_FLUX = 0.58  # of a throat with k = 1.4, over stagnation density and spee
 
 
 class PressureLoss(Resistance):
-    """A filter, pipe or fitting: an adiabatic loss that is given, or follows from a bore."""
+    """A filter, pipe or fitting: an adiabatic loss that is given, or follows from a bore.
+
+    Examples
+    --------
+    >>> from polytrain import PressureLoss
+    >>> unit = PressureLoss(diameter="400 mm", length="60 m", loss_coefficient=2.5)
+    """
 
     type_name = "pressure_loss"
     takes_liquid = True

@@ -19,7 +19,13 @@ def _price(help: str) -> Any:
 
 
 class Prices(Tariff):
-    """Prices in any one currency, which give `total.cost_per_hour`. In a case file: `[prices]`."""
+    """Prices in any one currency, which give `total.cost_per_hour`. In a case file: `[prices]`.
+
+    Examples
+    --------
+    >>> from polytrain import Prices
+    >>> unit = Prices(electricity_per_kwh=0.1, water_per_m3=0.03)
+    """
 
     type_name = "prices"
 

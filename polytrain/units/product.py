@@ -12,7 +12,13 @@ from polytrain.properties import Gas, RealGas, State, at_pt, real_gas, water
 
 
 class Product(Sink):
-    """Gas leaving the train. Reached only by seals and valves, it is a vent, with air behind it."""
+    """Gas leaving the train. If only seals and valves lead to it, it is a vent to the atmosphere.
+
+    Examples
+    --------
+    >>> from polytrain import Product
+    >>> unit = Product(pressure="6 bar")
+    """
 
     type_name = "product"
     outputs = {**STREAM_OUTPUTS, **PRODUCT_OUTPUTS}

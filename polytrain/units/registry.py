@@ -21,7 +21,29 @@ _registered: dict[str, type[Unit]] = {}
 
 
 def register(unit_class: UnitType) -> UnitType:
-    """Make a unit class of your own available to case files under its `type_name`; a decorator."""
+    """Make a unit class of your own known to case files, in this process. Use it as a decorator.
+
+    Parameters
+    ----------
+    unit_class : type
+        A class derived from one in `polytrain.custom`, with a `type_name` of its own.
+
+    Returns
+    -------
+    type
+        The same class.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> from polytrain.custom import InLine, Outcome
+    >>> @polytrain.register
+    ... class Spool(InLine):
+    ...     type_name = "spool"
+    ...
+    ...     def evaluate(self, inlet, context):
+    ...         return Outcome((inlet,), {})
+    """
     name = vars(unit_class).get("type_name")
     if not isinstance(name, str) or name in _FIRST_RELEASED:
         raise InputError(f"{unit_class.__name__} needs a type_name of its own, unlike the built-in ones")

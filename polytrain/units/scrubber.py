@@ -8,7 +8,13 @@ from polytrain.kit.stream import Output, Stream
 
 
 class Scrubber(Resistance):
-    """Parts its inlet into gas and liquid, with no heat. The liquid takes the port `liquid`, if connected."""
+    """A knock-out drum. Its liquid takes the port `liquid` if that is connected, and else leaves the train.
+
+    Examples
+    --------
+    >>> from polytrain import Scrubber
+    >>> unit = Scrubber(pressure_drop="5 kPa")
+    """
 
     type_name = "scrubber"
     ports = ("outlet", "liquid")

@@ -29,7 +29,14 @@ class RatedLeak(Suction):
 
 
 class RatedSeal(Seal):
-    """A carbon-ring, dry gas or honeycomb seal, scaled from its rated leakage to other conditions."""
+    """A carbon-ring, dry gas or honeycomb seal, scaled from its rated leakage to other conditions.
+
+    Examples
+    --------
+    >>> from polytrain import RatedSeal
+    >>> rated = {"gas": "nitrogen", "pressure": "7 bar", "temperature": "40 degC"}
+    >>> unit = RatedSeal(rated=rated | {"outlet_pressure": "1 bar", "flow": "12 Nm3/h"})
+    """
 
     type_name = "seal"
     for_thrust = ("diameter",)

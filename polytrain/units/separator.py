@@ -30,6 +30,9 @@ class Shares(Declaration):
                 shares[str(name)] = _SHARE.read(share, from_file)
         return shares
 
+    def type_text(self) -> str:
+        return "dict"
+
     def write(self, value: dict[str, float]) -> dict[str, Any]:
         return {name: _SHARE.write(share) for name, share in value.items()}
 
@@ -45,7 +48,13 @@ class Shares(Declaration):
 
 
 class Separator(Resistance):
-    """Sends a share of each component to its port `branch`. The heat that closes its balance is reported."""
+    """Sends a share of each component to its port `branch`, as a dryer or a cold box does.
+
+    Examples
+    --------
+    >>> from polytrain import Separator
+    >>> unit = Separator(to_branch={"water": 1, "CO2": 1})
+    """
 
     type_name = "separator"
     ports = ("outlet", "branch")

@@ -8,7 +8,13 @@ from polytrain.kit.stream import Output, Stream, mass_flow_of
 
 
 class Splitter(InLine):
-    """Sends a share or a given flow to its port `branch`; the main line keeps the rest."""
+    """Sends a share or a given flow to its port `branch`; the main line keeps the rest.
+
+    Examples
+    --------
+    >>> from polytrain import Splitter
+    >>> unit = Splitter(branch_flow="5000 Nm3/h")
+    """
 
     type_name = "splitter"
     ports = ("outlet", "branch")

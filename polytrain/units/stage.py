@@ -21,7 +21,13 @@ _LEAST_RATIO = 1 + 1e-6  # below it the two efficiencies are one, and their rati
 
 
 class Stage(Compressor):
-    """An uncooled stage or section whose pressure rise and efficiency are given."""
+    """An uncooled stage or section whose pressure rise and efficiency are given.
+
+    Examples
+    --------
+    >>> from polytrain import Stage
+    >>> unit = Stage(pressure_ratio=1.8, polytropic_efficiency="82 %")
+    """
 
     type_name = "stage"
     outputs = COMPRESSOR_OUTPUTS

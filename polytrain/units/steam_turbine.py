@@ -23,7 +23,14 @@ _STATE_KEYS = r"\b(pressure|temperature|superheat|saturated)\b"
 
 
 class SteamTurbine(Driver):
-    """Its steam flow is linear in the load (Willans's line), on CoolProp's water."""
+    """A steam turbine, whose steam flow is linear in its load (Willans's line).
+
+    Examples
+    --------
+    >>> from polytrain import SteamTurbine
+    >>> steam = {"steam_pressure": "40 bar", "steam_temperature": "400 degC", "exhaust_pressure": "4 bar"}
+    >>> unit = SteamTurbine(drives="main", isentropic_efficiency=0.78, **steam)
+    """
 
     type_name = "steam_turbine"
     outputs = {

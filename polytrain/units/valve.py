@@ -24,7 +24,13 @@ _FLOW_FLOOR = 0.01  # of the capacity, which keeps the residual finite at no flo
 
 
 class Valve(InLine, Passage):
-    """A valve by flow coefficient and opening. In the line it throttles; beside one it draws flow."""
+    """A control valve. In a line it throttles; between two lines it passes what their pressures drive.
+
+    Examples
+    --------
+    >>> from polytrain import Valve
+    >>> unit = Valve(kv=1400, opening="60 %")
+    """
 
     type_name = "valve"
     exactly_one_of = (("kv", "cv", "outlet_pressure"),)

@@ -23,9 +23,31 @@ def export_fmu(
     inputs: Iterable[str] | str,
     outputs: Iterable[str] | str | None = None,
 ) -> list[Variable]:
-    """Write the train as an FMI co-simulation unit, which needs Python and polytrain where it runs.
+    """Write the train as an FMI 2.0 co-simulation unit, which needs Python and polytrain where it runs.
 
-    `inputs` are paths of inputs or targets. `outputs` are as for `sweep`. Returns the unit's variables.
+    Parameters
+    ----------
+    train : Flowsheet
+        The train.
+    path : str or path
+        The .fmu file to write.
+    inputs : str or list of str
+        The paths of inputs or of specifications' targets. The unit takes them in SI, with rpm and degrees.
+    outputs : str or list of str, optional
+        The paths of results, as for `sweep`.
+
+    Returns
+    -------
+    list of Variable
+        The unit's variables, each with a `name`, a `path`, a `unit` and `is_input`.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> train = polytrain.load("da500-oxygen.toml")
+    >>> variables = polytrain.export_fmu(train, "oxygen.fmu", "inlet.temperature", "total.shaft_power")
+    >>> [(each.name, each.unit) for each in variables]
+    [('inlet.temperature', 'K'), ('total.shaft_power', 'W')]
     """
     if not isinstance(train, Flowsheet):
         raise InputError(f"export_fmu takes a Flowsheet, such as load(FILE), not {type(train).__name__}")

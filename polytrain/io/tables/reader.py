@@ -55,8 +55,40 @@ def read_table(
 ) -> Table:
     """Read a CSV, TSV or xlsx file, a weather service's file, or an Engauge export (as curve, x and y).
 
-    The options are needed only where the file leaves a doubt; the error then names the one to set.
-    `columns` gives every column a new heading, and `units` gives units by name, in place of the file's.
+    The options are needed only where the file leaves a doubt. The error then names the one to set.
+
+    Parameters
+    ----------
+    path : str or path
+        The file.
+    sheet : str or int, optional
+        The workbook's sheet, if several hold numbers.
+    encoding : str, optional
+        A text file's encoding, such as "cp1252".
+    separator : str, optional
+        The character between its cells.
+    decimal : str, optional
+        Its decimal mark, "." or ",".
+    header_line : int, optional
+        The line of the headings, counted from 1.
+    date_order : str, optional
+        "dmy", "mdy" or "ymd".
+    columns : list of str, optional
+        A new heading for every column, in order, such as "flow [m3/h]".
+    units : dict, optional
+        Units by the names of columns, in place of the file's.
+    station : str or int, optional
+        The station to take from a weather file that has several.
+
+    Returns
+    -------
+    Table
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> polytrain.read_table("mapped-k1-curves.csv").names
+    ('speed', 'flow', 'polytropic head', 'polytropic efficiency')
     """
     with InputError.placed(path):
         notes: list[str] = []

@@ -17,7 +17,22 @@ Value = TypeVar("Value")
 
 
 class Unknown(NamedTuple):
-    """The start and bounds of a value that the solver is to find."""
+    """A value that the solver is to find for a unit, in SI.
+
+    Parameters
+    ----------
+    start : float
+        Its first guess.
+    lower, upper : float, optional
+        Its bounds.
+    scale : float, optional
+        Its typical size; that of the start if left out.
+
+    Examples
+    --------
+    >>> from polytrain.custom import Unknown
+    >>> outlet_pressure = Unknown(2e5, lower=1e5, upper=10e5)
+    """
 
     start: float
     lower: float = -math.inf
@@ -27,7 +42,47 @@ class Unknown(NamedTuple):
 
 @dataclass(slots=True)
 class Outcome:
-    """What a unit makes of its inlet. The balances of the train are drawn from these fields."""
+    """What a unit makes of its inlet. The train's balances are drawn from it.
+
+    Parameters
+    ----------
+    outlets : tuple of Stream
+        One for each name in the unit's `ports`.
+    results : dict
+        The declared results by name, in SI.
+    residuals : tuple of float, optional
+        One dimensionless value for each name in the unit's `equations()`.
+    power : float, default 0
+        The work given to the gas, in W.
+    heat : float, default 0
+        The heat taken from the gas, in W.
+    removed : tuple of Stream, optional
+        What leaves the train here, such as condensate. What enters has a negative flow.
+    flow : float, default 0
+        The flow through a `Passage`, in kg/s; positive from its inlet to its outlet.
+    thrust : float, optional
+        The force on its shaft, in N; positive towards the eyes of forward impellers.
+    cavity : WheelFaces, optional
+        The faces of a built-in impeller, from which its rotor works out the thrust.
+    obstacle : SolveError, optional
+        Why this point is impossible, as beyond choke. Carry on smoothly there: the error is raised only if it
+        stands at the solution, or to name the cause if none is found.
+    warnings : callable, optional
+        Returns warnings. It is called once, at the solution.
+    details : callable, optional
+        Returns further results. It is called when one is first read.
+    distance : callable, optional
+        Returns the distance to a limit in the unit's `limit_names`, as in `Limit`; None if it does not apply.
+
+    Examples
+    --------
+    >>> from polytrain.custom import Outcome, Stream, at_pt, real_gas
+    >>> inlet = Stream(at_pt(real_gas("air"), 1e5, 350.0), 2.0)
+    >>> outlet = Stream(at_pt(inlet.gas, inlet.pressure, 300.0), inlet.mass_flow)
+    >>> outcome = Outcome((outlet,), {}, heat=inlet.enthalpy_flow - outlet.enthalpy_flow)
+    >>> round(outcome.heat / 1e3)
+    101
+    """
 
     outlets: tuple[Stream, ...]
     results: Results
@@ -56,7 +111,29 @@ class Outcome:
 
 
 class Context:
-    """What a unit may know beyond its inlet. One lives for each unit during one solve."""
+    """What a unit may know beyond its inlet. The solver keeps one for each unit during a solve.
+
+    Attributes
+    ----------
+    ambient : Ambient
+        The atmosphere.
+    speed : float or None
+        The speed of the unit's shaft, in rpm.
+    unknowns : sequence of float
+        The present values of the unit's own unknowns.
+
+    Notes
+    -----
+    A unit that takes liquid gets its states from the methods `at_pt` and `at_ph`. They take the arguments
+    of the functions of those names, and give phase equilibrium once the train holds liquid.
+
+    Examples
+    --------
+    >>> from polytrain import Ambient
+    >>> from polytrain.custom import Context
+    >>> Context(Ambient(), speed=3000.0).speed
+    3000.0
+    """
 
     __slots__ = (
         "_memory",

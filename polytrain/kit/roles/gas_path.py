@@ -10,18 +10,56 @@ from polytrain.properties import Gas, State
 
 
 class InLine(Unit):
-    """A unit that takes the whole flow of its inlet."""
+    """The base of a unit that takes the whole flow of its inlet. A subclass gives `evaluate`.
+
+    Examples
+    --------
+    >>> from polytrain import Feed, Flowsheet, Product
+    >>> from polytrain.custom import InLine, Outcome, Stream, at_ph
+    >>> class Orifice(InLine):
+    ...     type_name = "orifice"
+    ...
+    ...     def evaluate(self, inlet, context):
+    ...         state = at_ph(inlet.state, 0.9 * inlet.pressure, inlet.state.enthalpy)
+    ...         return Outcome((Stream(state, inlet.mass_flow),), {})
+    >>> air = Feed(gas="air", pressure="2 bar", temperature="300 K", flow="1 kg/s")
+    >>> train = Flowsheet({"air": air, "plate": Orifice(), "out": Product()}, ["air -> plate -> out"])
+    >>> round(train.solve()["out.pressure"])
+    180000
+    """
 
     def unknowns(self) -> tuple[str, ...]:
-        """Names of the values that the solver must find for this unit, such as an outlet pressure."""
+        """Name the values that the solver must find for this unit, such as an outlet pressure.
+
+        Returns
+        -------
+        tuple of str
+        """
         return ()
 
     def equations(self) -> tuple[str, ...]:
-        """Names of the conditions that its residuals measure."""
+        """Name the conditions that the `residuals` of its outcome measure.
+
+        Returns
+        -------
+        tuple of str
+        """
         return ()
 
     def guess(self, inlet: Stream, context: Context) -> tuple[Unknown, ...]:
-        """A start for each unknown."""
+        """Give a start for each unknown.
+
+        Parameters
+        ----------
+        inlet : Stream
+            The gas that arrives, in SI.
+        context : Context
+            The ambient and the shaft's speed.
+
+        Returns
+        -------
+        tuple of Unknown
+        """
         return ()
 
     def nominal_flow(self, suction: State, context: Context) -> float | None:
@@ -29,6 +67,19 @@ class InLine(Unit):
         return None
 
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
+        """Work out the outlet. It is called at many trial points, so keep it continuous and pure.
+
+        Parameters
+        ----------
+        inlet : Stream
+            The gas that arrives, in SI.
+        context : Context
+            The ambient, the shaft's speed and the unit's unknowns.
+
+        Returns
+        -------
+        Outcome
+        """
         raise NotImplementedError
 
 
@@ -75,9 +126,18 @@ class Manifold(Junction):
 
 
 class Passage(Unit):
-    """A unit between two points of the train that draws the flow which their pressures drive.
+    """The base of a unit between two points of the train, whose pressures drive its flow.
 
-    One that is also `InLine` acts so wherever it is the only way on for its line.
+    A subclass gives `conduct`. One that is also `InLine` acts as that wherever it is its line's only way on.
+
+    Examples
+    --------
+    >>> from polytrain.custom import Outcome, Passage
+    >>> class Capillary(Passage):
+    ...     type_name = "capillary"
+    ...
+    ...     def conduct(self, inlet, outlet, context):
+    ...         return Outcome((), {}, flow=1e-8 * (inlet.pressure - outlet.pressure))
     """
 
     @property
@@ -100,5 +160,18 @@ class Passage(Unit):
         return None
 
     def conduct(self, inlet: State, outlet: State, context: Context) -> Outcome:
-        """An outcome with no outlets, whose `flow` is negative when it runs from outlet to inlet."""
+        """Work out the flow between two states.
+
+        Parameters
+        ----------
+        inlet, outlet : State
+            The gas at its two ends, in SI.
+        context : Context
+            The ambient and the shaft's speed.
+
+        Returns
+        -------
+        Outcome
+            It has no outlets. Its `flow`, in kg/s, is negative when gas runs from the outlet to the inlet.
+        """
         raise NotImplementedError

@@ -103,7 +103,28 @@ def _side_feeds(train: Flowsheet, name: str) -> Iterator[str]:
 
 
 def unfold(train: Flowsheet, name: str | None = None) -> Flowsheet:
-    """The inside of a machine as an ordinary case; for a datasheet, at its rated suction and flow."""
+    """Write out the inside of a machine or datasheet as an ordinary train.
+
+    A datasheet becomes stages, coolers and shafts, with a feed at its rated suction and flow.
+
+    Parameters
+    ----------
+    train : Flowsheet
+        The train that holds the machine.
+    name : str, optional
+        The machine's name. It is needed only if the train has several.
+
+    Returns
+    -------
+    Flowsheet
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> inside = polytrain.unfold(polytrain.load("datasheet-air.toml"))
+    >>> [name for name, unit in inside.units.items() if unit.type_name == "generic_stage"]
+    ['K1', 'K2', 'K3']
+    """
     known = machines(train)
     if name is None and len(known) != 1:
         raise InputError(

@@ -95,10 +95,50 @@ def minimise(
     within: Sequence[str] = (),
     callback: Callback | None = None,
 ) -> Optimum:
-    """The least, or with `maximise` the most, of a result: a local optimum, by scipy's SLSQP.
+    """Find the inputs at which a result is least, within limits on other results.
 
-    `vary` gives each input's lowest and highest value; `at_most` and `at_least` limit other results.
-    `within` names kinds of limit that the units declare and are to keep, such as "surge" or "power".
+    The search is scipy's SLSQP from the case's own values, so the optimum is a local one. The case's
+    specifications hold throughout.
+
+    Parameters
+    ----------
+    train : Flowsheet
+        The train.
+    objective : str
+        The path of the result.
+    vary : dict
+        The lowest and the highest value of each input, by path, in SI or as text with a unit.
+    at_most, at_least : dict, optional
+        Limits on other results, by path, in SI or as text with a unit.
+    maximise : bool, default False
+        Find the greatest value instead.
+    within : list of str, optional
+        The kinds of `Limit` that every unit must keep, such as "surge" or "power".
+    callback : callable, optional
+        Is called with a `Progress` as the work goes on, and cancels it by raising `StopIteration`.
+
+    Returns
+    -------
+    Optimum
+        It has the `inputs` found, the objective's `value` in SI, the `result` there, and `warnings`. `active`
+        lists the limits and the ends of ranges that hold the optimum.
+
+    Raises
+    ------
+    SpecificationError
+        If the limits cannot be kept.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> best = polytrain.minimise(
+    ...     polytrain.load("da500-oxygen.toml"),
+    ...     "total.shaft_power",
+    ...     {"main.speed": ("95 %", "105 %")},
+    ...     at_least={"outlet.pressure": "7 bar"},
+    ... )
+    >>> round(best.inputs["main.speed"], -1)
+    8850.0
     """
     _numeric(train, objective)
     if not vary:

@@ -39,10 +39,31 @@ class AxialDesign(NamedTuple):
 
 
 def scale_axial(parent: Axial, parent_point: Mapping[str, Any], **changes: Any) -> AxialDesign:
-    """The machine that is similar to `parent` at a point of its map.
+    """Derive an axial compressor from a parent's map, by similarity at one point of that map.
 
-    `changes` are inputs of the `axial` unit: `duty` or `scale_factor`, and `stages`, `clearances` and
-    `reynolds`. Without a duty, the design point is at the map's reference suction.
+    Parameters
+    ----------
+    parent : Axial
+        The machine that the map is of.
+    parent_point : dict
+        The point of the map: one of `rline`, `pressure_ratio` and `flow` (kg/s), with `speed` (rpm) and
+        `stator_angle` (degrees) where they are not the map's own.
+    **changes
+        Inputs of `Axial`: `duty` or `scale_factor`, and `stages`, `clearances` and `reynolds`. Without a
+        duty, the design point is at the map's reference suction.
+
+    Returns
+    -------
+    AxialDesign
+        It has the new `unit` and its `scale_factor`, and at the design point its `speed` in rpm, `mass_flow`
+        in kg/s, `pressure_ratio`, `power` in W and `surge_margin`.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> parent = polytrain.Axial(curves=polytrain.read_table("axial-parent-map.csv"), map_speed="7000 rpm")
+    >>> round(polytrain.scale_axial(parent, {"rline": 2}, scale_factor=2).speed)
+    3500
     """
     if derived := [key for key in ("scale_factor", "duty", "stages", "clearances") if key in parent.given]:
         raise InputError(f"the parent is itself derived, by {derived[0]}; start from the machine of the map")

@@ -199,7 +199,14 @@ class Prices(Parameters):
 
 
 class Duty(Parameters):
-    """Gas, suction state, flow and delivery pressure, with cooling, limits and the designer's choices."""
+    """What a new machine has to do: its gas, suction, flow and pressure, with any limits and choices.
+
+    Examples
+    --------
+    >>> from polytrain import Duty
+    >>> inlet = {"gas": "nitrogen", "pressure": "5 bar", "temperature": "30 degC", "flow": "0.8 kg/s"}
+    >>> duty = Duty(inlet=inlet, outlet={"pressure": "40 bar"})
+    """
 
     title: str = text("what the duty is", default="")
     machine: str = choice(("centrifugal", "reciprocating"), "the kind of machine", default="centrifugal")

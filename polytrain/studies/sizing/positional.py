@@ -24,6 +24,12 @@ class Positional(Declaration):
             raise InputError("the list is empty; give one value for all, or one for each in order")
         return items
 
+    def type_text(self) -> str:
+        return f"{self.item.type_text()}, or a list of them"
+
+    def accepted(self) -> str:
+        return self.item.accepted()
+
     def write(self, value: tuple[Any, ...]) -> Any:
         written = [self.item.write(item) for item in value]
         return written[0] if len(written) == 1 else written

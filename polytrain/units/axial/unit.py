@@ -57,7 +57,13 @@ class DesignPoint(NamedTuple):
 
 
 class Axial(OnMap):
-    """An axial compressor on a map of corrected flow and speed, or one derived from it by similarity."""
+    """An axial compressor on a map of corrected flow and speed, or one derived from it by similarity.
+
+    Examples
+    --------
+    >>> from polytrain import Axial, read_table
+    >>> unit = Axial(curves=read_table("axial-parent-map.csv"), map_speed="7000 rpm", shaft="main")
+    """
 
     type_name = "axial"
     vane_input = "stator_angle"

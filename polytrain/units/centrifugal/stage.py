@@ -85,7 +85,15 @@ def _geometry(help: str) -> Any:
 
 
 class Centrifugal(DynamicCompressor, MountedWheel):
-    """One impeller with its diffuser and its return channel or volute, rated from geometry and speed."""
+    """One impeller with its diffuser and its return channel or volute, rated from geometry and speed.
+
+    Examples
+    --------
+    >>> from polytrain import Centrifugal
+    >>> wheel = {"diameter": "600 mm", "exit_width": "30 mm", "exit_angle": "45 deg", "blades": 18}
+    >>> wheel |= {"eye_diameter": "320 mm", "hub_diameter": "150 mm", "inlet_angle": "32 deg"}
+    >>> unit = Centrifugal(impeller=wheel, shaft="main")
+    """
 
     type_name = "centrifugal"
     outputs = OUTPUTS

@@ -63,7 +63,13 @@ class _Rating(NamedTuple):
 
 
 class Cooler(Resistance, HoldsGas):
-    """Cools the gas, to a given temperature or as its surface allows, and removes what condenses."""
+    """Cools the gas, to a given temperature or as its surface allows, and removes what condenses.
+
+    Examples
+    --------
+    >>> from polytrain import Cooler
+    >>> unit = Cooler(approach="8 K", water_temperature="28 degC", pressure_drop="5 kPa")
+    """
 
     type_name = "cooler"
     exactly_one_of = (

@@ -59,7 +59,15 @@ _OF_THE_COOLERS = (
 
 
 class Datasheet(Assembly):
-    """A machine from its rated point and curve sheets: fitted generic stages, coolers and shafts."""
+    """A whole machine, fitted to its datasheet's rated point and to any curve sheets.
+
+    Examples
+    --------
+    >>> from polytrain import Datasheet
+    >>> rated = {"gas": "air", "pressure": "1 bar", "temperature": "30 degC", "flow": "50000 Nm3/h"}
+    >>> rated |= {"outlet_pressure": "6 bar", "shaft_power": "4.1 MW", "water_temperature": "28 degC"}
+    >>> unit = Datasheet(rated=rated, intercoolers=2, geared=True)
+    """
 
     type_name = "datasheet"
     at_most_one_of = (

@@ -16,7 +16,31 @@ _HEADINGS = (
 
 
 class MapPoint(NamedTuple):
-    """A tested or computed point, at a suction state of its own; SI, but for rpm and degrees."""
+    """A tested or computed point of a stage, at a suction state of its own, for `Mapped.from_points`.
+
+    Parameters
+    ----------
+    suction : State
+        The gas at the suction flange.
+    speed : float
+        The speed, in rpm.
+    mass_flow : float
+        The flow, in kg/s.
+    polytropic_head : float
+        The head, in J/kg.
+    polytropic_efficiency : float
+        The efficiency, as a fraction.
+    guide_vane_angle : float, default 0
+        The vanes' setting, in degrees.
+
+    Examples
+    --------
+    >>> from polytrain import Mapped, MapPoint
+    >>> from polytrain.custom import at_pt, real_gas
+    >>> air = at_pt(real_gas("air"), 1e5, 293.15)
+    >>> tested = [(8, 52e3, 0.80), (10, 48e3, 0.82), (12, 40e3, 0.77)]
+    >>> stage = Mapped.from_points([MapPoint(air, 9000, *point) for point in tested], shaft="main")
+    """
 
     suction: State
     speed: float

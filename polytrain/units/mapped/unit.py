@@ -47,7 +47,14 @@ class Impeller(Parameters):
 
 
 class Mapped(OnMap):
-    """A stage or section on its maker's curves, converted by flow coefficient and tip Mach number."""
+    """A stage or section on its maker's curves, converted by flow coefficient and tip Mach number.
+
+    Examples
+    --------
+    >>> from polytrain import Mapped, read_table
+    >>> suction = {"gas": "air", "pressure": "1 bar", "temperature": "20 degC"}
+    >>> unit = Mapped(curves=read_table("mapped-k1-curves.csv"), reference=suction, shaft="main")
+    """
 
     type_name = "mapped"
     outputs = {**MAP_OUTPUTS, "reynolds_number": Output(q.RATIO, "u2 b2/ν at suction, if reynolds is given")}
@@ -75,9 +82,29 @@ class Mapped(OnMap):
 
     @classmethod
     def from_points(cls, points: Sequence[MapPoint], **inputs: Any) -> Self:
-        """A unit on measured points, referred to the first one's suction; `inputs` are its other inputs.
+        """Make a stage from measured points, which are referred to the first one's suction.
 
-        Points of one angle whose tip Mach numbers follow one another within 1 % form a speed line.
+        Points of one vane angle whose tip Mach numbers follow one another within 1 % form a speed line.
+
+        Parameters
+        ----------
+        points : list of MapPoint
+            The points, in SI with rpm and degrees.
+        **inputs
+            Its other inputs, such as `shaft`.
+
+        Returns
+        -------
+        Mapped
+
+        Examples
+        --------
+        >>> from polytrain import Mapped, MapPoint
+        >>> from polytrain.custom import at_pt, real_gas
+        >>> air = at_pt(real_gas("air"), 1e5, 293.15)
+        >>> points = [MapPoint(air, 9000, 8, 52e3, 0.80), MapPoint(air, 9000, 12, 40e3, 0.77)]
+        >>> len(Mapped.from_points(points, shaft="main").curves)
+        2
         """
         if not points:
             raise InputError("a map needs points at two flows at least")

@@ -18,10 +18,32 @@ class PvLoop(NamedTuple):
 
 
 def pv_diagram(result: Mapping[str, Any], name: str, points: int = 60) -> dict[str, PvLoop]:
-    """The loops of a reciprocating stage by end, "head" and "crank", with `points` on each curved line.
+    """Trace the pressure against the volume in a piston stage's cylinder.
 
-    It is the equivalent diagram: mean pressures stand for those that pulsate while a valve is open,
+    This is the equivalent diagram. Mean pressures stand for those that pulsate while a valve is open,
     suction lasts for the volumetric coefficient's share of the stroke, and the area is the indicated work.
+
+    Parameters
+    ----------
+    result : Result
+        The solved train.
+    name : str
+        The name of a reciprocating stage.
+    points : int, default 60
+        The number of points on each curved line.
+
+    Returns
+    -------
+    dict
+        A closed loop for each working end, "head" and "crank", with `volume` in m3 and `pressure` in Pa.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> result = polytrain.load("recip-oxygen.toml").solve()
+    >>> volume, pressure = polytrain.pv_diagram(result, "K1")["head"]
+    >>> round(max(pressure) / min(pressure), 1)
+    3.5
     """
     if points < 2:
         raise InputError("a line of the diagram needs at least 2 points")

@@ -48,7 +48,13 @@ _NOTABLE_HEATING = 0.01  # of the power; assumed
 
 
 class Reciprocating(Cylinder, Compressor):
-    """One stage of a piston compressor: one cylinder, or several alike in parallel."""
+    """One stage of a piston compressor: one cylinder, or several alike in parallel.
+
+    Examples
+    --------
+    >>> from polytrain import Reciprocating
+    >>> unit = Reciprocating(bore="300 mm", stroke="200 mm", rod_diameter="50 mm", shaft="crank")
+    """
 
     type_name = "reciprocating"
     limit_names = (limits.TEMPERATURE, limits.ROD_LOAD)

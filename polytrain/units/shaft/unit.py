@@ -46,7 +46,13 @@ _OF_THE_THRUST = (
 
 
 class Shaft(Drive):
-    """A rotor with its bearings, turned by a driver or through a gear by another shaft."""
+    """A rotor with its bearings, turned by a driver or through a gear by another shaft.
+
+    Examples
+    --------
+    >>> from polytrain import Shaft
+    >>> unit = Shaft(driven_by="bull", gear_ratio=7.2, mechanical_efficiency=0.985)
+    """
 
     type_name = "shaft"
     at_most_one_of = (("speed", "driven_by"),)

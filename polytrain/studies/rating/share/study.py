@@ -51,11 +51,42 @@ def share(
     progress: bool = False,
     callback: Callback | None = None,
 ) -> Sharing:
-    """Which of the machines on a header to run, and how to load them, for the least `power` or `cost`.
+    """Find which of the machines on a header to run, and how to load them, for the least power or cost.
 
-    `demand` is the flow through the header and `pressure` its pressure; both are the case's unless given. A
-    table has a column `demand`, and may have `pressure` and inputs by path. `margin` is kept to surge where
-    no anti-surge valve sets one. `controls` gives the input that loads a machine, with its range.
+    Parameters
+    ----------
+    train : Flowsheet
+        A plant with up to eight machines that deliver into one header.
+    demand : float, str or Table, optional
+        The header's flow, in kg/s or as text with a unit; the case's if left out. A table has a column
+        `demand`, and may have `pressure`, `hours` and inputs by path.
+    pressure : float or str, optional
+        The header's pressure, in Pa; the case's if left out.
+    objective : str, default "power"
+        "power" for the drivers' power, or "cost" for the cost by the case's prices.
+    margin : float or str, default 0.1
+        The surge margin to keep where no anti-surge valve sets one, as a fraction.
+    controls : dict, optional
+        The input that loads a machine, by path, with its lowest and highest value.
+    header : str, optional
+        The header's name, if machines share several.
+    progress : bool, default False
+        Show a progress bar for a table.
+    callback : callable, optional
+        Is called with a `Progress` as the work goes on, and cancels it by raising `StopIteration`.
+
+    Returns
+    -------
+    Sharing
+        It has the `best` loading, the `equal` one and the `saving` between them; for a table, `rows`. A
+        loading has each running machine's `flows` and `settings`, the objective's `value`, and a `result`.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> sharing = polytrain.share(polytrain.load("new/plant.toml"), "45000 Nm3/h dry")
+    >>> list(sharing.best.flows)
+    ['A']
     """
     if objective not in OBJECTIVES:
         raise unknown_name("objective", objective, OBJECTIVES)

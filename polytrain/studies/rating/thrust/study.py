@@ -46,9 +46,37 @@ def thrust_envelope(
     machine: str | None = None,
     callback: Callback | None = None,
 ) -> ThrustEnvelope:
-    """The thrust on each bearing over the lines that `train_map` would draw, and each shaft's best drum.
+    """Find the range of the thrust on each bearing from surge to choke, and each shaft's best drum.
 
-    With `machine`, it is that of this unit alone, at the suction that it has in the train.
+    Each line is traced with new and with doubled seal gaps, and by both models of the side cavities.
+
+    Parameters
+    ----------
+    train : Flowsheet
+        A train whose stages have geometry.
+    speeds : list or str, optional
+        A line for each speed, in rpm or as a percentage of the case's.
+    angles : list or str, optional
+        A line for each angle of the guide vanes, in degrees.
+    points : int, default 5
+        The number of points on each line.
+    machine : str, optional
+        Take this machine of a plant alone, at the suction that it has there.
+    callback : callable, optional
+        Is called with a `Progress` as the work goes on, and cancels it by raising `StopIteration`.
+
+    Returns
+    -------
+    ThrustEnvelope
+        `shafts[name]` has the `greatest` and `least` load in N, the `utilisation` of the bearing's limit, the
+        `best_drum_diameter` in m, and every point in `loads`.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> envelope = polytrain.thrust_envelope(polytrain.load("da500-oxygen.toml"), "100 %", points=3)
+    >>> round(envelope.shafts["main"].greatest / 1e3)
+    56
     """
     check_points(points)
     train = train if machine is None else alone(train.solve(), machine)

@@ -31,12 +31,42 @@ def train_map(
     machine: str | None = None,
     callback: Callback | None = None,
 ) -> TrainMap:
-    """The train's curves from surge to choke, without its specifications and with anti-surge valves shut.
+    """Trace the train's curves from surge to choke.
 
-    `speeds` are in rpm or in per cent of the case's; all driven shafts change in step, or only `shafts`.
-    `angles` are those of the guide vanes of the stages `vanes`, or of the stage that controls the train.
-    With neither, the lines follow the vanes if a specification moves them, and the speed otherwise.
-    With `machine`, the map is of that unit alone, at the suction that it has in the train.
+    The lines are the machine's alone: specifications are lifted, and anti-surge valves are shut. With
+    neither speeds nor angles, they follow the vanes if a specification moves those, and else the speed.
+
+    Parameters
+    ----------
+    train : Flowsheet
+        A train whose stages have curves.
+    speeds : list or str, optional
+        A line for each speed, in rpm or as a percentage of the case's, such as "90 %,100 %".
+    angles : list or str, optional
+        A line for each angle of the guide vanes or stators, in degrees.
+    points : int, default 13
+        The number of points on each line.
+    shafts : list of str, optional
+        The shafts whose speed changes. All driven shafts change in step if left out.
+    vanes : list of str, optional
+        The stages whose vanes turn. Those that control the train if left out.
+    machine : str, optional
+        Map this machine of a plant alone, at the suction that it has there.
+    callback : callable, optional
+        Is called with a `Progress` as the work goes on, and cancels it by raising `StopIteration`.
+
+    Returns
+    -------
+    TrainMap
+        It has `lines`, `surge_line`, `choke_line` and `operating_point`. `to_frame()` gives a row for each
+        point, in SI.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> curves = polytrain.train_map(polytrain.load("datasheet-air.toml"), angles=[0], points=3)
+    >>> curves.to_frame()["pressure_ratio"].round().tolist()
+    [7.0, 5.0, 3.0]
     """
     check_points(points)
     train = train if machine is None else alone(train.solve(), machine)

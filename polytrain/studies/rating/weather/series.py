@@ -36,9 +36,34 @@ _ODD_PRESSURE = 0.04  # by which a mean may miss the standard atmosphere's; assu
 
 @dataclass(frozen=True, repr=False)
 class Weather:
-    """Reports in their order in time, in SI. Each holds for its `seconds`; `gaps` are covered by none.
+    """Weather reports in their order in time, as `read_weather` returns them.
 
-    `relative_humidity` and `pressure`, which is the site's, are None if the file cannot give them.
+    Attributes
+    ----------
+    times : tuple of datetime
+        When each report was made, in the file's time zone.
+    seconds : tuple of float
+        How long each holds, in s.
+    temperature : tuple of float
+        The air's temperature, in K.
+    relative_humidity : tuple of float or None
+        As fractions; None if the file cannot give it.
+    pressure : tuple of float or None
+        The pressure at the site, in Pa; None if the file cannot give it.
+    elevation : float or None
+        The site's height if it was given, else the station's, in m.
+    gaps : tuple
+        The times that no report covers, each with a `start` and its `seconds`.
+    service : str
+        Where the file comes from.
+    warnings, assumptions : tuple
+        What to check, and what was taken for granted.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> sum(polytrain.read_weather("main-air-weather.csv").seconds) / 3600
+    24.0
     """
 
     service: str
@@ -66,14 +91,43 @@ class Weather:
         return sum((gap.seconds for gap in self.gaps), 0.0)
 
     def wet_bulb(self, pressure: float = q.STANDARD_PRESSURE) -> tuple[float, ...]:
-        """Return each report's wet-bulb temperature; `pressure` serves where the weather has none."""
+        """Work out the wet-bulb temperatures.
+
+        Parameters
+        ----------
+        pressure : float, default 101325
+            The pressure to take where the weather has none, in Pa.
+
+        Returns
+        -------
+        tuple of float
+            One for each report, in K.
+
+        Examples
+        --------
+        >>> import polytrain
+        >>> round(max(polytrain.read_weather("main-air-weather.csv").wet_bulb()))
+        293
+        """
         if self.relative_humidity is None:
             raise self.table.error("it has no humidity, dew point or wet bulb, so the wet bulb is not known")
         pressures = self.pressure or (pressure,) * len(self)
         return tuple(map(air.wet_bulb, self.temperature, self.relative_humidity, pressures))
 
     def to_frame(self) -> "pd.DataFrame":
-        """Return a row for each report, by its time."""
+        """Return the reports as a table.
+
+        Returns
+        -------
+        DataFrame
+            A row for each report, by its time, in SI.
+
+        Examples
+        --------
+        >>> import polytrain
+        >>> list(polytrain.read_weather("main-air-weather.csv").to_frame())
+        ['seconds', 'temperature', 'relative_humidity', 'pressure']
+        """
         import pandas as pd
 
         names = ("seconds", "temperature", "relative_humidity", "pressure")
