@@ -5,6 +5,12 @@ Each is loaded into a forked copy of one test session, so no file of the package
 
 RECORD.json keeps what has been run. A second run goes on from it and gives the surviving changes only the
 tests that are new; delete it when the package or an old test changes.
+
+The physics is the arithmetic of correlations/, properties/, units/, parts of kit/ and the rotor. A change
+swaps + with - or * with /, turns a power into a product, drops a sign, or moves a number by 1; an error of a
+few per cent is harder to catch. A catch counts only if a quick test, run alone, fails with the change and
+passes without it. Time-outs and equivalent changes count as not caught. The tests marked for_mutants were
+written for the survivors of the first two samples, so only the fresh sample estimates the share as a whole.
 """
 
 import argparse

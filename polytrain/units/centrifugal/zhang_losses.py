@@ -1,4 +1,9 @@
-"""The set of losses of Zhang, Sai and Li (2022), where it departs from the default set."""
+"""The set of losses of Zhang, Sai and Li (2022), where it departs from the default set.
+
+A splitter counts as a whole blade. The paper does not define the mean, separation and exit velocities, nor
+the diffuser's friction factor; they are taken from Jansen, Aungier and the default set. The isentropic head
+is the blade work less the losses of pressure, and the negative loss "reheat" leads to the polytropic head.
+"""
 
 from collections.abc import Iterator
 from math import hypot, log1p, pi, sqrt
