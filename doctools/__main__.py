@@ -1,11 +1,11 @@
-"""Bring the shown output and the figures of the manual's pages up to date."""
+"""Bring the manual up to date: the output and figures that its pages show, and the generated pages."""
 
 import argparse
 import os
 import sys
 from pathlib import Path
 
-from doctools import pages, pictures
+from doctools import generated, pages, pictures
 from doctools.excerpts import PageError
 from doctools.running import has_something_to_run, run_page
 
@@ -30,6 +30,8 @@ def main() -> int:
     parser.add_argument("pages", nargs="*", type=Path, help="the pages; all of them if none is named")
     chosen = parser.parse_args().pages
     os.environ.setdefault("COOLPROP_DISABLE_SUPERANCILLARIES_ENTIRELY", "1")  # as in the tests
+    if not chosen:
+        generated.write_all()
     status = 0
     for page in filter(has_something_to_run, chosen or pages()):
         try:

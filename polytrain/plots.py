@@ -71,6 +71,20 @@ def figures(subject: object, units: str = "SI", *, train: Flowsheet | None = Non
         The figures by name, each drawn when it is read. Charts are plotly figures. A flowsheet's drawing has
         `svg` and `save(path)`.
 
+    Notes
+    -----
+    `list(figures)` gives the names. The chief ones are:
+
+    - A result: `flowsheet`, `flowsheet.MACHINE`, `ts`, `power`, `losses`, `map.STAGE`, `thrust.SHAFT`,
+      `rotor.SHAFT` and `pv.STAGE`.
+    - A map: `map` and `map.STAGE`. A thrust envelope: `envelope.SHAFT`. Load sharing: `curves`.
+    - Staging: `options.shaft_power`, `options.ua`, `options.yearly_cost`, `options.temperature`,
+      `approach`, `life.costs` and `life.flatness`.
+    - A design: `section.STAGE`, `blades.STAGE`, `inlet_triangle.STAGE` and `exit_triangle.STAGE`.
+    - A sweep: each result's path.
+    - A shop test: `guarantee` and `test.SECTION`. A log: `deviations`, `performance`, `reading.PATH` and
+      `status`.
+
     Examples
     --------
     >>> from polytrain import load, plots

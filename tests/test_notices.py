@@ -99,11 +99,6 @@ def test_no_quantity_is_flattened_into_an_f_string():
     assert found == []
 
 
-def test_the_page_of_codes_is_current():
-    page = (EXAMPLES.parent / "docs" / "notices.md").read_text("utf-8")
-    assert page == commands.polytrain("describe", "notices", "--markdown").out
-
-
 @pytest.mark.slow
 def test_every_code_that_a_module_declares_is_listed():
     declared = re.compile(r'= Code\(\s*"(\w+)"')

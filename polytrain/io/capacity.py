@@ -66,7 +66,9 @@ def capacity(
     Capacity
         `present` is the range at the case's own suction, and `rows` has one for each temperature or report.
         A range has `greatest`, `least`, `greatest_limit` and `least_limit`. Flows are in SI on the demand's
-        `basis`: kg/s or mol/s. It also has `to_frame()`, and with weather the sums in `totals`.
+        `basis`: kg/s or mol/s. `to_frame()` gives the rows, and `train` is the part that was studied. With
+        weather, `totals` and `per_year` have `time_short` and `time_below_least` in s and `blow_off_energy`
+        in J, and `interpolation_error` is the share by which rows that were not `searched` may be off.
 
     Examples
     --------

@@ -65,7 +65,8 @@ def operating_cases(
     -------
     OperatingCases
         `cases[name]` is one case's `Result`. `table` is the filled sheet as a DataFrame in SI, and
-        `row(label)` one row with its stated and modelled values. A case that fails is kept in `errors`.
+        `row(label)` one row with its stated and modelled values. Its `difference(name)` is the model's
+        less the stated. A case that fails is kept in `errors`.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""The inputs and results of every unit type, from their declarations."""
+"""The inputs and results of every unit type, and the keys of other files, from their declarations."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
@@ -15,6 +15,13 @@ from polytrain.kit.roles import Apart, Source
 from polytrain.kit.signatures import choices, summary
 from polytrain.kit.stream import STREAM_OUTPUTS, Output
 from polytrain.kit.table_input import TableInput
+from polytrain.studies.measured.indicator.inputs import Diagrams
+from polytrain.studies.measured.keyed import AsWritten, Keyed
+from polytrain.studies.measured.orifice import OrificeDuty
+from polytrain.studies.measured.plant.inputs import PlantData
+from polytrain.studies.measured.shop.inputs import ShopTest
+from polytrain.studies.sizing.duty import Duty
+from polytrain.studies.sizing.positional import Positional
 from polytrain.units.centrifugal.stage import Geometry
 from polytrain.units.machine import CaseInput
 from polytrain.units.registry import type_names, unit_type
@@ -24,7 +31,17 @@ _OTHER_RESULTS = {
     "total": ("Results of the whole train.", TOTAL_OUTPUTS),
     "balance": ("Closure of the balances over the train's boundary.", BALANCE_OUTPUTS),
 }
+# The keys of the files that are not cases.
+_FILES: dict[str, type[Parameters]] = {
+    "duty": Duty,
+    "shop_test": ShopTest,
+    "plant_data": PlantData,
+    "diagrams": Diagrams,
+    "orifice_sizing": OrificeDuty,
+}
 _KINDS = {
+    Keyed: "table",
+    AsWritten: "value",
     Flag: "true or false",
     Names: "list of units",
     GasInput: "gas",
@@ -73,7 +90,7 @@ def kind_of(output: Output) -> str:
 
 
 def topic_names() -> list[str]:
-    return [*type_names(), "ambient", *_OTHER_RESULTS]
+    return [*type_names(), "ambient", *_OTHER_RESULTS, *_FILES]
 
 
 def topic(name: str) -> Topic:
@@ -83,6 +100,8 @@ def topic(name: str) -> Topic:
         return Topic(name, _OTHER_RESULTS[name][0], [], [], [], _OTHER_RESULTS[name][1])
     if name == "ambient":
         return Topic(name, summary(Ambient), [], [], list(_inputs(Ambient, "")), {})
+    if kind := _FILES.get(name):
+        return Topic(name, summary(kind), [], list(_rules(kind, "")), list(_inputs(kind, "")), {})
     unit = unit_type(name)
     ports = [*unit.ports] if issubclass(unit, Source | Apart) else ["inlet", *unit.ports]
     return Topic(name, summary(unit), ports, list(_rules(unit, "")), list(_inputs(unit, "")), unit.outputs)
@@ -102,9 +121,13 @@ def _inputs(kind: type[Parameters], prefix: str) -> Iterator[Input]:
         )
         if (table := declaration.table()) is not None:
             yield from _inputs(table[0], f"{prefix}{key}{table[1]}.")
+        elif isinstance(declaration, Keyed) and isinstance(declaration.item, Group):
+            yield from _inputs(declaration.item.kind, f"{prefix}{key}.*.")
 
 
 def _kind(declaration: Declaration) -> str:
+    if isinstance(declaration, Positional):
+        return _kind(declaration.item)
     if isinstance(declaration, Number):
         return "count" if declaration.whole else declaration.quantity.name
     if isinstance(declaration, Series):
@@ -113,6 +136,8 @@ def _kind(declaration: Declaration) -> str:
 
 
 def _range(declaration: Declaration) -> str:
+    if isinstance(declaration, Positional):
+        return _range(declaration.item)
     if isinstance(declaration, Series):
         return declaration.item.range_text()
     if isinstance(declaration, Text):
@@ -123,7 +148,7 @@ def _range(declaration: Declaration) -> str:
 def _default(declaration: Declaration) -> str:
     if declaration.default is REQUIRED:
         return "required"
-    if declaration.default is None or isinstance(declaration, Group):
+    if declaration.default is None or isinstance(declaration, Group | Keyed):
         return ""
     written = declaration.written_default
     return str(written).lower() if isinstance(written, bool) else str(written)
@@ -134,9 +159,10 @@ def markdown() -> str:
     lines = [
         "# Inputs and results",
         "",
-        "Every unit type, as `polytrain describe TYPE` lists it. A path is the unit's name, a dot and a key",
-        "below; `*` stands for one name. An input with no default may be left out unless a rule asks for it.",
-        "`polytrain describe --markdown > docs/reference.md` writes this page.",
+        "This page lists every unit type, and then the keys of duty files and measurement files. It is",
+        "generated, and `polytrain describe TYPE` prints any one part. A path is a unit's name, a dot and a",
+        "key from these tables. In a key, `*` stands for a name and `N` for a number from 1. An input with",
+        "no default may be left out, unless the text above its table asks for it.",
         "",
         " · ".join(f"[{name}](#{name})" for name in topic_names()),
     ]
@@ -163,7 +189,7 @@ def notices_markdown(codes: Mapping[str, str]) -> str:
         "",
         "Each [notice](python.md#warnings-and-errors) has one of these codes. A code keeps its meaning",
         "from release to release; the words of a message may change.",
-        "`polytrain describe notices --markdown > docs/notices.md` writes this page.",
+        "This page is generated, and `polytrain describe notices` prints the same list.",
         "",
         "| Code | Meaning |",
         "|---|---|",

@@ -134,7 +134,7 @@ def evaluate(
     path : str or path
         The TOML file that describes the measurements.
     overrides : dict, optional
-        Changes to that file by path, in SI or as text with a unit.
+        Changes by path, in SI or as text with a unit: to a key of that file, or else to an input of its case.
     data : path or Table, optional
         Readings to take in place of the file's own table.
     map_file : str or path, optional
@@ -151,8 +151,9 @@ def evaluate(
     Returns
     -------
     ShopResult, PlantResult, IndicatorResult or Metering
-        A shop test has `points`, each with `values` by path in SI, and the `guarantee` with its `verdict`. A
-        plant log has `rows`, each with a `time`, a `status` and `values`. An orifice has its `bore` in m.
+        A shop test has `points`, each with `values` and their `uncertainty` by path in SI, and the
+        `guarantee` with its `verdict`. A plant log has `rows`, each with a `time`, a `status` with its
+        `reason`, and `values`. An orifice has its `bore` in m.
 
     Examples
     --------

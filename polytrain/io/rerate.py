@@ -64,7 +64,8 @@ def rerate(
     Rerate
         It has the `limits` in the order in which they are met, the `options`, and the `best` one. An option
         has a `name`, whether it `meets` the duty, its `changes` as overrides for `solve`, its `case`, and the
-        drivers' `power` in W.
+        drivers' `power` in W. `amount` says in words how large the change is. For one machine of a plant,
+        `changes` and `case` are that machine's alone. `not_tried` gives the reason for each change left out.
 
     Examples
     --------

@@ -63,7 +63,9 @@ def staging(
     Staging
         It has `options`, the `recommended` one with its `reason`, and `option(sections)`. An option has
         `sections`, `pressure_ratios`, `power` in W, `broken_limits`, and a `flowsheet` to save. `life` holds
-        the sized coolers and the present values.
+        the sized coolers: its `options` each have a `present_value` and `coolers`, and `flip_below` and
+        `flip_above` are the prices of electricity at which another option beats the `best`. `flowsheet` is
+        the case that `--out` writes; its last stage closes the duty.
 
     Examples
     --------
@@ -97,7 +99,9 @@ def design(
     Design or PistonDesign
         A centrifugal design has `stages` and `shafts` with their dimensions in m, its `range`, and its
         `broken_rules`. `flowsheet` runs at a fixed speed, `controlled` holds the pressure, and `result` is
-        that rated at the duty. For a piston machine, see `design_piston`.
+        that rated at the duty; `case` is the one that `--out` writes. Each stage also has its
+        `meridional_section`, `camber_lines` and `velocity_triangles`, to scale. For a piston machine, see
+        `design_piston`.
 
     Examples
     --------
@@ -164,7 +168,7 @@ def scale(
     -------
     Scaling
         It has the `scale_factor` of all lengths, the new `flowsheet`, its `result` beside the `parent`'s, and
-        each stage's `departures` from similarity.
+        each stage's `departures` from similarity, each with a `place`, a `name` and whether it `matters`.
 
     Examples
     --------

@@ -124,6 +124,8 @@ def sweep(
     DataFrame
         A row for each point, with columns by path, in SI. A point that fails has its reason in `error`.
         `attrs` has the `units`, `warnings` and `assumptions`, and for timed rows the sums in `totals`.
+        With weather it also has `per_year`, `weather` and, with `vary`, the sums by `alternatives`. `tables`
+        and `notes` there say how the conditions were read. A DataFrame of conditions keeps its index.
 
     Examples
     --------

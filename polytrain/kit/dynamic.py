@@ -75,7 +75,8 @@ class DynamicCompressor(Compressor):
     """The base of centrifugal and axial stages. A subclass gives its `characteristic`.
 
     The base adds the discharge state, wear, the surge margins and the limits, so that maps, anti-surge
-    valves and load sharing work.
+    valves and load sharing work. Below surge it keeps the efficiency and lets the head rise, and beyond
+    choke it throttles, so that the solver finds its way back.
 
     Examples
     --------

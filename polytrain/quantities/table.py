@@ -275,7 +275,26 @@ class Table:
         )
 
     def fractions(self, name: str | Column, unit: str | None = None) -> tuple[float | None, ...]:
-        """A column of values up to about 1, such as efficiencies, written as fractions or as percentages."""
+        """Return a column of shares, such as efficiencies, written as fractions or as percentages.
+
+        Parameters
+        ----------
+        name : str
+            The column's name.
+        unit : str, optional
+            "%" or "-", if neither the heading nor the values tell which.
+
+        Returns
+        -------
+        tuple of float
+            The fractions, with None where a cell holds no number.
+
+        Examples
+        --------
+        >>> from polytrain import Table
+        >>> Table.from_rows(["efficiency"], [[82], [79.5]]).fractions("efficiency")
+        (0.82, 0.795)
+        """
         column = self.column(name)
         if self.conversion(column, RATIO, unit) is None:
             plain = [cell for cell in column.cells if not isinstance(cell, str) and cell > 0]
@@ -289,7 +308,25 @@ class Table:
         return self.numbers(column, RATIO, unit)
 
     def times(self, name: str | None = None, date_order: str | None = None) -> tuple[datetime | None, ...]:
-        """The moments in a column, or in the first with dates. Their parts may stand in further columns."""
+        """Return a column of dates. Their parts, such as the time of day, may stand in further columns.
+
+        Parameters
+        ----------
+        name : str, optional
+            The column's name; the first column of dates if left out.
+        date_order : str, optional
+            "dmy", "mdy" or "ymd", if the dates leave a doubt.
+
+        Returns
+        -------
+        tuple of datetime
+
+        Examples
+        --------
+        >>> from polytrain import Table
+        >>> Table.from_rows(["time"], [["31.01.2025 06:00"]]).times()
+        (datetime.datetime(2025, 1, 31, 6, 0),)
+        """
         if not (axis := self.time_columns(name)):
             raise self.error("no column holds dates")
         try:

@@ -13,7 +13,7 @@ def command(
     settings: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """List the inputs and results of a unit type, or with `notices` the codes of warnings and errors."""
+    """List a unit type's inputs and results, a file's keys (`duty`), or the warning codes (`notices`)."""
     from polytrain.io import catalogue
 
     if settings:

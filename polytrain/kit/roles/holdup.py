@@ -14,6 +14,14 @@ class HoldsGas(Unit):
 
     Name it as a further base class, as in ``class Filter(InLine, HoldsGas)``. A unit whose gas is at
     other states overrides `Unit.gas_volumes` instead.
+
+    Examples
+    --------
+    >>> from polytrain.custom import HoldsGas, InLine
+    >>> class Silencer(InLine, HoldsGas):
+    ...     type_name = "silencer"
+    >>> float(Silencer(volume="2 m3").volume)
+    2.0
     """
 
     volume: float | None = number(

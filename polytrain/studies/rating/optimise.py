@@ -113,7 +113,8 @@ def minimise(
     maximise : bool, default False
         Find the greatest value instead.
     within : list of str, optional
-        The kinds of `Limit` that every unit must keep, such as "surge" or "power".
+        The kinds of `Limit` that every unit must keep, such as "surge" or "power". They show as
+        `total.distance_to.surge` and so on.
     callback : callable, optional
         Is called with a `Progress` as the work goes on, and cancels it by raising `StopIteration`.
 

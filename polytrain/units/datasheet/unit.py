@@ -61,6 +61,11 @@ _OF_THE_COOLERS = (
 class Datasheet(Assembly):
     """A whole machine, fitted to its datasheet's rated point and to any curve sheets.
 
+    Attributes
+    ----------
+    guarantees, residuals, surge_residuals : tuple
+        Each stated figure, each row of its sheets, and each point of their surge lines, beside the model's.
+
     Examples
     --------
     >>> from polytrain import Datasheet
