@@ -354,6 +354,6 @@ class Result(Values):
         return {
             "format": RESULT_FORMAT,
             "results": results,
-            **documented(self.warnings),
+            **documented((*self.warnings, *self.settle_out.warnings)),
             **listed(self.assumptions),
         }

@@ -11,8 +11,14 @@ from polytrain.flowsheet.graph.connections import INLET, RESERVED_NAMES, Port
 from polytrain.flowsheet.graph.nesting import split_path
 from polytrain.flowsheet.guards.assumed import assumed_inputs
 from polytrain.flowsheet.guards.ignored import ignored_inputs
+from polytrain.flowsheet.settle_out.results import (
+    NO_SETTLE_OUT,
+    SETTLE_OUT,
+    SettleOut,
+    settle_out_assumptions,
+)
 from polytrain.flowsheet.solving.solver import Solution
-from polytrain.flowsheet.totals import omissions
+from polytrain.flowsheet.totals import boundary, omissions, settled
 from polytrain.flowsheet.values.balances import imbalances
 from polytrain.flowsheet.values.paths import match_path, quantities_below
 from polytrain.flowsheet.values.rotor import Rotor
@@ -50,7 +56,13 @@ class Values(Mapping[str, Any]):
     @cached_property
     def assumptions(self) -> tuple[Assumption, ...]:
         """What was inferred or left at a default, and moves the headline results."""
-        return distinct(assumed_inputs(self._flowsheet, self._solution))
+        of_a_stop = settle_out_assumptions(self._solution.snapshot)
+        return distinct([*assumed_inputs(self._flowsheet, self._solution), *of_a_stop])
+
+    @property
+    def settle_out(self) -> SettleOut:
+        """The `results` below `total` that tell where the gas comes to rest, and their `warnings`."""
+        return settled(self._solution.snapshot, boundary(self._solution.snapshot))
 
     def _value(self, path: object) -> Any:
         value = self._solution.snapshot.value(path) if isinstance(path, str) else None
@@ -64,6 +76,13 @@ class Values(Mapping[str, Any]):
             raise UnknownPathError(
                 f"{path} has no value here: {unit} is stopped, and has only its inputs, flows and powers"
             )
+        machine, _, key = f".{path}".rpartition(".total.")
+        if key.startswith(SETTLE_OUT) and machine[1:] in ("", *snapshot.layout.assemblies):
+            found = settled(snapshot, boundary(snapshot, machine[1:]))
+            causes = [warning for warning in found.warnings if warning.code == NO_SETTLE_OUT]
+            if causes or not found.results:
+                cause = causes[0] if causes else "no unit has a volume; add a vessel, or give a cooler one"
+                raise UnknownPathError("{path} has no value here: {cause}", path=path, cause=cause)
         names = [name] if name in self._names else self._names
         nearby = [f"{known}.{key}" for known in names for key in snapshot.section(known)]
         raise UnknownPathError(str(unknown_name("path", path, nearby)))

@@ -7,6 +7,7 @@ from polytrain import quantities as q
 from polytrain.errors import SolveError
 from polytrain.flowsheet.graph.boundaries import Boundary, Circuit, of_machine, whole
 from polytrain.flowsheet.graph.connections import INLET, Port
+from polytrain.flowsheet.settle_out.results import SETTLE_OUT_OUTPUTS, SettleOut, settle_out
 from polytrain.flowsheet.values.evaluated import Evaluated
 from polytrain.kit.compressor import Compressor
 from polytrain.kit.limits import SURGE
@@ -79,7 +80,12 @@ TOTAL_OUTPUTS = {
     "volumetric_specific_power": Output(
         q.PRESSURE_DIFFERENCE, "its shaft power per delivered volume flow at suction"
     ),
+    **SETTLE_OUT_OUTPUTS,
 }
+# Those that cost next to nothing, and so go into a table unasked.
+USUAL_TOTALS = [
+    key for key in TOTAL_OUTPUTS if not ("*" in key or key in RANGE_OUTPUTS or key in SETTLE_OUT_OUTPUTS)
+]
 _MOST_HUMIDITY = 0.12  # mole fraction; saturated air at 50 °C
 _MOSTLY = 0.5  # by mass; a sieve takes out some CO2 with the water
 _ROUNDING = 1e-6  # by which a reversible train's efficiency may pass 1
@@ -363,6 +369,18 @@ def _of_pistons(train: Evaluated, within: Boundary) -> Results:
     }
 
 
+def _settle_out(train: Evaluated, within: Boundary) -> Results:
+    return settled(train, within).results
+
+
+def settled(train: Evaluated, within: Boundary) -> SettleOut:
+    """Return the settle-out with its warnings; it is found once for each pass that is asked."""
+    if within.prefix not in train.settled:
+        train.settled[within.prefix] = settle_out(train, within)
+    found: SettleOut = train.settled[within.prefix]
+    return found
+
+
 Part = Callable[[Evaluated, Boundary], Results]
 # Each part with the totals that it gives; the last has all that are left.
 _GIVEN_BY: dict[Part, tuple[str, ...]] = {
@@ -374,6 +392,7 @@ _GIVEN_BY: dict[Part, tuple[str, ...]] = {
     ),
     _isothermal: ("isothermal_power", "isothermal_efficiency", "lines"),
     _least_margin: ("surge_margin",),
+    _settle_out: tuple([key.partition(".")[0] for key in SETTLE_OUT_OUTPUTS]),
     _of_pistons: (),
 }
 TOTAL_PARTS = tuple(_GIVEN_BY)

@@ -267,12 +267,16 @@ def _warmed(state: State, step: float) -> State:
 def _between(colder: State, hotter: State, target: float, by_entropy: bool) -> State:
     """The lever rule across a boiling point, which an azeotrope has, or one fluid with free water."""
     low, high = _value(colder, by_entropy), _value(hotter, by_entropy)
-    weight = (target - low) / (high - low)
-    pairs = zip(phases_of(colder), phases_of(hotter), strict=True)
+    return lever_rule(colder, hotter, (target - low) / (high - low))
+
+
+def lever_rule(one: State, other: State, weight: float) -> State:
+    """Two states on either side of a boiling point as one, with this share of the second's mass."""
+    pairs = zip(phases_of(one), phases_of(other), strict=True)
     phases = Phases(*[_merged(first, second, weight) for first, second in pairs])
     if phases.liquid is None and phases.water is None:
         return phases.present()[0].state
-    return wet_state(colder.gas, colder.pressure, colder.temperature, phases)
+    return wet_state(one.gas, one.pressure, one.temperature, phases)
 
 
 def _merged(first: Phase | None, second: Phase | None, weight: float) -> Phase | None:

@@ -3,7 +3,6 @@
 from polytrain import quantities as q
 from polytrain.kit.declarations import number
 from polytrain.kit.roles import HoldsGas, Junction
-from polytrain.kit.roles.holdup import LARGEST_VOLUME
 from polytrain.kit.stream import STREAM_OUTPUTS
 
 
@@ -19,4 +18,4 @@ class Vessel(Junction, HoldsGas):
     type_name = "vessel"
     outputs = STREAM_OUTPUTS
 
-    volume: float = number(q.VOLUME, "gas in it and its piping", above=0, at_most=LARGEST_VOLUME)
+    volume: float = number(q.VOLUME, "gas in it and its piping", above=0)

@@ -9,6 +9,7 @@ from polytrain.flowsheet.case import Case
 from polytrain.flowsheet.graph.connections import INLET, Port
 from polytrain.flowsheet.graph.nesting import split_path
 from polytrain.flowsheet.guards.written import follows_barometer, written_units
+from polytrain.flowsheet.settle_out.results import has_volumes
 from polytrain.flowsheet.solving.probing import EVERYTHING, Probe
 from polytrain.flowsheet.solving.solver import Solution
 from polytrain.kit.declarations import REQUIRED
@@ -109,9 +110,9 @@ class _Audit:
             others = (
                 ambient.changed({leaf.path: v}) for v in other_values(leaf.declaration, leaf.value, False)
             )
-            if not (leaf.path == "pressure" and follows_barometer(self._case, ever=not is_set)) and not any(
-                self._probe.ambient_moves(other, EVERYTHING) for other in others
-            ):
+            is_used = leaf.path == "pressure" and follows_barometer(self._case, ever=not is_set)
+            is_used = is_used or (leaf.path == "temperature" and has_volumes(self._train))  # gas cools to it
+            if not is_used and not any(self._probe.ambient_moves(other, EVERYTHING) for other in others):
                 yield NO_EFFECT("{key} has no effect{advice}", key=path, advice=advice)
             elif is_set and feed:
                 yield SUCTION_UNMOVED("{key} does not reach the suction{advice}", key=path, advice=advice)

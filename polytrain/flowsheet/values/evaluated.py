@@ -30,6 +30,7 @@ class Evaluated:
         self.residuals: list[float] = []
         self.obstacles: list[SolveError] = []
         self.first_blocked: str | None = None  # the unit at which the first of them arose
+        self.settled: dict[str, Any] = {}  # the settle-outs that have been read, by machine
         self._details: dict[str, Results] = {}
 
     def __reduce__(self) -> tuple[object, ...]:

@@ -29,7 +29,6 @@ class HoldsGas(Unit):
         "gas in it and its piping, for settle-out and transients; no effect on a steady state",
         default=None,
         at_least=0,
-        at_most=LARGEST_VOLUME,
     )
 
     def __init_subclass__(cls) -> None:

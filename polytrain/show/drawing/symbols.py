@@ -41,6 +41,7 @@ _BY_TYPE = {
     "expander": Symbol(18, 20, _MACHINE, _area("M-18-10L18-20V20L-18 10")),
     "heater": Symbol(17, 20, _SEAL, '<circle r="17"/>' + _line("M-18 18L-3-6L3 6L18-18")),
     "separator": Symbol(13, 20, _PLAIN, _VESSEL + _line("M-13-9H13L-13 9H13L-13-9")),
+    "vessel": Symbol(13, 20, _PLAIN, _VESSEL),
     "scrubber": Symbol(13, 20, _PLAIN, _VESSEL + _line("M-13 9H13")),
     "direct_contact_cooler": Symbol(13, 20, _COLD, _VESSEL + _line("M-8-11H8M-5-11V-5M0-11V-3M5-11V-5")),
     "splitter": Symbol(10, 10, _PLAIN, _area("M-10 0L0-10L10 0L0 10")),

@@ -15,7 +15,7 @@ from polytrain.kit.dynamic import DynamicCompressor
 from polytrain.kit.roles import Apart, Assembly, Drive, Driver, Joint, Junction, Sink, Source
 from polytrain.show.sheet import Amount, Column, Figure, Sheet, as_read
 from polytrain.show.view import Exhibit, View, registered_view
-from polytrain.show.views import datasheet
+from polytrain.show.views import datasheet, settle_out
 from polytrain.studies.rating.machines import machines
 from polytrain.units.balance_drum import BalanceDrum
 from polytrain.units.cooler import Cooler
@@ -161,9 +161,9 @@ def view(result: Result) -> View:
     return View(
         "Operating point",
         result.flowsheet.title,
-        headline(result),
-        result.warnings,
-        list(sheets(result)),
+        [*headline(result), *figures_at(result, settle_out.HEADLINE)],
+        (*result.warnings, *result.settle_out.warnings),
+        [*sheets(result), *settle_out.sheets(result)],
         {"Case": result.flowsheet},
         partial(result_exhibits, result),
         appendix=partial(appendix, result),
