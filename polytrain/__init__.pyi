@@ -525,7 +525,7 @@ class Cooler(_api.Cooler):
         warming of the air, if not rated [in K; at least 0.01 K and at most 100 K]
     volume : float or str, optional
         gas in it and its piping, for settle-out and transients; no effect on a steady state [in m3; at
-        least 0 and at most 1000000000 m3]
+        least 0]
     pressure_drop : float or str, optional
         pressure drop: fixed, or at reference_flow [in Pa; at least 0]
     pressure_drop_fraction : float or str, optional
@@ -1035,7 +1035,7 @@ class Header(_api.Header):
     ----------
     volume : float or str, optional
         gas in it and its piping, for settle-out and transients; no effect on a steady state [in m3; at
-        least 0 and at most 1000000000 m3]
+        least 0]
 
     Examples
     --------
@@ -1851,7 +1851,7 @@ class Vessel(_api.Vessel):
     Parameters
     ----------
     volume : float or str
-        gas in it and its piping [in m3; above 0 and at most 1000000000 m3]
+        gas in it and its piping [in m3; above 0]
 
     Examples
     --------
