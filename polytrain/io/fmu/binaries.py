@@ -1,10 +1,13 @@
-"""A unit's shared libraries for 64-bit Linux and Windows, both built on any system."""
+"""A unit's shared libraries. Zig builds those for 64-bit Linux and Windows on any system."""
 
 import os
+import platform
+import shutil
 import subprocess
 import sys
 import tempfile
 import warnings
+from collections.abc import Iterator
 from functools import cache
 from importlib.metadata import distributions
 from importlib.util import find_spec
@@ -18,6 +21,9 @@ _LIBRARIES = {
     "win64/{}.dll": ("-target", "x86_64-windows-gnu", "-lkernel32"),
 }
 _OPTIONS = ("-shared", "-nostdlib", "-ffreestanding", "-fno-stack-protector", "-Os", "-s")
+_ZIG = (sys.executable, "-m", "ziglang", "cc")
+_LONGEST_BUILD, _LONGEST_COMPLAINT = 600, 1000  # seconds, and characters
+_NO_COMPILER = 'no C compiler was found; pip install "polytrain[fmu]" adds one'
 _PYTHONFMU_SCRIPT = b"""\
 import ctypes
 
@@ -57,18 +63,68 @@ def _compiled(name: str) -> bytes:
 
 @cache
 def _built(name: str) -> bytes:
+    return _build("ziglang", [*_ZIG, *_OPTIONS, *_LIBRARIES[name]], _SOURCE.read_bytes(), name)
+
+
+def libraries_of(source: bytes, identifier: str) -> tuple[dict[str, bytes], str]:
+    """Compile a unit that is all C, with whatever compiler is at hand.
+
+    Returns the libraries by their names in the archive, and why there is none for this machine, if so.
+    """
+    own, files, faults = _own_library(), {}, []
+    for name, compiler, command in _ways(own):
+        if (member := f"binaries/{name.format(identifier)}") not in files:
+            try:
+                files[member] = _build(compiler, command, source, name)
+            except InputError as error:
+                faults += [str(error)] if name == own else []
+    if f"binaries/{own.format(identifier)}" in files:
+        return files, ""
+    return files, "; ".join(dict.fromkeys(faults)) or _NO_COMPILER
+
+
+def _own_library() -> str:
+    system, suffix = {"win32": ("win", "dll"), "darwin": ("darwin", "dylib")}.get(
+        sys.platform, ("linux", "so")
+    )
+    return f"{system}{64 if sys.maxsize > 2**32 else 32}/{{}}.{suffix}"
+
+
+def _ways(own: str) -> Iterator[tuple[str, str, list[str]]]:
+    """Each library that may be built, with a compiler's name and its command; the best way comes first."""
+    has_zig, is_x86 = find_spec("ziglang") is not None, platform.machine().lower() in ("x86_64", "amd64")
+    shared = ["-shared", "-O2", *([] if os.name == "nt" else ["-fPIC"])]
+    for name, target in _LIBRARIES.items():
+        if has_zig and (is_x86 or name != own):  # FMI 2.0 has one folder for all processors
+            yield name, "ziglang", [*_ZIG, *_OPTIONS, "-DNO_C_RUNTIME", *target]
+    named = os.environ.get("CC", "")
+    for words in ([named], named.split(), ["cc"], ["gcc"], ["clang"], ["cl"]):
+        if words and (program := shutil.which(words[0])):
+            options = ["/nologo", "/LD", "/O2"] if Path(program).stem.lower() == "cl" else shared
+            yield own, words[0], [os.path.abspath(program), *words[1:], *options]
+    if has_zig and not (is_x86 and own in _LIBRARIES):
+        yield own, "ziglang", [*_ZIG, *shared]
+
+
+def _build(compiler: str, command: list[str], source: bytes, name: str) -> bytes:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         built = Path(folder, Path(name.format("unit")).name)
-        command = [sys.executable, "-m", "ziglang", "cc", *_OPTIONS, str(_SOURCE), *_LIBRARIES[name]]
-        done = subprocess.run(
-            [*command, "-o", str(built)],
-            env=os.environ | {"ZIG_GLOBAL_CACHE_DIR": folder, "ZIG_LOCAL_CACHE_DIR": folder},
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-        )
+        Path(folder, "unit.c").write_bytes(source)
+        try:
+            done = subprocess.run(
+                [*command, "unit.c", *([] if "/LD" in command else ["-o", built.name])],
+                cwd=folder,
+                env=os.environ | {"ZIG_GLOBAL_CACHE_DIR": folder, "ZIG_LOCAL_CACHE_DIR": folder},
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                timeout=_LONGEST_BUILD,
+            )
+        except (OSError, subprocess.TimeoutExpired) as error:
+            raise InputError(f"{compiler} cannot build the unit's library: {error}") from None
         if done.returncode or not built.is_file():
-            cause = done.stderr.decode(errors="replace").strip() or f"it ended with status {done.returncode}"
-            raise InputError(f"ziglang cannot build the unit's library: {cause}")
+            said = (done.stderr or done.stdout).decode(errors="replace").strip()[:_LONGEST_COMPLAINT]
+            cause = said or f"it ended with status {done.returncode}"
+            raise InputError(f"{compiler} cannot build the unit's library: {cause}")
         return built.read_bytes()
 
 

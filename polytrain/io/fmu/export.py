@@ -1,9 +1,10 @@
 """Writing the unit: the whole case, the list of its variables, and a library that hands both to polytrain."""
 
+import io
 import json
 import re
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 
@@ -15,6 +16,8 @@ from polytrain.io.fmu.binaries import runtime_files
 from polytrain.io.fmu.description import model_description
 from polytrain.io.fmu.model import NO_VALUE, scalars_of
 from polytrain.io.fmu.variables import CASE_FILE, INTERFACE_FILE, Variable, variables_of
+
+_ABOUT = "Steady state; needs Python with polytrain where it runs."
 
 
 def export_fmu(
@@ -55,7 +58,7 @@ def export_fmu(
     if target.suffix != ".fmu":
         raise InputError(f"{target}: the name must end in .fmu")
     check_writable(target, sources)
-    variables, identifier = variables_of(train, inputs, outputs), _identifier(target.stem)
+    variables, identifier = variables_of(train, inputs, outputs), identifier_of(target.stem)
     interface = {
         "format": 1,
         "model": identifier,
@@ -64,21 +67,26 @@ def export_fmu(
         "no_value": NO_VALUE,
     }
     files = {
-        "modelDescription.xml": model_description(identifier, train.title, scalars_of(variables)),
+        "modelDescription.xml": model_description(identifier, train.title, scalars_of(variables), _ABOUT),
         f"resources/{CASE_FILE}": case_text(train).encode(),
         f"resources/{INTERFACE_FILE}": json.dumps(interface).encode(),
         **runtime_files(identifier),
     }
-    with (
-        replacing(target, sources) as partial,
-        zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED) as archive,
-    ):
-        for name, content in files.items():
-            archive.writestr(name, content)
+    with replacing(target, sources) as partial:
+        partial.write_bytes(archive_of(files))
     return variables
 
 
-def _identifier(stem: str) -> str:
+def archive_of(files: Mapping[str, bytes]) -> bytes:
+    """Return a unit's zip archive."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return packed.getvalue()
+
+
+def identifier_of(stem: str) -> str:
     """FMI names a unit's library after its model, so this must be a name in C."""
     name = re.sub(r"[^A-Za-z0-9]+", "_", stem).strip("_")
     return name if name[:1].isalpha() else f"train_{name}".rstrip("_")

@@ -27,6 +27,12 @@ class Scalar(NamedTuple):
     quantity: Quantity | None = None
     unit: str = ""
     start: float | None = None
+    bounds: tuple[float, float] | None = None
+
+
+NO_VALUE_PARAMETER = Scalar(
+    "no_value", "Real", "parameter", "what a result reads where it has none", start=NO_VALUE
+)
 
 
 def scalars_of(variables: list[Variable]) -> list[Scalar]:
@@ -36,7 +42,7 @@ def scalars_of(variables: list[Variable]) -> list[Scalar]:
         *map(_scalar, variables),
         Scalar("status", "Integer", "output", f"{status}; with 2 and 3 every result is no_value"),
         Scalar("message", "String", "output", "the error, or the warnings"),
-        Scalar("no_value", "Real", "parameter", "what a result reads where it has none", start=NO_VALUE),
+        NO_VALUE_PARAMETER,
     ]
 
 

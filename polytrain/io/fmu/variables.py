@@ -42,9 +42,17 @@ class Variable(NamedTuple):
 
     @property
     def unit(self) -> str:
-        """As FMI and Modelica spell it."""
-        plain = "" if self.quantity is None else self.quantity.unit
-        return plain.removesuffix(" dry").replace(" ", ".")
+        return "" if self.quantity is None else fmi_unit(self.quantity)
+
+
+def fmi_unit(quantity: q.Quantity) -> str:
+    """Return a quantity's plain unit as FMI and Modelica spell it."""
+    return quantity.unit.removesuffix(" dry").replace(" ", ".")
+
+
+def output_name(path: str, inputs: Sequence[str]) -> str:
+    """Return an output's name, which must differ from every input's."""
+    return f"{path}_reached" if path in inputs else path
 
 
 def variables_of(
@@ -82,8 +90,7 @@ def _input(train: Flowsheet, path: str) -> Variable:
 
 def _output(train: Flowsheet, path: str, inputs: Sequence[str]) -> Variable:
     quantity = quantity_of(path, train.units, train.ambient)
-    name = f"{path}_reached" if path in inputs else path
-    return Variable(name, path, quantity, "" if quantity is None else quantity.name)
+    return Variable(output_name(path, inputs), path, quantity, "" if quantity is None else quantity.name)
 
 
 def base_unit(quantity: q.Quantity) -> dict[str, str]:

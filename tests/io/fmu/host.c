@@ -1,6 +1,7 @@
 /* A host that is not a Python program. Usage: host LIBRARY URI VALUE...
- * It steps once for each value of the unit's one input, each time in a new thread, and prints the unit's one
- * result and its status. Debug logging is off. It does all this twice, and unloads the library in between.
+ * It steps once for each VALUE, which lists the unit's inputs with commas, each time in a new thread. It prints
+ * the unit's one result and the integer after it. Debug logging is off, and the environment may give a GUID.
+ * It does all this twice, and unloads the library in between.
  */
 #include <dlfcn.h>
 #include <pthread.h>
@@ -22,13 +23,14 @@ static void logger(void *environment, const char *name, int status, const char *
 }
 
 static void *step(void *text) {
-    unsigned references[] = {0, 1, 2};
-    double input = atof(text), result;
+    unsigned references[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9}, n = 0;
+    double inputs[8], result;
     int status;
-    if (CALL(int, fmi2SetReal, void *, unsigned *, size_t, double *)(unit, references, 1, &input) ||
+    for (char *rest = text; *rest && n < 8; rest += *rest == ',') inputs[n++] = strtod(rest, &rest);
+    if (CALL(int, fmi2SetReal, void *, unsigned *, size_t, double *)(unit, references, n, inputs) ||
         CALL(int, fmi2DoStep, void *, double, double, int)(unit, now, 60, 1) ||
-        CALL(int, fmi2GetReal, void *, unsigned *, size_t, double *)(unit, references + 1, 1, &result) ||
-        CALL(int, fmi2GetInteger, void *, unsigned *, size_t, int *)(unit, references + 2, 1, &status))
+        CALL(int, fmi2GetReal, void *, unsigned *, size_t, double *)(unit, references + n, 1, &result) ||
+        CALL(int, fmi2GetInteger, void *, unsigned *, size_t, int *)(unit, references + n + 1, 1, &status))
         exit(2);
     printf("row %.17g %d\n", result, status);
     now += 60;
@@ -40,7 +42,7 @@ int main(int count, char **words) {
     for (int round = 0; round < 2; round++) {
         if (!(library = dlopen(words[1], RTLD_NOW))) return puts(dlerror()), 3;
         unit = CALL(void *, fmi2Instantiate, char *, int, char *, char *, void *, int, int)(
-            "unit", 1, "", words[2], callbacks, 0, 0);
+            "unit", 1, getenv("GUID") ? getenv("GUID") : "", words[2], callbacks, 0, 0);
         if (!unit) return 1;
         CALL(int, fmi2EnterInitializationMode, void *)(unit);
         CALL(int, fmi2ExitInitializationMode, void *)(unit);
