@@ -319,8 +319,15 @@ FMI(int, CancelStep)(Unit *unit) { return refuse(unit, "this unit has no fmi2Can
 }
 #endif
 
-#if defined(_WIN32) && defined(NO_C_RUNTIME) /* which would define these two */
+#if defined(_WIN32) && defined(NO_C_RUNTIME) /* which would define these three */
 int _fltused;
+/* A large model's frame spans pages of the stack, which Windows wants touched in order. Its size is in rax. */
+__asm__(".text\n.globl ___chkstk_ms\n___chkstk_ms:\n"
+        "    push %rcx\n    push %rdx\n"
+        "    lea 24(%rsp), %rcx\n    mov %rcx, %rdx\n    sub %rax, %rdx\n"
+        "1:  sub $4096, %rcx\n    cmp %rdx, %rcx\n    cmovb %rdx, %rcx\n    testb $0, (%rcx)\n"
+        "    cmp %rdx, %rcx\n    ja 1b\n"
+        "    pop %rdx\n    pop %rcx\n    ret\n");
 int DllMainCRTStartup(void *library, unsigned reason, void *reserved)
 {
     (void)library, (void)reason, (void)reserved;

@@ -37,9 +37,9 @@ def unit_files(model: Formulas, identifier: str) -> tuple[dict[str, bytes], list
     )
     functions = Path(__file__).with_name("fmi_unit.c").read_text(encoding="ascii")
     source = c_source(model, "model", _PRIVATE, settings + functions)
-    libraries, fault = libraries_of(source, identifier)
+    libraries, lacking = libraries_of(source, identifier)
     platforms = " and ".join(sorted(name.split("/")[1] for name in libraries))
-    holds = f"It holds its source, and a binary for {platforms}." if libraries else _SOURCE_ONLY
+    holds = f"The FMU holds its source, and a binary for {platforms}." if libraries else _SOURCE_ONLY
     description = model_description(
         identifier,
         about.title_of(model),
@@ -54,7 +54,7 @@ def unit_files(model: Formulas, identifier: str) -> tuple[dict[str, bytes], list
         "documentation/index.html": _page(model, holds),
         **libraries,
     }
-    return files, [f"{holds} There is none for this machine, because {fault}"] if fault else []
+    return files, [" ".join([holds, *lacking])] if lacking else []
 
 
 def _scalars(model: Formulas) -> list[Scalar]:

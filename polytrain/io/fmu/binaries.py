@@ -66,21 +66,25 @@ def _built(name: str) -> bytes:
     return _build("ziglang", [*_ZIG, *_OPTIONS, *_LIBRARIES[name]], _SOURCE.read_bytes(), name)
 
 
-def libraries_of(source: bytes, identifier: str) -> tuple[dict[str, bytes], str]:
+def libraries_of(source: bytes, identifier: str) -> tuple[dict[str, bytes], list[str]]:
     """Compile a unit that is all C, with whatever compiler is at hand.
 
-    Returns the libraries by their names in the archive, and why there is none for this machine, if so.
+    Returns the libraries by their names in the archive, and why any of them is lacking.
     """
-    own, files, faults = _own_library(), {}, []
+    own, files = _own_library(), {}
+    faults: dict[str, list[str]] = {own: []}
     for name, compiler, command in _ways(own):
-        if (member := f"binaries/{name.format(identifier)}") not in files:
+        if name not in files:
             try:
-                files[member] = _build(compiler, command, source, name)
+                files[name] = _build(compiler, command, source, name)
             except InputError as error:
-                faults += [str(error)] if name == own else []
-    if f"binaries/{own.format(identifier)}" in files:
-        return files, ""
-    return files, "; ".join(dict.fromkeys(faults)) or _NO_COMPILER
+                faults.setdefault(name, []).append(str(error))
+    lacking = [
+        f"There is no binary for {name.partition('/')[0]}: {'; '.join(dict.fromkeys(causes)) or _NO_COMPILER}"
+        for name, causes in faults.items()
+        if name not in files
+    ]
+    return {f"binaries/{name.format(identifier)}": library for name, library in files.items()}, lacking
 
 
 def _own_library() -> str:

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -129,9 +130,11 @@ def test_the_source_has_every_function_and_no_warning(fans_folder, tmp_path):
     assert (len(exported), all(name.startswith("fan_fmi2") for name in exported)) == (34, True)
 
 
-def test_zig_adds_a_binary_for_windows(fans_folder):
+def test_zig_adds_a_binary_for_windows_even_if_the_model_needs_much_stack(tmp_path):
     pytest.importorskip("ziglang")
-    assert (fans_folder / "binaries/win64/fan.dll").read_bytes()[:2] == b"MZ"
+    outputs = tuple(fan().outputs[0]._replace(path=f"power {n}") for n in range(600))
+    assert write_formulas(replace(fan(), outputs=outputs), tmp_path / "fan.fmu") == []
+    assert (unpacked(tmp_path / "fan.fmu") / "binaries/win64/fan.dll").read_bytes()[:2] == b"MZ"
 
 
 def test_without_zig_and_past_a_broken_compiler_it_takes_the_systems(tmp_path, monkeypatch):
