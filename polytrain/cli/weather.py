@@ -14,19 +14,28 @@ WeatherOption = Annotated[
 ]
 ElevationOption = Annotated[
     str | None,
-    typer.Option(metavar="HEIGHT", help="The site's, such as \"300 m\", for the weather's pressure."),
+    typer.Option(
+        metavar="HEIGHT",
+        help='The height of the site, such as "300 m". The pressure in the weather file is corrected to it.',
+    ),
 ]
 WaterApproachOption = Annotated[
     str | None,
-    typer.Option(metavar="DIFFERENCE", help='Cooling water is this far above the wet bulb: "5 K".'),
+    typer.Option(
+        metavar="DIFFERENCE",
+        help='Cooling water is this much warmer than the wet bulb, such as "5 K". If left out, the '
+        "water stays as in the case.",
+    ),
 ]
 ColdestWaterOption = Annotated[
     str | None,
-    typer.Option(metavar="TEMPERATURE", help="But never colder than this; 5 degC if left out."),
+    typer.Option(
+        metavar="TEMPERATURE", help="The lowest temperature of that cooling water; 5 degC if left out."
+    ),
 ]
 WeatherTableOption = Annotated[
     list[str] | None,
-    typer.Option("--table-option", metavar="NAME=VALUE", help="Of the weather file, as for sweep."),
+    typer.Option("--table-option", metavar="NAME=VALUE", help="How to read the weather file, as for sweep."),
 ]
 
 

@@ -60,3 +60,13 @@ def test_a_map_follows_the_basis_of_the_flow(number, unit, name, tmp_path):
     assert ["Line", "Mass flow [kg/s]", "Volume flow [m3/s]", "Ratio", "Gas power [kW]", "Set by"] in rows_of(
         tmp_path / "map.csv"
     )
+
+
+@pytest.mark.slow
+def test_a_scaled_machine_has_its_efficiency_in_per_cent_too(tmp_path):
+    run = polytrain("scale", RATING, "--gas", "air", "--out", tmp_path / "a.csv")
+    fraction = library.load(RATING).solve()["total.isothermal_efficiency"]
+    parent = next(line for line in run.out.splitlines() if line.startswith("parent"))
+    assert parent.endswith(f" {100 * fraction:.2f}")
+    filed = next(row for row in rows_of(tmp_path / "a.csv") if row[:1] == ["parent"])
+    assert float(filed[-1]) == pytest.approx(fraction)

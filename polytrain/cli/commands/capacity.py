@@ -16,9 +16,12 @@ from polytrain.errors import InputError
 from polytrain.quantities.display import UnitSystem
 
 HeaderOption = Annotated[
-    str | None, typer.Option(metavar="NAME", help="Of a plant: the machines on this header.")
+    str | None,
+    typer.Option(metavar="NAME", help="In a plant, study the machines that deliver into this header."),
 ]
-MachineOption = Annotated[str | None, typer.Option(metavar="NAME", help="Of a plant: this machine alone.")]
+MachineOption = Annotated[
+    str | None, typer.Option(metavar="NAME", help="In a plant, study this machine alone, with its driver.")
+]
 
 
 def command(
@@ -26,15 +29,31 @@ def command(
     case: CaseArgument,
     demand: Annotated[
         str | None,
-        typer.Option(metavar="FLOW", help='To deliver, such as "54000 Nm3/h dry"; else the case\'s.'),
+        typer.Option(
+            metavar="FLOW",
+            help='The flow wanted, such as "54000 Nm3/h dry"; that of the case if left out. All flows are '
+            "given on its basis.",
+        ),
     ] = None,
-    pressure: Annotated[str | None, typer.Option(metavar="VALUE", help="To hold; else the case's.")] = None,
+    pressure: Annotated[
+        str | None,
+        typer.Option(
+            metavar="VALUE",
+            help="The discharge pressure to hold; that of the case if left out. It is the same absolute "
+            "pressure in any weather.",
+        ),
+    ] = None,
     temperatures: Annotated[
         str | None,
-        typer.Option(metavar="START:STOP:COUNT", help='Of the air; "-10 degC:40 degC:11" if left out.'),
+        typer.Option(
+            metavar="START:STOP:COUNT",
+            help='Air temperatures, as a range or a list A,B,C; "-10 degC:40 degC:11" if left out. The '
+            "relative humidity stays as in the case.",
+        ),
     ] = None,
     weather: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A weather file as downloaded, in their place.")
+        Path | None,
+        typer.Option(metavar="FILE", help="A weather file as downloaded, in place of --temperatures."),
     ] = None,
     elevation: ElevationOption = None,
     water_approach: WaterApproachOption = None,
@@ -42,7 +61,9 @@ def command(
     weather_units: Annotated[
         list[str] | None,
         typer.Option(
-            "--weather-unit", metavar="NAME", help="Only these feeds, or coolers, follow; repeatable."
+            "--weather-unit",
+            metavar="NAME",
+            help="Let only these feeds, or only these coolers, follow the air; repeatable.",
         ),
     ] = None,
     table_options: WeatherTableOption = None,

@@ -20,23 +20,41 @@ def command(
     speeds: Annotated[
         str | None,
         typer.Option(
-            metavar="A,B,C", help='Speeds of the lines, such as "90 %,100 %" or "8000 rpm,8877 rpm".'
+            metavar="A,B,C",
+            help='Speeds of the lines, such as "90 %,100 %" or "8000 rpm,8877 rpm"; 80, 90, 100 and 105 % '
+            "of the operating speed if left out.",
         ),
     ] = None,
     angles: Annotated[
         str | None,
-        typer.Option(metavar="A,B,C", help='Guide-vane angles of the lines, such as "0 deg,30 deg".'),
+        typer.Option(
+            metavar="A,B,C",
+            help='Guide-vane or stator angles of the lines, such as "0 deg,30 deg". By default the lines '
+            "are for angles, not speeds, if a specification moves the vanes.",
+        ),
     ] = None,
     shafts: Annotated[
         list[str] | None,
-        typer.Option("--shaft", metavar="NAME", help="Vary only this shaft's speed, not all in step."),
+        typer.Option(
+            "--shaft",
+            metavar="NAME",
+            help="Vary only this shaft's speed, not all drivers in step. Geared shafts follow their driver.",
+        ),
     ] = None,
     vanes: Annotated[
         list[str] | None,
-        typer.Option("--vanes", metavar="STAGE", help="The stage whose vanes turn; repeatable."),
+        typer.Option(
+            "--vanes",
+            metavar="STAGE",
+            help="The stage whose vanes turn; repeatable. If left out: those that a specification moves, "
+            "or the first stage's.",
+        ),
     ] = None,
     machine: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Map this machine of a plant alone.")
+        str | None,
+        typer.Option(
+            metavar="NAME", help="Map this machine of a plant alone, at the suction that it has in the plant."
+        ),
     ] = None,
     points: Annotated[int, typer.Option(metavar="N", help="Points on each line.")] = 13,
     settings: SetOption = None,

@@ -22,28 +22,45 @@ def command(
     context: typer.Context,
     case: CaseArgument,
     flow: Annotated[
-        str | None, typer.Option(metavar="VALUE", help='To deliver: "110 %", or with a unit.')
+        str | None,
+        typer.Option(
+            metavar="VALUE",
+            help='The new delivered flow, with a unit or as a share of the present one, such as "110 %". '
+            "Unchanged if left out.",
+        ),
     ] = None,
     pressure: Annotated[
-        str | None, typer.Option(metavar="VALUE", help="The new discharge pressure, likewise.")
+        str | None,
+        typer.Option(
+            metavar="VALUE",
+            help="The new discharge pressure, with a unit or in per cent. Unchanged if left out.",
+        ),
     ] = None,
     gas: Annotated[str | None, typer.Option(metavar="NAME|TABLE", help="The main feed's new gas.")] = None,
     prices: Annotated[
         list[str] | None,
-        typer.Option("--price", metavar="CHANGE=AMOUNT", help="Such as larger_driver=400000; repeatable."),
+        typer.Option(
+            "--price",
+            metavar="CHANGE=AMOUNT",
+            help="What a change costs, such as larger_driver=400000; repeatable.",
+        ),
     ] = None,
     electricity_price: Annotated[
-        str | None, typer.Option(metavar="AMOUNT", help="For a kWh, if the case has no [prices].")
+        str | None, typer.Option(metavar="AMOUNT", help="The price of a kWh, if the case has no [prices].")
     ] = None,
     hours: Annotated[
-        str | None, typer.Option(metavar="NUMBER", help="A year at the duty; 8000 if left out.")
+        str | None, typer.Option(metavar="NUMBER", help="Running hours in a year; 8000 if left out.")
     ] = None,
     years: Annotated[
-        str | None, typer.Option(metavar="NUMBER", help="Of the present value; 15 if left out.")
+        str | None, typer.Option(metavar="NUMBER", help="Years over which costs are summed; 15 if left out.")
     ] = None,
-    discount_rate: Annotated[str | None, typer.Option(metavar="SHARE", help='"8 %" if left out.')] = None,
+    discount_rate: Annotated[
+        str | None,
+        typer.Option(metavar="SHARE", help='The yearly rate for the present value; "8 %" if left out.'),
+    ] = None,
     save: Annotated[
-        Path | None, typer.Option(metavar="FOLDER", help="Write each option there as a case.")
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Write each option there as a case file, at the new duty."),
     ] = None,
     header: HeaderOption = None,
     machine: MachineOption = None,

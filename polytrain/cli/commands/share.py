@@ -15,26 +15,43 @@ def command(
     case: CaseArgument,
     demand: Annotated[
         str | None,
-        typer.Option(metavar="FLOW", help='Through the header, such as "90000 Nm3/h dry"; else the case\'s.'),
+        typer.Option(
+            metavar="FLOW",
+            help='The flow through the header, such as "90000 Nm3/h dry"; that of the case if left out.',
+        ),
     ] = None,
     demands: Annotated[
         Path | None,
         typer.Option(
-            "--demands", "--conditions", metavar="FILE", help="CSV or xlsx with a column 'demand [UNIT]'."
+            "--demands",
+            "--conditions",
+            metavar="FILE",
+            help="CSV or xlsx with a column 'demand [UNIT]', and optionally 'pressure [UNIT]', 'hours' and"
+            " inputs by path. A false NAME.running takes that machine out of service.",
         ),
     ] = None,
     pressure: Annotated[
-        str | None, typer.Option(metavar="VALUE", help="Of the header; else the case's.")
+        str | None, typer.Option(metavar="VALUE", help="The header's pressure; that of the case if left out.")
     ] = None,
-    objective: Annotated[str, typer.Option(metavar="power|cost", help="What is to be least.")] = "power",
-    margin: Annotated[str, typer.Option(metavar="SHARE", help="To surge, where no valve sets one.")] = "10 %",
+    objective: Annotated[
+        str, typer.Option(metavar="power|cost", help="Minimise total.driver_power, or total.cost_per_hour.")
+    ] = "power",
+    margin: Annotated[
+        str,
+        typer.Option(metavar="SHARE", help="The surge margin to keep where no anti-surge valve sets one."),
+    ] = "10 %",
     controls: Annotated[
         list[str] | None,
         typer.Option(
-            "--control", metavar="PATH=LOW:HIGH", help="The input that loads a machine; repeatable."
+            "--control",
+            metavar="PATH=LOW:HIGH",
+            help="The input that loads a machine; repeatable. If left out: the input that a specification "
+            "varies, a datasheet's control, or 70 to 105 % of its own shaft's speed.",
         ),
     ] = None,
-    header: Annotated[str | None, typer.Option(metavar="NAME", help="If machines share several.")] = None,
+    header: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The header to study, if the plant has several.")
+    ] = None,
     settings: SetOption = None,
     as_json: JsonOption = False,
     units: UnitsOption = UnitSystem.SI,

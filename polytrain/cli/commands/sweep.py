@@ -51,7 +51,8 @@ def command(
         _repeatable(
             "--vary",
             "PATH=START:STOP:COUNT",
-            'A range such as inlet.temperature="10 degC:40 degC:7", or a list A,B,C. Several make a grid.',
+            'A range such as inlet.temperature="10 degC:40 degC:7", or a list A,B,C. Several make a '
+            "grid, in which the last changes fastest.",
         ),
     ] = None,
     conditions: Annotated[
@@ -64,11 +65,20 @@ def command(
     coldest_water: ColdestWaterOption = None,
     weather_units: Annotated[
         list[str] | None,
-        _repeatable("--weather-unit", "NAME", "Only these feeds, or coolers, follow the weather."),
+        _repeatable(
+            "--weather-unit",
+            "NAME",
+            "Let only these feeds, or only these coolers, follow the weather. A feed that is not air "
+            "follows in temperature.",
+        ),
     ] = None,
     columns: Annotated[
         list[str] | None,
-        _repeatable("--column", "PATH=HEADING", "Set an input from a column headed otherwise."),
+        _repeatable(
+            "--column",
+            "PATH=HEADING",
+            "Set an input from a column with another heading. PATH may be a list A + B, or a pattern with *.",
+        ),
     ] = None,
     table_options: Annotated[
         list[str] | None,
@@ -89,7 +99,12 @@ def command(
     ] = False,
     workers: Annotated[int, typer.Option(metavar="N", help="Solve in so many local processes.")] = 1,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Solve on this dask.distributed cluster.")
+        str | None,
+        typer.Option(
+            metavar="ADDRESS",
+            help="Solve on this dask.distributed cluster. The sweep stops, with status 3, if the cluster "
+            "has had no worker for 15 s.",
+        ),
     ] = None,
     settings: SetOption = None,
     as_json: JsonOption = False,

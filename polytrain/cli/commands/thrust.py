@@ -14,7 +14,9 @@ def command(
         str | None,
         typer.Option(metavar="A,B,C", help='Speeds, such as "90 %,105 %"; as for map if left out.'),
     ] = None,
-    angles: Annotated[str | None, typer.Option(metavar="A,B,C", help="Guide-vane angles, likewise.")] = None,
+    angles: Annotated[
+        str | None, typer.Option(metavar="A,B,C", help="Guide-vane angles; as for map if left out.")
+    ] = None,
     machine: Annotated[
         str | None, typer.Option(metavar="NAME", help="Take this machine of a plant alone.")
     ] = None,

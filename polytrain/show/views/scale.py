@@ -6,7 +6,7 @@ from functools import partial
 from polytrain import quantities as q
 from polytrain.kit.compressor import Compressor
 from polytrain.kit.roles import Drive
-from polytrain.show.sheet import Column, Figure, Sheet
+from polytrain.show.sheet import Column, Figure, Sheet, as_read
 from polytrain.show.view import View, registered_view
 from polytrain.show.views import run
 from polytrain.studies.sizing.scaling import Scaling
@@ -68,7 +68,8 @@ def _headline(scaling: Scaling) -> list[Figure]:
 def _sheets(scaling: Scaling) -> Iterator[Sheet]:
     """Parent and copy side by side, then the relative change of each similarity number."""
     parent, result = scaling.parent, scaling.result
-    columns = [Column("Machine"), *(Column(label, result.quantity(path)) for label, path in _TRAIN.items())]
+    columns = [Column("Machine")]
+    columns += [Column(label, as_read(path, result.quantity(path))) for label, path in _TRAIN.items()]
     pair = (("parent", parent), ("scaled", result))
     yield Sheet("Train", columns, [(label, *map(each.get, _TRAIN.values())) for label, each in pair])
     for title, kind, keys in _UNITS:

@@ -23,6 +23,10 @@ def test_each_point_is_that_of_a_plain_run(small_drum):
     assert load.net_thrust == pytest.approx(run["main.net_thrust"], rel=1e-7)
 
 
+def test_inputs_that_the_study_sets_itself_are_not_called_ignored(small_drum):
+    assert [warning for warning in small_drum.warnings if warning.code == "no_effect"] == []
+
+
 def test_overload_anywhere_in_the_range_is_told(small_drum):
     warning = small_drum.warnings[0]
     assert (warning.code, warning.unit) == ("envelope_overload", "main")

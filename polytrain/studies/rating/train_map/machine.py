@@ -10,6 +10,7 @@ from polytrain.flowsheet.graph.nesting import beside
 from polytrain.flowsheet.graph.wiring import has_free_flow
 from polytrain.flowsheet.solving.network import Network
 from polytrain.kit.limits import CHOKE, ROD_LOAD, SURGE
+from polytrain.kit.parameters import NO_EFFECT
 from polytrain.kit.roles import Drive
 from polytrain.notices import Code, Notice
 from polytrain.studies.rating.train_map.settings import Setting, Values, settings
@@ -55,7 +56,10 @@ class BareMachine:
             self._notes.append((setting.label, NO_MAP_LINE("no line: {cause}", cause=error)))
             return None
         self._notes += [(setting.label, note) for note in trace.notes]
-        self._notes += [(setting.label, warning) for point in trace.results for warning in point.warnings]
+        # Which inputs are ignored is judged on the case itself, since a line sets inputs that no user gave.
+        told = () if self.result is None else (NO_EFFECT,)
+        warnings = (warning for point in trace.results for warning in point.warnings)
+        self._notes += [(setting.label, warning) for warning in warnings if warning.code not in told]
         return trace
 
     def no_line(self) -> SolveError:
