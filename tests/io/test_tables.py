@@ -356,3 +356,11 @@ def test_a_date_that_heads_its_rows_alone(read):
 def test_another_kind_of_instrument_is_not_offered_for_a_missing_one(read):
     with pytest.raises(InputError, match="unknown column 'JI-101'; it has TI-101, PI-101"):
         read("TI-101,PI-101\n1,2\n").column("JI-101")
+
+
+@pytest.mark.parametrize("labels", ["X", "WXY", "VWX", "xyz"])
+def test_a_row_named_x_starts_no_engauge_curve(labels, tmp_path):
+    file = tmp_path / "points.csv"
+    file.write_text("point,speed [rpm]\n" + "".join(f"{label},9000\n" for label in labels))
+    table = read_table(file)
+    assert (list(table.names), table.column("point").cells) == (["point", "speed"], tuple(labels))

@@ -15,6 +15,11 @@ def _starts_curves(row: Row) -> bool:
 
 def is_engauge(rows: Sequence[Row]) -> bool:
     starts = [row for row in rows[:5000] if _starts_curves(row)]
+    others = [
+        row for row in rows[:5000] if len(row.cells) > 1 and not (row.is_comment or _starts_curves(row))
+    ]
+    if starts and 2 * sum(is_numeral(row.cells[0]) for row in others) < len(others):
+        return False  # the rows have names, and one of them is X
     numbered = bool(starts) and all(re.search(r"\d", str(cell)) for cell in starts[0].cells[1:])
     return numbered or len({tuple(row.cells) for row in starts}) > 1
 
