@@ -1,4 +1,9 @@
-"""The units that a command's files are written in."""
+"""The units that a command's files are written in.
+
+Pressure, temperature, flows, power, head and force each take the unit of their largest value in the file.
+All else follows the system that those belong to. A file that states no pressure, as for a shop test, takes
+the units in the headings of its text table.
+"""
 
 import re
 from collections.abc import Iterable

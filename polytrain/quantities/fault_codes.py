@@ -1,4 +1,8 @@
-"""The numbers that loggers and historians write in place of a reading."""
+"""The numbers that loggers and historians write in place of a reading.
+
+A code is a number such as -9999, 999.9, 8888 or 32767 that lies outside its column's other readings, and
+more than 10 % from them; 999 must be a factor of two away.
+"""
 
 import re
 from bisect import bisect_left

@@ -1,4 +1,9 @@
-"""The words of a heading that change what its numbers mean, and those that are known not to."""
+"""The words of a heading that change what its numbers mean, and those that are known not to.
+
+A word for gauge or standard beside a plain unit, such as bar or m3/h, is refused. So is a multiplier, since
+tables write those both ways round. Any other unknown word beside a plain unit gives a warning, as do words
+such as corrected, dry, setpoint and difference.
+"""
 
 import re
 import unicodedata

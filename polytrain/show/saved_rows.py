@@ -1,4 +1,9 @@
-"""The rows that an earlier run of a sweep left in its file, and the mark of a run that has not finished."""
+"""The rows that an earlier run of a sweep left in its file, and the mark of a run that has not finished.
+
+The rows are this sweep's if their columns, units and inputs agree, and the first and last solved ones come
+out the same again. While a sweep is unfinished, a hidden file .NAME.unfinished beside it also holds a
+digest of the case. Errors and warnings come back as text, without their codes.
+"""
 
 import csv
 import hashlib

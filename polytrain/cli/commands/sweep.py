@@ -57,7 +57,12 @@ def command(
     ] = None,
     conditions: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="CSV or xlsx: a row for each point, headed like 'PATH [UNIT]'."),
+        typer.Option(
+            metavar="FILE",
+            help="CSV or xlsx: a row for each point, headed like 'PATH [UNIT]'. The dots may be left out, "
+            "as in inlet_temperature, if the case gives that input. A weather file is taken as --weather, "
+            "unless --column names the inputs to set.",
+        ),
     ] = None,
     weather: WeatherOption = None,
     elevation: ElevationOption = None,

@@ -1,4 +1,9 @@
-"""Nothing ignored: naming each input that was given and cannot move a result."""
+"""Nothing ignored: naming each input that was given and cannot move a result.
+
+Each optional input is given values from a twentieth to twenty times its own, and its unit is evaluated
+again, at the solution and a little off it. This runs when the warnings are first read, and once for a
+series of solves that set the same paths.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress

@@ -1,4 +1,9 @@
-"""Numbers written with a decimal point or a decimal comma, with or without thousands separators."""
+"""Numbers written with a decimal point or a decimal comma, with or without thousands separators.
+
+Where no cell settles it, 12.000 is twelve: silently between commas, and with a warning between tabs or
+spaces. Between semicolons it is refused. An unquoted 1,250 between commas gives a warning if it makes its
+row longer than the others, or has a form like 25,000.
+"""
 
 import math
 import re

@@ -1,4 +1,9 @@
-"""The rows of totals and means that spreadsheets keep under their data."""
+"""The rows of totals and means that spreadsheets keep under their data.
+
+A row at the foot is left out if it is named Total or Sum, or if it holds the sum, or the named average,
+minimum or maximum, of three or more rows above it. Among named rows, a lone Min or Max is kept as a case of
+its own, and so is a Sum that adds up nothing.
+"""
 
 import math
 from collections.abc import Callable, Sequence

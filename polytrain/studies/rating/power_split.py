@@ -1,4 +1,12 @@
-"""Where a train's power goes: into useful head, and into each loss."""
+"""Where a train's power goes: into useful head, and into each loss.
+
+The head is split into the isothermal work on the delivered gas; the stages' head beyond the isothermal work
+for the same pressures; the isothermal work that undoes pressure drops, and likewise leaks, recycles and
+throttled side streams; and a rest, which is work on condensate and on gas lost at packings.
+
+The stage loss called efficiency factors and hub leakage is `losses.correction`: what `head_factor`,
+`efficiency_factor`, leakage along the back disc and the extension in deep surge add to the loss model.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator

@@ -1,4 +1,9 @@
-"""Many hours from few searches: the others are interpolated, and the interpolation is checked as it grows."""
+"""Many hours from few searches: the others are interpolated, and the interpolation is checked as it grows.
+
+Up to 30 different conditions are all searched. Of more, at most 120 are, and the rest come from one surface
+for each limit. Each further search is made where the interpolation is least sure, and so checks it. The
+searches end when eight in a row agree within 0.1 %; the worst of the last eight is the error.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Sequence

@@ -1,4 +1,8 @@
-"""The two ends of the range over which a train keeps to its limits, along one number that loads it."""
+"""The two ends of the range over which a train keeps to its limits, along one number that loads it.
+
+An end holds when it is tried: 0.3 % inside it the case solves with no warning, and 0.3 % outside it the
+case warns, fails or opens an anti-surge valve.
+"""
 
 import math
 from collections.abc import Callable, Iterable

@@ -1,4 +1,8 @@
-"""A new duty, and whether a machine with some changes meets it."""
+"""A new duty, and whether a machine with some changes meets it.
+
+The limits are listed in the order in which they are met: each is lifted and the next one found, until
+choke, surge or the end of the control's travel.
+"""
 
 import copy
 import math

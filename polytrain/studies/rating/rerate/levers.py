@@ -1,4 +1,9 @@
-"""The changes that an owner can make to a machine, each from none to the most that is tried."""
+"""The changes that an owner can make to a machine, each from none to the most that is tried.
+
+A colder suction keeps its water until that condenses. Larger coolers have more `ua`, tube length or design
+flow, or a smaller `approach` in proportion. The first wheel is scaled with its diffuser and volute. A
+datasheet's rated figures are never changed, since that would only describe another machine.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple

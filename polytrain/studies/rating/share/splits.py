@@ -1,4 +1,8 @@
-"""The splits of a demand that are better than all their neighbours."""
+"""The splits of a demand that are better than all their neighbours.
+
+Every choice of machines is optimised on the machines' own curves, from several starts. The study then
+solves the best splits again, with all machines together.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations

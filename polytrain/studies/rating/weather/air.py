@@ -1,4 +1,9 @@
-"""Outdoor air: its humidity from a dew point or a wet bulb, and its pressure at a height."""
+"""Outdoor air: its humidity from a dew point or a wet bulb, and its pressure at a height.
+
+An altimeter setting is brought to the site by the standard atmosphere, and a sea-level pressure by the
+hypsometric equation at the report's temperature. The wet bulb is the thermodynamic one, by the
+psychrometric equations of the ASHRAE Handbook.
+"""
 
 import math
 

@@ -1,4 +1,11 @@
-"""The inputs of a train that follow the weather: the ambient, air feeds, cooling air and cooling water."""
+"""The inputs of a train that follow the weather: the ambient, air feeds, cooling air and cooling water.
+
+A feed is outdoor air if it is air between −60 and 60 °C, within 8 kPa of the case's ambient pressure; if
+the case gives none, between 70 and 108 kPa. Its gauge pressure stays as it is. An absolute one becomes the
+barometer, less what it lacks of the case's own ambient pressure.
+
+Water is taken to be chilled, and stays, if it is below 15 °C and 8 K colder than the case's warmest.
+"""
 
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress

@@ -2,6 +2,10 @@
 
 A bundle has two sizes. More rows bring the gas closer to the water, and lose more pressure; a wider face,
 which is a lower Reynolds number, loses less, and needs more area for the same approach.
+
+Both are searched for each cooler in turn, within the Reynolds numbers of the fins' correlation. At the
+duty's point each cooler keeps the next discharge within its limit, and an aftercooler reaches the duty's
+approach. The water flow is that which `cooling.water_temperature_rise` gives there.
 """
 
 import math

@@ -1,4 +1,8 @@
-"""A year's weather and loads, and the few operating points that stand for them."""
+"""A year's weather and loads, and the few operating points that stand for them.
+
+Every load meets every report of the weather. These points are split into groups, by halving the widest
+group again and again, and each group is rated at its mean.
+"""
 
 from typing import Any, NamedTuple
 

@@ -1,4 +1,8 @@
-"""The numbers of sections compared by present value, each with its best bundles."""
+"""The numbers of sections compared by present value, each with its best bundles.
+
+A number of sections is not sized if it breaks a limit at the duty's own approach, or lies beyond two rises
+in present value. The pressures between sections are the best for the duty's own approach and drop.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
