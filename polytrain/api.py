@@ -38,6 +38,7 @@ from polytrain.studies.sizing.duty import Duty
 from polytrain.units.anti_surge import AntiSurge
 from polytrain.units.axial import Axial
 from polytrain.units.balance_drum import BalanceDrum
+from polytrain.units.buffered_seal import BufferedSeal
 from polytrain.units.centrifugal import Centrifugal
 from polytrain.units.chamber import Chamber
 from polytrain.units.check_valve import CheckValve
@@ -75,6 +76,7 @@ __all__ = [
     "Assumption",
     "Axial",
     "BalanceDrum",
+    "BufferedSeal",
     "CancelledError",
     "Centrifugal",
     "Chamber",

@@ -19,6 +19,7 @@ _SHARES = (
     ".load",
     "fraction",
     "purity",
+    "in_product",
     "deviation",
     "efficiency_uncertainty",
     "effectiveness",

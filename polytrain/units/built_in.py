@@ -6,7 +6,7 @@ _NAMES = """
 feed product stage centrifugal mapped axial reciprocating cooler pressure_loss valve anti_surge splitter
 chamber labyrinth balance_drum seal shaft header check_valve machine datasheet generic_stage fitted_stage
 expander separator scrubber heater direct_contact_cooler motor steam_turbine gas_turbine prices
-vessel
+vessel buffered_seal
 """
 BUILT_IN = _NAMES.split()
 
@@ -46,6 +46,8 @@ def built_in_type(name: str) -> type[Unit]:
             from polytrain.units.balance_drum import BalanceDrum as kind
         case "seal":
             from polytrain.units.seal import RatedSeal as kind
+        case "buffered_seal":
+            from polytrain.units.buffered_seal import BufferedSeal as kind
         case "shaft":
             from polytrain.units.shaft import Shaft as kind
         case "header":

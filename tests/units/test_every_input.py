@@ -131,6 +131,11 @@ CASES = {
     "chamber": [lambda: in_line(pt.Chamber())],
     "vessel": [lambda: in_line(pt.Vessel(volume=2.0))],
     "labyrinth": [lambda: beside(pt.Labyrinth(diameter=0.2, clearance=4e-4, teeth=8), "K -> U -> K")],
+    "buffered_seal": [
+        lambda: beside(
+            pt.BufferedSeal(diameter=0.2, clearance=4e-4, teeth=8), "K.inlet -> U -> a", a=pt.Product()
+        )
+    ],
     "balance_drum": [lambda: example("air-drum", "drum")],
     "seal": [lambda: beside(pt.RatedSeal(rated=RATED_SEAL), "K -> U -> K")],
     "shaft": [lambda: (beside(pt.Prices())[0], "main"), lambda: example("air-drum", "main")],

@@ -6,27 +6,15 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from polytrain.errors import InputError, unknown_name
+from polytrain.flowsheet.graph.compounds import rewired
 from polytrain.flowsheet.graph.nesting import flattened, split_path
-from polytrain.kit.roles import Apart, Assembly, Drive, Sink, Source, Unit
+from polytrain.flowsheet.graph.ports import INLET, OUTLET, Connection, Port
+from polytrain.kit.roles import Apart, Assembly, Compound, Drive, Sink, Source, Unit
 
-INLET, OUTLET = "inlet", "outlet"
+__all__ = ["INLET", "OUTLET", "RESERVED_NAMES", "Connection", "Links", "Port", "check_name", "read_chains"]
+
 RESERVED_NAMES = ("total", "balance", "ambient")
 _ARROW = re.compile(r"->|→")
-
-
-class Port(NamedTuple):
-    unit: str
-    name: str
-
-    def __str__(self) -> str:
-        return f"{self.unit}.{self.name}"
-
-
-class Connection(NamedTuple):
-    source: Port
-    target: Port
-    follows: bool  # its chain reaches the source from further back
-    continues: bool  # its chain goes on past the target
 
 
 def check_name(name: object) -> None:
@@ -67,7 +55,11 @@ def read_chains(chains: Iterable[str], units: Mapping[str, Unit]) -> Links:
                     raise InputError(f"{connection.source.unit} -> {connection.target.unit} is given twice")
         except InputError as error:
             raise error.within(f"connection {str(chain)[:120]!r}") from None
-    return Links(list(connections.values()), frozenset(joints))
+    listed = list(connections.values())
+    for name, unit in units.items():
+        if isinstance(unit, Compound):
+            listed = rewired(name, unit, listed)
+    return Links(listed, frozenset(joints))
 
 
 def _read_chain(chain: object, units: Mapping[str, Unit], joints: set[str]) -> Iterable[Connection]:

@@ -28,6 +28,7 @@ def idle_units(units: Mapping[str, Unit], wiring: Wiring) -> set[str]:
         more |= {
             name for name, ends in wiring.passages.items() if not idle.isdisjoint(end.unit for end in ends)
         }
+        more |= {name for name in units if name.rpartition(".")[0] in idle}
         for name in live:
             onward = set((lines if name in lines and lines.out_degree(name) else flows).successors(name))
             if onward and onward <= idle:

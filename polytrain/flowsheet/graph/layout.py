@@ -16,6 +16,7 @@ from polytrain.kit.roles import (
     HUB_SEAL,
     Apart,
     Assembly,
+    Compound,
     Drive,
     Driver,
     InLine,
@@ -68,6 +69,8 @@ def structure(unit: Unit) -> tuple[object, ...]:
         own = unit.unknowns(), unit.equations(), isinstance(unit, MountedWheel) and unit.mounting()
     elif isinstance(unit, Drive):
         own = unit.rotor_order()
+    elif isinstance(unit, Compound):
+        own = unit.inner_chains(), [type(part) for part in unit.inner_units().values()]
     elif isinstance(unit, Seal):
         own = unit.opposes(), unit.land_diameter is None
     elif isinstance(unit, Assembly):

@@ -21,6 +21,7 @@ BALANCE_OUTPUTS = {
 
 
 _CLOSED = 1e-6
+_LEAST_TRACE = 1e-6  # of the largest flow; a gas whose supply is shut has only rounding to balance
 _WARMING = 10.0  # K; assumed
 
 
@@ -35,12 +36,14 @@ def balance_results(train: Evaluated) -> Results:
     leaving += [mixer.transfer(stream.state, -stream.mass_flow) for stream in feeds]
     leaving += train.to_reservoirs()
 
+    least = _LEAST_TRACE * max([abs(mass_flow(transfer)) for transfer in leaving], default=0.0)
+
     def closure(flows: list[float]) -> float:
         into, out = (
             -sum([min(flow, 0.0) for flow in flows], 0.0),
             sum([max(flow, 0.0) for flow in flows], 0.0),
         )
-        return (into - out) / max(into, out) if into or out else 0.0
+        return (into - out) / max(into, out, least) if into or out else 0.0
 
     *components, enthalpy = zip(*leaving, strict=True)
     power, heat = sum([o.power for o in on_lines], 0.0), sum([o.heat for o in on_lines], 0.0)

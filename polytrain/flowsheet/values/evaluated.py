@@ -11,7 +11,8 @@ from polytrain.flowsheet.values.rotor import Rotor
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.limits import Limit
 from polytrain.kit.mixing import Mixer, Transfer
-from polytrain.kit.roles import Assembly, Joint, Junction, Outcome, Results, Sink, Source
+from polytrain.kit.roles import Assembly, Compound, Joint, Junction, Outcome, Results, Sink, Source
+from polytrain.kit.roles.compound import SELF
 from polytrain.kit.stream import Stream
 from polytrain.properties import State, as_gas, at_ph
 
@@ -105,7 +106,11 @@ class Evaluated:
             return self.streams.get(
                 Port(f"{port.unit}.{inside.feed if port.name == INLET else inside.product}", INLET)
             )
-        if port.unit not in self.layout.passages or port.name not in (INLET, OUTLET):
+        if port.unit not in self.layout.passages:
+            return None
+        if isinstance(unit, Compound) and (inner := unit.port_passages().get(port.name)):
+            port = Port(port.unit if inner == SELF else f"{port.unit}.{inner}", OUTLET)
+        if port.name not in (INLET, OUTLET) or port.unit not in self.outcomes:
             return None
         flow = self.outcomes[port.unit].flow
         inlet, outlet = (self.onward[end].state for end in self.layout.passages[port.unit])

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from polytrain import quantities as q
-from polytrain.flowsheet.graph.connections import INLET, RESERVED_NAMES, Port
+from polytrain.flowsheet.graph.connections import INLET, OUTLET, RESERVED_NAMES, Port
 from polytrain.flowsheet.graph.nesting import split_path
 from polytrain.flowsheet.totals import TOTAL_OUTPUTS, TOTAL_PARTS, Part, boundary, part_with
 from polytrain.flowsheet.values.balances import balance_results
@@ -12,7 +12,8 @@ from polytrain.flowsheet.values.evaluated import Evaluated
 from polytrain.flowsheet.values.rotor import RESULT_KEYS
 from polytrain.kit.declarations import Number
 from polytrain.kit.limits import LIMITS
-from polytrain.kit.roles import ASSEMBLY_OUTPUTS, Apart, Assembly, Results
+from polytrain.kit.roles import ASSEMBLY_OUTPUTS, Apart, Assembly, Compound, Results
+from polytrain.kit.roles.compound import Reading
 from polytrain.kit.stream import STREAM_OUTPUTS, STREAM_VALUES, Stream
 
 _FRACTION = "mole_fraction."
@@ -32,7 +33,21 @@ class Snapshot(Evaluated):
         # A machine reads this pass, so its outcome cannot hold that function without making a cycle.
         if name not in self._details and name in self.layout.assemblies:
             self._details[name] = self.units[name].details(lambda path: self.value(f"{name}.{path}"))
+        if name not in self._details and isinstance(unit := self.units[name], Compound):
+            self._details[name] = unit.details(self._reading(name))
         return super().details(name)
+
+    def _reading(self, name: str) -> Reading:
+        def stream(path: str) -> Stream:
+            found = self.stream(Port(*split_path(f"{name}.{path}", self.units)))
+            assert found is not None
+            return found
+
+        end = Port(name.rpartition(".")[0], OUTLET)
+        if not end.unit:
+            start = self.layout.passages[name][0].unit
+            end = Port(self.layout.line_from(start)[-1] if self.layout.find_step(start) else start, INLET)
+        return Reading(lambda path: self.value(f"{name}.{path}"), stream, self.stream(end))
 
     def _totals(self, machine: str = "") -> Results:
         return {key: value for part in TOTAL_PARTS for key, value in self._total(part, machine).items()}

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 from polytrain.errors import unknown_name
 from polytrain.kit.parameters import Parameters
 from polytrain.kit.stream import SUMMED, Output
+from polytrain.kit.upsets import Barrier
 
 
 class UsualControl(NamedTuple):
@@ -70,6 +71,14 @@ class Unit(Parameters):
     def inner_units(self) -> Mapping[str, "Unit"]:
         """The units that it is made of, which the solver treats as it does any other."""
         return {}
+
+    def upset(self, kind: str) -> dict[str, Any]:
+        """The changes to its inputs in an upset of `kit/upsets.py`; none if it has no part in that."""
+        return {}
+
+    def barriers(self) -> Sequence[Barrier]:
+        """The pressure differences among its results that keep gases apart."""
+        return ()
 
     def gas_volumes(self) -> Mapping[str, float]:
         """The gas that it holds, in m³, by the port whose state that gas has: "inlet" or one of `ports`.

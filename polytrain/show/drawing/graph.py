@@ -5,7 +5,8 @@ from typing import NamedTuple
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.graph.boundaries import of_machine, whole
 from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
-from polytrain.kit.roles import Assembly, Joint, Junction
+from polytrain.kit.roles import Assembly, Compound, Joint, Junction
+from polytrain.kit.roles.compound import SELF
 
 
 class Edge(NamedTuple):
@@ -24,6 +25,16 @@ class Graph(NamedTuple):
         return sorted({port.name for port in ports} - {INLET, OUTLET})
 
 
+def _outlets(train: Flowsheet, passage: str, target: Port) -> dict[str, Port]:
+    """Return where each port of a passage leads; one with a network inside is drawn as a whole."""
+    if not isinstance(unit := train.parts[passage], Compound):
+        return {OUTLET: target}
+    return {
+        port: target if inner == SELF else train.layout.passages[f"{passage}.{inner}"][1]
+        for port, inner in unit.port_passages().items()
+    }
+
+
 def graph_of(train: Flowsheet, machine: str = "") -> Graph:
     """Of the whole, or of one machine's inside; each machine within that is one node.
 
@@ -33,6 +44,8 @@ def graph_of(train: Flowsheet, machine: str = "") -> Graph:
 
     def shown(name: str) -> str | None:
         if not name.startswith(prefix):
+            return None
+        if isinstance(parts.get(name.rpartition(".")[0]), Compound):
             return None
         outer = prefix + name.removeprefix(prefix).partition(".")[0]
         return outer if isinstance(parts[outer], Assembly) else name
@@ -68,7 +81,8 @@ def graph_of(train: Flowsheet, machine: str = "") -> Graph:
             start = end(source, name, OUTLET)
             nodes[name] = name
             edges.append(Edge(start, Port(name, INLET), name))
-            edges.append(Edge(Port(name, OUTLET), end(target, name, INLET), name))
+            for port, point in _outlets(train, name, target).items():
+                edges.append(Edge(Port(name, port), end(point, name, INLET), name))
     within = of_machine(layout, parts, machine) if machine else whole(layout)
     lines = [
         dict.fromkeys(map(shown, layout.line_from(circuit.feeds[0].unit))) for circuit in within.circuits

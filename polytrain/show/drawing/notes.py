@@ -34,7 +34,7 @@ class Notes:
         return (
             0.0
             if self._result is None or passage in self._idle
-            else self._result.stream(f"{passage}.outlet").mass_flow
+            else self._result.stream(f"{passage}.inlet").mass_flow
         )
 
     def on_outlet(self, name: str) -> list[str]:
@@ -60,7 +60,7 @@ class Notes:
             return self._texts(name, "mass_flow")
         if name in layout.passages:
             # The arrow tells which way it runs.
-            return [text.lstrip("-") for text in self._texts(name, "outlet.mass_flow")]
+            return [text.lstrip("-") for text in self._texts(name, "inlet.mass_flow")]
         if name in layout.vents or name in layout.supplies:
             return self._texts(name, "pressure")
         if isinstance(unit, Junction):

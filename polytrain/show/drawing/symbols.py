@@ -46,6 +46,9 @@ _BY_TYPE = {
     "direct_contact_cooler": Symbol(13, 20, _COLD, _VESSEL + _line("M-8-11H8M-5-11V-5M0-11V-3M5-11V-5")),
     "splitter": Symbol(10, 10, _PLAIN, _area("M-10 0L0-10L10 0L0 10")),
     "labyrinth": Symbol(15, 10, _SEAL, _area("M-15-9H15V9H-15") + _TEETH),
+    "buffered_seal": Symbol(
+        15, 10, _COLD, _area("M-15-9H15V9H-15") + _line("M-11-9V3M-7-9V3M-2-9V3M2-9V3M7-9V3M11-9V3")
+    ),
     "balance_drum": Symbol(
         15, 18, _SEAL, _area("M-15-18H15V18H-15") + _line("M-9-18V-9M-3-18V-9M3-18V-9M9-18V-9M-15-6H15")
     ),

@@ -12,7 +12,7 @@ from polytrain.flowsheet.graph.boundaries import whole
 from polytrain.flowsheet.graph.nesting import split_path
 from polytrain.kit.compressor import Compressor
 from polytrain.kit.dynamic import DynamicCompressor
-from polytrain.kit.roles import Apart, Assembly, Drive, Driver, Joint, Junction, Sink, Source
+from polytrain.kit.roles import Apart, Assembly, Compound, Drive, Driver, Joint, Junction, Sink, Source
 from polytrain.show.sheet import Amount, Column, Figure, Sheet, as_read
 from polytrain.show.view import Exhibit, View, registered_view
 from polytrain.show.views import datasheet, settle_out
@@ -125,7 +125,15 @@ _COOLERS = {
     "Water": "water_flow",
 }
 _OTHERS = {"Inlet": "inlet.pressure", "Outlet": "outlet.pressure", "Mass flow": "inlet.mass_flow"}
-_ONLY_IF_ANY = ("step_force", "gear_thrust", "liquid_fraction")
+_BUFFERED = {
+    "Buffer diff.": "buffer_difference",
+    "Vent diff.": "vent_difference",
+    "Oxygen lost": "oxygen_loss",
+    "Buffer gas": "buffer_flow",
+    "N2 in product": "nitrogen_in_product",
+    "O2 to bearing": "oxygen_to_bearing",
+}
+_ONLY_IF_ANY = ("oxygen_to_bearing", "step_force", "gear_thrust", "liquid_fraction")
 _SHAFTS = {
     "Speed": "speed",
     "Power": "power",
@@ -239,6 +247,7 @@ def sheets(result: Result) -> Iterator[Sheet]:
         for name, unit in train.parts.items()
         if name not in train.layout.idle
         and not (is_plant and isinstance(train.units[name.partition(".")[0]], Assembly) and "." in name)
+        and not isinstance(train.parts.get(name.rpartition(".")[0]), Compound)
     }
 
     def named(kinds: Any) -> list[str]:
@@ -252,6 +261,7 @@ def sheets(result: Result) -> Iterator[Sheet]:
     has_thrust = any(result.get(f"{name}.{key}") for name in named(Drive) for key in _THRUSTS.values())
     several = _distinct_machines(train)
     banded = [name for name in train.layout.assemblies if f"{name}.power_band" in result]
+    shown.update(name for name, unit in units.items() if unit.barriers())
     streams = [
         path
         for path in result.stream_paths()
@@ -274,6 +284,15 @@ def sheets(result: Result) -> Iterator[Sheet]:
             yield _sheet(result, title, first, names, columns).relabelled(_SPOKEN.get(title, {}))
         if columns is _BANDS:
             yield from datasheet.evidence_sheets(train)
+        if columns is _COOLERS:
+            yield from buffered_seals(result)
+
+
+def buffered_seals(result: Result) -> Iterator[Sheet]:
+    """Those inside a plant's machines too, since they bear on its safety."""
+    train = result.flowsheet
+    if names := [n for n, unit in train.parts.items() if unit.barriers() and n not in train.layout.idle]:
+        yield _sheet(result, "Buffered seals", "Seal", names, _BUFFERED)
 
 
 def _sheet(result: Result, title: str, first: str, names: list[str], keys: dict[str, str]) -> Sheet:

@@ -106,7 +106,7 @@ def _uses_of_head(result: Result, head: float) -> Iterator[Part]:
             else:
                 drops -= rise
     for name, (source, target) in layout.passages.items():
-        passing = result.stream(f"{name}.outlet")
+        passing = result.stream(f"{name}.inlet")
         leaks += passing.mass_flow * work(passing.state, pressure(target), pressure(source))
     useful = result["total.isothermal_power"]
     yield Part("Isothermal compression", USEFUL, useful)
