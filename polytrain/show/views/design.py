@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from polytrain import quantities as q
+from polytrain.flowsheet.flowsheet import Result
 from polytrain.notices import Message
 from polytrain.show.charts import geometry
 from polytrain.show.sheet import Column, Field, Figure, Sheet, record_sheet
@@ -156,6 +157,13 @@ def view(design: Design) -> View:
     )
 
 
+def _of_buffered_seals(result: Result) -> Iterator[Figure]:
+    if seals := [name for name, unit in result.flowsheet.units.items() if unit.barriers()]:
+        yield Figure("Shaft seals", f"{len(seals)}, buffered with nitrogen")
+        for label, key in (("Oxygen lost", "oxygen_loss"), ("Buffer gas used", "buffer_flow")):
+            yield Figure(label, sum(result[f"{name}.{key}"] for name in seals), q.MASS_FLOW)
+
+
 def summary(design: Design) -> View:
     """What fits one screen."""
     whole, result, speeds = view(design), design.result, {shaft.name: shaft.speed for shaft in design.shafts}
@@ -181,6 +189,7 @@ def summary(design: Design) -> View:
         Figure("Delivered flow", result["total.delivered_flow"], q.MASS_FLOW),
         Figure("Discharge pressure", result["outlet.pressure"], q.PRESSURE),
         Figure("Shaft power", result["total.shaft_power"], q.POWER),
+        *_of_buffered_seals(result),
         Figure("Efficiencies from", design.efficiency_basis),
         _rules_met(design),
     ]
@@ -277,6 +286,7 @@ def _sheets(design: Design) -> Iterator[Sheet]:
     if design.gearing is not None:
         yield from _gears(design, design.gearing)
     yield _seals(design)
+    yield from run.buffered_seals(design.result)
     on_stages = {stage.name for stage in stages}
     yield _rule_sheet("Rules for stages", [rule for rule in design.rules if rule.place in on_stages])
     yield _rule_sheet("Rules for shafts and machine", [r for r in design.rules if r.place not in on_stages])

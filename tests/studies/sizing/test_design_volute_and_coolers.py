@@ -60,7 +60,22 @@ def test_fouling_can_be_tried_on_the_saved_case(kind, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("seals", "is_broken"), [("labyrinth", True), ("tight", False)])
-def test_oxygen_needs_buffered_seals(seals, is_broken):
-    machine = pt.design(duty("oxygen", centrifugal={"shaft_seals": seals}))
-    assert any("buffered" in warning for warning in machine.warnings) == is_broken
+@pytest.mark.parametrize(
+    ("choices", "ends"),
+    [({"shaft_seals": "labyrinth"}, 2), ({"arrangement": "geared"}, 2), ({"shaft_seals": "tight"}, 0)],
+)
+def test_oxygen_gets_buffered_seals(choices, ends):
+    machine = pt.design(duty("oxygen", centrifugal=choices))
+    result = machine.result
+    seals = [name for name, unit in machine.case.units.items() if isinstance(unit, pt.BufferedSeal)]
+    assert len(seals) == ends
+    assert [each.value for each in machine.assumptions if "shaft_seals" in each.path] == ["buffered"] * bool(
+        ends
+    )
+    assert [warning for warning in machine.warnings if "seal" in warning] == []
+    assert result["outlet.pressure"] == pytest.approx(3e5, rel=2e-3)
+    assert result["outlet.purity"] == 1
+    assert all(result[f"{name}.oxygen_to_bearing"] == 0 for name in seals)
+    assert sum(result[f"{name}.oxygen_loss"] for name in seals) == pytest.approx(
+        8 - result["outlet.mass_flow"]
+    )

@@ -7,6 +7,7 @@ from polytrain.flowsheet.spec import Spec
 from polytrain.kit.roles import Unit
 from polytrain.studies.sizing.design.gearing import BULL, Gearing, Teeth
 from polytrain.studies.sizing.design.parts import millimetres
+from polytrain.studies.sizing.design.shaft_seals import TIGHT, kind_of, seal_unit
 from polytrain.studies.sizing.design.train import Casing
 from polytrain.studies.sizing.design.wanted_range import GUIDE_VANES, NO_CONTROL, SPEED
 from polytrain.studies.sizing.duty import Duty
@@ -38,7 +39,7 @@ def flowsheet_of(duty: Duty, casings: Sequence[Casing], teeth: Teeth | None) -> 
     """The train with its feed's flow given and no specification, so that rating it tests the design."""
     line: dict[str, Unit] = {"inlet": duty.feed()}
     seals: dict[str, Unit] = {}
-    leaks, is_vented = [], duty.centrifugal.shaft_seals == "labyrinth"
+    leaks, is_vented = [], kind_of(duty) != TIGHT
     for number, casing in enumerate(casings, 1):
         suffix, before = str(number) * (len(casings) > 1), next(reversed(line))
         end_seal = casing.end_seal.changed({"shaft": casing.shaft.name})
@@ -50,7 +51,8 @@ def flowsheet_of(duty: Duty, casings: Sequence[Casing], teeth: Teeth | None) -> 
                     {"impeller.hub_seal_diameter": millimetres(casing.shaft.diameter)}
                 )
             if teeth and is_vented:
-                seals[f"seal{stage.place.stage + 1}"] = end_seal
+                behind = stage.outcome.outlets[0].pressure
+                seals[f"seal{stage.place.stage + 1}"] = seal_unit(duty, end_seal, behind)
                 leaks.append(f"{name} -> seal{stage.place.stage + 1} -> vent")
             if stage.place.stage in casing.coolers:
                 line[f"E{stage.place.section + 1}"] = casing.coolers[stage.place.stage]
@@ -60,7 +62,7 @@ def flowsheet_of(duty: Duty, casings: Sequence[Casing], teeth: Teeth | None) -> 
             leaks.append(f"{last} -> drum{suffix} -> {first}")
         if is_vented and not teeth:
             for end in ("front", "rear"):  # the drum's balance line puts both at the suction pressure
-                seals[f"{end}_seal{suffix}"] = end_seal
+                seals[f"{end}_seal{suffix}"] = seal_unit(duty, end_seal, casing.stages[0].inlet.pressure)
                 leaks.append(f"{before} -> {end}_seal{suffix} -> vent")
     line["outlet"] = Product()
     if is_vented:

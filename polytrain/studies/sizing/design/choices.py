@@ -174,8 +174,9 @@ class CentrifugalChoices(Parameters):
     seal_clearance: Any = _length("radial gap of each shaft's labyrinths; 0.2 mm + 0.0004 D if unset")
     eye_seal_teeth: Any = each(count("teeth of the eye seal", default=4, at_most=20))
     shaft_seals: str = choice(
-        ("tight", "labyrinth"),
-        "at the shaft ends: losing no gas, as buffered seals, or labyrinths open to the atmosphere",
+        ("tight", "labyrinth", "buffered"),
+        "at the shaft ends: losing no gas, open to the atmosphere, or with nitrogen; oxygen gets buffered "
+        "ones unless this says tight",
         default="tight",
     )
     shaft_seal_teeth: Any = each(count("teeth of each shaft's end seals", default=12, at_most=100))

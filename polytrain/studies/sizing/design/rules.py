@@ -8,7 +8,6 @@ from math import radians, sin
 
 from polytrain import quantities as q
 from polytrain.flowsheet.flowsheet import Result
-from polytrain.kit.compressor import OXYGEN_RICH
 from polytrain.studies.sizing.design.gearing import MOST_RATIO, Gearing
 from polytrain.studies.sizing.design.parts import Parts
 from polytrain.studies.sizing.design.rotor import FLEXIBLE, MOST_FLEXIBLE, STIFF, THICKEST, ShaftSize
@@ -24,9 +23,12 @@ def machine_rules(duty: Duty, result: Result, impellers: int) -> Iterator[Rule]:
         "machine", "pressure over the duty's", result["outlet.pressure"] / duty.outlet.pressure, 0.99, 1.01
     )
     yield Rule("machine", "number of impellers", impellers, None, _MOST_IMPELLERS)
-    if duty.suction.gas.mole_fraction("oxygen") > OXYGEN_RICH:  # it would meet the bearings' oil
-        name = 'oxygen vented for want of buffered seals (shaft_seals = "tight")'
-        yield Rule("machine", name, result["total.product_loss"], None, 0.0, q.MASS_FLOW)
+    units = result.flowsheet.units
+    held = [(result[f"{name}.{b.result}"], b.limit) for name, unit in units.items() for b in unit.barriers()]
+    if held:
+        difference, limit = min(held)
+        name = "least pressure difference of a buffered seal"
+        yield Rule("machine", name, difference, limit, None, q.PRESSURE_DIFFERENCE)
 
 
 def stage_rules(duty: Duty, result: Result, name: str, parts: Parts) -> Iterator[Rule]:

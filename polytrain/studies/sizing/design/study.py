@@ -27,6 +27,7 @@ from polytrain.studies.sizing.design.matching import matched
 from polytrain.studies.sizing.design.parts import Parts
 from polytrain.studies.sizing.design.plan import Plan
 from polytrain.studies.sizing.design.rotor import ShaftSize
+from polytrain.studies.sizing.design.shaft_seals import assumed_kind
 from polytrain.studies.sizing.design.stage import SizedStage
 from polytrain.studies.sizing.design.train import Casing
 from polytrain.studies.sizing.duty import Duty
@@ -122,7 +123,11 @@ class Design:
     @property
     def assumptions(self) -> tuple[Assumption, ...]:
         """What was inferred or left at a default."""
-        return (*duty_assumptions(self.duty, "range", "centrifugal"), *self.result.assumptions)
+        seals = {each.path: each for each in assumed_kind(self.duty)}
+        usual = (
+            each for each in duty_assumptions(self.duty, "range", "centrifugal") if each.path not in seals
+        )
+        return (*usual, *seals.values(), *self.result.assumptions)
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `polytrain design --json` prints."""

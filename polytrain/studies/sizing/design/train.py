@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from polytrain.errors import PolytrainError, SolveError
 from polytrain.kit.mixing import Mixer
-from polytrain.kit.roles import Context
 from polytrain.kit.stream import Stream
-from polytrain.properties import State, at_pt, polytrope_to_enthalpy, polytrope_to_pressure
+from polytrain.properties import at_pt, polytrope_to_enthalpy, polytrope_to_pressure
 from polytrain.studies.sizing.design.parts import rounded
 from polytrain.studies.sizing.design.plan import Plan
 from polytrain.studies.sizing.design.rotor import HUB_OVER_SHAFT, ShaftSize, end_seal, size_drum, size_shaft
+from polytrain.studies.sizing.design.shaft_seals import TIGHT, kind_of, vented
 from polytrain.studies.sizing.design.stage import Place, Rating, Setting, SizedStage, size_stage
 from polytrain.studies.sizing.duty import Duty
 from polytrain.units.balance_drum import BalanceDrum
@@ -64,8 +64,7 @@ def _casing(
         leak = Stream(draft.leak.state, drum[1] if drum else 0.0)
     for attempt in range(0 if draft is None else _SETTLED, 15):
         seal = end_seal(choices, index, shaft)
-        is_open = choices.shaft_seals == "labyrinth" and not choices.is_geared
-        lost = 2 * _vented(duty, seal, arriving.state) if is_open else 0.0
+        lost = 0.0 if choices.is_geared else 2 * vented(duty, seal, arriving.state)
         if lost > 0.5 * arriving.mass_flow or leak.mass_flow > 0.5 * arriving.mass_flow:
             raise _too_leaky(shaft)
         inlet = mixed(Stream(arriving.state, arriving.mass_flow - lost), leak)
@@ -105,15 +104,10 @@ def mixed(line: Stream, leak: Stream) -> Stream:
     return mixer.mix(line.state, line.pressure, [mixer.transfer(*stream) for stream in (line, leak)])
 
 
-def _vented(duty: Duty, seal: Labyrinth, inside: State) -> float:
-    outside = at_pt(inside.gas, float(duty.ambient.pressure), inside.temperature)
-    return seal.conduct(inside, outside, Context(duty.ambient)).flow
-
-
 def _behind_wheel(duty: Duty, seal: Labyrinth, stage: SizedStage) -> float:
     """What a seal vents from the cavity there, whose pressure lies about midway through the stage."""
     state = stage.outcome.outlets[0].state
-    return _vented(
+    return vented(
         duty, seal, at_pt(state.gas, (state.pressure + stage.inlet.pressure) / 2, state.temperature)
     )
 
@@ -152,7 +146,7 @@ def _march(
             stage = size_stage(duty, place, stream, pressure, setting, rating, like, rough)
         stages.append(stage)
         stream, speed = stage.outcome.outlets[0], stage.parts.impeller.speed
-        if choices.is_geared and choices.shaft_seals == "labyrinth":
+        if choices.is_geared and kind_of(duty) != TIGHT:
             taken[place.stage] = _behind_wheel(duty, end_seal(choices, place.shaft, shaft), stage)
             if taken[place.stage] > 0.5 * stream.mass_flow:
                 raise _too_leaky(shaft)
