@@ -56,6 +56,7 @@ __all__ = [
     "Assumption",
     "Axial",
     "BalanceDrum",
+    "BufferedSeal",
     "CancelledError",
     "Centrifugal",
     "Chamber",
@@ -312,6 +313,89 @@ class BalanceDrum(_api.BalanceDrum):
         arrangement: str | None = 'interlocking',
         pitch: _Number | None = None,
         tooth_width: _Number | None = '0.25 mm',
+        **values: Any,
+    ) -> None: ...
+
+class BufferedSeal(_api.BufferedSeal):
+    """A shaft end's labyrinths, where process gas and buffer gas meet in a vented chamber.
+
+    Connect it from the gas at the shaft's end to its vent, as in "K1.inlet -> seal -> stack". From the
+    inside out it has the process labyrinth, the mixing chamber, the buffer labyrinth, the buffer chamber, and
+    the outer labyrinth to the bearing. With `return_teeth`, a further labyrinth comes first, and the
+    space behind that is led back by "seal.return -> K1".
+
+    Give at most one of vent_difference, vent_kv.
+
+    Parameters
+    ----------
+    diameter : float or str
+        of all its labyrinths, at the gap [in m; above 0 and at most 10000 mm]
+    clearance : float or str
+        their radial gap [in m; above 0]
+    teeth : int
+        of the process labyrinth [at least 1 and at most 200]
+    buffer_teeth : int, optional
+        of the buffer labyrinth; teeth if unset [at least 1 and at most 200]
+    outer_teeth : int, optional
+        of the outer labyrinth; teeth if unset [at least 1 and at most 200]
+    return_teeth : int, optional
+        adds a labyrinth ahead of the others, whose leakage leaves by the port return [at least 1 and at
+        most 200]
+    discharge_coefficient : float or str, default 0.7
+        of one tooth [above 0 and at most 3]
+    count : int, default 1
+        like shaft ends that it stands for; the thrust takes one [at least 1 and at most 100]
+    shaft : str, optional
+        name of the shaft that it seals, whose thrust its diameter enters
+    buffer_gas : str or dict, default 'nitrogen'
+        supplied at the ambient temperature
+    buffer_difference : float or str, default '10 kPa'
+        at which the buffer gas is held above the mixing chamber [in Pa]
+    supply_pressure : float or str, default '7 bar'
+        of the buffer gas's header: the most that its chamber can get [in Pa; above 0 and at most 100000
+        kPa]
+    supplied : bool, default True
+        false shuts the buffer gas off
+    vent_difference : float or str, default '3 kPa'
+        at which the vent holds the mixing chamber below the process gas, if it can [in Pa]
+    vent_kv : float or str, optional
+        in place of that, a fixed vent of this size, m3/h at 1 bar [above 0 and at most 1000000]
+    difference_limit : float or str, default '2 kPa'
+        warn if either difference is below this [in Pa; at least 0]
+
+    Examples
+    --------
+    >>> import polytrain as pt
+    >>> units = {
+    ...     "inlet": pt.Feed(gas="oxygen", pressure="1.3 bar", temperature="20 degC", flow="5 kg/s"),
+    ...     "seal": pt.BufferedSeal(diameter="90 mm", clearance="0.2 mm", teeth=12),
+    ...     "outlet": pt.Product(),
+    ...     "stack": pt.Product(),
+    ... }
+    >>> result = pt.Flowsheet(units, ["inlet -> outlet", "inlet -> seal -> stack"]).solve()
+    >>> round(result["seal.buffer_chamber.pressure"]), result["seal.nitrogen_in_product"]
+    (137000, 0.0)
+    """
+
+    def __init__(
+        self,
+        *,
+        diameter: _Number,
+        clearance: _Number,
+        teeth: int | str,
+        buffer_teeth: int | str | None = None,
+        outer_teeth: int | str | None = None,
+        return_teeth: int | str | None = None,
+        discharge_coefficient: _Number | None = 0.7,
+        count: int | str | None = 1,
+        shaft: str | None = None,
+        buffer_gas: Any = 'nitrogen',
+        buffer_difference: _Number | None = '10 kPa',
+        supply_pressure: _Number | None = '7 bar',
+        supplied: bool | None = True,
+        vent_difference: _Number | None = '3 kPa',
+        vent_kv: _Number | None = None,
+        difference_limit: _Number | None = '2 kPa',
         **values: Any,
     ) -> None: ...
 
