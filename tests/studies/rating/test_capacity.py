@@ -292,3 +292,14 @@ def test_a_thrust_limit_set_at_a_known_flow_is_found_there():
     result = train.solve({"inlet.flow": flow, "main.thrust_limit": thrusts[share]})
     key = "total.turnup" if share > 1 else "total.turndown"
     assert (result[key], result[f"{key}_limit"]) == (pytest.approx(0.05, abs=1e-3), "main thrust")
+
+
+@pytest.mark.parametrize(("tripped", "left"), ["AB", "BA"])
+def test_the_range_after_a_trip_that_leaves_the_demand_unmet(tripped, left):
+    plant = polytrain.load(commands.EXAMPLES / "new" / "plant.toml").changed({f"{tripped}.running": False})
+    found = polytrain.capacity(plant, temperatures=["25 degC"])
+    assert found.pressure == pytest.approx(6e5)
+    assert found.present.greatest < found.demand
+    assert found.present.greatest_limit == f"{left}.K1 vane travel"
+    there = plant.solve({"consumer.flow": f"{0.997 * found.present.greatest} mol/s dry"})
+    assert there.warnings == ()

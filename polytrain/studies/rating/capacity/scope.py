@@ -1,6 +1,7 @@
 """The part of a case whose capacity is asked: the whole line, one machine, or the machines on a header."""
 
 from contextlib import suppress
+from itertools import takewhile
 from typing import NamedTuple
 
 from polytrain import quantities as q
@@ -42,8 +43,10 @@ class Scope(NamedTuple):
         if given is not None:
             with InputError.placed("pressure"):
                 return float(at_ambient(_PRESSURE.read(given, False), self.train.ambient.pressure))
-        product = self.train.layout.main_line[-1]
-        paths = (f"{product}.pressure", "total.discharge_pressure")
+        *ahead, product = self.train.layout.main_line
+        # A header right ahead of the product is at the product's pressure.
+        headers = takewhile(lambda name: name in self.train.layout.manifolds, reversed(ahead))
+        paths = (*(f"{name}.pressure" for name in (product, *headers)), "total.discharge_pressure")
         stated: list[float | None] = [
             c.goal.value for c in self.train.controls if c.goal and c.goal.path in paths
         ]
