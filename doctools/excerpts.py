@@ -1,11 +1,14 @@
 """The part of an output that a page shows, without what differs from one machine to the next."""
 
 import re
+import textwrap
 
 GAP = "..."
 _NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?(?:e[-+]?\d+)?(?![\w.]*\w)")
 _NOISE = 1e-9  # the solver's tolerance is 1e-10
 _MOST_DIGITS = 8
+_PROGRESS_BAR = re.compile(r"^.*[━╸╺].*\d:\d\d.*\n?", re.MULTILINE)
+WIDTH = 100
 
 
 class PageError(Exception):
@@ -13,7 +16,7 @@ class PageError(Exception):
 
 
 def steady(text: str) -> str:
-    """Return the text without digits that are noise.
+    """Return the text without progress bars, and without digits that are noise.
 
     >>> steady("closes to 3e-12. 2411.0348817723 kW, -0.00 %, 1.5e-06 m, K-0, 1.2.3")
     'closes to <1e-9. 2411.03 kW,  0.00 %, 1.5e-06 m, K-0, 1.2.3'
@@ -28,7 +31,11 @@ def steady(text: str) -> str:
         digits = written.partition("e")[0].replace(".", "").lstrip("-0")
         return repr(float(f"{value:.6g}")) if "." in written and len(digits) > _MOST_DIGITS else written
 
-    return "\n".join(line.rstrip() for line in _NUMBER.sub(number, text).splitlines())
+    lines = _NUMBER.sub(number, _PROGRESS_BAR.sub("", text)).splitlines()
+    # An error is one line, which a terminal would break.
+    return "\n".join(
+        textwrap.fill(line, WIDTH) if line.startswith("error:") else line.rstrip() for line in lines
+    )
 
 
 def excerpt(text: str, parts: str, gap: str = GAP) -> str:

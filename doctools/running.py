@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 from unittest import mock
 
 import polytrain
-from doctools.excerpts import PageError, excerpt, steady
+from doctools.excerpts import WIDTH, PageError, excerpt, steady
 from doctools.pictures import Picture, picture_of
 from polytrain.cli import main
 from polytrain.errors import unknown_name
@@ -69,7 +69,7 @@ class _Session:
         with (
             tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
             contextlib.chdir(folder),
-            mock.patch.dict(os.environ, COLUMNS="100", LINES="24"),
+            mock.patch.dict(os.environ, COLUMNS=str(WIDTH), LINES="24"),
             mock.patch.object(registry, "_registered", {}),
             mock.patch.object(report_page, "_page", self._reports),
         ):

@@ -117,3 +117,11 @@ def test_the_site_searches_from_disk_and_asks_nothing_of_the_network(tmp_path):
         assert tab.complaints == []
     loaded = r"<(?:script|img|iframe|link)[^>]*(?:src|href)=.(?:https?:)?//"
     assert [page.name for page in site.rglob("*.html") if re.search(loaded, page.read_text("utf-8"))] == []
+
+
+def test_every_figure_is_drawn_by_a_page():
+    drawn = re.compile(r"figure:.*-->\n+!\[[^\]]*\]\(([^)]+)\)")
+    named = {
+        (page.parent / name).resolve() for page in PAGES for name in drawn.findall(page.read_text("utf-8"))
+    }
+    assert {path.resolve() for path in (ROOT / "docs").rglob("*.svg")} == named

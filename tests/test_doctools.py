@@ -41,6 +41,10 @@ def test_residuals_read_the_same_on_any_machine():
     }
 
 
+def test_a_progress_bar_and_its_time_do_not_show():
+    assert steady("━━━━━━━━ 3/3 points 0:00:07\nTitle\n") == "Title"
+
+
 def test_stale_output_is_replaced(tmp_path):
     page = "```python\nprint(6 * 7)\n```\n\n<!-- output -->\n```text\n{}\n```\n"
     assert shown(tmp_path, page.format(41)) == page.format(42)
