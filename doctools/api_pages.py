@@ -28,7 +28,7 @@ _OPENINGS = {
 }
 _PREFACE = (
     "Numbers are SI, with rpm and degrees. Where a parameter takes `float or str`, the text carries its own "
-    'unit, as in `"6 bar"`. `polytrain example NAME` writes the files that the examples read. '
+    'unit, as in `"6 bar"`. The examples read files of the folder `examples`. '
     "This page is generated from the docstrings."
 )
 _TABLES = {"Parameters": "Parameter", "Attributes": "Attribute"}

@@ -18,7 +18,9 @@ class Ambient(Parameters):
 
     pressure: float = number(PRESSURE, "barometric pressure", default=STANDARD_PRESSURE, above=0)
     temperature: float = number(TEMPERATURE, "air temperature", default="20 degC", at_least=180, at_most=400)
-    relative_humidity: float = number(RATIO, "of air that leaks in", default=0.0, at_least=0, at_most=1)
+    relative_humidity: float = number(
+        RATIO, "relative humidity of the air, which may leak in at vents", default=0.0, at_least=0, at_most=1
+    )
 
     def check(self) -> None:
         if isinstance(self.pressure, GaugePressure):

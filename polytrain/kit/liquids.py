@@ -10,7 +10,7 @@ from polytrain.properties.species import WATER
 
 CONDENSATE_OUTPUTS = {
     "condensate": Output(q.MASS_FLOW, "all the liquid that it removes", "condensate"),
-    "water_condensate": Output(q.MASS_FLOW, "the water in that"),
+    "water_condensate": Output(q.MASS_FLOW, "the water among the liquid that it removes"),
     "condensate_mole_fraction.*": Output(q.RATIO, "its composition, where it is more than water"),
 }
 

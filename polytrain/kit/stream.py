@@ -115,7 +115,10 @@ STREAM_VALUES: dict[str, tuple[Output, Callable[[Stream], float]]] = {
     "temperature": (Output(q.TEMPERATURE, "stagnation temperature"), lambda s: s.state.temperature),
     "mass_flow": (Output(q.MASS_FLOW, "mass flow"), lambda s: s.mass_flow),
     "molar_flow": (Output(q.MOLAR_FLOW, "molar or standard volume flow"), lambda s: s.molar_flow),
-    "dry_molar_flow": (Output(q.DRY_MOLAR_FLOW, "the same without its water"), lambda s: s.dry_molar_flow),
+    "dry_molar_flow": (
+        Output(q.DRY_MOLAR_FLOW, "molar or standard flow without its water"),
+        lambda s: s.dry_molar_flow,
+    ),
     "dry_mass_flow": (Output(q.DRY_MASS_FLOW, "mass flow without its water"), lambda s: s.dry_mass_flow),
     "volume_flow": (Output(q.VOLUME_FLOW, "actual volume flow"), lambda s: s.volume_flow),
     "density": (Output(q.DENSITY, "density"), lambda s: s.state.density),

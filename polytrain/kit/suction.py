@@ -21,7 +21,7 @@ from polytrain.properties.volatility import may_condense
 HUMIDITY_OUTPUTS = {
     "relative_humidity": Output(q.RATIO, "water mole fraction over that at saturation"),
     "dew_point": Output(q.TEMPERATURE, "water dew point at the line's pressure; wet gas only"),
-    "frost_point": Output(q.TEMPERATURE, "the same over ice, where it is below 0 °C"),
+    "frost_point": Output(q.TEMPERATURE, "water frost point, where that is below 0 °C"),
 }
 PRODUCT_OUTPUTS = {
     **HUMIDITY_OUTPUTS,
@@ -55,7 +55,11 @@ class Suction(Parameters):
         q.TEMPERATURE, "adds water to the dry gas; at the feed's pressure", default=None, at_least=150
     )
     frost_point: float | None = number(
-        q.TEMPERATURE, "the same over ice", default=None, at_least=150, at_most=273.16
+        q.TEMPERATURE,
+        "frost point, which adds water to the dry gas",
+        default=None,
+        at_least=150,
+        at_most=273.16,
     )
     wet_bulb_temperature: float | None = number(
         q.TEMPERATURE, "adds water to the dry gas", default=None, at_least=200, at_most=450

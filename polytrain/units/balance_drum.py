@@ -34,7 +34,7 @@ class BalanceDrum(Labyrinth):
     )
     orientation: str | None = choice(
         ("forward", "reversed"),
-        "of the impellers that it opposes; if unset, of the one before it",
+        "which way the impellers face that it balances; like the one before it if unset",
         default=None,
     )
 

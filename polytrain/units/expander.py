@@ -33,7 +33,7 @@ class RatedExpansion(Suction):
     flow: float = number(q.FLOW, "mass, standard or actual flow", above=0)
     outlet_pressure: float = number(q.PRESSURE, "exhaust pressure", above=0)
     isentropic_efficiency: float = number(
-        q.RATIO, "at this point, taken as the best", at_least=0.05, at_most=1
+        q.RATIO, "efficiency at this point, which is taken as its best", at_least=0.05, at_most=1
     )
     speed: float | None = number(
         q.SPEED, "speed; without it, the speed is taken to stay the same", default=None, above=0
@@ -63,7 +63,7 @@ class Expander(InLine):
         "output_power": Output(q.POWER, "power taken from the gas"),
         "pressure_ratio": Output(q.RATIO, "inlet over outlet pressure"),
         "isentropic_drop": Output(q.SPECIFIC_ENERGY, "fall of enthalpy at constant entropy, in equilibrium"),
-        "isentropic_efficiency": Output(q.RATIO, "work over that fall"),
+        "isentropic_efficiency": Output(q.RATIO, "work over the isentropic fall of enthalpy"),
         "velocity_ratio": Output(q.RATIO, "blade speed over spouting velocity, as a share of the rated"),
         "liquid_fraction": Output(q.RATIO, "share of the outlet's mass that is liquid"),
     }

@@ -27,7 +27,7 @@ class Feed(Suction, Source):
     type_name = "feed"
     fills_in = False
     waiting = ()  # type: ignore[assignment]
-    outputs = {**STREAM_OUTPUTS, **HUMIDITY_OUTPUTS, "flow": Output(q.MASS_FLOW, "the flow as a mass flow")}
+    outputs = {**STREAM_OUTPUTS, **HUMIDITY_OUTPUTS, "flow": Output(q.MASS_FLOW, "the same as mass_flow")}
 
     flow: float | None = number(
         q.FLOW, "mass, standard or actual flow, vapour included; found if left out", default=None, above=0

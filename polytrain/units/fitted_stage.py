@@ -48,12 +48,18 @@ class CorrectedLine(Parameters):
 
     guide_vane_angle: float = number(q.ANGLE, "of the line", default=0.0)
     tip_mach: float = number(q.RATIO, "of the line", above=0)
-    vane_width: float = number(q.ANGLE, "of its bells", default=45.0, at_least=0.1)
-    mach_width: float = number(q.RATIO, "of its bells, in the logarithm", default=0.3, at_least=1e-3)
-    flow_coefficients: tuple[float, ...] = series(q.RATIO, "at its first and last bell", default=(), above=0)
-    head: tuple[float, ...] = _heights("of each bell, in the logarithm of the head")
-    work: tuple[float, ...] = _heights("the same for the work")
-    surge: float = _height("of its one bell in the logarithm of the surge flow")
+    vane_width: float = number(
+        q.ANGLE, "width of this line's bell curves in vane angle", default=45.0, at_least=0.1
+    )
+    mach_width: float = number(
+        q.RATIO, "their width in the logarithm of the tip Mach number", default=0.3, at_least=1e-3
+    )
+    flow_coefficients: tuple[float, ...] = series(
+        q.RATIO, "flow coefficients at the centres of its first and last bell curve", default=(), above=0
+    )
+    head: tuple[float, ...] = _heights("height of each bell curve, added to the logarithm of the head")
+    work: tuple[float, ...] = _heights("height of each bell curve, added to the logarithm of the work")
+    surge: float = _height("height of one bell curve, added to the logarithm of the surge flow")
 
     def check(self) -> None:
         ends, count = self.flow_coefficients, len(self.head)
@@ -157,7 +163,9 @@ class FittedStage(GenericStage):
 
     type_name = "fitted_stage"
 
-    correction: Correction = group(Correction, "what the generic curves still missed of the sheets")
+    correction: Correction = group(
+        Correction, "a fitted correction to the generic curves, as a sum of bell curves; do not edit it"
+    )
 
     def characteristic(self, suction: State, speed: float, vanes: float) -> Characteristic:
         plain = super().characteristic(suction, speed, swirl_angle(vanes, self.correction.vane_curvature))

@@ -55,7 +55,7 @@ class GasTurbine(Driver):
         "fuel_power": Output(q.POWER, "fuel, by its lower heating value", "fuel_power"),
         "fuel_flow": Output(q.MASS_FLOW, "fuel"),
         "fuel_molar_flow": Output(q.MOLAR_FLOW, "fuel, as a standard flow, where its molar mass is known"),
-        "co2_flow": Output(q.MASS_FLOW, "carbon dioxide from it", "co2_flow"),
+        "co2_flow": Output(q.MASS_FLOW, "carbon dioxide from the fuel", "co2_flow"),
     }
 
     rating: Table = table_input(
@@ -71,7 +71,7 @@ class GasTurbine(Driver):
     )
     heating_value: float = number(
         q.HEATING_VALUE,
-        "lower, by mass or standard volume; methane's",
+        "the fuel's lower heating value, by mass or standard volume; methane's by default",
         default="50.0 MJ/kg",
         above=0,
         at_most=_BY_MASS[1],
@@ -84,7 +84,7 @@ class GasTurbine(Driver):
         at_most=0.3,
     )
     co2_per_fuel: float = number(
-        q.RATIO, "mass of CO2 per mass of fuel; methane's", default=2.743, at_least=0, at_most=3.67
+        q.RATIO, "mass of CO2 per mass of fuel; methane's by default", default=2.743, at_least=0, at_most=3.67
     )
 
     def check(self) -> None:

@@ -99,8 +99,8 @@ class GenericStage(DynamicCompressor):
     type_name = "generic_stage"
     outputs = {
         "speed": Output(q.SPEED, "running speed"),
-        "tip_speed": Output(q.VELOCITY, "u2"),
-        "tip_mach": Output(q.RATIO, "u2 over the speed of sound at suction"),
+        "tip_speed": Output(q.VELOCITY, "tip speed u2"),
+        "tip_mach": Output(q.RATIO, "tip speed over the speed of sound at suction"),
         "flow_coefficient": Output(q.RATIO, "suction volume flow over u2 π D2²/4"),
     }
 
@@ -108,9 +108,13 @@ class GenericStage(DynamicCompressor):
     design_flow_coefficient: float = number(
         q.RATIO, "suction volume flow over u2 π D2²/4", above=0, at_most=1
     )
-    design_tip_mach: float = number(q.RATIO, "u2 over the speed of sound at suction", above=0, at_most=3)
+    design_tip_mach: float = number(
+        q.RATIO, "tip speed over the speed of sound at suction", above=0, at_most=3
+    )
     design_work_coefficient: float = number(q.RATIO, "work over u2²", at_least=0.1, at_most=1.2)
-    design_efficiency: float = number(q.RATIO, "polytropic", at_least=0.05, at_most=1)
+    design_efficiency: float = number(
+        q.RATIO, "polytropic efficiency at the design point", at_least=0.05, at_most=1
+    )
     surge_ratio: float | None = number(
         q.RATIO, "surge over design flow; by Mach number if unset", default=None, at_least=0.1, below=1
     )
@@ -119,7 +123,7 @@ class GenericStage(DynamicCompressor):
     )
     work_slope: float | None = number(
         q.RATIO,
-        "share of work lost per share of flow; by Euler if unset",
+        "per cent of work lost for each per cent more flow; by Euler's equation if unset",
         default=None,
         at_least=0,
         at_most=10,
@@ -147,7 +151,7 @@ class GenericStage(DynamicCompressor):
     vane_work: float = _factor("multiplies the work that the vanes' swirl takes away")
     vane_flow: float = _factor("multiplies the vanes' shift of the curve to lower flows")
     vane_loss: float = _factor("multiplies the vanes' loss")
-    vane_recirculation: float = _factor("multiplies the part of that loss which is extra work")
+    vane_recirculation: float = _factor("multiplies the part of the vanes' loss that is extra work")
     guide_vane_angle: float = generic_vanes()
 
     @cached_property

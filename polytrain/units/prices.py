@@ -29,7 +29,7 @@ class Prices(Tariff):
 
     type_name = "prices"
 
-    electricity_per_kwh: float = _price("also what generated power earns")
+    electricity_per_kwh: float = _price("price of a kWh of electricity; generated power earns the same")
     steam_per_tonne: float = _price("of steam turbines")
     fuel_per_gj: float = _price("of gas turbines, by the lower heating value")
     co2_per_tonne: float = _price("from that fuel")

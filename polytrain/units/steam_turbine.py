@@ -37,7 +37,7 @@ class SteamTurbine(Driver):
         **DRIVER_OUTPUTS,
         "steam_flow": Output(q.MASS_FLOW, "steam that it takes", "steam_flow"),
         "exhaust_temperature": Output(q.TEMPERATURE, "of the steam"),
-        "exhaust_wetness": Output(q.RATIO, "share of it that is liquid"),
+        "exhaust_wetness": Output(q.RATIO, "share of the exhaust steam that is liquid"),
     }
 
     steam_pressure: float | None = number(
@@ -53,10 +53,10 @@ class SteamTurbine(Driver):
         q.RATIO, "at its coupling, at rated power and speed", at_least=0.1, at_most=1
     )
     rated_power: float | None = number(
-        q.POWER, "without it, the efficiency holds at any load", default=None, above=0
+        q.POWER, "rated power; if unset, the efficiency holds at any load", default=None, above=0
     )
     rated_speed: float | None = number(
-        q.SPEED, "without it, the efficiency holds at any speed", default=None, above=0
+        q.SPEED, "rated speed; if unset, the efficiency holds at any speed", default=None, above=0
     )
     no_load_steam: float = number(
         q.RATIO,

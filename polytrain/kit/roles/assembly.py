@@ -16,7 +16,7 @@ ASSEMBLY_OUTPUTS = {
     "pressure_ratio": Output(RATIO, "from flange to flange"),
     "surge_margin": Output(RATIO, "the least flow margin of its stages"),
     "surge_flow": Output(
-        MASS_FLOW, "its inlet flow less that margin, for an anti-surge valve that protects it"
+        MASS_FLOW, "its inlet flow times one less its surge margin, for an anti-surge valve"
     ),
 }
 

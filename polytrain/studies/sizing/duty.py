@@ -66,7 +66,11 @@ class Cooling(Parameters):
         q.PRESSURE_DIFFERENCE, "gas-side pressure drop", default=None, at_least=0
     )
     pressure_drop_fraction: tuple[float, ...] = positional(
-        q.RATIO, "that drop over the inlet pressure", default=_USUAL_COOLER_LOSS, at_least=0, at_most=0.5
+        q.RATIO,
+        "gas-side pressure drop as a share of the inlet pressure",
+        default=_USUAL_COOLER_LOSS,
+        at_least=0,
+        at_most=0.5,
     )
     aftercooler: bool = flag("whether a cooler follows the last section too")
     heat_transfer_coefficient: float | None = number(

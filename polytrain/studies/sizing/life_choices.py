@@ -35,7 +35,9 @@ class LifeChoices(Parameters):
     """The life over which `staging` chooses coolers."""
 
     years: int = count("over which costs are summed", default=20, at_most=100)
-    discount_rate: float = number(q.RATIO, "a year, net of inflation", default=0.08, at_least=0, at_most=0.5)
+    discount_rate: float = number(
+        q.RATIO, "discount rate a year, net of inflation", default=0.08, at_least=0, at_most=0.5
+    )
     loads: tuple[float, ...] | None = series(
         q.RATIO, "shares of the duty's flow; full load if unset", default=None, at_least=0.05, at_most=2
     )
@@ -54,13 +56,15 @@ class LifeChoices(Parameters):
     water_circuit_drop: float = number(
         q.PRESSURE_DIFFERENCE, "what the pumps make up beside the bundle's drop", default=0.0, at_least=0
     )
-    pump_efficiency: float = number(q.RATIO, "with its motor", default=0.7, at_least=0.1, at_most=1)
+    pump_efficiency: float = number(
+        q.RATIO, "efficiency of the water's pumps with their motors", default=0.7, at_least=0.1, at_most=1
+    )
     recovery_temperature: float | None = number(
         q.TEMPERATURE, "at which a heating circuit's water arrives", default=None, at_least=275, at_most=400
     )
     recovery_temperature_rise: float | None = number(
         q.TEMPERATURE_DIFFERENCE,
-        "of that water at the duty; 20 K if unset",
+        "warming of the heating circuit's water at the duty; 20 K if unset",
         default=None,
         above=1,
         at_most=80,

@@ -58,9 +58,15 @@ class Clearances(Parameters):
     parent_blade_height: float = number(q.LENGTH, "the parent's mean blade height", at_least=0.003)
     parent_clearance: float = number(q.LENGTH, "the parent's radial clearance", at_least=0)
     clearance: float = number(q.LENGTH, "this machine's radial clearance", at_least=0)
-    head_coefficient: float = number(q.RATIO, "b1, from 3 to 6", default=4.5, at_least=0, at_most=10)
+    head_coefficient: float = number(
+        q.RATIO, "loss of head per relative clearance, b1; from 3 to 6", default=4.5, at_least=0, at_most=10
+    )
     efficiency_coefficient: float = number(
-        q.RATIO, "b, from 2 at low reaction to 4", default=3.0, at_least=0, at_most=10
+        q.RATIO,
+        "loss of efficiency per relative clearance, b; from 2 at low reaction to 4",
+        default=3.0,
+        at_least=0,
+        at_most=10,
     )
 
     def ratios(self, scale: float) -> tuple[float, float]:

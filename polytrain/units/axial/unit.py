@@ -74,7 +74,7 @@ class Axial(OnMap):
             q.MASS_FLOW, "flow with the same inlet Mach number at the reference suction"
         ),
         "rline": Output(q.RATIO, "R-line, if the map has them"),
-        "scale_factor": Output(q.RATIO, "lengths over the parent's"),
+        "scale_factor": Output(q.RATIO, "this machine's lengths over those of the parent, whose map it uses"),
         "design_speed": Output(q.SPEED, "speed at parent_point, at the duty's suction or else the reference"),
         "reynolds_number": Output(q.RATIO, "of the first rotor's chord, if reynolds is given"),
     }
@@ -89,12 +89,18 @@ class Axial(OnMap):
         q.SPEED, "the parent's corrected speed that is 100 % on the map", default=None, at_least=10
     )
     basis: str = choice(
-        ("isentropic", "polytropic"), "of a column called just efficiency", default="isentropic"
+        ("isentropic", "polytropic"),
+        "the meaning of a column headed just efficiency",
+        default="isentropic",
     )
     surge_rline: float | None = number(q.RATIO, "R-line of surge; the map's edge if left out", default=None)
-    stator_angle: float = vane_angle("in the sense of the map's angles", -180, 180)
+    stator_angle: float = vane_angle("the stators' angle, on the same scale as the map's angles", -180, 180)
     scale_factor: float = number(
-        q.RATIO, "lengths over the parent's", default=1.0, at_least=1 / _LARGEST_SCALE, at_most=_LARGEST_SCALE
+        q.RATIO,
+        "this machine's lengths over those of the parent, whose map it uses",
+        default=1.0,
+        at_least=1 / _LARGEST_SCALE,
+        at_most=_LARGEST_SCALE,
     )
     parent_point: ParentPoint | None = group(ParentPoint, "the point to derive a machine from", default=None)
     duty: Duty | None = group(Duty, "sets the scale so that parent_point has this flow", default=None)

@@ -78,16 +78,20 @@ class Anchor(Readings, Suction):
 
     speed: float = number(q.SPEED, "speed", above=0)
     guide_vane_angle: float = number(
-        q.ANGLE, "its setting at this point", default=0.0, at_least=-30, at_most=80
+        q.ANGLE, "the vanes' angle at this point", default=0.0, at_least=-30, at_most=80
     )
     clearance: float | None = number(
         q.LENGTH,
-        "of the eye seal or the open tips at that time; as in the case if unset",
+        "gap of the eye seal or open blade tips when the point was measured; the case's if unset",
         default=None,
         at_least=0,
     )
     roughness: float | None = number(
-        q.LENGTH, "at that time; as in the case if unset", default=None, at_least=0, at_most=5e-3
+        q.LENGTH,
+        "roughness when the point was measured; the case's if unset",
+        default=None,
+        at_least=0,
+        at_most=5e-3,
     )
     points: tuple[FurtherPoint, ...] | None = groups(FurtherPoint, "a list of further points")
 

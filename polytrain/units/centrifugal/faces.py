@@ -16,7 +16,9 @@ class HubSeal(Parameters):
 
     clearance: float = number(q.LENGTH, "radial gap", at_least=0)
     teeth: int = count("number of teeth", default=5, at_most=200)
-    discharge_coefficient: float = number(q.RATIO, "of the gap", default=INTERLOCKING, above=0, at_most=3)
+    discharge_coefficient: float = number(
+        q.RATIO, "discharge coefficient of the gap", default=INTERLOCKING, above=0, at_most=3
+    )
 
 
 class BackSeal(HubSeal):
@@ -24,7 +26,7 @@ class BackSeal(HubSeal):
 
     diameter: float = number(q.LENGTH, "diameter at the gap", above=0)
     holes: int = count("number of balance holes", default=0, at_least=0, at_most=200)
-    hole_diameter: float | None = number(q.LENGTH, "of each hole", default=None, above=0)
+    hole_diameter: float | None = number(q.LENGTH, "diameter of each balance hole", default=None, above=0)
     hole_coefficient: float = number(
         q.RATIO, "discharge coefficient of a hole", default=0.6, above=0, at_most=1
     )

@@ -41,7 +41,9 @@ from polytrain.units.centrifugal.tables import (
 from polytrain.units.centrifugal.wheel import Wheel
 from polytrain.units.labyrinth import Labyrinth
 
-WEAR_UNSEEN = Code("wear_unseen", "A wide eye seal does not lower a fixed efficiency.")
+WEAR_UNSEEN = Code(
+    "wear_unseen", "An eye seal is worn, but the stage's efficiency is fixed and so does not fall."
+)
 
 # The inputs that make the mean line: what an anchor remembers of its machine.
 _GEOMETRY: Final = (
@@ -102,11 +104,17 @@ class Centrifugal(DynamicCompressor, MountedWheel):
     impeller: Impeller = group(Impeller, "the wheel's dimensions")
     eye_seal: EyeSeal = group(EyeSeal, "the labyrinth on a shrouded wheel's cover", default={})
     hub_seal: HubSeal | None = group(
-        HubSeal, "the labyrinth behind it, if its leakage is to count", default=None
+        HubSeal, "the labyrinth behind the wheel, if its leakage is to count", default=None
     )
-    back_seal: BackSeal | None = group(BackSeal, "a labyrinth on its back, with balance holes", default=None)
-    diffuser: Diffuser = group(Diffuser, "vaneless and as wide as the impeller if unset", default={})
-    return_channel: ReturnChannel | None = group(ReturnChannel, "hints to the next eye", default=None)
+    back_seal: BackSeal | None = group(
+        BackSeal, "a labyrinth on the wheel's back, with balance holes", default=None
+    )
+    diffuser: Diffuser = group(
+        Diffuser, "the diffuser; vaneless and as wide as the impeller if unset", default={}
+    )
+    return_channel: ReturnChannel | None = group(
+        ReturnChannel, "leads the gas to the next impeller's eye", default=None
+    )
     volute: Volute | None = group(Volute, "collects the gas, if there is no return channel", default=None)
     ends_at_diffuser: bool = flag("whether the outlet is the diffuser's exit, as on a research rig")
     inlet_area: float | None = area("flow area of the suction flange")
@@ -120,7 +128,7 @@ class Centrifugal(DynamicCompressor, MountedWheel):
     )
     anchor: Anchor | None = group(Anchor, "known points for the loss model to pass through", default=None)
     anchored_geometry: "Centrifugal | None" = _geometry(
-        "the geometry that the anchor was given for; set when an override, study or scaling changes it"
+        "the geometry that the anchor holds for; polytrain sets it when the geometry is changed"
     )
     parasitic_coefficient: float | None = number(
         q.RATIO,

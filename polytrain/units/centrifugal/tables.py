@@ -129,10 +129,12 @@ class Impeller(Parameters):
 class EyeSeal(Parameters):
     """The labyrinth on the cover of a shrouded impeller."""
 
-    diameter: float | None = _length("of the seal; 1.13 times the eye's if unset")
+    diameter: float | None = _length("diameter of the seal; 1.13 times the eye's if unset")
     clearance: float | None = _length_or_zero("radial gap; 0.2 mm + 0.0004 D2 if unset")
     teeth: int = count("number of teeth", default=4, at_most=100)
-    discharge_coefficient: float = number(q.RATIO, "of the gap", default=0.7, above=0, at_most=2)
+    discharge_coefficient: float = number(
+        q.RATIO, "discharge coefficient of the gap", default=0.7, above=0, at_most=2
+    )
 
 
 class Diffuser(Parameters):

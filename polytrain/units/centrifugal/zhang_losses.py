@@ -15,7 +15,7 @@ from polytrain.notices import Code
 from polytrain.units.centrifugal.point import Conditions
 
 LOSS_SET_OUT_OF_RANGE = Code(
-    "loss_set_out_of_range", "A stage is unlike the one that its set of losses is for."
+    "loss_set_out_of_range", "A stage is unlike the one that its `loss_set` was made for."
 )
 
 _MOST_TIP_MACH = 0.8  # assumed; the paper's stage has 0.66

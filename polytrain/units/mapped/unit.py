@@ -69,15 +69,22 @@ class Mapped(OnMap):
         Reference, "gas and suction that the curves hold for; fan laws alone if left out", default=None
     )
     map_speed: float | None = number(
-        q.SPEED, "speed of curves that state none, or that is 100 %", default=None, at_least=10
+        q.SPEED,
+        "the speed of curves that state none, or the speed that their 100 % stands for",
+        default=None,
+        at_least=10,
     )
     basis: str = choice(
-        ("polytropic", "isentropic"), "of a column called just head or efficiency", default="polytropic"
+        ("polytropic", "isentropic"),
+        "the meaning of a column headed just head or efficiency",
+        default="polytropic",
     )
     mechanical_loss: float = number(
         q.POWER, "the part of a column of power or shaft power that is no gas power", default=0.0, at_least=0
     )
-    guide_vane_angle: float = vane_angle("in the sense of the curves' angles", -180, 180)
+    guide_vane_angle: float = vane_angle(
+        "the vanes' angle, on the same scale as the curves' angles", -180, 180
+    )
     reynolds: Impeller | None = group(Impeller, "switches the Reynolds correction on", default=None)
 
     @classmethod

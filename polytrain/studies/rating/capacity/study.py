@@ -20,10 +20,11 @@ from polytrain.studies.rating.capacity.scope import Scope
 from polytrain.studies.rating.weather import Following, Weather, WeatherInputs, weather_inputs
 
 CAPACITY_NONE = Code("capacity_none", "No flow keeps a train within its limits at its pressure.")
-CAPACITY_UNBOUNDED = Code("capacity_unbounded", "A case lacks a limit that usually sets the greatest flow.")
-CAPACITY_ROUGH = Code(
-    "capacity_rough", "The flows of the hours that were not searched are less exact than usual."
+CAPACITY_UNBOUNDED = Code(
+    "capacity_unbounded",
+    "A case gives no driver's rating or greatest speed, so its greatest flow may be too high.",
 )
+CAPACITY_ROUGH = Code("capacity_rough", "A capacity's interpolated flows are less exact than usual.")
 
 USUAL_TEMPERATURES = tuple(q.ZERO_CELSIUS + celsius for celsius in range(-10, 41, 5))
 _ROUGH = 3e-3

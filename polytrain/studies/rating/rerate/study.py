@@ -23,7 +23,9 @@ from polytrain.studies.rating.rerate.levers import DRIVER, EITHER_WAY, NAMES, Ch
 from polytrain.studies.rating.rerate.outcome import Option, Reached, Rerate
 
 RERATE_UNMET = Code("rerate_unmet", "No change that a rerate tries meets the duty.")
-RERATE_UNPRICED = Code("rerate_unpriced", "An option of a rerate is not ranked, or a price serves none.")
+RERATE_UNPRICED = Code(
+    "rerate_unpriced", "An option of a rerate has no price to rank it by, or a price belongs to no option."
+)
 RERATE_PLANT = Code("rerate_plant", "The rest of a plant does not take the duty of its rerated header.")
 
 NO_CHANGE = "no change"

@@ -19,9 +19,13 @@ COOLERS_NOT_RATED = Code(
     "coolers_not_rated", "A scaled machine's coolers are held at temperatures, and no longer rated."
 )
 COLDER_COOLANT_NEEDED = Code(
-    "colder_coolant_needed", "Similarity needs the gas cooled further than in the parent."
+    "colder_coolant_needed",
+    "A scaled machine stays similar only if its gas is cooled further than its parent's.",
 )
-CLOSE_APPROACH_NEEDED = Code("close_approach_needed", "Similarity needs a very close approach in a cooler.")
+CLOSE_APPROACH_NEEDED = Code(
+    "close_approach_needed",
+    "A scaled machine stays similar to its parent only with a very close approach in a cooler.",
+)
 PRESSURE_STRESS_RISES = Code(
     "pressure_stress_rises", "A scaled machine works at a higher pressure than its parent."
 )

@@ -22,7 +22,9 @@ SPLIT_ON_LIMIT = Code(
     "split_on_limit", "A limit, and not least power alone, sets a pressure between sections."
 )
 SUCTION_NEAR_CRITICAL = Code("suction_near_critical", "A section's suction is close to the critical point.")
-HEAVY_ENDS_DROPPED = Code("heavy_ends_dropped", "A duty's coolers take out more than water.")
+HEAVY_ENDS_DROPPED = Code(
+    "heavy_ends_dropped", "A duty's coolers condense heavy components, which are taken out of the flow."
+)
 
 _ON_LIMIT = 0.05  # K; assumed
 _BESIDE = 1.002  # a pressure that tells whether a suction is at the edge of its range; assumed

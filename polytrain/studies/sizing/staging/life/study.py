@@ -24,7 +24,9 @@ from polytrain.studies.sizing.staging.life.hours import Year
 from polytrain.studies.sizing.staging.life.line import Coolers, Costs, Line, Usage, area_of, costs
 from polytrain.studies.sizing.staging.option import Option
 
-LIFE_DOUBTFUL = Code("life_doubtful", "The choice of coolers over a life rests on something to check.")
+LIFE_DOUBTFUL = Code(
+    "life_doubtful", "The sizing of coolers over a life has a doubt, which the message names."
+)
 
 _GROUPS, _GROUPS_TO_SIZE = 16, 2  # near its optimum a bundle's cost is flat, so two points find it
 _LENGTHS = (0.5, 0.7, 1.0, 1.4, 2.0)  # multiples of the best tube lengths
