@@ -142,7 +142,7 @@ class Ambient(_api.Ambient):
     temperature : float or str, default '20 degC'
         air temperature [in K; at least 180 K and at most 400 K]
     relative_humidity : float or str, default 0.0
-        of air that leaks in [at least 0 and at most 1]
+        relative humidity of the air, which may leak in at vents [at least 0 and at most 1]
 
     Examples
     --------
@@ -211,13 +211,15 @@ class Axial(_api.Axial):
     map_speed : float or str, optional
         the parent's corrected speed that is 100 % on the map [in rpm; at least 10 rpm]
     basis : str, default 'isentropic'
-        of a column called just efficiency ["isentropic" or "polytropic"]
+        the meaning of a column headed just efficiency ["isentropic" or "polytropic"]
     surge_rline : float or str, optional
         R-line of surge; the map's edge if left out
     stator_angle : float or str, default '0 deg'
-        in the sense of the map's angles [in deg; at least -180 deg and at most 180 deg]
+        the stators' angle, on the same scale as the map's angles [in deg; at least -180 deg and at most
+        180 deg]
     scale_factor : float or str, default 1.0
-        lengths over the parent's [at least 0.05 and at most 20]
+        this machine's lengths over those of the parent, whose map it uses [at least 0.05 and at most
+        20]
     parent_point : dict, optional
         the point to derive a machine from
     duty : dict, optional
@@ -278,7 +280,8 @@ class BalanceDrum(_api.BalanceDrum):
     hub_diameter : float or str, optional
         of the shaft beside it; if unset, the impeller's hub seal [in m; at least 0]
     orientation : str, optional
-        of the impellers that it opposes; if unset, of the one before it ["forward" or "reversed"]
+        which way the impellers face that it balances; like the one before it if unset ["forward" or
+        "reversed"]
     diameter : float or str
         diameter at the gap [in m; above 0 and at most 10000 mm]
     clearance : float or str
@@ -411,13 +414,13 @@ class Centrifugal(_api.Centrifugal):
     eye_seal : dict, optional
         the labyrinth on a shrouded wheel's cover
     hub_seal : dict, optional
-        the labyrinth behind it, if its leakage is to count
+        the labyrinth behind the wheel, if its leakage is to count
     back_seal : dict, optional
-        a labyrinth on its back, with balance holes
+        a labyrinth on the wheel's back, with balance holes
     diffuser : dict, optional
-        vaneless and as wide as the impeller if unset
+        the diffuser; vaneless and as wide as the impeller if unset
     return_channel : dict, optional
-        hints to the next eye
+        leads the gas to the next impeller's eye
     volute : dict, optional
         collects the gas, if there is no return channel
     ends_at_diffuser : bool, default False
@@ -431,7 +434,7 @@ class Centrifugal(_api.Centrifugal):
     anchor : dict, optional
         known points for the loss model to pass through
     anchored_geometry : object, optional
-        the geometry that the anchor was given for; set when an override, study or scaling changes it
+        the geometry that the anchor holds for; polytrain sets it when the geometry is changed
     parasitic_coefficient : float or str, optional
         leakage plus disc friction over blade work, with a fixed efficiency; from the geometry if unset
         [at least 0 and at most 1]
@@ -944,7 +947,7 @@ class Feed(_api.Feed):
     dew_point : float or str, optional
         adds water to the dry gas; at the feed's pressure [in K; at least 150 K]
     frost_point : float or str, optional
-        the same over ice [in K; at least 150 K and at most 273.16 K]
+        frost point, which adds water to the dry gas [in K; at least 150 K and at most 273.16 K]
     wet_bulb_temperature : float or str, optional
         adds water to the dry gas [in K; at least 200 K and at most 450 K]
 
@@ -983,12 +986,13 @@ class GasTurbine(_api.GasTurbine):
         share of the full-load fuel that gives no power, if the table has no part load; assumed [at
         least 0 and at most 0.6]
     heating_value : float or str, default '50.0 MJ/kg'
-        lower, by mass or standard volume; methane's [in J/kg; above 0 and at most 130 MJ/kg]
+        the fuel's lower heating value, by mass or standard volume; methane's by default [in J/kg; above
+        0 and at most 130 MJ/kg]
     fuel_molar_mass : float or str, optional
         estimated from a heating value by volume if unset [in kg/mol; at least 2 g/mol and at most 300
         g/mol]
     co2_per_fuel : float or str, default 2.743
-        mass of CO2 per mass of fuel; methane's [at least 0 and at most 3.67]
+        mass of CO2 per mass of fuel; methane's by default [at least 0 and at most 3.67]
     drives : str
         name of the shaft, machine or shaftless stage that it turns
 
@@ -1022,17 +1026,18 @@ class GenericStage(_api.GenericStage):
     design_flow_coefficient : float or str
         suction volume flow over u2 π D2²/4 [above 0 and at most 1]
     design_tip_mach : float or str
-        u2 over the speed of sound at suction [above 0 and at most 3]
+        tip speed over the speed of sound at suction [above 0 and at most 3]
     design_work_coefficient : float or str
         work over u2² [at least 0.1 and at most 1.2]
     design_efficiency : float or str
-        polytropic [at least 0.05 and at most 1]
+        polytropic efficiency at the design point [at least 0.05 and at most 1]
     surge_ratio : float or str, optional
         surge over design flow; by Mach number if unset [at least 0.1 and below 1]
     choke_ratio : float or str, optional
         choke over design flow; 1.62 if unset [above 1 and at most 4]
     work_slope : float or str, optional
-        share of work lost per share of flow; by Euler if unset [at least 0 and at most 10]
+        per cent of work lost for each per cent more flow; by Euler's equation if unset [at least 0 and
+        at most 10]
     peak_ratio : float or str, optional
         flow of least loss over design flow; by surge_ratio if unset [at least 0.3 and at most 2]
     peak_sharpness : float or str, default 1.0
@@ -1058,7 +1063,7 @@ class GenericStage(_api.GenericStage):
     vane_loss : float or str, default 1.0
         multiplies the vanes' loss [at least 0.01 and at most 20]
     vane_recirculation : float or str, default 1.0
-        multiplies the part of that loss which is extra work [at least 0.01 and at most 20]
+        multiplies the part of the vanes' loss that is extra work [at least 0.01 and at most 20]
     guide_vane_angle : float or str, default '0 deg'
         pre-swirl from the rated setting; positive closes [in deg; at least -55 deg and at most 85 deg]
     shaft : str, optional
@@ -1262,13 +1267,15 @@ class Mapped(_api.Mapped):
     reference : dict, optional
         gas and suction that the curves hold for; fan laws alone if left out
     map_speed : float or str, optional
-        speed of curves that state none, or that is 100 % [in rpm; at least 10 rpm]
+        the speed of curves that state none, or the speed that their 100 % stands for [in rpm; at least
+        10 rpm]
     basis : str, default 'polytropic'
-        of a column called just head or efficiency ["polytropic" or "isentropic"]
+        the meaning of a column headed just head or efficiency ["polytropic" or "isentropic"]
     mechanical_loss : float or str, default '0 kW'
         the part of a column of power or shaft power that is no gas power [in W; at least 0]
     guide_vane_angle : float or str, default '0 deg'
-        in the sense of the curves' angles [in deg; at least -180 deg and at most 180 deg]
+        the vanes' angle, on the same scale as the curves' angles [in deg; at least -180 deg and at most
+        180 deg]
     reynolds : dict, optional
         switches the Reynolds correction on
     shaft : str, optional
@@ -1392,7 +1399,7 @@ class Prices(_api.Prices):
     Parameters
     ----------
     electricity_per_kwh : float or str, default 0.0
-        also what generated power earns
+        price of a kWh of electricity; generated power earns the same
     steam_per_tonne : float or str, default 0.0
         of steam turbines
     fuel_per_gj : float or str, default 0.0
@@ -1857,9 +1864,9 @@ class SteamTurbine(_api.SteamTurbine):
     isentropic_efficiency : float or str
         at its coupling, at rated power and speed [at least 0.1 and at most 1]
     rated_power : float or str, optional
-        without it, the efficiency holds at any load [in W; above 0]
+        rated power; if unset, the efficiency holds at any load [in W; above 0]
     rated_speed : float or str, optional
-        without it, the efficiency holds at any speed [in rpm; above 0]
+        rated speed; if unset, the efficiency holds at any speed [in rpm; above 0]
     no_load_steam : float or str, default 0.1
         share of the rated steam flow that gives no power; assumed [at least 0 and at most 0.5]
     drives : str
