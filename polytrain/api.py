@@ -2,6 +2,7 @@
 
 from polytrain.assumptions import Assumption
 from polytrain.errors import (
+    AccuracyError,
     CancelledError,
     ChokeError,
     ConvergenceError,
@@ -19,6 +20,7 @@ from polytrain.io.cases import operating_cases
 from polytrain.io.duty import load_duty
 from polytrain.io.fmu import export_fmu
 from polytrain.io.measurements import calibrate, evaluate
+from polytrain.io.reduced import export, write_model
 from polytrain.io.rerate import rerate
 from polytrain.io.sizing import design, design_piston, scale, staging
 from polytrain.io.sweeps import read_weather, sweep
@@ -71,6 +73,7 @@ from polytrain.units.valve import Valve
 from polytrain.units.vessel import Vessel
 
 __all__ = [
+    "AccuracyError",
     "Ambient",
     "AntiSurge",
     "Assumption",
@@ -129,6 +132,7 @@ __all__ = [
     "design",
     "design_piston",
     "evaluate",
+    "export",
     "export_fmu",
     "load",
     "load_duty",
@@ -148,4 +152,5 @@ __all__ = [
     "thrust_envelope",
     "train_map",
     "unfold",
+    "write_model",
 ]

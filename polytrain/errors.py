@@ -124,6 +124,16 @@ class ConvergenceError(SolveError):
     )
 
 
+class AccuracyError(PolytrainError):
+    """A reduced model misses the error that was wanted of it. `model` is the best that was found."""
+
+    exit_status = 3
+    model: Any = None
+    usual_code = Code(
+        "error_not_met", "`AccuracyError`: a reduced model misses the error that was wanted of it."
+    )
+
+
 class CancelledError(PolytrainError):
     """A callback has stopped the calculation."""
 

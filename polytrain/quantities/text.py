@@ -89,6 +89,17 @@ def is_percentage(value: object) -> bool:
     return isinstance(value, str) and value.rstrip().endswith("%")
 
 
+def written_unit(text: str) -> str:
+    """Return the unit that follows a number, as it is spelt; empty if there is none.
+
+    >>> written_unit("6 barg"), written_unit("0.7"), written_unit("48°30'")
+    ('barg', '', '')
+    """
+    tidy = text.strip().translate(_TYPOGRAPHIC)
+    match = None if _SEXAGESIMAL.fullmatch(tidy) else _VALUE.fullmatch(tidy)
+    return match[2] if match else ""
+
+
 def unit_powers(quantity: Quantity) -> dict[str, int]:
     """The symbols of its plain unit, each with its exponent.
 

@@ -14,6 +14,7 @@ def view_of(subject: object) -> View:
             cases,
             compare,
             design,
+            export,
             fmu,
             indicator,
             map,

@@ -1,5 +1,8 @@
 """The inputs that a study may set, by dotted path."""
 
+import re
+from fnmatch import fnmatchcase
+
 from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.values.paths import find_input, owner_of
@@ -8,6 +11,35 @@ from polytrain.kit.declarations import Declaration, Number
 from polytrain.kit.parameters import Group, Parameters
 from polytrain.quantities import RATIO, Measure, Quantity
 from polytrain.quantities.measure import Flow, MolarEnergy, at_ambient, gauge_part
+
+_SEVERAL = re.compile(r"\s*[,;+&|]\s*|\s+and\s+|\s+/\s+")
+
+
+def input_paths(train: Flowsheet) -> set[str]:
+    """Return the path of every input and of every specification's target."""
+    owners = {**train.units, "ambient": train.ambient}
+    paths = {f"{owner}.{path}" for owner, unit in owners.items() for path, _, _ in unit.inputs()}
+    return paths | {control.goal.path for control in train.controls if control.goal}
+
+
+def several_inputs(name: str, train: Flowsheet) -> list[str]:
+    """List the paths in "E1.fouling, E2.fouling", or those that a pattern such as E*.fouling matches."""
+    parts = [part for part in _SEVERAL.split(name) if part]
+    if not all("." in part for part in parts) or (len(parts) < 2 and "*" not in name):
+        return []
+    paths: list[str] = []
+    for part in parts:
+        matches = _matching(part, train) if "*" in part else [part]
+        if not matches:
+            raise InputError(f"no input matches {part!r}; a pattern is written like E*.water_temperature")
+        paths += matches
+    return paths
+
+
+def _matching(pattern: str, train: Flowsheet) -> list[str]:
+    """A unit's tables, such as its rated point, say what it is. They match only where nothing else does."""
+    matches = sorted(path for path in input_paths(train) if fnmatchcase(path, pattern))
+    return [path for path in matches if path.rpartition(".")[0] in (*train.parts, "ambient")] or matches
 
 
 def settable(train: Flowsheet, path: str) -> Declaration:

@@ -21,7 +21,7 @@ from polytrain.quantities.headings import is_unit, name_key
 from polytrain.quantities.measure import gauge_part
 from polytrain.quantities.station import AT_SEA_LEVEL, Reading
 from polytrain.quantities.table import Column, Table
-from polytrain.studies.rating.inputs import settable
+from polytrain.studies.rating.inputs import input_paths, settable, several_inputs
 from polytrain.studies.rating.sweep.axes import Axis, column_axis, note_column
 from polytrain.studies.rating.sweep.timing import Timing, duration_column, timing_of
 from polytrain.studies.rating.weather import Following, Weather, weather_inputs
@@ -30,7 +30,6 @@ from polytrain.studies.rating.weather.series import WEATHER_PRESSURE
 
 COLUMN_SETS_NOTHING = Code("column_sets_nothing", "A column of a sweep's conditions sets no input.")
 
-_SEVERAL = re.compile(r"\s*[,;+&|]\s*|\s+and\s+|\s+/\s+")
 _FEED_KEYS = {
     Reading.TEMPERATURE: "temperature",
     Reading.HUMIDITY: "relative_humidity",
@@ -137,10 +136,10 @@ def weather_conditions(
 
 def _sources(train: Flowsheet, binder: Binder, named: Mapping[str, str]) -> dict[str, Column]:
     """The column of each input: those named first, then by their order in the table."""
-    table, paths = binder.table, _input_paths(train)
+    table, paths = binder.table, input_paths(train)
     headed = binder.headed_by(paths)
     for key, name in named.items():
-        for path in _several(key, train) or [key]:
+        for path in several_inputs(key, train) or [key]:
             binder.assign(path, table.column(name), "name one")
     first = set(binder.columns)
     for column, own in headed:
@@ -168,27 +167,11 @@ def _axes(train: Flowsheet, binder: Binder, sources: Mapping[str, Column], plain
     return axes
 
 
-def _several(name: str, train: Flowsheet) -> list[str]:
-    """The paths in a list such as "E1.fouling, E2.fouling", or that a pattern such as E*.fouling matches."""
-    parts = [part for part in _SEVERAL.split(name) if part]
-    if not all("." in part for part in parts) or (len(parts) < 2 and "*" not in name):
-        return []
-    paths: list[str] = []
-    for part in parts:
-        matches = (
-            sorted(path for path in _input_paths(train) if fnmatchcase(path, part)) if "*" in part else [part]
-        )
-        if not matches:
-            raise InputError(f"no input matches {part!r}; a pattern is written like E*.water_temperature")
-        paths += matches
-    return paths
-
-
 def _inputs_in(train: Flowsheet, table: Table, name: str) -> list[str]:
     owners = [*train.units, "ambient"]
     is_ours = any(fnmatchcase(owner, name.partition(".")[0]) for owner in owners)
     with InputError.placed(table.source or "the table"):
-        paths = (_several(name, train) if is_ours else None) or [name]
+        paths = (several_inputs(name, train) if is_ours else None) or [name]
     return [path for path in paths if _is_input(train, table, path)]
 
 
@@ -207,12 +190,6 @@ def _is_input(train: Flowsheet, table: Table, name: str) -> bool:
     return True
 
 
-def _input_paths(train: Flowsheet) -> set[str]:
-    owners = {**train.units, "ambient": train.ambient}
-    paths = {f"{owner}.{path}" for owner, unit in owners.items() for path, _, _ in unit.inputs()}
-    return paths | {control.goal.path for control in train.controls if control.goal}
-
-
 def _given_paths(train: Flowsheet) -> set[str]:
     """The inputs that have a value, and the targets of specifications, but not what those find."""
     owners = {**train.units, "ambient": train.ambient}
@@ -224,7 +201,7 @@ def _given_paths(train: Flowsheet) -> set[str]:
 
 
 def _nearest_input(train: Flowsheet, name: str) -> list[str]:
-    paths = {path.casefold(): path for path in sorted(_input_paths(train))}
+    paths = {path.casefold(): path for path in sorted(input_paths(train))}
     return [paths[key] for key in get_close_matches(name.casefold()[:200], list(paths), n=1, cutoff=0.8)]
 
 

@@ -6,7 +6,7 @@ from itertools import chain
 
 from polytrain.errors import InputError
 from polytrain.flowsheet.flowsheet import Flowsheet, Result
-from polytrain.flowsheet.totals import RANGE_OUTPUTS, TOTAL_OUTPUTS
+from polytrain.flowsheet.totals import USUAL_TOTALS
 from polytrain.flowsheet.values.paths import quantities_below, quantity_of
 from polytrain.kit.compressor import Compressor
 from polytrain.kit.roles import Assembly, Drive, Driver, Passage, Sink, Source
@@ -33,7 +33,7 @@ _OF_A_MACHINE = tuple(
 
 def _usual(train: Flowsheet) -> Iterator[str]:
     yield from (control.path for control in train.controls)
-    yield from (f"total.{key}" for key in TOTAL_OUTPUTS if "*" not in key and key not in RANGE_OUTPUTS)
+    yield from (f"total.{key}" for key in USUAL_TOTALS)
     yield from (control.goal.path for control in train.controls if control.goal)
     for name, unit in train.units.items():
         keys: Sequence[str] = _OF_THE_REST

@@ -8,7 +8,9 @@ Row = TypeVar("Row")
 _REDRAW_SECONDS = 0.1
 
 
-def with_progress(rows: Iterable[Row], total: int, done: int = 0) -> Generator[Row, None, None]:
+def with_progress(
+    rows: Iterable[Row], total: int, done: int = 0, label: str = "points"
+) -> Generator[Row, None, None]:
     """The same rows. Where standard error is not a terminal, only the last state is printed."""
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
@@ -16,7 +18,7 @@ def with_progress(rows: Iterable[Row], total: int, done: int = 0) -> Generator[R
     columns = (
         BarColumn(),
         MofNCompleteColumn(),
-        TextColumn("points"),
+        TextColumn(label),
         TimeRemainingColumn(elapsed_when_finished=True),
     )
     # No thread redraws it, since workers may be forked while it is shown.

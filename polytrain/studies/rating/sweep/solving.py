@@ -56,9 +56,12 @@ class Solver:
         except PolytrainError as error:
             return Answer(error=error.notice, refused=isinstance(error, InputError))
         except Exception as error:  # one fault in a unit must not cost the rest of a long run
-            return Answer(
-                error=UNEXPECTED_FAULT("unexpected {type}: {cause}", type=type(error).__name__, cause=error)
-            )
+            return Answer(error=unexpected(error))
+
+
+def unexpected(error: Exception) -> Notice:
+    """Word an exception that is not one of polytrain's as a point's error."""
+    return UNEXPECTED_FAULT("unexpected {type}: {cause}", type=type(error).__name__, cause=error)
 
 
 def idle_path(notice: Notice) -> str | None:

@@ -1,0 +1,190 @@
+"""The factors from which outputs and margins are made: the inputs, a hinge for each switch, and knots.
+
+A polynomial times a hinge is zero outside that hinge's regime. So each regime has terms of its own, the
+pieces meet at their border, and independent kinks add up instead of multiplying.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from polytrain.studies.rating.reduced.program import ONE, ZERO, Program
+from polytrain.studies.rating.reduced.regimes import Switch, switches
+from polytrain.studies.rating.reduced.regression import (
+    Array,
+    Factors,
+    Fit,
+    Mask,
+    bounded,
+    grow,
+    kept_below,
+    monomials,
+    separate,
+)
+from polytrain.studies.rating.reduced.samples import Samples
+
+# All assumed.
+_FAR_PAST = 0.15  # beyond a limit, from where a solve no longer guides any fit but that limit's
+_ROUGH_TERMS, _SWITCH_TERMS, _SETTING_TERMS = 30, 150, 70
+_MOST_SWITCHES, _MOST_SETTINGS = 24, 4
+_ALIKE = 0.97  # the correlation from which two settings count as one
+_SETTING_KNOTS = (0.02, 0.06, 0.12, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.88, 0.94, 0.98)  # quantiles
+_INPUT_KNOTS = (0.12, 0.3, 0.5, 0.7, 0.88)
+
+
+class Border(NamedTuple):
+    """A fitted switch. The step `sign` is positive in its regime."""
+
+    name: str
+    sign: str
+    factors: tuple[str, ...]  # its hinge; at a jump, also a step that is 1 on each side
+    active: Mask  # at the solved points, as the full model has it
+    doubt: float  # how near to zero `sign` may be on the wrong side
+
+    @property
+    def has_jump(self) -> bool:
+        return len(self.factors) > 1
+
+
+class Features(NamedTuple):
+    factors: Factors
+    borders: list[Border]
+    leniency: Array  # by which each point's tolerances grow, as it lies past a limit; infinite if it is unfit
+
+
+def features_of(program: Program, inputs: Sequence[str], samples: Samples, wanted: float) -> Features:
+    """Fit the switches and settings, and add them to the program. `wanted` is the error sought."""
+    past = np.maximum(samples.excess, 0.0)
+    near = past <= max(_FAR_PAST, np.quantile(past[samples.solved], 0.3))
+    leniency = np.where(near, 1 + 200 * past, np.inf)
+    found = _plainest_first(_switches(samples, near), program.factors(inputs), leniency)
+    kinks = [each for each in found if not each.has_jump]
+
+    def roughly(known: Sequence[Border]) -> list[Border]:
+        """Each has the others' kinks in it, so all are fitted roughly before any is fitted well."""
+        rough: list[Border] = []
+        for each in kinks:
+            factors = program.factors(inputs, _names([*known, *rough]))
+            named = each._replace(name=f"{each.name}, roughly")
+            rough.append(_border(program, named, factors, 3 * wanted * leniency, _ROUGH_TERMS))
+        return rough
+
+    # A jump is fitted once only, so that every formula jumps at the same place.
+    borders, jumps = roughly([]), list[Border]()
+    for each in (each for each in found if each.has_jump):
+        factors = program.factors(inputs, _names([*jumps, *borders]))
+        jumps.append(jump := _border(program, each, factors, min(wanted, 1e-3) * leniency, _SWITCH_TERMS))
+        leniency = np.where((program.values[jump.sign] >= 0) == each.active, leniency, np.inf)
+    borders = roughly(jumps) if jumps else borders
+    factors = program.factors(inputs, _names([*jumps, *borders]))
+    settings = list(_settings(program, factors, samples.settings, leniency, wanted))
+    knots = [knot for name in settings for knot in _knots(program, name, near, _SETTING_KNOTS)]
+    knots += [knot for name in inputs for knot in _knots(program, name, near, _INPUT_KNOTS)]
+    for index, each in enumerate(kinks):
+        others = _names([*jumps, *borders[:index], *borders[index + 1 :]])
+        factors = program.factors(inputs, [*others, *settings], knots)
+        borders[index] = _border(program, each, factors, wanted * leniency, _SWITCH_TERMS)
+    borders = [*jumps, *borders]
+    return Features(program.factors(inputs, [*_names(borders), *settings], knots), borders, leniency)
+
+
+def _switches(samples: Samples, near: Mask) -> list[Switch]:
+    signals = {
+        **samples.signals,
+        **samples.settings,
+        **{f"{unit} {kind}": distances for (unit, kind), distances in samples.limits.items()},
+    }
+    known = {name: np.where(near, values, np.nan) for name, values in signals.items()}
+    return switches(known, samples.interior)[:_MOST_SWITCHES]
+
+
+def _names(borders: Sequence[Border]) -> list[str]:
+    return [name for border in borders for name in border.factors]
+
+
+def _plainest_first(found: Sequence[Switch], smooth: Factors, leniency: Array) -> list[Switch]:
+    """Put first the switches that need the others least."""
+
+    def roughness(switch: Switch) -> float:
+        active = switch.active
+        columns = smooth.at(active).columns(monomials(smooth.smooth, 2)).T / leniency[active, None]
+        values = switch.amount[active] / switch.amount[active].max() / leniency[active]
+        misses = columns @ np.linalg.lstsq(columns, values, rcond=None)[0] - values
+        return float(misses.std()) if len(values) > 2 * columns.shape[1] else np.inf
+
+    return sorted(found, key=roughness)
+
+
+def _border(program: Program, switch: Switch, factors: Factors, tolerances: Array, most: int) -> Border:
+    known, name = np.isfinite(switch.amount * tolerances), f"switch: {switch.name}"
+    active = switch.active[known]
+    if switch.is_continuous and active.any():
+        amount = switch.amount[known] / switch.amount[known].max()
+        fine, ceiling = _continued(amount, factors.at(known), tolerances[known], most)
+        parts = (
+            program.polynomial(f"{name}, fit", fine, factors),
+            program.polynomial(f"{name}, cap", ceiling, factors),
+        )
+        sign, doubt = program.least(name, *parts), max(8 * fine.error, 1.0) * float(tolerances.min())
+    else:
+        fit = separate(factors.at(known), active)
+        doubt = 1 / max(float(abs(fit.at(factors)[known]).max()), 1.0)
+        sign = program.polynomial(name, fit._replace(coefficients=fit.coefficients * doubt), factors)
+    signs = program.values[sign][known]
+    doubt += 2 * float(abs(signs[(signs >= 0) != active]).max(initial=0.0))
+    own = [program.greatest(switch.name, sign, ZERO)]
+    if switch.has_jump:
+        own += [
+            program.choice(f"if {switch.name}", sign, ONE, ZERO),
+            program.choice(f"unless {switch.name}", sign, ZERO, ONE),
+        ]
+    return Border(switch.name, sign, tuple(own), switch.active, doubt)
+
+
+def _continued(amount: Array, factors: Factors, tolerances: Array, most: int) -> tuple[Fit, Fit]:
+    """Fit a function that equals the amount where that is positive, and is negative elsewhere.
+
+    Also return a plain one that lies above it. The lesser of the two cannot rise again far from the border.
+    """
+    active = amount > 0
+    is_rich = active.sum() >= 2 * len(monomials(factors.smooth, 2))
+    terms = monomials(factors.smooth, 1 + int(is_rich))
+    columns, near = factors.columns(terms), tolerances * (1 + 10 * amount)
+    coefficients = bounded(columns, np.where(active, amount, -np.inf), amount, near, ridge=1e-4)
+    plain = coefficients @ columns
+    misses = (amount - plain)[active]
+    coefficients[0] += 2 * abs(misses).max() + 0.05
+    # The plain fit also guides the fine one beyond the border, where no solve gives a value.
+    guide = np.where(active, amount, np.minimum(plain, 0.0))
+    loose = np.where(active, tolerances, 3 * tolerances + 5 * np.sqrt(np.mean(misses**2)) + 1.5 * abs(guide))
+    fit = grow(factors, guide, loose, min(most, factors.smooth + 1 + int(active.sum()) // 3))
+    return kept_below(fit, factors, guide, loose, ~active, tolerances), Fit(terms, coefficients, 0.0)
+
+
+def _settings(
+    program: Program, factors: Factors, settings: Mapping[str, Array], leniency: Array, wanted: float
+) -> Iterator[str]:
+    """Fit the inputs that specifications find. A machine's curves bend at a vane angle or at a speed."""
+    known, taken = np.isfinite(leniency), list[Array]()
+    moving = {
+        path: values[known]
+        for path, values in settings.items()
+        if np.isfinite(values[known]).all() and np.ptp(values[known]) > 1e-4 * abs(values[known]).max()
+    }
+    for path in sorted(moving, key=lambda path: -np.ptp(moving[path]) / abs(moving[path]).max()):
+        values = 2 * (moving[path] - moving[path].min()) / np.ptp(moving[path]) - 1
+        if len(taken) < _MOST_SETTINGS and all(abs(np.corrcoef(values, t)[0, 1]) < _ALIKE for t in taken):
+            taken.append(values)
+            fit = grow(factors.at(known), values, 10 * wanted * leniency[known], _SETTING_TERMS)
+            yield program.polynomial(f"{path}, scaled", fit, factors)
+
+
+def _knots(program: Program, name: str, known: Mask, quantiles: Sequence[float]) -> Iterator[str]:
+    """Yield hinges for the kinks that no signal shows. Each is zero over the greater part of the points."""
+    values = program.values[name][known]
+    for quantile, place in zip(quantiles, np.quantile(values, quantiles), strict=True):
+        side, word = (1, "above") if quantile >= 0.5 else (-1, "below")
+        if (reach := (side * (values - place)).max()) > 1e-3:
+            line = program.linear(f"{name} from {place:.3f}", name, side / reach, -side * place / reach)
+            yield program.greatest(f"{name} {word} {place:.3f}", line, ZERO)
