@@ -57,6 +57,7 @@ def _notice_codes() -> dict[str, str]:
     import polytrain.studies.measured.shop.study
     import polytrain.studies.rating.compare
     import polytrain.studies.rating.range
+    import polytrain.studies.rating.reduced.reporting
     import polytrain.studies.rating.sensitivity  # noqa: F401
     from polytrain.notices import Code
 
