@@ -7,6 +7,7 @@ from typing import Any, SupportsFloat, TypeAlias
 from polytrain import api as _api
 from polytrain import wiring as wiring
 from polytrain.version import __version__ as __version__
+from polytrain.api import AccuracyError as AccuracyError
 from polytrain.api import Assumption as Assumption
 from polytrain.api import CancelledError as CancelledError
 from polytrain.api import ChokeError as ChokeError
@@ -30,6 +31,7 @@ from polytrain.api import capacity as capacity
 from polytrain.api import design as design
 from polytrain.api import design_piston as design_piston
 from polytrain.api import evaluate as evaluate
+from polytrain.api import export as export
 from polytrain.api import export_fmu as export_fmu
 from polytrain.api import load as load
 from polytrain.api import load_duty as load_duty
@@ -49,8 +51,10 @@ from polytrain.api import sweep as sweep
 from polytrain.api import thrust_envelope as thrust_envelope
 from polytrain.api import train_map as train_map
 from polytrain.api import unfold as unfold
+from polytrain.api import write_model as write_model
 
 __all__ = [
+    "AccuracyError",
     "Ambient",
     "AntiSurge",
     "Assumption",
@@ -109,6 +113,7 @@ __all__ = [
     "design",
     "design_piston",
     "evaluate",
+    "export",
     "export_fmu",
     "load",
     "load_duty",
@@ -128,6 +133,7 @@ __all__ = [
     "thrust_envelope",
     "train_map",
     "unfold",
+    "write_model",
 ]
 
 _Number: TypeAlias = float | str | SupportsFloat
