@@ -63,7 +63,8 @@ def _rows(command: Any) -> Iterator[tuple[str, str]]:
         if (record := parameter.get_help_record(context)) is None:  # a hidden one
             continue
         is_argument = parameter.param_type_name == "argument"
-        meaning = _plain(" ".join(record[1].split())) + " It may be repeated." * bool(parameter.multiple)
+        meaning = _plain(" ".join(record[1].split()))
+        meaning += " It may be repeated." * (parameter.multiple and "repeat" not in meaning.lower())
         yield _argument(parameter) if is_argument else record[0], meaning
 
 
