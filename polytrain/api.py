@@ -37,6 +37,7 @@ from polytrain.studies.rating.train_map import train_map
 from polytrain.studies.rating.weather import Weather
 from polytrain.studies.sizing.axial_scaling import scale_axial
 from polytrain.studies.sizing.duty import Duty
+from polytrain.studies.transient import Transient, size_valve, transient, trippable
 from polytrain.units.anti_surge import AntiSurge
 from polytrain.units.axial import Axial
 from polytrain.units.balance_drum import BalanceDrum
@@ -124,6 +125,7 @@ __all__ = [
     "Stage",
     "SteamTurbine",
     "Table",
+    "Transient",
     "Valve",
     "Vessel",
     "Weather",
@@ -147,10 +149,13 @@ __all__ = [
     "scale",
     "scale_axial",
     "share",
+    "size_valve",
     "staging",
     "sweep",
     "thrust_envelope",
     "train_map",
+    "transient",
+    "trippable",
     "unfold",
     "write_model",
 ]

@@ -35,6 +35,7 @@ from polytrain.cli.commands import (
     staging,
     sweep,
     thrust,
+    transient,
     unfold,
 )
 from polytrain.cli.commands import map as map_command
@@ -65,6 +66,7 @@ _MODULES = (
     staging,
     sweep,
     thrust,
+    transient,
     unfold,
 )
 COMMANDS = {module.__name__.rpartition(".")[2]: module.command for module in _MODULES}

@@ -9,6 +9,7 @@ from types import MappingProxyType
 from typing import Any, Self
 
 from polytrain.errors import InputError
+from polytrain.flowsheet import scenario
 from polytrain.flowsheet.graph.connections import check_name, read_chains
 from polytrain.flowsheet.graph.layout import Layout, structure
 from polytrain.flowsheet.graph.nesting import flattened, split_path, varied_units
@@ -16,6 +17,7 @@ from polytrain.flowsheet.spec import Control, Spec, as_number, check_spec, check
 from polytrain.flowsheet.standby import in_force
 from polytrain.flowsheet.values.paths import find_input, not_an_input
 from polytrain.kit.ambient import Ambient
+from polytrain.kit.parameters import Group
 from polytrain.kit.roles import Assembly, Drive, Unit
 from polytrain.quantities import Measure
 from polytrain.quantities.measure import Flow
@@ -36,6 +38,7 @@ class Case:
         ambient: Ambient | None = None,
         title: str = "",
         source: Path | None = None,
+        transient: scenario.Scenario | Mapping[str, Any] | None = None,
     ):
         expect(units, Mapping, "units: a dict of units by name")
         expect(connections, Iterable, 'connections: a list such as ["a -> b -> c"]')
@@ -47,6 +50,7 @@ class Case:
             if not isinstance(unit, Unit):
                 raise InputError(f"{name} is not a unit but {type(unit).__name__}")
         self._title, self._source, self._ambient = title, source, ambient or Ambient()
+        self._transient = _scenario(None, {scenario.KEY: transient}, False)
         self._chains = (connections,) if isinstance(connections, str) else tuple(connections)
         self._units = {name: self._at_ambient(name, unit) for name, unit in units.items()}
         # For the guards: the paths set since it was made, and what was found for each set of them.
@@ -81,6 +85,11 @@ class Case:
     def source(self) -> Path | None:
         """The case file that it was loaded from."""
         return self._source
+
+    @property
+    def transient(self) -> scenario.Scenario | None:
+        """Its `[transient]` table. `changed` takes the path `transient`, and those below it."""
+        return self._transient
 
     @property
     def layout(self) -> Layout:
@@ -190,6 +199,7 @@ class Case:
         document["units"] = {
             name: {"type": unit.type_name, **unit.to_table()} for name, unit in self._units.items()
         }
+        document |= {scenario.KEY: self._transient.to_table()} if self._transient else {}
         return document | (
             {"specs": [control.to_table() for control in self._own_controls]} if self._specs else {}
         )
@@ -219,6 +229,12 @@ class Case:
         twin = copy.copy(self)
         twin._adopt_specs(specs, from_file)
         twin.audits = {}
+        return twin
+
+    def with_transient(self, table: scenario.Scenario | None) -> Self:
+        """A copy with this `[transient]` table; for the package's own use."""
+        twin = copy.copy(self)
+        twin._transient = table
         return twin
 
     def _with_units(self, units: Mapping[str, Unit]) -> Self:
@@ -276,6 +292,10 @@ class Case:
             if twin._apply(numbers, from_file, has_gauges=False):
                 twin._adopt_specs(self._specs, from_file=False)
             return twin
+        if own := {path: value for path, value in overrides.items() if self._is_of_transient(path)}:
+            twin = self.changed({p: v for p, v in overrides.items() if p not in own}, from_file=from_file)
+            twin._transient = _scenario(self._transient, own, from_file)
+            return twin
         targets = {
             path: index
             for index, (spec, control) in enumerate(zip(self._specs, self._own_controls, strict=True))
@@ -303,6 +323,9 @@ class Case:
         if specs or any(unit.own_specs() for unit in twin._units.values()) or self._controls:
             twin._adopt_specs(specs, from_file=False)
         return twin
+
+    def _is_of_transient(self, path: str) -> bool:
+        return str(path).partition(".")[0] == scenario.KEY and scenario.KEY not in self._units
 
     def _is_input(self, path: str) -> bool:
         with suppress(InputError):
@@ -345,6 +368,18 @@ class Case:
         if reshaped:
             self._lay_out()
         return reshaped
+
+
+def _scenario(
+    old: scenario.Scenario | None, changes: Mapping[str, Any], from_file: bool
+) -> scenario.Scenario | None:
+    """Return a `[transient]` table with the whole of it, or the paths below it, replaced."""
+    table = Group(kind=scenario.Scenario, help="")
+    parts = {path.partition(".")[2]: value for path, value in changes.items()}
+    with InputError.placed(scenario.KEY):
+        whole = parts.pop("", old)
+        new: Any = None if whole is None else table.read(whole, from_file)
+        return table.with_parts(new, parts, from_file) if parts else new  # type: ignore[return-value]
 
 
 def _kind(value: object) -> object:

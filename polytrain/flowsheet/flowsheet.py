@@ -44,6 +44,8 @@ class Flowsheet(Case):
         The heading of its reports.
     source : path, optional
         The file that it came from, which no output may overwrite. `load` sets it.
+    transient : dict, optional
+        What `polytrain.transient` runs: a case file's `[transient]` table.
 
     Notes
     -----

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from polytrain.errors import InputError, unknown_name
+from polytrain.flowsheet import scenario
 from polytrain.flowsheet.case import MAX_UNITS
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.flowsheet.spec import Spec
@@ -48,7 +49,8 @@ def load(path: str | PathLike[str]) -> Flowsheet:
 
 def from_document(document: Mapping[str, Any], source: Path, around: tuple[Path, ...] = ()) -> Flowsheet:
     """`around` are the files that include this one."""
-    check_keys(document, ("format", "title", "connections", "units", "specs", "ambient", Prices.type_name))
+    keys = ("format", "title", "connections", "units", "specs", "ambient", Prices.type_name, scenario.KEY)
+    check_keys(document, keys)
     title, chains, specs = document.get("title", ""), document.get("connections"), document.get("specs", [])
     if not isinstance(title, str):
         raise InputError("title must be text in quotes")
@@ -73,9 +75,11 @@ def from_document(document: Mapping[str, Any], source: Path, around: tuple[Path,
         ambient = Ambient.from_table(expect_table(document.get("ambient", {}), "ambient"))
         place = "specs"
         wanted = [Spec.from_table(spec) for spec in specs]
+        place, table = scenario.KEY, document.get(scenario.KEY)
+        transient = None if table is None else scenario.Scenario.from_table(expect_table(table, place))
     except InputError as error:
         raise error.within(place) from None
-    train = Flowsheet(units, chains, ambient=ambient, title=title, source=source)
+    train = Flowsheet(units, chains, ambient=ambient, title=title, source=source, transient=transient)
     return train.with_specs(wanted, from_file=True)
 
 
@@ -131,6 +135,8 @@ def case_text(train: Flowsheet) -> str:
         texts.append(
             "[[specs]]\n" + tomli_w.dumps(table) + (tomli_w.dumps({"specs": limits}) if limits else "")
         )
+    if train.transient is not None:
+        texts.append(tomli_w.dumps({scenario.KEY: train.transient.to_table()}))
     return "\n".join(texts)
 
 

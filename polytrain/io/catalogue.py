@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from polytrain.errors import unknown_name
+from polytrain.flowsheet.scenario import Scenario
 from polytrain.flowsheet.totals import TOTAL_OUTPUTS
 from polytrain.flowsheet.values.balances import BALANCE_OUTPUTS
 from polytrain.kit.ambient import Ambient
@@ -38,6 +39,7 @@ _FILES: dict[str, type[Parameters]] = {
     "plant_data": PlantData,
     "diagrams": Diagrams,
     "orifice_sizing": OrificeDuty,
+    "transient": Scenario,
 }
 _KINDS = {
     Keyed: "table",

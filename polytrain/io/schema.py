@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from polytrain.flowsheet import scenario
 from polytrain.io.documents import FORMAT
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.composition import GasInput
@@ -46,6 +47,7 @@ def case_schema() -> Schema:
         "connections": {"type": "array", "items": {"type": "string", "pattern": "->|→"}},
         "ambient": _table(Ambient, {}),
         "prices": _table(unit_type("prices"), {}),
+        scenario.KEY: _table(scenario.Scenario, {}),
         "units": {"type": "object", "additionalProperties": any_unit},
         "specs": {"type": "array", "items": _closed(spec, ["vary"])},
     }

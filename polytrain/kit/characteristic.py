@@ -9,6 +9,7 @@ from polytrain.errors import InputError, SolveError
 AT_CHOKE = 1 + 1e-7  # a train held there is so to the solver's tolerance
 # Of the surge flow. Below it the gas all but circles in the diffuser, and a mean line has no answer; assumed.
 DEEP_SURGE = 0.3
+_USUAL_STALL = 0.5  # of the choke flow; assumed
 _STALLED_DEPTH, _STALLED_LIFT = 0.15, 0.5
 
 
@@ -76,6 +77,18 @@ class Characteristic:
     def nominal_flow(self) -> float:
         """Return a flow that suits the stage."""
         return self.flow_at(0.5)
+
+    def within_choke(self, flow: float) -> float:
+        """Return this flow, or that at choke if it is less."""
+        return min(flow, self.choke_flow)
+
+    def likely_surge_flow(self) -> float:
+        """Estimate the surge flow of a line that has none, for a transient."""
+        return _USUAL_STALL * self.choke_flow
+
+    def similar_flow(self) -> float:
+        """Return a flow, quick to find, that moves with speed and suction as that estimate does."""
+        return self.choke_flow
 
     def at_surge(self) -> StagePoint:
         return self.at(self.flow_at(0.0))

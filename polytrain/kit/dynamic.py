@@ -6,11 +6,14 @@ from typing import Any, ClassVar, NamedTuple
 
 from polytrain import quantities as q
 from polytrain.errors import ChokeError, SolveError
-from polytrain.kit import limits
+from polytrain.kit import continuation, limits
 from polytrain.kit.characteristic import Characteristic, StagePoint
 from polytrain.kit.compressor import COMPRESSOR_OUTPUTS, Compressor, adiabatic_results, isentropic_results
+from polytrain.kit.continuation import Duct, LinePoint
 from polytrain.kit.declarations import Number, number
+from polytrain.kit.parameters import group
 from polytrain.kit.roles import Context, Outcome, Results
+from polytrain.kit.roles.motion import Stroke, dead_time, stroke_time
 from polytrain.kit.stream import Output, Stream
 from polytrain.notices import Code
 from polytrain.properties import State, at_pt, polytrope_to_enthalpy
@@ -21,10 +24,15 @@ DYNAMIC_OUTPUTS = {
     **COMPRESSOR_OUTPUTS,
     "surge_flow": Output(q.MASS_FLOW, "mass flow at surge, at this speed and suction"),
     "choke_flow": Output(q.MASS_FLOW, "mass flow at choke or at the end of the curve"),
-    "surge_margin": Output(q.RATIO, "flow margin (G − Gs)/G"),
-    "surge_pressure_margin": Output(q.RATIO, "pressure margin (πs − π)/π"),
-    "stability_factor": Output(q.RATIO, "(πs/Gs)/(π/G); 1 at surge"),
+    "surge_margin": Output(q.RATIO, "(flow − surge flow)/flow, at this speed and suction"),
+    "surge_pressure_margin": Output(
+        q.RATIO, "rise of the pressure ratio from this point to surge, as a share of it"
+    ),
+    "stability_factor": Output(
+        q.RATIO, "pressure ratio per flow at surge, over that at this point; 1 at surge"
+    ),
 }
+VANE_TRAVEL = 90.0  # degrees, for which a stroke time is stated
 _AT_SURGE = -1e-7  # a train held on its surge line is there to the solver's tolerance
 _LEAST_FLOW = 1e-9  # kg/s; solvers may try none at all
 _CHOKED_SLOPE = 3.0  # of the pressure beyond choke, over ln(flow); it leads a solver back
@@ -71,6 +79,18 @@ class Operation(NamedTuple):
     efficiency: float
 
 
+class Moment(NamedTuple):
+    """A stage at one instant of a transient, at any flow and speed."""
+
+    rise: float  # in pressure, that it would hold at this flow
+    work: float  # on each kilogram that passes
+    churning: float  # further power, which heats the casing
+    surge_flow: float
+    is_on_line: bool  # whether `outcome` is the stage's own at this flow and speed
+    point: LinePoint  # of its line, from which it is continued
+    outcome: Outcome  # at that point
+
+
 class DynamicCompressor(Compressor):
     """The base of centrifugal and axial stages. A subclass gives its `characteristic`.
 
@@ -96,9 +116,22 @@ class DynamicCompressor(Compressor):
     outputs = DYNAMIC_OUTPUTS
     limit_names = (limits.SURGE, limits.CHOKE, limits.TRAVEL, limits.SPEED, limits.TEMPERATURE)
     vane_input: ClassVar[str] = "guide_vane_angle"  # if it declares one
+    for_transients = ("duct", "shut_off_rise", "vane_stroke_time", "vane_dead_time")
 
     head_factor: float = wear_factor("multiplies the polytropic head")
     efficiency_factor: float = wear_factor("multiplies the polytropic efficiency")
+    duct: Duct | None = group(
+        Duct, "the gas whose inertia sets the pace of surge in a transient", default=None
+    )
+    shut_off_rise: float | None = number(
+        q.RATIO,
+        "pressure rise at no flow over that at surge, in a transient; 0.7 if unset",
+        default=None,
+        at_least=0.1,
+        at_most=0.95,
+    )
+    vane_stroke_time: float | None = stroke_time("for 90° of its vanes in a transient; at once if unset")
+    vane_dead_time: float | None = dead_time("from a command to their first movement; none if unset")
 
     def __init_subclass__(cls) -> None:
         cls.outputs = {**DYNAMIC_OUTPUTS, **cls.outputs}
@@ -147,6 +180,37 @@ class DynamicCompressor(Compressor):
 
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
         return self.outcome(self.operation(inlet, self.speed_line(inlet.state, context)))
+
+    def strokes(self) -> dict[str, Stroke]:
+        return {self.vane_input: Stroke(self.vane_stroke_time, self.vane_dead_time, VANE_TRAVEL)}
+
+    def continued(self, inlet: Stream, context: Context, slowing: float, stall_share: float) -> Moment:
+        """Run the stage at a flow of either sign, and at `slowing` times the context's speed.
+
+        The inlet's state is that at its suction side, whichever way the gas flows. A line without a surge
+        flow is given `stall_share` of its `similar_flow`.
+        """
+        suction, flow = inlet
+        line = self.speed_line(suction, context)
+        surge_flow = line.surge_flow or stall_share * line.similar_flow()
+        similar = flow / slowing
+        rated = surge_flow if similar < surge_flow else line.within_choke(similar)
+        outcome = self.evaluate(Stream(suction, rated), context)
+        discharge = outcome.outlets[0].state
+        point = LinePoint(rated, discharge.pressure - suction.pressure, discharge.enthalpy - suction.enthalpy)
+        if rated == similar and slowing == 1:
+            return Moment(point.rise, point.work, 0.0, surge_flow, True, point, outcome)
+        if similar < surge_flow:
+            surge, shut_off = point, self.shut_off_rise or continuation.USUAL_SHUT_OFF
+            rise, work, churning = continuation.below_surge(flow, surge, slowing, shut_off)
+        else:
+            peak = self.evaluate(Stream(suction, surge_flow), context).outlets[0]
+            surge = LinePoint(surge_flow, peak.pressure - suction.pressure, 0.0)
+            rise, work, churning = slowing**2 * point.rise, slowing**2 * point.work, 0.0
+            if rated < similar:
+                rise, work, churning = continuation.beyond_choke(flow, point, surge.rise, slowing)
+        rise -= continuation.friction_at_rest(flow, surge, slowing)
+        return Moment(rise, work, churning, slowing * surge_flow, False, point, outcome)
 
     def operation(self, inlet: Stream, line: Characteristic, point: StagePoint | None = None) -> Operation:
         """Run the stage on a line, at the inlet's flow or at a given point."""

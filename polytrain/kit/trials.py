@@ -28,12 +28,18 @@ def leaves(inputs: Parameters, prefix: str = "", is_record: bool = False) -> Ite
     """Yield each input that has a value, those of nested tables too, but no default that another replaces."""
     is_record = is_record or inputs.is_record
     replaced = {key for ways in inputs.at_most_one_of if inputs.given.keys() & ways for key in ways}
+    waiting = for_transients(inputs).union(inputs.waiting)
     for key, declaration in inputs.declared.items():
         if (value := getattr(inputs, key)) is not None and (key in inputs.given or key not in replaced):
-            is_waiting = key in inputs.waiting or key.endswith("_limit")
+            is_waiting = key in waiting or key.endswith("_limit")
             yield Leaf(prefix + key, declaration, value, key in inputs.given, is_waiting, is_record)
             for place, table in _tables(key, declaration, value):
                 yield from leaves(table, f"{prefix}{place}.", is_record)
+
+
+def for_transients(inputs: Parameters) -> frozenset[str]:
+    """Return the inputs that its class and their bases name as serving transients alone."""
+    return frozenset(key for base in type(inputs).__mro__ for key in vars(base).get("for_transients", ()))
 
 
 def _tables(key: str, declaration: Declaration, value: Any) -> list[tuple[str, Parameters]]:

@@ -315,3 +315,17 @@ ENERGY = Quantity(
 )
 MASS = Quantity("mass", "kg", {"kg": 1.0, "t": 1e3, "lb": _POUND}, ("kg", "kg", "lb"))
 TIME = Quantity("time", "s", {"s": 1.0, "min": _MINUTE, "h": _HOUR, "d": _DAY}, ("h", "h", "h"))
+DURATION = Quantity(  # the times of a transient, which read better in seconds
+    "duration", "s", {"s": 1.0, "ms": 1e-3, "sec": 1.0, "min": _MINUTE, "h": _HOUR}, ("s", "s", "s")
+)
+_INERTIAS = {"kg m2": 1.0, "kgm2": 1.0, "t m2": 1e3, "lb ft2": _POUND * _FOOT**2, "lb in2": _POUND * _INCH**2}
+INERTIA = Quantity(
+    "moment of inertia",
+    "kg m2",
+    _INERTIAS
+    | {"lbf ft s2": _POUND * GRAVITY * _FOOT, "lbf in s2": _POUND * GRAVITY * _INCH, "kgf m s2": GRAVITY}
+    # WR² takes the radius of gyration, as J does; GD² takes its diameter, and is four times as large.
+    | {f"{unit} {mark}": factor for unit, factor in _INERTIAS.items() for mark in ("WR2", "WK2")}
+    | {f"{unit} GD2": factor / 4 for unit, factor in (_INERTIAS | {"kgf m2": 1.0}).items()},
+    ("kg m2", "kg m2", "lb ft2"),
+)

@@ -8,6 +8,8 @@ from polytrain.correlations import valve
 from polytrain.errors import InputError, SolveError
 from polytrain.kit.declarations import flag, names, number
 from polytrain.kit.roles import Context, Outcome, Passage, Results
+from polytrain.kit.roles.gas_path import SurgeControl
+from polytrain.kit.roles.motion import Stroke, dead_time, stroke_time
 from polytrain.kit.stream import Output
 from polytrain.notices import Code
 from polytrain.properties import State
@@ -30,6 +32,7 @@ class AntiSurge(Passage):
     type_name = "anti_surge"
     at_most_one_of = (("kv", "cv"),)
     waiting = ("margin", "kv", "cv", "xt", "enabled")
+    for_transients = ("stroke_time", "dead_time", "gain", "integral_time", "opens_on_trip")
     outputs = {
         "mass_flow": Output(q.MASS_FLOW, "flow recycled or blown off; 0 when shut"),
         "surge_margin": Output(q.RATIO, "the least flow margin of its stages"),
@@ -41,12 +44,29 @@ class AntiSurge(Passage):
 
     protects: tuple[str, ...] = names("the stages that its flow passes through")
     margin: float = number(
-        q.RATIO, "least flow margin (G − Gs)/G to hold", default=0.1, at_least=0, at_most=0.6
+        q.RATIO,
+        "the least surge margin to hold: (flow − surge flow)/flow",
+        default=0.1,
+        at_least=0,
+        at_most=0.6,
     )
     kv: float | None = number(q.RATIO, "size, m3/h at 1 bar; unlimited if unset", default=None, above=0)
     cv: float | None = number(q.RATIO, "size, US gpm at 1 psi", default=None, above=0)
     xt: float = number(q.RATIO, "pressure drop ratio at choking, xT", default=0.7, at_least=0.05, at_most=1)
     enabled: bool = flag("false holds it shut", default=True)
+    stroke_time: float | None = stroke_time("of its whole travel in a transient; 2 s if unset")
+    dead_time: float | None = dead_time("from a command or a trip to its first movement; 0.3 s if unset")
+    gain: float | None = number(
+        q.RATIO,
+        "of its PI controller: opening per surge margin; 1 if unset",
+        default=None,
+        above=0,
+        at_most=1000,
+    )
+    integral_time: float | None = number(
+        q.DURATION, "of that controller; 2 s if unset", default=None, at_least=1e-3, at_most=1e6
+    )
+    opens_on_trip: bool = flag("false leaves it to its controller when its stages trip", default=True)
 
     def check(self) -> None:
         if not self.protects:
@@ -63,6 +83,26 @@ class AntiSurge(Passage):
     def held_shut(self) -> "AntiSurge | None":
         return self.changed({"enabled": False}) if self.enabled else None
 
+    @property
+    def _size(self) -> float | None:
+        return self.kv or (self.cv and self.cv * valve.KV_PER_CV)
+
+    def strokes(self) -> dict[str, Stroke]:
+        return {"opening": Stroke(self.stroke_time, self.dead_time)}
+
+    @property
+    def surge_control(self) -> SurgeControl:
+        return SurgeControl(self._size, self.gain, self.integral_time, self.opens_on_trip)
+
+    def _per_kv(self, high: State, drop: float) -> float:
+        choking = valve.choking_drop_ratio(self.xt, high.isentropic_exponent)
+        return valve.valve_flow(1.0, high.pressure, high.density, drop / high.pressure, choking)
+
+    def at_opening(self, inlet: State, outlet: State, size: float, opening: float) -> Outcome:
+        drop = inlet.pressure - outlet.pressure
+        flow = size * opening * (self._per_kv(inlet, drop) if drop >= 0 else -self._per_kv(outlet, -drop))
+        return Outcome((), {"mass_flow": flow, "pressure_drop": drop, "opening": opening}, flow=flow)
+
     def conduct(self, inlet: State, outlet: State, context: Context) -> Outcome:
         read = context.read
         if read is None:  # a starting guess, before any stage is known
@@ -73,11 +113,8 @@ class AntiSurge(Passage):
         if context.vented and lack > 0 and context.flow > flows[short][0]:
             raise self._in_vain(short)  # it blows off more than the stage even has
         wanted = max(context.flow + lack, 0.0) if self.enabled else 0.0
-        drop, size = inlet.pressure - outlet.pressure, self.kv or (self.cv and self.cv * valve.KV_PER_CV)
-        choking = valve.choking_drop_ratio(self.xt, inlet.isentropic_exponent)
-        per_kv = valve.valve_flow(
-            1.0, inlet.pressure, inlet.density, max(drop, 0.0) / inlet.pressure, choking
-        )
+        drop, size = inlet.pressure - outlet.pressure, self._size
+        per_kv = self._per_kv(inlet, max(drop, 0.0))
         flow = min(wanted, size * per_kv) if size else wanted
         margin, limiting = min(
             (1 - surge / max(through, 1e-9 * surge), name) for name, (through, surge) in flows.items()

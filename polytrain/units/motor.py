@@ -27,9 +27,15 @@ class Motor(Driver):
     }
 
     rated_power: float = number(q.POWER, "at its coupling", above=0)
-    efficiency: float = number(q.RATIO, "at that power", default=0.97, at_least=0.3, at_most=1)
+    efficiency: float = number(
+        q.RATIO, "efficiency at the rated power", default=0.97, at_least=0.3, at_most=1
+    )
     half_load_efficiency: float | None = number(
-        q.RATIO, "at half of it; estimated if unset", default=None, at_least=0.2, at_most=1
+        q.RATIO,
+        "efficiency at half the rated power; estimated if unset",
+        default=None,
+        at_least=0.2,
+        at_most=1,
     )
     drive_efficiency: float = number(
         q.RATIO,

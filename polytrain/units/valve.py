@@ -10,6 +10,7 @@ from polytrain.errors import ChokeError, InputError, SolveError
 from polytrain.kit.declarations import choice, number
 from polytrain.kit.parameters import unused
 from polytrain.kit.roles import Context, InLine, Outcome, Passage, Results, Unknown
+from polytrain.kit.roles.motion import Stroke, dead_time, stroke_time
 from polytrain.kit.stream import Output, Stream
 from polytrain.notices import Code
 from polytrain.properties import State
@@ -19,7 +20,7 @@ VALVE_DENSE = Code("valve_dense", "A dense fluid is let far down in a valve size
 
 _NOTABLY_DENSE = 0.1  # share of the flow; assumed
 _NOTABLY_WET = 0.01  # share of the mass; assumed
-_OF_A_SIZE = ("opening", "characteristic", "rangeability", "xt")
+_OF_A_SIZE = ("opening", "characteristic", "rangeability", "xt", "stroke_time", "dead_time")
 _FLOW_FLOOR = 0.01  # of the capacity, which keeps the residual finite at no flow; assumed
 
 
@@ -35,6 +36,7 @@ class Valve(InLine, Passage):
     type_name = "valve"
     exactly_one_of = (("kv", "cv", "outlet_pressure"),)
     takes_liquid = True
+    for_transients = ("stroke_time", "dead_time")
     outputs = {
         "mass_flow": Output(q.MASS_FLOW, "mass flow; negative when it runs against the connection"),
         "pressure_drop": Output(q.PRESSURE_DIFFERENCE, "inlet less outlet pressure"),
@@ -48,7 +50,7 @@ class Valve(InLine, Passage):
         q.RATIO, "flow coefficient fully open, US gpm at 1 psi", default=None, above=0, at_most=1e7
     )
     outlet_pressure: float | None = number(
-        q.PRESSURE, "to which it lets down whatever flows, in place of a size", default=None, above=0
+        q.PRESSURE, "a fixed outlet pressure at any flow, in place of a size", default=None, above=0
     )
     opening: float = number(q.RATIO, "travel, from 0 (shut) to 1", default=1.0, at_least=0, at_most=1)
     characteristic: str = choice(
@@ -56,6 +58,8 @@ class Valve(InLine, Passage):
     )
     rangeability: float = number(q.RATIO, "of an equal-percentage trim", default=50.0, above=1)
     xt: float = number(q.RATIO, "pressure drop ratio at choking, xT", default=0.7, at_least=0.05, at_most=1)
+    stroke_time: float | None = stroke_time("of its whole travel in a transient; at once if unset")
+    dead_time: float | None = dead_time("from a command to its first movement; none if unset")
 
     def check(self) -> None:
         if self.outlet_pressure is not None and (sized := [key for key in _OF_A_SIZE if key in self.given]):
@@ -69,6 +73,9 @@ class Valve(InLine, Passage):
     @property
     def needs_a_line(self) -> bool:
         return self.outlet_pressure is not None
+
+    def strokes(self) -> dict[str, Stroke]:
+        return {"opening": Stroke(self.stroke_time, self.dead_time)}
 
     @cached_property
     def _open_kv(self) -> float:

@@ -9,6 +9,7 @@ from tests.units.test_centrifugal import AIR, WHEEL, evaluate
 
 # These act through the shaft, the rotor or a warning, and are tested there.
 ELSEWHERE = ("hub_seal", "back_seal", "orientation", "overhung", "temperature_limit", "running")
+ELSEWHERE += ("shut_off_rise", "vane_stroke_time", "vane_dead_time")  # in tests/studies/transient
 ELSEWHERE += ("impeller.hub_seal_diameter",)
 BLADES = {"splitters": 6, "splitter_length": 0.6, "blade_thickness": 0.002, "exit_blade_thickness": 0.003}
 BLADES |= {"flange_width": 0.002, "inlet_angle": 31}

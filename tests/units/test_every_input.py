@@ -189,6 +189,11 @@ WAITING = {
     "shaft": {"reverse_thrust_limit"},
     "datasheet": {"control", "volume", "volumes"},  # control sets the turndown, which is not compared here
 }
+# tests/studies/transient has a trial of each of these.
+OF_TRANSIENTS = {
+    *("inertia", "stroke_time", "dead_time", "vane_stroke_time", "vane_dead_time", "shut_off_rise"),
+    *("gain", "integral_time", "opens_on_trip", "metal_mass"),
+}
 
 
 def other_values(declaration, value):
@@ -263,4 +268,4 @@ def test_every_type_has_a_case():
     ("kind", "index"), [(kind, i) for kind, cases in CASES.items() for i in range(len(cases))]
 )
 def test_no_input_is_ignored(kind, index):
-    assert set(ignored_inputs(kind, index)) - WAITING.get(kind, set()) == set()
+    assert set(ignored_inputs(kind, index)) - WAITING.get(kind, set()) - OF_TRANSIENTS == set()

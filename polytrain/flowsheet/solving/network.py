@@ -186,7 +186,7 @@ class Network:
             for name in layout.passages:
                 self._conduct(name, snapshot)
             for name in layout.reservoirs:
-                self._report_reservoir(name, snapshot)
+                self.report_reservoir(name, snapshot)
             for name in reversed(layout.drives):
                 self._carry(name, snapshot)
             for name in layout.drivers:
@@ -491,7 +491,7 @@ class Network:
     def _arriving(self, point: Port, snapshot: Snapshot) -> float:
         return sum([sign * snapshot.outcomes[name].flow for name, sign in self.layout.taps[point]], 0.0)
 
-    def _report_reservoir(self, name: str, snapshot: Snapshot) -> None:
+    def report_reservoir(self, name: str, snapshot: Snapshot) -> None:
         unit = snapshot.units[name]
         if name in self.layout.supplies:
             point = Port(name, OUTLET)

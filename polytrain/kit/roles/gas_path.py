@@ -1,9 +1,10 @@
 """The roles of units that gas flows through: along a line, or between two points of it."""
 
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.roles.evaluation import Context, Outcome, Unknown
+from polytrain.kit.roles.motion import Metal
 from polytrain.kit.roles.unit import Unit
 from polytrain.kit.stream import Stream
 from polytrain.properties import Gas, State
@@ -82,6 +83,10 @@ class InLine(Unit):
         """
         raise NotImplementedError
 
+    def metal(self, outcome: Outcome, context: Context) -> Metal | None:
+        """The metal that delays its outlet's temperature in a transient, if that is given."""
+        return None
+
 
 class Source(Unit):
     """Where gas enters. Without a flow of its own it supplies what the train takes."""
@@ -125,6 +130,15 @@ class Manifold(Junction):
     """A junction of one pressure for all its lines, whose flows the solver finds."""
 
 
+class SurgeControl(NamedTuple):
+    """How a valve that opens by itself moves in a transient. What is not given is None."""
+
+    size: float | None  # its flow coefficient
+    gain: float | None  # opening per unit of surge margin
+    integral_time: float | None
+    opens_on_trip: bool
+
+
 class Passage(Unit):
     """The base of a unit between two points of the train, whose pressures drive its flow.
 
@@ -158,6 +172,15 @@ class Passage(Unit):
     def held_shut(self) -> "Passage | None":
         """A copy that passes nothing, if it is one that opens by itself."""
         return None
+
+    @property
+    def surge_control(self) -> SurgeControl | None:
+        """Its size and controller, if it is one that opens by itself. Its stroke is that of "opening"."""
+        return None
+
+    def at_opening(self, inlet: State, outlet: State, size: float, opening: float) -> Outcome:
+        """What `conduct` gives while its controller has it at this share of a flow coefficient."""
+        raise NotImplementedError
 
     def conduct(self, inlet: State, outlet: State, context: Context) -> Outcome:
         """Work out the flow between two states.

@@ -82,6 +82,20 @@ class Drive(Apart):
     def own_speed(self, driver_speed: float | None) -> float | None:
         raise NotImplementedError
 
+    @property
+    def own_inertia(self) -> float | None:
+        """Its polar moment in kg m² with all that is mounted on it, but not the drives that it turns."""
+        return None
+
+    def starting_curve(self, rated_power: float | None) -> tuple[Sequence[float], Sequence[float]] | None:
+        """Its driver's torques in N m as it starts, after the shares of its speed at which they hold."""
+        return None
+
+    @property
+    def thrust_limits(self) -> tuple[float | None, float | None]:
+        """The greatest bearing load towards forward eyes, and away from them."""
+        return None, None
+
     def rotor_order(self) -> Sequence[str]:
         """Its wheels and seals from the forward end, if the case gives that."""
         return ()

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from polytrain.kit import limits
 from polytrain.kit.declarations import text
 from polytrain.kit.roles.evaluation import Context, Outcome
+from polytrain.kit.roles.motion import inertia
 from polytrain.kit.roles.unit import Apart
 
 
@@ -12,8 +13,10 @@ class Driver(Apart):
     """What supplies the power of a shaft, a stage or a machine."""
 
     limit_names = (limits.POWER,)
+    for_transients = ("inertia",)
 
     drives: str = text("name of the shaft, machine or shaftless stage that it turns")
+    inertia: float | None = inertia("of its rotor, at the speed of what it drives")
 
     def supply(self, power: float, speed: float | None, context: Context) -> Outcome:
         """Return an outcome whose results enter `driver_power`, and whichever of `USAGES` it has."""

@@ -5,6 +5,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 from polytrain.errors import unknown_name
 from polytrain.kit.parameters import Parameters
+from polytrain.kit.roles.motion import Stroke
 from polytrain.kit.stream import SUMMED, Output
 from polytrain.kit.upsets import Barrier
 
@@ -85,6 +86,10 @@ class Unit(Parameters):
 
         It is empty if no volume is given. The units inside it answer for themselves.
         """
+        return {}
+
+    def strokes(self) -> Mapping[str, Stroke]:
+        """How quickly its actuators move in a transient, by the input that each sets."""
         return {}
 
     def worn(self, factor: float) -> dict[str, float]:

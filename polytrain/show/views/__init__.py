@@ -28,6 +28,7 @@ def view_of(subject: object) -> View:
             staging,
             sweep,
             thrust,
+            transient,
         )
     view = registered_view(subject)
     return view if view.assumptions else view._replace(assumptions=getattr(subject, "assumptions", ()))

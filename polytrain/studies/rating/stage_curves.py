@@ -1,6 +1,6 @@
 """One stage's own curves, at the suction state that it has in a solved train."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from polytrain.errors import InputError, SolveError
@@ -31,8 +31,11 @@ class Curve(NamedTuple):
     points: list[CurvePoint]
 
 
-def stage_curves(result: Result, name: str) -> list[Curve]:
-    """Return the running line and its neighbours; those of a machine on a map stay within that map."""
+def stage_curves(result: Result, name: str, speeds: Sequence[float] | None = None) -> list[Curve]:
+    """Return the running line and its neighbours; those of a machine on a map stay within that map.
+
+    `speeds` are shares of the running speed, to take in place of those neighbours, on the map or off it.
+    """
     train, inlet = result.flowsheet, result.stream(f"{name}.inlet")
     if not isinstance(unit := train.parts[name], DynamicCompressor):
         raise InputError(f"{name} has no curves of its own")
@@ -41,6 +44,7 @@ def stage_curves(result: Result, name: str) -> list[Curve]:
     lowest, highest = own.speed_shares
     shares = {min(max(share, lowest), highest) for share in _SPEEDS} if speed else set()
     shares = {round(share, 3) for share in shares if abs(share - 1) > 0.02 and highest > 1.01 * lowest}
+    shares = set(speeds) - {1.0} if speeds and speed else shares
     others = [angle for angle in own.vane_angles if abs(angle - unit.vanes) > 1]
     settings: list[tuple[float, float | None]] = [(share, None) for share in sorted({1.0, *shares})]
     if len(own.vane_angles) > 1 and not shares:

@@ -65,6 +65,17 @@ class MeanLine(Characteristic):
             return min(matched, _START_BELOW_CHOKE * choke)
         return min(max(matched, _START_ABOVE_SURGE * surge), (surge + 2 * choke) / 3, _LATEST_START * choke)
 
+    def within_choke(self, flow: float) -> float:
+        near = self.conditions.hint("choke")  # which spares the search far from choke
+        is_clear = near and flow < _START_BELOW_CHOKE * near[0] * self.conditions.matched_flow()
+        return flow if is_clear else min(flow, self.choke_flow)
+
+    def likely_surge_flow(self) -> float:
+        return loss_model.stall_limit(self.conditions)[0]
+
+    def similar_flow(self) -> float:
+        return self.conditions.matched_flow()
+
     def at_surge(self) -> StagePoint:
         point = self.rate(self.surge_flow or 0.0)
         return StagePoint(point.work, point.efficiency)

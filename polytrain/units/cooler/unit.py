@@ -13,6 +13,7 @@ from polytrain.kit.liquids import CONDENSATE_OUTPUTS, condensate_results, parted
 from polytrain.kit.parameters import group, unused
 from polytrain.kit.resistance import Resistance
 from polytrain.kit.roles import Context, HoldsGas, Outcome, Results
+from polytrain.kit.roles.motion import Metal
 from polytrain.kit.saturation import above_dew, rounded_to_vapour, rounding_warnings, superheat_input
 from polytrain.kit.stream import Output, Stream
 from polytrain.notices import Code
@@ -48,6 +49,7 @@ _HOTTEST_WATER = q.ZERO_CELSIUS + 95
 _KEYS_OF = {
     name: [f"{name}_{key}" for key in ("temperature", "flow", "temperature_rise")] for name in COOLANTS
 }
+_STEEL = 500.0  # J/(kg K)
 _LEAST_FOULING = 2e-3  # smaller shares look like a resistance in m2 K/W; assumed
 
 
@@ -77,6 +79,7 @@ class Cooler(Resistance, HoldsGas):
     )
     takes_liquid = True
     waiting = ("separates",)
+    for_transients = ("metal_mass", "metal_specific_heat")
     at_most_one_of = (  # type: ignore[assignment]
         *Resistance.at_most_one_of,
         ("water_flow", "water_temperature_rise"),
@@ -165,9 +168,17 @@ class Cooler(Resistance, HoldsGas):
     air_temperature_rise: float = number(
         q.TEMPERATURE_DIFFERENCE, "warming of the air, if not rated", default=15.0, at_least=0.01, at_most=100
     )
+    metal_mass: float | None = number(
+        q.MASS, "of its tubes and fins, which delay its outlet in a transient", default=None, at_least=0
+    )
+    metal_specific_heat: float | None = number(
+        q.SPECIFIC_HEAT, "of that metal; steel's 500 J/(kg K) if unset", default=None, above=0, at_most=1e4
+    )
 
     def check(self) -> None:
         super().check()
+        if self.metal_specific_heat is not None and self.metal_mass is None:
+            raise InputError("metal_specific_heat needs metal_mass")
         if self.subcooling is not None and self.given.get("separates"):
             raise InputError("with subcooling all of it is liquid, so there is nothing to separate")
         given, coolant = self.given, self.coolant
@@ -296,6 +307,20 @@ class Cooler(Resistance, HoldsGas):
                 condensate_results(liquid) | self._coolant_results(inlet, outlet, duty, rating, ambient, wet)
             ),
         )
+
+    def metal(self, outcome: Outcome, context: Context) -> Metal | None:
+        if not self.metal_mass:
+            return None
+        supply = self._supply(context.ambient)
+        if given_flow := self.water_flow or self.air_flow:
+            rate = supply.mass_flow(given_flow) * supply.cp
+        elif self.design is not None:
+            rate = (
+                context.recall(Cooler._surface, self, self.design, context.ambient).coolant_flow * supply.cp
+            )
+        else:
+            rate = abs(outcome.heat) / self._given_rise
+        return Metal(self.metal_mass * (self.metal_specific_heat or _STEEL), rate)
 
     def _supply_temperature(self, ambient: Ambient) -> float | None:
         if self.coolant == "air":

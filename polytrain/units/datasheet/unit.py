@@ -11,11 +11,12 @@ from polytrain.assumptions import Assumption
 from polytrain.errors import InputError, unknown_name
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.declarations import Number, choice, count, flag, is_list, is_share, number, series
-from polytrain.kit.dynamic import wear_factor
+from polytrain.kit.dynamic import VANE_TRAVEL, wear_factor
 from polytrain.kit.overrides import Overrides, OverridesInput
 from polytrain.kit.parameters import Groups, group, unused
 from polytrain.kit.roles import ASSEMBLY_OUTPUTS, Assembly, Inside, Results, Unit, UsualControl
 from polytrain.kit.roles.holdup import LARGEST_VOLUME
+from polytrain.kit.roles.motion import Stroke, dead_time, inertia, stroke_time
 from polytrain.kit.stream import Output
 from polytrain.kit.suction import HUMIDITIES, Suction
 from polytrain.notices import Code, Message, joined
@@ -81,6 +82,7 @@ class Datasheet(Assembly):
         ("volume", "volumes"),
     )
     waiting = ("volume", "volumes")
+    for_transients = ("inertia", "vane_stroke_time", "vane_dead_time")
     outputs = {
         **ASSEMBLY_OUTPUTS,
         "polytropic_head": Output(q.SPECIFIC_ENERGY, "of all stages together"),
@@ -156,6 +158,11 @@ class Datasheet(Assembly):
     volumes: tuple[float, ...] | None = series(
         q.VOLUME, "in place of volume, one for each section", default=None, at_least=0, at_most=LARGEST_VOLUME
     )
+    inertia: float | None = inertia("of all its rotors and gears, at the speed of its coupling")
+    vane_stroke_time: float | None = stroke_time(
+        "for 90° of its guide vanes in a transient; at once if unset"
+    )
+    vane_dead_time: float | None = dead_time("from a command to their first movement; none if unset")
     set: Overrides | None = OverridesInput(  # type: ignore[assignment]
         help="overrides of the generated units' inputs, by path", default=None
     )
@@ -327,6 +334,10 @@ class Datasheet(Assembly):
     def handles(self) -> Mapping[str, str]:
         return {f"{MAIN}.speed": "speed", "K1.guide_vane_angle": "guide_vane_angle"}
 
+    def strokes(self) -> dict[str, Stroke]:
+        times = self.vane_stroke_time, self.vane_dead_time
+        return {"guide_vane_angle": Stroke(*times, VANE_TRAVEL), "guide_vane_position": Stroke(*times)}
+
     @property
     def ties(self) -> dict[str, str]:
         """The inputs inside that always equal another: all guide vanes turn with the first."""
@@ -356,7 +367,11 @@ class Datasheet(Assembly):
         elif self.volumes is not None:
             line = with_volumes(line, self.volumes)
         main: Shaft = stack.shafts[MAIN].changed(
-            {"speed": float(self.speed or stack.speed), "power_limit": self.power_limit}
+            {
+                "speed": float(self.speed or stack.speed),
+                "power_limit": self.power_limit,
+                "inertia": self.inertia,
+            }
         )
         units: dict[str, Unit] = {"inlet": self._feed, **line, "outlet": _PRODUCT, **stack.shafts, MAIN: main}
         chains = [" -> ".join(("inlet", *line, "outlet"))]
@@ -403,7 +418,7 @@ class Datasheet(Assembly):
         touched = (
             self._inside.units[path.partition(".")[0]] for path in (self.set.values if self.set else ())
         )
-        is_plain = all(isinstance(unit, Cooler) for unit in touched) and self._built.scale.is_plain
+        is_plain = all(isinstance(u, Cooler | AntiSurge) for u in touched) and self._built.scale.is_plain
         if not is_plain or not numbers.keys() <= {"speed", "guide_vane_angle"}:
             return self.changed(numbers)
         given, units = self._read(dict(self.given), numbers, False), dict(self._inside.units)

@@ -1,7 +1,7 @@
 """A shaft: speed for its stages, and the sum of their power and thrust."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from polytrain import quantities as q
@@ -23,14 +23,18 @@ from polytrain.kit.roles import (
     Seal,
     UsualControl,
 )
+from polytrain.kit.roles.motion import inertia
 from polytrain.kit.stream import Output
 from polytrain.notices import Code
 from polytrain.quantities import Measure
 from polytrain.units.shaft.gearing import Coupling, Gear
+from polytrain.units.shaft.starting import TorqueCurve
 
 SHAFT_IDLE = Code("shaft_idle", "A shaft turns nothing.")
 THRUST_UNKNOWN = Code("thrust_unknown", "A shaft's net thrust cannot be found.")
-THRUST_REVERSAL = Code("thrust_reversal", "A drum outweighs the impellers.")
+THRUST_REVERSAL = Code(
+    "thrust_reversal", "A balance drum's force exceeds the impellers' thrust, so the net thrust reverses."
+)
 THRUST_OVERLOAD = Code("thrust_overload", "The net thrust is above `thrust_limit`.")
 
 _OF_THE_LOSS = ("mechanical_efficiency", "mechanical_loss")
@@ -56,6 +60,7 @@ class Shaft(Drive):
 
     type_name = "shaft"
     at_most_one_of = (("speed", "driven_by"),)
+    for_transients = ("inertia", "starting_torque")
     limit_names = (limits.POWER, limits.SPEED, limits.THRUST)
     outputs = {
         "speed": Output(q.SPEED, "speed"),
@@ -71,14 +76,16 @@ class Shaft(Drive):
         "step_force": Output(q.FORCE, "on the rest of the rotor: steps, seals and its ends"),
         "gear_thrust": Output(q.FORCE, "of helical meshes, and what thrust collars pass to it"),
         "net_thrust": Output(q.FORCE, "sum of these and the coupling's: the load on its bearing or collars"),
-        "coupling_friction": Output(q.FORCE, "by how much a gear coupling may add to that, either way"),
+        "coupling_friction": Output(
+            q.FORCE, "what a gear coupling's friction may add to the net thrust, either way"
+        ),
         "thrust_fraction": Output(q.RATIO, "net thrust over impeller thrust"),
     }
 
     speed: float | None = number(q.SPEED, "speed; stages without geometry need none", default=None, above=0)
     speed_range: tuple[float, ...] | None = series(
         q.SPEED,
-        "least and greatest of its driver; gives the turndown where no specification does",
+        "its driver's least and greatest speed; they set the turndown if no specification does",
         default=None,
         above=0,
     )
@@ -94,7 +101,9 @@ class Shaft(Drive):
     loss_speed: float | None = number(
         q.SPEED, "at which mechanical_loss holds, if it is to follow the speed", default=None, above=0
     )
-    loss_exponent: float = number(q.RATIO, "of that loss on the speed", default=2.5, at_least=0, at_most=3)
+    loss_exponent: float = number(
+        q.RATIO, "mechanical_loss varies with the speed to this power", default=2.5, at_least=0, at_most=3
+    )
     driver_efficiency: float = number(
         q.RATIO, "of the motor or turbine", default=1.0, at_least=0.05, at_most=1
     )
@@ -103,22 +112,29 @@ class Shaft(Drive):
     )
     thrust_limit: float | None = number(q.FORCE, "warn above this bearing load", default=None, above=0)
     reverse_thrust_limit: float | None = number(
-        q.FORCE, "the same away from forward eyes; thrust_limit if unset", default=None, above=0
+        q.FORCE,
+        "warn above this bearing load in the reverse direction; thrust_limit if unset",
+        default=None,
+        above=0,
     )
     order: tuple[str, ...] = names(
         "its wheels, drums and seals, from the end that forward eyes face", default=()
     )
     cavity_swirl: str = choice(
         ("through_flow", "half_speed"),
-        "of the gas beside its wheels; half_speed is the textbook's",
+        "how the swirl of the gas beside its wheels is found; half_speed is the textbook's way",
         default="through_flow",
     )
     hub_seal_clearance: float = number(
         q.LENGTH, "assumed where no hub seal is given", default="0.3 mm", at_least=0, at_most=0.02
     )
-    hub_seal_teeth: int = count("likewise", default=5, at_most=200)
+    hub_seal_teeth: int = count("teeth assumed where no hub seal is given", default=5, at_most=200)
     gear: Gear | None = group(Gear, "its pinion, for the thrust of the mesh", default=None)
     coupling: Coupling | None = group(Coupling, "for its thrust", default=None)
+    inertia: float | None = inertia("of this shaft with its wheels and gears, at its own speed")
+    starting_torque: TorqueCurve | None = group(
+        TorqueCurve, "of its driver, for a transient's start from rest", default=None
+    )
 
     def check(self) -> None:
         if (ends := self.speed_range) is not None and not (
@@ -138,8 +154,9 @@ class Shaft(Drive):
             raise InputError("loss_exponent needs loss_speed")
         if self.driven_by is None and "gear_ratio" in self.given:
             raise InputError("gear_ratio needs driven_by, the shaft that it refers to")
-        if self.driven_by is not None and "driver_efficiency" in self.given:
-            raise InputError("driver_efficiency belongs on the shaft that the driver turns")
+        for key in ("driver_efficiency", "starting_torque") if self.driven_by is not None else ():
+            if key in self.given:
+                raise InputError(f"{key} belongs on the shaft that the driver turns")
 
     @property
     def driver(self) -> str | None:
@@ -162,6 +179,20 @@ class Shaft(Drive):
 
     def own_specs(self) -> list[dict[str, Any]]:
         return [{"vary": "speed", "target": "power", "value": 0.0}] if self.free else []
+
+    @property
+    def own_inertia(self) -> float | None:
+        return self.inertia
+
+    def starting_curve(self, rated_power: float | None) -> tuple[Sequence[float], Sequence[float]] | None:
+        if (curve := self.starting_torque) is None or self.speed is None:
+            return None
+        rated = curve.rated_torque or (rated_power or self.power_limit or 0.0) / (self.speed * math.pi / 30)
+        if not rated:
+            raise InputError(
+                "starting_torque: rated_torque is missing; give it, or power_limit, or a driver's rated_power"
+            )
+        return curve.speeds, [share * rated for share in curve.torques]
 
     def rotor_order(self) -> tuple[str, ...]:
         return self.order

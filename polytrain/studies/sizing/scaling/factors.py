@@ -67,6 +67,7 @@ class Factors:
             q.MOLAR_ENERGY: self.velocity**2 * self.molar_mass,
             q.POWER: self.power,
             q.TORQUE: self.power / self.speed,
+            q.INERTIA: self.size**5,
             q.FORCE: self.pressure * area,
         }.get(quantity, 1.0)
 

@@ -1,0 +1,140 @@
+"""What is read of a train at each time of a run."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from polytrain.flowsheet.graph.connections import OUTLET
+from polytrain.kit.compressor import Compressor
+from polytrain.kit.roles import Junction
+from polytrain.properties import WetState, at_pt, is_stable_gas
+from polytrain.studies.transient.instant import Instant
+from polytrain.studies.transient.model import Model
+from polytrain.studies.transient.nodes import internal_energy
+
+_OF_A_STAGE = ("surge_margin", "inlet.mass_flow", "inlet.volume_flow", "pressure_ratio")
+_NOTABLY_COLD = 5.0  # K below the dew line; assumed
+
+
+class Row(NamedTuple):
+    """The train at one time."""
+
+    values: list[float | None]  # of the recorder's paths
+    reserves: list[float]  # of each stage: its surge margin, but positive while it is too slow to surge
+    is_slow: list[bool]
+    choked: list[bool]
+    is_qualitative: bool
+    overheats: list[float]  # of each compressor: by what share it is above its limit on temperature
+
+
+class Recorder:
+    """Reads the paths that a transient always follows, and those that were asked for."""
+
+    def __init__(self, model: Model, asked: Sequence[str]):
+        self._model, steady, layout = model, model.steady, model.layout
+        self.stages = list(model.stages)
+        self.compressors = [
+            name for name in model.circuit.elements if isinstance(steady.units[name], Compressor)
+        ]
+        self.shafts = [name for name in layout.drives if steady.value(f"{name}.speed") is not None]
+        self.bearings = [
+            name
+            for name in self.shafts
+            if steady.value(f"{name}.net_thrust") is not None
+            and (
+                name in layout.rotors
+                or any(steady.units[name].thrust_limits)
+                or steady.value(f"{name}.net_thrust")
+            )
+        ]
+        self.vessels = list(self._vessels())
+        self.places = list(
+            dict.fromkeys(
+                [f"{name}.{end}" for name in self.compressors for end in ("inlet", OUTLET)] + self.vessels
+            )
+        )
+        self.valves = [*model.surge_loops]
+        self.valves += [
+            n
+            for n in steady.outcomes
+            if n not in self.valves
+            and "opening" in steady.units[n].strokes()
+            and not getattr(steady.units[n], "needs_a_line", False)
+        ]
+        self.valves.sort(key=list(steady.units).index)
+        self.main = [
+            *(f"{name}.speed" for name in self.shafts),
+            *(f"{name}.net_thrust" for name in self.bearings),
+            *(f"{name}.surge_margin" for name in self.stages),
+            *(
+                f"{place}.pressure"
+                for place in [f"{name}.outlet" for name in self.compressors] + self.vessels
+            ),
+            *(f"{name}.opening" for name in self.valves),
+            *(loop.path for loop in model.spec_loops),
+            *(f"{name}.mass_flow" for name in layout.products),
+        ]
+        further = [
+            *(f"{name}.coupling_friction" for name in self.bearings),
+            *(f"{name}.{key}" for name in self.stages for key in _OF_A_STAGE),
+            *(f"{place}.{key}" for place in self.places for key in ("pressure", "temperature")),
+            *(f"{name}.mass_flow" for name in self.valves),
+        ]
+        self.main = list(dict.fromkeys(self.main))
+        self.paths = list(dict.fromkeys([*asked, *self.main, *further]))
+        self.condensed: dict[
+            str, float
+        ] = {}  # the first time at which each volume's gas is past its dew line
+
+    def _vessels(self) -> Iterator[str]:
+        for step in self._model.layout.steps:
+            unit = self._model.steady.units[step.name]
+            for port, volume in unit.gas_volumes().items():
+                if volume:
+                    yield step.name if isinstance(unit, Junction) else f"{step.name}.{port}"
+
+    def reserves(self, now: Instant) -> list[float]:
+        return [
+            max(margin, 1 - now.slowing(name)) if now.slowing(name) < 1 else margin
+            for name, margin in now.margins().items()
+        ]
+
+    def row(self, now: Instant) -> Row:
+        train = now.whole()
+        moments = [now.passed[stage] for stage in self._model.stages.values()]
+        choked = [
+            each.moment is not None and now.slowing(name) == 1 and each.flow > each.moment.point.flow
+            for name, each in zip(self.stages, moments, strict=True)
+        ]
+        heats = [
+            train.units[name].temperature_distance(train.outcomes[name].outlets[0].state)
+            for name in self.compressors
+        ]
+        return Row(
+            [now.read(path) for path in self.paths],
+            self.reserves(now),
+            [now.slowing(name) < 1 for name in self.stages],
+            choked,
+            not all(each.moment and each.moment.is_on_line for each in moments),
+            [-(distance or 0.0) for distance in heats],
+        )
+
+    def watch_the_dew_line(self, time: float, now: Instant) -> None:
+        for node in self._model.circuit.volumes if not self._model.is_wet else ():
+            gas, pressure, temperature = now.held[node].state[:3]
+            is_open = not node.is_assumed and node.name not in self.condensed
+            if is_open and not is_stable_gas(gas, pressure, temperature + _NOTABLY_COLD):
+                self.condensed[node.name] = time
+
+    def contents(self, now: Instant) -> list[float]:
+        """Return the mass, energy and key components that the pressures and temperatures imply."""
+        total = [0.0] * self._model.width
+        for node in self._model.circuit.volumes:
+            state, shares = now.held[node]
+            if not isinstance(state, WetState) and not self._model.is_wet:
+                state = at_pt(state.gas, state.pressure, state.temperature, state.density)
+            mass = node.volume * state.density
+            total = [
+                own + mass * part
+                for own, part in zip(total, (1.0, internal_energy(state), *shares), strict=True)
+            ]
+        return total
