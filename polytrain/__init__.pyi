@@ -25,6 +25,7 @@ from polytrain.api import SolveError as SolveError
 from polytrain.api import Spec as Spec
 from polytrain.api import SpecificationError as SpecificationError
 from polytrain.api import Table as Table
+from polytrain.api import Transient as Transient
 from polytrain.api import Weather as Weather
 from polytrain.api import calibrate as calibrate
 from polytrain.api import capacity as capacity
@@ -46,10 +47,13 @@ from polytrain.api import save as save
 from polytrain.api import scale as scale
 from polytrain.api import scale_axial as scale_axial
 from polytrain.api import share as share
+from polytrain.api import size_valve as size_valve
 from polytrain.api import staging as staging
 from polytrain.api import sweep as sweep
 from polytrain.api import thrust_envelope as thrust_envelope
 from polytrain.api import train_map as train_map
+from polytrain.api import transient as transient
+from polytrain.api import trippable as trippable
 from polytrain.api import unfold as unfold
 from polytrain.api import write_model as write_model
 
@@ -105,6 +109,7 @@ __all__ = [
     "Stage",
     "SteamTurbine",
     "Table",
+    "Transient",
     "Valve",
     "Vessel",
     "Weather",
@@ -128,10 +133,13 @@ __all__ = [
     "scale",
     "scale_axial",
     "share",
+    "size_valve",
     "staging",
     "sweep",
     "thrust_envelope",
     "train_map",
+    "transient",
+    "trippable",
     "unfold",
     "write_model",
 ]
@@ -175,7 +183,7 @@ class AntiSurge(_api.AntiSurge):
     protects : list of str
         the stages that its flow passes through
     margin : float or str, default 0.1
-        least flow margin (G − Gs)/G to hold [at least 0 and at most 0.6]
+        the least surge margin to hold: (flow − surge flow)/flow [at least 0 and at most 0.6]
     kv : float or str, optional
         size, m3/h at 1 bar; unlimited if unset [above 0]
     cv : float or str, optional
@@ -184,6 +192,17 @@ class AntiSurge(_api.AntiSurge):
         pressure drop ratio at choking, xT [at least 0.05 and at most 1]
     enabled : bool, default True
         false holds it shut
+    stroke_time : float or str, optional
+        of its whole travel in a transient; 2 s if unset [in s; at least 0 and at most 3600 s]
+    dead_time : float or str, optional
+        from a command or a trip to its first movement; 0.3 s if unset [in s; at least 0 and at most
+        3600 s]
+    gain : float or str, optional
+        of its PI controller: opening per surge margin; 1 if unset [above 0 and at most 1000]
+    integral_time : float or str, optional
+        of that controller; 2 s if unset [in s; at least 0.001 s and at most 1000000 s]
+    opens_on_trip : bool, default True
+        false leaves it to its controller when its stages trip
 
     Examples
     --------
@@ -200,6 +219,11 @@ class AntiSurge(_api.AntiSurge):
         cv: _Number | None = None,
         xt: _Number | None = 0.7,
         enabled: bool | None = True,
+        stroke_time: _Number | None = None,
+        dead_time: _Number | None = None,
+        gain: _Number | None = None,
+        integral_time: _Number | None = None,
+        opens_on_trip: bool | None = True,
         **values: Any,
     ) -> None: ...
 
@@ -246,6 +270,15 @@ class Axial(_api.Axial):
         multiplies the polytropic head [at least 0.1 and at most 2]
     efficiency_factor : float or str, default 1.0
         multiplies the polytropic efficiency [at least 0.1 and at most 2]
+    duct : dict, optional
+        the gas whose inertia sets the pace of surge in a transient
+    shut_off_rise : float or str, optional
+        pressure rise at no flow over that at surge, in a transient; 0.7 if unset [at least 0.1 and at
+        most 0.95]
+    vane_stroke_time : float or str, optional
+        for 90° of its vanes in a transient; at once if unset [in s; at least 0 and at most 3600 s]
+    vane_dead_time : float or str, optional
+        from a command to their first movement; none if unset [in s; at least 0 and at most 3600 s]
 
     Examples
     --------
@@ -273,6 +306,10 @@ class Axial(_api.Axial):
         running: bool | None = True,
         head_factor: _Number | None = 1.0,
         efficiency_factor: _Number | None = 1.0,
+        duct: Any = None,
+        shut_off_rise: _Number | None = None,
+        vane_stroke_time: _Number | None = None,
+        vane_dead_time: _Number | None = None,
         **values: Any,
     ) -> None: ...
 
@@ -475,6 +512,15 @@ class Centrifugal(_api.Centrifugal):
         multiplies the polytropic head [at least 0.1 and at most 2]
     efficiency_factor : float or str, default 1.0
         multiplies the polytropic efficiency [at least 0.1 and at most 2]
+    duct : dict, optional
+        the gas whose inertia sets the pace of surge in a transient
+    shut_off_rise : float or str, optional
+        pressure rise at no flow over that at surge, in a transient; 0.7 if unset [at least 0.1 and at
+        most 0.95]
+    vane_stroke_time : float or str, optional
+        for 90° of its vanes in a transient; at once if unset [in s; at least 0 and at most 3600 s]
+    vane_dead_time : float or str, optional
+        from a command to their first movement; none if unset [in s; at least 0 and at most 3600 s]
 
     Examples
     --------
@@ -515,6 +561,10 @@ class Centrifugal(_api.Centrifugal):
         running: bool | None = True,
         head_factor: _Number | None = 1.0,
         efficiency_factor: _Number | None = 1.0,
+        duct: Any = None,
+        shut_off_rise: _Number | None = None,
+        vane_stroke_time: _Number | None = None,
+        vane_dead_time: _Number | None = None,
         **values: Any,
     ) -> None: ...
 
@@ -616,6 +666,10 @@ class Cooler(_api.Cooler):
         cooling air; the design point's if unset [in kg/s; at least 1e-09 kg/s]
     air_temperature_rise : float or str, default '15 K'
         warming of the air, if not rated [in K; at least 0.01 K and at most 100 K]
+    metal_mass : float or str, optional
+        of its tubes and fins, which delay its outlet in a transient [in kg; at least 0]
+    metal_specific_heat : float or str, optional
+        of that metal; steel's 500 J/(kg K) if unset [in J/(kg K); above 0 and at most 10 kJ/(kg K)]
     volume : float or str, optional
         gas in it and its piping, for settle-out and transients; no effect on a steady state [in m3; at
         least 0]
@@ -657,6 +711,8 @@ class Cooler(_api.Cooler):
         air_temperature: _Number | None = None,
         air_flow: _Number | None = None,
         air_temperature_rise: _Number | None = '15 K',
+        metal_mass: _Number | None = None,
+        metal_specific_heat: _Number | None = None,
         volume: _Number | None = None,
         pressure_drop: _Number | None = None,
         pressure_drop_fraction: _Number | None = None,
@@ -725,6 +781,14 @@ class Datasheet(_api.Datasheet):
         m3; at least 0 and at most 1000000000 m3]
     volumes : list of float or str, optional
         in place of volume, one for each section [in m3; at least 0 and at most 1000000000 m3]
+    inertia : float or str, optional
+        of all its rotors and gears, at the speed of its coupling, for transients: J or WR², not GD² [in
+        kg m2; above 0 and at most 1000000000 kg m2]
+    vane_stroke_time : float or str, optional
+        for 90° of its guide vanes in a transient; at once if unset [in s; at least 0 and at most 3600
+        s]
+    vane_dead_time : float or str, optional
+        from a command to their first movement; none if unset [in s; at least 0 and at most 3600 s]
     set : dict, optional
         overrides of the generated units' inputs, by path
     running : bool, default True
@@ -771,6 +835,9 @@ class Datasheet(_api.Datasheet):
         power_limit: _Number | None = None,
         volume: _Number | None = None,
         volumes: Iterable[_Number] | None = None,
+        inertia: _Number | None = None,
+        vane_stroke_time: _Number | None = None,
+        vane_dead_time: _Number | None = None,
         set: Mapping[str, Any] | None = None,
         running: bool | None = True,
         **values: Any,
@@ -1001,6 +1068,9 @@ class GasTurbine(_api.GasTurbine):
         mass of CO2 per mass of fuel; methane's by default [at least 0 and at most 3.67]
     drives : str
         name of the shaft, machine or shaftless stage that it turns
+    inertia : float or str, optional
+        of its rotor, at the speed of what it drives, for transients: J or WR², not GD² [in kg m2; above
+        0 and at most 1000000000 kg m2]
 
     Examples
     --------
@@ -1019,6 +1089,7 @@ class GasTurbine(_api.GasTurbine):
         fuel_molar_mass: _Number | None = None,
         co2_per_fuel: _Number | None = 2.743,
         drives: str,
+        inertia: _Number | None = None,
         **values: Any,
     ) -> None: ...
 
@@ -1082,6 +1153,15 @@ class GenericStage(_api.GenericStage):
         multiplies the polytropic head [at least 0.1 and at most 2]
     efficiency_factor : float or str, default 1.0
         multiplies the polytropic efficiency [at least 0.1 and at most 2]
+    duct : dict, optional
+        the gas whose inertia sets the pace of surge in a transient
+    shut_off_rise : float or str, optional
+        pressure rise at no flow over that at surge, in a transient; 0.7 if unset [at least 0.1 and at
+        most 0.95]
+    vane_stroke_time : float or str, optional
+        for 90° of its vanes in a transient; at once if unset [in s; at least 0 and at most 3600 s]
+    vane_dead_time : float or str, optional
+        from a command to their first movement; none if unset [in s; at least 0 and at most 3600 s]
 
     Examples
     --------
@@ -1120,6 +1200,10 @@ class GenericStage(_api.GenericStage):
         running: bool | None = True,
         head_factor: _Number | None = 1.0,
         efficiency_factor: _Number | None = 1.0,
+        duct: Any = None,
+        shut_off_rise: _Number | None = None,
+        vane_stroke_time: _Number | None = None,
+        vane_dead_time: _Number | None = None,
         **values: Any,
     ) -> None: ...
 
@@ -1294,6 +1378,15 @@ class Mapped(_api.Mapped):
         multiplies the polytropic head [at least 0.1 and at most 2]
     efficiency_factor : float or str, default 1.0
         multiplies the polytropic efficiency [at least 0.1 and at most 2]
+    duct : dict, optional
+        the gas whose inertia sets the pace of surge in a transient
+    shut_off_rise : float or str, optional
+        pressure rise at no flow over that at surge, in a transient; 0.7 if unset [at least 0.1 and at
+        most 0.95]
+    vane_stroke_time : float or str, optional
+        for 90° of its vanes in a transient; at once if unset [in s; at least 0 and at most 3600 s]
+    vane_dead_time : float or str, optional
+        from a command to their first movement; none if unset [in s; at least 0 and at most 3600 s]
 
     Examples
     --------
@@ -1318,6 +1411,10 @@ class Mapped(_api.Mapped):
         running: bool | None = True,
         head_factor: _Number | None = 1.0,
         efficiency_factor: _Number | None = 1.0,
+        duct: Any = None,
+        shut_off_rise: _Number | None = None,
+        vane_stroke_time: _Number | None = None,
+        vane_dead_time: _Number | None = None,
         **values: Any,
     ) -> None: ...
 
@@ -1329,13 +1426,16 @@ class Motor(_api.Motor):
     rated_power : float or str
         at its coupling [in W; above 0]
     efficiency : float or str, default 0.97
-        at that power [at least 0.3 and at most 1]
+        efficiency at the rated power [at least 0.3 and at most 1]
     half_load_efficiency : float or str, optional
-        at half of it; estimated if unset [at least 0.2 and at most 1]
+        efficiency at half the rated power; estimated if unset [at least 0.2 and at most 1]
     drive_efficiency : float or str, default 1.0
         of a frequency converter and transformer, at rated power [at least 0.5 and at most 1]
     drives : str
         name of the shaft, machine or shaftless stage that it turns
+    inertia : float or str, optional
+        of its rotor, at the speed of what it drives, for transients: J or WR², not GD² [in kg m2; above
+        0 and at most 1000000000 kg m2]
 
     Examples
     --------
@@ -1351,6 +1451,7 @@ class Motor(_api.Motor):
         half_load_efficiency: _Number | None = None,
         drive_efficiency: _Number | None = 1.0,
         drives: str,
+        inertia: _Number | None = None,
         **values: Any,
     ) -> None: ...
 
@@ -1709,8 +1810,8 @@ class Shaft(_api.Shaft):
     speed : float or str, optional
         speed; stages without geometry need none [in rpm; above 0]
     speed_range : list of float or str, optional
-        least and greatest of its driver; gives the turndown where no specification does [in rpm; above
-        0]
+        its driver's least and greatest speed; they set the turndown if no specification does [in rpm;
+        above 0]
     free : bool, default False
         whether it has no driver: its speed, from the given start, balances its powers
     driven_by : str, optional
@@ -1724,7 +1825,7 @@ class Shaft(_api.Shaft):
     loss_speed : float or str, optional
         at which mechanical_loss holds, if it is to follow the speed [in rpm; above 0]
     loss_exponent : float or str, default 2.5
-        of that loss on the speed [at least 0 and at most 3]
+        mechanical_loss varies with the speed to this power [at least 0 and at most 3]
     driver_efficiency : float or str, default 1.0
         of the motor or turbine [at least 0.05 and at most 1]
     power_limit : float or str, optional
@@ -1732,19 +1833,25 @@ class Shaft(_api.Shaft):
     thrust_limit : float or str, optional
         warn above this bearing load [in N; above 0]
     reverse_thrust_limit : float or str, optional
-        the same away from forward eyes; thrust_limit if unset [in N; above 0]
+        warn above this bearing load in the reverse direction; thrust_limit if unset [in N; above 0]
     order : list of str, default []
         its wheels, drums and seals, from the end that forward eyes face
     cavity_swirl : str, default 'through_flow'
-        of the gas beside its wheels; half_speed is the textbook's ["through_flow" or "half_speed"]
+        how the swirl of the gas beside its wheels is found; half_speed is the textbook's way
+        ["through_flow" or "half_speed"]
     hub_seal_clearance : float or str, default '0.3 mm'
         assumed where no hub seal is given [in m; at least 0 and at most 20 mm]
     hub_seal_teeth : int, default 5
-        likewise [at least 1 and at most 200]
+        teeth assumed where no hub seal is given [at least 1 and at most 200]
     gear : dict, optional
         its pinion, for the thrust of the mesh
     coupling : dict, optional
         for its thrust
+    inertia : float or str, optional
+        of this shaft with its wheels and gears, at its own speed, for transients: J or WR², not GD² [in
+        kg m2; above 0 and at most 1000000000 kg m2]
+    starting_torque : dict, optional
+        of its driver, for a transient's start from rest
 
     Examples
     --------
@@ -1774,6 +1881,8 @@ class Shaft(_api.Shaft):
         hub_seal_teeth: int | str | None = 5,
         gear: Any = None,
         coupling: Any = None,
+        inertia: _Number | None = None,
+        starting_torque: Any = None,
         **values: Any,
     ) -> None: ...
 
@@ -1877,6 +1986,9 @@ class SteamTurbine(_api.SteamTurbine):
         share of the rated steam flow that gives no power; assumed [at least 0 and at most 0.5]
     drives : str
         name of the shaft, machine or shaftless stage that it turns
+    inertia : float or str, optional
+        of its rotor, at the speed of what it drives, for transients: J or WR², not GD² [in kg m2; above
+        0 and at most 1000000000 kg m2]
 
     Examples
     --------
@@ -1898,6 +2010,7 @@ class SteamTurbine(_api.SteamTurbine):
         rated_speed: _Number | None = None,
         no_load_steam: _Number | None = 0.1,
         drives: str,
+        inertia: _Number | None = None,
         **values: Any,
     ) -> None: ...
 
@@ -1913,7 +2026,7 @@ class Valve(_api.Valve):
     cv : float or str, optional
         flow coefficient fully open, US gpm at 1 psi [above 0 and at most 10000000]
     outlet_pressure : float or str, optional
-        to which it lets down whatever flows, in place of a size [in Pa; above 0]
+        a fixed outlet pressure at any flow, in place of a size [in Pa; above 0]
     opening : float or str, default 1.0
         travel, from 0 (shut) to 1 [at least 0 and at most 1]
     characteristic : str, default 'linear'
@@ -1922,6 +2035,10 @@ class Valve(_api.Valve):
         of an equal-percentage trim [above 1]
     xt : float or str, default 0.7
         pressure drop ratio at choking, xT [at least 0.05 and at most 1]
+    stroke_time : float or str, optional
+        of its whole travel in a transient; at once if unset [in s; at least 0 and at most 3600 s]
+    dead_time : float or str, optional
+        from a command to its first movement; none if unset [in s; at least 0 and at most 3600 s]
 
     Examples
     --------
@@ -1939,6 +2056,8 @@ class Valve(_api.Valve):
         characteristic: str | None = 'linear',
         rangeability: _Number | None = 50.0,
         xt: _Number | None = 0.7,
+        stroke_time: _Number | None = None,
+        dead_time: _Number | None = None,
         **values: Any,
     ) -> None: ...
 
