@@ -63,6 +63,7 @@ class RootFinder(Generic[Payload]):
             self.measured_jacobian(self._free or len(self.point.x)) if inherited is None else inherited
         )
         fresh, idle, recent = inherited is None and self._free in (0, len(self.point.x)), 0, []
+        may_flush = 0 < self._free < len(self.point.x)
         stops: list[list[tuple[int, float]]] = []
         for _ in range(_MAX_STEPS):
             step = self._step(self.jacobian)
@@ -82,7 +83,10 @@ class RootFinder(Generic[Payload]):
                 moved = self._newton(step, self.jacobian)
                 idle = idle + 1 if self._norm(self.point) > _IDLE_SHARE * before else 0
                 if not moved or idle >= _PATIENCE or (idle and self._error(self.point) < _NOISE_FLOOR):
-                    return self._error(self.point) < _NOISE_FLOOR
+                    if self._error(self.point) < _NOISE_FLOOR or not may_flush or before > _LINEAR:
+                        return self._error(self.point) < _NOISE_FLOOR
+                    self._flush()
+                    may_flush, idle = False, 1
                 fresh, recent = False, []
                 if not idle:
                     continue
@@ -152,6 +156,14 @@ class RootFinder(Generic[Payload]):
     def _pass_sequentially(self) -> None:
         """Let the iterated flows settle a little, so that the first slopes are taken near the answer."""
         for _ in range(2 if 0 < self._free < len(self.point.x) else 0):
+            self.point = self._substituted(self.point) or self.point
+
+    def _flush(self) -> None:
+        """Let plain passes take a vanishing trace to exactly none, which Newton steps never do.
+
+        A pure gas and its mixture with a mere trace differ in their gas constants, so no slope leads there.
+        """
+        for _ in range(_CORRECTING_PASSES):
             self.point = self._substituted(self.point) or self.point
 
     def _substituted(self, point: Iterate[Payload]) -> Iterate[Payload] | None:
