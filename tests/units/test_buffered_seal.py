@@ -11,7 +11,7 @@ import polytrain as pt
 from polytrain.show.drawing.graph import graph_of
 from polytrain.show.views import view_of
 from tests.commands import EXAMPLES
-from tests.trains import assert_balanced, feed, stage
+from tests.trains import assert_balanced, feed, line, stage
 
 GAP = {"diameter": 0.09, "clearance": 2e-4}
 AT_SUCTION = ("K.inlet -> seal -> stack",)
@@ -176,3 +176,23 @@ def test_in_a_plant_it_reports_its_own_machines_product_and_stops_with_it():
         assert result[f"A.seal.{key}"] == pytest.approx(alone[f"seal.{key}"])
     assert result["B.seal.buffer_flow"] == 0
     assert result.to_dict()["results"]["A"]["seal"]["buffer_ingress"] > 0
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("geared", "ends"), [(False, 2), (True, 3)])
+def test_a_datasheet_has_one_at_each_shaft_end(geared, ends, tmp_path):
+    rated = {"gas": "oxygen", "pressure": 1.3e5, "temperature": 293.15, "flow": 8.0, "outlet_pressure": 5e5}
+    rated |= {"shaft_power": 1.25e6, "water_temperature": 298.0}
+    machine = pt.Datasheet(rated=rated, impellers=3, intercoolers=2, geared=geared, buffered_seals=GAP)
+    train = line(inlet=feed("oxygen", 1.3e5, 293.15, 8.0), C=machine)
+    pt.save(train, tmp_path / "case.toml")
+    result, one = pt.load(tmp_path / "case.toml").solve(), sealed().solve()
+    for key in ("oxygen_loss", "buffer_flow"):
+        assert result[f"C.seals.{key}"] == pytest.approx(ends * one[f"seal.{key}"])
+    assert result["outlet.mass_flow"] == pytest.approx(8.0 - result["C.seals.oxygen_loss"])
+    assert result["outlet.pressure"] == pytest.approx(5e5, rel=1e-3)
+    assert {each.path: each.value for each in result.assumptions}["C.buffered_seals.count"] == ends
+    assert pt.unfold(train).solve()["seals.oxygen_loss"] == pytest.approx(result["C.seals.oxygen_loss"])
+    assert 0 < result["total.turndown"] < 1
+    usual = train.solve({"C.buffered_seals": {}, "C.buffered_seals.buffer_difference": 500.0})
+    assert codes(usual) == [("seal_difference_small", "C.seals.buffer")]

@@ -31,6 +31,7 @@ from polytrain.units.datasheet.lines import SheetLine, beyond_the_lines
 from polytrain.units.datasheet.redefining import redefinition
 from polytrain.units.datasheet.residuals import Residual
 from polytrain.units.datasheet.running import Setting, line_at, point_of
+from polytrain.units.datasheet.seals import SEALS, VENT, ShaftSeals
 from polytrain.units.datasheet.shaping import DATASHEET_UNUSUAL
 from polytrain.units.datasheet.sheet import CurveSheet, FurtherPoint, Rated, RatedInPart, Sheet
 from polytrain.units.datasheet.stack import MAIN, MOST_IMPELLERS, THROTTLE
@@ -163,6 +164,9 @@ class Datasheet(Assembly):
         "for 90° of its guide vanes in a transient; at once if unset"
     )
     vane_dead_time: float | None = dead_time("from a command to their first movement; none if unset")
+    buffered_seals: ShaftSeals | None = group(
+        ShaftSeals, "adds them at its shaft ends, as the unit seals; {} takes the usual ones", default=None
+    )
     set: Overrides | None = OverridesInput(  # type: ignore[assignment]
         help="overrides of the generated units' inputs, by path", default=None
     )
@@ -312,6 +316,8 @@ class Datasheet(Assembly):
 
     def _assumed(self) -> Iterator[Assumed]:
         yield from self._built.assumed
+        if self.buffered_seals is not None:
+            yield from self.buffered_seals.assumed(self._built.stack)
         if (margin := self._built.blow_off_margin) is not None and "anti_surge_margin" not in self.given:
             why = "that of the sheet's blow-off line" + ", which acts only with anti_surge" * (
                 not self.anti_surge
@@ -388,6 +394,10 @@ class Datasheet(Assembly):
             else:
                 units["recycle_cooler"] = Cooler(outlet_temperature=float(self.rated.temperature))
                 chains.append(f"{last} -> anti_surge -> recycle_cooler -> {first}")
+        if self.buffered_seals is not None:
+            with InputError.placed("buffered_seals"):
+                units |= self.buffered_seals.units(stack)
+            chains.append(f"{next(iter(stack.stages))}.inlet -> {SEALS} -> {VENT}")
         return Inside(_overridden(units, self.set), chains, "inlet", "outlet")
 
     @property
