@@ -27,10 +27,10 @@ NOT_PRICED = Code(
 _OF_A_LINE = {
     "power": Output(q.POWER, "power given to the gas, less what expanders take from it"),
     "delivered_flow": Output(q.MASS_FLOW, "flow of all products but vents and condensate"),
-    "delivered_molar_flow": Output(q.MOLAR_FLOW, "the same as a molar or standard flow"),
-    "delivered_dry_molar_flow": Output(q.DRY_MOLAR_FLOW, "the same without its water"),
+    "delivered_molar_flow": Output(q.MOLAR_FLOW, "delivered flow as a molar or standard flow"),
+    "delivered_dry_molar_flow": Output(q.DRY_MOLAR_FLOW, "molar or standard flow without its water"),
     "discharge_pressure": Output(q.PRESSURE, "pressure at the end of the main line"),
-    "pressure_ratio": Output(q.RATIO, "that pressure over the main feed's"),
+    "pressure_ratio": Output(q.RATIO, "discharge pressure over the main feed's"),
     "isothermal_power": Output(
         q.POWER, "reversible work on the delivered gas at its line's suction temperature"
     ),
@@ -41,19 +41,23 @@ RANGE_OUTPUTS = {
     "flow_to_surge": Output(
         q.RATIO, "share of the flow that can be shed, at fixed speed and vanes, before a stage surges"
     ),
-    "flow_to_choke": Output(q.RATIO, "share that can be added before one chokes"),
+    "flow_to_choke": Output(
+        q.RATIO, "share of the flow that can be added, at fixed speed and vanes, before a stage chokes"
+    ),
     "turndown": Output(
         q.RATIO, "share that the control can shed at this discharge pressure, without recycle"
     ),
-    "turndown_limit": Output(None, "the limit that ends it, after the name of its unit"),
+    "turndown_limit": Output(None, "the unit and the limit that end the turndown"),
     "turnup": Output(q.RATIO, "share that the control can add at this discharge pressure, within all limits"),
-    "turnup_limit": Output(None, "the limit that ends that"),
+    "turnup_limit": Output(None, "the unit and the limit that end the turnup"),
 }
 TOTAL_OUTPUTS = {
     **_OF_A_LINE,
     "shaft_power": Output(q.POWER, "power at the drivers' couplings"),
     "driver_power": Output(q.POWER, "power that the drivers take in"),
-    "electric_power": Output(q.POWER, "that of motors, and of shafts with no driver; less what is generated"),
+    "electric_power": Output(
+        q.POWER, "power taken by motors and by shafts with no driver, less what is generated"
+    ),
     "steam_flow": Output(q.MASS_FLOW, "of steam turbines"),
     "fuel_power": Output(q.POWER, "of gas turbines, by the lower heating value"),
     "co2_flow": Output(q.MASS_FLOW, "from that fuel"),
@@ -63,7 +67,7 @@ TOTAL_OUTPUTS = {
     "specific_power": Output(q.SPECIFIC_ENERGY, "shaft power per delivered mass"),
     "molar_specific_power": Output(q.MOLAR_ENERGY, "shaft power per delivered mole or standard volume"),
     "product_loss": Output(q.MASS_FLOW, "main feed gas lost by vents and packings, by its chief component"),
-    "product_loss_fraction": Output(q.RATIO, "that loss over the main feeds of all lines of that gas"),
+    "product_loss_fraction": Output(q.RATIO, "the product loss as a share of the main feeds of that gas"),
     "surge_margin": Output(q.RATIO, "the least flow margin of any stage that has a surge line"),
     **RANGE_OUTPUTS,
     **{
@@ -74,7 +78,9 @@ TOTAL_OUTPUTS = {
     "isothermal_indicated_efficiency": Output(
         q.RATIO, "its stages' isothermal power over the indicated power"
     ),
-    "isothermal_shaft_efficiency": Output(q.RATIO, "the same over the shaft power"),
+    "isothermal_shaft_efficiency": Output(
+        q.RATIO, "a piston machine's isothermal power over its shaft power"
+    ),
     "adiabatic_shaft_efficiency": Output(q.RATIO, "its stages' isentropic power over the shaft power"),
     "isothermal_adiabatic_efficiency": Output(q.RATIO, "their isothermal over their isentropic power"),
     "volumetric_specific_power": Output(

@@ -1,8 +1,8 @@
 """Taking the liquid out of a stream, as coolers and scrubbers do."""
 
 from polytrain import quantities as q
-from polytrain.errors import LiquidError
-from polytrain.kit.roles import Results
+from polytrain.errors import LiquidError, SolveError
+from polytrain.kit.roles import Context, Outcome, Results
 from polytrain.kit.stream import Output, Stream
 from polytrain.notices import Message
 from polytrain.properties import State, phases_of, separated
@@ -29,6 +29,29 @@ def parted(state: State, flow: float) -> tuple[Stream, Stream, LiquidError | Non
         "temperature": q.show(state.temperature, q.TEMPERATURE),
     }
     return gas, drained, LiquidError(Message(wording, **where))
+
+
+def uncooled(
+    inlet: Stream,
+    pressure: float,
+    obstacle: SolveError | None,
+    context: Context,
+    separates: bool,
+    coolant: str,
+) -> Outcome:
+    """The outcome of a cooler that has no coolant, whose result `coolant` is therefore zero."""
+    state = context.at_ph(inlet.state, pressure, inlet.state.enthalpy)
+    outlet, liquid = Stream(state, inlet.mass_flow), Stream(state, 0.0)
+    if separates and state.liquid_fraction:
+        outlet, liquid, emptied = parted(state, inlet.mass_flow)
+        obstacle = obstacle or emptied
+    results = {
+        "duty": 0.0,
+        "condensate": liquid.mass_flow,
+        "pressure_drop": inlet.pressure - pressure,
+        coolant: 0.0,
+    }
+    return Outcome((outlet,), results, removed=(liquid,) if liquid.mass_flow else (), obstacle=obstacle)
 
 
 def condensate_results(liquid: Stream) -> Results:

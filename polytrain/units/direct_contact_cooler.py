@@ -1,19 +1,26 @@
 """A tower in which the gas is washed with cooling water."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from polytrain import quantities as q
 from polytrain.errors import InputError, SolveError
-from polytrain.kit.declarations import number
+from polytrain.kit.declarations import flag, number
+from polytrain.kit.liquids import uncooled
 from polytrain.kit.resistance import Resistance
 from polytrain.kit.roles import Context, Outcome, Results
 from polytrain.kit.stream import Output, Stream, mass_flow_of
+from polytrain.kit.upsets import COOLING_WATER
 from polytrain.notices import Code
 from polytrain.properties import Gas, RealGas, State, at_pt, water
 from polytrain.properties.species import WATER
 
-WATER_PAST_SATURATION = Code("water_past_saturation", "A washing tower has too little water for its duty.")
-GAS_PAST_WATER = Code("gas_past_water", "Gas leaves a washing tower beyond the temperature of its water.")
+WATER_PAST_SATURATION = Code(
+    "water_past_saturation", "A direct-contact cooler has too little water for its duty."
+)
+GAS_PAST_WATER = Code(
+    "gas_past_water", "Gas leaves a direct-contact cooler at a temperature that its water cannot bring it to."
+)
 
 _STEP = 5.0  # K, over which the water's heat capacity is taken
 _WARMEST_SHARE = 0.98  # of the pressure, that the water's vapour pressure is tried up to
@@ -46,7 +53,7 @@ class DirectContactCooler(Resistance):
 
     water_temperature: float = number(q.TEMPERATURE, "water supply", at_least=273.2, at_most=400)
     approach: float | None = number(
-        q.TEMPERATURE_DIFFERENCE, "gas outlet above that", default=None, at_least=0
+        q.TEMPERATURE_DIFFERENCE, "gas outlet above the water's supply temperature", default=None, at_least=0
     )
     outlet_temperature: float | None = number(
         q.TEMPERATURE, "gas outlet temperature", default=None, at_least=273.2
@@ -59,9 +66,15 @@ class DirectContactCooler(Resistance):
         at_least=0.01,
         at_most=100,
     )
+    in_service: bool = flag("false shuts off its water: the gas passes uncooled", default=True)
+
+    def upset(self, kind: str) -> dict[str, Any]:
+        return {"in_service": False} if kind == COOLING_WATER else {}
 
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
         (pressure, obstacle), (state, flow) = self.resisted(inlet), inlet
+        if not self.in_service:
+            return uncooled(inlet, pressure, obstacle, context, True, "water_flow")
         temperature = float(self.outlet_temperature or self.water_temperature + (self.approach or 0.0))
         if water.vapour_pressure(temperature) > _WARMEST_SHARE * pressure:
             raise SolveError("water boils at its outlet's temperature and pressure; lower that temperature")

@@ -52,7 +52,7 @@ class Labyrinth(Seal):
     )
     arrangement: str = choice(
         ("interlocking", "straight_through"),
-        "in a straight-through seal each jet carries over",
+        "the teeth's layout; a straight-through seal leaks more, as each jet carries over",
         default="interlocking",
     )
     pitch: float | None = number(

@@ -45,17 +45,17 @@ class RatedSeal(Seal):
         "pressure_difference": Output(q.PRESSURE_DIFFERENCE, "inlet less outlet pressure"),
     }
 
-    rated: RatedLeak = group(RatedLeak, "one point of its leakage")
+    rated: RatedLeak = group(RatedLeak, "one known point of its leakage")
     flow_law: str = choice(
         ("turbulent", "laminar"),
-        "laminar for a gas film at low pressure, whose flow goes with viscosity",
+        "how leakage follows pressure; laminar suits a gas film at low pressure",
         default="turbulent",
     )
     gap_factor: float = number(
         q.RATIO, "its gap over the rated one, for wear", default=1.0, at_least=0, at_most=100
     )
     diameter: float | None = number(
-        q.LENGTH, "at which it seals, for the thrust", default=None, above=0, at_most=10
+        q.LENGTH, "the diameter at which it seals, which enters the thrust", default=None, above=0, at_most=10
     )
     shaft: str | None = text("name of the shaft that it seals", default=None)
 

@@ -26,7 +26,7 @@ from polytrain.progress import unwatched
 from polytrain.quantities.measure import GaugePressure
 
 SUCTION_UNMOVED = Code(
-    "suction_unmoved", "An ambient value was changed, but the air feed has its own and keeps it."
+    "suction_unmoved", "An ambient value was changed, but the air feed has its own value and does not follow."
 )
 
 _MOST_REMEMBERED = 256

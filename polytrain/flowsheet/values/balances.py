@@ -16,7 +16,7 @@ BALANCE_OPEN = Code("balance_open", "A mass, component or energy balance does no
 BALANCE_OUTPUTS = {
     "mass": Output(q.RATIO, "mass in less mass out, over the larger"),
     "energy": Output(q.RATIO, "energy in less energy out, over the power, heat or flow work passing through"),
-    "components.*": Output(q.RATIO, "the same as mass, for each component"),
+    "components.*": Output(q.RATIO, "mass in less mass out of each component, over the larger"),
 }
 
 

@@ -30,6 +30,19 @@ def all_running(train: Flowsheet) -> Flowsheet:
     return train.changed({f"{name}.running": True for name, unit in train.parts.items() if unit.is_stopped})
 
 
+def worn_gaps(train: Flowsheet, factor: float) -> dict[str, float]:
+    """Return the overrides that widen every seal's gap in the running units by this factor."""
+    layout = train.layout
+    return {
+        f"{name}.{key}": gap
+        for name, unit in train.parts.items()
+        if name not in layout.hub_seals
+        and name not in layout.idle  # their stages state the first
+        and (name not in layout.drives or (name in layout.rotors and layout.rotors[name].mountings))
+        for key, gap in unit.worn(factor).items()
+    }
+
+
 def handle(train: Flowsheet, path: str) -> str:
     """The machine's own input that sets the one at this path, if there is such."""
     for name, machine in machines(train).items():

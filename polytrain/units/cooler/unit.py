@@ -9,13 +9,14 @@ from polytrain.assumptions import Assumption
 from polytrain.errors import InputError, LiquidError, SolveError
 from polytrain.kit.ambient import Ambient
 from polytrain.kit.declarations import choice, flag, number
-from polytrain.kit.liquids import CONDENSATE_OUTPUTS, condensate_results, parted
+from polytrain.kit.liquids import CONDENSATE_OUTPUTS, condensate_results, parted, uncooled
 from polytrain.kit.parameters import group, unused
 from polytrain.kit.resistance import Resistance
 from polytrain.kit.roles import Context, HoldsGas, Outcome, Results
 from polytrain.kit.roles.motion import Metal
 from polytrain.kit.saturation import above_dew, rounded_to_vapour, rounding_warnings, superheat_input
 from polytrain.kit.stream import Output, Stream
+from polytrain.kit.upsets import COOLING_WATER
 from polytrain.notices import Code
 from polytrain.properties import Gas, bubble_temperature, water
 from polytrain.properties.species import WATER
@@ -140,6 +141,7 @@ class Cooler(Resistance, HoldsGas):
         at_least=0,
         at_most=1,
     )
+    in_service: bool = flag("false shuts off its coolant: the gas passes uncooled", default=True)
     recovers_heat: bool = flag("its heat earns prices.heat_per_kwh, and its water is not charged")
     coolant: str = choice(tuple(COOLANTS), "what takes the heat", default="water")
     water_temperature: float | None = number(
@@ -248,7 +250,20 @@ class Cooler(Resistance, HoldsGas):
                 why = f"usual with cooling {self.coolant}; it sets how the UA follows the flows"
                 yield Assumption("gas_film_share", coolant.gas_film_share, why)
 
+    def upset(self, kind: str) -> dict[str, Any]:
+        return {"in_service": False} if kind == COOLING_WATER and self.coolant == "water" else {}
+
+    def _without_coolant(self, inlet: Stream, context: Context) -> Outcome:
+        pressure, obstacle = self.resisted(inlet)
+        if self.bundle is not None:  # its drop is taken as in service
+            _, pressure, obstacle = self._rate_bundle(
+                self.bundle, inlet, context.ambient, context.wet, context.hints
+            )
+        return uncooled(inlet, pressure, obstacle, context, not self.makes_liquid, f"{self.coolant}_flow")
+
     def evaluate(self, inlet: Stream, context: Context) -> Outcome:
+        if not self.in_service:
+            return self._without_coolant(inlet, context)
         pressure, obstacle = self.resisted(inlet)
         rating = None
         if self.outlet_temperature is not None:

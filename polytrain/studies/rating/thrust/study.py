@@ -8,7 +8,7 @@ from polytrain.errors import InputError
 from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.notices import Code, Notice
 from polytrain.progress import Callback, cancellable, counted
-from polytrain.studies.rating.machines import alone
+from polytrain.studies.rating.machines import alone, worn_gaps
 from polytrain.studies.rating.thrust.envelope import (
     DOUBLED,
     NEW,
@@ -123,12 +123,7 @@ class Survey:
         self._machine, self._settings, self._points = machine, settings, points
         parts, layout = machine.train.parts, machine.train.layout
         self._shafts = {name: unit for name, unit in parts.items() if isinstance(unit, Shaft)}
-        self._worn = {
-            f"{name}.{key}": gap
-            for name, unit in parts.items()
-            if name not in layout.hub_seals  # their stages state those gaps
-            for key, gap in unit.worn(_WEAR).items()
-        }
+        self._worn = worn_gaps(machine.train, _WEAR)
         with InputError.placed("with doubled clearances"):
             machine.train.changed(self._worn)
         drums = [name for name in layout.lands if isinstance(parts[name], BalanceDrum)]

@@ -16,9 +16,12 @@ from polytrain.studies.sizing.design.train import Casing, size_casings
 from polytrain.studies.sizing.duty import Duty
 
 DRUM_BY_ONE_POINT = Code(
-    "drum_by_one_point", "A design's drum is sized at one point, for want of an envelope."
+    "drum_by_one_point", "A design's drum is sized at one point, since its thrust range could not be traced."
 )
-DRUM_BY_DESIGN_SPEED = Code("drum_by_design_speed", "A design has no stable line at its greatest speed.")
+DRUM_BY_DESIGN_SPEED = Code(
+    "drum_by_design_speed",
+    "A design's drum is sized at the design speed, since it has no stable line at its greatest.",
+)
 
 _WEAR = {NEW: 1.0, DOUBLED: 2.0}
 _SWIRLS = ("through_flow", "half_speed")

@@ -11,7 +11,9 @@ from polytrain.notices import Code
 from polytrain.studies.sizing.design.atlas import ATLAS
 from polytrain.studies.sizing.positional import at_position, each, positional
 
-CHOICES_UNUSED = Code("choices_unused", "A duty lists more values than the machine has places for.")
+CHOICES_UNUSED = Code(
+    "choices_unused", "A duty lists more values than the machine has stages, sections or shafts."
+)
 
 MOST_STAGES = 80
 _BY_SHAFT = (
@@ -85,8 +87,12 @@ class CentrifugalChoices(Parameters):
     width_ratio: Any = _ratio("b2/D2 of each shaft's first impeller, which sets the speed", 0.005, 0.15)
     entries: Any = each(count("1, or 2 for a double-entry impeller", default=None, at_most=2))
     polytropic_efficiency: Any = _ratio("scales the loss model to this at the design point", 0.3, 0.95)
-    surge_margin: Any = _ratio("for which a stage's vanes are set; from the turndown if unset", 0.05, 0.5)
-    choke_margin: Any = _ratio("for which its blades' inlet is set; from the overload if unset", 0.02, 0.6)
+    surge_margin: Any = _ratio(
+        "surge margin that a stage's vanes are set for; from the turndown if unset", 0.05, 0.5
+    )
+    choke_margin: Any = _ratio(
+        "choke margin that its blades' inlet is set for; from the overload if unset", 0.02, 0.6
+    )
 
     bull_speed: float | None = number(
         q.SPEED, "of the bull gear; 1490 or 2980 rpm if unset", default=None, at_least=100, at_most=20_000
@@ -102,23 +108,29 @@ class CentrifugalChoices(Parameters):
         )
     )
     model_stage: Any = each(
-        choice(tuple(ATLAS), "that twisted blades follow; by specific speed if unset", default=None)
+        choice(
+            tuple(ATLAS),
+            "the proven stage that twisted blades follow; by specific speed if unset",
+            default=None,
+        )
     )
     diameter: Any = _length("outer diameter D2; needs speed, and the exit angle then makes the head")
     exit_angle: Any = _angle("blade exit angle β2", 15, 90)
-    flow_coefficient: Any = _ratio("c2r/u2", 0.05, 0.5)
+    flow_coefficient: Any = _ratio(
+        "radial velocity at the impeller's exit, over the tip speed: c2r/u2", 0.05, 0.5
+    )
     blades: Any = each(count("number of blades", default=None, at_least=5, at_most=60))
     blade_thickness: Any = _length("at the edges; 0.008 D2 if unset")
     flange_width: Any = positional(q.LENGTH, "of riveted blades' folded edges", default=0.0, at_least=0)
     blade_line: Any = each(choice(("arc", "point_by_point"), "how the blade is drawn", default="arc"))
     hub_diameter: Any = _length("in the eye; from the shaft if unset")
-    eye_diameter: Any = _length("D0")
+    eye_diameter: Any = _length("outer diameter D0 of the eye")
     eye_margin: Any = _ratio("D0 over that of least relative velocity; about 1.04 if unset", 0.8, 1.6)
     edge_ratio: Any = _ratio("D1/D0, which places the leading edge", 1.0, 1.3, 1.03)
     acceleration: Any = _ratio("velocity ahead of the blades over the eye's; 1.1 or more if unset", 0.7, 2.5)
     inlet_angle: Any = _angle("blade inlet angle β1", 10, 60)
     incidence: Any = _angle(
-        "that angle less the flow's; if unset −2° (twisted 2°), or more to keep away from choke", -15, 15
+        "blade inlet angle less the flow's; if unset −2° (twisted 2°), or more to avoid choke", -15, 15
     )
 
     diffuser: Any = each(choice(("vaneless", "vaned", "straight_wall"), "kind of diffuser", default=None))
@@ -183,7 +195,7 @@ class CentrifugalChoices(Parameters):
     thrust_balance: Any = _ratio(
         "share of each shaft's thrust that its drum takes, 0 for no drum; by the envelope if unset", 0, 1
     )
-    drum_diameter: Any = _length("of each shaft's drum, in place of that")
+    drum_diameter: Any = _length("diameter of each shaft's drum, in place of thrust_balance")
     drum_teeth: Any = each(count("teeth of each shaft's drum", default=20, at_most=100))
 
     def check(self) -> None:
