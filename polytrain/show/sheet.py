@@ -19,7 +19,6 @@ _SHARES = (
     ".load",
     "fraction",
     "purity",
-    "in_product",
     "deviation",
     "efficiency_uncertainty",
     "effectiveness",

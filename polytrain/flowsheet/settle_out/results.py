@@ -125,7 +125,7 @@ def settle_out_assumptions(train: Evaluated) -> Iterator[Assumption]:
         name
         for name, ends in layout.passages.items()
         if name.rpartition(".")[0] not in (*layout.passages, *layout.rotor_of)
-        and not any(end.unit in layout.reservoirs for end in ends)
+        and not any(end.unit in layout.reservoirs or end.unit.startswith(f"{name}.") for end in ends)
     ]
     seals = [name for name in beside if isinstance(units[name], Seal)]
     opening = [name for name in beside if opens_on_a_stop(units[name])]

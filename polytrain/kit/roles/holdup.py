@@ -6,8 +6,6 @@ from polytrain import quantities as q
 from polytrain.kit.declarations import number
 from polytrain.kit.roles.unit import Unit
 
-LARGEST_VOLUME = 1e9  # m3; beyond the largest storage cavern
-
 
 class HoldsGas(Unit):
     """A unit with a `volume` of gas, well mixed and so at the state of its outlet.

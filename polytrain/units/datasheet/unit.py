@@ -15,7 +15,6 @@ from polytrain.kit.dynamic import VANE_TRAVEL, wear_factor
 from polytrain.kit.overrides import Overrides, OverridesInput
 from polytrain.kit.parameters import Groups, group, unused
 from polytrain.kit.roles import ASSEMBLY_OUTPUTS, Assembly, Inside, Results, Unit, UsualControl
-from polytrain.kit.roles.holdup import LARGEST_VOLUME
 from polytrain.kit.roles.motion import Stroke, dead_time, inertia, stroke_time
 from polytrain.kit.stream import Output
 from polytrain.kit.suction import HUMIDITIES, Suction
@@ -154,10 +153,9 @@ class Datasheet(Assembly):
         "gas in each section: from its discharge to the next suction or the outlet, with its cooler",
         default=None,
         at_least=0,
-        at_most=LARGEST_VOLUME,
     )
     volumes: tuple[float, ...] | None = series(
-        q.VOLUME, "in place of volume, one for each section", default=None, at_least=0, at_most=LARGEST_VOLUME
+        q.VOLUME, "in place of volume, one for each section", default=None, at_least=0
     )
     inertia: float | None = inertia("of all its rotors and gears, at the speed of its coupling")
     vane_stroke_time: float | None = stroke_time(
