@@ -334,7 +334,8 @@ class BalanceDrum(_api.BalanceDrum):
     discharge_coefficient : float or str, default 0.7
         of one tooth [above 0 and at most 3]
     arrangement : str, default 'interlocking'
-        in a straight-through seal each jet carries over ["interlocking" or "straight_through"]
+        the teeth's layout; a straight-through seal leaks more, as each jet carries over ["interlocking"
+        or "straight_through"]
     pitch : float or str, optional
         from tooth to tooth, of a straight-through seal [in m; above 0]
     tooth_width : float or str, default '0.25 mm'
@@ -650,6 +651,8 @@ class Cooler(_api.Cooler):
     gas_film_share : float or str, optional
         the gas film's share of the clean resistance; 0.7 with water and 0.5 with air if unset [at least
         0 and at most 1]
+    in_service : bool, default True
+        false shuts off its coolant: the gas passes uncooled
     recovers_heat : bool, default False
         its heat earns prices.heat_per_kwh, and its water is not charged
     coolant : str, default 'water'
@@ -703,6 +706,7 @@ class Cooler(_api.Cooler):
         fouling_resistance: _Number | None = None,
         area: _Number | None = None,
         gas_film_share: _Number | None = None,
+        in_service: bool | None = True,
         recovers_heat: bool | None = False,
         coolant: str | None = 'water',
         water_temperature: _Number | None = None,
@@ -778,9 +782,9 @@ class Datasheet(_api.Datasheet):
         warn above this power at the coupling [in W; above 0]
     volume : float or str, optional
         gas in each section: from its discharge to the next suction or the outlet, with its cooler [in
-        m3; at least 0 and at most 1000000000 m3]
+        m3; at least 0]
     volumes : list of float or str, optional
-        in place of volume, one for each section [in m3; at least 0 and at most 1000000000 m3]
+        in place of volume, one for each section [in m3; at least 0]
     inertia : float or str, optional
         of all its rotors and gears, at the speed of its coupling, for transients: J or WR², not GD² [in
         kg m2; above 0 and at most 1000000000 kg m2]
@@ -789,6 +793,8 @@ class Datasheet(_api.Datasheet):
         s]
     vane_dead_time : float or str, optional
         from a command to their first movement; none if unset [in s; at least 0 and at most 3600 s]
+    buffered_seals : dict, optional
+        adds them at its shaft ends, as the unit seals; {} takes the usual ones
     set : dict, optional
         overrides of the generated units' inputs, by path
     running : bool, default True
@@ -838,6 +844,7 @@ class Datasheet(_api.Datasheet):
         inertia: _Number | None = None,
         vane_stroke_time: _Number | None = None,
         vane_dead_time: _Number | None = None,
+        buffered_seals: Any = None,
         set: Mapping[str, Any] | None = None,
         running: bool | None = True,
         **values: Any,
@@ -854,7 +861,7 @@ class DirectContactCooler(_api.DirectContactCooler):
     water_temperature : float or str
         water supply [in K; at least 273.2 K and at most 400 K]
     approach : float or str, optional
-        gas outlet above that [in K; at least 0]
+        gas outlet above the water's supply temperature [in K; at least 0]
     outlet_temperature : float or str, optional
         gas outlet temperature [in K; at least 273.2 K]
     water_flow : float or str, optional
@@ -862,6 +869,8 @@ class DirectContactCooler(_api.DirectContactCooler):
     water_temperature_rise : float or str, default '10 K'
         warming or cooling of the water, if its flow is not given [in K; at least 0.01 K and at most 100
         K]
+    in_service : bool, default True
+        false shuts off its water: the gas passes uncooled
     pressure_drop : float or str, optional
         pressure drop: fixed, or at reference_flow [in Pa; at least 0]
     pressure_drop_fraction : float or str, optional
@@ -885,6 +894,7 @@ class DirectContactCooler(_api.DirectContactCooler):
         outlet_temperature: _Number | None = None,
         water_flow: _Number | None = None,
         water_temperature_rise: _Number | None = '10 K',
+        in_service: bool | None = True,
         pressure_drop: _Number | None = None,
         pressure_drop_fraction: _Number | None = None,
         reference_flow: _Number | None = None,
@@ -1286,7 +1296,8 @@ class Labyrinth(_api.Labyrinth):
     discharge_coefficient : float or str, default 0.7
         of one tooth [above 0 and at most 3]
     arrangement : str, default 'interlocking'
-        in a straight-through seal each jet carries over ["interlocking" or "straight_through"]
+        the teeth's layout; a straight-through seal leaks more, as each jet carries over ["interlocking"
+        or "straight_through"]
     pitch : float or str, optional
         from tooth to tooth, of a straight-through seal [in m; above 0]
     tooth_width : float or str, default '0.25 mm'
@@ -1566,14 +1577,14 @@ class RatedSeal(_api.RatedSeal):
     Parameters
     ----------
     rated : dict
-        one point of its leakage
+        one known point of its leakage
     flow_law : str, default 'turbulent'
-        laminar for a gas film at low pressure, whose flow goes with viscosity ["turbulent" or
+        how leakage follows pressure; laminar suits a gas film at low pressure ["turbulent" or
         "laminar"]
     gap_factor : float or str, default 1.0
         its gap over the rated one, for wear [at least 0 and at most 100]
     diameter : float or str, optional
-        at which it seals, for the thrust [in m; above 0 and at most 10000 mm]
+        the diameter at which it seals, which enters the thrust [in m; above 0 and at most 10000 mm]
     shaft : str, optional
         name of the shaft that it seals
 
