@@ -19,7 +19,7 @@ from polytrain.io.case import load, save
 from polytrain.io.cases import operating_cases
 from polytrain.io.duty import load_duty
 from polytrain.io.fmu import export_fmu
-from polytrain.io.measurements import calibrate, evaluate
+from polytrain.io.measurements import calibrate, evaluate, monitor
 from polytrain.io.reduced import export, write_model
 from polytrain.io.rerate import rerate
 from polytrain.io.sizing import design, design_piston, scale, staging
@@ -139,6 +139,7 @@ __all__ = [
     "load",
     "load_duty",
     "minimise",
+    "monitor",
     "operating_cases",
     "pv_diagram",
     "read_table",

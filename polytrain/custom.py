@@ -3,6 +3,7 @@
 from polytrain.kit.characteristic import Characteristic
 from polytrain.kit.declarations import choice, count, flag, number, text
 from polytrain.kit.dynamic import DynamicCompressor, vane_angle
+from polytrain.kit.health import Health
 from polytrain.kit.roles import Context, HoldsGas, InLine, Outcome, Passage, Unknown
 from polytrain.kit.stream import Output, Stream
 from polytrain.notices import Code
@@ -15,6 +16,7 @@ __all__ = [
     "Code",
     "Context",
     "DynamicCompressor",
+    "Health",
     "HoldsGas",
     "InLine",
     "Outcome",

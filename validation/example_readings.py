@@ -2,7 +2,8 @@
 
 Usage: python -m validation.example_readings FOLDER
 
-It writes shop-test.csv, plant-log.csv and recip-air-diagrams.csv into FOLDER, with seeded noise.
+It writes shop-test.csv, plant-log.csv, plant-month.csv and recip-air-diagrams.csv into FOLDER, with seeded
+noise.
 """
 
 import csv
@@ -63,6 +64,39 @@ def shop_rows(noise):
         yield row
 
 
+def as_logged(result, noise):
+    return [
+        f"{in_unit(result[path], KINDS[kind], unit) + noise.gauss(0, scatter):.{decimals}f}"
+        for _, path, kind, unit, decimals, scatter in TAGS
+    ]
+
+
+def month_rows(noise):
+    """A month of the booster, every six hours, with the faults that plant-monitoring.toml names."""
+    train = polytrain.load(examples_folder() / "plant-train.toml")
+    yield ["Time", *(f"{tag} [{unit}]" for tag, _, _, unit, _, _ in TAGS)]
+    for step in range(120):
+        warmth, left = math.sin(step * math.pi / 2) + math.sin(step / 7), 0.975 if step >= 73 else 1.0
+        result = train.solve(
+            {
+                "main.speed": 8877 + 60 * math.sin(step / 4),
+                "inlet.flow": f"{25000 + 1000 * math.sin(step / 2.3)} Nm3/h",
+                "inlet.pressure": 290e3 + 2e3 * math.cos(step / 3),
+                "inlet.temperature": 311 + 2 * warmth,
+                "E1.water_temperature": 299 + 1.5 * warmth,
+                "E1.fouling": 0.35 * step / 119,
+                "K1.head_factor": left,
+                "K1.efficiency_factor": left,
+            }
+        )
+        row = as_logged(result, noise)
+        row[9] = f"{float(row[9]) + 2.5 * max(step - 30, 0) / 89:.1f}"
+        if step <= 40:
+            stuck = row[7]
+        row[7] = stuck if step < 51 else row[7]
+        yield [f"{datetime(2024, 7, 1) + timedelta(hours=6 * step):%Y-%m-%d %H:%M}", *row]
+
+
 def plant_rows(noise):
     """Twelve hours of the worn booster: a load change, a lost signal, and a trip with its restart."""
     train = polytrain.load(examples_folder() / "plant-train.toml").changed(WORN)
@@ -77,10 +111,7 @@ def plant_rows(noise):
                 "E1.water_temperature": 298 + 4 * day,
             }
         )
-        row = [
-            f"{in_unit(result[path], KINDS[kind], unit) + noise.gauss(0, scatter):.{decimals}f}"
-            for _, path, kind, unit, decimals, scatter in TAGS
-        ]
+        row = as_logged(result, noise)
         if step == 5:
             row[6] = "Bad"
         if step in (15, 16):
@@ -102,6 +133,7 @@ def diagram_rows(noise):
 
 def main(folder):
     tables = {"shop-test.csv": shop_rows, "plant-log.csv": plant_rows, "recip-air-diagrams.csv": diagram_rows}
+    tables["plant-month.csv"] = month_rows
     for name, rows in tables.items():
         table = list(rows(random.Random(1)))
         with (Path(folder) / name).open("w", newline="", encoding="utf-8") as file:

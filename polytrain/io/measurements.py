@@ -25,6 +25,7 @@ from polytrain.studies.measured.shop.study import ShopResult, evaluate_test
 if TYPE_CHECKING:
     from polytrain.studies.measured.calibration.findings import Calibration
     from polytrain.studies.measured.indicator.study import IndicatorResult
+    from polytrain.studies.measured.monitoring.findings import Monitoring
 
 FileName = str | PathLike[str]
 Evaluation = ShopResult | PlantResult | Metering
@@ -253,6 +254,56 @@ def calibrate(
         )
         write_text(target, text)
         return replace(calibration, saved=target)
+
+
+@recording()
+@cancellable
+def monitor(
+    path: FileName,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    data: FileName | Table | None = None,
+    from_file: bool = False,
+    progress: bool = False,
+    callback: Callback | None = None,
+) -> "Monitoring | IndicatorResult":
+    """Find the degraded units and the faulty instruments in a plant log, and what the faults cost.
+
+    Parameters
+    ----------
+    path : str or path
+        The file that `evaluate` takes: a case, a log, and the path of each column.
+    overrides : mapping, optional
+        Changes by path to the case or to that file, such as `"reference.end"` or `"cleaning.E1"`.
+    data : str, path or Table, optional
+        A log in place of the file's.
+    from_file : bool
+        Whether a dimensional override must carry its unit, as in a file.
+    progress : bool
+        Whether to show a bar on standard error.
+    callback : callable, optional
+        Is given a `Progress` as the rows are solved, and cancels by raising `StopIteration`.
+
+    Returns
+    -------
+    Monitoring
+        With `equipment` and `instruments` by path, each with its `verdict`. Numbers are SI. A file of
+        indicator diagrams gives what `evaluate` does.
+
+    Examples
+    --------
+    >>> import polytrain
+    >>> found = polytrain.monitor("plant-monitoring.toml")
+    >>> found.equipment["E1"].verdict, found.instruments["outlet.temperature"].verdict
+    ('degraded', 'offset')
+    """
+    from polytrain.studies.measured.monitoring.study import monitor_plant
+
+    with PolytrainError.placed(path):
+        request = _Request.read(path, overrides, data, from_file)
+        if "diagrams" in request.document:
+            return request.indicator()
+        return monitor_plant(*request.plant(), progress=progress)
 
 
 def _case_name(name: FileName) -> Path:

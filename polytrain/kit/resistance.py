@@ -1,12 +1,16 @@
 """The pressure drop that filters, pipes and coolers have in common."""
 
+from collections.abc import Callable, Iterator
+
 from polytrain import quantities as q
 from polytrain.errors import ChokeError, InputError, SolveError
 from polytrain.kit.declarations import number
+from polytrain.kit.health import Health, Read, added
 from polytrain.kit.roles import InLine
 from polytrain.kit.stream import Output, Stream, mass_flow_of
 
 _MOST_LOSS = 0.9  # share of the inlet pressure past which a trial is carried on, not believed
+_BLOCKAGE = 0.012  # share of it that a blockage worth a repair takes; assumed
 
 
 class Resistance(InLine):
@@ -33,6 +37,22 @@ class Resistance(InLine):
             raise InputError("reference_flow needs the pressure_drop at that flow")
         if self.reference_density is not None and self.reference_flow is None:
             raise InputError("reference_density needs reference_flow")
+
+    def health(self, read: Read) -> Iterator[Health]:
+        yield from super().health(read)
+        if pressure := read("inlet.pressure"):
+            typical = max(_BLOCKAGE * pressure, 0.5 * (read("pressure_drop") or 0.0))
+            changes, remedy = self._blocked(read), "clear what blocks its gas side"
+            yield Health(
+                "pressure_drop", typical, changes, remedy, q.PRESSURE_DIFFERENCE, goes_with="fouling"
+            )
+
+    def _blocked(self, read: Read) -> Callable[[float], dict[str, float]]:
+        """Return the changes that raise its drop at that point by an amount in Pa."""
+        if self.pressure_drop is None:
+            return added(self, "pressure_drop_fraction", 1 / read("inlet.pressure"))
+        drop = read("pressure_drop") if self.reference_flow is not None else None
+        return added(self, "pressure_drop", self.pressure_drop / drop if drop else 1.0)
 
     def drop(self, inlet: Stream) -> float:
         if self.pressure_drop is None:

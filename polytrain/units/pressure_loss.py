@@ -1,10 +1,12 @@
 """Pressure lost in a filter, a pipe or a cooler."""
 
 import math
+from collections.abc import Callable
 
 from polytrain import quantities as q
 from polytrain.errors import ChokeError, InputError
 from polytrain.kit.declarations import number
+from polytrain.kit.health import Read, added
 from polytrain.kit.resistance import Resistance
 from polytrain.kit.roles import Context, Outcome
 from polytrain.kit.stream import Stream
@@ -42,6 +44,12 @@ class PressureLoss(Resistance):
             raise InputError("a pipe needs a length or a loss_coefficient")
         elif self.roughness > 0.1 * self.diameter:
             raise InputError("roughness is more than a tenth of the diameter; check its unit")
+
+    def _blocked(self, read: Read) -> Callable[[float], dict[str, float]]:
+        if self.diameter is None:
+            return super()._blocked(read)
+        head = read("inlet.mass_flow") * read("inlet.volume_flow") / 2 / (math.pi / 4 * self.diameter**2) ** 2
+        return added(self, "loss_coefficient", 1 / head if head else 0.0)
 
     def _velocity(self, inlet: Stream, diameter: float) -> float:
         return inlet.volume_flow / (math.pi / 4 * diameter**2)

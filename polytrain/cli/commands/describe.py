@@ -54,6 +54,8 @@ def _notice_codes() -> dict[str, str]:
     """Return the meaning of every code. Each module declares its own, so the whole library is loaded."""
     import polytrain.api
     import polytrain.studies.measured.calibration.fit
+    import polytrain.studies.measured.indicator.study
+    import polytrain.studies.measured.monitoring.study
     import polytrain.studies.measured.shop.study
     import polytrain.studies.rating.compare
     import polytrain.studies.rating.range

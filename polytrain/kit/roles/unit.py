@@ -1,9 +1,10 @@
 """What every unit has, whatever its role."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple, Self
 
 from polytrain.errors import unknown_name
+from polytrain.kit.health import Health, Read, usual_health
 from polytrain.kit.parameters import Parameters
 from polytrain.kit.roles.motion import Stroke
 from polytrain.kit.stream import SUMMED, Output
@@ -95,6 +96,12 @@ class Unit(Parameters):
     def worn(self, factor: float) -> dict[str, float]:
         """The changes that widen each of its seals' gaps by this factor."""
         return {}
+
+    def health(self, read: Read) -> Iterator[Health]:
+        """List the ways in which it can degrade. `read` gives a result below it at a usual point, or None."""
+        yield from usual_health(self, read)
+        if self.worn(2.0):
+            yield Health("seal_wear", 1.0, lambda amount: self.worn(1 + amount), "inspect its seals")
 
 
 class Apart(Unit):

@@ -18,6 +18,7 @@ def view_of(subject: object) -> View:
             fmu,
             indicator,
             map,
+            monitor,
             orifice,
             piston_design,
             plant_data,

@@ -1,9 +1,10 @@
 """The uncertainty of each instrument, from statements by kind or by path."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterator, Mapping
 from typing import NamedTuple
 
 from polytrain import quantities as q
+from polytrain.assumptions import Assumption
 from polytrain.errors import InputError, unknown_name
 from polytrain.studies.measured.readings import Readings
 
@@ -14,6 +15,15 @@ KINDS = {
     "flow": q.FLOW.alternatives,
     "speed": (q.SPEED,),
     "power": (q.POWER,),
+}
+# Assumed, at 95 %, where the file states none: ordinary plant instruments.
+USUAL_UNCERTAINTY = {
+    "pressure": "0.5 %",
+    "pressure_difference": "2 %",
+    "temperature": "1 K",
+    "flow": "2 %",
+    "speed": "0.1 %",
+    "power": "2 %",
 }
 _DIFFERENCE = {q.PRESSURE: q.PRESSURE_DIFFERENCE, q.TEMPERATURE: q.TEMPERATURE_DIFFERENCE}
 
@@ -79,3 +89,12 @@ def _band(written: str | float, quantity: q.Quantity) -> Band:
     if size < 0:
         raise InputError(f"{text} is negative; give the half-width of the band")
     return Band(size, relative)
+
+
+def usual_uncertainties(readings: Readings, stated: Container[str]) -> Iterator[Assumption]:
+    """List the usual uncertainties that stand in where none of these statements covers a channel."""
+    covered = covering(readings, stated)
+    for path, kind in covering(readings, USUAL_UNCERTAINTY).items():
+        if path not in covered:
+            why = "an ordinary plant instrument's, at 95 %"
+            yield Assumption(f"uncertainty.{kind}", USUAL_UNCERTAINTY[kind], why)

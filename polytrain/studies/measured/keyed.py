@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from polytrain.errors import InputError
 from polytrain.kit.declarations import Declaration, Text
 from polytrain.kit.parameters import Group, Parameters
+from polytrain.quantities.dates import timestamps
 from polytrain.quantities.from_pint import is_single_pint
 
 
@@ -20,6 +22,17 @@ class AsWritten(Declaration):
         if isinstance(value, bool) or not isinstance(value, str | int | float):
             raise InputError("expected a number, or text with a unit")
         return value
+
+
+@dataclass(frozen=True, kw_only=True)
+class DateText(Text):
+    """A date, with or without a time of day, kept as text."""
+
+    def read(self, value: Any, from_file: bool) -> str:
+        written = str(value) if isinstance(value, date) else super().read(value, from_file)
+        if timestamps([written])[0] is None:
+            raise InputError(f"{written!r:.40} is not a date; write it like 2026-06-01 or 2026-06-01 08:00")
+        return written
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,6 +89,11 @@ class Keyed(Declaration):
 def as_written(help: str) -> Any:
     """Declare an optional value of a quantity that is not known yet."""
     return AsWritten(help=help, default=None)
+
+
+def moment(help: str) -> Any:
+    """Declare an optional date or time."""
+    return DateText(help=help, default=None)
 
 
 def by_name(kind: type[Parameters], help: str, **default: Any) -> Any:

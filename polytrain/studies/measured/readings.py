@@ -92,6 +92,11 @@ class Readings:
         """What a row lacks of the readings that are not optional."""
         return [gap for path, gap in self.gaps[index].items() if not self.channels[path].optional]
 
+    def as_logged(self, index: int, path: str) -> float:
+        """Return a gauge reading without what a logged barometer has added to it."""
+        row = self.rows[index]
+        return round(row[path] - row.get(BAROMETER, 0.0), 6)
+
     def shifted(self, path: str, steps: list[float]) -> Self:
         """A copy in which one instrument reads more by each row's step; gauges follow their barometer."""
         moved = [path] + [p for p, channel in self.channels.items() if channel.gauge and path == BAROMETER]

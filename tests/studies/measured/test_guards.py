@@ -116,11 +116,12 @@ def log(*changes, **inputs):
 
 
 def test_each_key_of_a_plant_log_moves_a_result_or_is_named():
+    spared = "fit_rows", "screening.frozen_after"  # for another study, and until a reading sticks
     metered = {"inlet.flow [m3/s]": None, "main.speed [rpm]": None, "orifice.pressure_drop [Pa]": 3e3}
     plant = log(metered, orifice={"type": "inlet", "pipe_diameter": 0.6, "bore": 0.35})
-    assert try_every_input(plant, lambda own: evaluate_plant(TRAIN, own), ("fit_rows",)) >= 8
+    assert try_every_input(plant, lambda own: evaluate_plant(TRAIN, own), spared) >= 8
     timed = [{"time": f"2024-03-01 08:{m}", "main.speed [rpm]": n} for m, n in (("00", 4450), ("30", 9000))]
-    assert try_every_input(log(*timed), lambda own: evaluate_plant(TRAIN, own), ("fit_rows",)) == 3
+    assert try_every_input(log(*timed), lambda own: evaluate_plant(TRAIN, own), spared) == 3
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ from polytrain.numerics.estimator import Estimate, estimate
 from polytrain.studies.measured.calibration.findings import Calibration, Fitted, Residual
 from polytrain.studies.measured.calibration.problem import PRIOR, FittedInput, Problem, fitted_input
 from polytrain.studies.measured.guards import too_efficient
-from polytrain.studies.measured.instruments import Band, covering
+from polytrain.studies.measured.instruments import USUAL_UNCERTAINTY, Band, covering, usual_uncertainties
 from polytrain.studies.measured.plant.binding import Binding
 from polytrain.studies.measured.plant.guards import assumed_inputs
 from polytrain.studies.measured.plant.inputs import PlantData
@@ -32,15 +32,6 @@ ROWS_UNSOLVED = Code(
 FIT_OUTLIER = Code("fit_outlier", "A reading is far off the fit.")
 FIT_NOT_FREE = Code("fit_not_free", "A fitted input ends at a bound, or no reading depends on it.")
 
-# Assumed, at 95 %, where the file states none: ordinary plant instruments.
-USUAL_UNCERTAINTY = {
-    "pressure": "0.5 %",
-    "pressure_difference": "2 %",
-    "temperature": "1 K",
-    "flow": "2 %",
-    "speed": "0.1 %",
-    "power": "2 %",
-}
 MOST_FITTED = 40
 _OTHER_READINGS = Band(0.02, relative=True)
 _BLIND = 1.0  # standard deviations: an input whose whole scale moves the readings by less is not seen
@@ -114,19 +105,11 @@ def _too_efficient(solved: Mapping[int, Result], paths: Iterable[str], said: Seq
 
 
 def _assumed(binding: Binding, problem: Problem, good: int) -> Iterator[Assumption]:
-    readings = binding.readings
-    stated, usual = (
-        covering(readings, binding.stated(binding.plant.uncertainty)),
-        covering(readings, USUAL_UNCERTAINTY),
-    )
-    for path in (path for path in readings.channels if path not in stated):
-        if path in usual:
-            why = "an ordinary plant instrument's, at 95 %"
-            yield Assumption(f"uncertainty.{usual[path]}", USUAL_UNCERTAINTY[usual[path]], why)
-        elif path in problem.sigma:
-            yield Assumption(
-                f"uncertainty.{path}", f"{100 * _OTHER_READINGS.size:g} %", "of the mean reading"
-            )
+    stated = binding.stated(binding.plant.uncertainty)
+    yield from usual_uncertainties(binding.readings, stated)
+    covered = covering(binding.readings, {*stated, *USUAL_UNCERTAINTY})
+    for path in (path for path in problem.sigma if path not in covered):
+        yield Assumption(f"uncertainty.{path}", f"{100 * _OTHER_READINGS.size:g} %", "of the mean reading")
     if good > len(problem.rows) and "fit_rows" not in binding.plant.given:
         yield Assumption(
             "fit_rows", binding.plant.fit_rows, f"the default; evenly spread over {good} good rows"

@@ -62,6 +62,19 @@ class Binding:
         twin.readings = Readings(self.readings.channels, (), ())
         return twin
 
+    def line(self, index: int) -> int:
+        """Return a row's line in its file."""
+        return self.plant.data.lines[index] if self.plant.data.lines else index + 1
+
+    def place(self, index: int) -> str:
+        """Name a row by its time, or else by its line."""
+        time = self.times[index]
+        return f"{time:%Y-%m-%d %H:%M}" if time else f"line {self.line(index)}"
+
+    def has_inputs(self, row: Row) -> bool:
+        """Tell whether a row has all the inputs that are not optional."""
+        return all(path in row or self.readings.channels[path].optional for path in self.inputs)
+
     def filled(self, index: int) -> Row:
         """Return a row with a value for each optional input that it lacks."""
         row = self.readings.rows[index]

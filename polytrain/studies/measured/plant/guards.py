@@ -107,15 +107,11 @@ def _moves_model(binding: Binding, sample: Result, key: str) -> bool:
 
 def _filled(binding: Binding) -> dict[str, str]:
     """Return the lines at which another row's reading stands in, by path."""
-    rows, lines = {BAROMETER: sorted(binding.readings.held)}, binding.plant.data.lines
+    rows = {BAROMETER: sorted(binding.readings.held)}
     for index, own in sorted(binding.stand_ins.items()):
         for path in own:
             rows.setdefault(path, []).append(index)
-    return {
-        path: places("line", [lines[index] if lines else index + 1 for index in own])
-        for path, own in rows.items()
-        if own
-    }
+    return {path: places("line", list(map(binding.line, own))) for path, own in rows.items() if own}
 
 
 def stand_in_warnings(binding: Binding) -> Iterable[Notice]:

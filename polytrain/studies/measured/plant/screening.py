@@ -1,7 +1,7 @@
 """Which rows of a log are of a stopped machine, of a changing one, or of a faulty instrument."""
 
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from datetime import datetime
 from itertools import pairwise
 from typing import NamedTuple
@@ -10,13 +10,15 @@ from polytrain import quantities as q
 from polytrain.errors import InputError
 from polytrain.kit.stream import FLOW_KEYS
 from polytrain.notices import Code, Message
-from polytrain.quantities.clock import even_times
+from polytrain.quantities.clock import Stamp, even_times
 from polytrain.studies.measured.instruments import Band, bands, difference_of
 from polytrain.studies.measured.plant.binding import Binding
+from polytrain.studies.measured.plant.frozen import Freeze, freezes
 from polytrain.studies.measured.plant.stations import MeasuredSection
 from polytrain.studies.measured.readings import Row
 
 STEADINESS_UNCHECKED = Code("steadiness_unchecked", "The rows of a log cannot be checked for steadiness.")
+READING_FROZEN = Code("reading_frozen", "A reading of a log sticks at one value, where it usually moves.")
 
 OK, STOPPED, UNSTEADY, BAD, UNSOLVED = STATUSES = ("ok", "stopped", "unsteady", "bad", "unsolved")
 STEADY = {"speed": "1 %", "pressure": "3 %", "temperature": "3 K", "flow": "5 %"}
@@ -29,13 +31,22 @@ class Mark(NamedTuple):
     reason: str = ""
 
 
+class Screened(NamedTuple):
+    """What the readings alone tell of a log."""
+
+    marks: list[Mark]  # for each row
+    ordered: list[Stamp]  # the dated rows, on an even clock
+    frozen: list[Freeze]
+    unsteady: Container[int]  # the rows that change too fast, whatever their mark
+
+
 def screen(
     binding: Binding,
     sections: Sequence[MeasuredSection],
     times: Sequence[datetime | None],
     warnings: list[str],
-) -> list[Mark]:
-    """A mark for each row, from the readings alone."""
+) -> Screened:
+    """Mark each row, from the readings alone."""
     readings, screening = binding.readings, binding.plant.screening
     with InputError.placed("screening: steady"):
         limits = bands(readings, binding.stated(screening.steady), STEADY)
@@ -58,7 +69,32 @@ def screen(
             marks.append(Mark(UNSTEADY, reason))
         else:
             marks.append(Mark(OK))
-    return marks
+    order = [index for _, index in ordered] or range(len(marks))
+    running = [index for index in order if marks[index].status != STOPPED]
+    frozen = list(freezes(readings, running, {i: time for time, i in ordered}, screening.frozen_after))
+    for freeze in (freeze for freeze in frozen if not readings.channels[freeze.path].optional):
+        mark = Mark(BAD, f"{readings.channels[freeze.path].heading} is frozen")
+        for index in (index for index in freeze.rows if marks[index].status != BAD):
+            marks[index] = mark
+    warnings += _frozen_warnings(binding, frozen)
+    return Screened(marks, ordered, frozen, changes)
+
+
+def _frozen_warnings(binding: Binding, frozen: Sequence[Freeze]) -> Iterator[str]:
+    for path in dict.fromkeys(freeze.path for freeze in frozen):
+        own, channel = (
+            [freeze.rows for freeze in frozen if freeze.path == path],
+            binding.readings.channels[path],
+        )
+        yield READING_FROZEN(
+            "{heading} ({path}) is frozen in {rows} rows, first at {value} from {start} to {end}",
+            heading=channel.heading,
+            path=path,
+            rows=sum(map(len, own)),
+            value=q.show(binding.readings.rows[own[0][0]][path], channel.quantity, 5),
+            start=binding.place(own[0][0]),
+            end=binding.place(own[0][-1]),
+        )
 
 
 def _changes(

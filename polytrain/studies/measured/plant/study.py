@@ -146,18 +146,16 @@ def evaluate_moments(
     binding: Binding, warnings: list[str], most: int | None = None, workers: int = 1, progress: bool = False
 ) -> dict[int, Moment]:
     """Every row by its index. With `most`, only so many of the good rows, evenly spread, are compared."""
-    readings, lines = binding.readings, binding.plant.data.lines
+    readings = binding.readings
     sections, times = list(measured_sections(binding.train, readings.channels)), binding.times
-    marks, comparer = screen(binding, sections, times, warnings), _Comparer(binding, sections)
+    marks, comparer = screen(binding, sections, times, warnings).marks, _Comparer(binding, sections)
     chosen: Sequence[int] = range(len(marks))
     if most is not None:
         good = [index for index, mark in enumerate(marks) if mark.status == OK]
         chosen = [good[int((n + 0.5) * len(good) / most)] for n in range(most)] if len(good) > most else good
 
     def screened(index: int) -> Moment:
-        return Moment(
-            lines[index] if lines else index + 1, times[index], *marks[index], binding.filled(index)
-        )
+        return Moment(binding.line(index), times[index], *marks[index], binding.filled(index))
 
     moments, places = {}, range(len(chosen))
     with pool_of(workers, None, len(chosen)) as pool, ExitStack() as stack:
@@ -256,9 +254,8 @@ class _Comparer:
             return error
 
     def moment(self, line: int, time: datetime | None, mark: Mark, row: Row) -> Moment:
-        binding, channels = self.binding, self.binding.readings.channels
-        needed = [path for path in binding.inputs if not channels[path].optional]
-        if mark.status == STOPPED or any(path not in row for path in needed):
+        binding = self.binding
+        if mark.status == STOPPED or not binding.has_inputs(row):
             return Moment(line, time, *mark, row)
         try:
             train = binding.case_at(row)
@@ -349,7 +346,9 @@ def _too_good(rows: Sequence[Moment], sections: Sequence[MeasuredSection]) -> It
             )
 
 
-def frequent_notes(rows: Iterable[tuple[int, Iterable[str]]]) -> Iterator[str]:
+def frequent_notes(
+    rows: Iterable[tuple[int, Iterable[str]]], among: str = "of the good rows"
+) -> Iterator[str]:
     """Give the warnings of some lines once for each kind: the most frequent, and one of every other code."""
     tally, codes = Tally(), set[str]()
     for line, notes in rows:
@@ -358,5 +357,5 @@ def frequent_notes(rows: Iterable[tuple[int, Iterable[str]]]) -> Iterator[str]:
     for place, repeat in enumerate(sorted(repeats, key=lambda repeat: -repeat.count)):
         if place < _MOST_NOTES or repeat.first.code not in codes:
             codes.add(repeat.first.code)
-            wording = "in {count} of the good rows, first at line {line}: {notice}"
+            wording = "in {count} " + among + ", first at line {line}: {notice}"
             yield repeat.first.reworded(wording, repeat.count, count=repeat.count, line=repeat.place)
