@@ -37,6 +37,7 @@ from polytrain.api import export_fmu as export_fmu
 from polytrain.api import load as load
 from polytrain.api import load_duty as load_duty
 from polytrain.api import minimise as minimise
+from polytrain.api import monitor as monitor
 from polytrain.api import operating_cases as operating_cases
 from polytrain.api import pv_diagram as pv_diagram
 from polytrain.api import read_table as read_table
@@ -123,6 +124,7 @@ __all__ = [
     "load",
     "load_duty",
     "minimise",
+    "monitor",
     "operating_cases",
     "pv_diagram",
     "read_table",
