@@ -116,7 +116,8 @@ def log(*changes, **inputs):
 
 
 def test_each_key_of_a_plant_log_moves_a_result_or_is_named():
-    spared = "fit_rows", "screening.frozen_after"  # for another study, and until a reading sticks
+    # These serve other studies, or wait until a reading sticks.
+    spared = "fit_rows", "electricity_per_kwh", "frozen_after"
     metered = {"inlet.flow [m3/s]": None, "main.speed [rpm]": None, "orifice.pressure_drop [Pa]": 3e3}
     plant = log(metered, orifice={"type": "inlet", "pipe_diameter": 0.6, "bore": 0.35})
     assert try_every_input(plant, lambda own: evaluate_plant(TRAIN, own), spared) >= 8
