@@ -32,7 +32,7 @@ class AntiSurge(Passage):
     type_name = "anti_surge"
     at_most_one_of = (("kv", "cv"),)
     waiting = ("margin", "kv", "cv", "xt", "enabled")
-    for_transients = ("stroke_time", "dead_time", "gain", "integral_time", "opens_on_trip")
+    for_transients = ("stroke_time", "dead_time", "gain", "integral_time", "closing_time", "opens_on_trip")
     outputs = {
         "mass_flow": Output(q.MASS_FLOW, "flow recycled or blown off; 0 when shut"),
         "surge_margin": Output(q.RATIO, "the least flow margin of its stages"),
@@ -54,17 +54,20 @@ class AntiSurge(Passage):
     cv: float | None = number(q.RATIO, "size, US gpm at 1 psi", default=None, above=0)
     xt: float = number(q.RATIO, "pressure drop ratio at choking, xT", default=0.7, at_least=0.05, at_most=1)
     enabled: bool = flag("false holds it shut", default=True)
-    stroke_time: float | None = stroke_time("of its whole travel in a transient; 2 s if unset")
+    stroke_time: float | None = stroke_time("to open fully in a transient; 2 s if unset")
+    closing_time: float | None = number(
+        q.DURATION, "to close fully; 20 s if unset", default=None, at_least=1e-3, at_most=1e6
+    )
     dead_time: float | None = dead_time("from a command or a trip to its first movement; 0.3 s if unset")
     gain: float | None = number(
         q.RATIO,
-        "of its PI controller: opening per surge margin; 1 if unset",
+        "of its PI controller: opening per surge margin; to suit its size if unset",
         default=None,
         above=0,
         at_most=1000,
     )
     integral_time: float | None = number(
-        q.DURATION, "of that controller; 2 s if unset", default=None, at_least=1e-3, at_most=1e6
+        q.DURATION, "of that controller; about 1 s if unset", default=None, at_least=1e-3, at_most=1e6
     )
     opens_on_trip: bool = flag("false leaves it to its controller when its stages trip", default=True)
 
@@ -92,7 +95,7 @@ class AntiSurge(Passage):
 
     @property
     def surge_control(self) -> SurgeControl:
-        return SurgeControl(self._size, self.gain, self.integral_time, self.opens_on_trip)
+        return SurgeControl(self._size, self.gain, self.integral_time, self.closing_time, self.opens_on_trip)
 
     def _per_kv(self, high: State, drop: float) -> float:
         choking = valve.choking_drop_ratio(self.xt, high.isentropic_exponent)

@@ -192,7 +192,7 @@ WAITING = {
 # tests/studies/transient has a trial of each of these.
 OF_TRANSIENTS = {
     *("inertia", "stroke_time", "dead_time", "vane_stroke_time", "vane_dead_time", "shut_off_rise"),
-    *("gain", "integral_time", "opens_on_trip", "metal_mass"),
+    *("gain", "integral_time", "closing_time", "opens_on_trip", "metal_mass"),
 }
 
 

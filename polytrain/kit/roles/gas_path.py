@@ -136,6 +136,7 @@ class SurgeControl(NamedTuple):
     size: float | None  # its flow coefficient
     gain: float | None  # opening per unit of surge margin
     integral_time: float | None
+    closing_time: float | None
     opens_on_trip: bool
 
 

@@ -15,7 +15,11 @@ from polytrain.studies.transient.vector import States
 
 # All assumed, as usual for each kind.
 _INTEGRAL_TIME, _RESPONSE = 3.0, 0.3  # s, of a specification's controller and its actuator
-_VALVE_STROKE, _VALVE_DEAD_TIME, _VALVE_GAIN, _VALVE_INTEGRAL_TIME = 2.0, 0.3, 1.0, 2.0
+_VALVE_STROKE, _VALVE_DEAD_TIME, _VALVE_CLOSING = 2.0, 0.3, 20.0  # s
+_VALVE_LOOP_GAIN = 0.6  # for a valve that just passes the flow at its control line
+_VALVE_INTEGRAL_TIME, _PER_DELAY = 1.0, 2.0  # s at least, and so many times its actuator's delays
+_SAFETY_GAIN = 10.0  # opening per margin, below the safety line
+_SAFETY_GAP = 0.03  # of margin: that line is at half the control line, and at least so far below it
 _OVERSIZE = 2.0  # of an anti-surge valve, over the size that passes the flow at its control line
 _SMALL_MOVES = 0.1  # of the stroke time: the lag of an actuator that is not at its full rate
 _SEATING = 0.01  # the same at the end of a whole stroke
@@ -36,6 +40,7 @@ class Loop:
         self.integral_time = _INTEGRAL_TIME
         self._lag = _RESPONSE if stroke.time is None else max(_SMALL_MOVES * stroke.time, _QUICKEST)
         self._fastest = stroke.travel / stroke.time if stroke.time else float("inf")
+        self._fastest_back = self._fastest
 
     def position(self, y: Sequence[float]) -> float:
         return min(max(y[self.at], self.bounds[0]), self.bounds[1])
@@ -48,7 +53,7 @@ class Loop:
         self._move(y, rates, command, self._lag)
 
     def _move(self, y: Sequence[float], rates: list[float], command: float, lag: float) -> None:
-        rates[self.at] = min(max((command - y[self.at]) / lag, -self._fastest), self._fastest)
+        rates[self.at] = min(max((command - y[self.at]) / lag, -self._fastest_back), self._fastest)
         rates[self._integral] = (y[self.at] - y[self._integral]) / self.integral_time
 
 
@@ -114,13 +119,16 @@ class SurgeLoop(Loop):
         per_size, flow = unit.at_opening(*ends, 1.0, 1.0).flow, steady.outcomes[name].flow
         needed = max(surge_flow / (1 - (unit.control_line or 0.0)), flow)
         self.usual_size = _OVERSIZE * needed / abs(per_size) if per_size else 1.0
-        self._gain = control.gain or _VALVE_GAIN
+        self._gain = control.gain or _VALVE_LOOP_GAIN / max(_OVERSIZE * self.valve_size(unit) / self.usual_size, 1.0)
         stroke = Stroke(
             _VALVE_STROKE if given.time is None else given.time,
             _VALVE_DEAD_TIME if given.dead_time is None else given.dead_time,
         )
         super().__init__(states, flow and flow / per_size / self.valve_size(unit), (0.0, 1.0), 1.0, stroke)
-        self.integral_time = control.integral_time or _VALVE_INTEGRAL_TIME
+        delay = (stroke.dead_time or 0.0) + self._lag
+        self.integral_time = control.integral_time or max(_VALVE_INTEGRAL_TIME, _PER_DELAY * delay)
+        closing = control.closing_time or max(_VALVE_CLOSING, stroke.time or 0.0)
+        self._fastest_back = 1 / closing
         taken = {
             "kv": (control.size, self.usual_size, "twice what passes the flow at its control line"),
             "stroke_time": (
@@ -133,7 +141,8 @@ class SurgeLoop(Loop):
                 q.Measure(_VALVE_DEAD_TIME, q.DURATION),
                 "usual for an anti-surge valve",
             ),
-            "gain": (control.gain, _VALVE_GAIN, "of its PI controller"),
+            "gain": (control.gain, self._gain, "of its PI controller"),
+            "closing_time": (control.closing_time, q.Measure(closing, q.DURATION), "such a valve closes slowly"),
             "integral_time": (
                 control.integral_time,
                 q.Measure(self.integral_time, q.DURATION),
@@ -148,9 +157,10 @@ class SurgeLoop(Loop):
         return float(unit.surge_control.size or self.usual_size)
 
     def act(self, y: Sequence[float], rates: list[float], unit: Any, margins: Mapping[str, float]) -> None:
-        line = unit.control_line
-        self.steer(
-            y, rates, -1.0 if line is None else self._gain * (line - min(margins[s] for s in self.stages))
-        )
+        line, margin, step = unit.control_line, min(margins[stage] for stage in self.stages), -1.0
+        if line is not None:
+            safety = min(line / 2, line - _SAFETY_GAP)
+            step = self._gain * (line - margin) + _SAFETY_GAIN * max(safety - margin, 0.0)
+        self.steer(y, rates, step)
         if self.is_forced and line is not None:
             self._move(y, rates, 1.0, max(_SEATING * (self.stroke.time or 0.0), _QUICKEST))

@@ -162,9 +162,9 @@ class Inputs:
     def target(self, path: str) -> float | None:
         return None if path in self.manual else float(self.goals(path)[0].value)
 
-    def units(self, numbers: tuple[tuple[str, float], ...]) -> tuple[Mapping[str, Any], Ambient]:
+    def units(self, case: Flowsheet, numbers: tuple[tuple[str, float], ...]) -> tuple[Mapping[str, Any], Ambient]:
         """Return all units, those inside machines too, and the ambient, with these numbers set."""
-        case, own = self.case, dict(numbers)
+        own = dict(numbers)
         if weather := {path: own.pop(path) for path in list(own) if path.startswith("ambient.")}:
             case = case.changed(weather)
             return case.problem().changed(own).units, case.ambient

@@ -221,7 +221,7 @@ class Run:
         found: Any = solve_ivp(
             self._rates,
             (begins, ends),
-            start,
+            np.array(start),
             method=_method(),
             t_eval=[*inside, ends],
             events=[surges, *(miss for _, miss in starting)],

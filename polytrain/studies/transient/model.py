@@ -156,7 +156,7 @@ class Model:
         """Return the train at one instant, with the rate of each state."""
         self.inputs.time, memory = time, self.memory
         numbers = tuple((self.inputs.ramping() | self.moved(y)).items())
-        units, ambient = memory.recall(self.inputs, self.inputs.units, numbers)
+        units, ambient = memory.recall(self.inputs, self.inputs.units, self.inputs.case, numbers)
         if ambient is not self.network.ambient:
             self.network.ambient = ambient
             for context in self.contexts.values():

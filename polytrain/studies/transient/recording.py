@@ -71,7 +71,7 @@ class Recorder:
             ),
             *(f"{name}.opening" for name in self.valves),
             *(loop.path for loop in model.spec_loops),
-            *(f"{name}.mass_flow" for name in layout.products),
+            *(f"{name}.{key}" for name in layout.products for key in ("mass_flow", "pressure")),
         ]
         further = [
             *(f"{name}.coupling_friction" for name in self.bearings),

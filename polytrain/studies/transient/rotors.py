@@ -19,7 +19,7 @@ from polytrain.kit.roles import Assembly
 
 LOWEST_RATED = 0.25  # of the steady speed; below it, units follow the fan laws from there
 UP_TO_SPEED = 0.999
-_AT_REST = 1e-6  # of the lowest rated speed
+_AT_REST = 1e-9  # of the lowest rated speed
 _STOPPING = 2e-3  # of the steady speed, below which friction fades, so that a rotor stops and stays
 _PER_RPM = pi / 30
 
