@@ -195,14 +195,17 @@ class AntiSurge(_api.AntiSurge):
     enabled : bool, default True
         false holds it shut
     stroke_time : float or str, optional
-        of its whole travel in a transient; 2 s if unset [in s; at least 0 and at most 3600 s]
+        to open fully in a transient; 2 s if unset [in s; at least 0 and at most 3600 s]
+    closing_time : float or str, optional
+        to close fully; 20 s if unset [in s; at least 0.001 s and at most 1000000 s]
     dead_time : float or str, optional
         from a command or a trip to its first movement; 0.3 s if unset [in s; at least 0 and at most
         3600 s]
     gain : float or str, optional
-        of its PI controller: opening per surge margin; 1 if unset [above 0 and at most 1000]
+        of its PI controller: opening per surge margin; to suit its size if unset [above 0 and at most
+        1000]
     integral_time : float or str, optional
-        of that controller; 2 s if unset [in s; at least 0.001 s and at most 1000000 s]
+        of that controller; about 1 s if unset [in s; at least 0.001 s and at most 1000000 s]
     opens_on_trip : bool, default True
         false leaves it to its controller when its stages trip
 
@@ -222,6 +225,7 @@ class AntiSurge(_api.AntiSurge):
         xt: _Number | None = 0.7,
         enabled: bool | None = True,
         stroke_time: _Number | None = None,
+        closing_time: _Number | None = None,
         dead_time: _Number | None = None,
         gain: _Number | None = None,
         integral_time: _Number | None = None,
