@@ -18,7 +18,6 @@ from polytrain.studies.rating.reduced.regression import (
     Mask,
     bounded,
     grow,
-    kept_below,
     monomials,
     separate,
 )
@@ -26,8 +25,11 @@ from polytrain.studies.rating.reduced.samples import Samples
 
 # All assumed.
 _FAR_PAST = 0.15  # beyond a limit, from where a solve no longer guides any fit but that limit's
-_ROUGH_TERMS, _SWITCH_TERMS, _SETTING_TERMS = 30, 150, 70
+_ROUGH_TERMS, _SWITCH_TERMS, _SETTING_TERMS = 30, 150, 120
 _MOST_SWITCHES, _MOST_SETTINGS = 24, 4
+_LOOSEST = 0.01  # the tolerance of a hinge that moves no output, as a share of its travel
+_GENTLER = 0.25
+_SETTING_ENDS = {"lowest": -1.2, "highest": 1.2}
 _ALIKE = 0.97  # the correlation from which two settings count as one
 _SETTING_KNOTS = (0.02, 0.06, 0.12, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.88, 0.94, 0.98)  # quantiles
 _INPUT_KNOTS = (0.12, 0.3, 0.5, 0.7, 0.88)
@@ -53,8 +55,13 @@ class Features(NamedTuple):
     leniency: Array  # by which each point's tolerances grow, as it lies past a limit; infinite if it is unfit
 
 
-def features_of(program: Program, inputs: Sequence[str], samples: Samples, wanted: float) -> Features:
-    """Fit the switches and settings, and add them to the program. `wanted` is the error sought."""
+def features_of(
+    program: Program, inputs: Sequence[str], samples: Samples, wanted: float, tolerances: Array
+) -> Features:
+    """Fit the switches and settings, and add them to the program.
+
+    `wanted` is the least error that is sought, and `tolerances` has each output's in SI at each point.
+    """
     past = np.maximum(samples.excess, 0.0)
     near = past <= max(_FAR_PAST, np.quantile(past[samples.solved], 0.3))
     leniency = np.where(near, 1 + 200 * past, np.inf)
@@ -81,10 +88,12 @@ def features_of(program: Program, inputs: Sequence[str], samples: Samples, wante
     settings = list(_settings(program, factors, samples.settings, leniency, wanted))
     knots = [knot for name in settings for knot in _knots(program, name, near, _SETTING_KNOTS)]
     knots += [knot for name in inputs for knot in _knots(program, name, near, _INPUT_KNOTS)]
+    weights = _weights(factors, borders, samples.outputs, tolerances * leniency)
     for index, each in enumerate(kinks):
+        tolerance = np.clip(0.5 / max(weights[index], 1e-9), wanted / 2, _LOOSEST)
         others = _names([*jumps, *borders[:index], *borders[index + 1 :]])
         factors = program.factors(inputs, [*others, *settings], knots)
-        borders[index] = _border(program, each, factors, wanted * leniency, _SWITCH_TERMS)
+        borders[index] = _border(program, each, factors, tolerance * leniency, _SWITCH_TERMS)
     borders = [*jumps, *borders]
     return Features(program.factors(inputs, [*_names(borders), *settings], knots), borders, leniency)
 
@@ -97,6 +106,21 @@ def _switches(samples: Samples, near: Mask) -> list[Switch]:
     }
     known = {name: np.where(near, values, np.nan) for name, values in signals.items()}
     return switches(known, samples.interior)[:_MOST_SWITCHES]
+
+
+def _weights(factors: Factors, borders: Sequence[Border], outputs: Array, tolerances: Array) -> list[float]:
+    """Estimate by how many tolerances each hinge moves an output, which tells how well it must be fitted."""
+    known = np.isfinite(tolerances.sum(axis=0))
+    smooth = monomials(factors.smooth, 3 if known.sum() > 5 * len(monomials(factors.smooth, 3)) else 2)
+    columns = factors.at(known).columns(
+        smooth + [(index,) for index in range(factors.smooth, factors.general)]
+    )
+    rows = [len(smooth) - factors.smooth + factors.names.index(border.factors[0]) for border in borders]
+    effects = [
+        abs(np.linalg.lstsq((columns / own).T, values / own, rcond=1e-6)[0][rows]) / own.min()
+        for values, own in zip(outputs[:, known], tolerances[:, known], strict=True)
+    ]
+    return [float(effect) for effect in np.max(effects, axis=0)]
 
 
 def _names(borders: Sequence[Border]) -> list[str]:
@@ -117,18 +141,19 @@ def _plainest_first(found: Sequence[Switch], smooth: Factors, leniency: Array) -
 
 
 def _border(program: Program, switch: Switch, factors: Factors, tolerances: Array, most: int) -> Border:
-    known, name = np.isfinite(switch.amount * tolerances), f"switch: {switch.name}"
+    known, name = np.isfinite(switch.amount + tolerances), f"switch: {switch.name}"
     active = switch.active[known]
     if switch.is_continuous and active.any():
         amount = switch.amount[known] / switch.amount[known].max()
-        fine, ceiling = _continued(amount, factors.at(known), tolerances[known], most)
+        other = None if switch.other is None else np.nan_to_num(switch.other[known])
+        fine, ceiling = _continued(amount, other, factors.at(known), tolerances[known], most)
         parts = (
             program.polynomial(f"{name}, fit", fine, factors),
             program.polynomial(f"{name}, cap", ceiling, factors),
         )
         sign, doubt = program.least(name, *parts), max(8 * fine.error, 1.0) * float(tolerances.min())
     else:
-        fit = separate(factors.at(known), active)
+        fit = separate(factors.at(known), active, np.ones(len(active)))
         doubt = 1 / max(float(abs(fit.at(factors)[known]).max()), 1.0)
         sign = program.polynomial(name, fit._replace(coefficients=fit.coefficients * doubt), factors)
     signs = program.values[sign][known]
@@ -142,24 +167,55 @@ def _border(program: Program, switch: Switch, factors: Factors, tolerances: Arra
     return Border(switch.name, sign, tuple(own), switch.active, doubt)
 
 
-def _continued(amount: Array, factors: Factors, tolerances: Array, most: int) -> tuple[Fit, Fit]:
+def _continued(
+    amount: Array, other: Array | None, factors: Factors, tolerances: Array, most: int
+) -> tuple[Fit, Fit]:
     """Fit a function that equals the amount where that is positive, and is negative elsewhere.
 
     Also return a plain one that lies above it. The lesser of the two cannot rise again far from the border.
     """
     active = amount > 0
+    ceiling = _ceiling(amount, other, factors.values[: factors.smooth].T)
     is_rich = active.sum() >= 2 * len(monomials(factors.smooth, 2))
     terms = monomials(factors.smooth, 1 + int(is_rich))
-    columns, near = factors.columns(terms), tolerances * (1 + 10 * amount)
-    coefficients = bounded(columns, np.where(active, amount, -np.inf), amount, near, ridge=1e-4)
+    columns, near = factors.columns(terms), tolerances + 0.03 * abs(ceiling)
+    coefficients = bounded(columns, np.where(active, amount, -np.inf), ceiling, near, ridge=1e-4)
     plain = coefficients @ columns
     misses = (amount - plain)[active]
-    coefficients[0] += 2 * abs(misses).max() + 0.05
+    coefficients[0] += 1.5 * abs(misses).max() + 0.03
     # The plain fit also guides the fine one beyond the border, where no solve gives a value.
-    guide = np.where(active, amount, np.minimum(plain, 0.0))
-    loose = np.where(active, tolerances, 3 * tolerances + 5 * np.sqrt(np.mean(misses**2)) + 1.5 * abs(guide))
+    guide = np.where(active, amount, np.minimum(plain, ceiling))
+    loose = np.where(active, tolerances, 3 * tolerances + 5 * np.sqrt(np.mean(misses**2)) + abs(guide))
     fit = grow(factors, guide, loose, min(most, factors.smooth + 1 + int(active.sum()) // 3))
-    return kept_below(fit, factors, guide, loose, ~active, tolerances), Fit(terms, coefficients, 0.0)
+    columns, below = factors.columns(fit.terms), ceiling[~active] / 2
+    coefficients_below = bounded(
+        np.hstack([columns, columns[:, ~active]]),
+        np.append(guide, np.full(len(below), -np.inf)),
+        np.append(guide, below),
+        np.append(loose, tolerances[~active] - 0.1 * below),
+    )
+    return fit._replace(coefficients=coefficients_below), Fit(terms, coefficients, 0.0)
+
+
+def _ceiling(amount: Array, other: Array | None, points: Array) -> Array:
+    """Continue the amount below zero, surely less steeply than it would go by itself.
+
+    How far a point is beyond the border is told by the signal that moves on that side, or else by the points.
+    """
+    from scipy.spatial import KDTree
+
+    active = amount > 0
+    if active.all():
+        return amount
+    depth = np.empty(len(amount))
+    for side in (active, ~active):
+        depth[side] = KDTree(points[~side]).query(points[side])[0] + 1e-9
+    slope = amount[active].sum() / depth[active].sum()
+    if other is not None and other[~active].sum() > 0:
+        beyond = other * depth[~active].sum() / other[~active].sum()
+    else:
+        beyond = np.maximum(depth - np.quantile(depth[active], 0.5) - 0.1, 0.0)
+    return np.where(active, amount, -_GENTLER * slope * beyond)
 
 
 def _settings(
@@ -176,8 +232,13 @@ def _settings(
         values = 2 * (moving[path] - moving[path].min()) / np.ptp(moving[path]) - 1
         if len(taken) < _MOST_SETTINGS and all(abs(np.corrcoef(values, t)[0, 1]) < _ALIKE for t in taken):
             taken.append(values)
-            fit = grow(factors.at(known), values, 10 * wanted * leniency[known], _SETTING_TERMS)
-            yield program.polynomial(f"{path}, scaled", fit, factors)
+            fit = grow(factors.at(known), values, 5 * wanted * leniency[known], _SETTING_TERMS)
+            # Where no solve holds it, it must not carry the margins away.
+            low, high = (program.constant(f"{path}, {word}", end) for word, end in _SETTING_ENDS.items())
+            floored = program.greatest(
+                f"{path}, floored", program.polynomial(f"{path}, fit", fit, factors), low
+            )
+            yield program.least(f"{path}, scaled", floored, high)
 
 
 def _knots(program: Program, name: str, known: Mask, quantiles: Sequence[float]) -> Iterator[str]:

@@ -72,8 +72,8 @@ class Reading(NamedTuple):
 
     @property
     def regimes(self) -> list[int]:
-        """A number for each point, which points on the same side of every border share."""
-        flags = np.vstack([self.sides, self.valid])
+        """A number for each point, with a bit for each border. Those of jumps are the highest."""
+        flags = np.vstack([self.valid, self.sides[::-1]])
         numbers: list[int] = (flags.T @ 2 ** np.arange(len(flags))).tolist()
         return numbers
 
@@ -89,16 +89,17 @@ def fit_formulas(
     shares = [w.error if w.is_share else w.error / scale for w, scale in zip(wishes, scales, strict=True)]
     aims = np.array([s if w.is_held else _AIM_OF_THE_REST * s for w, s in zip(wishes, shares, strict=True)])
     moving = [each.path for each in inputs if each.path not in idle]
-    features = features_of(program, moving, samples, min(float(aims.min()), 3e-3))
+    sizes = np.maximum(abs(samples.outputs), np.maximum(scales, _NOTHING)[:, None])
+    features = features_of(program, moving, samples, min(float(aims.min()), 3e-3), aims[:, None] * sizes)
     margins = margins_of(program, features, samples)
     claimed = np.all(
         [samples.solved, *(program.values[margin.value] >= -0.005 for margin in margins)], axis=0
     )
     leniency = features.leniency * np.where(claimed, 1.0, _GIVEN_UP)
     outputs = []
-    for wish, values, scale, share, aim in zip(wishes, samples.outputs, scales, shares, aims, strict=True):
-        tolerances = aim * np.maximum(np.maximum(abs(values), scale), _NOTHING) * leniency
-        step = _output(program, wish.path, features, samples, values, tolerances)
+    for row, (wish, scale, share) in enumerate(zip(wishes, scales, shares, strict=True)):
+        tolerances = aims[row] * sizes[row] * leniency
+        step = _output(program, wish.path, features, samples, samples.outputs[row], tolerances)
         outputs.append(
             Output(wish.path, wish.quantity, step, 0.0, 0.0, scale, share if wish.is_held else None)
         )

@@ -3,7 +3,7 @@
 Each is drawn a little inside the true border, so that a point called valid is one.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -15,15 +15,17 @@ from polytrain.studies.rating.reduced.formulas import Margin
 from polytrain.studies.rating.reduced.probing import HIGHEST, LOWEST, LimitKey
 from polytrain.studies.rating.reduced.program import Program
 from polytrain.studies.rating.reduced.regimes import rests, slack_of
-from polytrain.studies.rating.reduced.regression import Array, Factors, Mask, grow, kept_below, separate
+from polytrain.studies.rating.reduced.regression import Array, Factors, Mask, grow, separate
 from polytrain.studies.rating.reduced.samples import Samples
 
 # All assumed.
-_IN_REACH, _IN_REACH_OF_SPREAD = 0.03, 0.2  # a limit that no solve comes this near to needs no margin
+_IN_REACH, _IN_REACH_OF_SPREAD = 0.03, 0.1  # a limit that no solve comes this near to needs no margin
 _TOLERANCE = 5e-4  # of a margin at its limit
-_NEAR = 0.03
+_NEAR, _BEHIND = 0.03, 0.01
 _TERMS = 120
-_EXPLAINS = 0.01  # a point without a solution lies beyond a limit whose margin is less than this
+_LOST_ANYWAY = 30.0  # by which a point that is past a limit counts less for the edge of a solution
+_MUST_GO = 0.2  # and one that fails counts more
+_DEEP = 0.05
 _CLEARANCE = 0.01  # from the last points known to solve, in scaled inputs
 _MOST_CAUSES = 6
 
@@ -53,33 +55,37 @@ def cause_of(key: LimitKey) -> str:
 
 
 def margins_of(program: Program, features: Features, samples: Samples) -> list[Margin]:
-    """Fit the margins, and add them to the program."""
-    margins, unexplained = [], ~samples.solved
+    """Fit the margins, and add them to the program.
+
+    Those of a solution come first. Where there is none, no solve has shown how far the limits are.
+    """
+    smooth = program.factors(features.factors.names[: features.factors.smooth])
+    margins: list[Margin] = []
+    for name, cause, failed in _failures(samples):
+        for margin in margins:  # deep in another kind of failure, it would only bend this border
+            failed = failed & (program.values[margin.value] > -_DEEP)
+        if failed.any():
+            margins.append(Margin(name, _edge(program, name, smooth, samples, samples.solved, failed), cause))
     for key, distances in _within_reach(samples):
         name = " ".join(key)
         if 0.0 in rests(distances, samples.interior):  # a control holds it there for as long as it can
-            known = np.isfinite(distances)
-            step = _edge(program, name, features.factors, samples.points, distances >= -HELD, known, ())
+            step = _edge(program, name, smooth, samples, distances >= -HELD, distances < -HELD)
         else:
-            step = _limit(program, name, features, distances, ~samples.solved)
+            step = _limit(program, name, features, samples, distances)
         margins.append(Margin(name, step, cause_of(key)))
-        unexplained &= program.values[step] >= 0
-    factors = features.factors
-    extra = [name for name in factors.names[factors.smooth : factors.general] if name.endswith(", scaled")]
-    guides = program.factors(factors.names[: factors.smooth], [*extra, *(m.value for m in margins)])
-    for name, cause, failed in _failures(samples):
-        if (unexplained & failed).any():
-            known, further = samples.valid | failed, range(guides.smooth, guides.general)
-            step = _edge(program, name, guides, samples.points, samples.valid, known, further)
-            margins.append(Margin(name, step, cause))
-            unexplained &= program.values[step] >= 0
     return margins
+
+
+def _is_foremost(samples: Samples, distances: Array) -> Mask:
+    """Tell where no other limit is broken by more. One that is met only behind another decides nothing."""
+    return np.asarray(samples.excess <= np.maximum(-distances, 0.0) + _BEHIND)
 
 
 def _within_reach(samples: Samples) -> Iterator[tuple[LimitKey, Array]]:
     taken: list[Array] = []
     for key, distances in samples.limits.items():
-        least, spread = np.nanmin(distances), np.nanmax(distances) - np.nanmin(distances)
+        foremost = distances[_is_foremost(samples, distances)]
+        least, spread = foremost.min(initial=np.inf), np.nanmax(distances) - np.nanmin(distances)
         if least >= -HELD:
             held = rests(distances, samples.interior)
             is_held = least <= HELD or any(abs(rest - least) <= 2 * slack_of(distances) for rest in held)
@@ -91,19 +97,16 @@ def _within_reach(samples: Samples) -> Iterator[tuple[LimitKey, Array]]:
             yield key, distances
 
 
-def _limit(program: Program, name: str, features: Features, distances: Array, failed: Mask) -> str:
-    factors, known = features.factors, np.isfinite(distances)
-    # Only near zero does it decide anything. Far past any limit, the kinks that it follows are not fitted.
-    tolerances = np.where(known, _TOLERANCE + np.where(distances > 0, 0.02, 0.1) * abs(distances), np.inf)
-    tolerances *= np.minimum(features.leniency, 50.0)
+def _limit(program: Program, name: str, features: Features, samples: Samples, distances: Array) -> str:
+    factors, known, foremost = features.factors, np.isfinite(distances), _is_foremost(samples, distances)
+    # Only near zero does it decide anything.
+    closest = _TOLERANCE + max(np.nanmin(distances), 0.0) / 10
+    tolerances = np.where(known, closest + np.where(distances > 0, 0.02, 0.1) * abs(distances), np.inf)
+    tolerances *= np.where(foremost, 1.0, np.minimum(features.leniency, 50.0))
     fit = grow(factors.at(known), distances[known], tolerances[known], _TERMS)
-    fitted = fit.at(factors)
-    beyond = (failed & (fitted < _EXPLAINS)) | (distances < 0)
-    fit = kept_below(fit, factors, distances, tolerances, beyond, np.full(len(known), _TOLERANCE))
-    fitted = fit.at(factors)
-    too_high = (fitted - distances)[(abs(distances) < _NEAR) & (features.leniency < 2)]
-    guard = max(1.5 * np.append(too_high, fitted[beyond]).max(initial=0.0), 8 * fit.error * _TOLERANCE)
-    fit.coefficients[0] -= guard
+    too_high = (fit.at(factors) - distances)[foremost & (abs(distances) < _NEAR)]
+    beyond = fit.at(factors)[foremost & (distances < 0)]
+    fit.coefficients[0] -= max(np.append(too_high, 2 * beyond).max(initial=0.0), 12 * fit.error * _TOLERANCE)
     return program.polynomial(f"margin: {name}", fit, factors)
 
 
@@ -127,25 +130,22 @@ def _kind(error: Notice | None) -> str:
 
 
 def _edge(
-    program: Program,
-    name: str,
-    factors: Factors,
-    points: Array,
-    inside: Mask,
-    known: Mask,
-    extra: Sequence[int],
+    program: Program, name: str, factors: Factors, samples: Samples, inside: Mask, outside: Mask
 ) -> str:
     """Fit a border of which each point tells only the side. The margin is about a share of the ranges."""
-    fit = separate(factors.at(known), inside[known], extra)
+    known, points = inside | outside, samples.points
+    slack = np.where(inside & ~samples.valid, _LOST_ANYWAY, np.where(outside, _MUST_GO, 1.0))
+    fit = separate(factors.at(known), inside[known], slack[known])
     values = fit.at(factors)
-    good, bad = (np.flatnonzero(known & side) for side in (inside, ~inside))
+    good, bad = (np.flatnonzero(side) for side in (inside, outside))
     good, bad = good[np.argsort(values[good])[:300]], bad[np.argsort(-values[bad])[:300]]
     apart = np.linalg.norm(points[good, None] - points[bad], axis=2)
     nearest = np.argsort(apart, axis=None)[:30]
     slopes = (values[good, None] - values[bad]).ravel()[nearest] / np.maximum(apart.ravel()[nearest], 1e-9)
     slope = max(float(np.quantile(slopes, 0.8)), 1e-3)
-    # Where the two sides mingle, the border goes round every failure.
-    fit.coefficients[0] -= max(float(values[bad].max()), 0.8) + _CLEARANCE * slope
+    # It runs by the last valid points; where the two sides mingle, it goes round every failure.
+    last_valid = values[inside & samples.valid].min(initial=1.0)
+    fit.coefficients[0] -= max(float(values[bad].max()), min(last_valid, 1.0) - 0.2) + _CLEARANCE * slope
     return program.polynomial(
         f"margin: {name}", fit._replace(coefficients=fit.coefficients / (2 * slope)), factors
     )

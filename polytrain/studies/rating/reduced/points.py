@@ -11,11 +11,12 @@ from polytrain.studies.rating.reduced.regression import Array, Mask
 # All assumed.
 _POOL = 6000  # points of each kind at which the formulas are read, to choose among
 _PAIRS = 250
+_BEYOND = 0.05  # the mean step past the edge, to where it may truly lie
 _MOST_CORNERS = 32
 _APART = 0.12  # the least distance between two points that are chosen for one reason, in scaled inputs
 # The shares of a check. What one kind cannot fill goes to the others.
 _SHARES = {"even": 0.25, "faces": 0.13, "rare": 0.12, "kinks": 0.1, "edge": 0.1, "doubted": 0.2}
-_SHARES_OUTSIDE = {"even": 0.05, "edge": 0.05}
+_SHARES_OUTSIDE = {"even": 0.05, "edge": 0.1}
 
 
 class Check(NamedTuple):
@@ -88,10 +89,7 @@ def check_points(
         "edge": inside,
         "doubted": spread_out(held, doubts.max(axis=0), count // 2, _APART * size**0.5),
     }
-    beyond = {
-        "even": pool[~valid & is_plain],
-        "edge": around(outside, len(outside), 0.03, random) if len(outside) else outside,
-    }
+    beyond = {"even": pool[~valid & is_plain], "edge": outside}
     ranked = [
         (points, (np.arange(len(points)) + 0.5) / shares[kind], np.full(len(points), kind == "even"))
         for group, shares in ((kinds, _SHARES), (beyond, _SHARES_OUTSIDE))
@@ -118,6 +116,8 @@ def _borders(candidate: Candidate, pool: Array, random: np.random.Generator) -> 
     inside, outside = bisected(
         lambda at: candidate.at(at).valid, pool[leaving], others[leaving], 11 * bool(len(leaving))
     )
+    away = np.sign(others[leaving] - pool[leaving]) * random.exponential(_BEYOND, (len(leaving), 1))
+    outside = (outside + away).clip(-1, 1)
     crossings = [
         (row, index)
         for row, crosses in enumerate(here.valid & (here.sides != there.sides))

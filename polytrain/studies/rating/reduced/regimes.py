@@ -23,6 +23,7 @@ class Switch(NamedTuple):
     amount: Array  # NaN where it is not known
     is_continuous: bool  # else the amount jumps, and says nothing about how near the border is
     has_jump: bool = False  # whether any signal jumps at this border
+    other: Array | None = None  # an amount that rises from the border on its other side
 
     @property
     def active(self) -> Mask:
@@ -75,12 +76,14 @@ def switches(signals: Mapping[str, Array], interior: Mask) -> list[Switch]:
             groups.append([each])
         else:
             group.append(each)
-    return [
-        next((each for each in group if each.is_continuous), group[0])._replace(
-            has_jump=not all(each.is_continuous for each in group)
-        )
-        for group in groups
-    ]
+    return list(map(_best, groups))
+
+
+def _best(group: list[Switch]) -> Switch:
+    continuous = [each for each in group if each.is_continuous]
+    first = (continuous or group)[0]
+    other = next((each.amount for each in continuous if each.active[first.active].mean() < 0.5), None)
+    return first._replace(has_jump=len(continuous) < len(group), other=other)
 
 
 def _hinges(signals: Mapping[str, Array], interior: Mask) -> Iterator[Switch]:

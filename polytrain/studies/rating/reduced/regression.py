@@ -4,7 +4,7 @@ The method is orthogonal least squares (Chen, Billings and Luo, 1989). As in Fri
 splines (1991), each candidate is a term already chosen, times one more factor.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
@@ -21,8 +21,10 @@ _GOAL = 0.2  # the worst error on points left out, over the tolerance, at which 
 _POINTS_PER_TERM = 2.5
 _NEW_SHARE = 1e-4  # of a candidate's length, that the chosen terms must leave unexplained
 _PATIENCE = 3  # batches of terms without a gain
+_BY_CHANCE = 4.0
 _MOST_CELLS = 12_000_000  # of the candidates' table
 _WORTH = 6.0  # the drop in the sum of squares that keeps a term, in variances
+_HIGHEST_BORDER_DEGREE, _MOST_BORDER_TERMS, _BORDER_RIDGE = 6, 170, 3e-5
 _LEAST_FREEDOM = 0.05  # one less a point's leverage
 
 
@@ -77,12 +79,16 @@ def grow(factors: Factors, values: Array, tolerances: Array, most: int) -> Fit:
         residual = target - (basis @ target) @ basis
         left_out = _left_out(residual, basis)
         error = _rms(left_out)
-        stale = 0 if error < 0.97 * best[0] else stale + 1
+        # The best of thousands of candidates gains about this much by chance.
+        chance = min(_BY_CHANCE * len(added) / len(values), 0.03)
+        stale = 0 if error < (1 - chance) * best[0] else stale + 1
         best = min(best, (error, len(terms)))
         if abs(left_out).max() < _GOAL or stale >= _PATIENCE or len(terms) >= most:
             break
         candidates.add((child for term in added for child in _children(term, factors)), basis)
-        added, rows = candidates.take(residual, basis, min(max(len(terms) // 3, 4), most - len(terms)))
+        added, rows = candidates.take(
+            residual, basis, min(max(len(terms) // 3, 4 + 4 * stale), most - len(terms))
+        )
         if not added:
             break
         terms, basis = terms + added, np.vstack([basis, rows])
@@ -220,41 +226,21 @@ def bounded(columns: Array, lowest: Array, highest: Array, tolerances: Array, ri
     return coefficients
 
 
-def kept_below(
-    fit: Fit, factors: Factors, values: Array, tolerances: Array, below: Mask, slack: Array
-) -> Fit:
-    """Fit the same terms again, so that the points `below` also come out under zero, give or take `slack`.
-
-    A point with an infinite tolerance has no value to meet.
-    """
-    columns, known = factors.columns(fit.terms), np.isfinite(tolerances)
-    if not ((fit.coefficients @ columns)[below] > 0).any():
-        return fit
-    coefficients = bounded(
-        np.hstack([columns[:, known], columns[:, below]]),
-        np.concatenate([values[known], np.full(below.sum(), -np.inf)]),
-        np.concatenate([values[known], np.zeros(below.sum())]),
-        np.concatenate([tolerances[known], slack[below]]),
-    )
-    return fit._replace(coefficients=coefficients)
-
-
-def separate(factors: Factors, inside: Mask, extra: Sequence[int] = ()) -> Fit:
+def separate(factors: Factors, inside: Mask, slack: Array) -> Fit:
     """Find a polynomial of least degree that is 1 or more at the points inside, and -1 or less at the rest.
 
-    It is a support vector machine with squared slack, so it keeps as far from both as it can. `extra` are
-    further factors that may enter by themselves. Its `error` counts the points on the wrong side.
+    It is a support vector machine with squared slack, so it keeps as far from both as it can. A point with a
+    `slack` above 1 may lie on the wrong side. The fit's `error` counts the others that do.
     """
     lowest, highest = np.where(inside, 1.0, -np.inf), np.where(inside, np.inf, -1.0)
     fits = []
-    for degree in range(1, 6):
-        terms = monomials(factors.smooth, degree) + [(index,) for index in extra] * (degree > 1)
-        if degree > 2 and len(terms) > 180:
+    for degree in range(1, _HIGHEST_BORDER_DEGREE + 1):
+        if len(terms := monomials(factors.smooth, degree)) > _MOST_BORDER_TERMS:
             break
         columns = factors.columns(terms)
-        coefficients = bounded(columns, lowest, highest, np.ones(len(inside)), ridge=3e-5)
-        reached = (coefficients @ columns) * np.where(inside, 1, -1)
+        coefficients = bounded(columns, lowest, highest, slack, ridge=_BORDER_RIDGE)
+        reached = ((coefficients @ columns) * np.where(inside, 1, -1))[slack <= 1]
         fits.append(Fit(terms, coefficients, float((reached < 0).sum())))
-        if reached.min() > 0.8:
+        if reached.min() > 0.5:
             return fits[-1]
     return min(fits, key=lambda fit: fit.error)

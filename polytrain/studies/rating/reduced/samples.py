@@ -92,7 +92,7 @@ class Sampler:
         self._solver = probe.solver()
         self.count = count
 
-    def solve(self, points: Array, regimes: Sequence[Any] | None = None) -> Samples:
+    def solve(self, points: Array, regimes: Sequence[int] | None = None) -> Samples:
         """Solve the points in an order that suits warm starts, and return them in their own."""
         order = tour(points, regimes)
         answers: list[Sample] = [Sample()] * len(points)
@@ -108,16 +108,19 @@ class Sampler:
         return pooled(self._probe, overrides.__getitem__, range(len(points)), self._pool)
 
 
-def tour(points: Array, regimes: Sequence[Any] | None = None) -> list[int]:
+def tour(points: Array, regimes: Sequence[int] | None = None) -> list[int]:
     """Order points so that each follows its nearest neighbour, and a regime is left only when it is done.
 
-    >>> tour(np.array([[0.0], [1.0], [0.1], [0.9]])), tour(np.array([[0.0], [1.0], [0.1], [0.9]]), "aaba")
+    A regime's number has a bit for each border. The higher the bit, the less often that border is crossed.
+
+    >>> points = np.array([[0.0], [1.0], [0.1], [0.9]])
+    >>> tour(points), tour(points, [0, 0, 1, 0])
     ([0, 2, 3, 1], [0, 3, 1, 2])
     """
-    labels = np.unique(list(regimes or [0] * len(points)), return_inverse=True)[1]
+    labels = np.array(regimes or [0] * len(points), int)
     order, barred = [0][: len(points)], np.zeros(len(points))
     while len(order) < len(points):
         barred[last := order[-1]] = np.inf
-        distances = ((points - points[last]) ** 2).sum(axis=1) + 100.0 * (labels != labels[last])
+        distances = ((points - points[last]) ** 2).sum(axis=1) + 100.0 * (labels ^ labels[last])
         order.append(int((distances + barred).argmin()))
     return order
