@@ -15,11 +15,12 @@ from polytrain.flowsheet.graph.layout import Layout, structure
 from polytrain.flowsheet.graph.nesting import flattened, split_path, varied_units
 from polytrain.flowsheet.spec import Control, Spec, as_number, check_spec, check_together, with_speeds_in_rpm
 from polytrain.flowsheet.standby import in_force
-from polytrain.flowsheet.values.paths import find_input, not_an_input
+from polytrain.flowsheet.values.paths import find_input, not_an_input, quantity_of
 from polytrain.kit.ambient import Ambient
+from polytrain.kit.declarations import Number
 from polytrain.kit.parameters import Group
 from polytrain.kit.roles import Assembly, Drive, Unit
-from polytrain.quantities import Measure
+from polytrain.quantities import RATIO, Measure
 from polytrain.quantities.measure import Flow
 
 MAX_UNITS = 2000
@@ -199,7 +200,7 @@ class Case:
         document["units"] = {
             name: {"type": unit.type_name, **unit.to_table()} for name, unit in self._units.items()
         }
-        document |= {scenario.KEY: self._transient.to_table()} if self._transient else {}
+        document |= {scenario.KEY: self.transient_table()} if self._transient else {}
         return document | (
             {"specs": [control.to_table() for control in self._own_controls]} if self._specs else {}
         )
@@ -230,6 +231,25 @@ class Case:
         twin._adopt_specs(specs, from_file)
         twin.audits = {}
         return twin
+
+    def transient_table(self) -> dict[str, Any]:
+        """Its `[transient]` table as a file holds it, with each value's unit; for the package's own use."""
+        if self._transient is None:
+            return {}
+        table = self._transient.to_table()
+        for event, written in zip(self._transient.events or (), table.get("events", ()), strict=True):
+            for path, value in event.set.values.items() if event.set and not event.set.from_file else ():
+                with suppress(InputError):  # a run names a wrong path or value
+                    if not isinstance(value, str | bool):
+                        number = self._declaration(path)
+                        written["set"][path] = number.write(number.read(value, False))
+        return table
+
+    def _declaration(self, path: str) -> Number:
+        """Return that of an input, or one like it for a specification's target."""
+        if self._is_input(path):
+            return find_input(path, self._units, self._ambient)[0]
+        return Number(quantity=quantity_of(path, self._units, self._ambient) or RATIO, help="")
 
     def with_transient(self, table: scenario.Scenario | None) -> Self:
         """A copy with this `[transient]` table; for the package's own use."""

@@ -136,7 +136,7 @@ def case_text(train: Flowsheet) -> str:
             "[[specs]]\n" + tomli_w.dumps(table) + (tomli_w.dumps({"specs": limits}) if limits else "")
         )
     if train.transient is not None:
-        texts.append(tomli_w.dumps({scenario.KEY: train.transient.to_table()}))
+        texts.append(tomli_w.dumps({scenario.KEY: train.transient_table()}))
     return "\n".join(texts)
 
 

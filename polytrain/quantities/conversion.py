@@ -69,6 +69,8 @@ def _hint(spelling: str, kinds: tuple[Quantity, ...]) -> str:
     """Never the nearest spelling as such: MNm3/d is a letter from Nm3/d, and Nm3/yr from Nm3/hr."""
     names = {name.casefold(): name for kind in kinds for name in _tidy_factors(kind)}
     text = spelling.casefold()
+    if f"{text} gd2" in names:
+        return f"write {spelling} GD2 if it is a GD², which is four times J, and else kg m2"
     if f"{text}/h" in names:
         return f"it lacks a time: write {spelling}/h or {spelling}/d, whichever is meant"
     stems = (text.removeprefix(prefix) for prefix in ("k", "m", "mm", "g"))

@@ -8,13 +8,15 @@ from polytrain.errors import PolytrainError, SolveError
 from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
 from polytrain.flowsheet.graph.layout import Layout, Step
 from polytrain.flowsheet.values.snapshot import Snapshot
-from polytrain.kit.roles import Context, InLine, Sink, Unit
+from polytrain.kit.compressor import Compressor
+from polytrain.kit.roles import Context, InLine, Passage, Sink, Unit
 from polytrain.kit.stream import Stream
 from polytrain.numerics.searching import root_between
 from polytrain.properties import State
 
 _TRICKLE = 1e-3  # m3/s
 _LEAST_SHARE = 0.1  # of a header's flow, for the lines that have no view on theirs; assumed
+_EASY_DROP = 0.05  # of the pressure, over the smallest valve of a line at its starting flow; assumed
 _SCALED = (0.9, 1.05)  # how far a start moves from the flow that suits it, staying on its curve; assumed
 
 
@@ -42,6 +44,27 @@ def nominal_flow(
         except PolytrainError as error:
             raise error.of_unit(name) from None
     return None
+
+
+def within_valves(
+    flow: float,
+    outlet: Port,
+    state: State,
+    layout: Layout,
+    units: Mapping[str, Unit],
+    contexts: Mapping[str, Context],
+) -> float:
+    """A flow, or less if the valves of a line without a compressor would choke on it."""
+    passed = flow
+    while layout.is_main(outlet):
+        unit = units[name := layout.lines[outlet].unit]
+        if isinstance(unit, Compressor) or layout.step(name).branches:
+            return flow
+        if isinstance(unit, Passage) and not unit.needs_a_line:
+            behind = state._replace(pressure=(1 - _EASY_DROP) * state.pressure)
+            passed = min(passed, unit.conduct(state, behind, contexts[name]).flow or flow)
+        outlet = Port(name, OUTLET)
+    return passed
 
 
 def branch_flows(

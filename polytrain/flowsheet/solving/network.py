@@ -12,7 +12,7 @@ from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
 from polytrain.flowsheet.graph.layout import Label, Layout, Step
 from polytrain.flowsheet.graph.nesting import beside, flattened
 from polytrain.flowsheet.solving.closed_loops import circulating, closed_loops
-from polytrain.flowsheet.solving.guesses import branch_flows, floating_pressure, nominal_flow
+from polytrain.flowsheet.solving.guesses import branch_flows, floating_pressure, nominal_flow, within_valves
 from polytrain.flowsheet.solving.wetness import liquid_at
 from polytrain.flowsheet.values.paths import on_written_basis
 from polytrain.flowsheet.values.rotor import Rotor
@@ -160,7 +160,8 @@ class Network:
     def nominal_flow(self, source: str, units: Mapping[str, AnyUnit]) -> float:
         self.set_speeds(units)
         state = self.source_state(source, units)
-        return nominal_flow(Port(source, OUTLET), state, self.layout, units, self.contexts) or _ANY_FLOW
+        line = Port(source, OUTLET), state, self.layout, units, self.contexts
+        return nominal_flow(*line) or within_valves(_ANY_FLOW, *line)
 
     def run(
         self, units: Mapping[str, AnyUnit], values: dict[Label, float], assumed: Mapping[str, Transfer]

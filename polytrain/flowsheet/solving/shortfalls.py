@@ -59,5 +59,7 @@ def bound_notices(selector: Selector, pinned: Sequence[ActiveSpec], snapshot: Sn
 
 def _cause_at_bound(obstacle: SolveError) -> str:
     if isinstance(obstacle, ChokeError):  # the flow that it quotes is one at a suction already spoilt
-        return Message(" There, {unit} is beyond choke; `capacity` gives the greatest flow.", unit=obstacle.unit)
+        return Message(
+            " There, {unit} is beyond choke; `capacity` gives the greatest flow.", unit=obstacle.unit
+        )
     return Message(" There, {cause}", cause=obstacle)

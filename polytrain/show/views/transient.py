@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import starmap
 from math import ceil, log10
+from typing import Any
 
 from polytrain import quantities as q
 from polytrain.flowsheet.scenario import Event
@@ -75,7 +77,7 @@ def _headline(run: Transient) -> Iterator[Figure]:
         yield Figure(f"Peak {key}, at {peak.place}", getattr(peak, key), quantity)
 
 
-def _told(event: Event) -> str:
+def _told(event: Event, written: dict[str, Any]) -> str:
     what = (
         f"{event.trip} trips"
         if event.trip
@@ -84,7 +86,7 @@ def _told(event: Event) -> str:
         else f"{event.block} is blocked"
     )
     if event.set is not None:
-        what = " and ".join(f"{path} goes to {value}" for path, value in event.to_table()["set"].items())
+        what = " and ".join(f"{path} goes to {value}" for path, value in written["set"].items())
     at = q.show(event.at, q.DURATION)
     if event.over:
         return Message("at {at} {what} over {over}", at=at, what=what, over=q.show(event.over, q.DURATION))
@@ -92,13 +94,14 @@ def _told(event: Event) -> str:
 
 
 def _story(run: Transient) -> str:
+    scenario, written = run.flowsheet.transient, run.flowsheet.transient_table().get("events", ())
     events = sorted(
-        (run.flowsheet.transient and run.flowsheet.transient.events) or (), key=lambda event: event.at
+        zip((scenario and scenario.events) or (), written, strict=True), key=lambda pair: pair[0].at
     )
     return Message(
         "In a run of {duration}, {events}. Mass and energy close within {miss:.0e}.",
         duration=q.show(run.time[-1], q.DURATION, 4),
-        events=joined("; ", map(_told, events)) or "nothing happens",
+        events=joined("; ", starmap(_told, events)) or "nothing happens",
         miss=10.0 ** ceil(log10(max(CLOSED, *map(abs, run.balance.values())))),
     )
 

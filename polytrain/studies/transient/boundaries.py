@@ -55,6 +55,12 @@ class Draw(Link):
         else:
             self._floor, self._band = None, _LAST_OF_THE_DROP * (own - end) * (own > _NOTABLE_DROP * end)
 
+    def resume(self) -> None:
+        """Let it take its flow again, once its line is nearly back at the pressure that it has held."""
+        if self.held is not None:
+            self._floor, self._band = (1 - 2 * _LAST_OF_THE_DROP) * self.held, _LAST_OF_THE_DROP * self.held
+        self.held = None
+
     def rate(self, own: float, asked: float, pressure: float, behind: float) -> float:
         """Return how its state changes, while it follows the flow that is asked for."""
         if self._band:
@@ -89,7 +95,8 @@ class Boundaries:
                 self._of_feeds[name, True] = control
             elif isinstance(unit, Source) and key == "pressure" and self._has_flow(name):
                 self._of_feeds[name, False] = control
-        self.taken = {control.path for control in self._of_feeds.values()}
+        # The specifications that a boundary stands for. Any other on a feed's flow gets a controller.
+        self.taken = {control.path for (_, is_flow), control in self._of_feeds.items() if not is_flow}
 
     def _has_flow(self, feed: str) -> bool:
         unit = self._steady.units[feed]
@@ -143,16 +150,17 @@ class Boundaries:
         goal = control and control.goal
         sets_pressure = goal is not None and goal.quantity is q.PRESSURE
         if sets_pressure or self.imposes_its_flow(feed) or not self._has_flow(feed):
+            self.taken |= {control.path} if control else set()
             share = self._following(control) if control and sets_pressure else lambda: 1.0
             why = "it has no pressure of its own, and stays at the steady one"
             why += f", in place of the specification on {control.path}" if control else ""
             self._say(f"{name}.pressure", q.Measure(stream.pressure, q.PRESSURE), why)
             return End(pressure=lambda _: stream.pressure * share())
         given = self.feed_flow(feed)
-        if control and goal and (key := goal.path.removeprefix(f"{name}.")) in FLOW_KEYS.values():
-            self._draws(
-                name, f"the specification on {control.path}" + ", without its limits" * bool(control.limits)
-            )
+        key = goal.path.removeprefix(f"{name}.") if goal else ""
+        if control and key in FLOW_KEYS.values() and not control.limits:
+            self.taken.add(control.path)
+            self._draws(name, f"the specification on {control.path}")
             first, share, of_feed = getattr(stream, key), self._following(control), self._flow_of(feed)
 
             def wanted(units: Units, _: State, here: State) -> float:
@@ -161,7 +169,7 @@ class Boundaries:
                 return float(first * share() / getattr(Stream(here, 1.0), key))
 
             return End((), wanted)
-        self._draws(name, f"the steady value of {feed}.flow" if control else f"{feed}.flow")
+        self._draws(name, f"{feed}.flow")
         return End(ports, given)
 
     def _flow_of(self, feed: str) -> float:

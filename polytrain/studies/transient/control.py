@@ -119,7 +119,9 @@ class SurgeLoop(Loop):
         per_size, flow = unit.at_opening(*ends, 1.0, 1.0).flow, steady.outcomes[name].flow
         needed = max(surge_flow / (1 - (unit.control_line or 0.0)), flow)
         self.usual_size = _OVERSIZE * needed / abs(per_size) if per_size else 1.0
-        self._gain = control.gain or _VALVE_LOOP_GAIN / max(_OVERSIZE * self.valve_size(unit) / self.usual_size, 1.0)
+        self._gain = control.gain or _VALVE_LOOP_GAIN / max(
+            _OVERSIZE * self.valve_size(unit) / self.usual_size, 1.0
+        )
         stroke = Stroke(
             _VALVE_STROKE if given.time is None else given.time,
             _VALVE_DEAD_TIME if given.dead_time is None else given.dead_time,
@@ -142,7 +144,11 @@ class SurgeLoop(Loop):
                 "usual for an anti-surge valve",
             ),
             "gain": (control.gain, self._gain, "of its PI controller"),
-            "closing_time": (control.closing_time, q.Measure(closing, q.DURATION), "such a valve closes slowly"),
+            "closing_time": (
+                control.closing_time,
+                q.Measure(closing, q.DURATION),
+                "such a valve closes slowly",
+            ),
             "integral_time": (
                 control.integral_time,
                 q.Measure(self.integral_time, q.DURATION),

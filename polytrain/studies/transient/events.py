@@ -72,7 +72,8 @@ class Director:
         last: dict[GearTrain, str] = {}
         for number, event in in_order(events):
             if (name := event.trip or event.start) is None:
-                self.actions += self._of_inputs(event)
+                with _placed(number):
+                    self.actions += self._of_inputs(event)
                 continue
             with _placed(number):
                 trains = trains_named(name, model.trains, model.layout, model.steady.units)
@@ -99,8 +100,12 @@ class Director:
         for path, value in event.set.values.items():
             stroke = stroke_of(path, model.steady.units)
             by_delay.setdefault(float(stroke.dead_time or 0.0), {})[path] = value
-            if any(loop.path == path for loop in model.spec_loops):
-                why = "the event takes it from its controller, which stays off from then on"
+            if (varied := model.ignores(path)) is not None:
+                raise InputError(
+                    f"{path} is the target of {varied}, which stays at its steady value in this run"
+                )
+            if any(control.path == path for control in model.inputs.case.controls):
+                why = "the event takes it from its specification, which stays off from then on"
                 model.assumptions.append(Assumption(path, "manual", why))
         for delay, values in by_delay.items():
             yield Action(event.at + delay, partial(self._change, values, event.set.from_file, over))
@@ -143,9 +148,12 @@ class Director:
             valve.is_forced = valve.is_forced and not stopped.isdisjoint(valve.stages)
         for draw in (each for each in model.circuit.all_elements if isinstance(each, Draw) and each.machines):
             if not draw.machines <= stopped:
-                draw.held = None
+                draw.resume()
             elif draw.held is None:
                 draw.held = now.held[draw.start].state.pressure
+            for loop in model.spec_loops if draw.line else ():  # that of its feed's flow has nothing to move
+                if loop.path == f"{draw.line[0].name}.flow":
+                    loop.is_on = draw.held is None
 
     def bring_to_rest(self, y: list[float]) -> None:
         """Stop the trains that are to start, and fill what is open to them with the gas of their feeds."""

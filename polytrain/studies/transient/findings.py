@@ -69,6 +69,10 @@ class Findings:
     def bearings(self) -> dict[str, Bearing]:
         return {name: self._bearing(name) for name in self._recorder.bearings}
 
+    def _is_qualitative(self, row: int) -> bool:
+        first = self._run.first_surge
+        return self.rows[row].is_qualitative or (first is not None and self.times[row] > first)
+
     def _bearing(self, name: str) -> Bearing:
         thrust, friction = (self.histories[f"{name}.{key}"] for key in ("net_thrust", "coupling_friction"))
         limits = [limit and float(limit) for limit in self._model.steady.units[name].thrust_limits]
@@ -87,7 +91,7 @@ class Findings:
         extremes = greatest, times[high], least, times[low]
         when = None if share is None else times[worst]
         return Bearing(
-            name, steady, *extremes, limits[0], limits[1], share, when, self.rows[worst].is_qualitative
+            name, steady, *extremes, limits[0], limits[1], share, when, self._is_qualitative(worst)
         )
 
     @cached_property

@@ -162,7 +162,9 @@ class Inputs:
     def target(self, path: str) -> float | None:
         return None if path in self.manual else float(self.goals(path)[0].value)
 
-    def units(self, case: Flowsheet, numbers: tuple[tuple[str, float], ...]) -> tuple[Mapping[str, Any], Ambient]:
+    def units(
+        self, case: Flowsheet, numbers: tuple[tuple[str, float], ...]
+    ) -> tuple[Mapping[str, Any], Ambient]:
         """Return all units, those inside machines too, and the ambient, with these numbers set."""
         own = dict(numbers)
         if weather := {path: own.pop(path) for path in list(own) if path.startswith("ambient.")}:

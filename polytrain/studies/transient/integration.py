@@ -24,8 +24,7 @@ _RETRY_STEPS = 10  # into which the step that meets the surge line is cut
 _FIRST_STEP = 1e-5  # s
 _CRAWL = 2000, 1e-3  # so many steps within so many seconds are a standstill
 _NOTABLE = 0.003  # of a state's size: steps are recorded once one has moved by so much
-_UNMOVED = 1e-4  # of that
-_NEWTON_TOLERANCE = 0.1  # of a step's allowed error
+_NEWTON_TOLERANCE, _NOISE = 0.1, 1e-3  # of a step's allowed error
 _AT_ONCE = 1e-9  # s
 
 
@@ -48,7 +47,14 @@ def _method() -> Any:
     class Method(BDF):  # type: ignore[misc]
         def __init__(self, *arguments: Any, **options: Any):
             super().__init__(*arguments, **options)
-            self.newton_tol = _NEWTON_TOLERANCE
+            self.newton_tol, solve, noise = _NEWTON_TOLERANCE, vars(self)["solve_lu"], _NOISE * self.atol
+
+            # Corrections that are only the units' rounding do not shrink, which scipy takes for divergence.
+            def without_noise(factors: Any, misses: Vector) -> Vector:
+                correction: Vector = solve(factors, misses)
+                return 0 * correction if (np.abs(correction) < noise).all() else correction
+
+            self.solve_lu = without_noise
 
     return Method
 
@@ -68,7 +74,6 @@ class Run:
         self.least_margin: float | None = None  # the run ends where a stage's margin falls to this
         self._cause: PolytrainError | None = None
         self._slopes: Vector | None = None
-        self._sloped: Vector = np.empty(0)
         self._recorded: Vector = np.empty(0)
         self._before: tuple[float, list[float]] = 0.0, []
         self._mark = 0.0
@@ -122,11 +127,9 @@ class Run:
             return np.full(len(y), np.nan)
 
     def _jacobian(self, time: float, y: Vector) -> Vector:
-        if self._slopes is not None and (np.abs(y - self._sloped) < _UNMOVED * self._notable).all():
-            return self._slopes  # at rest, it is rounding that keeps Newton steps from shrinking
         self.jacobians += 1
         try:
-            self._slopes, self._sloped = jacobian(self._model, float(time), y.tolist()), y.copy()
+            self._slopes = jacobian(self._model, float(time), y.tolist())
         except (SolveError, InputError):
             if self._slopes is None:
                 raise

@@ -15,6 +15,7 @@ from polytrain.flowsheet.solving.network import Network
 from polytrain.flowsheet.values.paths import find_input
 from polytrain.flowsheet.values.rotor import Rotor
 from polytrain.flowsheet.values.snapshot import Snapshot
+from polytrain.kit.mixing import Mixer
 from polytrain.kit.roles import Outcome, RotorContext
 from polytrain.kit.roles.motion import ACTUATORS
 from polytrain.kit.stream import Stream
@@ -80,6 +81,7 @@ class Model:
             or steady.units[name].reacts
             for name, each in circuit.elements.items()
         )
+        self.network.mixer = Mixer([*supplied, *plan.gases], steady.mixer.components, self.is_wet)
         self.blends = Blends([*supplied, *plan.gases, *(stream.gas for stream in streams)], parts)
         self.width = 2 + len(self.blends.keys)
         for node in circuit.volumes:
@@ -93,6 +95,12 @@ class Model:
         }
         # What has left the train, summed: mass, energy, and each key component.
         self.gone = min(states.add(0.0, 1.0, _UNWATCHED) for _ in range(self.width))
+
+    def ignores(self, target: str) -> str | None:
+        """Return the input that is varied for a target, if neither a controller nor a boundary follows it."""
+        followed = self._ends.taken | {loop.path for loop in self.spec_loops}
+        idle = (control for control in self.inputs.case.controls if control.path not in followed)
+        return next((c.path for c in idle if c.goal is not None and c.goal.path == target), None)
 
     def release(self, train: GearTrain) -> None:
         """Make a train's speed a state."""
@@ -128,7 +136,7 @@ class Model:
                 continue
             if control.after is not None:
                 self.assumptions.append(frozen(control, value, "control in sequence is not followed"))
-            elif tuning or key in ACTUATORS or key in parts[name].strokes():
+            elif tuning or key in ACTUATORS or key in parts[name].strokes() or name in self.layout.sources:
                 yield SpecLoop(self.states, control, float(value), stroke_of(path, parts), tuning)
             else:
                 self.assumptions.append(frozen(control, value, "it describes the equipment"))

@@ -29,7 +29,7 @@ class Bearing(NamedTuple):
     reverse_limit: float | None
     utilisation: float | None  # the worst load, with a gear coupling's friction, over its side's limit
     worst_time: float | None
-    is_qualitative: bool  # whether the worst load falls where a stage is off its curves
+    is_qualitative: bool  # whether the worst load falls where a stage is off its curves, or after a surge
 
 
 class StageSurge(NamedTuple):

@@ -103,9 +103,9 @@ def simulate(case: Flowsheet, steady: Result, least_margin: float | None = None)
     last = max((event.at + (event.over or 0.0) for event in events), default=0.0)
     duration = float(scenario.duration or last + _AFTERWARDS)
     times = _times(duration, scenario.interval)
-    for path in scenario.results:
-        _check_path(steady, path)
     model = Model(steady, plan(steady, events, scenario.controllers or ()))
+    for path in scenario.results:
+        _check_path(steady, path, model.network.mixer.components)
     director, recorder = Director(model, events), Recorder(model, scenario.results)
     if (size := len(model.states.start)) > _MOST_STATES:
         raise InputError(f"the train has {size} states; the limit of a transient is {_MOST_STATES}")
@@ -151,7 +151,7 @@ def _of_the_start(steady: Result) -> list[Assumption]:
     return [each for each in steady.assumptions if (each.path, each.why) not in unused]
 
 
-def _check_path(steady: Result, path: str) -> None:
+def _check_path(steady: Result, path: str, components: Sequence[str]) -> None:
     with InputError.placed("results"):
         if (
             path.rpartition("total.")[2] in RANGE_OUTPUTS
@@ -163,6 +163,8 @@ def _check_path(steady: Result, path: str) -> None:
         unit: Any = steady.flowsheet.parts.get(name)
         if key in ("opening", "surge_margin") and unit is not None and key in unit.outputs:
             return  # a transient has these of an unsized valve, and of a stage without a surge line
+        if name.endswith(".mole_fraction") and key in components:  # which an event may bring
+            path = name.replace(".mole_fraction", ".molar_mass")
         if isinstance(steady[path], str):
             raise InputError(f"{path} is text, not a number to follow")
 
