@@ -24,6 +24,7 @@ def jacobian(model: Model, time: float, y: Sequence[float]) -> Vector:
     base = np.array(model.evaluate(time, y).rates[:size])
     steps = [_STEP * max(abs(value), 0.1 * own) for value, own in zip(y, model.states.sizes, strict=True)]
     for node in model.circuit.volumes:  # what is absent stays out of the equation of state, which is quicker
+        steps[node.at] *= -1  # more mass would bring in the component that is no key, if that is absent
         for at in range(node.at + 2, node.at + model.width):
             if abs(y[at]) < TRACE / 2 * y[node.at]:
                 steps[at] = TRACE / 4 * y[node.at]
