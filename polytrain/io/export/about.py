@@ -42,7 +42,9 @@ def kind_of(quantity: q.Quantity) -> str:
 
 def meaning_of(each: Input, kind: str | None = None) -> str:
     kind = kind or kind_of(each.quantity)
-    return each.meaning if kind in each.meaning else "; ".join(filter(None, (kind, each.meaning)))
+    if each.meaning in (kind, each.quantity.name, ""):
+        return kind
+    return each.meaning if kind in each.meaning else f"{kind}; {each.meaning}"
 
 
 def input_text(each: Input) -> str:

@@ -60,6 +60,8 @@ class Page:
         With `rows`, it is one array formula over that many, and `value` is that of the first.
         """
         value = one_line(value) if isinstance(value, str) else value
+        if rows and isinstance(value, bool):  # XlsxWriter 3.3.1 and earlier would write a broken file
+            value = int(value)
         place = (row - 1, column, row + rows - 2, column) if rows else (row - 1, column)
         write = self.sheet.write_array_formula if rows else self.sheet.write_formula
         self._cells[row, column] = partial(write, *place, f"={text}", self.style(style), value)

@@ -9,6 +9,7 @@ from polytrain.io.export import about
 from polytrain.io.export.workbook.layout import ALARM, ENTRY, HEADING, HINT, TITLE, TRUTH, Layout
 from polytrain.io.export.workbook.page import NOT_AVAILABLE, Page, letters
 from polytrain.io.export.workbook.working import FIRST_ROW, Working
+from polytrain.quantities.display import rounded
 
 _FIRST_INPUT = 5
 _POINTS = 61  # of the chart; the working sheet has them below the point itself
@@ -88,7 +89,7 @@ def _results(page: Page, source: str, working: Working, layout: Layout, results:
         if about.is_missed(each):
             page.put(at, 5, "the wanted error is not met", indent=1, **ALARM)
         elif each.scale:
-            size = f"{each.scale / shown.factor:.4g} {shown.unit}".strip()
+            size = f"{rounded(each.scale / shown.factor, 4)} {shown.unit}".strip()
             page.put(at, 5, f"of {size}, or the result if more", indent=1, **HINT)
 
 
