@@ -5,7 +5,7 @@ from pathlib import Path
 
 from polytrain.io.export.about import margin_key, meaning_of, one_line, summary, title_of, wrapped
 from polytrain.io.export.arithmetic import Language, number, program, simplified
-from polytrain.studies.rating.reduced.formulas import EDGE, Formulas
+from polytrain.studies.rating.reduced.formulas import EDGE, Formulas, Polynomial
 
 _PYTHON = Language("kinks.max({0}, {1})", "kinks.min({0}, {1})", "kinks.choose({0}, {1}, {2})")
 _CUT = "# ---- the model ----\n"
@@ -13,8 +13,7 @@ _USAGE = (
     "Numbers are SI, with rpm and degrees. This file needs only numpy.",
     "  evaluate(inputs)        the results, with valid and cause, for numbers or arrays by path",
     "  derivatives(inputs)     their exact derivatives",
-    "  add_to(block, inputs)   the results in a Pyomo model, which is kept to valid points",
-    "  expressions(inputs)     the bare expressions, for Pyomo's variables",
+    "  add_to(block, inputs)   the results as expressions in a Pyomo model, which is kept to valid points",
 )
 
 
@@ -64,13 +63,18 @@ def _tables(model: Formulas) -> str:
 
 def _formulas(model: Formulas) -> str:
     count = len(model.inputs)
-    lines, symbols = program(simplified(model), _PYTHON, lambda i: f"x{i}" if i < count else f"v{i}")
+    model = simplified(model)
+    polynomials = {step.name: step for step in model.steps if isinstance(step, Polynomial)}
+    factors = {name for step in polynomials.values() for name in step.of} & set(polynomials)
+    lines, symbols = program(model, _PYTHON, lambda i: f"x{i}" if i < count else f"v{i}")
     body = [f"    x{i} = scaled[{i}]  # {one_line(each.path)}" for i, each in enumerate(model.inputs)]
     for line in lines:
         text = wrapped([f"    {line.symbol} = {line.text}"])
         if len(text) > 1:
             text = [f"    {line.symbol} = (", *(f"        {part}" for part in wrapped([line.text])), "    )"]
         body += [f"    # {one_line(line.name)}", *text]
+        if line.name in factors and len(polynomials[line.name].powers) > 2:
+            body.append(f"    {line.symbol} = kinks.shared({line.symbol})")
     results = [*(each.value for each in model.outputs), *(each.value for each in model.margins)]
     return "\n".join(
         [

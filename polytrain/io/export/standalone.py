@@ -21,6 +21,7 @@ _formulas: Any = None
 # ---- the model ----
 _RESULTS = [*OUTPUTS, *MARGINS]
 _ROWS = 10_000  # at a time, so that the working values stay in the processor's cache
+_ROOM = 0.1  # by which a solver's variable may pass the values seen over the ranges, as a share of their span
 
 
 def evaluate(inputs: Any) -> dict[str, Any]:
@@ -63,37 +64,26 @@ def derivatives(inputs: Any) -> dict[str, Any]:
     return {**found, **verdict}
 
 
-def expressions(inputs: Any) -> dict[str, Any]:
-    """Return each output and margin as one expression of Pyomo's variables, parameters or numbers, in SI.
-
-    An expression cannot refuse a point, so hold every entry of the list `limits` at zero or more; `add_to`
-    does that for you. A kink is written with `abs`, and a jump with `Expr_if`, which Ipopt takes.
-    """
-    scaled = _symbols(inputs)
-    results = _formulas(scaled, _Symbols())
-    free = [x for x in scaled if not _is_number(x)]
-    limits = [*(1 + x for x in free), *(1 - x for x in free), *_open_margins(results)]
-    return {**{name: results[index] for index, name in enumerate(_RESULTS)}, "limits": limits}
-
-
-def add_to(block: Any, inputs: Any, binaries: bool = True, clearance: float = 1e-5) -> dict[str, Any]:
+def add_to(block: Any, inputs: Any, solver: str = "scip", clearance: float = 1e-5) -> dict[str, Any]:
     """Put the machine into an empty Pyomo block, and return its outputs and margins as expressions, in SI.
 
     `inputs` holds a variable, an expression or a number for each path. The block keeps them within the ranges
-    and margins, by `clearance`, so that a solver's tolerance does not lead past one. Each change of regime
-    takes a binary variable, which suits SCIP. For a solver without integers, such as Ipopt, set
-    `binaries=False`; it finds only a local optimum, and may stall on a kink.
+    and margins, by `clearance`, so that a solver's tolerance does not lead past one. `solver` is "scip" or
+    "ipopt". For SCIP, a jump between regimes takes a binary variable. Ipopt finds only a local optimum, and
+    may stall on a kink or a jump. The block starts from the inputs' present values.
     """
     import pyomo.environ as pyo
 
+    if solver not in ("scip", "ipopt"):
+        raise ValueError(f'solver is "scip" or "ipopt", not {solver!r}; choose the one more like yours')
     if hasattr(block, "relations"):
         raise ValueError("this block holds a machine already; give each machine and hour a Block of its own")
     scaled = _symbols(inputs)
-    kinks = _Block(block, binaries, clearance)
+    kinks = _Block(block, _Survey(scaled), solver == "scip", clearance)
     for index, x in enumerate(scaled):
         if not _is_number(x):
             edge = _EDGE if pyo.is_fixed(x) else 1 - clearance
-            scaled[index] = kinks.variable(x, (-edge, edge))
+            scaled[index] = kinks.variable(x, -edge, edge)
     results = _formulas(scaled, kinks)
     for margin in _open_margins(results):
         block.relations.add(margin >= clearance)
@@ -125,7 +115,7 @@ def _warn_of_others(inputs: Any) -> None:
 def _floats(path: str, value: Any) -> Any:
     """Return an array with NaN for whatever is no number."""
     if _is_symbol(value) or hasattr(value, "magnitude"):
-        raise TypeError(f"{path} takes plain numbers in SI; for Pyomo's variables, use add_to or expressions")
+        raise TypeError(f"{path} takes plain numbers in SI; for Pyomo's variables, use add_to")
     array = np.asarray(value, None if hasattr(value, "dtype") else object)
     if array.dtype.kind not in "fiu":
         cells = array.flat if array.dtype.kind == "O" else [None] * array.size
@@ -199,6 +189,10 @@ class _Arrays:
     max, min = np.maximum, np.minimum
 
     @staticmethod
+    def shared(value: Any) -> Any:
+        return value
+
+    @staticmethod
     def choose(sign: Any, then: Any, otherwise: Any) -> Any:
         return np.where(sign >= 0, then, otherwise)
 
@@ -229,7 +223,7 @@ class _Dual:
     def __rsub__(self, other: Any) -> Any:
         return self * -1.0 + other
 
-    __radd__, __rmul__ = __add__, __mul__
+    __radd__, __rmul__, shared = __add__, __mul__, of
 
     @staticmethod
     def choose(*values: Any) -> _Dual:
@@ -248,78 +242,86 @@ class _Dual:
         return _Dual.choose(second - first, first, second)
 
 
-class _Symbols:
-    """The kinks of the formulas, as expressions."""
+class _Survey:
+    """Runs the formulas over the ranges of the free inputs, and notes the values that each kink is given.
 
-    def max(self, first: Any, second: Any) -> Any:
-        return (first + second + self._distance(first - second)) / 2
+    Their spread bounds a block's variables. Interval arithmetic gives bounds too wide for a solver to use.
+    """
 
-    def min(self, first: Any, second: Any) -> Any:
-        return (first + second - self._distance(first - second)) / 2
+    def __init__(self, scaled: list[Any]):
+        self.seen: list[tuple[Any, ...]] = []
+        # A third of the values lie at an end of their range, where polynomials have their extremes.
+        spread = np.random.default_rng(0).uniform(-1.5, 1.5, (len(scaled), _ROWS)).clip(-1, 1)
+        _formulas([x if _is_number(x) else spread[index] for index, x in enumerate(scaled)], self)
 
-    def choose(self, sign: Any, then: Any, otherwise: Any) -> Any:
-        if _is_number(sign):
-            return then if sign >= 0 else otherwise
-        return self._jump(sign, then, otherwise)
+    def __getattr__(self, name: str) -> Any:
+        def noted(*values: Any) -> Any:
+            self.seen.append((*values, getattr(_Arrays, name)(*values)))
+            return self.seen[-1][-1]
 
-    def _distance(self, difference: Any) -> Any:
-        return abs(difference)
-
-    def _jump(self, sign: Any, then: Any, otherwise: Any) -> Any:
-        from pyomo.environ import Expr_if
-
-        return Expr_if(sign >= 0, then, otherwise)
+        return noted
 
 
-class _Block(_Symbols):
-    """The kinks of the formulas, as a block's variables. That keeps the expressions small for a solver."""
+class _Block:
+    """The kinks of the formulas, as a block's variables.
 
-    def __init__(self, block: Any, binaries: bool, clearance: float):
+    Each value is used in many later ones. Written out as one expression, a machine has billions of terms.
+    """
+
+    def __init__(self, block: Any, survey: _Survey, is_scip: bool, clearance: float):
         import pyomo.environ as pyo
 
-        self._block, self._binaries, self._clearance = block, binaries, clearance
+        self._block, self._is_scip, self._clearance = block, is_scip, clearance
+        self._seen, self._pyo = iter(survey.seen), pyo
         block.working, block.regimes = pyo.VarList(), pyo.VarList(domain=pyo.Binary)
         block.relations = pyo.ConstraintList()
 
-    def variable(self, expression: Any, bounds: Any = None) -> Any:
+    def variable(self, expression: Any, low: float, high: float) -> Any:
         """Return a new variable that equals the expression, and starts at its value."""
-        import pyomo.environ as pyo
-        from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
-
-        if _is_number(expression):
-            return expression
         variable = self._block.working.add()
-        variable.bounds = low, high = bounds or compute_bounds_on_expr(expression)
-        variable.value = min(max(pyo.value(expression, exception=False) or 0.0, low), high)
+        variable.bounds = low, high
+        variable.value = min(max(self._pyo.value(expression, exception=False) or 0.0, low), high)
         self._block.relations.add(variable == expression)
         return variable
 
+    def _bounded(self, expression: Any, seen: Any) -> Any:
+        if _is_number(expression):
+            return expression
+        room = _ROOM * np.ptp(seen) + self._clearance
+        return self.variable(expression, float(np.min(seen) - room), float(np.max(seen) + room))
+
+    def _excess(self, difference: Any, seen: Any) -> Any:
+        """Return the greater of the difference and zero."""
+        difference = self._bounded(difference, seen)
+        if _is_number(difference):
+            return max(difference, 0.0)
+        if difference.lb >= 0 or difference.ub <= 0:
+            return difference if difference.lb >= 0 else 0.0
+        # Pyomo 6.11 cannot hand abs to SCIP, which makes one of this root again.
+        size = self._pyo.sqrt(difference**2) if self._is_scip else abs(difference)
+        return self.variable((difference + size) / 2, 0.0, difference.ub)
+
     def max(self, first: Any, second: Any) -> Any:
-        return self.variable(super().max(first, second))
+        seen = next(self._seen)
+        excess = self._excess(first - second, seen[0] - seen[1])
+        return second + excess if _is_number(second) else self._bounded(second + excess, seen[2])
 
     def min(self, first: Any, second: Any) -> Any:
-        return self.variable(super().min(first, second))
+        seen = next(self._seen)
+        return self._bounded(second - self._excess(second - first, seen[1] - seen[0]), seen[2])
 
-    def _distance(self, difference: Any) -> Any:
-        difference = self.variable(difference)
-        if _is_number(difference) or not self._binaries:
-            return abs(difference)
-        if difference.lb >= 0 or difference.ub <= 0:
-            return difference if difference.lb >= 0 else -difference
-        excess, is_positive = self._block.working.add(), self._block.regimes.add()
-        excess.bounds, excess.value = (0, difference.ub), max(difference.value, 0)
-        is_positive.value = int(difference.value >= 0)
-        self._block.relations.add(excess >= difference)
-        self._block.relations.add(excess <= difference.ub * is_positive)
-        self._block.relations.add(excess <= difference - difference.lb * (1 - is_positive))
-        return 2 * excess - difference
-
-    def _jump(self, sign: Any, then: Any, otherwise: Any) -> Any:
-        if not self._binaries:
-            return super()._jump(sign, then, otherwise)
-        sign, then, otherwise = map(self.variable, (sign, then, otherwise))
-        is_then, gap = self._block.regimes.add(), self._clearance
+    def choose(self, sign: Any, then: Any, otherwise: Any) -> Any:
+        seen = next(self._seen)
+        if _is_number(sign):
+            return then if sign >= 0 else otherwise
+        if not self._is_scip:
+            return self._bounded(self._pyo.Expr_if(sign >= 0, then, otherwise), seen[3])
+        sign, is_then, gap = self._bounded(sign, seen[0]), self._block.regimes.add(), self._clearance
         is_then.value = int(sign.value >= 0)
         self._block.relations.add(sign >= gap * is_then + sign.lb * (1 - is_then))
         self._block.relations.add(sign <= sign.ub * is_then - gap * (1 - is_then))
-        return self.variable(is_then * then + (1 - is_then) * otherwise)
+        then, otherwise = self._bounded(then, seen[1]), self._bounded(otherwise, seen[2])
+        return self._bounded(is_then * then + (1 - is_then) * otherwise, seen[3])
+
+    def shared(self, value: Any) -> Any:
+        return self._bounded(value, next(self._seen)[0])

@@ -13,6 +13,7 @@ from tests.io.export.models import (
     AWKWARD,
     FLOW,
     HUMIDITY,
+    OUTLET,
     POWER,
     assert_agrees,
     by_path,
@@ -112,16 +113,15 @@ def test_expressions_build_in_pyomo(pyo, tmp_path):
     model = random_model()
     machine, problem = exported(model, tmp_path), pyo.ConcreteModel()
     problem.x = pyo.Var(list(machine.INPUTS))
-    found = machine.expressions(dict(problem.x))
-    for row in points(model, 50)[19:]:
+    problem.machine, rows = pyo.Block(range(12)), points(model, 31)[19:]
+    for block, row in zip(problem.machine.values(), rows, strict=True):
         problem.x.set_values(inputs := by_path(model, row))
-        expected = model.evaluate(inputs)
-        assert (min(map(pyo.value, found["limits"])) >= 0) == expected["valid"]
+        found = machine.add_to(block, {**problem.x, HUMIDITY: 0.5}, "ipopt")
+        expected = model.evaluate(inputs | {HUMIDITY: 0.5})
+        assert all(rule.slack() > -1e-6 for rule in block.relations.values()) == expected["valid"]
         for path in machine.OUTPUTS if expected["valid"] else ():
             assert pyo.value(found[path]) == pytest.approx(expected[path], rel=1e-11)
-    problem.machine = pyo.Block()
-    results = machine.add_to(problem.machine, {**problem.x, HUMIDITY: 0.5}, binaries=False)
-    problem.cost = pyo.Objective(expr=found[POWER] + results["outlet.temperature"])
+    problem.cost = pyo.Objective(expr=found[POWER] + found[OUTLET])
     problem.write(str(tmp_path / "for_ipopt.nl"))
     assert "0 0 0 0 0 \t# discrete variables" in (tmp_path / "for_ipopt.nl").read_text()
     with pytest.raises(TypeError, match="use add_to"):
@@ -148,10 +148,34 @@ def test_a_solver_finds_the_optimum_and_it_is_valid(pyo, machine, price, flow):
     )
 
 
+@pytest.mark.slow
+def test_a_block_holds_the_references_values_wherever_its_inputs_are_fixed(pyo, tmp_path):
+    pytest.importorskip("pyscipopt")
+    model = random_model(degree=2, margins=2)
+    machine, rows = exported(model, tmp_path), points(model, 31)[19:]
+    expected = model.evaluate(by_path(model, rows))
+    problem = pyo.ConcreteModel()
+    valid = np.flatnonzero(expected["valid"]).tolist()
+    problem.x, problem.machine, found = pyo.Var(valid, list(machine.INPUTS)), pyo.Block(valid), {}
+    for row in valid:
+        found[row] = machine.add_to(problem.machine[row], {p: problem.x[row, p] for p in machine.INPUTS})
+        for path, value in by_path(model, rows[row]).items():
+            problem.x[row, path].fix(value)
+    problem.cost = pyo.Objective(expr=sum(each[OUTLET] for each in found.values()))
+    pyo.SolverFactory("scip_direct").solve(problem)
+    for path in machine.OUTPUTS:
+        assert [pyo.value(found[row][path]) for row in valid] == pytest.approx(
+            expected[path][valid], rel=1e-6
+        )
+    assert min(expected[OUTLET][valid]) < 340 < max(expected[OUTLET][valid])  # both sides of the jump
+    with pytest.raises(ValueError, match="a Block of its own"):
+        machine.add_to(problem.machine[valid[0]], {})
+
+
 @pytest.mark.parametrize(
     ("inputs", "words"),
     [({FLOW: 4, AIR: 330}, "above its range"), ({FLOW: 4}, "missing"), ({FLOW: 5, AIR: 300}, "overloaded")],
 )
-def test_an_optimisers_constant_is_judged_at_once(machine, inputs, words):
+def test_an_optimisers_constant_is_judged_at_once(pyo, machine, inputs, words):
     with pytest.raises(ValueError, match=words):
-        machine.expressions(inputs)
+        machine.add_to(pyo.ConcreteModel(), inputs)
