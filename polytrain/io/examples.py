@@ -28,7 +28,7 @@ def example_files(name: str) -> list[Path]:
     present = {file.name: file for file in examples_folder().iterdir() if file.is_file()}
     for file in files:
         if file.suffix == ".toml":
-            named = re.findall(r"[\w-]+\.(?:csv|toml)", file.read_text(encoding="utf-8"))
+            named = re.findall(r"[\w-]+\.(?:csv|toml|py)\b", file.read_text(encoding="utf-8"))
             files += [
                 present[other]
                 for other in dict.fromkeys(named)
