@@ -1631,10 +1631,10 @@ class Reciprocating(_api.Reciprocating):
     stroke : float or str
         piston stroke [in m; at least 1 mm and at most 3000 mm]
     action : str, default 'double'
-        both faces work, one does, or the ring between bore and step_diameter does ["double" or "single"
-        or "stepped"]
+        which piston faces compress: both, one, or the ring between bore and step_diameter ["double" or
+        "single" or "stepped"]
     working_end : str, default 'head'
-        of a single-acting or stepped cylinder ["head" or "crank"]
+        the end that compresses, in a single-acting or stepped cylinder ["head" or "crank"]
     rod_diameter : float or str, optional
         piston rod; needed where it passes through a working space [in m; at least 0]
     tail_rod_diameter : float or str, default '0 mm'
@@ -1649,7 +1649,8 @@ class Reciprocating(_api.Reciprocating):
     compression_exponent : float or str, optional
         n in T ~ p^((n-1)/n); close to the gas's isentropic one if unset [at least 1 and at most 2]
     expansion_exponent : float or str, optional
-        m, the same for the clearance gas; by pressure level if unset [at least 1 and at most 2]
+        polytropic exponent of the clearance gas as it expands; by pressure level if unset [at least 1
+        and at most 2]
     pressure_coefficient : float or str, optional
         pressure at the end of suction over the line's; by pressure level if unset [at least 0.5 and at
         most 1.1]
@@ -1659,15 +1660,17 @@ class Reciprocating(_api.Reciprocating):
         gas delivered over gas drawn in, when sound; from the leakages if unset [at least 0.3 and at
         most 1]
     valve_leakage : float or str, default 0.02
-        of sound valves, over the delivery [at least 0 and at most 1]
+        leakage of sound valves, as a share of the delivery [at least 0 and at most 1]
     ring_leakage : float or str, optional
-        past the piston, over the delivery; 0.009 if double-acting, else 0.03 [at least 0 and at most 1]
+        leakage past the piston, as a share of the delivery; 0.009 if double-acting, else 0.03 [at least
+        0 and at most 1]
     packing_leakage : float or str, optional
-        out of the train, over the delivery; by pressure level if unset [at least 0 and at most 0.5]
+        gas lost at the packing, as a share of the delivery; by pressure level if unset [at least 0 and
+        at most 0.5]
     suction_valve_leakage : float or str, default 0.0
-        a fault: share of the delivery that returns hot [at least 0 and at most 0.45]
+        share of the delivery that faulty suction valves let back, hot [at least 0 and at most 0.45]
     discharge_valve_leakage : float or str, default 0.0
-        the same for the discharge valves [at least 0 and at most 0.45]
+        share of the delivery that faulty discharge valves let back [at least 0 and at most 0.45]
     valves : str, default 'ordinary'
         sets the default valve losses ["ordinary" or "low_loss"]
     suction_loss : float or str, optional
