@@ -46,6 +46,8 @@ nav:
           - plants.md
           - sweeps.md
           - weather.md
+          - settle-out.md
+          - oxygen.md
       - Rate:
           - datasheet.md
           - rate-a-machine.md

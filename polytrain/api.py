@@ -38,6 +38,7 @@ from polytrain.studies.rating.weather import Weather
 from polytrain.studies.sizing.axial_scaling import scale_axial
 from polytrain.studies.sizing.duty import Duty
 from polytrain.studies.transient import Transient, size_valve, transient, trippable
+from polytrain.studies.upsets import upsets
 from polytrain.units.anti_surge import AntiSurge
 from polytrain.units.axial import Axial
 from polytrain.units.balance_drum import BalanceDrum
@@ -158,5 +159,6 @@ __all__ = [
     "transient",
     "trippable",
     "unfold",
+    "upsets",
     "write_model",
 ]

@@ -38,6 +38,7 @@ from polytrain.cli.commands import (
     thrust,
     transient,
     unfold,
+    upsets,
 )
 from polytrain.cli.commands import map as map_command
 from polytrain.cli.streams import prepare_streams, watched_output
@@ -70,6 +71,7 @@ _MODULES = (
     thrust,
     transient,
     unfold,
+    upsets,
 )
 COMMANDS = {module.__name__.rpartition(".")[2]: module.command for module in _MODULES}
 _ON_WINDOWS = os.name == "nt"

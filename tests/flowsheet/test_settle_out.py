@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 
 import polytrain as pt
 from polytrain.custom import HoldsGas, InLine, Outcome
+from polytrain.flowsheet.settle_out.parts import Holdup, mixed
+from polytrain.properties import equilibrium_pt, real_gas
 from polytrain.show.views import view_of
 from tests.commands import EXAMPLES
 from tests.trains import PERFECT_AIR, feed, line, seal, stage
@@ -244,3 +246,21 @@ def test_a_fluid_that_would_freeze_keeps_its_other_figures():
 def test_a_specification_sizes_a_vessel_for_a_settle_out_pressure():
     train = section(feed(PERFECT_AIR), 4.0, 310.0).with_specs([pt.Spec("a.volume", PRESSURE, 1.5e5)])
     assert train.solve()["a.volume"] == pytest.approx(15.0)
+
+
+@given(
+    st.sampled_from([("CO2", 150e5), ("propane", 40e5)]),
+    st.lists(
+        st.tuples(st.floats(0.1, 30.0), st.floats(0.02, 1.0), st.floats(270.0, 390.0)), min_size=2, max_size=4
+    ),
+)
+def test_any_states_of_a_pure_fluid_settle_as_coolprop_says(fluid, contents):
+    name, highest = fluid
+    held = [
+        Holdup("", size, equilibrium_pt(real_gas(name), share * highest, t)) for size, share, t in contents
+    ]
+    mass = sum(each.mass for each in held)
+    energy = sum(each.mass * each.state.enthalpy - each.volume * each.state.pressure for each in held) / mass
+    expected = PropsSI(["P", "T"], "D", mass / sum(each.volume for each in held), "U", energy, name)
+    assert mixed(held)[1:3] == pytest.approx(tuple(expected), rel=1e-6)
+    assert mixed(held[::-1])[1:3] == pytest.approx(tuple(expected), rel=1e-6)

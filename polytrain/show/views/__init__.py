@@ -30,6 +30,7 @@ def view_of(subject: object) -> View:
             sweep,
             thrust,
             transient,
+            upsets,
         )
     view = registered_view(subject)
     return view if view.assumptions else view._replace(assumptions=getattr(subject, "assumptions", ()))
