@@ -56,6 +56,7 @@ from polytrain.api import train_map as train_map
 from polytrain.api import transient as transient
 from polytrain.api import trippable as trippable
 from polytrain.api import unfold as unfold
+from polytrain.api import upsets as upsets
 from polytrain.api import write_model as write_model
 
 __all__ = [
@@ -143,6 +144,7 @@ __all__ = [
     "transient",
     "trippable",
     "unfold",
+    "upsets",
     "write_model",
 ]
 
