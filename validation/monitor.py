@@ -74,7 +74,9 @@ if __name__ == "__main__":
     if len(sys.argv) not in (3, 4):
         sys.exit(__doc__)
     first, count = map(int, sys.argv[1:3])
-    records = [record(seed, made(seed)) for seed in range(first, first + count)]
-    if len(sys.argv) == 4:
-        Path(sys.argv[3]).write_text("\n".join(map(json.dumps, records)), encoding="utf-8")
+    records = []
+    for seed in range(first, first + count):
+        records.append(record(seed, made(seed)))
+        if len(sys.argv) == 4:
+            Path(sys.argv[3]).write_text("\n".join(map(json.dumps, records)), encoding="utf-8")
     print(json.dumps(report(records), indent=1))

@@ -166,7 +166,7 @@ def pistons():
     other = truth.changed({f"{name}.{key}": None for name in ("K1", "K2") for key in keys})
     inputs = air(0, water="E1.water_temperature") | {"outlet.pressure": (8.7e5, 2e4)}
     ends = ["outlet.temperature", "total.electric_power", "outlet.mass_flow"]
-    return Plant(truth, other, inputs, [], ["E1"], ends, ["K1", "K2"], ("crank.speed", "outlet.mass_flow"))
+    return Plant(truth, other, inputs, [], ["E1"], ends, ["K1", "K2"])
 
 
 def station():
@@ -325,7 +325,10 @@ def inputs_at(given, row):
 
 
 def true_cost(plant, given, faults, fault, rows):
-    """The mean excess power in these rows, against the restored machine at the same flow and pressure."""
+    """The mean excess power in these rows, against the restored machine at the same flow and pressure.
+
+    Pistons at a fixed speed are taken to run for less of the time once restored.
+    """
     found = []
     for row in rows:
         now = plant.truth.solve(inputs_at(given, row) | worn(plant, faults, -1))
@@ -394,9 +397,7 @@ def made(seed):
         columns[frozen][start : start + random.integers(12, 20)] = columns[frozen][start]
     if random.random() < 0.2:
         columns[read[random.integers(len(read))]][random.integers(len(rows), size=3)] *= 1.08
-    costs = {
-        f.path: true_cost(plant, given, faults, f, rows[-10::2]) for f in faults if f.path not in columns
-    }
+    costs = {f.path: true_cost(plant, given, faults, f, rows[-10:]) for f in faults if f.path not in columns}
 
     def named(path):
         prefix = next((old for old in plant.renamed if is_other and path.startswith(old)), "")

@@ -17,11 +17,12 @@ _PRIOR_WEIGHT = 0.5  # of a variance's first guess, in observations; assumed
 
 
 class Component(NamedTuple):
-    """A kernel over the times, with its first guess of a variance for each source, and the least."""
+    """A kernel over the times, with its first guess of a variance for each source, and the bounds."""
 
     kernel: Vector
     guess: Vector
     least: Vector
+    most: Vector
 
 
 def spread(signatures: Vector, kernel: Vector, variances: Vector) -> Vector:
@@ -72,13 +73,14 @@ def learnt(
         precision = inverse(sum(parts, known))
         told, pull = information(signatures, precision), projected(signatures, precision @ readings.ravel())
         variances = [
-            np.maximum(
+            np.clip(
                 (
                     own**2 * ((pull @ c.kernel) * pull).sum(axis=1)
                     + _PRIOR_WEIGHT * np.minimum(c.guess, 4 * own)
                 )
                 / (own * np.tensordot(told, c.kernel) + _PRIOR_WEIGHT),
                 c.least,
+                c.most,
             )
             for c, own in zip(components, variances, strict=True)
         ]

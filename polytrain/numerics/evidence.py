@@ -136,7 +136,7 @@ class _Search:
             odds, best, _ = self.scan(rest := _without(chosen, j))
             own = int(self.c.cause[j])
             for cause in np.flatnonzero(odds > odds[own] - 2 * _REACH).tolist():
-                if cause not in present:
+                if cause != own:
                     banned = () if own in self.causes(rest) else [own]
                     yield self.improved(_with(rest, best[cause]), banned, cause)
 

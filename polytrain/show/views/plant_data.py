@@ -119,14 +119,17 @@ def _sheets(result: PlantResult) -> Iterator[Sheet]:
         columns[f"{name}.efficiency_deviation"] = Column(f"{name} Δη", q.SHARE)
     paths = [path for path in columns if any(path in row.packed_values for row in result.rows)]
     first = Column("Time" if any(row.time for row in result.rows) else "Line")
-    yield Sheet(
-        "Rows",
-        [first, Column("Status"), *(columns[path] for path in paths)],
-        [[_name(row), row.status, *(row.packed_values.get(path) for path in paths)] for row in result.rows],
-        is_log=True,
-    ).relabelled(_SPOKEN)
     if marked := [[_name(row), row.status, row.reason] for row in result.rows if row.status != OK]:
         yield Sheet("Marked rows", [first, Column("Status"), Column("Reason")], marked, is_log=True)
+    powers = [path for path in residuals if result.quantities[path] is q.POWER]
+    sides = [Column(f"{path} {side}", q.POWER) for path in powers for side in ("measured", "model")]
+
+    def cells(row: Moment) -> list[object]:
+        compared = (own.get(path) for path in powers for own in (row.readings, row.packed_model))
+        return [_name(row), row.status, *(row.packed_values.get(path) for path in paths), *compared]
+
+    headings = [first, Column("Status"), *(columns[path] for path in paths), *sides]
+    yield Sheet("Rows", headings, list(map(cells, result.rows)), is_log=True).relabelled(_SPOKEN)
 
 
 def _name(row: Moment) -> str:

@@ -28,11 +28,14 @@ from polytrain.studies.measured.stand_ins import nearest
 COLUMN_UNUSED = Code("column_unused", "A column of a table is not used.")
 
 BAROMETER = "ambient.pressure"
+RUNNING = ".running"  # ends the path of a column that says whether a machine runs, read as 1 or 0
 Row = Mapping[str, float]
 # Beyond these a number is a historian's code for a fault.
 _LARGEST = {q.PRESSURE: 1e9, q.TEMPERATURE: 3000.0, q.SPEED: 1e7}
 _NEGATIVE_POWER = 0.1  # share of the usual power by which a meter may read below zero; assumed
 _NEARLY, _MOST_TRIED = 0.85, 200  # likeness of a heading to a path, and columns tried for it; assumed
+_STATES = dict.fromkeys(("1.0", "1", "true", "yes", "on", "run", "running"), 1.0)
+_STATES |= dict.fromkeys(("0.0", "0", "false", "no", "off", "stop", "stopped"), 0.0)
 _FRACTIONS = ("efficiency", "humidity", "opening", "fouling", "margin", "purity", "fraction")
 
 
@@ -45,7 +48,11 @@ class Source(Parameters):
     unit: str | None = text("where the table gives none, or to say gauge", default=None)
     value: str | float | None = as_written("the same reading in every row")
     optional: bool = flag("a row is still good without it")
-    role: str | None = choice(("input", "result"), "of the model, for a path that is both", default=None)
+    role: str | None = choice(
+        ("input", "result"),
+        "whether the reading sets the model's input or is compared with its result",
+        default=None,
+    )
 
     def check(self) -> None:
         if self.column == ():
@@ -138,7 +145,10 @@ def read_columns(
                 table, path, sources[path], probes[path], quantity
             )
         for column in probes[path]:
-            binder.note_numbers(column, path, quantity, sources[path].unit, _is_fraction(path, quantity))
+            if path.endswith(RUNNING):
+                binder.note(column, path)
+            else:
+                binder.note_numbers(column, path, quantity, sources[path].unit, _is_fraction(path, quantity))
         if path == BAROMETER and channels[path].gauge:
             raise InputError(f"{BAROMETER} is the zero of gauge pressures; give it as absolute")
         if path == BAROMETER and channels[path].optional:
@@ -211,6 +221,9 @@ def _channel(
 def _cells(
     table: Table, column: Column, path: str, unit: str | None, quantity: q.Quantity
 ) -> list[q.Measure | str]:
+    if path.endswith(RUNNING):
+        states = ((_STATES.get(str(cell).strip().casefold()), cell) for cell in column.cells)
+        return [_gap(column, cell, False) if on is None else q.Measure(on, q.RATIO) for on, cell in states]
     codes, written = fault_codes(column.cells), column.cells
     column = column._replace(cells=tuple("" if cell in codes else cell for cell in written))
     is_fraction = _is_fraction(path, quantity)

@@ -2,30 +2,30 @@
 
 import math
 from collections.abc import Sequence
-from datetime import datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
 
 from polytrain.numerics.differences import Vector
 from polytrain.studies.measured.monitoring.diagnosis import Diagnosis
-from polytrain.studies.measured.monitoring.findings import Cleaning
-from polytrain.studies.measured.monitoring.series import HOUR
+from polytrain.studies.measured.monitoring.events import Account
+from polytrain.studies.measured.monitoring.log import HOUR
 from polytrain.studies.measured.monitoring.suspects import HEALTH
 
 END_OF_THE_LOG = 48 * HOUR  # whose operating points the present cost is taken at
 _LAST_SHARE, _SOLVED_ROWS = 0.25, 8
-_LONGEST_WAIT = 30 * 365 * 24 * HOUR
+_OF_THE_MODEL = 0.05  # deviation of a cost, as a share, for what no reading shows of the model; assumed
 
 
 class Loss(NamedTuple):
     """Power in W and cost per hour at the end of the log; energy in J and cost over it."""
 
     power: float
-    deviation: float  # of the power, for what is not known of the mismatch
+    deviation: float  # of the power
     cost_per_hour: float | None
     energy: float | None
     cost: float | None
+    shares: Vector  # of the present loss in each row, at the same load
 
 
 class Costs:
@@ -44,70 +44,60 @@ class Costs:
         self.rates = self._slopes[series.anchor_of[last]].mean(axis=0)  # power and cost, by suspect
         # Running time that was screened out goes to the row before it.
         self._durations = np.diff(age, append=age[-1] + log.duration[series.rows[-1]])
-        self._is_health = np.array([each.kind == HEALTH for each in series.suspects])
+        self._known: dict[bytes, Vector] = {}
         # The mismatch of the units' health costs as a fault does, and that of the power's meter is power.
-        self._of_mismatch = self._slopes * self._is_health
+        self._of_mismatch = self._slopes * [each.kind == HEALTH for each in series.suspects]
         for place, each in enumerate(series.suspects[: series.count]):
             if each.path == series.accounts.power:
                 scale = series.steps[series.anchors, place, None]
                 self._of_mismatch[:, :, place] = scale * base[:, 0, :2] / base[:, 0, :1]
 
-    def of(self, amounts: Vector, restored: Sequence[int]) -> Loss:
-        """Return what the suspects at these places cost, with each suspect's `amounts` at each row.
+    def nothing(self) -> Loss:
+        """Return the loss of a unit that has not changed."""
+        return self._loss(np.zeros(2), 0.0, np.zeros(2), np.zeros(0))
 
-        The model is taken with its mismatch. A fault that opens the vanes, say, costs more than the model has
-        it if the log shows that they lose less.
-        """
-        series, own = self.series, np.isin(np.arange(amounts.shape[1]), restored)
-        end = np.where(self._is_health, np.maximum(amounts[-1], 0.0), amounts[-1])
-        worn, mended = (
-            np.array(
-                [series.response.attempt(series.rows[row], each, series.accounts.paths) for row in self.last]
-            )
-            for each in (end, end * ~own)
-        )
-        linear = self._slopes[series.anchor_of[self.last]] @ (end * own)
-        full = series.accounts.excess(worn, mended)
-        solved = np.isfinite(full[:, 0])
-        # A row that has no solution with the faults, as at the end of the vanes' travel, counts as linear.
-        now = np.where(solved[:, None], full, linear).mean(axis=0) + self.rates @ ((amounts[-1] - end) * own)
-        is_clear = abs(linear[:, 0].mean()) > 1e-4 * abs(self.power)
-        bend = float(np.clip(now[0] / linear[:, 0].mean(), 0.5, 2.0)) if is_clear else 1.0
-        over = series.effect(amounts * own, self._slopes)
-        grown = np.minimum(abs(over[:, :1] / linear[:, 0].mean()), 1.0) if is_clear else 0.0
-        rates = self._of_mismatch[series.anchor_of[self.last], 0].mean(axis=0)
-        moved, deviation = self.diagnosis.side_effects(amounts, own, rates, self.last)
-        beyond = series.effect(moved, self._of_mismatch)
-        now, over = now + beyond[self.last].mean(axis=0), over * (1 + (bend - 1) * grown) + beyond
-        is_worse = (amounts[:, own].sum(axis=1) > 0)[:, None]
-        energy, cost = self._durations @ np.where(is_worse, over, 0.0)
-        is_priced, is_dated = math.isfinite(now[1]), series.log.is_dated
+    def _loss(self, now: Vector, deviation: float, summed: Vector, shares: Vector) -> Loss:
+        is_priced, is_dated = math.isfinite(self.rates[1, 0]), self.series.log.is_dated
         return Loss(
             float(now[0]),
             deviation,
             float(now[1]) if is_priced else None,
-            float(energy) if is_dated else None,
-            float(cost) / HOUR if is_priced and is_dated else None,
+            float(summed[0]) if is_dated else None,
+            float(summed[1]) / HOUR if is_priced and is_dated else None,
+            shares,
         )
 
+    def _solved(self, amounts: Vector) -> Vector:
+        if (key := amounts.tobytes()) not in self._known:
+            series = self.series
+            rows = (
+                series.response.attempt(i, amounts, series.accounts.paths) for i in series.rows[self.last]
+            )
+            self._known[key] = np.array(list(rows))
+        return self._known[key]
 
-def best_cleaning(price: float, loss: float, growth: float, now: datetime) -> Cleaning:
-    """Return the plan of least cost for a `loss` per hour that gains `growth` each hour, and begins anew.
+    def of(self, account: Account, restored: Sequence[int]) -> Loss:
+        """Return what the suspects at these places cost by an account.
 
-    A cycle of length T costs price/T + growth·T/2 an hour, which is least at T = √(2·price/growth). So the
-    unit is due when its loss reaches √(2·price·growth).
-
-    >>> plan = best_cleaning(5000.0, 4.0, 0.01, datetime(2026, 7, 1))
-    >>> plan.interval / 3600, str(plan.date)
-    (1000.0, '2026-07-26 00:00:00')
-    """
-    payback = HOUR * price / loss if loss > 0 else None
-    if growth <= 0:
-        return Cleaning(
-            price, now if payback is not None and payback < _LONGEST_WAIT else None, None, payback
-        )
-    interval = HOUR * math.sqrt(2 * price / growth)
-    wait = max(interval - HOUR * loss / growth, 0.0)
-    return Cleaning(
-        price, now + timedelta(seconds=round(wait)) if wait < _LONGEST_WAIT else None, interval, payback
-    )
+        The model is taken with its mismatch. A fault that closes the vanes, say, costs less than the model
+        has it if the log shows that closed vanes lose less.
+        """
+        series, amounts = self.series, self.diagnosis.events.amounts(account)
+        own, end = np.isin(np.arange(amounts.shape[1]), restored), series.feasible(amounts[-1])
+        linear = self._slopes[series.anchor_of[self.last]] @ (end * own)
+        full = series.accounts.excess(self._solved(end), self._solved(end * ~own + 0.0))
+        # A row that has no solution with the faults, as at the end of the vanes' travel, counts as linear.
+        now = np.where(np.isfinite(full[:, :1]), full, linear).mean(axis=0)
+        straight = linear[:, 0].mean()
+        bend = np.clip(now[0] / straight, 0.5, 2.0) if abs(straight) > 1e-4 * abs(self.power) else 1.0
+        mine = amounts[:, own]
+        shares = mine @ mine[-1] / (mine[-1] @ mine[-1] or 1.0)
+        growing = 1 + (bend - 1) * np.clip(shares, 0.0, 1.0)
+        rates = self._of_mismatch[series.anchor_of[self.last], 0].mean(axis=0)
+        moved, deviation = self.diagnosis.side_effects(account, own, rates, self.last)
+        beyond = series.effect(moved, self._of_mismatch)
+        now += beyond[self.last].mean(axis=0) + self.rates @ ((amounts[-1] - end) * own)
+        over = series.effect(amounts * own, self._slopes) * growing[:, None] + beyond
+        summed = self._durations @ np.where(mine.sum(axis=1, keepdims=True) > 0, over, 0.0)
+        deviation = math.hypot(deviation, _OF_THE_MODEL * now[0])
+        return self._loss(now, deviation, summed, shares * growing / bend)

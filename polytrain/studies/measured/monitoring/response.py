@@ -58,6 +58,7 @@ class Response:
     def __init__(self, binding: Binding, suspects: Sequence[Suspect]):
         self.binding, self.suspects, self._prepared = binding, suspects, PreparedFlowsheet(binding.train)
         self._patience = _FAILURES
+        self.stand_ins: dict[int, dict[Suspect, float]] = {}  # for frozen inputs, by the index of the row
 
     def _changes(self, row: Any, amounts: Vector) -> Iterator[tuple[str, float]]:
         train = self.binding.train
@@ -74,7 +75,8 @@ class Response:
                     yield path, (find_input(path, train.units, train.ambient)[1] or 0.0) - amount * each.scale
 
     def _case(self, index: int, amounts: Vector) -> tuple[dict[str, Any], Flowsheet]:
-        row = self.binding.filled(index)
+        thawed = {each.path: _like(each, value) for each, value in self.stand_ins.get(index, {}).items()}
+        row = {**self.binding.filled(index), **thawed}
         changes = dict(self._changes(row, amounts))
         inputs = {path: changes.pop(path, row[path]) for path in self.binding.inputs if path in row}
         train = self.binding.case_at(inputs)

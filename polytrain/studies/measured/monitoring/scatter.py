@@ -5,7 +5,7 @@ here and never below the floors, which is what keeps a season that the log has s
 passing for a fault.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 from polytrain.numerics import components
 from polytrain.numerics.components import Component
 from polytrain.numerics.differences import Vector
+from polytrain.studies.measured.monitoring.noise import running_median
 from polytrain.studies.measured.monitoring.series import Series
 from polytrain.studies.measured.monitoring.suspects import COMPARED, HEALTH, INPUT, Suspect
 
@@ -29,9 +30,12 @@ _DEVIATIONS = {
 }
 _STEADY = {HEALTH: 2.0, COMPARED: 30.0, INPUT: 0.5, _ROAMING: 1.0}
 _FAST, _SLOW = 1 / 50, 1 / 10  # of the log: the times over which the wander forgets itself
+_MOST_WANDER = 0.04  # of a unit's health; what comes and goes by more is fouling and cleaning
+_SWING = 11  # blocks
 _WAVES = 150
-# The share by which the model may be wrong about a fault's effect: on a reading, and on another unit.
-_OF_A_READING, _OF_A_UNIT = 0.1, 0.08
+# The share by which the model may be wrong about a fault's effect: on another unit, on the setting of a
+# control, and on other readings, which the balances tie to those.
+_OF_A_UNIT, _OF_A_SETTING, _OF_A_READING = 0.08, 0.15, 0.03
 _BLOCKS, _LEAST_BLOCKS, _MOST_CELLS = 56, 20, 1000
 _LONG_GAP = 0.02  # of the log; a block ends there
 
@@ -71,8 +75,8 @@ def block_starts(series: Series) -> Vector:
 class Scatter:
     """The blocks that begin at some rows, and the covariance of their mean residuals."""
 
-    def __init__(self, series: Series, starts: Vector, amounts: Vector, faults: dict[int, Vector]):
-        """`amounts` are those of the suspects at each row, and `faults` the same for each cause alone."""
+    def __init__(self, series: Series, starts: Vector, amounts: Vector, causes: Sequence[list[int]]):
+        """`amounts` are those of the suspects at each row, and `causes` has the places of each cause's."""
         self.series, self.starts = series, starts
         self.sizes = np.diff(starts, append=len(series.rows))
         self.block_of = np.repeat(np.arange(len(starts)), self.sizes)
@@ -85,7 +89,9 @@ class Scatter:
         self._block_bases = {name: self.mean(basis) for name, basis in self.bases.items()}
         self.components = dict(self._components())
         steady = np.array([_STEADY[_kind(each)] ** 2 for each in series.suspects])
-        self._doubted = {cause: doubt for cause, fault in faults.items() if (doubt := self._doubt(fault))}
+        means = self.mean(amounts)
+        faulty = [own for own in causes if means[:, own].any() and series.suspects[own[0]].kind != COMPARED]
+        self._doubted = {own[0]: self._doubt(own, means[:, own]) for own in faulty}
         self.parts = [Part(np.ones((len(starts),) * 2), steady)]
         self.parts += [Part(np.outer(s, s) + 0.1 * np.diag(s**2), own) for s, own in self._doubted.values()]
         self._fixed = sum(
@@ -117,7 +123,7 @@ class Scatter:
         }
         kernels["drift"] = np.minimum(self.age[:, None], self.age)
         bands = np.array([1.0 if each.roams else each.band for each in suspects])
-        rounding = np.zeros(len(suspects))
+        rounding, is_health = np.zeros(len(suspects)), np.array([each.kind == HEALTH for each in suspects])
         for place, column in enumerate(list(self.series.readings.T)):
             steps = np.diff(np.unique(column[np.isfinite(column)]))
             rounding[place] = (
@@ -129,24 +135,22 @@ class Scatter:
                 guess, least = guess * bands, least * bands
             if name in ("fast", "slow"):  # a slow reading keeps its error of rounding for long
                 least = np.maximum(least, np.minimum(rounding, 2.0) / 8)
-            yield name, Component(kernel, np.maximum(guess, least) ** 2, least**2)
+            most = np.where(is_health & (name in ("fast", "slow")), _MOST_WANDER, np.inf)
+            yield name, Component(kernel, np.maximum(guess, least) ** 2, least**2, most**2)
 
-    def _doubt(self, fault: Vector) -> tuple[Vector, Vector] | None:
+    def _doubt(self, own: list[int], amounts: Vector) -> tuple[Vector, Vector]:
         """No model has a fault's effects just right, so small changes that keep time with one prove nothing.
 
         Return its course over the blocks, and the variance of each suspect's share in it.
         """
-        series, path = self.series, self.mean(fault)
-        peak = path[(path**2).sum(axis=1).argmax()]
-        own = [each for each, amount in zip(series.suspects, peak, strict=True) if amount]
-        if not own or own[0].kind == COMPARED:
-            return None
-        shape, signatures = path @ peak / (peak @ peak), series.signatures[series.anchor_of[-1]]
-        effect, sizes = signatures @ peak, np.maximum(np.linalg.norm(signatures, axis=0), 1e-9)
-        others = np.array([each.kind == HEALTH and each.path != own[0].path for each in series.suspects])
-        deviations = _OF_A_UNIT * others * np.minimum(np.linalg.norm(effect) / sizes, abs(peak).max())
-        deviations[: series.count] = _OF_A_READING * abs(effect)
-        return shape, deviations**2
+        series, peak = self.series, amounts[(amounts**2).sum(axis=1).argmax()]
+        signatures = series.signatures[series.anchor_of[-1]]
+        effect, sizes = signatures[:, own] @ peak, np.maximum(np.linalg.norm(signatures, axis=0), 1e-9)
+        deviations = _OF_A_UNIT * np.minimum(np.linalg.norm(effect) / sizes, abs(peak).max())
+        deviations *= [each.kind == HEALTH and place not in own for place, each in enumerate(series.suspects)]
+        is_setting = [path in series.states for path in series.outputs[: series.count]]
+        deviations[: series.count] = np.where(is_setting, _OF_A_SETTING, _OF_A_READING) * abs(effect)
+        return amounts @ peak / (peak @ peak), deviations**2
 
     def _frozen_inputs(self) -> Iterator[Part]:
         """While an input's reading is frozen, the input is as uncertain as it is over the whole log."""
@@ -165,14 +169,19 @@ class Scatter:
     ) -> dict[str, Vector]:
         """Return the variances that suit these residuals.
 
-        `found` has a column for each fault's effect. Until there are such, any suspect may drift.
+        `found` has a column for each fault's effect. Until they are sought, any suspect may drift, and the
+        mismatch is sized by the short swings of the operating point alone; else it would take in the offset
+        of an input, which looks like a lasting change of that point.
         """
         own = dict(self.components)
-        if found is not None:
+        if found is None:
+            for name, basis in self._block_bases.items():
+                swings = basis - running_median(basis, _SWING)
+                own[name] = own[name]._replace(kernel=swings @ swings.T)
+        else:
             roams = np.array([each.roams for each in self.series.suspects])
-            own["drift"] = Component(
-                own["drift"].kernel, own["drift"].guess * roams, own["drift"].least * roams
-            )
+            drift = own["drift"]
+            own["drift"] = drift._replace(guess=drift.guess * roams, least=drift.least * roams)
         start = [(variances[name] if variances else c.guess) * (c.guess > 0) for name, c in own.items()]
         known = self._fixed if found is None else self._fixed + found @ found.T
         learnt = components.learnt(residuals, self.signatures, known, list(own.values()), start, rounds)
@@ -201,18 +210,16 @@ class Scatter:
         )
         return np.asarray(np.asarray(by_block)[self.block_of] + by_row)
 
-    def side_effects(
-        self, variances: dict[str, Vector], with_them: Vector, without: Vector, causes: Iterable[int]
-    ) -> Iterator[Moved]:
-        """List what some causes do beyond the model's word, by the suspects' amounts with them and without.
+    def side_effects(self, variances: dict[str, Vector], amounts: Vector, own: Vector) -> Iterator[Moved]:
+        """List what the amounts of the suspects that are `own` do beyond the model's word.
 
         They move the operating point, and with it the mismatch.
         """
-        before = _bases(self.series.features(without))
-        for name, basis in _bases(self.series.features(with_them)).items():
+        before = _bases(self.series.features(amounts * ~own))
+        for name, basis in _bases(self.series.features(amounts)).items():
             yield Moved(basis - before[name], self._block_bases[name], variances[name])
-        for shape, own in (self._doubted[cause] for cause in causes if cause in self._doubted):
-            yield Moved(shape[self.block_of, None], shape[:, None], own)
+        for shape, shares in (doubt for place, doubt in self._doubted.items() if own[place]):
+            yield Moved(shape[self.block_of, None], shape[:, None], shares)
 
 
 def _bases(features: Vector) -> dict[str, Vector]:

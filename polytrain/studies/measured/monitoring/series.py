@@ -1,135 +1,28 @@
 """A log as arrays in the order of time: its readings, the model's values, and what each suspect would do."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, closing
+from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from polytrain import quantities as q
-from polytrain.errors import InputError, SolveError
-from polytrain.flowsheet.flowsheet import Result
 from polytrain.flowsheet.values.paths import quantity_of
 from polytrain.numerics.differences import Vector
-from polytrain.progress import counted
 from polytrain.studies.measured.instruments import KINDS
 from polytrain.studies.measured.monitoring import suspects
-from polytrain.studies.measured.monitoring.response import Accounts, Response, state_paths, values_at
-from polytrain.studies.measured.monitoring.suspects import Suspect
-from polytrain.studies.measured.plant.binding import Binding
-from polytrain.studies.measured.plant.screening import BAD, OK, STOPPED, UNSOLVED, Mark, Screened
-from polytrain.studies.rating.prepared import PreparedFlowsheet
-from polytrain.studies.rating.sweep.progress import with_progress
-
-MOST_ROWS = 10_000  # that are solved; of a longer log, so many evenly spread
-HOUR = 3600.0
+from polytrain.studies.measured.monitoring.log import Log, Solved
+from polytrain.studies.measured.monitoring.noise import robust_deviation, row_precision, running_median
+from polytrain.studies.measured.monitoring.response import Response, state_paths
+from polytrain.studies.measured.monitoring.suspects import HEALTH, Suspect
 
 # All assumed. A feature counts a change that moves a machine well along its curves as 1.
 _SPANS = {q.TEMPERATURE: 15.0, q.ANGLE: 20.0, q.RATIO: 0.6}
 _SHARES = {q.SPEED: 0.06, q.PRESSURE: 0.12}
 _SHARE = 0.15
-_LONGEST_STEP = 3  # usual steps of time that a row may stand for; the rest of a gap is not counted
 _ANCHORS, _MOST_ANCHORS = 4, 20
 _MERE_NOISE = 0.6  # scales
+_UNSEEN = 1e-4  # scales
 _SHUT = 1e-6  # kg/s
-
-
-def running_median(values: Vector, window: int) -> Vector:
-    """Return the median of each column about each row, with gaps bridged."""
-    found, places = np.zeros_like(values), np.arange(len(values))
-    for column, own in enumerate(values.T):
-        if (known := np.isfinite(own)).any():
-            bridged = np.interp(places, places[known], own[known])
-            found[:, column] = median_filter(bridged, min(window, len(own)) | 1, mode="mirror")
-    return found
-
-
-def robust_deviation(values: Vector) -> Vector:
-    """Return each column's standard deviation about zero, from the bulk of its rows."""
-    columns = [abs(own[np.isfinite(own)]) for own in values.T]
-    return np.array([np.quantile(own, 0.8) / 1.2816 if len(own) else 0.0 for own in columns])
-
-
-class Solved(NamedTuple):
-    """The rows that have a solution, by their index in the log."""
-
-    rows: list[int]
-    values: Vector  # of the compared readings, the state and the accounts
-    samples: list[Result]  # one for each set of stopped machines
-    regimes: list[int]  # the place of each row's among those
-    accounts: Accounts | None
-
-
-class Log:
-    """A screened log, whose marks learn which rows have no solution."""
-
-    def __init__(self, binding: Binding, screened: Screened):
-        self.binding, self.screened, self.marks = binding, screened, list(screened.marks)
-        self.is_dated = len({time for time, _ in screened.ordered}) > 1
-        self.order = [index for _, index in screened.ordered] or list(range(len(self.marks)))
-        self.running = [index for index in self.order if self.marks[index].status != STOPPED]
-        self.paths = [*binding.compared, *binding.inputs]
-        self.age, self.duration, self.calendar = (np.zeros(len(self.marks)) for _ in range(3))
-        if self.is_dated:
-            first = screened.ordered[0][0]
-            self.calendar[self.order] = [(time - first).total_seconds() for time, _ in screened.ordered]
-        else:
-            self.calendar[self.order] = HOUR * np.arange(len(self.order))
-        steps = np.diff(self.calendar[self.order])
-        usual = float(np.median(steps[steps > 0])) if steps.any() else HOUR
-        # The step that is usual nearby, since a log may change its rate or hold a few rows a day.
-        nearby = running_median(steps[:, None], 9)[:, 0] if len(steps) else steps
-        held = np.where(steps > _LONGEST_STEP * np.maximum(nearby, usual), np.maximum(nearby, usual), steps)
-        self.duration[self.order] = np.append(held, usual)
-        self.age[self.running] = np.cumsum(self.duration[self.running]) - self.duration[self.running]
-
-    def readings(self, rows: Sequence[int]) -> Vector:
-        """Return a column for each path, with NaN for a gap."""
-        own = (self.binding.readings.rows[index] for index in rows)
-        return np.array([[row.get(p, np.nan) for p in self.paths] for row in own], float).reshape(
-            len(rows), -1
-        )
-
-    @cached_property
-    def usable(self) -> list[int]:
-        """The steady rows that have all their inputs; a dead instrument spoils only its own reading."""
-        binding = self.binding
-        return [
-            index
-            for index in self.running
-            if index not in self.screened.unsteady
-            and binding.has_inputs(row := binding.readings.rows[index])
-            and any(path in row for path in binding.compared)
-        ]
-
-    def solve(self, progress: bool) -> Solved:
-        """Solve the model as the case has it, at each usable row's inputs."""
-        chosen = self.usable
-        if len(chosen) > MOST_ROWS:
-            chosen = [chosen[round(place)] for place in np.linspace(0, len(chosen) - 1, MOST_ROWS)]
-        paths, accounts = [*self.binding.compared, *state_paths(self.binding.train)], None
-        rows, values, samples, regimes = [], [], dict[frozenset[str], Result](), []
-        with ExitStack() as stack:
-            shown = stack.enter_context(closing(with_progress(chosen, len(chosen)))) if progress else chosen
-            for index, result in self._results(counted(shown, len(chosen))):
-                accounts = accounts or Accounts(result)
-                samples.setdefault(idle := frozenset(result._flowsheet.layout.idle), result)
-                rows.append(index)
-                regimes.append(list(samples).index(idle))
-                values.append(values_at(result, [*paths, *accounts.paths]))
-        return Solved(rows, np.array(values), list(samples.values()), regimes, accounts)
-
-    def _results(self, rows: Iterable[int]) -> Iterator[tuple[int, Result]]:
-        binding, prepared = self.binding, PreparedFlowsheet(self.binding.train)
-        for index in rows:
-            row = binding.filled(index)
-            try:
-                yield index, prepared.attempt({p: row.get(p) for p in binding.inputs}, binding.case_at(row))
-            except (InputError, SolveError) as error:
-                if self.marks[index].status == OK:
-                    self.marks[index] = Mark(BAD if isinstance(error, InputError) else UNSOLVED, error.notice)
 
 
 class Series:
@@ -156,14 +49,42 @@ class Series:
         self.frozen = np.zeros(self.readings.shape, bool)
         for freeze in log.screened.frozen:
             self.frozen[:, log.paths.index(freeze.path)] |= np.isin(self.rows, freeze.rows)
-        self._inputs = self.readings[:, self.count :].copy()
-        for place, path in enumerate(binding.inputs):
-            for row in np.flatnonzero(np.isnan(self._inputs[:, place])):
-                self._inputs[row, place] = binding.filled(solved.rows[row]).get(path, np.nan)
+        self.inputs = self.readings[:, self.count :].copy()
+        for place, path in enumerate(log.inputs):
+            for row in np.flatnonzero(np.isnan(self.inputs[:, place])):
+                self.inputs[row, place] = binding.filled(solved.rows[row]).get(path, np.nan)
+        self._regimes = np.array(solved.regimes)
         self._never_moving()
+        self._linearise()
+        if self.frozen[:, self.count :].any():
+            self._thaw()
+            self._linearise()
+
+    def _compare(self) -> None:
         self.residuals = (self.readings[:, : self.count] - self.values[:, : self.count]) / self.scales
         self.residuals[self.frozen[:, : self.count]] = np.nan
-        self._linearise(np.array(solved.regimes))
+
+    def _thaw(self) -> None:
+        """Solve the rows with a frozen input again, at the value that the other readings point to."""
+        stuck = self.frozen[:, self.count :]
+        live = np.where(stuck.any(axis=1, keepdims=True), np.nan, self.residuals)
+        left = np.nan_to_num(self.residuals - running_median(live, max(len(live) // 20, 5)))
+        precision, none = row_precision(live), np.zeros(len(self.suspects))
+        lowest, highest = np.nanmin(self.inputs, axis=0), np.nanmax(self.inputs, axis=0)
+        for row in np.flatnonzero(stuck.any(axis=1)).tolist():
+            own, index = np.flatnonzero(stuck[row]), int(self.rows[row])
+            inputs = [self.suspects[self.count + place] for place in own.tolist()]
+            steps = np.array([each.step(v) for each, v in zip(inputs, self.inputs[row, own], strict=True)])
+            slopes = self.signatures[self.anchor_of[row]][:, self.count + own]
+            slopes = slopes * np.isfinite(self.residuals[row])[:, None]
+            prior = np.diag((steps / np.maximum(highest - lowest, 1e-30)[own]) ** 2)
+            errors = np.linalg.solve(slopes.T @ precision @ slopes + prior, slopes.T @ precision @ left[row])
+            values = np.clip(self.inputs[row, own] - errors * steps, lowest[own], highest[own])
+            self.response.stand_ins[index] = dict(zip(inputs, values.tolist(), strict=True))
+            if np.isfinite(solved := self.response.attempt(index, none, self.outputs)).any():
+                self.values[row], self.inputs[row, own] = solved, values
+            else:
+                del self.response.stand_ins[index]
 
     def _never_moving(self) -> None:
         """A compared reading that is constant is frozen if the model's moves by more than it can resolve."""
@@ -178,12 +99,13 @@ class Series:
             ):
                 self.frozen[:, place] = True
 
-    def _linearise(self, regimes: Vector) -> None:
+    def _linearise(self) -> None:
+        self._compare()
         flows = [self.count + k for k, path in enumerate(self.states) if path.endswith(".mass_flow")]
-        switches = np.column_stack([regimes, self.values[:, flows] > _SHUT])
+        switches = np.column_stack([self._regimes, self.values[:, flows] > _SHUT])
         kinds = np.unique(switches, axis=0, return_inverse=True)[1].ravel()
         places = np.column_stack(
-            [self._scaled(self._inputs, self.values), 100.0 * np.eye(kinds.max() + 1)[kinds]]
+            [self._scaled(self.inputs, self.values), 100.0 * np.eye(kinds.max() + 1)[kinds]]
         )
         wanted = min(_ANCHORS + 2 * int(kinds.max()), _MOST_ANCHORS, 1 + len(kinds) // 8)
         self.anchors, self.anchor_of = _clusters(
@@ -203,6 +125,14 @@ class Series:
                 each.step(np.nan_to_num(self.values[self.anchors, place])) / each.scale
             )
 
+    def sees(self, places: Sequence[int]) -> bool:
+        """Tell whether these suspects move any reading at all."""
+        return bool(abs(self.signatures[:, :, places]).max() > _UNSEEN)
+
+    def feasible(self, amounts: Vector) -> Vector:
+        """Return the amounts without any gain of a unit on the case, for which it may have no inputs."""
+        return np.where([each.kind == HEALTH for each in self.suspects], np.maximum(amounts, 0.0), amounts)
+
     def effect(self, amounts: Vector, slopes: Vector | None = None) -> Vector:
         """Return what each row's amounts do to its residuals, or by other `slopes`, to first order."""
         slopes = self.signatures if slopes is None else slopes
@@ -214,14 +144,16 @@ class Series:
     def features(self, amounts: Vector) -> Vector:
         """Return the operating point of each row, with these amounts, for the model's mismatch to follow."""
         amounts, own = amounts + self._noise, slice(self.count, self.readings.shape[1])
-        inputs = self._inputs - amounts[:, own] * self.steps[:, own]
-        return self._scaled(inputs, self.values + self.effect(amounts, self.slopes))
+        inputs = self.inputs - amounts[:, own] * self.steps[:, own]
+        machines = np.eye(self._regimes.max() + 1)[self._regimes]
+        point = self._scaled(inputs, self.values + self.effect(amounts, self.slopes))
+        return np.hstack([point, (machines - machines.mean(axis=0))[:, 1:]])
 
     @cached_property
     def steps(self) -> Vector:
         """What one scale of each instrument is in each row."""
         values = np.nan_to_num(
-            np.hstack([self.values[self.anchors[self.anchor_of], : self.count], self._inputs])
+            np.hstack([self.values[self.anchors[self.anchor_of], : self.count], self.inputs])
         )
         return np.column_stack(
             [each.step(own) + 0 * own for each, own in zip(self.suspects, values.T, strict=False)]
@@ -231,8 +163,8 @@ class Series:
     def _noise(self) -> Vector:
         """That of the inputs which are otherwise steady; the mismatch would learn to cancel it."""
         found, own = np.zeros((len(self.rows), len(self.suspects))), slice(self.count, self.readings.shape[1])
-        smooth = running_median(self._inputs, max(len(self.rows) // 20, 5))
-        noise = np.nan_to_num((self._inputs - smooth) / self.steps[:, own])
+        smooth = running_median(self.inputs, max(len(self.rows) // 20, 5))
+        noise = np.nan_to_num((self.inputs - smooth) / self.steps[:, own])
         found[:, own] = noise * (robust_deviation(noise) < _MERE_NOISE)
         return found
 
@@ -247,7 +179,7 @@ class Series:
         """The mean and the span of each input and each part of the state."""
         train, own = self.log.binding.train, self.suspects[self.count : self.readings.shape[1]]
         columns = [
-            (each.path, each.quantity, column) for each, column in zip(own, self._inputs.T, strict=True)
+            (each.path, each.quantity, column) for each, column in zip(own, self.inputs.T, strict=True)
         ]
         for place, path in enumerate(self.states, self.count):
             columns.append(

@@ -2,42 +2,23 @@
 
 import numpy as np
 
-from polytrain.numerics.differences import Vector
-from polytrain.studies.measured.monitoring.series import Series, robust_deviation, running_median
+from polytrain.studies.measured.monitoring.noise import FAR, leaps_of, row_precision
+from polytrain.studies.measured.monitoring.series import Series
 
-# All assumed.
-_WINDOW = 9  # rows; a leap that lasts for half of them is no spike
-_FAR = 6.0  # standard deviations
-_QUIET = 0.02  # scales; the least noise that a reading is taken to have
-_EXPLAINED = 0.7  # share of a row's leap that one instrument must account for
-
-
-def _leaps(values: Vector) -> tuple[Vector, Vector]:
-    """Each value less the median about it, and the same in standard deviations."""
-    leaps = values - running_median(values, _WINDOW)
-    return np.nan_to_num(leaps), np.nan_to_num(leaps / np.maximum(robust_deviation(leaps), _QUIET))
-
-
-def row_precision(residuals: Vector) -> Vector:
-    """Return the inverse covariance of the residuals' noise from row to row."""
-    leaps, deviations = _leaps(residuals)
-    calm = leaps[(abs(deviations) < _FAR).all(axis=1)]
-    covariance = calm.T @ calm / max(len(calm), 1)
-    doubt = 0.02 + residuals.shape[1] / max(len(calm), 1)  # few rows cannot fix the correlations
-    return np.linalg.inv(covariance + np.diag(doubt * np.diag(covariance) + _QUIET**2))
+_EXPLAINED = 0.7  # share of a row's leap that one instrument must account for; assumed
 
 
 def remove_spikes(series: Series) -> dict[str, list[int]]:
     """Take the spikes out of the residuals, and return the rows of each instrument's, by their index."""
     log, count = series.log, len(series.log.paths)
     scales = np.array([each.scale for each in series.suspects[:count]])
-    raw, deviations = _leaps(log.readings(log.running) / scales)
-    leaping = (abs(deviations) > _FAR) & (abs(raw) > 2)
-    alone = leaping & ((abs(deviations) > _FAR).sum(axis=1) == 1)[:, None]
+    raw, deviations = leaps_of(log.readings(log.running) / scales)
+    leaping = (abs(deviations) > FAR) & (abs(raw) > 2)
+    alone = leaping & ((abs(deviations) > FAR).sum(axis=1) == 1)[:, None]
     place_of = {index: place for place, index in enumerate(log.running)}
-    leaps, precision = _leaps(series.residuals)[0], row_precision(series.residuals)
+    leaps, precision = leaps_of(series.residuals)[0], row_precision(series.residuals)
     found, calm = dict[int, int](), set(series.rows.tolist())
-    for row in np.flatnonzero(((leaps @ precision) * leaps).sum(axis=1) > _FAR**2 + 2 * series.count):
+    for row in np.flatnonzero(((leaps @ precision) * leaps).sum(axis=1) > FAR**2 + 2 * series.count):
         index, own = int(series.rows[row]), series.signatures[series.anchor_of[row], :, :count]
         square = np.maximum(((precision @ own) * own).sum(axis=0), 1e-12)
         sizes = leaps[row] @ precision @ own / square

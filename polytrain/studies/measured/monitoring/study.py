@@ -10,30 +10,30 @@ import numpy as np
 from polytrain import quantities as q
 from polytrain.assumptions import Assumption, distinct
 from polytrain.errors import InputError, unknown_name
-from polytrain.flowsheet.flowsheet import Flowsheet
-from polytrain.kit.roles import Apart
+from polytrain.flowsheet.flowsheet import Flowsheet, Result
 from polytrain.notices import Code
 from polytrain.numerics.differences import Vector
 from polytrain.quantities.dates import timestamps
 from polytrain.studies.measured.guards import no_effect
-from polytrain.studies.measured.monitoring import reconciling, suspects
+from polytrain.studies.measured.monitoring import meters, reconciling, suspects
 from polytrain.studies.measured.monitoring.diagnosis import Diagnosis
+from polytrain.studies.measured.monitoring.equipment import unit_findings
+from polytrain.studies.measured.monitoring.events import Events
 from polytrain.studies.measured.monitoring.findings import (
     DEGRADED,
-    FROZEN,
-    OFFSET,
     SOUND,
     UNCLEAR,
-    InstrumentFinding,
     Monitoring,
     Reconciled,
     Span,
+    Trend,
     UnitFinding,
     worded,
 )
-from polytrain.studies.measured.monitoring.series import MOST_ROWS, Log, Series
+from polytrain.studies.measured.monitoring.log import MOST_ROWS, Log
+from polytrain.studies.measured.monitoring.series import Series
 from polytrain.studies.measured.monitoring.spikes import remove_spikes
-from polytrain.studies.measured.monitoring.verdicts import Verdicts, offset_quantity, when
+from polytrain.studies.measured.monitoring.weighing import CHECKED, NOTABLE, SEEN, Weighing
 from polytrain.studies.measured.plant.binding import Binding
 from polytrain.studies.measured.plant.guards import assumed_inputs
 from polytrain.studies.measured.plant.inputs import PlantData
@@ -56,7 +56,6 @@ LEAST_ROWS = 12
 _REFERENCE_SHARE, _LEAST_REFERENCE = 0.05, 3
 _MANY = 0.1  # share of the rows without a solution that earns a warning
 _LAST_SHARE = 0.15  # of the running time; a sound verdict needs some rows from it
-_OFTEN = 3  # spikes, from which an instrument wants attention
 _BETTER = 0.4  # of a typical fault
 
 
@@ -101,7 +100,9 @@ def monitor_plant(train: Flowsheet, plant: PlantData, *, progress: bool = False)
         wording = "{heading} ({path}) spikes in {rows} rows, first at {first}; those readings are left out"
         warnings.append(READING_SPIKES(wording, heading=heading, path=path, rows=len(rows), first=first))
     instruments = {
-        path: _with_lapses(found.instruments[path], log, path, series, spikes.get(path, []))
+        path: meters.with_lapses(
+            found.instruments[path], log, _frozen(log, series, path), spikes.get(path, [])
+        )
         for path in log.paths
     }
     return replace(found, instruments=instruments, warnings=tuple(warnings), assumptions=distinct(assumed))
@@ -171,18 +172,21 @@ def _lack(log: Log, solved: int, series: Series | None) -> str:
     return ""
 
 
-def _unjudged(found: Monitoring, log: Log, samples: Sequence[object]) -> Monitoring:
-    binding, reason = log.binding, "too few readings"
-    units = [each.path for each in suspects.faults(binding, samples)]  # type: ignore[arg-type]
+def _frozen(log: Log, series: Series | None, path: str) -> list[list[int]]:
+    """The rows of each time that a reading was frozen; the model tells if one never moves and should."""
+    runs = [freeze.rows for freeze in log.screened.frozen if freeze.path == path]
+    if not runs and series is not None and series.frozen[:, log.paths.index(path)].all():
+        return [series.rows.tolist()]
+    return runs
+
+
+def _unjudged(found: Monitoring, log: Log, samples: Sequence[Result]) -> Monitoring:
+    parts, reason = log.binding.train.parts, "too few readings"
+    units = [each.path for each in suspects.faults(log.binding, samples) if parts[each.path].ports]
     return replace(
         found,
-        equipment={
-            n: UnitFinding(UNCLEAR, reason) for n in units if not isinstance(binding.train.parts[n], Apart)
-        },
-        instruments={
-            path: InstrumentFinding(UNCLEAR, reason, channel.heading, offset_quantity(path, channel.quantity))
-            for path, channel in binding.readings.channels.items()
-        },
+        equipment=dict.fromkeys(units, UnitFinding(UNCLEAR, reason)),
+        instruments={path: meters.unjudged(log, path, reason) for path in log.paths},
     )
 
 
@@ -196,19 +200,19 @@ def _judged(
     log, rows = series.log, series.rows
     named = _named_reference(log, rows.tolist())
     first = np.arange(len(rows)) < max(_REFERENCE_SHARE * len(rows), _LEAST_REFERENCE)
-    diagnosis = Diagnosis(series, first if named is None else named, named is not None)
-    verdicts, times = Verdicts(diagnosis, prices), tuple(when(log, index) for index in rows)
-    reference = Span(*(times[row] for row in np.flatnonzero(diagnosis.reference)[[0, -1]]))
-    values, deviations = reconciling.reconciled(diagnosis, verdicts.steady_offsets())
+    diagnosis = Diagnosis(Events(series, first if named is None else named, named is not None))
+    weighing, times = Weighing(diagnosis), tuple(map(log.when, rows.tolist()))
+    reference = Span(*(times[row] for row in np.flatnonzero(diagnosis.events.reference)[[0, -1]]))
+    balances, equipment = list(reconciling.imbalances(diagnosis)), dict(unit_findings(weighing, prices))
+    values, deviations = reconciling.reconciled(diagnosis, balances)
     found = replace(
         found,
-        equipment=verdicts.equipment,
-        instruments=verdicts.instruments,
+        equipment=equipment,
+        instruments=dict(meters.instrument_findings(weighing, balances)),
         period=Span(times[0], times[-1]),
         reference=reference,
-        power=verdicts.costs.power,
-        excess_power=0.0 if all(each.verdict == SOUND for each in verdicts.equipment.values()) else None,
-        trends=tuple(verdicts.trends()),
+        power=weighing.costs.power,
+        trends=tuple(_trends(diagnosis)),
         reconciled=Reconciled(
             times,
             dict(zip(log.paths, series.readings.T, strict=True)),
@@ -216,56 +220,66 @@ def _judged(
             dict(zip(log.paths, (2 * deviations).tolist(), strict=True)),
         ),
     )
-    if verdicts.degraded:
-        power, _, rate, energy, cost = verdicts.costs.of(
-            diagnosis.amounts(diagnosis.fitted), verdicts.degraded
-        )
-        found = replace(found, excess_power=power, cost_per_hour=rate, excess_energy=energy, excess_cost=cost)
+    names = {path for path, each in equipment.items() if each.verdict == DEGRADED}
+    degraded = [place for place, each in enumerate(series.suspects) if each.health and each.path in names]
+    if degraded or all(each.verdict == SOUND for each in equipment.values()):
+        loss = weighing.costs.of(diagnosis.fitted, degraded) if degraded else weighing.costs.nothing()
+        found = replace(found, excess_power=loss.power, cost_per_hour=loss.cost_per_hour)
+        found = replace(found, excess_energy=loss.energy, excess_cost=loss.cost)
     if named is None:
         why = "the start of the log; all change is counted from there"
         assumed.insert(0, Assumption("reference", " to ".join(map(worded, reference)), why))
     if len(log.usable) > MOST_ROWS:
-        assumed.append(
-            Assumption("data", f"{MOST_ROWS} rows", f"evenly spread over {len(log.usable)} good ones")
-        )
+        why = f"evenly spread over {len(log.usable)} good ones"
+        assumed.append(Assumption("data", f"{MOST_ROWS} rows", why))
     assumed += suspects.assumed(log.binding, series.suspects)
-    warnings += _warnings(found, verdicts, prices)
-    lines = (log.binding.line(index) for index in rows[series.anchors])
+    warnings += [*_warnings(weighing, balances), *_idle_prices(found, log, prices)]
+    lines = (log.binding.line(index) for index in rows[series.anchors].tolist())
     notes = zip(lines, (result.warnings for result in series.results), strict=True)
     warnings += frequent_notes(notes, f"of {len(series.anchors)} typical rows")
     return _if_stale(found, series, warnings)
 
 
-def _warnings(found: Monitoring, verdicts: Verdicts, prices: dict[str, float]) -> Iterator[str]:
-    series, diagnosis = verdicts.series, verdicts.diagnosis
-    for (offsets,) in verdicts.imbalances:
+def _trends(diagnosis: Diagnosis) -> Iterator[Trend]:
+    """The course of each fault and offset that the readings show."""
+    series, scatter = diagnosis.series, diagnosis.scatter
+    times = tuple(map(series.log.when, series.rows[scatter.starts + scatter.sizes // 2].tolist()))
+    for cause, place in ((own, place) for own in diagnosis.events.causes for place in own):
+        each, way = series.suspects[place], np.eye(len(series.suspects))[place]
+        is_seen = diagnosis.resolution(cause, way) <= (SEEN if each.health else CHECKED)
+        if each.kind != suspects.UNLOGGED and (is_seen or abs(diagnosis.amounts[:, place]).max() > NOTABLE):
+            values, deviations, fitted = diagnosis.course(cause, place)
+            lines = (values, values - 2 * deviations, values + 2 * deviations, fitted)
+            quantity = each.quantity if each.health else suspects.offset_quantity(each.path, each.quantity)
+            yield Trend(each.path, each.name, quantity, times, *(tuple(map(each.size, own)) for own in lines))
+
+
+def _warnings(weighing: Weighing, balances: Sequence[reconciling.Imbalance]) -> Iterator[str]:
+    series, diagnosis = weighing.series, weighing.diagnosis
+    for offsets in balances:
         yield READINGS_DISAGREE(
             "from the start the readings disagree in a way that no unit's state explains: {readings} is off, "
             "or the model lacks something there",
-            readings=" or ".join(verdicts.spoken(series.suspects[place].path) for place in offsets),
+            readings=weighing.spoken([series.suspects[place].path for place in offsets]),
         )
-    amounts = diagnosis.amounts(diagnosis.fitted)
-    for own in diagnosis.causes:
-        course = amounts[:, own].sum(axis=1)
-        if (
-            series.suspects[own[0]].health
-            and course.min() < -_BETTER
-            and not diagnosis.reference[course.argmin()]
-        ):
+    for own in (own for own in weighing.causes if series.suspects[own[0]].health):
+        course = diagnosis.amounts[:, own].sum(axis=1)
+        if course.min() < -_BETTER and not diagnosis.events.reference[course.argmin()]:
             yield REFERENCE_NOT_BEST(
                 "{name} was better at {best} than in the reference period, so its loss is understated; "
                 "name a reference period there",
                 name=series.suspects[own[0]].path,
-                best=worded(when(series.log, series.rows[course.argmin()])),
+                best=worded(series.log.when(series.rows[course.argmin()])),
             )
+
+
+def _idle_prices(found: Monitoring, log: Log, prices: dict[str, float]) -> Iterator[str]:
     for path in prices:
         unit = found.equipment.get(path)
         if unit is None:
             yield no_effect(f"cleaning.{path}", "the model gives that unit no way to degrade")
         elif unit.verdict == DEGRADED and unit.cleaning is None:
-            needs = (
-                "electricity_per_kwh, or [prices] in the case" if series.log.is_dated else "a column of times"
-            )
+            needs = "electricity_per_kwh, or [prices] in the case" if log.is_dated else "a column of times"
             yield no_effect(f"cleaning.{path}", f"a date takes {needs}")
 
 
@@ -297,27 +311,3 @@ def _if_stale(found: Monitoring, series: Series, warnings: list[str]) -> Monitor
             for path, each in found.instruments.items()
         },
     )
-
-
-def _with_lapses(
-    finding: InstrumentFinding, log: Log, path: str, series: Series | None, spikes: Sequence[int]
-) -> InstrumentFinding:
-    """Add the times at which an instrument was frozen or spiked. Once frozen, it is not to be trusted."""
-    runs = [freeze.rows for freeze in log.screened.frozen if freeze.path == path]
-    if series is not None and not runs and series.frozen[:, log.paths.index(path)].all():
-        runs = [series.rows.tolist()]
-    spans = tuple(Span(when(log, rows[0]), when(log, rows[-1])) for rows in runs)
-    finding = finding._replace(frozen=spans, spikes=tuple(when(log, index) for index in spikes))
-    if len(spikes) >= _OFTEN and finding.verdict != OFFSET:
-        reason = f"{finding.reason}, but it spikes in {len(spikes)} rows"
-        finding = finding._replace(reason=reason, action=finding.action or "check its wiring")
-    if not runs:
-        return finding
-    is_still = runs[-1][-1] in log.running[-1:] + log.usable[-1:]
-    if finding.verdict == OFFSET and not is_still:
-        return finding
-    lapse = (
-        f"since {worded(spans[-1].start)}" if is_still else "from {} to {}".format(*map(worded, spans[-1]))
-    )
-    reason = f"frozen {lapse}" + f", and {len(runs) - 1} times before" * (len(runs) > 1)
-    return finding._replace(verdict=FROZEN, reason=reason, action="check its transmitter and its signal")

@@ -26,6 +26,11 @@ from polytrain.studies.measured.instruments import (
 from polytrain.studies.measured.plant.binding import Binding
 
 HEALTH, COMPARED, INPUT, UNLOGGED = "health", "compared", "input", "unlogged"
+# The odds that an instrument gains an offset in a log, and a typical one in its scale; assumed. Pressure
+# transmitters are far steadier than thermometers in their wells, or than flow meters.
+_OFFSETS = {"pressure": (0.01, 1.25), "flow": (0.04, 2.0), "power": (0.03, 1.5)}
+_OTHER_OFFSETS = 0.04, 2.5
+_OF_A_UNIT = 0.1, 1.0
 
 # All assumed. The first two are at 95 %, of instruments of no usual kind.
 _ANGLE, _HUMIDITY, _ANALYSIS, _OTHER = (
@@ -34,6 +39,7 @@ _ANGLE, _HUMIDITY, _ANALYSIS, _OTHER = (
     Band(0.003, False),
     Band(0.02, True),
 )
+_IN_PER_CENT = ("humidity", "position", "opening")
 _LEAST_SHARE = 0.2  # of its mean, that a relative band counts a small reading as
 # The standard deviation of an input that no instrument follows.
 _ROAMING = {"temperature": Band(4.0, False), "pressure": Band(0.007, True), "flow": Band(0.05, True)}
@@ -61,6 +67,34 @@ class Suspect(NamedTuple):
     def is_instrument(self) -> bool:
         return self.kind in (COMPARED, INPUT)
 
+    @property
+    def _prior(self) -> tuple[float, float]:
+        if self.health or self.roams:
+            return _OF_A_UNIT if self.health else _OTHER_OFFSETS
+        return _OFFSETS.get(_kind(self.quantity), _OTHER_OFFSETS)
+
+    @property
+    def odds(self) -> float:
+        """On a change of its unit or instrument in a log."""
+        return self._prior[0]
+
+    @property
+    def typical(self) -> float:
+        """The amount of a typical fault."""
+        return self._prior[1]
+
+    @property
+    def name(self) -> str:
+        return self.health.name if self.health else "offset"
+
+    @property
+    def words(self) -> str:
+        return self.name.replace("_", " ")
+
+    def size(self, amount: float) -> float:
+        """Return the size that is reported for an amount in scales."""
+        return float((self.health.size if self.health else float)(float(amount) * self.scale))
+
     def step(self, reading: Any) -> Any:
         """Return what one scale is at this reading, or at each of an array."""
         if not self.is_relative:
@@ -68,22 +102,30 @@ class Suspect(NamedTuple):
         return self.scale * np.maximum(abs(reading / self.mean), _LEAST_SHARE)
 
 
+def _kind(quantity: q.Quantity) -> str:
+    return next((kind for kind, its in KINDS.items() if quantity in its), "")
+
+
+def offset_quantity(path: str, quantity: q.Quantity) -> q.Quantity:
+    is_share = quantity is q.RATIO and path.endswith(_IN_PER_CENT)
+    return q.SHARE if is_share else difference_of(quantity)
+
+
 def usual_band(path: str, quantity: q.Quantity) -> Band:
     """Return the uncertainty of an ordinary instrument for this value."""
-    for kind in (kind for kind, its in KINDS.items() if quantity in its):
+    if kind := _kind(quantity):
         written = USUAL_UNCERTAINTY[kind]
         is_share = written.endswith("%")
         return Band(float(q.parse(written, q.RATIO if is_share else difference_of(quantity))), is_share)
     if quantity is q.RATIO and ".gas." in path:
         return _ANALYSIS
-    if path.endswith(("humidity", "position", "opening")):
+    if path.endswith(_IN_PER_CENT):
         return _HUMIDITY if path.endswith("humidity") else Band(_OTHER.size, False)
     return _ANGLE if quantity is q.ANGLE else _OTHER
 
 
 def _roaming(path: str, quantity: q.Quantity) -> Band | None:
-    kind = next((kind for kind, its in KINDS.items() if quantity in its), "")
-    return _ROAMING_HUMIDITY if path.endswith("humidity") else _ROAMING.get(kind)
+    return _ROAMING_HUMIDITY if path.endswith("humidity") else _ROAMING.get(_kind(quantity))
 
 
 def instruments(binding: Binding, paths: Sequence[str], readings: Any) -> Iterator[Suspect]:
@@ -182,7 +224,7 @@ def assumed(binding: Binding, suspects: Sequence[Suspect]) -> Iterator[Assumptio
     yield from usual_uncertainties(binding.readings, stated)
     covered = covering(binding.readings, {*stated, *USUAL_UNCERTAINTY})
     for each in suspects:
-        kind = q.SHARE if each.quantity is q.RATIO and each.scale < 0.1 else difference_of(each.quantity)
+        kind = offset_quantity(each.path, each.quantity)
         if each.roams:
             why = "no reading follows it; it may move by about so much, or as far as the others show"
             yield Assumption(each.path, q.Measure(each.scale, kind), why)

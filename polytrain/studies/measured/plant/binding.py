@@ -21,7 +21,15 @@ from polytrain.quantities.binder import Binder
 from polytrain.studies.measured.instruments import Band, uncertainties
 from polytrain.studies.measured.orifice import ORIFICE_READINGS, Orifice
 from polytrain.studies.measured.plant.inputs import PlantData
-from polytrain.studies.measured.readings import COLUMN_UNUSED, Channel, Readings, Row, analysis, read_columns
+from polytrain.studies.measured.readings import (
+    COLUMN_UNUSED,
+    RUNNING,
+    Channel,
+    Readings,
+    Row,
+    analysis,
+    read_columns,
+)
 from polytrain.studies.measured.stand_ins import nearest
 
 INPUT_NOT_LOGGED = Code("input_not_logged", "No column of a log sets an input that usually changes.")
@@ -40,6 +48,8 @@ class Binding:
         self.released = self._release_flows(readings.channels)
         self.renamed = self._renaming(readings.channels)
         self.readings = _renamed(readings, self.renamed)
+        self.switches = [path for path in self.readings.channels if path.endswith(RUNNING)]
+        self.readings = self._without_the_stopped() if self.switches else self.readings
         self.stand_ins = self._stand_ins()
         if plant.orifice is not None:
             self.readings = self._with_metered_flow(plant.orifice)
@@ -71,9 +81,24 @@ class Binding:
         time = self.times[index]
         return f"{time:%Y-%m-%d %H:%M}" if time else f"line {self.line(index)}"
 
+    def resting(self, row: Row) -> tuple[str, ...]:
+        """Return the start of the paths of each machine that a row has stopped."""
+        return tuple(f"{path.removesuffix(RUNNING)}." for path in self.switches if row.get(path) == 0)
+
+    def _without_the_stopped(self) -> Readings:
+        """What the instruments of a stopped machine read, or fail to read, says nothing."""
+
+        def kept(cells: Mapping[str, Any], row: Row) -> Any:
+            resting = self.resting(row)
+            return {p: cell for p, cell in cells.items() if p in self.switches or not p.startswith(resting)}
+
+        rows, gaps = self.readings.rows, self.readings.gaps
+        return replace(self.readings, rows=tuple(map(kept, rows, rows)), gaps=tuple(map(kept, gaps, rows)))
+
     def has_inputs(self, row: Row) -> bool:
-        """Tell whether a row has all the inputs that are not optional."""
-        return all(path in row or self.readings.channels[path].optional for path in self.inputs)
+        """Tell whether a row has all the inputs that it needs."""
+        lacking = (path for path in self.inputs if path not in row)
+        return all(self.readings.channels[p].optional or p.startswith(self.resting(row)) for p in lacking)
 
     def filled(self, index: int) -> Row:
         """Return a row with a value for each optional input that it lacks."""
@@ -128,6 +153,8 @@ class Binding:
         owner = train.ambient if name == "ambient" else train.parts.get(name)
         inputs = numeric_inputs(owner) if owner else {}
         is_target = any(spec.target == path for spec in train.specs)
+        if path.endswith(RUNNING):
+            return True
         is_input = is_target or key in inputs or (isinstance(owner, Source) and key.startswith("gas."))
         if channel.role == "input" and not is_input:
             raise InputError(f"columns: {path} is not an input of the model; leave its role out")
@@ -248,6 +275,7 @@ class Binding:
         """The model at a row's conditions."""
         train = train or self.train
         overrides: dict[str, Any] = {path: row[path] for path in self.inputs if path in row}
+        overrides |= {path: bool(row[path]) for path in self.switches if path in row}
         for feed in train.layout.sources:
             if amounts := analysis(overrides, f"{feed}.gas."):
                 overrides = {path: v for path, v in overrides.items() if not path.startswith(f"{feed}.gas.")}
@@ -255,8 +283,9 @@ class Binding:
         return train.changed(overrides)
 
     def modelled(self, result: Result) -> dict[str, float]:
-        """The model's value for each compared path."""
-        return {path: float(result[path]) for path in self.compared}
+        """The model's value for each compared path, but for those that a stopped machine leaves idle."""
+        idle = result.flowsheet.layout.idle if self.switches else ()
+        return {path: float(result[path]) for path in self.compared if not idle or path in result}
 
     def case_speed(self, path: str) -> float | None:
         """The case's own speed, if the path is that of a shaft which has one."""
@@ -279,6 +308,9 @@ def _known_paths(train: Flowsheet) -> dict[str, q.Quantity]:
             inputs = numeric_inputs(train.units[name])
             below |= {key: q.FLOW for key, (declared, _) in inputs.items() if declared.quantity is q.FLOW}
             below |= {"gas.*": q.RATIO} if name in train.layout.sources else {}
+            stoppable = (path for path, part in train.parts.items() if "running" in part.declared)
+            own = (f"{path}{RUNNING}".partition(".") for path in stoppable)
+            below |= {key: q.RATIO for outer, _, key in own if outer == name}
         # Of two paths that differ in punctuation alone, a heading is taken for the one with more dots.
         for key in sorted(below, key=lambda key: -key.count(".")):
             if (quantity := below[key]) is not None and key.rpartition(".")[2] not in RANGE_OUTPUTS:

@@ -23,7 +23,8 @@ _MOTOR_WORDS = re.compile(r"motor|electr|elektr|电机", re.IGNORECASE)
 
 def metered_excess(binding: Binding, row: Row, result: Result) -> float | None:
     """Return measured less modelled power, by a total or else by a unit that carries the whole of one."""
-    read = [p for p in binding.compared if p in row and binding.readings.channels[p].quantity is q.POWER]
+    read = [p for p in binding.compared if p in row and p in result]
+    read = [p for p in read if binding.readings.channels[p].quantity is q.POWER]
     whole = [path for path in _TOTALS if path in read] or [
         path
         for path in read

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from polytrain import quantities as q
 from polytrain.errors import InputError
+from polytrain.kit.compressor import Compressor
 from polytrain.kit.stream import FLOW_KEYS
 from polytrain.notices import Code, Message
 from polytrain.quantities.clock import Stamp, even_times
@@ -143,6 +144,10 @@ def _stopped(
     idle: Mapping[str, float],
     row: Row,
 ) -> Iterator[str]:
+    if resting := binding.resting(row):
+        compressors = (name for name, unit in binding.train.parts.items() if isinstance(unit, Compressor))
+        if all(f"{name}.".startswith(resting) for name in compressors):
+            yield "no machine runs"
     speeds = {path: usual for path, usual in usual_speeds.items() if path in row}
     for path, usual in speeds.items():
         if row[path] <= binding.plant.screening.stopped_below * usual:

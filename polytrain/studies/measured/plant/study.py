@@ -43,7 +43,9 @@ from polytrain.studies.rating.sweep.running import pooled
 
 NO_MEASURED_SECTION = Code("no_measured_section", "No section of a model has instruments at both ends.")
 NO_GOOD_ROW = Code("no_good_row", "No row of a log is steady, sound and solved.")
-EFFICIENCY_TOO_GOOD = Code("efficiency_too_good", "A section reads more efficient than its model.")
+EFFICIENCY_TOO_GOOD = Code(
+    "efficiency_too_good", "A section's readings give a higher efficiency than its model."
+)
 SECTION_COOLED = Code(
     "section_cooled", "A section is cooled as it compresses, so its temperatures give no efficiency."
 )
@@ -268,8 +270,9 @@ class _Comparer:
         except SolveError as error:
             failures.append(Mark(UNSOLVED, error.notice))
         values, doubts = Values(), list[str]()
-        cooled = [s for s in self.sections if result is not None and s.is_cooled(result)]
-        sections = [section for section in self.sections if section not in cooled]
+        running = [s for s in self.sections if s.units[0] not in train.layout.idle]
+        cooled = [s for s in running if result is not None and s.is_cooled(result)]
+        sections = [section for section in running if section not in cooled]
         for section in (s for s in sections if all(tap.path in row for tap in s.taps)):
             own: Values = {}
             try:

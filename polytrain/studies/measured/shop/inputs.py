@@ -69,7 +69,9 @@ class Section(Parameters):
     )
     balance_line_to: str | None = text("the section whose suction takes its balance line", default=None)
     balance_line_from: str = choice(
-        FLANGES, "the end that feeds that line: suction behind a back-to-back end seal", default="discharge"
+        FLANGES,
+        "the end that feeds its balance line; suction for a back-to-back end seal",
+        default="discharge",
     )
     seal_gas_inward: float = number(
         q.RATIO, "share of the seal gas that joins the process gas", default=0.95, at_least=0, at_most=1
@@ -105,12 +107,20 @@ class Guarantee(Suction):
     polytropic_head: float | None = number(q.SPECIFIC_ENERGY, "promised least", default=None, above=0)
     power: float | None = number(q.POWER, "promised most gas power", default=None, above=0)
     shaft_power: float | None = number(q.POWER, "promised most at the coupling", default=None, above=0)
-    power_tolerance: float = number(q.RATIO, "allowed excess", default=0.04, at_least=0, at_most=0.5)
+    power_tolerance: float = number(
+        q.RATIO, "share by which the power may exceed the guarantee", default=0.04, at_least=0, at_most=0.5
+    )
     head_tolerance: float = number(
         q.RATIO, "allowed lack of head, or of pressure rise", default=0.0, at_least=0, at_most=0.5
     )
     variable_speed: bool = flag("find the speed that gives the discharge pressure, and judge there")
-    speed_tolerance: float = number(q.RATIO, "allowed excess of it", default=0.05, at_least=0, at_most=0.5)
+    speed_tolerance: float = number(
+        q.RATIO,
+        "share by which that speed may exceed the specified one",
+        default=0.05,
+        at_least=0,
+        at_most=0.5,
+    )
     conversion: str = choice(CONVERSIONS, "how the test is converted", default=REAL_GAS)
     reynolds_correction: str = choice(
         ("none", "ptc10-1997", "icaamc"), "icaamc is that of ISO 5389 and PTC 10-2022", default="none"

@@ -43,7 +43,7 @@ SIMILARITY_UNCHECKED = Code(
     "similarity_unchecked", "A section lacks the dimensions for a check of similarity."
 )
 TEST_POINT_NOT_CONVERTED = Code(
-    "test_point_not_converted", "A test point has no counterpart at the guarantee's conditions."
+    "test_point_not_converted", "A test point cannot be converted to the guarantee's conditions."
 )
 TEST_POINT_EXTRAPOLATED = Code(
     "test_point_extrapolated", "A converted test point is outside the tested flows."
