@@ -82,6 +82,15 @@ def guarantees(trial: Trial, rated: Rated) -> Iterator[Guarantee]:
             )
 
 
+def _paths(name: str) -> list[str]:
+    """Return those of the inputs behind a figure: its own, or its point's."""
+    if name.startswith("rated."):
+        return [name]
+    figure, _, number = name.rpartition(" point ")
+    keys = ["shaft_power"] if figure.endswith("power of") else ["outlet_pressure", "flow"]
+    return [f"points.{number}.{key}" if number.isdecimal() else f"rated.{key}" for key in keys]
+
+
 def verdict(found: Sequence[Guarantee], has_sheets: bool) -> Iterator[Notice]:
     """Give one warning for all that are missed, or refuse a figure that is far off."""
     missed = sorted((each for each in found if not each.is_met), key=lambda each: -abs(each.miss))
@@ -96,7 +105,7 @@ def verdict(found: Sequence[Guarantee], has_sheets: bool) -> Iterator[Notice]:
             )
             raise InputError(
                 f"{cause}: {each.name} cannot be met; check it, its units and control, or leave it out"
-            )
+            ).about(*_paths(each.name))
     if missed:
         named = [Message("{name} by {miss:+.1%}", name=each.name, miss=each.miss) for each in missed]
         yield DATASHEET_MISSED(

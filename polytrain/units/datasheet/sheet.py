@@ -199,7 +199,10 @@ def suction_state(stated: Suction, rated: Rated) -> State:
     try:
         check_single_phase(state := Suction._from_checked(inherited | own).suction_state())
     except SolveError as error:
-        raise InputError("at its suction {cause}", cause=error) from None
+        refusal = InputError("at its suction {cause}", cause=error).about("temperature", "pressure")
+        raise (refusal.below("rated") if stated is rated else refusal) from None
+    except InputError as error:
+        raise (error.below("rated") if stated is rated else error) from None
     return state
 
 

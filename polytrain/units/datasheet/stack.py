@@ -132,10 +132,11 @@ def _cooler(cooling: Step, supply: float, water_flow: float, water_key: str) -> 
     inlet, outlet = cooling.inlet, cooling.outlet
     if outlet.temperature >= inlet.temperature:
         wording = (
-            "gas would reach a cooler at {temperature}, no warmer than it is to leave; check intercoolers "
-            "and the water"
+            "gas would reach a cooler at {temperature}, no warmer than it is to leave; check intercoolers, "
+            "the water and the suction temperature"
         )
-        raise InputError(wording, temperature=q.show(inlet.temperature, q.TEMPERATURE, 4))
+        refusal = InputError(wording, temperature=q.show(inlet.temperature, q.TEMPERATURE, 4))
+        raise refusal.about("rated.temperature", "rated.water_temperature", "intercoolers")
     inputs: dict[str, Any] = {
         "pressure_drop": inlet.pressure - outlet.pressure,
         "reference_flow": inlet.mass_flow,

@@ -30,7 +30,8 @@ def _rise(point: Stated, inlet: Stream, deviation: float, name: str) -> Reading:
         return Reading("polytropic_head", float(point.polytropic_head), deviation, f"the head of {name}")
     pressure = float(point.discharge(inlet.pressure) or 0.0)
     if pressure <= inlet.pressure:
-        raise InputError(f"{name}: its outlet pressure must be above its suction; check whether any is gauge")
+        wording = f"{name}: its outlet pressure must be above its suction; check whether any is gauge"
+        raise InputError(wording).about("outlet_pressure")
     return Reading("outlet_pressure", pressure, deviation, f"the pressure of {name}")
 
 
@@ -97,7 +98,11 @@ def range_figures(sheet: Sheet, stack: Stack, setting: Setting, deviation: float
 
 def point_figures(sheet: Sheet, rated: Setting, scale: VaneScale, deviation: float) -> Iterator[Figure]:
     for number, point in enumerate(sheet.points, 1):
-        yield _further(sheet, rated, scale, point, f"point {number}", deviation)
+        try:
+            figure = _further(sheet, rated, scale, point, f"point {number}", deviation)
+        except InputError as error:
+            raise error.below(f"points.{number}") from None
+        yield figure
 
 
 def _further(
@@ -106,7 +111,7 @@ def _further(
     with InputError.placed(name):
         inlet = stated.inlet(sheet.rated)
     if stated.speed is not None and sheet.rated.speed is None:
-        raise InputError(f"{name} has a speed, so rated.speed is needed too")
+        raise InputError(f"{name} has a speed, so rated.speed is needed too").about("speed")
     angle = stated.guide_vane_angle
     if angle is not None and scale.unit == "deg":
         angle = scale.angle(angle)
@@ -114,7 +119,7 @@ def _further(
         low, high = scale.travel if scale.unit == "deg" else VANE_BOUNDS
         raise InputError(
             f"{name}: guide_vane_angle is out of range; the vanes turn from {low:.4g}° to {high:.4g}°"
-        )
+        ).about("guide_vane_angle")
     is_set = {"speed": stated.speed, "guide_vanes": angle}.get(sheet.control) is not None
     readings = [
         _rise(stated, inlet, deviation if is_set else ROUNDED / 5, name),
@@ -129,7 +134,7 @@ def _further(
             raise InputError(
                 f"the power of {name} gives an isothermal efficiency of about {efficiency:.0%}; check it, "
                 "the flow and their units"
-            )
+            ).about("shaft_power", "flow")
     angle = rated.guide_vane_angle if angle is None else float(angle)
     setting = Setting(float(stated.speed or rated.speed), angle, 0.0, stated.water_temperature)
     return Figure(name, inlet, setting, tuple(readings), None if is_set else sheet.control)
