@@ -7,6 +7,7 @@ from polytrain.quantities.display import UnitSystem
 from polytrain.show.lettering import text_width
 from polytrain.show.sheet import Figure, Sheet, printable, warning_text
 
+ALL_ROWS = "--out FILE.xlsx"
 _MOST_ROWS = 200
 _LONG_TEXT = 60
 _PAGE_WIDTH, _PADDING = 960, 18
@@ -43,11 +44,11 @@ def warning_list(warnings: Iterable[str], system: UnitSystem) -> str:
     return f'<div class="warnings"><b>Warnings</b><ul>{items}</ul></div>' if items else ""
 
 
-def table(sheet: Sheet, system: UnitSystem) -> str:
+def table(sheet: Sheet, system: UnitSystem, all_rows: str = ALL_ROWS) -> str:
     """Columns that do not fit the page go on below, under the row names again."""
     kept, title = sheet._replace(rows=sheet.rows[:_MOST_ROWS]), sheet.title
     if len(sheet.rows) > _MOST_ROWS:
-        title += f": the first {_MOST_ROWS} of {len(sheet.rows)} rows; --out FILE.xlsx has them all"
+        title += f": the first {_MOST_ROWS} of {len(sheet.rows)} rows; {all_rows} has them all"
     styles = ["text" if left else "" for left in kept.text_columns()]
     headings = [column.heading for column in sheet.columns]
     units, rows = [system.unit(column.quantity) for column in sheet.columns], kept.texts(system)

@@ -14,7 +14,7 @@ from polytrain.quantities.display import UnitSystem
 from polytrain.show.assumptions import assumed_sheets
 from polytrain.show.charts.chart import HALF, Chart
 from polytrain.show.column_reports import column_reports
-from polytrain.show.markup import answer, element, table, warning_list
+from polytrain.show.markup import ALL_ROWS, answer, element, table, warning_list
 from polytrain.show.record import Origin, record
 from polytrain.show.view import Exhibit, View
 
@@ -39,10 +39,8 @@ def write_page(
 
 
 def _page(view: View, system: UnitSystem, origin: Origin, failures: list[str]) -> str:
-    figures = "\n".join(_topics(view, system, failures))
+    body = page_body(view, system, failures)
     title, made = view.title or view.kind, f"{datetime.now().astimezone():%Y-%m-%d %H:%M %Z}"
-    tables = [table(sheet, system) for sheet in (*view.sheets, *assumed_sheets(view.assumptions, system))]
-    first = tables.pop(0) if view.answer_is_table else ""
     parts = [
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
@@ -51,6 +49,27 @@ def _page(view: View, system: UnitSystem, origin: Origin, failures: list[str]) -
         f"<style>{_asset('page.css')}</style></head><body>",
         element("p", f"polytrain · {view.kind} · {system} units · {made}", "kind"),
         element("h1", title),
+        body,
+        "<h2>To repeat it</h2>",
+        *record(view, origin),
+    ]
+    if 'class="chart"' in body:
+        from plotly.offline import get_plotlyjs
+
+        parts += [f"<script>{get_plotlyjs()}</script>", f"<script>{_asset('page.js')}</script>"]
+    return "\n".join([*parts, "</body></html>\n"])
+
+
+def page_body(view: View, system: UnitSystem, failures: list[str], all_rows: str = ALL_ROWS) -> str:
+    """Return the answer, warnings, figures and tables as HTML, for a report or for the app.
+
+    `failures` gains the figures that cannot be drawn, and `all_rows` says where a long table is whole.
+    """
+    figures = "\n".join(_topics(view, system, failures))
+    sheets = (*view.sheets, *assumed_sheets(view.assumptions, system))
+    tables = [table(sheet, system, all_rows) for sheet in sheets]
+    first = tables.pop(0) if view.answer_is_table else ""
+    parts = [
         answer(view.headline, system),
         first,
         warning_list([*view.warnings, *failures], system) or element("p", "No warnings.", "remark"),
@@ -62,14 +81,14 @@ def _page(view: View, system: UnitSystem, origin: Origin, failures: list[str]) -
         ),
         figures,
         *(["<h2>Tables</h2>", *tables] if tables else []),
-        "<h2>To repeat it</h2>",
-        *record(view, origin),
     ]
-    if 'class="chart"' in figures:
-        from plotly.offline import get_plotlyjs
+    return "\n".join(parts)
 
-        parts += [f"<script>{get_plotlyjs()}</script>", f"<script>{_asset('page.js')}</script>"]
-    return "\n".join([*parts, "</body></html>\n"])
+
+def chart_markup(chart: Chart) -> str:
+    """Return the place of a chart, and its data for the page's script."""
+    data = json.dumps(chart.to_dict(), allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
+    return f'<div class="chart"></div><script type="application/json">{data}</script>'
 
 
 def _asset(name: str) -> str:
@@ -95,8 +114,7 @@ def _figure(exhibit: Exhibit, system: UnitSystem, failures: list[str]) -> str:
         drawn = exhibit.draw(system)
         if isinstance(drawn, Chart):
             size = "half" if drawn.width <= HALF else size
-            data = json.dumps(drawn.to_dict(), allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
-            body = f'<div class="chart"></div><script type="application/json">{data}</script>'
+            body = chart_markup(drawn)
         else:
             body = drawn.svg
     except Exception as error:  # whatever stops one figure, the rest of the report is still worth having

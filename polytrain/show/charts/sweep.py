@@ -3,6 +3,7 @@
 from collections import defaultdict
 from contextlib import suppress
 from datetime import datetime
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from polytrain.errors import InputError
@@ -48,10 +49,15 @@ def _naming_field(sweep: "Sweep") -> int:
 def _times(sweep: "Sweep") -> list[datetime] | None:
     """The moment of each row, if the columns that are carried along give each its own."""
     carried = [index for index, field in enumerate(sweep.fields) if field.role is Role.CARRIED]
-    names = [sweep.fields[index].name for index in carried]
+    names = tuple(sweep.fields[index].name for index in carried)
+    return _moments(names, tuple(tuple(row[index] for index in carried) for row in sweep.rows))
+
+
+@lru_cache(maxsize=1)  # each of a sweep's charts asks
+def _moments(names: tuple[str, ...], rows: tuple[Row, ...]) -> list[datetime] | None:
     with suppress(InputError):
-        times = Table.from_rows(names, ([row[index] for index in carried] for row in sweep.rows)).times()
-        if len(set(times) - {None}) == len(sweep.rows):
+        times = Table.from_rows(names, rows).times()
+        if len(set(times) - {None}) == len(rows):
             return [time for time in times if time]
     return None
 
