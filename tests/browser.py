@@ -102,7 +102,33 @@ class Tab:
         return message["result"]
 
     def js(self, expression):
-        return self.send("Runtime.evaluate", expression=expression, returnByValue=True)["result"].get("value")
+        """Its value; None also while the page is being replaced."""
+        try:
+            found = self.send("Runtime.evaluate", expression=expression, returnByValue=True)
+        except AssertionError as error:
+            if "context" in str(error) or "navigated" in str(error):
+                return None
+            raise
+        return found["result"].get("value")
+
+    def leave(self, go):
+        """Do what leads to another page, and wait until that has loaded."""
+        self.js("window.isOld = true")
+        go()
+        self.until("!window.isOld && document.readyState === 'complete'")
+
+    def visit(self, address):
+        self.leave(lambda: self.send("Page.navigate", url=address))
+
+    def reload(self):
+        self.leave(lambda: self.send("Page.reload"))
+
+    def back(self):
+        self.leave(lambda: self.js("history.back()"))
+
+    def delay_replies(self, seconds):
+        limits = {"downloadThroughput": -1, "uploadThroughput": -1}
+        self.send("Network.emulateNetworkConditions", offline=False, latency=1e3 * seconds, **limits)
 
     def until(self, expression):
         return eventually(lambda: self.js(expression), expression)
@@ -117,23 +143,51 @@ class Tab:
         """The text of the first such element that is shown, once it has one."""
         return self.until(f"{self._shown(selector, having)}?.innerText")
 
-    def click(self, selector, text=""):
+    def click(self, selector, text="", at=(0.5, 0.5)):
+        """Click at this share of its width and height, once nothing covers that spot."""
         x, y = self.until(
-            f"((e) => {{ if (!e || e.disabled) return; e.scrollIntoView({{block: 'center'}});"
-            "const box = e.getBoundingClientRect(); return [box.x + box.width / 2, box.y + box.height / 2] })"
-            f"({self._shown(selector, text)})"
+            "((e) => { if (!e || e.disabled) return; const spot = () => { const box = "
+            "e.getBoundingClientRect();"
+            f"return [box.x + box.width * {at[0]}, box.y + box.height * {at[1]}] }};"
+            "const isFree = () => e.contains(document.elementFromPoint(...spot()));"
+            "for (const block of ['center', 'start', 'end']) if (!isFree()) e.scrollIntoView({block});"
+            f"return isFree() && spot() }})({self._shown(selector, text)})"
         )
         for kind in ("mousePressed", "mouseReleased"):
             self.send("Input.dispatchMouseEvent", type=kind, x=x, y=y, button="left", clickCount=1)
 
+    def _element(self, selector):
+        self.until(f"!!document.querySelector({json.dumps(selector)})")
+        return f"document.querySelector({json.dumps(selector)})"
+
+    def value(self, selector):
+        return self.js(f"{self._element(selector)}.value")
+
     def type(self, selector, text):
-        self.click(selector)
-        self.js("document.activeElement.select()")
-        self.send("Input.insertText", text=text)
+        """Replace a field's text, without a click that a moving layout could foil."""
+        self.until(f"((e) => {{ e?.focus(); e?.select(); return !!e }})({self._shown(selector)})")
+        if text:
+            self.send("Input.insertText", text=text)
+        else:
+            self.press("Backspace", 8)
+
+    def press(self, key="Enter", code=13):
+        for kind in ("keyDown", "keyUp"):
+            letters = {"text": "\r"} if key == "Enter" and kind == "keyDown" else {}
+            self.send("Input.dispatchKeyEvent", type=kind, key=key, windowsVirtualKeyCode=code, **letters)
+
+    def choose(self, selector, label):
+        """Take the first option of a list that starts with these words, or has them as its value."""
+        self.until(
+            f"((e) => {{ const words = {json.dumps(label)};"
+            "const found = [...e.options].find((o) => o.text.startsWith(words) || o.value == words);"
+            "if (!found) return; e.value = found.value; for (const kind of ['input', 'change']) "
+            "e.dispatchEvent(new Event(kind, {bubbles: true})); return true })"
+            f"({self._element(selector)})"
+        )
 
     def upload(self, selector, *files):
-        self.until(f"!!document.querySelector({json.dumps(selector)})")
-        found = self.send("Runtime.evaluate", expression=f"document.querySelector({json.dumps(selector)})")
+        found = self.send("Runtime.evaluate", expression=self._element(selector))
         self.send("DOM.setFileInputFiles", files=list(map(str, files)), objectId=found["result"]["objectId"])
 
     def resize(self, width, height=900):
@@ -149,30 +203,44 @@ class Tab:
         path.write_bytes(base64.b64decode(self.send("Page.captureScreenshot")["data"]))
 
 
+class Browser:
+    def __init__(self, port):
+        self._port = port
+
+    def _ask(self, path, method="GET"):
+        from urllib.request import ProxyHandler, Request, build_opener
+
+        request = Request(f"http://127.0.0.1:{self._port}/json/{path}", method=method)
+        with build_opener(ProxyHandler({})).open(request) as answer:
+            return answer.read()
+
+    @contextmanager
+    def tab(self, downloads):
+        """A new tab, which is closed afterwards. Downloads go to that folder."""
+        from websocket import create_connection
+
+        page = json.loads(self._ask("new?about:blank", "PUT"))
+        address = page["webSocketDebuggerUrl"]
+        socket = create_connection(address, _PATIENCE, suppress_origin=True, http_no_proxy=["127.0.0.1"])
+        try:
+            with closing(socket):
+                tab = Tab(socket)
+                tab.send("Browser.setDownloadBehavior", behavior="allow", downloadPath=str(downloads))
+                tab.send("Emulation.setFocusEmulationEnabled", enabled=True)  # as if each had a window
+                yield tab
+        finally:
+            self._ask(f"close/{page['id']}")
+
+
 @contextmanager
 def driven(folder):
-    """A tab of a browser of our own, on a port that it finds free. Downloads go to `folder`."""
-    from urllib.request import ProxyHandler, build_opener
-
-    from websocket import create_connection
-
+    """A browser of our own, on a port that it finds free, with its profile in `folder`."""
     profile = folder / "profile"
     command = [CHROMIUM, *_FLAGS, f"--user-data-dir={profile}", "--remote-debugging-port=0", "about:blank"]
     browser = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     try:
         noted = profile / "DevToolsActivePort"
-        port = eventually(lambda: noted.exists() and noted.read_text().split(), "Chromium")[0]
-
-        def pages():
-            with build_opener(ProxyHandler({})).open(f"http://127.0.0.1:{port}/json") as listing:
-                return [page for page in json.load(listing) if page["type"] == "page"]
-
-        address = eventually(pages, "a tab")[0]["webSocketDebuggerUrl"]
-        socket = create_connection(address, _PATIENCE, suppress_origin=True, http_no_proxy=["127.0.0.1"])
-        with closing(socket):
-            tab = Tab(socket)
-            tab.send("Browser.setDownloadBehavior", behavior="allow", downloadPath=str(folder))
-            yield tab
+        yield Browser(eventually(lambda: noted.exists() and noted.read_text().split(), "Chromium")[0])
     finally:
         browser.terminate()
         with suppress(subprocess.TimeoutExpired):

@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterator, Sequence
 
 from polytrain import quantities as q
-from polytrain.app.fields import named
 from polytrain.flowsheet.flowsheet import Result
+from polytrain.flowsheet.graph.layout import Layout
+from polytrain.flowsheet.graph.nesting import beside
 from polytrain.quantities.display import UnitSystem
-from polytrain.show.sheet import Column, Figure, Sheet, as_read
+from polytrain.show.sheet import Column, Figure, Sheet, as_read, spoken
 from polytrain.show.views.run import RANGE, figures_at
+from polytrain.studies.rating.train_map.machine import anti_surge_valves
 
 _OF_A_LINE = {
     "Delivered flow": "total.delivered_flow",
@@ -36,14 +38,42 @@ def quick_figures(result: Result, machines: Sequence[str], now: Result) -> list[
     paths = {"Shaft power": "total.shaft_power"}
     paths |= {f"Shaft power of {name}": f"{name}.total.shaft_power" for name in machines}
     paths |= _OF_A_LINE if len(layout.products) == 1 or not machines else {}
-    paths |= _OF_ANY | {f"Net thrust on {name}": f"{name}.net_thrust" for name in _thrust_bearing(result)}
+    paths |= _OF_ANY
+    thrusts = {f"Net thrust on {name}": f"{name}.net_thrust" for name in _thrust_bearing(result)}
     if math.isclose(result.get("total.electric_power", 0.0), result["total.shaft_power"]):
         del paths["Electric power"]
     if layout.assemblies and not machines:
         paths["Power may be off by"] = f"{next(iter(layout.assemblies))}.power_band"
     found = dict.fromkeys(control.path for each in (result, now) for control in each.flowsheet.controls)
-    settings = [Figure(named(p), result[p], as_read(p, result.quantity(p))) for p in found if p in result]
-    return figures_at(result, paths) + settings
+    settings = [Figure(spoken(p), result[p], as_read(p, result.quantity(p))) for p in found if p in result]
+    return [*figures_at(result, paths), *_recycles(result, now), *figures_at(result, thrusts), *settings]
+
+
+def open_valves(result: Result, machine: str = "") -> list[str]:
+    """List the anti-surge valves that pass gas, in one machine or in all."""
+    own = (name for name in anti_surge_valves(result.flowsheet) if name.startswith(f"{machine}.".lstrip(".")))
+    return [name for name in own if result[f"{name}.mass_flow"] > 0]
+
+
+def _recycles(result: Result, now: Result) -> Iterator[Figure]:
+    """The flow of each valve that is open at either point, and the stages' power for that gas."""
+    valves, spent = anti_surge_valves(result.flowsheet), 0.0
+    shown = [name for name in valves if name in (*open_valves(result), *open_valves(now))]
+    for name in shown:
+        flow, layout = result[f"{name}.mass_flow"], result.flowsheet.layout
+        way = "Blown off" if _is_vented(layout, name) else "Recycled"
+        yield Figure(f"{way} by {name.removesuffix('.anti_surge')}", flow, q.MASS_FLOW)
+        for stage in (beside(name, unit) for unit in valves[name].protects if flow):
+            spent += result[f"{stage}.power"] * min(flow / result[f"{stage}.inlet.mass_flow"], 1.0)
+    if shown:
+        yield Figure("Gas power spent on that", spent, q.POWER)
+        if cost := result.get("total.cost_per_hour"):
+            yield Figure("Its share of the cost per hour", cost * spent / result["total.power"], q.RATIO)
+
+
+def _is_vented(layout: Layout, valve: str) -> bool:
+    end = layout.passages[valve][1].unit
+    return end in layout.vents or end in layout.products
 
 
 def _thrust_bearing(result: Result) -> Iterator[str]:
@@ -51,7 +81,13 @@ def _thrust_bearing(result: Result) -> Iterator[str]:
 
 
 def range_figures(result: Result, machine: str) -> list[Figure]:
-    return figures_at(result, {label: f"{machine}.{path}".lstrip(".") for label, path in RANGE.items()})
+    """A machine that recycles has no turndown left; the library's is then the flow that it lacks."""
+    figures = figures_at(result, {label: f"{machine}.{path}".lstrip(".") for label, path in RANGE.items()})
+    for figure in figures[-1:]:
+        if figure.label == "Turndown" and float(figure.value) < 0 and open_valves(result, machine):
+            lacking = Figure("More flow to shut the valve", -float(figure.value), q.SHARE)
+            return [*figures[:-1], figure._replace(value=0.0), lacking]
+    return figures
 
 
 def _change(base: Figure | None, now: Figure | None, system: UnitSystem) -> str:

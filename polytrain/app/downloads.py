@@ -1,35 +1,52 @@
 """The files that the page hands out, written by the code that the commands use."""
 
 import re
-from base64 import b64encode
 from collections.abc import Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import NamedTuple
 
+from polytrain.app.storage.names import made_safe
 from polytrain.quantities.display import UnitSystem
 from polytrain.show.page import write_page
 from polytrain.show.record import Origin
-from polytrain.show.views import view_of
+from polytrain.show.view import View
 from polytrain.show.workbook import write_tables
 
 REPORT, WORKBOOK = "report", "workbook"
-_LONGEST_NAME = 60
+OF_A_VIEW = {REPORT: "Report", WORKBOOK: "Workbook"}
 
 
-def download(name: str, suffix: str, data: bytes) -> dict[str, Any]:
-    stem = re.sub(r"\W+", "-", name.lower()).strip("-")[:_LONGEST_NAME] or "case"
-    return {"filename": stem + suffix, "content": b64encode(data).decode(), "base64": True}
+class Download(NamedTuple):
+    name: str
+    data: bytes
+
+
+def download(name: str, suffix: str, data: bytes, is_stale: bool = False) -> Download:
+    stem = re.sub(r"\W+", "-", name.lower()).strip("-")[:60] + "-OUT-OF-DATE" * is_stale
+    return Download(made_safe((stem or "case") + suffix, f"case{suffix}", is_file=True), data)
 
 
 def written(
-    kind: str, subject: object, name: str, system: UnitSystem, read: Mapping[Path, str] | None = None
-) -> dict[str, Any]:
-    """The report or the workbook. `read` has the SHA-256 of each file behind it."""
+    kind: str,
+    view: View,
+    name: str,
+    system: UnitSystem,
+    inputs: str,
+    read: Mapping[str, str],
+    stale: str = "",
+) -> Download:
+    """Return the report or the workbook, with the fingerprint of its inputs and the digests of its files.
+
+    `stale` says why it is out of date, if it is; that is then its first warning.
+    """
+    made = f"polytrain app, from the inputs {inputs}"
+    view = view._replace(warnings=[stale, *view.warnings]) if stale else view
     with TemporaryDirectory(prefix="polytrain-") as folder:
         path = Path(folder, "out.html" if kind == REPORT else "out.xlsx")
         if kind == REPORT:
-            write_page(path, view_of(subject), system, Origin("polytrain app", read or {}))
+            files = {Path(folder, "read", file): digest for file, digest in read.items()}
+            write_page(path, view, system, Origin(made, files))
         else:
-            write_tables(path, view_of(subject), system)
-        return download(name, path.suffix, path.read_bytes())
+            write_tables(path, view._replace(footnote=f"{view.footnote} Made by {made}.".strip()), system)
+        return download(name, path.suffix, path.read_bytes(), bool(stale))

@@ -1,13 +1,16 @@
 """The point on its map, beside the base case's."""
 
 from polytrain import quantities as q
+from polytrain.app.comparison import open_valves
 from polytrain.app.open_case import OperatingPoint
 from polytrain.flowsheet.flowsheet import Flowsheet, Result
+from polytrain.flowsheet.graph.nesting import beside
 from polytrain.kit.stream import flow_key
 from polytrain.quantities.display import UnitSystem
-from polytrain.show.charts.chart import BLUE, INK, ORANGE, PALE, RED, Axis, Chart
+from polytrain.show.charts.chart import BLUE, GREEN, INK, ORANGE, PALE, RED, Axis, Chart
 from polytrain.studies.rating.train_map import TrainMap, TrainPoint
-from polytrain.studies.rating.train_map.machine import recycled, stages_with_curves
+from polytrain.studies.rating.train_map.machine import anti_surge_valves, recycled, stages_with_curves
+from polytrain.units.datasheet import Datasheet
 
 BASES = {
     "volume_flow": "Actual flow",
@@ -17,7 +20,7 @@ BASES = {
     "dry_mass_flow": "Dry mass flow",
 }
 _PANELS = ("discharge_pressure", "shaft_power")
-_WIDTH, _HEIGHT = 540, 460
+_WIDTH, _HEIGHT = 500, 420
 
 
 def given_basis(train: Flowsheet) -> str:
@@ -48,11 +51,38 @@ def _lines(chart: Chart, curves: TrainMap, per_mass: float, is_base: bool) -> No
             chart.line(flows, pressures, *style, dash="dash", width=width)
 
 
+def _guarantees(chart: Chart, train: Flowsheet, basis: str) -> None:
+    """Draw the further points of a datasheet that is the whole line, each at its own suction."""
+    own = [unit for unit in train.parts.values() if isinstance(unit, Datasheet)]
+    for unit in own if len(own) == 1 and len(train.units) - len(train.layout.tariffs) == 3 else ():
+        for number, point in enumerate(unit.points, 1):
+            inlet = point.inlet(unit.rated)
+            flow, pressure = float(getattr(inlet, basis)), point.discharge(inlet.pressure)
+            for panel, value in enumerate((pressure, point.shaft_power)):
+                if value is not None:
+                    chart.points(
+                        [flow], [value], "Guarantee points", GREEN, panel=panel, symbol="square", size=8
+                    )
+            if pressure is not None:
+                chart.label(flow, pressure, f"point {number}", GREEN, side="s")
+
+
+def is_on_one_map(result: Result) -> bool:
+    """Tell whether all stages pass what the anti-surge valves do, as the lines of one map need."""
+    stages, valves = stages_with_curves(result.flowsheet), anti_surge_valves(result.flowsheet)
+    line = [name for name in stages if name in result.flowsheet.layout.main_line]
+    return all(
+        any(f"{stage}.".startswith(f"{beside(name, unit)}.") for unit in valves[name].protects)
+        for name in open_valves(result)
+        for stage in line
+    )
+
+
 def map_chart(
     base: OperatingPoint | None, now: OperatingPoint, machine: str, basis: str, system: UnitSystem
 ) -> Chart:
     """With such lines as are traced so far. Each point has its own, since they move with the day."""
-    result = now.of(machine)
+    result = now.as_its_wheels_see(machine)
     quantity = result.quantity(f"{result.flowsheet.layout.main_line[0]}.{basis}")
     chart = Chart(
         system,
@@ -64,9 +94,12 @@ def map_chart(
     )
     shown = [now] if base is None or base is now else [base, now]
     for point in (point for point in shown if machine in point.maps):
-        _lines(chart, point.maps[machine], _per_mass(point.of(machine), basis), point is not now)
+        _lines(
+            chart, point.maps[machine], _per_mass(point.as_its_wheels_see(machine), basis), point is not now
+        )
+    _guarantees(chart, result.flowsheet, basis)
     for point in shown:
-        own = point.of(machine)
+        own = point.as_its_wheels_see(machine)
         at = TrainPoint.of(own, recycled(own, stages_with_curves(own.flowsheet)[0]))
         name, symbol, size = ("Now", "diamond", 10) if point is now else ("Base case", "circle-open", 15)
         for panel, key in enumerate(_PANELS):

@@ -1,19 +1,22 @@
 """Serving the page to this computer's own browser, and to no other site in it."""
 
 import socket
+from contextlib import suppress
+from contextvars import Context
+from pathlib import Path
 from typing import Any
 
 from flask import Response, request
 from werkzeug.serving import BaseWSGIServer, WSGIRequestHandler, make_server
 
-from polytrain.app.page import build
-from polytrain.app.uploads import MOST_BYTES
+from polytrain.app.site import Site
+from polytrain.app.storage.folder import Folder
 from polytrain.errors import InputError
 
 _LOOPBACK = "127.0.0.1"
 _POLICY = (
     "default-src 'none'; script-src 'self'; connect-src 'self'; style-src 'self' 'unsafe-inline'; "
-    "img-src 'self' data: blob:; font-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+    "img-src 'self' data: blob:; font-src data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 )
 
 
@@ -30,18 +33,13 @@ def _is_foreign(port: int) -> bool:
         return True
     if origin not in (None, f"http://{host}"):
         return True
-    is_link = (request.method, request.path, request.headers.get("Sec-Fetch-Dest")) == (
-        "GET",
-        "/",
-        "document",
-    )
+    is_link = (request.method, request.headers.get("Sec-Fetch-Dest")) == ("GET", "document")
     return request.headers.get("Sec-Fetch-Site", "none") not in ("none", "same-origin") and not is_link
 
 
-def guarded(port: int) -> Any:
+def guarded(port: int, folder: Folder) -> Any:
     """The page as a WSGI application that answers only to itself at this port."""
-    site = build().server
-    site.config["MAX_CONTENT_LENGTH"] = 8 * MOST_BYTES  # so that too large an upload still gets its words
+    site = Site(folder).app
 
     def refusal() -> Response | None:
         text = f"polytrain answers only to its own page, http://{_LOOPBACK}:{port}/"
@@ -51,6 +49,8 @@ def guarded(port: int) -> Any:
         response.headers["Content-Security-Policy"] = _POLICY
         response.headers["X-Content-Type-Options"] = "nosniff"
         response.headers["Referrer-Policy"] = "same-origin"
+        # A page from the browser's cache would show inputs that have since been changed.
+        response.headers.setdefault("Cache-Control", "no-store")
         return response
 
     site.before_request_funcs.setdefault(None, []).insert(0, refusal)
@@ -58,17 +58,32 @@ def guarded(port: int) -> Any:
     return site
 
 
-def listening(port: int) -> BaseWSGIServer:
-    """A server on loopback that is ready for `serve_forever`; port 0 takes a free one."""
+def _socket(port: int, last: object) -> socket.socket:
+    if not port and type(last) is int and 1024 <= last <= 65535:
+        with suppress(OSError):  # open tabs and bookmarks then find it again
+            return socket.create_server((_LOOPBACK, last))
     try:
-        opened = socket.create_server((_LOOPBACK, port))
+        return socket.create_server((_LOOPBACK, port))
     except OSError as error:
         raise InputError(f"port {port} cannot be used: {error.strerror}; leave --port out") from None
-    with opened:
+
+
+def listening(port: int, folder: Path) -> BaseWSGIServer:
+    """Return a server on loopback for this folder, ready for `serve_forever`.
+
+    Port 0 takes the folder's last port, or else a free one.
+    """
+    # In an empty context: a command's record of the files that it has read would bar writing them.
+    return Context().run(_listening, port, folder)
+
+
+def _listening(port: int, path: Path) -> BaseWSGIServer:
+    folder = Folder(path)
+    with _socket(port, folder.settings().get("port")) as opened:
         port = opened.getsockname()[1]
-        return make_server(
-            _LOOPBACK, port, guarded(port), threaded=True, request_handler=_Quiet, fd=opened.fileno()
-        )
+        folder.remember(port=port)
+        site = guarded(port, folder)
+        return make_server(_LOOPBACK, port, site, threaded=True, request_handler=_Quiet, fd=opened.fileno())
 
 
 def address_of(server: BaseWSGIServer) -> str:

@@ -1,18 +1,17 @@
-import threading
-
 import pytest
 
-pytest.importorskip("dash")
+pytest.importorskip("flask")
 
 
-@pytest.fixture(scope="module")
-def address():
-    """Of a server of our own, on a free port."""
-    from polytrain.app.server import address_of, listening
+@pytest.fixture(autouse=True)
+def never_the_real_folder(monkeypatch, tmp_path):
+    monkeypatch.setattr("platformdirs.user_data_path", lambda *_, **__: tmp_path / "usual place")
 
-    server = listening(0)
-    thread = threading.Thread(target=server.serve_forever)
-    thread.start()
-    yield address_of(server)
-    server.shutdown()
-    thread.join()
+
+@pytest.fixture
+def app(tmp_path):
+    """The app on an empty folder, without a socket or a browser."""
+    from tests.app.pages import App
+
+    with App(tmp_path / "work") as app:
+        yield app

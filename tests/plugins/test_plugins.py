@@ -92,11 +92,10 @@ def test_an_fmu_runs_it(python):
 def test_the_app_offers_its_inputs(python):
     script = f"""
 from polytrain.app.open_case import OpenCase
-from polytrain.app.uploads import Bundle
-case = OpenCase(Bundle({{"b.toml": open({str(CASE)!r}, "rb").read()}}).open("b.toml"))
-print(*(field.path for field in case.fields))
-texts = ["510 mm" if field.path == "B.diameter" else field.text for field in case.fields]
-print(case.point(texts).result["total.power"])
+import polytrain
+case = OpenCase(polytrain.load({str(CASE)!r}))
+print(*(field.path for field in case.fields()))
+print(case.point({{"B.diameter": "510 mm"}}).result["total.power"])
 """
     offered, found = python("-c", script).stdout.splitlines()
     assert {"B.diameter", "B.best_efficiency", "B.inlet_area", "B.coated", "B.guide_vane_angle"} <= set(

@@ -1,257 +1,184 @@
 """The inputs of a case, and what follows from them.
 
-Three answers come in turn: the solve, then the range, then the map's lines, which take many more solves.
+The answers come in turn: the solve, the map's lines, the range, then all that the report has.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
-from dash import Dash, Input, Output, State, dcc, html, no_update
-from dash.exceptions import PreventUpdate
-
-from polytrain.app import widgets as w
-from polytrain.app.comparison import quick_figures, range_figures, side_by_side
-from polytrain.app.downloads import REPORT, WORKBOOK, download, written
-from polytrain.app.fields import FormError, refusing
-from polytrain.app.map_chart import BASES, given_basis, map_chart
-from polytrain.app.open_case import OpenCase, OperatingPoint, Texts
-from polytrain.app.store import Store
-from polytrain.errors import CancelledError, PolytrainError
+from polytrain.app import cases
+from polytrain.app.comparison import open_valves, quick_figures, range_figures, side_by_side
+from polytrain.app.downloads import OF_A_VIEW, Download, download, written
+from polytrain.app.fields import Choice, Field
+from polytrain.app.map_chart import BASES, given_basis, is_on_one_map, map_chart
+from polytrain.app.markup import view_markup
+from polytrain.app.mistakes import Mistake, worded
+from polytrain.app.open_case import OpenCase, OperatingPoint
+from polytrain.app.screen import Button, Go, Screen, Switch, Visit
+from polytrain.app.stamps import Stamp
+from polytrain.app.storage.plain_files import stamped
+from polytrain.errors import PolytrainError
 from polytrain.flowsheet.flowsheet import Result
 from polytrain.io.case import case_text
-from polytrain.notices import in_units
-from polytrain.progress import (
-    Progress,
-    watched,
-)
-from polytrain.quantities.display import UnitSystem
-from polytrain.show.assumptions import assumed_sheets
+from polytrain.kit.parameters import NO_EFFECT
 from polytrain.show.markup import element, table, warning_list
-from polytrain.show.view import Exhibit
-from polytrain.show.views import run
+from polytrain.show.page import chart_markup
+from polytrain.show.sheet import warning_text
+from polytrain.show.view import Exhibit, View
+from polytrain.show.views import run, view_of
+from polytrain.studies.rating.train_map.study import RECYCLING_ON_MAP
 
-FORM = "inputs"
-NO_CASE = "No case is open. Start from a datasheet, a duty, an example or your own files."
-_FILES = {"case": "Case file", REPORT: "Report", WORKBOOK: "Workbook"}
-
-
-def layout() -> list[Any]:
-    return [html.Div(id="open-case")]
-
-
-def _screen(open_case: OpenCase, ticket: str) -> list[Any]:
-    basis = given_basis(open_case.case.train)
-    bases = {key: BASES[key] for key in (basis, "volume_flow", "mass_flow")}
-    machines, kept = open_case.machines or [""], w.KEPT | {"persistence": ticket}
-    choices = [
-        html.Div(
-            dcc.RadioItems(machines, machines[0], id="machine", className="switch", **kept),
-            hidden=not open_case.machines,
-        ),
-        dcc.RadioItems(bases, basis, id="basis", className="switch", **kept),
-    ]
-    results = [
-        html.Div(
-            [
-                html.Div(
-                    [html.Div(id="figures"), html.Div(id="range"), html.Div(id="warnings")],
-                    className="beside",
-                ),
-                html.Div([html.Div(choices, className="actions"), html.Div(id="map")]),
-            ],
-            className="pair",
-        ),
-        html.Div(id="drawings"),
-        html.Div(id="details"),
-    ]
-    title = [
-        html.H1(open_case.case.train.title or open_case.case.name or "The case"),
-        html.Span("Download", className="apart"),
-        *w.buttons(FORM, _FILES),
-    ]
-    inputs = [
-        *w.form(FORM, open_case.fields, ticket, live=True),
-        html.Button("Back to the base case", id="reset"),
-    ]
-    return [
-        html.Div(title, className="actions"),
-        html.Div(
-            [html.Aside(inputs), html.Div([w.error_box(FORM), html.Div(results, id="results")])],
-            className="workplace",
-        ),
-        dcc.Store("solved"),
-        dcc.Store("ranged"),
-    ]
+_FIGURES = Switch(
+    "figures", "Figures", [Choice("chief", "Chief figures"), Choice("all", "All of the report's")]
+)
+_CHIEF = ("flowsheet", "sheet", "thrust", "rotor")
 
 
-def _base_on(open_case: OpenCase, machine: str) -> OperatingPoint | None:
+def _switches(case: OpenCase) -> tuple[Switch, Switch]:
+    bases = dict.fromkeys((given_basis(case.train), "volume_flow", "mass_flow"))
     return (
-        None
-        if open_case.base is None or machine in open_case.base.result.flowsheet.layout.idle
-        else open_case.base
+        Switch("machine", "Machine on the map", [Choice(name, name) for name in case.machines or [""]]),
+        Switch("basis", "Flow on the map", [Choice(key, BASES[key]) for key in bases]),
     )
 
 
-def _range(open_case: OpenCase, now: OperatingPoint, machine: str, system: UnitSystem) -> Any:
-    title, base = f"Range of {machine}" if machine else "Range", _base_on(open_case, machine)
-    if machine not in now.ranged:
-        return w.markup(element("p", f"{title}: being found…", "remark waiting"))
+def _warnings(visit: Visit, result: Result) -> list[str]:
+    """Return the solve's warnings, after those of the study that made the case, and of idle changes."""
+    origin, known = visit.saved.origin, {field.path for field in visit.fields}
+    is_as_made = origin.get("digest") in cases.files_behind(visit.saved).values()
+    carried = [f"as sized: {each.get(visit.system, '')}" for each in origin.get("warnings", ()) if is_as_made]
+    wording = "your change of {path} to {text} has no effect, since the case has no such field any more"
+    idle = [
+        NO_EFFECT(wording, path=path, text=text) for path, text in visit.typed.items() if path not in known
+    ]
+    return [*carried, *idle, *result.warnings]
+
+
+def _parts(now: OperatingPoint, machine: str) -> list[str]:
+    """Return the machine, or its sections where each passes its own flow."""
+    train, prefix = now.result.flowsheet, f"{machine}.".lstrip(".")
+    inner = [n for n in train.layout.assemblies if n.startswith(prefix) and "." not in n.removeprefix(prefix)]
+    with suppress(PolytrainError):
+        if len(inner) > 1 and open_valves(now.result, machine) and not is_on_one_map(now.of(machine)):
+            return inner
+    return [machine]
+
+
+def _base_on(case: OpenCase, machine: str) -> OperatingPoint | None:
+    base = case.base
+    return None if base is None or machine in base.result.flowsheet.layout.idle else base
+
+
+def _range(visit: Visit, case: OpenCase, now: OperatingPoint, machine: str) -> str:
+    base = _base_on(case, machine)
     before = [] if base is None else range_figures(base.result, machine)
-    sheet = side_by_side(title, before, range_figures(now.result, machine), system)
-    return w.markup(table(sheet, system) if sheet.rows else "")
+    title = f"Range of {machine}" if machine else "Range"
+    sheet = side_by_side(title, before, range_figures(now.result, machine), visit.system)
+    return table(sheet, visit.system) if sheet.rows else ""
 
 
-def _map(
-    open_case: OpenCase,
-    now: OperatingPoint,
-    machine: str,
-    basis: str,
-    system: UnitSystem,
-    trace: bool = False,
-) -> Any:
-    base = _base_on(open_case, machine)
+def _stage_maps(visit: Visit, result: Result) -> str:
+    exhibits = [each for each in run.machine_exhibits(result) if each.key.startswith("map.")]
+    words = "A valve passes gas round some stages only, so each stage is shown on its own map."
+    charts = (element("h3", each.title) + chart_markup(each.draw(visit.system)) for each in exhibits)  # type: ignore[arg-type]
+    return element("p", words, "note") + "".join(charts)
+
+
+def _map(visit: Visit, case: OpenCase, now: OperatingPoint, machine: str, trace: bool) -> str:
+    base, basis = _base_on(case, machine), visit.chosen(_switches(case)[1])
     try:
+        if not is_on_one_map(now.of(machine)):
+            return _stage_maps(visit, now.of(machine))
         if trace:
             now.trace(machine)
             with suppress(PolytrainError):  # the base case's point is then shown without its lines
                 (base or now).trace(machine)
-        chart = w.graph(map_chart(base, now, machine, basis, system))
+        chart = chart_markup(map_chart(base, now, machine, basis, visit.system))
     except PolytrainError as error:
-        return html.P(f"No map: {error.notice.in_units(system)}.", className="remark no-map")
+        return element("p", f"No map: {worded(Mistake(error.notice), [], visit.system)}", "remark no-map")
     if machine not in now.maps:
-        return [chart, html.P("The lines for these conditions are being traced…", className="note waiting")]
+        return chart + element("p", "The lines for these conditions are being traced…", "note waiting")
     own = [text for text in now.maps[machine].warnings if text not in now.of(machine).warnings]
-    return [chart, html.Div([html.P(in_units(text, system), className="note") for text in own])]
+    if now.as_its_wheels_see(machine) is not now.of(machine):
+        own = [text for text in own if getattr(text, "code", "") != RECYCLING_ON_MAP]
+        own.insert(0, "The point and the lines are for what the wheels draw: the feed with the recycled gas.")
+    return chart + "".join(element("p", warning_text(text, visit.system), "note") for text in own)
 
 
-def _drawings(result: Result) -> list[Exhibit]:
-    """A lone machine between its feed and product is shown by its inside alone."""
-    train, whole, insides = result.flowsheet, run.flow_diagram(result), list(run.machine_sections(result))
-    if len(insides) == 1 and len(train.units) == 3:
-        return [whole._replace(draw=insides[0].draw)]
-    return [whole, *insides]
+def _shown(visit: Visit, view: View, result: Result) -> Iterator[Exhibit]:
+    """A lone machine between its feed and product is drawn by its inside alone."""
+    train = result.flowsheet
+    is_lone = len(train.layout.assemblies) == 1 and len(train.units) - len(train.layout.tariffs) == 3
+    for exhibit in view.exhibits():
+        if is_lone and exhibit.key.startswith("flowsheet"):
+            if exhibit.key == "flowsheet":
+                yield exhibit._replace(draw=next(run.machine_sections(result)).draw)
+        elif visit.chosen(_FIGURES) == "all" or exhibit.key.startswith(_CHIEF):
+            yield exhibit
 
 
-@contextmanager
-def _while_wanted(open_case: OpenCase, asked: list[Any] | None) -> Iterator[None]:
-    """Work is dropped, and not shown, once the inputs have moved on."""
+class OperateScreen(Screen):
+    key, tab = cases.OPERATE, "How does it run?"
+    template, is_live, plain_file = "operate", True, "case.toml"
 
-    def check(_: Progress) -> None:
-        if asked != open_case.wanted:
-            raise StopIteration
+    def form(self, visit: Visit) -> Sequence[Field]:
+        return cases.base_case(visit.saved).fields(visit.system)
 
-    if asked is not None and asked == open_case.wanted:
-        with suppress(CancelledError), watched(check):
-            yield
-            if asked == open_case.wanted:
-                return
-    raise PreventUpdate
+    def stamp(self, visit: Visit) -> Stamp:
+        return cases.case_stamp(visit.saved)
 
+    def page_values(self, visit: Visit) -> dict[str, Any]:
+        case = cases.base_case(visit.saved)
+        return {
+            "title": case.train.title or visit.work.name,
+            "switches": _switches(case),
+            "figures": _FIGURES,
+        }
 
-def register(app: Dash, store: Store) -> None:
-    texts, ticket = w.texts_of(FORM), State("case", "data")
+    def _view(self, visit: Visit) -> View:
+        result = cases.base_case(visit.saved).point(visit.typed).result
+        return view_of(result)._replace(warnings=_warnings(visit, result))
 
-    @w.on(app, Output("open-case", "children"), Input("case", "data"), at_start=True)
-    def show(kept: str) -> Any:
-        open_case = store.find(OpenCase, kept)
-        return (
-            html.P(NO_CASE, className="remark")
-            if open_case is None
-            else html.Div(_screen(open_case, kept), key=kept)
-        )
-
-    @w.on(app, w.also(texts, "value"), Input("reset", "n_clicks"), ticket)
-    def reset(presses: int | None, kept: str) -> list[str]:
-        if not presses:
-            raise PreventUpdate
-        return [field.text for field in store.get(OpenCase, kept).fields]
-
-    @w.on(
-        app,
-        *w.errors_of(FORM),
-        Output("results", "className"),
-        Output("solved", "data"),
-        w.also("details", "className"),
-        *(w.also(part, "children") for part in ("figures", "warnings", "range", "map", "drawings")),
-        Input(texts, "value"),
-        Input("machine", "value"),
-        Input("basis", "value"),
-        Input("units", "value"),
-        ticket,
-        at_start=True,
-    )
-    def solve(typed: Texts, machine: str, basis: str, units: str, kept: str) -> list[Any]:
-        open_case, system = store.get(OpenCase, kept), UnitSystem(units)
-        asked = open_case.wanted = [typed, machine, basis, units]
-        try:
-            with _while_wanted(open_case, asked):
-                now = open_case.point(typed)
-        except FormError as fault:
-            return [*w.error_texts(open_case.fields, fault.errors, units), "stale", *[no_update] * 7]
+    def live(self, visit: Visit) -> Iterator[tuple[str, str]]:
+        case, system = cases.base_case(visit.saved), visit.system
+        now = case.point(visit.typed)
         before, after = (
-            quick_figures(p.result, open_case.machines, now.result) if p else []
-            for p in (open_case.base, now)
+            quick_figures(p.result, case.machines, now.result) if p else [] for p in (case.base, now)
         )
-        sheet = side_by_side("Operating point", before, after, system)
-        warnings = w.markup(warning_list(now.result.warnings, system))
-        return [
-            *w.error_texts(open_case.fields, {}, units),
-            "",
-            asked,
-            "earlier",
-            w.markup(table(sheet, system)),
-            warnings,
-            _range(open_case, now, machine, system),
-            _map(open_case, now, machine, basis, system),
-            w.exhibits(_drawings(now.result), system),
-        ]
+        yield "figures", table(side_by_side("Operating point", before, after, system), system)
+        yield "warnings", warning_list(_warnings(visit, now.result), system)
+        parts = _parts(now, visit.chosen(_switches(case)[0]))
 
-    @w.on(app, w.also("range", "children"), Output("ranged", "data"), Input("solved", "data"), ticket)
-    def find_range(asked: list[Any], kept: str) -> list[Any]:
-        open_case = store.get(OpenCase, kept)
-        with _while_wanted(open_case, asked):
-            typed, machine, _, units = asked
-            now = open_case.point(typed)
-            range_figures(now.result, machine)  # only once it is whole may a quick answer count on it
-            now.ranged.add(machine)
-            return [_range(open_case, now, machine, UnitSystem(units)), asked]
+        def maps(trace: bool) -> str:
+            titled = ((element("h3", each) * (len(parts) > 1), each) for each in parts)
+            return "".join(title + _map(visit, case, now, each, trace) for title, each in titled)
 
-    @w.on(
-        app,
-        w.also("map", "children"),
-        Output("details", "children"),
-        w.also("details", "className"),
-        Input("ranged", "data"),
-        ticket,
-    )
-    def trace(asked: list[Any], kept: str) -> list[Any]:
-        open_case = store.get(OpenCase, kept)
-        with _while_wanted(open_case, asked):
-            typed, machine, basis, units = asked
-            now = open_case.point(typed)
-            system, result = UnitSystem(units), now.result
-            sheets = [*assumed_sheets(result.assumptions, system), *run.sheets(result)]
-            tables = [w.scrolling(table(sheet, system)) for sheet in sheets]
-            details = [
-                *w.exhibits(run.thrust_exhibits(result), system),
-                html.H2("Tables"),
-                w.markup(*tables),
-            ]
-            return [_map(open_case, now, machine, basis, system, trace=True), details, ""]
+        yield "map", maps(trace=False)
+        yield "map", maps(trace=True)
+        yield "range", "".join(_range(visit, case, now, each) for each in parts)
+        view = self._view(visit)
+        exhibits = list(_shown(visit, view, now.result))
+        yield "details", view_markup(view._replace(exhibits=lambda: exhibits), system)
 
-    @w.on(app, w.also("download", "data"), w.clicks(FORM), State(texts, "value"), ticket, w.UNITS)
-    def hand_out(_: object, typed: Texts, kept: str, units: str) -> Any:
-        kind, open_case = w.clicked(), store.get(OpenCase, kept)
-        with refusing():
-            if kind == "case":
-                return download(
-                    open_case.case.name, ".toml", case_text(open_case.train_to_save(typed)).encode()
-                )
-            return written(
-                kind,
-                open_case.point(typed).result,
-                open_case.case.name,
-                UnitSystem(units),
-                open_case.case.digests,
-            )
+    def buttons(self, visit: Visit) -> list[Button]:
+        return [Button("save", ""), Button("reset", "Back to the base case")]
+
+    def act(self, visit: Visit, verb: str, argument: str) -> Go | str | None:
+        if verb == "reset":
+            visit.work.edit(self.key, dict.fromkeys(visit.typed, ""))
+        return None
+
+    def downloads(self, visit: Visit) -> Mapping[str, str]:
+        return {"case": "Case file", **OF_A_VIEW}
+
+    def plain_text(self, visit: Visit) -> str:
+        return case_text(cases.changed_case(visit.saved))
+
+    def download(self, visit: Visit, kind: str) -> Download:
+        name = visit.work.name
+        if kind not in OF_A_VIEW:
+            return download(name, ".toml", stamped(self.plain_text(visit), visit.inputs).encode())
+        return written(
+            kind, self._view(visit), name, visit.system, visit.inputs, cases.files_behind(visit.saved)
+        )

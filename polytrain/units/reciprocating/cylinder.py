@@ -37,7 +37,9 @@ class Cylinder(Parameters):
         "which piston faces compress: both, one, or the ring between bore and step_diameter",
         default="double",
     )
-    working_end: str = choice((HEAD, CRANK), "the end that compresses, in a single-acting or stepped cylinder", default=HEAD)
+    working_end: str = choice(
+        (HEAD, CRANK), "the end that compresses, in a single-acting or stepped cylinder", default=HEAD
+    )
     rod_diameter: float | None = number(
         q.LENGTH, "piston rod; needed where it passes through a working space", default=None, at_least=0
     )
@@ -51,7 +53,9 @@ class Cylinder(Parameters):
         "n in T ~ p^((n-1)/n); close to the gas's isentropic one if unset", at_least=1, at_most=2
     )
     expansion_exponent: float | None = _share(
-        "polytropic exponent of the clearance gas as it expands; by pressure level if unset", at_least=1, at_most=2
+        "polytropic exponent of the clearance gas as it expands; by pressure level if unset",
+        at_least=1,
+        at_most=2,
     )
     pressure_coefficient: float | None = _share(
         "pressure at the end of suction over the line's; by pressure level if unset",
@@ -68,16 +72,28 @@ class Cylinder(Parameters):
         q.RATIO, "leakage of sound valves, as a share of the delivery", default=0.02, at_least=0, at_most=1
     )
     ring_leakage: float | None = _share(
-        "leakage past the piston, as a share of the delivery; 0.009 if double-acting, else 0.03", at_least=0, at_most=1
+        "leakage past the piston, as a share of the delivery; 0.009 if double-acting, else 0.03",
+        at_least=0,
+        at_most=1,
     )
     packing_leakage: float | None = _share(
-        "gas lost at the packing, as a share of the delivery; by pressure level if unset", at_least=0, at_most=0.5
+        "gas lost at the packing, as a share of the delivery; by pressure level if unset",
+        at_least=0,
+        at_most=0.5,
     )
     suction_valve_leakage: float = number(
-        q.RATIO, "share of the delivery that faulty suction valves let back, hot", default=0.0, at_least=0, at_most=0.45
+        q.RATIO,
+        "share of the delivery that faulty suction valves let back, hot",
+        default=0.0,
+        at_least=0,
+        at_most=0.45,
     )
     discharge_valve_leakage: float = number(
-        q.RATIO, "share of the delivery that faulty discharge valves let back", default=0.0, at_least=0, at_most=0.45
+        q.RATIO,
+        "share of the delivery that faulty discharge valves let back",
+        default=0.0,
+        at_least=0,
+        at_most=0.45,
     )
     valves: str = choice(("ordinary", "low_loss"), "sets the default valve losses", default="ordinary")
     suction_loss: float | None = _share(

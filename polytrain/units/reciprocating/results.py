@@ -50,11 +50,15 @@ OUTPUTS = {
     "cylinder_pressure_ratio": Output(q.RATIO, "ratio inside the cylinder, valve losses included"),
     "suction_chamber_temperature": Output(q.TEMPERATURE, "above the inlet's if a suction valve leaks"),
     "temperature_limit": Output(q.TEMPERATURE, "the given limit, or the customary one for the gas"),
-    "temperature_margin": Output(q.TEMPERATURE_DIFFERENCE, "the temperature limit less the discharge temperature"),
+    "temperature_margin": Output(
+        q.TEMPERATURE_DIFFERENCE, "the temperature limit less the discharge temperature"
+    ),
     "rod_load": Output(q.FORCE, "the largest size of any load at a dead centre"),
     "rod_load_outer": Output(q.FORCE, "gas load at the outer dead centre; tension is positive"),
     "rod_load_inner": Output(q.FORCE, "gas load at the inner dead centre"),
-    "combined_load_outer": Output(q.FORCE, "gas and inertia load at the outer dead centre; needs reciprocating_mass"),
+    "combined_load_outer": Output(
+        q.FORCE, "gas and inertia load at the outer dead centre; needs reciprocating_mass"
+    ),
     "combined_load_inner": Output(q.FORCE, "gas and inertia load at the inner dead centre"),
     **{f"{end}_end.{key}": output for end in (HEAD, CRANK) for key, output in _END_OUTPUTS.items()},
 }
