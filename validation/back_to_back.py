@@ -5,6 +5,9 @@ Usage: python validation/back_to_back.py PYTHON [FOLDER]
 PYTHON is an interpreter that has ccp. It runs this script again, to take the readings from ccp's own
 tests and evaluate them. They are then written as a test file with its table, in FOLDER if one is given, and
 evaluated as a user's would be. Each section was run on CO2 at its own speed; the guarantee is on natural gas.
+
+Both programs use CoolProp here. At the guarantee point ccp gives the second section the datasheet's flow,
+2.9 % more than polytrain's mass balance.
 """
 
 import csv

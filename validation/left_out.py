@@ -5,6 +5,7 @@
 The files are those of validation/stages.py; stages with the same impeller are one machine. For each machine
 the coefficient takes the best of a few values on the other machines, and the error is that on the machine
 itself. Where the others cannot tell the values apart it takes the first, which stands for no such term.
+The terms' forms were chosen with all machines in view, so this understates the error on a new one.
 The last line printed is JSON.
 """
 

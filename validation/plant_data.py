@@ -4,6 +4,9 @@ Usage: python validation/plant_data.py FOLDER [OUT]
 
 FOLDER holds ccp's plant_30_points.csv and historian-12h.csv, with the curves eval-lp-sec1-caso-a-*.csv and
 normal-*.csv. A case and a mapping file for each export go into OUT, or into a temporary folder.
+
+This shows reading and screening, not accuracy: the machines' true state is unknown. The historian's units,
+and its match with the curves, are inferred.
 """
 
 import json

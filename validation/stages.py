@@ -4,7 +4,8 @@
 
 FILE is JSON with `geometry` and `points`, and perhaps `measured_limits`; its angles count from the
 meridional direction. `stage_of` shows which keys it takes, and any others are named. Each point is rated at
-its measured speed and flow.
+its measured speed and flow. Bends and exit guide vanes are left out, and the wedge angle of NASA's CC3 is
+assumed. Where a stage has no measured surge flow, a predicted one that is too low does not show.
 
 The last line printed is JSON; for several files it holds each stage's figures and their means. Errors are
 mean absolute over the solved points, each with its `worst_` beside it:

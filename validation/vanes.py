@@ -7,6 +7,9 @@ in K, flow in kg/s, discharge pressure in kPa and gas power in kW; its first row
 compressor is AIRMaster's example: 600 hp at 100 psig, and 82 % of that power at 80 % of its flow. Its flow
 and cooling are assumed. Each is run as a `datasheet`, and on the loss model as `design` sizes it. Flow and
 discharge pressure are set, and the vanes found. The last line printed is JSON.
+
+The chiller's rows are medians from Monash University's log of a Carrier 19XR. Its flow is inferred from its
+power, and its vane angles are unknown. AIRMaster's figure is probably a rule of thumb.
 """
 
 import json

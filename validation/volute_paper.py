@@ -5,6 +5,10 @@
 The paper's eight points are rated with assumed and with fitted values of the inputs that it leaves unstated,
 and compared with its measurements and with its own predictions. --fit finds those values again. Each FILE, as
 for validation/stages.py, is a measured stage to try both sets on. The last line printed is JSON.
+
+The fitted values are no evidence of what the machine was like, and three end at their bounds. The paper's
+predictions for its two least flows and its greatest are not met: they imply a work that first rises with flow
+and at last falls by a tenth in one step, which its own equations cannot give.
 """
 
 import argparse

@@ -5,6 +5,10 @@ Usage: python validation/wet_gas.py STATES.json [--fit]
 If STATES.json is missing it is written first, from NeqSim's CPA equation of state, which needs the package
 neqsim and Java. It holds seeded states in two sets. `--fit` prints the coefficients that the first set gives.
 Otherwise the shipped ones are judged on the second set, on measurements, and on a published model of CO2.
+
+The first set has gases of one to three components, and none of the mixtures of the second. CO2 is also fitted
+to that model (Spycher, Pruess and Ennis-King 2003), since CPA is up to 19 % below the measurements in dense
+CO2. The model was itself fitted to measurements that include those used here (Bamberger et al. 2000).
 """
 
 import json

@@ -5,6 +5,8 @@ A folder holds maps in either of two layouts:
   suction_p_bar, suction_T_degC and mole_percent under each NAME; flow_unit and same_machine_as are optional.
 - SOURCE-NAME.json with gas, pressure_bar, temperature_degC, head_kind and lines, each with rpm, and with head
   and efficiency as rows of inlet m3/s with kJ/kg or a fraction.
+
+The gases of the maps from GasLib and NeqSim are assumed.
 """
 
 import json

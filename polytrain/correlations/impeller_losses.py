@@ -8,9 +8,9 @@ from math import exp, hypot, log, pi, radians, sin, sqrt
 from typing import Final
 
 # Set against measured stages; validation/left_out.py judges each with every machine left out in turn.
-WAKE_SHARE: Final = 0.4
-STALL_INCIDENCE: Final = radians(27)
-TRANSONIC_BLOCKAGE: Final = 0.13
+WAKE_SHARE: Final = 0.4  # the form of its term was chosen with those stages in view too
+STALL_INCIDENCE: Final = radians(27)  # mostly from the surge flows of DLR's SRV2
+TRANSONIC_BLOCKAGE: Final = 0.13  # of an estimated throat; from the SRV2's choke flows alone
 _STALL_INCIDENCE_PER_MACH: Final = radians(12)
 _LEAST_STALL_ANGLE: Final = 0.3  # of the blade's angle; assumed
 _MOST_STALL_MACH: Final = 1.5  # the trend is not carried further; assumed

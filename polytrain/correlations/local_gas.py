@@ -7,6 +7,9 @@ A mean line needs hundreds of states between suction and discharge. They come fr
 where hs and Ts lie on the suction's isentrope. Along it a² and T are linear in enthalpy, with slopes that
 reproduce a second real state. This is thermodynamically consistent and exact for a perfect gas. Enthalpy
 and entropy count from the suction.
+
+Over a stage on oxygen, air, methane at 70 bar, R134a or CO2 at 30 bar it is within 0.05 % in pressure and
+0.15 % in density; on CO2 at 78 bar and 306 K, within 0.5 % in density (tests/correlations/test_local_gas.py).
 """
 
 from collections.abc import Iterator

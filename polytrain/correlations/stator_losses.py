@@ -112,7 +112,8 @@ def vaneless_stall_angle(relative_width: float, mach: float) -> float:
 def short_diffuser_share(radius_ratio: float) -> float:
     """The part of that stall angle which holds for a diffuser of this r4/r2.
 
-    Reverse flow needs some length to develop. The rise from none to all at r4/r2 = 1.3 is an estimate.
+    Reverse flow needs some length to develop. The rise from none to all at r4/r2 = 1.3 is an estimate,
+    set with the least measured flows of NASA's CC3 in view.
 
     >>> round(short_diffuser_share(1.15), 3), short_diffuser_share(1.6)
     (0.5, 1.0)
@@ -133,6 +134,8 @@ def throat_blockage(mach: float) -> float:
 
 def throat_contraction(approach_area: float, throat_area: float) -> float:
     """The part of a throat that a narrower stream fills: √(A3 sin α3/At) (Aungier).
+
+    It is applied to wedge vanes only, a choice that follows NASA's CC3.
 
     >>> throat_contraction(0.81, 1.0), throat_contraction(1.2, 1.0)
     (0.9, 1.0)

@@ -21,7 +21,8 @@ from polytrain.properties.state import Gas, Hints, State, is_liquid
 
 _CRITICAL_TEMPERATURE: Final = 647.096
 _CRITICAL_PRESSURE: Final = 22.064e6
-_COLDEST_LIQUID: Final = 240.0  # the equation of state has no liquid root much below this
+# The equation of state has no liquid root much below this, so colder water keeps the enthalpy it has here.
+_COLDEST_LIQUID: Final = 240.0
 _COLDEST_WET_GAS: Final = 100.0
 # Below these, the liquid's root starts so near that one call of the equation of state is mostly enough.
 _USUAL_WATER_BELOW: Final = 420.0

@@ -27,7 +27,9 @@ class ParentPoint(Parameters):
     rline: float | None = number(q.RATIO, "R-line", default=None)
     pressure_ratio: float | None = number(q.RATIO, "pressure ratio", default=None, above=1)
     flow: float | None = number(q.FLOW, "corrected flow", default=None, above=0)
-    stator_angle: float | None = number(q.ANGLE, "angle of the stators; 0 if left out", default=None)
+    stator_angle: float | None = number(
+        q.ANGLE, "angle of the stators; 0 if left out. Set the unit's own stator_angle as well", default=None
+    )
 
 
 class Duty(Reference):

@@ -93,7 +93,9 @@ class Anchor(Readings, Suction):
         at_least=0,
         at_most=5e-3,
     )
-    points: tuple[FurtherPoint, ...] | None = groups(FurtherPoint, "a list of further points")
+    points: tuple[FurtherPoint, ...] | None = groups(
+        FurtherPoint, "further points, with paths like points.1.flow"
+    )
 
     def check(self) -> None:
         Suction.check(self)

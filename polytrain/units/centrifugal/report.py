@@ -31,7 +31,9 @@ OUTPUTS = {
     "thrust": Output(q.FORCE, "axial force on the impeller, positive towards its own eye"),
     "cover.swirl": Output(q.RATIO, "mean speed of the gas beside the cover, over the disc's"),
     "cover.seal_pressure": Output(q.PRESSURE, "pressure ahead of the eye seal"),
-    "cover.inflow": Output(q.MASS_FLOW, "leakage through one eye seal"),
+    "cover.inflow": Output(
+        q.MASS_FLOW, "flow through one eye seal, for the thrust; the work follows the result leakage"
+    ),
     "back.swirl": Output(q.RATIO, "mean speed of the gas behind the wheel, over the disc's"),
     "back.inflow": Output(q.MASS_FLOW, "flow behind the wheel towards the shaft; negative if outwards"),
     "back.chamber_pressure": Output(q.PRESSURE, "pressure inside the back_seal"),

@@ -54,7 +54,10 @@ class MeanLine:
         return self.load(part, flux / gas.critical_flux(total))
 
     def throat_velocity(self, total: Local, load: float) -> float:
-        """The velocity with which the passage behind a throat starts."""
+        """The velocity with which the passage behind a throat starts.
+
+        Aungier takes the greater of this and the inlet's; this alone was chosen on the measured stages.
+        """
         gas, load = self.at.gas, min(load, 1.0)
         return gas.velocity(total, load * (1 - _THROAT_RESERVE * load**4) * gas.critical_flux(total))
 
