@@ -66,6 +66,7 @@ nav:
           - app.md
       - Program:
           - python.md
+          - export.md
           - embedding.md
           - writing-a-unit.md
   - Models:

@@ -44,7 +44,7 @@ def pairs(option: str, texts: Sequence[str] | None) -> dict[str, str]:
     for text in texts or ():
         key, equals, value = (part.strip() for part in text.partition("="))
         if not (key and equals and value):
-            raise InputError(f"{option} {text}: expected a name, = and a value; see polytrain sweep --help")
+            raise InputError(f"{option} {text}: expected a name, = and a value; see the command's --help")
         if key in pairs:
             raise InputError(f"{option} gives {key} twice; keep one")
         pairs[key] = value

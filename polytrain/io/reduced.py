@@ -3,12 +3,13 @@
 import hashlib
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from polytrain.errors import AccuracyError, unknown_name
+from polytrain.errors import AccuracyError, InputError, unknown_name
 from polytrain.flowsheet.case import expect
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.io.case import case_text
@@ -16,6 +17,7 @@ from polytrain.io.files import files_behind, files_read
 from polytrain.notices import joined
 from polytrain.progress import Callback, cancellable
 from polytrain.quantities.display import UnitSystem
+from polytrain.studies.rating.inputs import present_value
 
 if TYPE_CHECKING:
     from polytrain.studies.rating.reduced.outcome import ReducedModel
@@ -175,10 +177,11 @@ def with_files(
     return replace(model, files=tuple(map(str, targets)), remarks=tuple(remarks))
 
 
-def refusal(model: "ReducedModel") -> AccuracyError:
+def refusal(model: "ReducedModel", remedies: str = "`error`, `max_solves` or `force`") -> AccuracyError:
     """Return the error that says where a model misses, and what can be done."""
     error = AccuracyError(
-        "{faults}. No model is written: narrow the ranges, allow a larger error or more solves, or force it",
+        "{faults}. No model is written: narrow the ranges, or see {remedies}",
+        remedies=remedies,
         faults=joined(". ", model.faults),
     )
     error.model = model
@@ -200,4 +203,12 @@ def _origin(train: Flowsheet) -> Iterable[str]:
     for file in (file for file in files_behind(train.source) if file in read):
         yield f"Read from {file.name}, whose SHA-256 is {read[file]}."
     if train.overridden:
-        yield f"Set otherwise than in the case file: {', '.join(train.overridden)}."
+        yield f"Set for this model: {'; '.join(_override(train, path) for path in train.overridden)}."
+
+
+def _override(train: Flowsheet, path: str) -> str:
+    with suppress(InputError):
+        value = present_value(train, path)
+        return f"{path} = {value:.8g} {value.quantity.unit}".strip()
+    choice = train.overridden[path]
+    return path if choice == "set" else f"{path} unset" if choice is None else f"{path} = {choice}"

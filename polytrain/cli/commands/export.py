@@ -92,6 +92,6 @@ def command(
     if not as_json and model.files:
         print(*[""] * (report is None), *(f"wrote {file}" for file in model.files), *model.remarks, sep="\n")
     if not (model.met or force):
-        raise refusal(model).within(case)
+        raise refusal(model, "--error, --max-solves and --force").within(case)
     if not targets:
         print("No model is written; --out FILE writes one.", file=sys.stderr)

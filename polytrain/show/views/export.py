@@ -7,11 +7,10 @@ import numpy as np
 
 from polytrain import quantities as q
 from polytrain.quantities.display import UnitSystem
-from polytrain.show.charts.chart import BLUE, GREY, HALF, INK, ORANGE, PALE, RED, WIDE, Axis, Chart, shortened
+from polytrain.show.charts.chart import BLUE, GREY, HALF, INK, ORANGE, RED, WIDE, Axis, Chart, shortened
 from polytrain.show.sheet import Amount, Column, Figure, Sheet, as_read
 from polytrain.show.view import Exhibit, View, registered_view
 from polytrain.studies.rating.reduced.formulas import Input, Output
-from polytrain.studies.rating.reduced.judging import ALLOWANCE
 from polytrain.studies.rating.reduced.outcome import ReducedModel
 
 _MOST_DRAWN = 12  # outputs
@@ -39,8 +38,8 @@ def view(model: ReducedModel) -> View:
         {"Case": model.flowsheet},
         partial(_exhibits, model),
         footnote=(
-            f"A stated error is {ALLOWANCE:g} times the worst found on points that were not fitted. "
-            f"The case's checksum is {formulas.checksum[:16]}…"
+            f"A stated error is {model.allowance:g} times the worst found on points that were not "
+            f"fitted. The case's checksum is {formulas.checksum[:16]}…"
         ),
         answer_is_table=True,
     )
@@ -90,8 +89,8 @@ def _worst(model: ReducedModel) -> Sheet:
 
 
 def _margins(model: ReducedModel) -> Sheet:
-    rows = [[each.name, model.excluded[each.name], each.cause] for each in model.formulas.margins]
-    return Sheet("Margins", [Column("Margin"), Column("Rules out", q.SHARE), Column("Where negative")], rows)
+    rows = [[each.cause, model.excluded[each.name]] for each in model.formulas.margins]
+    return Sheet("Margins", [Column("Not valid where"), Column("Of the ranges", q.SHARE)], rows)
 
 
 def _regimes(model: ReducedModel) -> Sheet:
@@ -146,7 +145,7 @@ def _validity_chart(model: ReducedModel, system: UnitSystem) -> Chart:
     first, second = np.argsort(apart)[::-1][:2]
     chart = Chart(system, _axis(inputs[first]), _axis(inputs[second]), width=WIDE, height=420)
     for name, own, colour, symbol in (
-        ("Valid", checks.valid & checks.truly_valid, PALE, "circle"),
+        ("Valid", checks.valid & checks.truly_valid, BLUE, "circle"),
         ("Not valid", ~checks.valid & ~checks.truly_valid, GREY, "x"),
         ("Given up", ~checks.valid & checks.truly_valid, ORANGE, "circle"),
         ("Wrongly called valid", checks.valid & ~checks.truly_valid, RED, "diamond"),
@@ -173,5 +172,5 @@ def _exhibits(model: ReducedModel) -> Iterator[Exhibit]:
         topic = "The formulas along each input, with the others at their start"
         yield Exhibit(f"along.{each.path}", topic, shortened(each.path), partial(_slice_chart, model, index))
     if len(formulas.inputs) > 1 and checks.valid.any() and not checks.valid.all():
-        note = "The checks crowd at the edge. The other inputs differ from point to point."
+        note = "The checks crowd at the edge." + " Other inputs differ too." * (len(formulas.inputs) > 2)
         yield Exhibit("validity", "Where the formulas are valid", "", partial(_validity_chart, model), note)

@@ -9,22 +9,27 @@ from polytrain.studies.rating.reduced.fitting import Candidate
 from polytrain.studies.rating.reduced.regression import Array, Mask
 from polytrain.studies.rating.reduced.samples import Samples
 
-# No search finds the very worst point. validation/export.py shows how far fresh points come to this.
-ALLOWANCE = 1.5
 _SOLVER = 1e-7  # what two solves of one point may differ by
 _SLIGHT = 0.02  # a margin up to this, at a point that is not valid, is mended by drawing it in; assumed
 
 
 class Verdict:
-    """Formulas against fresh solves. `is_even` marks the points that were drawn evenly."""
+    """Formulas against fresh solves. `is_even` marks the points that were drawn evenly.
 
-    def __init__(self, candidate: Candidate, fitted: Samples, fresh: Samples, is_even: Mask):
+    A stated error is `allowance` times the worst found.
+    """
+
+    def __init__(
+        self, candidate: Candidate, fitted: Samples, fresh: Samples, is_even: Mask, allowance: float
+    ):
         self.candidate, self.fitted, self.fresh, self.is_even = candidate, fitted, fresh, is_even
-        self.reading = candidate.at(fresh.points)
+        self.allowance, self.reading = allowance, candidate.at(fresh.points)
 
     def extended(self, more: Samples, is_even: Mask | None = None) -> "Verdict":
         marks = np.zeros(len(more), bool) if is_even is None else is_even
-        return Verdict(self.candidate, self.fitted, self.fresh + more, np.append(self.is_even, marks))
+        return Verdict(
+            self.candidate, self.fitted, self.fresh + more, np.append(self.is_even, marks), self.allowance
+        )
 
     @cached_property
     def judged(self) -> Mask:
@@ -53,7 +58,7 @@ class Verdict:
     @cached_property
     def stated(self) -> Array:
         """The error that the files state, rounded up to two digits."""
-        return np.array([_rounded_up(ALLOWANCE * worst + _SOLVER) for worst in self.worst])
+        return np.array([_rounded_up(self.allowance * worst + _SOLVER) for worst in self.worst])
 
     @cached_property
     def rms(self) -> Array:
@@ -84,7 +89,13 @@ class Verdict:
         """Return it with margins that leave out the points found just beyond them, with as much to spare."""
         if not self.overreach.any():
             return self
-        return Verdict(self.candidate.tightened(2 * self.overreach), self.fitted, self.fresh, self.is_even)
+        return Verdict(
+            self.candidate.tightened(2 * self.overreach),
+            self.fitted,
+            self.fresh,
+            self.is_even,
+            self.allowance,
+        )
 
     @property
     def passes(self) -> bool:

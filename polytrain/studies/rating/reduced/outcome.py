@@ -55,6 +55,8 @@ class ReducedModel:
         An estimate of the share of the truly valid region in which they are not.
     solves, fitted : int
         The solves of the full model in all, and those that the formulas are fitted to.
+    allowance : float
+        By which each stated error exceeds the worst found.
     """
 
     flowsheet: Flowsheet
@@ -67,6 +69,7 @@ class ReducedModel:
     given_up: float
     solves: int
     fitted: int
+    allowance: float
     checks: Checks
     warnings: tuple[Notice, ...]
     assumptions: tuple[Assumption, ...]
@@ -133,6 +136,7 @@ class ReducedModel:
             "solves": self.solves,
             "fitted": self.fitted,
             "checked": len(self.checks.valid),
+            "allowance": self.allowance,
             "terms": self.terms,
             **documented(self.warnings),
             **listed(self.assumptions),

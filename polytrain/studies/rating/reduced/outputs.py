@@ -1,6 +1,7 @@
 """The outputs of a reduced model, and the error that each is held to."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from polytrain import quantities as q
@@ -8,6 +9,7 @@ from polytrain.errors import InputError, unknown_name
 from polytrain.flowsheet.flowsheet import Result
 from polytrain.kit.declarations import Number
 from polytrain.quantities.text import is_percentage
+from polytrain.studies.rating.inputs import settable
 from polytrain.studies.rating.sweep.outputs import chosen_outputs
 
 USUAL_ERROR = 1e-3
@@ -70,6 +72,14 @@ def wishes_of(
     patterns = [outputs] if isinstance(outputs, str) else list(outputs or ())
     for pattern in (pattern for pattern in patterns if not isinstance(pattern, str)):
         raise InputError(f"an output is named by its path, not by {pattern!r}")
+    for path in patterns:
+        declaration = None
+        with suppress(InputError):
+            declaration = settable(first._flowsheet, path)
+        if not isinstance(declaration, Number | None) and path not in first:
+            raise InputError(
+                f"{path} cannot be an output: it is a choice or a text, and formulas give numbers"
+            )
     paths = chosen_outputs(first._flowsheet, patterns, results) if patterns else usual_outputs(first)
     paths = [
         path for path in paths if path in patterns or not (path in inputs or _fault(path, results))
@@ -97,9 +107,7 @@ def _fault(path: str, results: Sequence[Result]) -> str | None:
         return "it has no value in this case"
     if isinstance(value, str):
         return "it is text, and formulas give numbers only"
-    if isinstance(value, bool) or path.endswith(".shut"):
-        return "it is a yes or a no, and formulas give numbers only; take the flow that it depends on"
-    return None
+    return "it is a yes or a no, and formulas give numbers only" if isinstance(value, bool) else None
 
 
 def _own(path: str, quantity: q.Quantity, value: Any) -> Wish:

@@ -13,6 +13,7 @@ from polytrain.studies.rating.prepared import PreparedFlowsheet
 from polytrain.studies.rating.sweep.solving import unexpected
 
 LOWEST, HIGHEST = "lowest", "highest"  # kinds of limit: the bounds of an input that a specification finds
+OFF_TARGET = " off its target"  # ends the name of a signal
 
 LimitKey = tuple[str, str]  # the unit or the freed input, and the kind of limit
 
@@ -112,4 +113,4 @@ def _signals(result: Result) -> Iterator[tuple[str, float]]:
                 wanted = float(goal.value) if goal.other is None else result[goal.other]
                 # A target of zero, such as a free shaft's power, has no size to judge a miss by.
                 if size := 1.0 if goal.quantity is RATIO else abs(wanted):
-                    yield f"{goal.path} off its target", (reached - wanted) / size
+                    yield goal.path + OFF_TARGET, (reached - wanted) / size

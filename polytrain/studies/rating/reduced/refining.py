@@ -11,6 +11,8 @@ from polytrain.studies.rating.reduced.points import around, check_points, even, 
 from polytrain.studies.rating.reduced.regression import Array
 from polytrain.studies.rating.reduced.samples import Sampler, Samples
 
+# No search finds the very worst point, least of all a short one. validation/export.py tests this.
+_ALLOWANCE = 1.5
 # All assumed.
 _GROWTH = 0.4  # each check adds this share to the points
 _CHECK_PER_INPUT, _SEARCH_PER_INPUT = 60, 30  # solves before formulas pass
@@ -24,12 +26,17 @@ class Effort(NamedTuple):
 
     check: int
     search: int
+    allowance: float  # by which a stated error exceeds the worst found
 
     @classmethod
     def of(cls, inputs: int, budget: int) -> "Effort":
         check, search = _CHECK_PER_INPUT * (inputs + 1), _SEARCH_PER_INPUT * (inputs + 1)
         share = min(0.4 * budget / (check + search), 1.0)
-        return cls(int(share * check), int(share * search))
+        return cls(int(share * check), int(share * search), round(_ALLOWANCE / max(share, 0.1) ** 0.5, 1))
+
+    @property
+    def solves(self) -> int:
+        return self.check + self.search
 
 
 def valid_share(candidate: Candidate) -> float:
@@ -49,21 +56,28 @@ def refine(
     effort = Effort.of(samples.points.shape[1], budget)
     while True:
         candidate, twin = fit(samples), fit(_most_of(samples, random))
-        spare = budget - sampler.count - sum(effort)
+        spare = budget - sampler.count - effort.solves
         is_last = spare < 0.1 * len(samples)
         count = (
             effort.check + spare
             if is_last
             else min(max(int(_GROWTH * len(samples)), effort.check // 3), spare)
         )
-        verdict = Verdict(candidate, samples, samples.part(np.zeros(len(samples), bool)), np.zeros(0, bool))
+        verdict = Verdict(
+            candidate,
+            samples,
+            samples.part(np.zeros(len(samples), bool)),
+            np.zeros(0, bool),
+            effort.allowance,
+        )
         verdict = _checked(verdict, twin, count if is_last else int(0.8 * count), sampler, random)
         if not is_last and not _is_good(verdict):
             verdict = _searched(verdict, count - len(verdict.fresh), sampler, random)
         else:
             # What is left must still pay for one more check, or this one is the last.
-            verdict = _checked(verdict, twin, effort.check - len(verdict.fresh), sampler, random)
-            is_last = budget - sampler.count - effort.search < sum(effort)
+            owed = min(effort.check - len(verdict.fresh), budget - sampler.count - effort.search)
+            verdict = _checked(verdict, twin, owed, sampler, random)
+            is_last = budget - sampler.count - effort.search < effort.solves
             if is_last or _is_good(verdict):
                 verdict = _searched(verdict, min(effort.search, budget - sampler.count), sampler, random)
                 if is_last or _is_good(verdict):

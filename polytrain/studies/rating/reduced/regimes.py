@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from polytrain.studies.rating.reduced.probing import OFF_TARGET
 from polytrain.studies.rating.reduced.regression import Array, Mask
 
 _SAME = 3e-7  # of a signal's size: what a solve leaves of a value that is held
@@ -91,7 +92,10 @@ def _hinges(signals: Mapping[str, Array], interior: Mask) -> Iterator[Switch]:
         for rest in rests(values, interior):
             for side, word in ((1, "above"), (-1, "below")):
                 if ((amount := beyond(values, rest, side)) > 0).any():
-                    yield Switch(f"{name} {word} {rest:.4g}", amount, rises_from_zero(amount))
+                    is_target = name.endswith(OFF_TARGET) and not rest
+                    level = "its target" if is_target else f"{rest:.4g}"
+                    subject = name.removesuffix(OFF_TARGET) if is_target else name
+                    yield Switch(f"{subject} {word} {level}", amount, rises_from_zero(amount))
 
 
 def _part_alike(first: Switch, second: Switch) -> bool:

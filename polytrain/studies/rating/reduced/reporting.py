@@ -13,7 +13,7 @@ from polytrain.kit.parameters import NO_EFFECT
 from polytrain.notices import Code, Notice, Tally
 from polytrain.studies.rating.reduced.fitting import Candidate
 from polytrain.studies.rating.reduced.formulas import Input, Output
-from polytrain.studies.rating.reduced.judging import ALLOWANCE, Verdict
+from polytrain.studies.rating.reduced.judging import Verdict
 from polytrain.studies.rating.reduced.margins import cause_of
 from polytrain.studies.rating.reduced.outcome import Checks, ReducedModel, Worst
 from polytrain.studies.rating.reduced.points import even
@@ -62,7 +62,7 @@ def reported(
     warnings = (
         *faults,
         *(
-            NO_EFFECT("{path} " + stillness.value, path=name)
+            NO_EFFECT("{path} " + stillness.value + "{hint}", path=name, hint=idle_hint(train, name))
             for name, stillness in still.items()
             if not _moves(candidate, pool[reading.valid], name)
         ),
@@ -71,8 +71,8 @@ def reported(
     )
     method = (
         f"The formulas are fitted to {len(verdict.fitted)} solves of the full model, and judged on "
-        f"{len(fresh)} others, which include a search for the worst. Each stated error is {ALLOWANCE:g} "
-        "times the worst found."
+        f"{len(fresh)} others, which include a search for the worst. Each stated error is "
+        f"{verdict.allowance:g} times the worst found."
     )
     formulas = replace(
         candidate.formulas,
@@ -101,10 +101,18 @@ def reported(
         given_up,
         solves,
         len(verdict.fitted),
+        verdict.allowance,
         checks,
         warnings,
         assumptions,
     )
+
+
+def idle_hint(train: Flowsheet, name: str) -> str:
+    """Say what may have been meant by an input of the ambient, which feeds do not follow but in gauge."""
+    owner, _, key = name.partition(".")
+    feed = train.layout.main_line[0]
+    return f"; a feed has its own, so {feed}.{key} may be meant" if owner == "ambient" else ""
 
 
 def _worded(assumption: Assumption) -> str:

@@ -19,7 +19,7 @@ from polytrain.studies.rating.reduced.points import around, even, first_design, 
 from polytrain.studies.rating.reduced.probing import Probe
 from polytrain.studies.rating.reduced.ranges import Range, overrides_at, place_text, read_ranges
 from polytrain.studies.rating.reduced.refining import refine
-from polytrain.studies.rating.reduced.reporting import Stillness, reported
+from polytrain.studies.rating.reduced.reporting import Stillness, idle_hint, reported
 from polytrain.studies.rating.reduced.samples import Sampler, Samples
 from polytrain.studies.rating.sweep.executors import pool_of
 from polytrain.studies.rating.sweep.progress import with_progress
@@ -70,7 +70,8 @@ def reduce_train(
         still = dict(_still_inputs(sampler, ranges, samples, budget))
         idle = [name for name, stillness in still.items() if stillness is Stillness.ALL]
         if len(idle) == len(ranges):
-            raise InputError(f"{' and '.join(idle)} cannot move any output or limit; choose another input")
+            hint = idle_hint(train, idle[0]) or "; choose another input"
+            raise InputError(f"{' and '.join(idle)} cannot move any output or limit{hint}")
         fit = partial(fit_formulas, [each.input for each in ranges], idle, wishes)
         verdict = refine(sampler, samples, fit, budget, random)
     own = [assumption for each in ranges for assumption in each.assumptions]
