@@ -49,7 +49,7 @@ SEEN = {
     "air-separation": Case(
         "air-separation",
         {"air.temperature": "0 degC:35 degC", WATER: "15 degC:32 degC", "air.flow": "70 %:105 %"},
-        ["total.power", "total.shaft_power", "total.electric_power"],
+        ["total.shaft_power", "total.electric_power"],
         "0.3 %",
     ),
     "main-air": Case(

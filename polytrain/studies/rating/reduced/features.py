@@ -43,6 +43,7 @@ class Border(NamedTuple):
     factors: tuple[str, ...]  # its hinge; at a jump, also a step that is 1 on each side
     active: Mask  # at the solved points, as the full model has it
     doubt: float  # how near to zero `sign` may be on the wrong side
+    moves_a_goal: bool
 
     @property
     def has_jump(self) -> bool:
@@ -164,7 +165,7 @@ def _border(program: Program, switch: Switch, factors: Factors, tolerances: Arra
             program.choice(f"if {switch.name}", sign, ONE, ZERO),
             program.choice(f"unless {switch.name}", sign, ZERO, ONE),
         ]
-    return Border(switch.name, sign, tuple(own), switch.active, doubt)
+    return Border(switch.name, sign, tuple(own), switch.active, doubt, switch.moves_a_goal)
 
 
 def _continued(

@@ -104,10 +104,13 @@ def fit_formulas(
             Output(wish.path, wish.quantity, step, 0.0, 0.0, scale, share if wish.is_held else None)
         )
 
+    # A warm start fails across a jump, or where a goal is given up, so those are to be crossed least.
+    borders = sorted(features.borders, key=lambda border: (not border.has_jump, not border.moves_a_goal))
+
     def candidate(margins: Sequence[Margin]) -> Candidate:
         formulas = Formulas("", tuple(inputs), tuple(program.steps), tuple(outputs), tuple(margins))
         needed = tuple(formulas.needed_steps)
-        signs = tuple(b.sign for b in features.borders if any(step.name == b.sign for step in needed))
+        signs = tuple(b.sign for b in borders if any(step.name == b.sign for step in needed))
         return Candidate(replace(formulas, steps=needed), signs, aims)
 
     plain = candidate(margins)

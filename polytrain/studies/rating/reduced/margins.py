@@ -45,6 +45,8 @@ _FAILURES = {
     "choke": "is choked",
     "liquid": "meets liquid",
     "specification_unmet": "cannot meet a specification",
+    "not_converged": "does not converge",
+    "unexpected_fault": "fails unexpectedly",
     "bad_input": "cannot take these inputs",
 }
 
@@ -112,7 +114,7 @@ def _limit(program: Program, name: str, features: Features, samples: Samples, di
 
 def _failures(samples: Samples) -> Iterator[tuple[str, str, Mask]]:
     """Yield a name, a cause and the points for each kind of failure, the commonest first."""
-    kinds = np.array([_kind(answer.error) for answer in samples.answers])
+    kinds = np.array([failure_kind(answer.error) for answer in samples.answers])
     names, counts = np.unique(kinds[~samples.solved], return_counts=True)
     ordered = [str(name) for name in names[np.argsort(-counts, kind="stable")]]
     for name in ordered[:_MOST_CAUSES]:
@@ -121,9 +123,12 @@ def _failures(samples: Samples) -> Iterator[tuple[str, str, Mask]]:
         yield "solution", "there is no solution", np.isin(kinds, ordered[_MOST_CAUSES:])
 
 
-def _kind(error: Notice | None) -> str:
+def failure_kind(error: Notice | None) -> str:
+    """Say in a few words why a point has no solution; nothing if it has one."""
     if error is None:
         return ""
+    if "output" in error.values:
+        return str(error)
     if goal := error.values.get("goal.path") if error.code == "specification_unmet" else None:
         return f"{goal} cannot be met"
     return f"{error.unit or 'the train'} {_FAILURES.get(error.code, 'has no steady state')}"

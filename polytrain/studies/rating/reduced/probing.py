@@ -61,7 +61,7 @@ class Prober:
         values = [result.get(path, math.nan) for path in self._outputs]
         for path, value in zip(self._outputs, values, strict=True):
             if not math.isfinite(value):
-                raise SolveError("{path} has no value", path=path)
+                raise SolveError("{output} has no value", output=path)
         snapshot = result._solution.snapshot
         settings = {
             control.path: float(find_input(control.path, snapshot.units, snapshot.ambient)[1] or 0.0)

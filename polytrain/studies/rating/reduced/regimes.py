@@ -24,6 +24,7 @@ class Switch(NamedTuple):
     amount: Array  # NaN where it is not known
     is_continuous: bool  # else the amount jumps, and says nothing about how near the border is
     has_jump: bool = False  # whether any signal jumps at this border
+    moves_a_goal: bool = False  # whether a specification gives up its target there
     other: Array | None = None  # an amount that rises from the border on its other side
 
     @property
@@ -84,7 +85,8 @@ def _best(group: list[Switch]) -> Switch:
     continuous = [each for each in group if each.is_continuous]
     first = (continuous or group)[0]
     other = next((each.amount for each in continuous if each.active[first.active].mean() < 0.5), None)
-    return first._replace(has_jump=len(continuous) < len(group), other=other)
+    moves_a_goal = any(each.moves_a_goal for each in group)
+    return first._replace(has_jump=len(continuous) < len(group), moves_a_goal=moves_a_goal, other=other)
 
 
 def _hinges(signals: Mapping[str, Array], interior: Mask) -> Iterator[Switch]:
@@ -95,7 +97,9 @@ def _hinges(signals: Mapping[str, Array], interior: Mask) -> Iterator[Switch]:
                     is_target = name.endswith(OFF_TARGET) and not rest
                     level = "its target" if is_target else f"{rest:.4g}"
                     subject = name.removesuffix(OFF_TARGET) if is_target else name
-                    yield Switch(f"{subject} {word} {level}", amount, rises_from_zero(amount))
+                    yield Switch(
+                        f"{subject} {word} {level}", amount, rises_from_zero(amount), False, is_target
+                    )
 
 
 def _part_alike(first: Switch, second: Switch) -> bool:

@@ -1,5 +1,6 @@
 """What is said of a reduced model: its errors and their places, its warnings, and the notes in its files."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from enum import Enum
@@ -14,7 +15,7 @@ from polytrain.notices import Code, Notice, Tally
 from polytrain.studies.rating.reduced.fitting import Candidate
 from polytrain.studies.rating.reduced.formulas import Input, Output
 from polytrain.studies.rating.reduced.judging import Verdict
-from polytrain.studies.rating.reduced.margins import cause_of
+from polytrain.studies.rating.reduced.margins import cause_of, failure_kind
 from polytrain.studies.rating.reduced.outcome import Checks, ReducedModel, Worst
 from polytrain.studies.rating.reduced.points import even
 from polytrain.studies.rating.reduced.ranges import Range, place_text
@@ -26,6 +27,7 @@ LOOSE_OUTPUT = Code("loose_output", "An exported output that is not held to the 
 LITTLE_VALID = Code("little_valid", "A reduced model is valid in little of its ranges, or gives up much.")
 
 # All assumed.
+_MOST_FAILURES = 6
 _LOOSE = 0.02
 _LITTLE, _MUCH_GIVEN_UP = 0.5, 0.05
 _POINTS = 10_000  # at which the formulas are read for their shares
@@ -68,6 +70,7 @@ def reported(
         ),
         *_doubts(outputs, share, given_up),
         *_of_solves(ranges, verdict, still),
+        *_of_failures(ranges, verdict),
     )
     method = (
         f"The formulas are fitted to {len(verdict.fitted)} solves of the full model, and judged on "
@@ -211,6 +214,21 @@ def _of_solves(ranges: Sequence[Range], verdict: Verdict, still: Mapping[str, St
                 count=each.count,
                 points=len(valid),
                 place=place_text(ranges, samples.points[each.place]),
+            )
+
+
+def _of_failures(ranges: Sequence[Range], verdict: Verdict) -> Iterator[Notice]:
+    """Yield the full model's own words for each kind of failure."""
+    samples = verdict.fitted + verdict.fresh
+    kinds = [failure_kind(answer.error) for answer in samples.answers]
+    for kind, count in Counter(filter(None, kinds)).most_common(_MOST_FAILURES):
+        if (error := samples.answers[index := kinds.index(kind)].error) is not None:
+            yield error.reworded(
+                "{count} of {points} points had no solution, such as {place}: {notice}",
+                count,
+                count=count,
+                points=len(samples),
+                place=place_text(ranges, samples.points[index]),
             )
 
 
