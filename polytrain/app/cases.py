@@ -17,7 +17,9 @@ from polytrain.errors import InputError
 from polytrain.flowsheet.flowsheet import Flowsheet
 from polytrain.io.case import load
 from polytrain.io.documents import read_toml
+from polytrain.quantities.table import Table
 from polytrain.studies.measured.keyed import nested
+from polytrain.studies.measured.plant.inputs import PlantData
 from polytrain.units.datasheet import Datasheet
 
 FILES, OPERATE = "files", "operate"  # the forms
@@ -86,6 +88,8 @@ def _uploaded(saved: Saved) -> OpenCase:
                     raise InputError(f"{name} is a duty; open it under Examples and files")
                 log = document if kind_of(document) == LOG else {}
                 train = load(folder / str(log.pop("case", name)).replace("\\", "/"))
+                with InputError.placed(name):  # all but its table, which the log's screen may replace
+                    PlantData.from_table({**log, "data": Table(())})
                 return OpenCase(train, log)
 
     field = case_field(saved)

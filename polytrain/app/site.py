@@ -26,7 +26,7 @@ from polytrain.app.screens.files import opened
 from polytrain.app.screens.picture import picture_bytes
 from polytrain.app.stamps import fingerprint
 from polytrain.app.storage.folder import Folder, explained
-from polytrain.app.storage.work import CASE, DATASHEET, DUTY, MOST_FILE_BYTES, GoneError, Work
+from polytrain.app.storage.work import CASE, DATASHEET, DUTY, MOST_FILE_BYTES, ChangedError, GoneError, Work
 from polytrain.errors import InputError, PolytrainError
 from polytrain.io.files import confined, read_bytes
 from polytrain.io.named_files import with_named_files
@@ -129,6 +129,7 @@ class Site:
             "title": screen.title,
             "revision": visit.saved.revision(key),
             "store": fingerprint(str(visit.work.path), key),
+            "most_bytes": MOST_FILE_BYTES,
             "buttons": screen.buttons(visit),
             "downloads": screen.downloads(visit),
         }
@@ -229,10 +230,10 @@ class Site:
         """Answer whatever no screen has a place for, in words."""
         status, text = 404 if isinstance(error, GoneError) else 400, str(error)
         if isinstance(error, RequestEntityTooLarge):
-            status, text = 413, f"a file may have {MOST_FILE_BYTES / 1e6:g} MB, and one upload twice that"
+            status, text = 413, f"one upload is limited to {MOST_FILE_BYTES / 1e6:g} MB"
         elif isinstance(error, HTTPException):
             status, text = error.code or 400, "there is no such page"
-        elif not isinstance(error, PolytrainError):
+        elif not isinstance(error, PolytrainError | ChangedError):
             traceback.print_exception(error)
             status, text = 500, f"polytrain failed here ({type(error).__name__}: {error})"
         if request.method == "POST" and request.path != _LIST:

@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 from polytrain.app.fields import read
 from polytrain.app.forms import DATASHEET, DUTY
 from polytrain.app.mistakes import FormError, worded
+from polytrain.app.screens import SCREENS
 from polytrain.quantities.display import UnitSystem
+from tests.commands import EXAMPLES
 
 pytestmark = pytest.mark.slow
 POINT = {"points.2.flow": "42000 Nm3/h dry", "points.2.outlet_pressure": "6 bar"}
@@ -140,3 +142,38 @@ def test_any_text_is_a_value_or_an_error_of_its_own_field(text):
         else:
             continue
         assert told == ((field.path,), True)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        b"",
+        b"\x89PNG\r\n\x1a\n\0\0",
+        b"format = 1",
+        b"format = 1\ncase = 3",
+        b'format = 1\ncase = "b.toml"\ncleaning = 3',
+        b'format = 1\ncase = "b.toml"\ncolums = {}',
+        b"format = 1\n[inlet]\ngas = 3",
+        b"format = 1\n[sections.K]",
+    ],
+)
+def test_a_file_that_cannot_be_opened_is_refused_at_its_field(app, text):
+    page = app.page("/new/files").upload("case", {"b.toml": (EXAMPLES / "recip-air.toml").read_bytes()})
+    page = page.upload("case", {"a.toml": text}).press("open")
+    assert "failed here" not in page.errors["case"]
+    assert app.site.folder.entries() == []
+
+
+@pytest.mark.parametrize(
+    "example", ["da500-oxygen", "propane-refrigeration", "air-separation-booster", "recip-co2"]
+)
+def test_every_screen_opens_for_any_kind_of_machine_and_an_empty_form_is_answered_in_words(app, example):
+    app.example(example)
+    for key, screen in SCREENS.items():
+        if "case" in screen.kinds and key != "operate":
+            page = app.screen(example, key)
+            assert page.summary == ""
+            for study in screen.studies() if key != "capacity" else ():
+                assert page.run(study.key).summary
+                assert "failed here" not in page.summary
+                assert not OF_FILES.search(page.summary), page.summary

@@ -5,6 +5,7 @@ import { drawn, fill, form, mark, redraw, showFirstError, texts } from "./form.j
 
 const PAUSE = 250; // ms without a key, after which the form is sent
 const IDLE = 2000; // ms between questions for what other tabs have done
+const LEAVING = 10000; // ms after which a page that has not been left goes on
 const main = document.querySelector("main");
 const byId = (id) => document.getElementById(id);
 const parts = () => [...document.querySelectorAll("[data-part]")];
@@ -15,6 +16,7 @@ let tab = crypto.randomUUID();
 let options = Object.fromEntries(new URLSearchParams(location.search));
 let [count, edits, saved, changes, lastKey] = [0, 0, 0, 0, 0];
 let [action, conflict, leaving, wake] = [null, null, null, () => {}];
+let wasRunning = null; // the tag of the run that was shown when the server fell silent during another
 let [tried, remember, reveal] = [false, false, "run" in options];
 
 function show(state, words = "") {
@@ -120,6 +122,7 @@ async function exchange() {
   if (reply.trouble) {
     if (asked) tell("That was not done. Press the button again once the trouble is over.");
     leaving = null;
+    if (byId("progress")?.hidden === false) wasRunning = byId("run")?.dataset.tag ?? "";
     fade();
     showProgress(null);
     show("trouble", parts().some((part) => part.firstChild) ? "Faded figures may be out of date" : "");
@@ -138,15 +141,16 @@ async function exchange() {
     if (reply.here) history.replaceState(null, "", reply.here);
     if (reply.go === reply.here) location.reload();
     else location.assign(reply.go);
-    return Infinity;
+    return LEAVING;
   }
   if (leaving && edits === saved) {
     location.assign(leaving);
-    return Infinity;
+    leaving = null;
+    return LEAVING;
   }
   if ((reply.shape === "none") !== (shape === "none") && edits === saved) {
     location.reload(); // its machine has been mended, or broken, in another tab
-    return Infinity;
+    return LEAVING;
   }
   if (reply.form !== undefined) redraw(reply.form, sent);
   shape = reply.shape;
@@ -156,6 +160,8 @@ async function exchange() {
   }
   setHtml(byId("outside"), reply.outside ?? "");
   showProgress(reply.progress);
+  if (!reply.progress && wasRunning === (byId("run")?.dataset.tag ?? "")) tell("The run ended when polytrain stopped. Start it again.");
+  wasRunning = null;
   if (reply.notice) tell(reply.notice);
   if (reply.refusal) setHtml(byId("notice"), `<div class="error">${reply.refusal}</div>`);
   if (reply.download) Object.assign(document.createElement("a"), { href: reply.download, download: "" }).click();
@@ -182,8 +188,8 @@ async function converse() {
     else {
       const before = changes;
       const wait = await exchange();
-      if (wait === Infinity) return;
-      if (before === changes && !leaving && (!action || wait < IDLE)) await pause(document.hidden ? 10 * wait : wait);
+      if (wait === LEAVING) await new Promise((resolve) => setTimeout(resolve, wait));
+      else if (before === changes && !leaving && (!action || wait < IDLE)) await pause(document.hidden ? 10 * wait : wait);
     }
   }
 }
@@ -208,8 +214,10 @@ form.addEventListener("submit", (event) => {
 });
 addEventListener("change", ({ target }) => {
   if (target.dataset.upload && target.files.length) {
-    act(`upload:${target.dataset.upload}`, [...target.files]);
+    const [files, most] = [[...target.files], Number(main.dataset.mostBytes)];
     target.value = "";
+    if (files.reduce((sum, { size }) => sum + size, 0) > most) return tell(`One upload is limited to ${most / 1e6} MB.`);
+    act(`upload:${target.dataset.upload}`, files);
     fade();
   } else if (target.name === "units" || "option" in target.dataset) {
     if (target.name === "units") remember = true;
