@@ -120,6 +120,11 @@ def _keys(table: Table) -> list[str]:
     return [name + f" #{count}" * (count > 1) for name, count in zip(table.names, counts, strict=True)]
 
 
+def unit_field(key: str, column: Column) -> str:
+    """Return where a typed unit is kept. It must not pass to a file whose heading has another unit."""
+    return f"unit:{key} [{column.spelt_unit}]" if column.spelt_unit else f"unit:{key}"
+
+
 @cache
 def _fits(unit: str, quantity: q.Quantity) -> bool:
     with suppress(InputError):
@@ -157,7 +162,7 @@ def column_grid(
     rows: list[Any] = []
     for index, (key, column) in enumerate(zip(_keys(table), table.columns, strict=True)):
         starts, uses = [*stated.get(column.name, ()), *[""] * _MOST_USES], list[Field]()
-        spelt = visit.typed.get(f"unit:{key}", "").strip() or column.spelt_unit
+        spelt = visit.typed.get(unit_field(key, column), "").strip() or column.spelt_unit
         for number, start in enumerate(starts[:_MOST_USES], 1):
             path = f"use {number}:{key}"
             chosen = visit.typed.get(path) or start
@@ -177,7 +182,9 @@ def column_grid(
             is_last = chosen in ("", UNUSED, TIME, DURATION) and not starts[number]
             if is_last and f"use {number + 1}:{key}" not in visit.typed:
                 break
-        unit = Field(f"unit:{key}", text("", default=column.spelt_unit or None), f"Unit of {column.name}")
+        unit = Field(
+            unit_field(key, column), text("", default=column.spelt_unit or None), f"Unit of {column.name}"
+        )
         cells = "; ".join(text_of(cell)[:20] for cell in column.cells[:_CELLS_SHOWN])
         rows.append([column.name, cells, [unit], uses, Slot(f"slot{index}")])
     headings = ("Column", "First rows", "Unit", "Stands for", "Read as")
@@ -209,13 +216,13 @@ def assigned(visit: Visit, source: Mapping[str, Any], renamed: Sequence[str] = (
         name = next((choice for choice in own.values() if choice in renamed), key)
         if set(own.values()) == {UNUSED}:
             name = f"left out {key.replace('.', ' ')}"
-        unit = values.get(f"unit:{key}") or column.unit
+        unit = values.get(unit_field(key, column)) or column.unit
         is_plain = name == key and unit == column.unit
         headings.append(column.heading if is_plain else Column(name, unit, ()).heading)
         uses.append({field: choice for field, choice in own.items() if choice not in (UNUSED, *renamed)})
     changed = dict(source)
     if any(new != old.heading for new, old in zip(headings, plain.columns, strict=True)):
-        units = {name: unit for name in plain.names if (unit := values.get(f"unit:{name}"))}
+        units = {c.name: unit for c in plain.columns if (unit := values.get(unit_field(c.name, c)))}
         is_units_only = headings == [
             c._replace(unit=units.get(c.name, c.unit)).heading for c in plain.columns
         ]

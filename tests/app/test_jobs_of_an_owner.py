@@ -13,6 +13,7 @@ from openpyxl import load_workbook
 
 import polytrain
 from polytrain.app.picture import Scale
+from polytrain.io.examples import example_files
 from tests import commands
 from tests.app.pages import App, charts
 from tests.commands import EXAMPLES
@@ -177,6 +178,7 @@ def test_a_logs_columns_are_remembered_by_heading_for_next_months_file(app):
         page = again.screen("plant-train", "log").upload("file", {"august.csv": august}).run("evaluate")
         assert page.text("slot0") == "Shaft power (kW)"
         text = page.text("run")
+        assert "total.shaft_power measured\ttotal.shaft_power model" in text
         assert text.index("Marked rows") < text.index("Read august.csv") < text.index("\nRows\n")
         again.idle()
     # The command line runs the stored file to the same figure.
@@ -194,6 +196,22 @@ def test_a_tag_that_the_log_lacks_is_named_and_another_can_be_dropped(app):
     assert "lacks JI-101" in page.text("results")
     read = re.search(r"Read short.csv.*", page.run("evaluate").text("run"))[0]
     assert ("as outlet.temperature" in read, "as outlet.pressure" in read) == (False, True)
+
+
+def test_a_column_is_one_machines_power_or_whether_it_runs(app):
+    files = {file.name: file.read_bytes() for file in example_files("air-separation")}
+    app.opened(files)
+    plant = polytrain.load(EXAMPLES / "air-separation.toml")
+    rows = ["when,XS-1,FI [Nm3/h dry],JI-2 [kW]"]
+    for day, (runs, flow) in enumerate([(1, 125000), (0, 75000)], 1):
+        result = plant.solve({"MAC1.running": bool(runs), "air.flow": f"{flow} Nm3/h dry"})
+        rows.append(f"2025-01-0{day} 00:00,{runs},{flow},{result['MAC2.total.shaft_power'] / 1e3 + 50}")
+    page = app.screen("air-separation", "log").upload("file", {"log.csv": "\n".join(rows).encode()})
+    page.choose(
+        {"use 1:XS-1": "MAC1 is running", "use 1:FI": "Suction flow", "use 1:JI-2": "MAC2: shaft power"}
+    )
+    text = page.run("evaluate").text("run")
+    assert ("Rows\t2 ok" in text, "\nmean\t50.00" in text) == (True, True), page.summary
 
 
 def test_an_export_gives_all_four_forms_and_they_agree_with_the_machine(app):
@@ -267,3 +285,10 @@ def test_a_dated_table_of_the_air_is_taken_as_weather_unless_said_otherwise(app)
     page = app.screen("recip-air", "weather").upload("file", {"t.csv": table}).run("sweep")
     assert "Time solved\t2.000 h" in page.text("run")
     assert "Stands for" in page.choose({"kind": "conditions, column by column"}).summary
+
+
+def test_a_typed_unit_does_not_pass_to_a_file_whose_heading_has_its_own(app):
+    app.example("recip-air")
+    page = app.screen("recip-air", "weather").upload("file", {"a.csv": b"T\n20\n"}).type({"unit:T": "degC"})
+    assert page.choose({"use 1:T": "Suction temperature"}).text("slot0") == "inlet: temperature (degC)"
+    assert page.upload("file", {"b.csv": b"T [degF]\n68\n"}).text("slot0") == "inlet: temperature (degF)"

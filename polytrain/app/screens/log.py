@@ -120,8 +120,10 @@ def _document(visit: Visit) -> tuple[dict[str, Any], Table]:
     found, stated = columns.assigned(visit, _source(visit)), _stated_columns(visit)
     document = {key: value for key, value in _described(visit).items() if key not in ("time", "fit")}
     document["columns"] = {path: source for path, source in stated.items() if "value" in source}
+    as_read = columns.table_at(visit, _source(visit)).columns
+    retyped = {column.name for column in as_read if columns.unit_field(column.name, column) in visit.values}
     for path, own in found.columns.items():
-        typed_unit = any(f"unit:{name}" in visit.values for name in own)
+        typed_unit = not retyped.isdisjoint(own)
         kept = {
             k: v for k, v in stated.get(path, {}).items() if k != "value" and not (k == "unit" and typed_unit)
         }
