@@ -48,6 +48,7 @@ nav:
           - weather.md
           - settle-out.md
           - oxygen.md
+          - transients.md
       - Rate:
           - datasheet.md
           - rate-a-machine.md
@@ -90,6 +91,7 @@ nav:
       - Studies:
           - models/design.md
           - models/evaluation.md
+          - models/transients.md
       - validation.md
   - Reference:
       - glossary.md

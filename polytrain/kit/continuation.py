@@ -47,7 +47,7 @@ class Continued(NamedTuple):
 
 
 def below_surge(flow: float, surge: LinePoint, slowing: float, shut_off: float) -> Continued:
-    """Follow the cubic of Moore and Greitzer (1986) down to no flow, and a parabola in reverse flow.
+    """Follow the cubic of Moore and Greitzer down to no flow, and a parabola in reverse flow.
 
     `slowing` is the speed over that of the line which `surge` lies on.
 

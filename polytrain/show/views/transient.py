@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import starmap
 from math import ceil, log10
+from operator import attrgetter
 from typing import Any
 
 from polytrain import quantities as q
@@ -25,7 +26,7 @@ _MOST_PANELS = 6
 _PANELS = (
     (".speed", Axis("Speed", q.SPEED, from_zero=True)),
     (".pressure", Axis("Pressure", q.PRESSURE)),
-    (".outlet.temperature", Axis("Outlet temperature", q.TEMPERATURE)),
+    (".temperature", Axis("Temperature", q.TEMPERATURE)),
     (".surge_margin", Axis("Surge margin", kind="percent")),
     (".opening", Axis("Valve opening", kind="percent", from_zero=True)),
     (".mass_flow", Axis("Mass flow", q.MASS_FLOW, from_zero=True)),
@@ -73,8 +74,11 @@ def _headline(run: Transient) -> Iterator[Figure]:
         yield Figure("Time of that margin", worst.least_margin_time, q.DURATION)
         yield Figure("Time in surge", run.time_in_surge, q.DURATION)
     for key, quantity in (("pressure", q.PRESSURE), ("temperature", q.TEMPERATURE)) if run.peaks else ():
-        peak = max(run.peaks.values(), key=lambda each: getattr(each, key))
-        yield Figure(f"Peak {key}, at {peak.place}", getattr(peak, key), quantity)
+        peak = max(run.peaks.values(), key=attrgetter(key))
+        is_late = run.first_surge is not None and getattr(peak, f"{key}_time") > run.first_surge
+        yield Figure(
+            f"Peak {key}, at {peak.place}" + " (qualitative)" * is_late, getattr(peak, key), quantity
+        )
 
 
 def _told(event: Event, written: dict[str, Any]) -> str:

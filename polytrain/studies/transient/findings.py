@@ -157,7 +157,7 @@ class Findings:
             cause=stop.cause,
         )
 
-    def warnings(self) -> Iterator[Notice]:
+    def warnings(self, of_the_start: Sequence[Notice]) -> Iterator[Notice]:
         yield from filter(None, [self.stopped])
         yield from self._of_the_bearings()
         yield from self._of_the_stages()
@@ -167,11 +167,24 @@ class Findings:
                 "no volume is given, so pressures follow at once and surge is understated; add a vessel, or "
                 "give the coolers their volume"
             )
-        for name, time in self._recorder.condensed.items():
+        for name, time in self._recorder.misty.items():
             wording = (
-                "its gas is below its dew line from {time}, but is kept as vapour, so it comes out too cold"
+                "its water would condense from {time}, but is kept as vapour, so its gas comes out too cold"
             )
             yield TRANSIENT_CONDENSES(wording, time=_when(time)).of_unit(name.removesuffix(".outlet"))
+        if (condensed := self._recorder.condensed) is not None:
+            wording = (
+                "its gas condenses from {time}; the liquid is taken to stay mixed in, and to leave with it"
+            )
+            yield TRANSIENT_CONDENSES(wording, time=_when(condensed[1])).of_unit(
+                condensed[0].removesuffix(".outlet")
+            )
+        known = {notice.code for notice in of_the_start}
+        for (name, code), (time, notice) in self._recorder.doubts.items():
+            if code not in known:
+                yield notice.reworded("from {time}, {notice}", time=_when(time)).of_unit(
+                    name.removesuffix(".outlet")
+                )
         for train in (train for train in model.trains if train.mode is Mode.STARTING and not self.stopped):
             yield START_INCOMPLETE(
                 "it has reached only {speed} when the run ends; lengthen the run, raise its starting_torque "

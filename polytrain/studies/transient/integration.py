@@ -1,5 +1,6 @@
 """A run: scipy's stiff integrator from each event to the next."""
 
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, partial
@@ -21,6 +22,7 @@ AT_SURGE = 1e-6  # a stage that is held on its surge line is not in surge
 _PARTS = 100  # of a run, as its progress counts them
 _FEWEST_STEPS = 50  # a long implicit step would pass over the growth of an unstable state
 _RETRY_STEPS = 10  # into which the step that meets the surge line is cut
+_RECENT = 100
 _FIRST_STEP = 1e-5  # s
 _CRAWL = 2000, 1e-3  # so many steps within so many seconds are a standstill
 _NOTABLE = 0.003  # of a state's size: steps are recorded once one has moved by so much
@@ -33,10 +35,6 @@ class Stop(NamedTuple):
 
     time: float
     cause: PolytrainError
-
-
-class _StoppedError(Exception):
-    pass
 
 
 @cache
@@ -75,7 +73,9 @@ class Run:
         self._cause: PolytrainError | None = None
         self._slopes: Vector | None = None
         self._recorded: Vector = np.empty(0)
-        self._before: tuple[float, list[float]] = 0.0, []
+        self._recent: deque[tuple[float, list[float]]] = deque(maxlen=_RECENT)  # steps, with their states
+        self._given_up: PolytrainError | None = None
+        self._overshot: float | None = None
         self._mark = 0.0
 
     def go(self) -> None:
@@ -87,7 +87,7 @@ class Run:
         self._director.bring_to_rest(y)
         time, self._progress, self._told = 0.0, counted(range(_PARTS), _PARTS), 0
         next(self._progress)
-        self._latest, self._reached = 0.0, y
+        self._latest = 0.0
         try:
             self.first = self.last = model.evaluate(0.0, y)
             self._record(0.0, self.first)
@@ -100,33 +100,39 @@ class Run:
                     time, y = self._advance(
                         time, min(t for t in corners if t > time + _AT_ONCE or t == end), y
                     )
-                except (PolytrainError, _StoppedError) as error:
-                    cause = error.args[0] if isinstance(error, _StoppedError) else error
-                    with suppress(PolytrainError):
-                        self.last = model.evaluate(self._latest, self._reached)
-                        self._record(self._latest, self.last)
+                except PolytrainError as cause:
+                    self._record_the_end()
                     self.stop = Stop(max(self.rows), cause)
             for _ in self._progress if self.stop is None else ():
                 pass
         finally:
             self._progress.close()  # type: ignore[attr-defined]
 
+    def _record_the_end(self) -> None:
+        """Record the latest step that has a value; the very last may lie on the edge of what has one."""
+        for time, y in reversed(self._recent):
+            with suppress(PolytrainError):
+                self.last = self._model.evaluate(time, y)
+                self._record(time, self.last)
+                return
+
     def _is_decided(self) -> bool:
         return self.least_margin is not None and self.first_surge is not None
 
     def _rates(self, time: float, y: Vector) -> Vector:
         note_pass()
+        if self._given_up is not None:  # the integrator then ends in order, with its rows so far
+            return np.full(len(y), np.nan)
         self.evaluations += 1
         try:
             return np.array(self._model.evaluate(float(time), y.tolist()).rates[: len(y)])
-        except (
-            SolveError,
-            InputError,
-        ) as error:  # a trial step may overshoot; the integrator then shortens it
+        except (SolveError, InputError) as error:  # a trial step may overshoot, and is then shortened
             self._cause = error
             return np.full(len(y), np.nan)
 
     def _jacobian(self, time: float, y: Vector) -> Vector:
+        if self._given_up is not None and self._slopes is not None:
+            return self._slopes
         self.jacobians += 1
         try:
             self._slopes = jacobian(self._model, float(time), y.tolist())
@@ -154,15 +160,22 @@ class Run:
             is_news = is_ahead and (np.abs(y - self._recorded) > self._notable).any()
             self._seen[time] = 1.0
             if is_news or self.first_surge is None:
-                now = self._model.evaluate(time, y.tolist())
+                try:
+                    now = self._model.evaluate(time, y.tolist())
+                except PolytrainError as error:  # the step's last correction has taken it too far
+                    self._given_up, self._overshot = error, time
+                    return 1.0
                 if self.first_surge is None:
                     self._seen[time] = self._reserve(self._recorder.reserves(now))
                 if is_news:
+                    if self._recorder.meets_liquid(time, now):
+                        now = self._model.evaluate(time, y.tolist())
                     self._record(time, now)
+                    self._recorder.check_range(time, now)
                     self._recorded = y.copy()
             if is_ahead:
-                self._before = self._latest, self._reached
-                self._latest, self._reached, self._cause = time, y.tolist(), None
+                self._recent.append((time, y.tolist()))
+                self._latest, self._cause = time, None
                 self._count(time)
         return self._seen[time]
 
@@ -174,10 +187,10 @@ class Run:
             wording = (
                 f"it has taken {MOST_STEPS} steps, which is the limit; shorten the run or raise its tolerance"
             )
-            raise _StoppedError(SolveError(wording))
+            self._given_up = SolveError(wording)
         if self.steps % _CRAWL[0] == 0:
             if time - self._mark < _CRAWL[1]:
-                raise _StoppedError(self._no_step())
+                self._given_up = self._no_step()
             self._mark = time
 
     def _no_step(self) -> PolytrainError:
@@ -209,7 +222,9 @@ class Run:
         from scipy.integrate import solve_ivp
 
         model, states = self._model, self._model.states
-        self._latest, self._reached, self._slopes = begins, start, None
+        self._latest, self._slopes = begins, None
+        self._recent.clear()
+        self._recent.append((begins, list(start)))
         self._recorded = np.full(len(start), np.inf)  # so that the first step after an event has a row
         self._seen: dict[float, float] = {}
         if self._stepped(begins, np.array(start)) < 0 and self.first_surge is None:
@@ -238,9 +253,11 @@ class Run:
             with suppress(PolytrainError):
                 self._record(float(time), now := model.evaluate(float(time), y.tolist()))
                 self.last = now
-                self._recorder.watch_the_dew_line(float(time), now)
-        if found.status < 0:
-            raise _StoppedError(self._no_step())
+        if (overshot := self._overshot) is not None and not is_retry:
+            self._given_up = self._overshot = None
+            return self._advance(self._latest, overshot, self._recent[-1][1], True)
+        if found.status < 0 or self._given_up is not None:
+            raise self._given_up or self._no_step()
         if self.first_surge is None and found.status == 0:  # a margin may dip below zero between two steps
             dips = (time for time in map(float, found.t) if time in self.rows)
             self.first_surge = next((t for t in dips if self._reserve(self.rows[t].reserves) < 0), None)
@@ -249,7 +266,7 @@ class Run:
         which = next(place for place, times in enumerate(found.t_events) if len(times))
         time, y = float(found.t_events[which][0]), found.y_events[which][0].tolist()
         if not which and not is_retry:  # a step across the corner at surge bends the path before it
-            begins, start = self._before
+            begins, start = self._recent[-2]
             self.rows = {own: row for own, row in self.rows.items() if own <= begins}
             return self._advance(begins, self._latest, start, True)
         self.rows = {own: row for own, row in self.rows.items() if own < time}

@@ -1,12 +1,11 @@
 """The places that hold gas: volumes, whose mass and energy are states, and the reservoirs round a train."""
 
 from collections.abc import Callable, Mapping
-from math import log
 from typing import Any, NamedTuple
 
 from polytrain.errors import SolveError
-from polytrain.numerics.searching import root_from
-from polytrain.properties import Gas, State, WetState, equilibrium_ph, is_stable_gas
+from polytrain.properties import Gas, State, WetState, is_stable_gas
+from polytrain.properties.closed import equilibrium_du, internal_energy
 from polytrain.studies.transient.composition import TRACE, Blends, Shares
 from polytrain.studies.transient.vector import States
 
@@ -60,7 +59,7 @@ class Volume(Node):
         self.exponent, self._near = steady.isentropic_exponent, steady
 
     def place(self, states: States, blends: Blends, is_wet: bool) -> None:
-        self._blends, self._is_wet = blends, is_wet
+        self._blends, self.is_wet = blends, is_wet
         mass, steady = self.volume * self.steady.density, self.steady
         energy = mass * steady.cv * steady.temperature
         self.at = states.add(mass, mass, _SLACK)
@@ -88,16 +87,12 @@ class Volume(Node):
         if not isinstance(self._near, WetState):
             try:
                 state = _one_phase(gas, density, energy, self._near.temperature)
-                if not self._is_wet or is_stable_gas(gas, state.pressure, state.temperature):
+                if not self.is_wet or is_stable_gas(gas, state.pressure, state.temperature):
                     return state
             except SolveError:
-                if not self._is_wet:
+                if not self.is_wet:
                     raise
-        return _in_equilibrium(gas, density, energy, self._near)
-
-
-def internal_energy(state: State) -> float:
-    return state.enthalpy - state.pressure / state.density
+        return equilibrium_du(gas, density, energy, self._near, self._near.pressure)
 
 
 def _one_phase(gas: Gas, density: float, energy: float, temperature: float) -> State:
@@ -110,12 +105,3 @@ def _one_phase(gas: Gas, density: float, energy: float, temperature: float) -> S
             return state.nudged(0.0, step, state.pressure + state.dp_dtemperature * step)
         temperature += max(-0.3 * temperature, min(step, temperature))
     raise SolveError("its gas condenses, or leaves the range of the equation of state")
-
-
-def _in_equilibrium(gas: Gas, density: float, energy: float, near: State) -> State:
-    def at(pressure: float) -> State:
-        return equilibrium_ph(near, pressure, energy + pressure / density, gas)
-
-    if (found := root_from(lambda pressure: log(at(pressure).density / density), near.pressure)) is None:
-        raise SolveError("no pressure fits its gas and liquid")
-    return at(found[0])

@@ -5,14 +5,19 @@ from typing import NamedTuple
 
 from polytrain.flowsheet.graph.connections import OUTLET
 from polytrain.kit.compressor import Compressor
-from polytrain.kit.roles import Junction
-from polytrain.properties import WetState, at_pt, is_stable_gas
+from polytrain.kit.roles import Junction, Passage, Unit
+from polytrain.notices import Code, Notice
+from polytrain.properties import RealGas, at_pt, is_stable_gas, range_warnings
+from polytrain.properties.closed import internal_energy
+from polytrain.properties.species import species
+from polytrain.properties.volatility import may_condense
 from polytrain.studies.transient.instant import Instant
 from polytrain.studies.transient.model import Model
-from polytrain.studies.transient.nodes import internal_energy
+
+TRANSIENT_FREEZES = Code("transient_freezes", "A volume's fluid falls below its triple point in a transient.")
 
 _OF_A_STAGE = ("surge_margin", "inlet.mass_flow", "inlet.volume_flow", "pressure_ratio")
-_NOTABLY_COLD = 5.0  # K below the dew line; assumed
+_ROUNDING, _NOTABLY_COLD = 0.1, 5.0  # K below a dew line, and below that of water; assumed
 
 
 class Row(NamedTuple):
@@ -24,6 +29,10 @@ class Row(NamedTuple):
     choked: list[bool]
     is_qualitative: bool
     overheats: list[float]  # of each compressor: by what share it is above its limit on temperature
+
+
+def is_sized_valve(unit: Unit) -> bool:
+    return isinstance(unit, Passage) and "opening" in unit.strokes() and not unit.needs_a_line
 
 
 class Recorder:
@@ -52,15 +61,9 @@ class Recorder:
                 [f"{name}.{end}" for name in self.compressors for end in ("inlet", OUTLET)] + self.vessels
             )
         )
-        self.valves = [*model.surge_loops]
-        self.valves += [
-            n
-            for n in steady.outcomes
-            if n not in self.valves
-            and "opening" in steady.units[n].strokes()
-            and not getattr(steady.units[n], "needs_a_line", False)
+        self.valves = [
+            name for name, unit in steady.units.items() if name in steady.outcomes and is_sized_valve(unit)
         ]
-        self.valves.sort(key=list(steady.units).index)
         self.main = [
             *(f"{name}.speed" for name in self.shafts),
             *(f"{name}.net_thrust" for name in self.bearings),
@@ -69,6 +72,7 @@ class Recorder:
                 f"{place}.pressure"
                 for place in [f"{name}.outlet" for name in self.compressors] + self.vessels
             ),
+            *(f"{name}.temperature" for name in self.vessels),
             *(f"{name}.opening" for name in self.valves),
             *(loop.path for loop in model.spec_loops),
             *(f"{name}.{key}" for name in layout.products for key in ("mass_flow", "pressure")),
@@ -81,9 +85,9 @@ class Recorder:
         ]
         self.main = list(dict.fromkeys(self.main))
         self.paths = list(dict.fromkeys([*asked, *self.main, *further]))
-        self.condensed: dict[
-            str, float
-        ] = {}  # the first time at which each volume's gas is past its dew line
+        self.doubts: dict[tuple[str, str], tuple[float, Notice]] = {}  # by volume and code
+        self.misty: dict[str, float] = {}  # when each volume's gas is first well below its water's dew point
+        self.condensed: tuple[str, float] | None = None  # where and when anything else first condenses
 
     def _vessels(self) -> Iterator[str]:
         for step in self._model.layout.steps:
@@ -118,19 +122,45 @@ class Recorder:
             [-(distance or 0.0) for distance in heats],
         )
 
-    def watch_the_dew_line(self, time: float, now: Instant) -> None:
-        for node in self._model.circuit.volumes if not self._model.is_wet else ():
+    def meets_liquid(self, time: float, now: Instant) -> bool:
+        """Tell whether a volume's gas has just passed its dew line, and put all in equilibrium if so."""
+        volumes = self._model.circuit.volumes
+        for node in (node for node in volumes if not (node.is_assumed or node.is_wet)):
             gas, pressure, temperature = now.held[node].state[:3]
-            is_open = not node.is_assumed and node.name not in self.condensed
-            if is_open and not is_stable_gas(gas, pressure, temperature + _NOTABLY_COLD):
-                self.condensed[node.name] = time
+            if may_condense(gas, pressure, temperature):
+                if not is_stable_gas(gas, pressure, temperature + _ROUNDING):
+                    self.condensed = node.name, time
+                    for each in volumes:
+                        each.is_wet = True
+                    self._model.memory.clear()
+                    return True
+            elif node.name not in self.misty and not is_stable_gas(
+                gas, pressure, temperature + _NOTABLY_COLD
+            ):
+                self.misty[node.name] = time
+        return False
+
+    def check_range(self, time: float, now: Instant) -> None:
+        """Note when each volume's state first leaves what the properties can tell."""
+        for node in (node for node in self._model.circuit.volumes if not node.is_assumed):
+            state = now.held[node].state
+            notices = range_warnings(state)
+            is_pure = isinstance(state.gas, RealGas) and len(state.gas.components) == 1
+            if (
+                node.is_wet
+                and is_pure
+                and state.temperature < species(state.gas.components[0]).lowest_temperature
+            ):
+                notices.append(TRANSIENT_FREEZES("it is below its triple point, and solids are not modelled"))
+            for notice in notices:
+                self.doubts.setdefault((node.name, notice.code), (time, notice))
 
     def contents(self, now: Instant) -> list[float]:
         """Return the mass, energy and key components that the pressures and temperatures imply."""
         total = [0.0] * self._model.width
         for node in self._model.circuit.volumes:
             state, shares = now.held[node]
-            if not isinstance(state, WetState) and not self._model.is_wet:
+            if not node.is_wet:
                 state = at_pt(state.gas, state.pressure, state.temperature, state.density)
             mass = node.volume * state.density
             total = [

@@ -14,6 +14,7 @@ from polytrain.notices import Code, Message, Notice
 from polytrain.numerics.searching import edge_between
 from polytrain.progress import Callback, cancellable, counted
 from polytrain.studies.transient.outcome import Transient, ValveSizing
+from polytrain.studies.transient.recording import is_sized_valve
 from polytrain.studies.transient.study import simulate, with_scenario
 
 VALVE_UNSIZED = Code("valve_unsized", "No size or stroke time of a valve marks the edge of surge.")
@@ -89,7 +90,7 @@ def size_valve(
 
 def _valve(case: Flowsheet, name: str | None) -> str:
     parts: Mapping[str, Any] = case.parts
-    valves = [n for n, unit in parts.items() if "opening" in unit.strokes() and not unit.needs_a_line]
+    valves = [n for n, unit in parts.items() if is_sized_valve(unit)]
     if name is None:
         automatic = [n for n in valves if parts[n].surge_control is not None]
         if len(automatic) != 1:

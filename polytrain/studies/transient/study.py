@@ -136,7 +136,7 @@ def simulate(case: Flowsheet, steady: Result, least_margin: float | None = None)
         found.balance,
         found.stopped,
         (
-            *found.warnings(),
+            *found.warnings(steady.warnings),
             *_too_late(events, duration),
             *(each.reworded("at the start, {notice}") for each in steady.warnings),
         ),

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from CoolProp.CoolProp import PropsSI
 from scipy.integrate import quad
 
 import polytrain as pt
@@ -151,3 +152,19 @@ def test_a_side_stream_and_a_splitter_keep_their_flows():
     assert [run[f"{end}.mass_flow"][-1] for end in ("bleed", "outlet")] == pytest.approx([1.5, 1.5], rel=1e-5)
     assert run["bleed.pressure"][-1] == pytest.approx(5.1e5, rel=1e-5)
     assert run["bleed.mole_fraction.argon"][-1] == pytest.approx(1 / (1 + 2 * 39.948 / 28.0135), rel=1e-4)
+
+
+def test_a_gas_that_condenses_in_a_blow_down_follows_its_isentrope():
+    units = {"inlet": pt.Feed(gas="CO2", pressure=50e5, temperature=303.15), "drum": pt.Vessel(volume=2.0)}
+    units |= {"valve": pt.Valve(kv=20), "outlet": pt.Product(pressure=1e5)}
+    run = pt.transient(
+        pt.Flowsheet(units, [" -> ".join(units)]), [{"at": 0, "block": "inlet"}], duration=50.0
+    )
+    entropy = PropsSI("S", "P", 50e5, "T", 303.15, "CO2")
+    assert 0 < PropsSI("Q", "P", run["drum.pressure"][-1], "S", entropy, "CO2") < 0.95
+    expected = PropsSI("T", "P", run["drum.pressure"][-1], "S", entropy, "CO2")
+    assert run["drum.temperature"][-1] == pytest.approx(expected, abs=0.05)
+    assert codes(run) == ["transient_condenses"]
+    assert "transient_freezes" in codes(
+        pt.transient(run.flowsheet.changed({"transient.interval": 85.0}), duration=85.0)
+    )

@@ -143,7 +143,7 @@ class Brittle(InLine):
     type_name = "brittle"
 
     def evaluate(self, inlet, context):
-        if inlet.pressure > 4.5e5:
+        if inlet.pressure > 4.9e5:
             raise pt.SolveError("it has burst")
         return Outcome((inlet,), {})
 
@@ -154,7 +154,7 @@ def test_a_failed_run_keeps_its_results_and_names_time_and_cause():
     assert run.stopped.code == "transient_stopped"
     assert "disc: it has burst" in run.stopped
     assert run.stopped.values["time"] == run.time[-1] < 60
-    assert run["drum.pressure"][-1] == pytest.approx(4.5e5, rel=1e-3)
+    assert run["drum.pressure"][-1] == pytest.approx(4.9e5, rel=1e-3)
     assert run.to_dict()["stopped"]["code"] == codes(run)[0]
 
 
