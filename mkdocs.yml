@@ -60,6 +60,7 @@ nav:
           - choose-coolers.md
       - Measure:
           - evaluate-tests.md
+          - monitor.md
           - indicator-diagrams.md
       - Read the results:
           - reports.md

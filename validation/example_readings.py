@@ -90,7 +90,7 @@ def month_rows(noise):
             }
         )
         row = as_logged(result, noise)
-        row[9] = f"{float(row[9]) + 2.5 * max(step - 30, 0) / 89:.1f}"
+        row[9] = f"{float(row[9]) + 4 * max(step - 30, 0) / 89:.1f}"
         if step <= 40:
             stuck = row[7]
         row[7] = stuck if step < 51 else row[7]

@@ -15,9 +15,21 @@ from pathlib import Path
 import numpy as np
 
 from polytrain.studies.measured.monitoring.study import monitor_plant
-from validation.monitor_logs import made
+from validation.monitor_logs import KINDS, made
 
 COSTLY, CLOSE = 0.005, 0.25
+SLOW, OF_ALL_KINDS = ("geared", "from geometry"), 96
+
+
+def seeds(first, count):
+    """After the first 96 logs the three kinds are left out that take four times as long as the others."""
+    kinds = list(KINDS)
+    later = (
+        s
+        for s in range(first + OF_ALL_KINDS, first + 2 * count)
+        if not kinds[s % len(kinds)].startswith(SLOW)
+    )
+    return [*range(first, first + OF_ALL_KINDS), *later][:count]
 
 
 def record(seed, log):
@@ -75,7 +87,7 @@ if __name__ == "__main__":
         sys.exit(__doc__)
     first, count = map(int, sys.argv[1:3])
     records = []
-    for seed in range(first, first + count):
+    for seed in seeds(first, count):
         records.append(record(seed, made(seed)))
         if len(sys.argv) == 4:
             Path(sys.argv[3]).write_text("\n".join(map(json.dumps, records)), encoding="utf-8")

@@ -1,4 +1,4 @@
-"""Two real plant exports, read as they are and held against their makers' curves.
+"""Two real plant exports, read as they are and held against their makers' curves by evaluate and monitor.
 
 Usage: python validation/plant_data.py FOLDER [OUT]
 
@@ -18,7 +18,7 @@ from pathlib import Path
 
 import tomli_w
 
-from polytrain.io.measurements import evaluate
+from polytrain.io.measurements import evaluate, monitor
 
 TAG = "UTGCA_1231_"
 ANALYSED = ("C1", "C2", "C3", "IC4", "NC4", "IC5", "NC5", "C6", "N2", "CO2")
@@ -73,6 +73,17 @@ def historian(folder):
     return case(folder, "normal", "kg/h", reference, {"flow": "150 t/h"}, "11000 rpm"), mapping
 
 
+def monitored(file):
+    found = monitor(file)
+    verdicts = {**found.equipment, **found.instruments}
+    return {
+        "rows used": len(found.reconciled.times),
+        "period": found.period and list(map(str, found.period)),
+        "verdicts": {path: f"{each.verdict}: {each.reason}" for path, each in verdicts.items()},
+        "warnings": found.warnings,
+    }
+
+
 def main(folder, out):
     report = {}
     for name, describe in (("plant_30_points", thirty_points), ("historian", historian)):
@@ -89,6 +100,7 @@ def main(folder, out):
             "means": result.means,
             "commonest_reasons": dict(kinds.most_common(6)),
             "warnings": result.warnings,
+            "monitor": monitored(out / f"{name}.toml"),
         }
     print(json.dumps(report))
 

@@ -92,23 +92,24 @@ def _action_rows(found: Monitoring) -> Iterator[list[Any]]:
                 reason=unit.reason,
             )
             yield [path, text, unit.excess_power]
-    doubts: dict[str, list[tuple[str, float | None]]] = {}
-    for path, unit in units:
-        if unit.verdict == UNCLEAR and unit.action:
-            doubts.setdefault(unit.action, []).append((path, unit.excess_power))
-    for each in found.instruments.values():
-        if each.verdict == UNCLEAR and each.action and not each.spikes:
-            doubts.setdefault(each.action, []).append((each.heading, None))
-    for action, causes in doubts.items():
-        powers = [power for _, power in causes if power is not None]
-        why = "that tells which it is" if len(causes) > 1 and "watch" not in action else "it may have changed"
+    doubts: dict[str, list[tuple[str, Any]]] = {}
+    named: list[tuple[str, Any]] = [*units, *((each.heading, each) for each in found.instruments.values())]
+    for name, each in named:
+        if each.verdict == UNCLEAR and each.action and (each.rivals or each.began):
+            doubts.setdefault(each.action if each.rivals else name, []).append((name, each))
+    for causes in doubts.values():
+        first, powers = (
+            causes[0][1],
+            [each.excess_power or 0.0 for _, each in causes if isinstance(each, UnitFinding)],
+        )
+        why = "that tells which it is" if causes[1:] else first.reason
         yield [
             " or ".join(name for name, _ in causes),
-            f"{_sentence(action)}: {why}.",
+            f"{_sentence(first.action)}: {why}.",
             max(powers, default=None),
         ]
     for each in found.instruments.values():
-        if each.action and (each.verdict != UNCLEAR or each.spikes):
+        if each.action and not (each.verdict == UNCLEAR and (each.rivals or each.began)):
             yield [
                 each.heading,
                 Message("{action}: {reason}.", action=_sentence(each.action), reason=each.reason),

@@ -373,7 +373,7 @@ def test_the_command_writes_json_a_page_and_a_workbook(tmp_path):
     assert verdicts == {"K1": "degraded", "E1": "degraded", "K2": "sound", "seal": "sound"}
     assert found["equipment"]["K1"]["began"] == "2024-07-19T06:00:00"
     assert found["equipment"]["K1"]["cleaning"]["date"] == found["period"]["end"]
-    assert found["instruments"][T3]["offset"] == pytest.approx(2.5, abs=0.6)
+    assert found["instruments"][T3]["offset"] == pytest.approx(4.0, abs=0.8)
     assert found["instruments"][T2]["verdict"] == "frozen"
     text = page.read_text("utf-8")
     assert text.index("What to do") < text.index("What has changed")

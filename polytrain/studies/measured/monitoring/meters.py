@@ -15,11 +15,12 @@ from polytrain.studies.measured.monitoring.findings import (
     Span,
     worded,
 )
-from polytrain.studies.measured.monitoring.log import Log
+from polytrain.studies.measured.monitoring.log import HOUR, Log
 from polytrain.studies.measured.monitoring.reconciling import Imbalance
 from polytrain.studies.measured.monitoring.suspects import offset_quantity
 from polytrain.studies.measured.monitoring.weighing import CHECKED, DOUBTFUL, SURE, Weighing
 
+_LATELY = 90 * 24 * HOUR  # assumed
 _OFTEN = 3  # spikes, from which an instrument wants attention; assumed
 
 
@@ -93,16 +94,19 @@ def _reads(offset: float, quantity: q.Quantity, since: str) -> str:
 def with_lapses(
     finding: InstrumentFinding, log: Log, frozen: Sequence[list[int]], spikes: Sequence[int]
 ) -> InstrumentFinding:
-    """Add the rows in which an instrument was frozen or spiked. Once frozen, it is not to be trusted."""
+    """Add the rows in which an instrument was frozen or spiked; lately, that is its verdict."""
     spans = tuple(Span(log.when(rows[0]), log.when(rows[-1])) for rows in frozen)
     finding = finding._replace(frozen=spans, spikes=tuple(map(log.when, spikes)))
-    if len(spikes) >= _OFTEN and not finding.action:
+    lately = log.calendar[log.order[-1]] - _LATELY
+    if sum(log.calendar[index] > lately for index in spikes) >= _OFTEN and not finding.action:
         finding = finding._replace(reason=f"it spikes in {len(spikes)} rows", action="check its wiring")
     is_still = bool(frozen) and frozen[-1][-1] in log.running[-1:] + log.usable[-1:]
+    if not is_still and frozen and log.calendar[frozen[-1][-1]] < lately:
+        return finding
     if not frozen or (finding.verdict == OFFSET and not is_still):
         return finding
     start, end = map(worded, spans[-1])
     reason = f"frozen since {start}" if is_still else f"frozen from {start} to {end}"
-    reason += f", for the last of {len(frozen)} times" * (len(frozen) > 1)
+    reason += ", and before" * (len(frozen) > 1)
     finding = finding._replace(offset=None, uncertainty=None) if is_still else finding
     return finding._replace(verdict=FROZEN, reason=reason, action="check its transmitter and its signal")

@@ -70,7 +70,7 @@ class Series:
         live = np.where(stuck.any(axis=1, keepdims=True), np.nan, self.residuals)
         left = np.nan_to_num(self.residuals - running_median(live, max(len(live) // 20, 5)))
         precision, none = row_precision(live), np.zeros(len(self.suspects))
-        lowest, highest = np.nanmin(self.inputs, axis=0), np.nanmax(self.inputs, axis=0)
+        lowest, highest = np.fmin.reduce(self.inputs), np.fmax.reduce(self.inputs)
         for row in np.flatnonzero(stuck.any(axis=1)).tolist():
             own, index = np.flatnonzero(stuck[row]), int(self.rows[row])
             inputs = [self.suspects[self.count + place] for place in own.tolist()]

@@ -95,10 +95,13 @@ def monitor_plant(train: Flowsheet, plant: PlantData, *, progress: bool = False)
     else:
         assert series is not None
         found = _judged(found, series, prices, warnings, assumed)
-    for path, rows in spikes.items():
-        heading, first = binding.readings.channels[path].heading, binding.place(rows[0])
-        wording = "{heading} ({path}) spikes in {rows} rows, first at {first}; those readings are left out"
-        warnings.append(READING_SPIKES(wording, heading=heading, path=path, rows=len(rows), first=first))
+    if spikes:
+        channels = binding.readings.channels
+        listed = (
+            f"{len(rows)} of {channels[p].heading}, first at {binding.place(rows[0])}"
+            for p, rows in spikes.items()
+        )
+        warnings.append(READING_SPIKES("spikes are left out: {spikes}", spikes="; ".join(listed)))
     instruments = {
         path: meters.with_lapses(
             found.instruments[path], log, _frozen(log, series, path), spikes.get(path, [])

@@ -97,7 +97,12 @@ class Weighing:
         without = sorted(distinct.values())[:_MOST_RIVALS]
         without = [place for place in without if weights[place] > 0.1 * weights[without[0]]]
         rivals = (k for place in without for k in sorted(self._faulty[place] - self._faulty[best]))
-        differences = [amounts - self._ends[place][0] for place in without]
+        differences = []
+        for place in without:  # but for the causes on which both agree
+            disputed = [
+                k for mine in self.causes if mine[0] in self._faulty[place] ^ self._faulty[best] for k in mine
+            ]
+            differences.append((amounts - self._ends[place][0]) * np.isin(np.arange(len(amounts)), disputed))
         return case._replace(
             rivals=tuple(dict.fromkeys(self.series.suspects[k].path for k in rivals)),
             measure=self.probes.best(differences, [weights[place] for place in without]),

@@ -82,19 +82,22 @@ def screen(
 
 
 def _frozen_warnings(binding: Binding, frozen: Sequence[Freeze]) -> Iterator[str]:
+    """Readings that are frozen together, as an analyser's are, share a warning."""
+    together: dict[tuple[tuple[int, ...], ...], list[str]] = {}
     for path in dict.fromkeys(freeze.path for freeze in frozen):
-        own, channel = (
-            [freeze.rows for freeze in frozen if freeze.path == path],
-            binding.readings.channels[path],
-        )
+        runs = tuple(tuple(freeze.rows) for freeze in frozen if freeze.path == path)
+        together.setdefault(runs, []).append(binding.readings.channels[path].heading)
+    for runs, headings in together.items():
         yield READING_FROZEN(
-            "{heading} ({path}) is frozen in {rows} rows, first at {value} from {start} to {end}",
-            heading=channel.heading,
-            path=path,
-            rows=sum(map(len, own)),
-            value=q.show(binding.readings.rows[own[0][0]][path], channel.quantity, 5),
-            start=binding.place(own[0][0]),
-            end=binding.place(own[0][-1]),
+            "{readings} "
+            + ("are" if headings[1:] else "is")
+            + " frozen in {rows} rows, "
+            + "first " * (len(runs) > 1)
+            + "from {start} to {end}",
+            readings=", ".join(headings),
+            rows=sum(map(len, runs)),
+            start=binding.place(runs[0][0]),
+            end=binding.place(runs[0][-1]),
         )
 
 
