@@ -52,6 +52,24 @@ function probe() {
 addEventListener("load", probe);
 </script>"""
 
+# Gives the spot to click. If the page moves before the click arrives, that is swallowed and counts as missed.
+_AIM = """(target, across, down) => {
+  if (!target || target.disabled) return;
+  const spot = (b = target.getBoundingClientRect()) => [b.x + b.width * across, b.y + b.height * down];
+  const isFree = () => target.contains(document.elementFromPoint(...spot()));
+  for (const block of ["center", "start", "end"]) if (!isFree()) target.scrollIntoView({block});
+  if (!isFree()) return;
+  const aimed = spot();
+  removeEventListener("click", window.judge, true);
+  window.isMissed = true;
+  window.judge = (event) => {
+    window.isMissed = !target.contains(event.target) || String(spot()) !== String(aimed);
+    if (window.isMissed) event.preventDefault(), event.stopImmediatePropagation();
+  };
+  addEventListener("click", window.judge, {capture: true, once: true});
+  return aimed;
+}"""
+
 
 def inspect_page(page, folder):
     """What the browser makes of a page, with its console's messages under "console"."""
@@ -145,16 +163,14 @@ class Tab:
 
     def click(self, selector, text="", at=(0.5, 0.5)):
         """Click at this share of its width and height, once nothing covers that spot."""
-        x, y = self.until(
-            "((e) => { if (!e || e.disabled) return; const spot = () => { const box = "
-            "e.getBoundingClientRect();"
-            f"return [box.x + box.width * {at[0]}, box.y + box.height * {at[1]}] }};"
-            "const isFree = () => e.contains(document.elementFromPoint(...spot()));"
-            "for (const block of ['center', 'start', 'end']) if (!isFree()) e.scrollIntoView({block});"
-            f"return isFree() && spot() }})({self._shown(selector, text)})"
-        )
-        for kind in ("mousePressed", "mouseReleased"):
-            self.send("Input.dispatchMouseEvent", type=kind, x=x, y=y, button="left", clickCount=1)
+
+        def is_hit():
+            x, y = self.until(f"({_AIM})({self._shown(selector, text)}, {at[0]}, {at[1]})")
+            for kind in ("mousePressed", "mouseReleased"):
+                self.send("Input.dispatchMouseEvent", type=kind, x=x, y=y, button="left", clickCount=1)
+            return not self.js("window.isMissed")
+
+        eventually(is_hit, f"a click on {selector} {text}")
 
     def _element(self, selector):
         self.until(f"!!document.querySelector({json.dumps(selector)})")

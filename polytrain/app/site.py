@@ -146,11 +146,8 @@ class Site:
             words = _texts(
                 {part: sent.get(part, "") for part in ("revision", "shape", "action", "tab", "units")}
             )
-            options, shown, count = (
-                _texts(sent.get("options", {})),
-                _texts(sent.get("shown", {})),
-                int(sent.get("count", 0)),
-            )
+            options, shown = _texts(sent.get("options", {})), _texts(sent.get("shown", {}))
+            count = int(sent.get("count", 0))
         except (ValueError, TypeError, AttributeError, KeyError, OverflowError, RecursionError):
             raise InputError("the request is damaged; reload the page") from None
         uploads = [

@@ -292,3 +292,11 @@ def test_a_typed_unit_does_not_pass_to_a_file_whose_heading_has_its_own(app):
     page = app.screen("recip-air", "weather").upload("file", {"a.csv": b"T\n20\n"}).type({"unit:T": "degC"})
     assert page.choose({"use 1:T": "Suction temperature"}).text("slot0") == "inlet: temperature (degC)"
     assert page.upload("file", {"b.csv": b"T [degF]\n68\n"}).text("slot0") == "inlet: temperature (degF)"
+
+
+def test_capacity_takes_one_machine_of_a_plant_and_refuses_what_has_no_effect(app):
+    app.example("air-separation")
+    page = app.screen("air-separation", "capacity").choose({"part": "OC alone"})
+    assert list(page.type({"count": "2", "elevation": "300 m"}).errors) == ["elevation"]
+    text = page.type({"elevation": ""}).run("capacity").text("run")
+    assert ("Pressure held\t25.00 bar" in text, "OC\talone" in text) == (True, True)

@@ -154,6 +154,22 @@ def test_a_recycling_booster_shows_the_point_that_each_sections_wheels_see(app, 
     assert 0 < page.row("Its share of the cost per hour")[1] < page.row("Cost per hour")[1]
 
 
+@pytest.mark.parametrize(
+    ("example", "flow"), [("main-air", "outlet.molar_flow"), ("mapped-anti-surge", "inlet.flow")]
+)
+def test_at_a_low_flow_the_point_stays_on_its_line(app, example, flow):
+    page = app.example(example).type({flow: "55 %"}).settled()
+    assert page.row("Gas power spent on that")[1] > 0
+    assert off_its_line(charts(page.part("map"))[0], "Now", "Lines now") < 3e-3
+
+
+def test_a_stopped_machine_has_no_map_and_the_rest_is_shown(app):
+    page = app.example("air-separation").type({"MAC1.running": "no", "air.flow": "60 %"})
+    assert "No map: MAC1 is stopped" in page.text("map")
+    assert page.row("Flow to surge", "range")[1] is None
+    assert page.row("Shaft power of MAC1")[1] is None
+
+
 def test_changes_are_in_per_cent_or_in_points():
     base = [Figure("Power", 2e6, POWER), Figure("Margin", 0.2, SHARE), Figure("Stopped", 1e6, POWER)]
     now = [Figure("Power", 2.1e6, POWER), Figure("Margin", 0.15, SHARE)]

@@ -60,9 +60,9 @@ def assert_alike(shown, expected):
 
 @pytest.mark.parametrize("name", CASES)
 def test_every_case(app, monkeypatch, report, name):
-    # The figures and the map have tests of their own, and would take ten times as long.
+    # The figures and the map's lines have tests of their own, and would take ten times as long.
     monkeypatch.setattr("polytrain.show.views.run.result_exhibits", lambda _: ())
-    monkeypatch.setattr("polytrain.app.screens.operate._map", lambda *_: "")
+    monkeypatch.setattr("polytrain.app.open_case.OperatingPoint.trace", lambda *_: None)
     page, expected = app.example(name), report("run", EXAMPLES / f"{name}.toml")
     assert lines(page.part("details")) == lines(expected)
     assert set(lines(page.part("warnings"))) == set(

@@ -199,7 +199,9 @@ def test_a_damaged_machine_is_named_and_left_as_it_is_and_the_rest_open(app, dam
 def test_a_damaged_run_is_named_and_can_be_run_again(app, damage):
     page = app.page("/new/duty").press("sample").run("staging")
     (file,) = app.folder.glob("*/runs/*/result.json")
-    file.write_text(damage(file.read_text()))
+    assert "Damaged" not in app.listing()
+    file.write_text(text := damage(file.read_text()))
+    assert ("result.json: it is not a whole" in app.listing()) == (len(text) == 999)
     page = app.page(page.path)
     assert f"{file.parent.name}/result.json is damaged" in page.text("run")
     assert "Recommended sections" in page.run("staging").text("run")

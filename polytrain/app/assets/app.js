@@ -50,6 +50,10 @@ function stash() {
 function edited() {
   [edits, lastKey] = [edits + 1, performance.now()];
   setHtml(byId("notice"), "");
+  if (options.run?.includes("-")) {
+    options = { ...options, run: options.run.split("-")[0] }; // from one kept run back to its study's current one
+    keepOptions();
+  }
   stash();
   drawn();
   changed();

@@ -13,7 +13,7 @@ import tomli_w
 from filelock import FileLock, Timeout
 
 from polytrain.app.storage import names
-from polytrain.app.storage.work import CASE, WORK_FILE, GoneError, Work, is_document
+from polytrain.app.storage.work import CASE, RESULT_FILE, RUNS, WORK_FILE, GoneError, Work, is_document
 from polytrain.errors import InputError
 from polytrain.io.documents import FORMAT, read_toml
 from polytrain.io.files import write_text
@@ -56,6 +56,15 @@ def explained(subject: object) -> Iterator[None]:
         raise InputError(f"{subject}: {error.strerror or error}{held}") from None
 
 
+def _is_cut_short(result: Path) -> bool:
+    """Look at its ends only, since the list must be quick; opening the run reads it all."""
+    with suppress(OSError), result.open("rb") as file:
+        first = file.read(1)
+        file.seek(max(result.stat().st_size - 4, 0))
+        return first != b"{" or not file.read().rstrip().endswith(b"}")
+    return True
+
+
 class Folder:
     def __init__(self, path: Path):
         self.path = Path(os.path.realpath(path))
@@ -76,7 +85,7 @@ class Folder:
         """The folder may hold other things too, which are left alone."""
         inside = self.path / name
         return name[:1] not in ("", ".") and (
-            os.path.exists(inside / WORK_FILE) or all(os.path.isdir(inside / n) for n in ("files", "runs"))
+            os.path.exists(inside / WORK_FILE) or all(os.path.isdir(inside / n) for n in ("files", RUNS))
         )
 
     def draft(self, kind: str) -> Work:
@@ -100,6 +109,8 @@ class Folder:
                     read_toml(file)
                 except InputError as error:
                     damage.append(f"{file.relative_to(self.path).as_posix()}: {error}")
+            for file in filter(_is_cut_short, work.path.glob(f"{RUNS}/[!.]*/{RESULT_FILE}")):
+                damage.append(f"{file.relative_to(self.path).as_posix()}: it is not a whole result")
             with suppress(OSError):  # another server has just moved it
                 found.append(Entry(name, kind, datetime.fromtimestamp(work.path.stat().st_mtime), damage))
         return sorted(found, key=lambda entry: entry.changed, reverse=True)

@@ -15,7 +15,7 @@ from polytrain.app.memo import Memo
 from polytrain.app.stamps import Stamp, fingerprint
 from polytrain.app.storage import kept_views
 from polytrain.app.storage.folder import Folder, explained
-from polytrain.app.storage.work import Work
+from polytrain.app.storage.work import RESULT_FILE, RUNS, Work
 from polytrain.errors import InputError
 from polytrain.io.documents import FORMAT
 from polytrain.io.files import confined, read_bytes
@@ -25,7 +25,7 @@ from polytrain.show.workbook import write_tables
 
 MOST_RUNS = 20  # of one study on one machine; older ones go to the deleted
 MOST_BYTES = 300_000_000
-_RESULT, _TABLES = "result.json", "tables.csv"
+_TABLES = "tables.csv"
 _NAME = re.compile(r"([a-z]+)-(\d{8}-\d{6}\.\d{3})-([0-9a-f]{16})")
 _TIME = "%Y%m%d-%H%M%S.%f"
 _read: Memo[dict[str, Any]] = Memo(4)
@@ -54,9 +54,9 @@ class Run(NamedTuple):
     @contextmanager
     def opened(self) -> Iterator[dict[str, Any]]:
         """Yield its data. Whatever fails on them inside is told as damage to this file."""
-        place = f"{self.path.parent.parent.name}/runs/{self.name}/{_RESULT}"
+        place = f"{self.path.parent.parent.name}/{RUNS}/{self.name}/{RESULT_FILE}"
         try:
-            facts = (self.path / _RESULT).stat()
+            facts = (self.path / RESULT_FILE).stat()
             with InputError.placed(place):
                 data = _read.get((self.path, facts.st_mtime_ns, facts.st_size), self._parsed)
             yield data
@@ -65,7 +65,7 @@ class Run(NamedTuple):
             raise InputError(f"{place} is damaged ({cause[:100]})") from None
 
     def _parsed(self) -> dict[str, Any]:
-        data: dict[str, Any] = json.loads(self.file(_RESULT))
+        data: dict[str, Any] = json.loads(self.file(RESULT_FILE))
         if data["format"] != FORMAT:
             raise InputError(f"has format {data['format']!r}, but this polytrain reads format {FORMAT}")
         return data
@@ -85,7 +85,7 @@ class Run(NamedTuple):
 def kept(work: Work, *studies: str) -> list[Run]:
     """List a machine's runs of these studies, the latest first."""
     found = []
-    for path in (work.path / "runs").glob("*"):
+    for path in (work.path / RUNS).glob("*"):
         if (parts := _NAME.fullmatch(path.name)) and parts[1] in studies:
             with suppress(ValueError):
                 found.append(Run(path, parts[1], datetime.strptime(parts[2], _TIME), parts[3]))
@@ -107,12 +107,12 @@ def keep(
     text = json.dumps(document, separators=(",", ":"))
     if len(text) > MOST_BYTES:
         raise InputError(f"the result has more than {MOST_BYTES / 1e6:g} MB, which is the limit of a run")
-    hidden = work.path / "runs" / f".new-{secrets.token_hex(4)}"
+    hidden = work.path / RUNS / f".new-{secrets.token_hex(4)}"
     with explained(f"the result cannot be kept in {work.name}"):
         try:
             hidden.parent.mkdir(exist_ok=True)
             hidden.mkdir()
-            (hidden / _RESULT).write_text(text, encoding="utf-8")
+            (hidden / RESULT_FILE).write_text(text, encoding="utf-8")
             write_tables(hidden / _TABLES, outcome.view, UnitSystem.SI)
             for name, data in outcome.files.items():
                 (hidden / name).write_bytes(data)

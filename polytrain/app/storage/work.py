@@ -24,7 +24,7 @@ from polytrain.io.named_files import texts_of
 from polytrain.io.tables.grid import MOST_BYTES
 
 DATASHEET, CASE, DUTY = KINDS = "datasheet", "case", "duty"
-WORK_FILE = "work.toml"
+WORK_FILE, RUNS, RESULT_FILE = "work.toml", "runs", "result.json"
 MOST_FILES, MOST_FILE_BYTES, MOST_BYTES_IN_ALL = 200, MOST_BYTES, 500_000_000
 LONGEST_TEXT = 500_000  # characters in one field; a pasted sheet of 5,000 rows has 200,000
 
