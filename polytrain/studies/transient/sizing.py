@@ -17,9 +17,10 @@ from polytrain.studies.transient.outcome import Transient, ValveSizing
 from polytrain.studies.transient.recording import is_sized_valve
 from polytrain.studies.transient.study import simulate, with_scenario
 
-VALVE_UNSIZED = Code("valve_unsized", "No size or stroke time of a valve marks the edge of surge.")
+VALVE_UNSIZED = Code("valve_unsized", "A run does not settle the size or the stroke time of a valve.")
 
 _CLOSE = 0.01  # share of the value to which it is found
+_NEAR = 0.03  # of surge margin
 _STRIDE, _MOST_STRIDES = 2.0, 6  # so the search reaches 64 times the first value, or a 64th
 _MOST_TRIALS = 1 + _MOST_STRIDES + 7
 _MARGIN = Number(quantity=q.RATIO, help="", at_least=0, below=1)
@@ -64,8 +65,10 @@ def size_valve(
     Examples
     --------
     >>> import polytrain
-    >>> run = polytrain.size_valve(polytrain.load("trip.toml"), "recycle", duration="2 s")
-    >>> run.sizing.path, run.sizing.value < run.sizing.given
+    >>> dynamic = {"main.inertia": "100 kg m2", "E2.volume": "2 m3", "transient.interval": "1 s"}
+    >>> train = polytrain.load("mapped-anti-surge.toml").changed(dynamic)
+    >>> run = polytrain.size_valve(train, "recycle", trip="main", duration="4 s")
+    >>> run.sizing.path, run.sizing.value > run.sizing.given
     ('recycle.kv', True)
     """
     if isinstance(train, Flowsheet) and train.transient is None and events is None:
@@ -84,6 +87,10 @@ def size_valve(
         search.ticks.close()  # type: ignore[attr-defined]
     final = case if value is None else case.changed({search.path: value})
     run = simulate(final, final.solve())
+    last = min(run[f"{name}.surge_margin"][-1] or 0.0 for name in run.stages)
+    if value is not None and last < least + _NEAR and not run.qualitative[-1]:
+        wording = "the margin has not recovered when the run ends, so a longer run may ask more of the valve"
+        notice = VALVE_UNSIZED(wording)
     sizing = ValveSizing(search.path, value, search.given, least, sorted(search.trials.items()))
     return replace(run, sizing=sizing, warnings=(*filter(None, [notice]), *run.warnings))
 
@@ -150,7 +157,8 @@ class _Search:
         tried = Message("{path} = {value}", path=self.path, value=self._shown(value))
         if holds:
             return VALVE_UNSIZED(
-                "the margin is kept even with {tried}, so this run does not size the valve", tried=tried
+                "the margin is kept even with {tried}, so the run is too short or too mild to size it",
+                tried=tried,
             )
         remedy = (
             "shorten its stroke_time and dead_time"

@@ -213,3 +213,14 @@ def test_small_valves_in_series_have_a_steady_state_to_start_from(sizes):
     together = (sizes[0] ** -2 + sizes[1] ** -2) ** -0.5  # as for a liquid, at so small a drop
     expected = together / 3600 * (999.1 * result["inlet.density"] * 0.02) ** 0.5
     assert result["inlet.mass_flow"] == pytest.approx(expected, rel=0.015)
+
+
+@pytest.mark.slow
+def test_a_plain_valve_is_sized_and_a_run_that_is_too_short_for_it_says_so():
+    parts = {**guarded().units, "vent": pt.Valve(cv=2500, opening=0.0, stroke_time=0.5)}
+    train = pt.Flowsheet(parts, guarded().connections, transient={"interval": 1.0})
+    events = [{"at": 0.0, "trip": "main"}, *step({"vent.opening": 1.0}, 0.0)]
+    short, long = (pt.size_valve(train, "vent", events=events, duration=each) for each in (3.2, 15.0))
+    assert short.sizing.path == "vent.cv"
+    assert short.sizing.value < long.sizing.value
+    assert "has not recovered" in short.warnings[0]
