@@ -56,6 +56,7 @@ def compared(train, model, hours):
             for each in model.formulas.inputs
         }
     )
+    polytrain.sweep(train, conditions=table[:3], outputs=paths)  # for its imports
     sweep = seconds(lambda: polytrain.sweep(train, conditions=table, outputs=paths))
     return sweep * YEAR / len(table), seconds(lambda: evaluate(year), 7)
 

@@ -28,11 +28,13 @@ _FAR_PAST = 0.15  # beyond a limit, from where a solve no longer guides any fit 
 _ROUGH_TERMS, _SWITCH_TERMS, _SETTING_TERMS = 30, 150, 120
 _MOST_SWITCHES, _MOST_SETTINGS = 24, 4
 _LOOSEST = 0.01  # the tolerance of a hinge that moves no output, as a share of its travel
-_GENTLER = 0.25
+_GENTLER = 0.25  # the least slope of a switch beyond its border, over that within
+_CLEAR = 0.04  # a point whose switch is surely this far below zero is far from the regime
+_CAP, _CAP_DEGREE = 2.0, 3
 _SETTING_ENDS = {"lowest": -1.2, "highest": 1.2}
 _ALIKE = 0.97  # the correlation from which two settings count as one
 _SETTING_KNOTS = (0.02, 0.06, 0.12, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.88, 0.94, 0.98)  # quantiles
-_INPUT_KNOTS = (0.12, 0.3, 0.5, 0.7, 0.88)
+_INPUT_KNOTS = {1: 40, 2: 15}  # by the number of inputs; else 5
 
 
 class Border(NamedTuple):
@@ -88,7 +90,9 @@ def features_of(
     factors = program.factors(inputs, _names([*jumps, *borders]))
     settings = list(_settings(program, factors, samples.settings, leniency, wanted))
     knots = [knot for name in settings for knot in _knots(program, name, near, _SETTING_KNOTS)]
-    knots += [knot for name in inputs for knot in _knots(program, name, near, _INPUT_KNOTS)]
+    count = _INPUT_KNOTS.get(len(inputs), 5)
+    places = [(index + 0.5) / count for index in range(count)]
+    knots += [knot for name in inputs for knot in _knots(program, name, near, places)]
     weights = _weights(factors, borders, samples.outputs, tolerances * leniency)
     for index, each in enumerate(kinks):
         tolerance = np.clip(0.5 / max(weights[index], 1e-9), wanted / 2, _LOOSEST)
@@ -173,7 +177,7 @@ def _continued(
 ) -> tuple[Fit, Fit]:
     """Fit a function that equals the amount where that is positive, and is negative elsewhere.
 
-    Also return a plain one that lies above it. The lesser of the two cannot rise again far from the border.
+    Also return a cap on it, which keeps it from rising again far from the border.
     """
     active = amount > 0
     ceiling = _ceiling(amount, other, factors.values[: factors.smooth].T)
@@ -183,7 +187,6 @@ def _continued(
     coefficients = bounded(columns, np.where(active, amount, -np.inf), ceiling, near, ridge=1e-4)
     plain = coefficients @ columns
     misses = (amount - plain)[active]
-    coefficients[0] += 1.5 * abs(misses).max() + 0.03
     # The plain fit also guides the fine one beyond the border, where no solve gives a value.
     guide = np.where(active, amount, np.minimum(plain, ceiling))
     loose = np.where(active, tolerances, 3 * tolerances + 5 * np.sqrt(np.mean(misses**2)) + abs(guide))
@@ -195,7 +198,17 @@ def _continued(
         np.append(guide, below),
         np.append(loose, tolerances[~active] - 0.1 * below),
     )
-    return fit._replace(coefficients=coefficients_below), Fit(terms, coefficients, 0.0)
+    return fit._replace(coefficients=coefficients_below), _cap(factors, active, ceiling < -_CLEAR)
+
+
+def _cap(factors: Factors, active: Mask, far: Mask) -> Fit:
+    """Fit a plain polynomial that lies well above 1 in a regime, and below zero far from it."""
+    if not far.any():
+        return Fit([()], np.array([2 * _CAP]), 0.0)
+    known = active | far
+    fit = separate(factors.at(known), active[known], np.where(active, 0.2, 1.0)[known], _CAP_DEGREE)
+    fit.coefficients[0] += max(1 - fit.at(factors)[active].min(), 0.0) + 0.3
+    return fit._replace(coefficients=fit.coefficients * _CAP)
 
 
 def _ceiling(amount: Array, other: Array | None, points: Array) -> Array:

@@ -22,6 +22,7 @@ _NEAR_ZERO = 0.1  # an output that falls to this share of its greatest size is j
 _NOTHING = 1e-9  # in SI: what a solve leaves of a zero
 _AIM_OF_THE_REST = 3.0  # the outputs that are not held aim at so many times the wanted error
 _GIVEN_UP = 4.0  # by which the tolerance grows where the formulas do not claim to hold
+_FRINGE = 0.05  # of a margin
 _NOTABLE_JUMP = 0.3  # of an output's tolerance
 
 
@@ -69,6 +70,11 @@ class Reading(NamedTuple):
     @property
     def valid(self) -> Mask:
         return np.asarray((self.margins >= 0).all(axis=0))
+
+    @property
+    def on_fringe(self) -> Mask:
+        """Whether a point is only just not valid. It is there that valid points are given up."""
+        return ~self.valid & np.asarray((self.margins >= -_FRINGE).all(axis=0))
 
     @property
     def regimes(self) -> list[int]:

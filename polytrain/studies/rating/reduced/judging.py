@@ -6,10 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from polytrain.studies.rating.reduced.fitting import Candidate
+from polytrain.studies.rating.reduced.points import even
 from polytrain.studies.rating.reduced.regression import Array, Mask
 from polytrain.studies.rating.reduced.samples import Samples
 
 _SOLVER = 1e-7  # what two solves of one point may differ by
+_POINTS = 10_000  # at which the formulas are read for the size of their fringe
 _SLIGHT = 0.02  # a margin up to this, at a point that is not valid, is mended by drawing it in; assumed
 
 
@@ -102,11 +104,13 @@ class Verdict:
         final = self.drawn_in()
         return final.shortfall <= 1 and bool(final.judged.any()) and not final.wrongly_valid.any()
 
-    def given_up(self, valid_share: float) -> float:
-        """Estimate the share of the truly valid region that the formulas call not valid."""
-        outside = self.is_even & ~self.reading.valid
-        lost = (1 - valid_share) * (float(self.fresh.valid[outside].mean()) if outside.any() else 0.0)
-        return lost / (lost + valid_share) if lost else 0.0
+    @cached_property
+    def given_up(self) -> float:
+        """An estimate of the share of the truly valid region that the formulas call not valid."""
+        pool = self.candidate.at(even(self.fresh.points.shape[1], _POINTS, np.random.default_rng(0)))
+        tried = self.is_even & self.reading.on_fringe
+        lost = float(pool.on_fringe.mean() * self.fresh.valid[tried].mean()) if tried.any() else 0.0
+        return lost / (lost + float(pool.valid.mean())) if lost else 0.0
 
 
 def _rounded_up(value: float) -> float:

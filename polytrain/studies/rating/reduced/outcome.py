@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from numpy.typing import ArrayLike
 
 from polytrain.assumptions import Assumption, listed
-from polytrain.flowsheet import services
 from polytrain.flowsheet.flowsheet import RESULT_FORMAT, Flowsheet
 from polytrain.notices import Notice, documented
 from polytrain.studies.rating.reduced.formulas import Formulas, Polynomial
@@ -79,9 +78,6 @@ class ReducedModel:
     def __repr__(self) -> str:
         formulas, state = self.formulas, "met" if self.met else "NOT met"
         return f"<ReducedModel of {formulas.title!r}: {len(formulas.inputs)} inputs, wanted error {state}>"
-
-    def _repr_html_(self) -> str:
-        return str(services.call("as_html", self))
 
     @property
     def met(self) -> bool:

@@ -16,12 +16,12 @@ _MOST_CORNERS = 32
 _APART = 0.12  # the least distance between two points that are chosen for one reason, in scaled inputs
 # The shares of a check. What one kind cannot fill goes to the others.
 _SHARES = {"even": 0.25, "faces": 0.13, "rare": 0.12, "kinks": 0.1, "edge": 0.1, "doubted": 0.2}
-_SHARES_OUTSIDE = {"even": 0.05, "edge": 0.1}
+_SHARES_OUTSIDE = {"even": 0.07, "edge": 0.07, "far": 0.02}
 
 
 class Check(NamedTuple):
     points: Array
-    is_even: Mask  # drawn evenly from the valid part of the ranges, or from the rest
+    is_even: Mask  # drawn evenly from the valid part of the ranges, or from its fringe
 
 
 def first_design(size: int, count: int, random: np.random.Generator) -> Array:
@@ -89,7 +89,11 @@ def check_points(
         "edge": inside,
         "doubted": spread_out(held, doubts.max(axis=0), count // 2, _APART * size**0.5),
     }
-    beyond = {"even": pool[~valid & is_plain], "edge": outside}
+    beyond = {
+        "even": pool[reading.on_fringe & is_plain],
+        "edge": outside,
+        "far": pool[~valid & is_plain][::-1],
+    }
     ranked = [
         (points, (np.arange(len(points)) + 0.5) / shares[kind], np.full(len(points), kind == "even"))
         for group, shares in ((kinds, _SHARES), (beyond, _SHARES_OUTSIDE))

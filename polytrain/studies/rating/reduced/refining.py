@@ -7,7 +7,7 @@ import numpy as np
 
 from polytrain.studies.rating.reduced.fitting import Candidate, bisected
 from polytrain.studies.rating.reduced.judging import Verdict
-from polytrain.studies.rating.reduced.points import around, check_points, even, spread_out, unseen
+from polytrain.studies.rating.reduced.points import around, check_points, spread_out, unseen
 from polytrain.studies.rating.reduced.regression import Array
 from polytrain.studies.rating.reduced.samples import Sampler, Samples
 
@@ -18,7 +18,7 @@ _GROWTH = 0.4  # each check adds this share to the points
 _CHECK_PER_INPUT, _SEARCH_PER_INPUT = 60, 30  # solves before formulas pass
 _REACHES = (0.25, 0.12, 0.05)  # of the steps in the search for the worst point, in scaled inputs
 _TWIN_SHARE = 0.8
-_MOST_GIVEN_UP = 0.05
+_MOST_GIVEN_UP, _MOST_AT_AN_EDGE, _MANY_FAIL = 0.05, 0.015, 0.03
 
 
 class Effort(NamedTuple):
@@ -39,12 +39,6 @@ class Effort(NamedTuple):
         return self.check + self.search
 
 
-def valid_share(candidate: Candidate) -> float:
-    """Return the share of the ranges in which the formulas are valid."""
-    points = even(len(candidate.formulas.inputs), 10_000, np.random.default_rng(0))
-    return float(candidate.at(points).valid.mean())
-
-
 def refine(
     sampler: Sampler,
     samples: Samples,
@@ -52,8 +46,9 @@ def refine(
     budget: int,
     random: np.random.Generator,
 ) -> Verdict:
-    """Return the verdict on the last formulas. None of the points that judge them has entered their fit."""
+    """Return the verdict on the best formulas. None of the points that judge them has entered their fit."""
     effort = Effort.of(samples.points.shape[1], budget)
+    earlier: list[Verdict] = []
     while True:
         candidate, twin = fit(samples), fit(_most_of(samples, random))
         spare = budget - sampler.count - effort.solves
@@ -80,13 +75,19 @@ def refine(
             is_last = budget - sampler.count - effort.search < effort.solves
             if is_last or _is_good(verdict):
                 verdict = _searched(verdict, min(effort.search, budget - sampler.count), sampler, random)
-                if is_last or _is_good(verdict):
+                if _is_good(verdict):
                     return verdict
+        earlier = [*(each.extended(verdict.fresh) for each in earlier[-1:]), verdict]
+        # More points do not always give a better fit, and they are as new to the one before.
+        if is_last:
+            return min(earlier, key=lambda each: (not each.passes, each.drawn_in().shortfall))
         samples += verdict.fresh
 
 
 def _is_good(verdict: Verdict) -> bool:
-    return verdict.passes and verdict.given_up(valid_share(verdict.candidate)) <= _MOST_GIVEN_UP
+    # The edge of a solution is known only by the points beside it, so further ones draw it much closer.
+    has_edge = 1 - verdict.fitted.solved.mean() > _MANY_FAIL
+    return verdict.passes and verdict.given_up <= (_MOST_AT_AN_EDGE if has_edge else _MOST_GIVEN_UP)
 
 
 def _most_of(samples: Samples, random: np.random.Generator) -> Samples:

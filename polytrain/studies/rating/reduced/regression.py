@@ -24,7 +24,7 @@ _PATIENCE = 3  # batches of terms without a gain
 _BY_CHANCE = 4.0
 _MOST_CELLS = 12_000_000  # of the candidates' table
 _WORTH = 6.0  # the drop in the sum of squares that keeps a term, in variances
-_HIGHEST_BORDER_DEGREE, _MOST_BORDER_TERMS, _BORDER_RIDGE = 6, 170, 3e-5
+_MOST_BORDER_TERMS, _BORDER_RIDGE = 170, 3e-5
 _LEAST_FREEDOM = 0.05  # one less a point's leverage
 
 
@@ -226,7 +226,7 @@ def bounded(columns: Array, lowest: Array, highest: Array, tolerances: Array, ri
     return coefficients
 
 
-def separate(factors: Factors, inside: Mask, slack: Array) -> Fit:
+def separate(factors: Factors, inside: Mask, slack: Array, highest_degree: int = 6) -> Fit:
     """Find a polynomial of least degree that is 1 or more at the points inside, and -1 or less at the rest.
 
     It is a support vector machine with squared slack, so it keeps as far from both as it can. A point with a
@@ -234,7 +234,7 @@ def separate(factors: Factors, inside: Mask, slack: Array) -> Fit:
     """
     lowest, highest = np.where(inside, 1.0, -np.inf), np.where(inside, np.inf, -1.0)
     fits = []
-    for degree in range(1, _HIGHEST_BORDER_DEGREE + 1):
+    for degree in range(1, highest_degree + 1):
         if len(terms := monomials(factors.smooth, degree)) > _MOST_BORDER_TERMS:
             break
         columns = factors.columns(terms)

@@ -55,7 +55,7 @@ def reported(
     pool = even(len(ranges), _POINTS, np.random.default_rng(0))
     reading = candidate.at(pool)
     share = float(reading.valid.mean())
-    given_up = verdict.given_up(share)
+    given_up = verdict.given_up
     outputs = tuple(
         output._replace(worst_error=float(stated), rms_error=float(rms))
         for output, stated, rms in zip(candidate.formulas.outputs, verdict.stated, verdict.rms, strict=True)
