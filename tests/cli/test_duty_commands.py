@@ -56,7 +56,9 @@ def test_the_summary_fits_a_screen_and_run_shows_its_range_again(tmp_path):
     case, book = tmp_path / "machine.toml", tmp_path / "machine.csv"
     duty = EXAMPLES / "duty-geared-air.toml", "--sections", 3
     shown = polytrain("design", *duty, "--out", case)
-    assert len(shown.out.splitlines()) <= 24
+    summary, _, assumed = shown.out.partition("\nAssumed\n")
+    assert len(summary.splitlines()) <= 24
+    assert re.search(r"centrifugal.helix_angle +12 deg", assumed)
     assert shown.err == ""
     again = polytrain("run", case).out
     for label in ("Turndown", "Flow to surge", "Flow to choke"):
@@ -127,3 +129,12 @@ def test_a_written_case_keeps_the_duty_s_prices(command, tmp_path):
     assert polytrain(command, duty, *prices, "--out", case).status == 0
     total = json.loads(polytrain("run", case, "--json").out)["results"]["total"]
     assert total["cost_per_hour"] == pytest.approx(0.2 * total["driver_power"] / 1e3)
+
+
+@pytest.mark.slow
+def test_the_summary_of_a_piston_design_lists_all_that_its_details_assume():
+    duty = EXAMPLES / "duty-piston-air.toml"
+    brief, whole = (polytrain("design", duty, *flags).out for flags in ([], ["--details"]))
+    table = whole.partition("\nAssumed\n")[2].partition("\n\n")[0]
+    assert "the default" in table
+    assert table in brief

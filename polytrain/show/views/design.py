@@ -154,6 +154,7 @@ def view(design: Design) -> View:
         reason=Message("Why {count}: {why}", count=design.sections, why=design.section_count_reason),
         appendix=partial(run.appendix, design.result),
         footnote=run.closure(design.result),
+        assumptions=design.assumptions,
     )
 
 
@@ -165,7 +166,7 @@ def _of_buffered_seals(result: Result) -> Iterator[Figure]:
 
 
 def summary(design: Design) -> View:
-    """What fits one screen."""
+    """The main figures, the stages and what was assumed."""
     whole, result, speeds = view(design), design.result, {shaft.name: shaft.speed for shaft in design.shafts}
     fields: list[Field] = [
         _NAME,

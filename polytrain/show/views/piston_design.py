@@ -44,11 +44,12 @@ def view(design: PistonDesign) -> View:
         needs_its_file=True,
         appendix=partial(run.appendix, design.result),
         footnote=run.closure(design.result),
+        assumptions=design.assumptions,
     )
 
 
 def summary(design: PistonDesign) -> View:
-    """What fits one screen."""
+    """The main figures, the stages and what was assumed."""
     whole = view(design)
     return whole._replace(sheets=whole.sheets[:1], footnote="")
 
