@@ -264,3 +264,29 @@ def test_any_states_of_a_pure_fluid_settle_as_coolprop_says(fluid, contents):
     expected = PropsSI(["P", "T"], "D", mass / sum(each.volume for each in held), "U", energy, name)
     assert mixed(held)[1:3] == pytest.approx(tuple(expected), rel=1e-6)
     assert mixed(held[::-1])[1:3] == pytest.approx(tuple(expected), rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("order", "words"),
+    [
+        ("a K1 K2 b", []),
+        ("K1 a K2 b", ["suction of K1 has no volume, so the settle-out pressure is too high"]),
+        ("a K1 b K2", ["discharge of K2 has no volume, so the settle-out pressure is too low"]),
+        ("K1 a K2", ["suction of K1", "discharge of K2"]),
+        ("a K1 K2 check b", ["discharge of K2"]),
+        ("a check K1 K2 b", ["suction of K1"]),
+    ],
+)
+def test_it_warns_where_one_end_of_the_stages_holds_no_gas(order, words):
+    units = vessels(a=3, b=1) | {"K1": stage(), "K2": stage(), "check": pt.CheckValve()}
+    result = line(inlet=feed(), **{name: units[name] for name in order.split()}).solve()
+    found = [each for each in result.settle_out.warnings if each.code == "settle_out_one_sided"]
+    assert all(part in each for part, each in zip(words, found, strict=True))
+
+
+def test_a_machines_own_figure_says_that_it_lacks_the_plants_suction_vessel():
+    machine = pt.Machine(case=line(inlet=feed(), K=stage(), b=pt.Vessel(volume=1.0)))
+    result = line(inlet=feed(), a=pt.Vessel(volume=3.0), M=machine).solve()
+    assert not result.settle_out.warnings
+    assert {each.path: each.value for each in result.assumptions}[f"M.{PRESSURE}"] == "too high"
+    assert result[f"M.{PRESSURE}"] > result[PRESSURE]

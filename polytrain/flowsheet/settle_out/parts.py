@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from polytrain.errors import InputError, SolveError, unknown_name
-from polytrain.flowsheet.graph.connections import INLET, Port
+from polytrain.flowsheet.graph.connections import INLET, OUTLET, Port
 from polytrain.flowsheet.settle_out.spaces import Spaces, inner_steps, spaces
 from polytrain.flowsheet.values.evaluated import Evaluated
+from polytrain.kit.compressor import Compressor
 from polytrain.properties import RealGas, State
 from polytrain.properties.closed import equilibrium_dt, equilibrium_du, internal_energy
 
@@ -103,6 +104,25 @@ class Settling:
             return Part(joined, tuple(held), find(held))
         except SolveError as error:
             raise error.within(f"the gas of {held[0].unit}") from None
+
+    def bare_ends(self) -> Iterator[tuple[str, str]]:
+        """Yield each end of a string of stages that holds no gas, as the stage and its port.
+
+        Gas counts for an end if its pressure is nearer to that end's than to the stage's other side.
+        """
+        train, of = self._train, self._spaces.of
+        stages = [name for name in self._places if isinstance(train.units[name], Compressor)]
+        for space, held in self._held.items():
+            middles = {}
+            for name in stages:
+                ports = Port(name, INLET), Port(name, OUTLET)
+                if all(of.get(port) == space for port in ports):
+                    middles[name] = math.sqrt(math.prod(train.streams[port].state.pressure for port in ports))
+            pressures = [each.state.pressure for each in held]
+            if middles and min(pressures) > min(middles.values()):
+                yield min(middles, key=middles.__getitem__), INLET
+            if middles and max(pressures) < max(middles.values()):
+                yield max(middles, key=middles.__getitem__), OUTLET
 
     def at_rest(self) -> list[Part]:
         """Find the parts with no heat lost, in the order of flow."""

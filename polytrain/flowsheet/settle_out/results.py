@@ -18,6 +18,9 @@ from polytrain.notices import OTHER, Code, Notice
 from polytrain.properties import range_warnings
 
 NO_SETTLE_OUT = Code("no_settle_out", "Volumes are given, but a settle-out figure cannot be found.")
+SETTLE_OUT_ONE_SIDED = Code(
+    "settle_out_one_sided", "A suction or a discharge has no volume, so the settle-out leans to the other."
+)
 
 SETTLE_OUT = "settle_out_"
 _OF_A_STATE = {
@@ -74,6 +77,18 @@ def without_volume(train: Evaluated, prefix: str = "") -> list[str]:
     ]
 
 
+def _one_sided(settling: Settling) -> Iterator[Notice]:
+    for stage, port in settling.bare_ends():
+        side, error = ("suction", "high") if port == INLET else ("discharge", "low")
+        yield SETTLE_OUT_ONE_SIDED(
+            "the {side} of {stage} has no volume, so the settle-out pressure is too {error}; "
+            "add a vessel there",
+            side=side,
+            stage=stage,
+            error=error,
+        )
+
+
 def settle_out(train: Evaluated, within: Boundary) -> SettleOut:
     """Work it out. What has no state, such as a fluid that freezes, is left out with a warning."""
     if not (settling := Settling(train, within.prefix)):
@@ -82,7 +97,7 @@ def settle_out(train: Evaluated, within: Boundary) -> SettleOut:
         parts = settling.at_rest()
     except SolveError as error:
         return SettleOut({}, [NO_SETTLE_OUT("no settle-out is given: {cause}", cause=error)])
-    warnings, cooled = [], []
+    warnings, cooled = list(_one_sided(settling)), []
     try:
         cooled = settling.cooled(parts)
     except SolveError as error:
@@ -145,6 +160,10 @@ def settle_out_assumptions(train: Evaluated) -> Iterator[Assumption]:
     yield from about(joining, "open", "these level the pressures on their two sides, however slowly")
     stopped = [name for name in units if name in layout.idle and units[name].gas_volumes()]
     yield from about(stopped, "left out", "these are stopped already, and shut off")
+    for machine in (name for name in layout.assemblies if name not in layout.idle):
+        for stage, port in Settling(train, f"{machine}.").bare_ends():
+            why = f"its own figure counts no gas outside its flanges, and so none at {stage}.{port}"
+            yield Assumption(f"{machine}.{path}", "too high" if port == INLET else "too low", why)
     if "temperature" not in train.ambient.given:
         cold = q.Measure(train.ambient.temperature, q.TEMPERATURE)
         yield Assumption("ambient.temperature", cold, "the default, to which settled gas cools")
