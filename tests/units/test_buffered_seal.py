@@ -122,7 +122,10 @@ def test_it_holds_its_differences_and_leaks_by_the_closed_form(pressure, buffer,
         ({"pressure": 1.02e5}, [("seal_difference_small", "seal")]),
         ({"pressure": 0.98e5}, [("seal_difference_reversed", "seal")]),
         ({"supplied": False}, [("seal_difference_reversed", "seal.buffer")]),
-        ({"supplied": False, "vent_kv": 3}, [("seal_difference_reversed", "seal.buffer")]),
+        (
+            {"supplied": False, "vent_kv": 3},
+            [("seal_difference_reversed", "seal.buffer"), ("seal_difference_small", "seal.outer")],
+        ),
         ({"supply_pressure": 1.3e5}, [("buffer_supply_low", "seal.regulator")]),
     ],
 )
@@ -131,6 +134,35 @@ def test_it_warns_of_a_small_or_reversed_difference(inputs, expected):
     assert [each for each in codes(result) if each[0] != "no_effect"] == expected
     assert (result["seal.oxygen_to_bearing"] > 0) == (result["seal.buffer_difference"] < 0)
     assert (result["seal.nitrogen_in_product"] > 0) == (result["seal.vent_difference"] < 0)
+
+
+def test_oxygen_that_its_return_leads_to_a_vent_is_lost():
+    for target in ("K", "stack"):
+        result = sealed(chains=["K -> seal -> stack", f"seal.return -> {target}"], return_teeth=10).solve()
+        assert result["seal.oxygen_loss"] == pytest.approx(5.0 - result["outlet.mass_flow"], rel=1e-6)
+
+
+def test_like_seals_each_have_a_fixed_vent():
+    one, three = (sealed(vent_kv=2.0, count=count).solve() for count in (1, 3))
+    assert three["seal.vent_difference"] == pytest.approx(one["seal.vent_difference"])
+    assert three["seal.oxygen_loss"] == pytest.approx(3 * one["seal.oxygen_loss"])
+
+
+def test_buffer_gas_below_the_bearings_pressure_is_a_reversed_difference():
+    result = sealed(0.8e5).solve({"stack.pressure": 0.5e5})
+    assert result["seal.buffer_flow"] == pytest.approx(0, abs=1e-12)
+    expected = math.sqrt((101325**2 + 77e3**2) / 2) - 101325  # two like labyrinths in series
+    assert result["seal.bearing_difference"] == pytest.approx(expected, rel=5e-3)
+    assert ("seal_difference_reversed", "seal.outer") in codes(result)
+
+
+def test_a_labyrinth_between_equal_pressures_draws_no_air():
+    drawing = [unit for code, unit in codes(sealed(0.8e5, supplied=False).solve()) if code == "air_drawn_in"]
+    assert drawing == ["seal.vent"]
+
+
+def test_the_default_supply_is_listed():
+    assert {each.path: each.value for each in sealed(1e6).solve().assumptions}["seal.supply_pressure"] == 7e5
 
 
 def test_without_buffer_gas_its_labyrinths_leak_as_one_of_all_their_teeth():
@@ -194,5 +226,6 @@ def test_a_datasheet_has_one_at_each_shaft_end(geared, ends, tmp_path):
     assert {each.path: each.value for each in result.assumptions}["C.buffered_seals.count"] == ends
     assert pt.unfold(train).solve()["seals.oxygen_loss"] == pytest.approx(result["C.seals.oxygen_loss"])
     assert 0 < result["total.turndown"] < 1
+    assert "no leakage" not in [each.value for each in result.assumptions]
     usual = train.solve({"C.buffered_seals": {}, "C.buffered_seals.buffer_difference": 500.0})
     assert codes(usual) == [("seal_difference_small", "C.seals.buffer")]

@@ -228,6 +228,10 @@ class Network:
                 self._let_in(name, snapshot)
             elif (step := layout.find_step(name)) is not None:
                 self._evaluate(step, snapshot)
+            elif name in layout.passages:  # a compound's inner passages draw on its own supplies
+                for own in changed:
+                    if own in layout.supplies:
+                        self._evaluate(layout.step(own), snapshot)
             if shaft is not None and shaft in layout.rotors:
                 self._mount(shaft, snapshot)
             for own in changed:

@@ -29,6 +29,7 @@ _PRESSURE_MISMATCH = 1e-3
 _RUNAWAY = 1e4  # K, at which a vanishing flow carries off any heat; assumed
 _WELL_ABOVE = 0.03  # assumed
 _NOTABLY_WET = 1e-3
+_NO_FLOW = 1e-9  # kg/s; what a solve leaves in a passage between equal pressures
 _OTHER_GAS = 0.1  # difference in a mole fraction
 
 
@@ -142,18 +143,19 @@ def _side_streams(snapshot: Snapshot) -> Iterator[Notice]:
 def _backflows(snapshot: Snapshot) -> Iterator[Notice]:
     layout = snapshot.layout
     for name, ends in layout.passages.items():
-        flow = snapshot.outcomes[name].flow
+        if abs(flow := snapshot.outcomes[name].flow) < _NO_FLOW:
+            continue
         start, end = ends if flow >= 0 else ends[::-1]
         amount = (
             show(abs(flow), MASS_FLOW, 3) if start.unit in layout.vents or end.unit in layout.sources else ""
         )
-        if flow and end.unit in layout.supplies:
+        if end.unit in layout.supplies:
             yield BACKFLOW_INTO_SUPPLY(
                 "{flow} flows back into the supply {supply}, whose pressure is too low",
                 flow=amount,
                 supply=end.unit,
             ).of_unit(name)
-        elif flow and start.unit in layout.vents and end.unit not in layout.vents:
+        elif start.unit in layout.vents and end.unit not in layout.vents:
             air, line = snapshot.onward[start].gas, snapshot.streams[Port(layout.main_line[0], OUTLET)].gas
             is_foreign = any(
                 abs(air.mole_fraction(c) - line.mole_fraction(c)) > _OTHER_GAS for c in air.components

@@ -47,7 +47,9 @@ class Snapshot(Evaluated):
         if not end.unit:
             start = self.layout.passages[name][0].unit
             end = Port(self.layout.line_from(start)[-1] if self.layout.find_step(start) else start, INLET)
-        return Reading(lambda path: self.value(f"{name}.{path}"), stream, self.stream(end))
+        back = self.layout.return_of(name)
+        is_led_back = back is not None and back.unit not in self.layout.vents
+        return Reading(lambda path: self.value(f"{name}.{path}"), stream, self.stream(end), is_led_back)
 
     def _totals(self, machine: str = "") -> Results:
         return {key: value for part in TOTAL_PARTS for key, value in self._total(part, machine).items()}

@@ -16,6 +16,7 @@ class Reading(NamedTuple):
     read: Callable[[str], Any]  # a result, by a path that starts below its name
     stream: Callable[[str], Stream]  # likewise, the stream at a port
     product: Stream | None  # at the end of the line that it draws from, or of its machine
+    is_led_back: bool  # whether the gas of its own `conduct` returns to a line
 
 
 class Compound(Passage):

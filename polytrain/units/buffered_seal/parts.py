@@ -19,13 +19,17 @@ SEAL_DIFFERENCE_REVERSED = Code("seal_difference_reversed", "Gas runs the wrong 
 BUFFER_SUPPLY_LOW = Code("buffer_supply_low", "A seal's supply has too little pressure for its buffer gas.")
 
 _ROUNDING = 1e-3  # Pa; what a solve leaves of a difference that is held at its limit
-_STAKES = {
+_MIXING, _MORE_BUFFER = "the mixing chamber", "raise the buffer gas's pressure"
+# For each difference: the gas, what it is to stay above, the danger if it does not, and the remedy.
+STAKES = {
+    "buffer": ("the buffer gas", _MIXING, "process gas reaches the bearing", _MORE_BUFFER),
     "vent": (
         "the process gas",
+        _MIXING,
         "buffer gas enters the product",
         "lower the vent's pressure, or raise the line's",
     ),
-    "buffer": ("the buffer gas", "process gas reaches the bearing", "raise the buffer gas's pressure"),
+    "bearing": ("the buffer gas", "the bearing", "the bearing's oily air enters the seal", _MORE_BUFFER),
 }
 
 
@@ -33,9 +37,7 @@ class Gland(Labyrinth):
     """One labyrinth of a buffered seal, or several like ones side by side. Its seal places and wears it."""
 
     count: int = count("like seals that it stands for", default=1)
-    guards: str | None = choice(
-        tuple(_STAKES), "which of the seal's differences lies across it", default=None
-    )
+    guards: str | None = choice(tuple(STAKES), "which of the seal's differences lies across it", default=None)
     difference_limit: float = number(q.PRESSURE_DIFFERENCE, "warn below this", default=0.0)
 
     @property
@@ -55,26 +57,21 @@ class Gland(Labyrinth):
     def _difference_warnings(self, difference: float) -> Iterator[str]:
         if self.guards is None or difference >= self.difference_limit - _ROUNDING:
             return
-        gas, danger, remedy = _STAKES[self.guards]
+        gas, other, danger, remedy = STAKES[self.guards]
         difference = difference if abs(difference) > _ROUNDING else 0.0
         size = q.show(abs(difference), q.PRESSURE_DIFFERENCE, 3)
+        facts = {"kind": self.guards, "gas": gas, "size": size, "other": other, "remedy": remedy}
         if difference < 0:
             wording = (
-                "the {kind} difference is reversed: {gas} is {size} below the mixing chamber, so "
-                "{danger}; {remedy}"
+                "the {kind} difference is reversed: {gas} is {size} below {other}, so {danger}; {remedy}"
             )
-            yield SEAL_DIFFERENCE_REVERSED(
-                wording, kind=self.guards, gas=gas, size=size, danger=danger, remedy=remedy
-            )
+            yield SEAL_DIFFERENCE_REVERSED(wording, danger=danger, **facts)
         else:
             yield SEAL_DIFFERENCE_SMALL(
-                "the {kind} difference is small: {gas} is only {size} above the mixing chamber, against a "
-                "limit of {limit}; {remedy}",
-                kind=self.guards,
-                gas=gas,
-                size=size,
+                "the {kind} difference is small: {gas} is only {size} above {other}, against a limit of "
+                "{limit}; {remedy}",
                 limit=q.show(self.difference_limit, q.PRESSURE_DIFFERENCE, 3),
-                remedy=remedy,
+                **facts,
             )
 
 

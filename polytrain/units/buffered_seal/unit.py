@@ -17,7 +17,7 @@ from polytrain.kit.roles.compound import SELF, Reading
 from polytrain.kit.stream import Output
 from polytrain.kit.upsets import BUFFER_GAS, LEAST_DIFFERENCE, Barrier
 from polytrain.properties import State
-from polytrain.units.buffered_seal.parts import BufferRegulator, Gland, Supply, VentRegulator
+from polytrain.units.buffered_seal.parts import STAKES, BufferRegulator, Gland, Supply, VentRegulator
 from polytrain.units.chamber import Chamber
 from polytrain.units.product import Product
 from polytrain.units.valve import Valve
@@ -51,18 +51,23 @@ class Buffering(Parameters):
     )
     vent_kv: float | None = number(
         q.RATIO,
-        "in place of that, a fixed vent of this size, m3/h at 1 bar",
+        "in place of that, a fixed vent of this size at each shaft end, m3/h at 1 bar",
         default=None,
         above=0,
-        at_most=1e6,
+        at_most=1e5,
     )
     difference_limit: float = number(
-        q.PRESSURE_DIFFERENCE, "warn if either difference is below this", default=LEAST_DIFFERENCE, at_least=0
+        q.PRESSURE_DIFFERENCE,
+        "warn if any of its three differences is below this",
+        default=LEAST_DIFFERENCE,
+        at_least=0,
     )
 
     def inferred(self, read: Callable[[str], Any]) -> Iterator[Assumption]:
         if "buffer_gas" not in self.given:
             yield Assumption("buffer_gas", "nitrogen", "the default")
+        if "supply_pressure" not in self.given:
+            yield Assumption("supply_pressure", q.Measure(self.supply_pressure, q.PRESSURE), "the default")
 
 
 class BufferedSeal(Buffering, Seal, Compound):
@@ -105,6 +110,7 @@ class BufferedSeal(Buffering, Seal, Compound):
         "vent_oxygen_fraction": Output(q.RATIO, "mole fraction of oxygen in the mixing chamber"),
         "buffer_difference": Output(q.PRESSURE_DIFFERENCE, "buffer chamber above mixing chamber"),
         "vent_difference": Output(q.PRESSURE_DIFFERENCE, "process gas above mixing chamber"),
+        "bearing_difference": Output(q.PRESSURE_DIFFERENCE, "buffer chamber above the bearing's air"),
     }
 
     diameter: float = number(q.LENGTH, "of all its labyrinths, at the gap", above=0, at_most=10)
@@ -153,11 +159,11 @@ class BufferedSeal(Buffering, Seal, Compound):
             "bearing": _AIR,
             **({"process": self._gland(self.teeth, "vent")} if self.return_teeth else {}),
             "buffer": self._gland(self.buffer_teeth, "buffer"),
-            "outer": self._gland(self.outer_teeth),
+            "outer": self._gland(self.outer_teeth, "bearing"),
             "regulator": BufferRegulator(
                 difference=self.buffer_difference, gap_area=area, is_open=self.supplied
             ),
-            "vent": vent if self.vent_kv is None else Valve(kv=self.vent_kv),
+            "vent": vent if self.vent_kv is None else Valve(kv=self.count * self.vent_kv),
         }
 
     @property
@@ -191,8 +197,8 @@ class BufferedSeal(Buffering, Seal, Compound):
         return {"supplied": False} if kind == BUFFER_GAS else {}
 
     def barriers(self) -> Sequence[Barrier]:
-        keys = ("buffer_difference", "vent_difference")
-        return [Barrier(key, float(self.difference_limit), "difference_limit") for key in keys]
+        limit = float(self.difference_limit)
+        return [Barrier(f"{kind}_difference", limit, "difference_limit") for kind in STAKES]
 
     def details(self, reading: Reading) -> Results:
         read, process = reading.read, self._process
@@ -202,7 +208,7 @@ class BufferedSeal(Buffering, Seal, Compound):
             return max(stream.mass_flow, 0.0) * stream.gas.mass_fraction("oxygen")
 
         results = {
-            "oxygen_loss": oxygen_through(process),
+            "oxygen_loss": oxygen_through(process if reading.is_led_back else ""),
             "oxygen_to_bearing": oxygen_through("outer."),
             "buffer_flow": read("regulator.mass_flow"),
             "buffer_ingress": max(0.0, -read(f"{process}leakage")),
@@ -210,6 +216,7 @@ class BufferedSeal(Buffering, Seal, Compound):
             "vent_oxygen_fraction": reading.stream("mixing_chamber.inlet").gas.mole_fraction("oxygen"),
             "buffer_difference": read("buffer.pressure_difference"),
             "vent_difference": read(f"{process}pressure_difference"),
+            "bearing_difference": read("outer.pressure_difference"),
         }
         if reading.product is not None:
             results["nitrogen_in_product"] = reading.product.gas.mole_fraction("nitrogen")

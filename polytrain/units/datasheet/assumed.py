@@ -29,3 +29,6 @@ def setting(path: str, value: Any, quantity: q.Quantity | None, why: str, digits
 def stating(path: str, value: Any, why: str, wording: str = "{why}") -> Assumed:
     """Note something that is said as a sentence."""
     return Assumed(Assumption(path, value, why), Message(wording, why=why, value=value))
+
+
+NO_LEAKAGE = stating("", "no leakage", "seals lose no gas")

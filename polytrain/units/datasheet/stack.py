@@ -14,7 +14,7 @@ from polytrain.notices import Message
 from polytrain.units.cooler import Cooler
 from polytrain.units.cooler.coolant import COOLANTS, Supply
 from polytrain.units.datasheet import matching
-from polytrain.units.datasheet.assumed import Assumed, setting, stating
+from polytrain.units.datasheet.assumed import NO_LEAKAGE, Assumed, setting, stating
 from polytrain.units.datasheet.matching import Match, matched, sections
 from polytrain.units.datasheet.sheet import Sheet
 from polytrain.units.generic_stage import GenericStage
@@ -238,7 +238,7 @@ def _assumed_wheels(
         share = f"{100 * matching.MECHANICAL_LOSS[sheet.geared]:g} % of the shaft power"
         why = "usual with gears" if sheet.geared else "usual without gears"
         yield setting("rated.mechanical_loss", share, None, why)
-    yield stating("", "no leakage", "seals lose no gas")
+    yield NO_LEAKAGE
 
 
 def _assumed_cooling(sheet: Sheet, match: Match) -> Iterator[Assumed]:

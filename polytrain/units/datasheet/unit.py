@@ -22,7 +22,7 @@ from polytrain.notices import Code, Message, joined
 from polytrain.units.anti_surge import AntiSurge
 from polytrain.units.cooler import Cooler
 from polytrain.units.cooler.coolant import COOLANTS, Supply
-from polytrain.units.datasheet.assumed import Assumed, setting, stating
+from polytrain.units.datasheet.assumed import NO_LEAKAGE, Assumed, setting, stating
 from polytrain.units.datasheet.band import BAND_OUTPUTS
 from polytrain.units.datasheet.building import Built, built
 from polytrain.units.datasheet.guarantees import Guarantee
@@ -313,8 +313,10 @@ class Datasheet(Assembly):
         return (each.assumption for each in self._assumed())
 
     def _assumed(self) -> Iterator[Assumed]:
-        yield from self._built.assumed
-        if self.buffered_seals is not None:
+        if self.buffered_seals is None:
+            yield from self._built.assumed
+        else:
+            yield from (each for each in self._built.assumed if each != NO_LEAKAGE)
             yield from self.buffered_seals.assumed(self._built.stack)
         if (margin := self._built.blow_off_margin) is not None and "anti_surge_margin" not in self.given:
             why = "that of the sheet's blow-off line" + ", which acts only with anti_surge" * (
