@@ -8,6 +8,7 @@ import pytest
 import polytrain as pt
 from polytrain import quantities as q
 from polytrain.custom import InLine, Outcome, Output, Stream, flag
+from polytrain.show.views import view_of
 from tests.commands import EXAMPLES, polytrain
 from tests.trains import PERFECT_AIR, feed, line, seal, stage
 
@@ -90,10 +91,71 @@ def test_a_row_that_does_not_apply_says_why_and_does_not_pass():
 
 
 def test_a_row_without_a_steady_state_says_why_and_has_no_figures():
+    class Dryer(InLine):
+        type_name = "test_dryer"
+
+        def evaluate(self, inlet, context):
+            return Outcome(
+                (inlet,), {}, obstacle=pt.SolveError("too hot") if inlet.state.temperature > 320 else None
+            )
+
     units = {"inlet": feed("oxygen"), "K1": stage(), "E": pt.Cooler(outlet_temperature=300.0)}
-    found = row(line(**units, v=pt.Valve(kv=960)), "cooling_water")
+    found = row(line(**units, D=Dryer()), "cooling_water")
     assert (found.verdict, found.passes, found.worst("temperature")) == ("no solution", False, None)
-    assert "chokes" in found.reason
+    assert "no steady state" in found.reason
+
+
+def test_a_train_that_chokes_in_an_upset_is_read_at_a_flow_that_it_passes():
+    units = {"inlet": feed("oxygen"), "K1": stage(), "E": pt.Cooler(outlet_temperature=300.0)}
+    train = line(**units, v=pt.Valve(kv=960))
+    found, flow = row(train, "cooling_water"), train.solve()["inlet.mass_flow"]
+    assert (found.verdict, found.reason.startswith("it chokes"), "90 %" in found.reason) == ("exceeds", 1, 1)
+    by_hand = train.solve({"E.in_service": False, "inlet.flow": 0.9 * flow})
+    assert found.result["outlet.pressure"] == pytest.approx(by_hand["outlet.pressure"])
+    assert found.worst("temperature").value == pytest.approx(by_hand["K1.outlet.temperature"])
+
+
+def test_a_control_that_finds_no_setting_is_held_and_the_row_says_so():
+    cooler = pt.Cooler(outlet_temperature=300.0)
+    train = line(inlet=feed("oxygen"), K1=stage(), E=cooler, v=pt.Valve(kv=1200, opening=0.8))
+    spec = pt.Spec(
+        "v.opening", "outlet.pressure", train.solve()["outlet.pressure"], minimum=0.5, maximum=0.8001
+    )
+    found = row(train.with_specs([spec]), "cooling_water")
+    assert (found.verdict, found.result["v.opening"]) == ("exceeds", pytest.approx(0.8))
+    assert "v.opening stays as normal" in found.reason
+
+
+def test_the_hottest_gas_is_shown_at_its_stage_though_throttling_warms_it_by_a_trace():
+    cooler = pt.Cooler(outlet_temperature=300.0, pressure_drop=2e4)
+    found = row(line(inlet=feed("helium"), K=stage(temperature_limit=350.0), E=cooler), "cooling_water")
+    assert found.result["E.outlet.temperature"] > found.result["K.outlet.temperature"] + 5e-3
+    assert found.worst("temperature")[1::2][:2] == ("K", 350.0)
+
+
+@pytest.mark.parametrize("by_hand", [False, True])
+def test_under_a_vacuum_vent_the_loss_of_buffer_gas_lets_the_bearings_air_in(by_hand):
+    """The other two differences keep their sign, so they alone would pass."""
+    units = {"inlet": feed("oxygen", 0.9e5), "K": stage(), "outlet": pt.Product()}
+    units |= {"ejector": pt.Product(pressure=0.6e5)}
+    chains = ["inlet -> K -> outlet", "K.inlet -> seal -> ejector"]
+    if by_hand:
+        units |= {name: seal(diameter=0.09) for name in ("seal", "buffer", "outer")} | {"air": pt.Product()}
+        units |= {"N2": pt.Feed(gas="N2", pressure=1.2e5, temperature=300.0), "mixing": pt.Chamber()}
+        units |= {"vent": pt.Valve(kv=20)}
+        chains[1:] = ["K.inlet -> seal -> mixing -> vent -> ejector", "N2 -> buffer -> mixing"]
+        chains += ["N2 -> outer -> air"]
+    else:
+        units["seal"] = pt.BufferedSeal(diameter=0.09, clearance=2e-4, teeth=12, buffer_difference=3e4)
+    normal, lost = pt.upsets(pt.Flowsheet(units, chains), "buffer_gas").rows
+    assert not any(check.is_exceeded for check in normal.checks)
+    assert [c.place for c in lost.checks if c.is_exceeded] == ["outer" if by_hand else "seal (bearing)"]
+
+
+@pytest.mark.slow
+def test_the_table_names_the_bearing_wherever_there_are_several():
+    sheet = view_of(pt.upsets(pt.load(EXAMPLES / "oxygen-two-casing.toml"), [])).sheets[0]
+    assert sheet.rows[0][[column.heading for column in sheet.columns].index("On")] == "high"
 
 
 @pytest.mark.slow
@@ -133,7 +195,7 @@ def test_a_buffer_supply_that_is_wired_by_hand_is_shut_too(has_valve):
     chains += [f"{'N2 -> v -> ' * has_valve}{start} -> buffer -> mixing"]
     found = pt.upsets(pt.Flowsheet(units, chains), "buffer_gas")
     normal, lost = ({c.place: c.value for c in each.checks if c.kind == KINDS[2]} for each in found.rows)
-    assert normal.keys() == {"process", "buffer"}
+    assert normal.keys() == {"process", "buffer", "outer"}
     assert min(normal.values()) > 2e3
     result = found["buffer_gas"].result
     assert lost["buffer"] == pytest.approx((101325 - result["mixing.pressure"]) / 2, rel=0.02)
@@ -252,7 +314,7 @@ def test_the_trip_row_has_the_extremes_of_the_transient(booster):
 @pytest.mark.parametrize(
     ("changes", "verdict", "words"),
     [
-        ({"main.inertia": None}, "no solution", "inertia"),
+        ({"main.inertia": None}, "incomplete", "inertia is missing"),
         ({}, "incomplete", "above half speed"),
         ({"recycle.dead_time": 5.0}, "exceeds", "surge in"),
     ],

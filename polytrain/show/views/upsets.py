@@ -14,7 +14,7 @@ from polytrain.studies.upsets.outcome import NORMAL, SEAL, TEMPERATURE, THRUST, 
 _KINDS = {
     TEMPERATURE: ("Hottest", q.TEMPERATURE),
     THRUST: ("Thrust", q.FORCE),
-    SEAL: ("Seal diff.", q.PRESSURE_DIFFERENCE),
+    SEAL: ("Seal Δp", q.PRESSURE_DIFFERENCE),
 }
 _FOOTNOTE = (
     "This table supports an oxygen-safety review and does not replace one. It knows nothing of ignition, "
@@ -52,7 +52,8 @@ def _table(upsets: Upsets) -> Sheet:
         if not any(worst):
             continue
         fields = {"value": Column(heading, quantity), "limit": Column("Limit", quantity)}
-        if kind == TEMPERATURE or (kind == THRUST and len({check.place for check in worst if check}) > 1):
+        places = {check.place for check in upsets.rows[0].checks if check.kind == kind}
+        if kind == TEMPERATURE or (kind == THRUST and len(places) > 1):
             fields = {
                 "value": fields["value"],
                 "place": Column("At" if kind == TEMPERATURE else "On"),

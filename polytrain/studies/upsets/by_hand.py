@@ -45,13 +45,13 @@ def buffers(case: Flowsheet) -> Iterator[Buffer]:
     """Yield those among a case's own units. Valves and chambers may lie between the supply and its seals."""
     layout, parts = case.layout, case.parts
     for line in _supply_lines(case):
-        spaces, barriers, mixing = list(line), {}, []
+        spaces, barriers, outer, mixing = list(line), dict[str, int](), dict[str, int](), []
         for space in spaces:  # which grows by the chambers behind valves
             for passage, far, sign in _touching(layout, space):
-                if far in (*layout.reservoirs, *spaces):
+                if far in spaces:
                     continue
                 if isinstance(parts[passage], Seal):
-                    barriers[passage] = sign
+                    (outer if far in layout.reservoirs else barriers)[passage] = sign
                     mixing += [far] * is_dead_space(layout, far)
                 elif is_dead_space(layout, far):
                     spaces.append(far)
@@ -60,4 +60,4 @@ def buffers(case: Flowsheet) -> Iterator[Buffer]:
                 if isinstance(parts[passage], Seal) and far not in (*layout.reservoirs, *spaces, *mixing):
                     barriers[passage] = -sign
         if barriers:
-            yield Buffer(line, barriers)
+            yield Buffer(line, barriers | outer)

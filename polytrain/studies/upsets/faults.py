@@ -23,6 +23,7 @@ class Fault(NamedTuple):
     change: str
     gaps: Sequence[str] = ()  # what it leaves out
     approach: Sequence[Flowsheet] = ()  # trains on the way to it, in case it is too far for one solve
+    sets_flows: bool = False
 
 
 def _declared(train: Flowsheet, kind: str) -> dict[str, dict[str, Any]]:

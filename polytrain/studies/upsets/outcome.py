@@ -16,6 +16,7 @@ WITHIN, EXCEEDS, INCOMPLETE = "within limits", "exceeds", "incomplete"
 UNSOLVED, NOT_APPLICABLE = "no solution", "does not apply"
 _ROUNDING = 1e-6  # of a limit at which a value is held
 _SAME_TEMPERATURE = 3  # decimals in K
+_CLEARLY_HOTTER = 0.1  # K; throttling can leave hot gas a trace above the stage that it came from
 
 
 class Check(NamedTuple):
@@ -51,7 +52,8 @@ def severity(check: Check) -> tuple[float, float]:
     if check.value is None:
         return -math.inf, 0.0
     if check.kind == TEMPERATURE:
-        return round(check.value, _SAME_TEMPERATURE), 0.0
+        is_bystander = check.limit is None and not check.needs_limit
+        return round(check.value, _SAME_TEMPERATURE) - _CLEARLY_HOTTER * is_bystander, 0.0
     if check.kind == SEAL:
         return (check.limit or 0.0) - check.value, 0.0
     return check.value / check.limit if check.limit else 0.0, abs(check.value)

@@ -86,4 +86,4 @@ def on_full_recycle(train: Flowsheet, normal: Result) -> Fault:
     said = [f"{TRICKLE:.1%} of the flow is delivered".replace("%", " %")]
     said += [f"the surge margin is held by {', '.join(automatic)}"] * bool(automatic)
     said += [f"fully open: {', '.join(by_hand)}"] * bool(by_hand)
-    return Fault(at(TRICKLE), "; ".join(said), approach=[at(share) for share in _ON_THE_WAY])
+    return Fault(at(TRICKLE), "; ".join(said), approach=[at(share) for share in _ON_THE_WAY], sets_flows=True)

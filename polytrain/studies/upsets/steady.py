@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
-from polytrain.errors import CancelledError, InputError, SolveError
+from polytrain.errors import CancelledError, ChokeError, InputError, SolveError, SpecificationError
 from polytrain.flowsheet.flowsheet import Flowsheet, Result
+from polytrain.flowsheet.graph.boundaries import whole
 from polytrain.kit import limits
+from polytrain.kit.compressor import Compressor
 from polytrain.notices import Message, joined
 from polytrain.progress import Progress, watched
 from polytrain.studies.rating.machines import alone
@@ -18,6 +21,7 @@ Maker = Callable[[Flowsheet, Result], Fault]
 
 _OTHER_LIMITS = (limits.SURGE, limits.SPEED, limits.POWER, limits.ROD_LOAD)
 _AT_A_LIMIT = 1e-6
+_FLOWS = (100, 90, 80, 70, 60, 50, 40, 30)  # per cent of the normal one
 _MOST_PASSES = 3000  # for one upset; a plant without a steady state could be searched for minutes
 
 
@@ -33,6 +37,7 @@ def steady(key: str, name: str, make: Maker, normal: Result, gauges: Sequence[Ga
         return Upset(key, name, "none", obstacle=Message("the upset cannot be set up: {cause}", cause=error))
     if fault.train is None:
         return Upset(key, name, fault.change, applies=False)
+    is_plant = len(outermost_machines(fault.train)) > 1
     try:
         with watched(_give_up):
             result = _solve(fault.train, fault.approach, normal)
@@ -40,9 +45,12 @@ def steady(key: str, name: str, make: Maker, normal: Result, gauges: Sequence[Ga
         cause: object = f"the search ended after {_MOST_PASSES} passes over the train"
     except (InputError, SolveError) as error:
         cause = error
+        is_short = isinstance(error, ChokeError | SpecificationError) and not (is_plant or fault.sets_flows)
+        if is_short and (found := _as_it_passes(fault.train, normal)):
+            return _fallen_short(row_of(key, name, fault, found[0], gauges), fault.train, found[1])
     else:
         return row_of(key, name, fault, result, gauges)
-    hint = "; --machine takes one machine alone" * (len(outermost_machines(fault.train)) > 1)
+    hint = "; --machine takes one machine alone" * is_plant
     return Upset(key, name, fault.change, obstacle=Message("no steady state: {cause}" + hint, cause=cause))
 
 
@@ -90,6 +98,35 @@ def _solve(train: Flowsheet, approach: Sequence[Flowsheet], start: Result) -> Re
             if approach:
                 return train.attempt(start=start)
         raise
+
+
+def _as_it_passes(train: Flowsheet, normal: Result) -> tuple[Result, int] | None:
+    """Solve it with its controls held, at the most tenths of its stated flows that do not choke it."""
+    parts = train.parts
+    ends = [
+        port.unit
+        for circuit in whole(train.layout).circuits
+        if any(isinstance(parts[name], Compressor) for name in circuit.steps)
+        for port in (*circuit.feeds, *circuit.products)
+        if "flow" in parts[port.unit].given
+    ]
+    with suppress(CancelledError, InputError, SolveError), watched(_give_up):
+        for share in _FLOWS if ends else _FLOWS[:1]:
+            flows = {f"{name}.flow": share / 100 * normal[f"{name}.mass_flow"] for name in ends}
+            with suppress(ChokeError):
+                return train.with_specs(()).changed(flows).attempt(start=normal), share
+    return None
+
+
+def _fallen_short(row: Upset, train: Flowsheet, share: int) -> Upset:
+    """Say what such a row stands for, so that it does not pass."""
+    choked = f"it chokes at the normal flow, so these figures are for {share} % of that"
+    held = f"no setting meets its specifications, so {', '.join(s.vary for s in train.specs)} stays as normal"
+    return replace(
+        row,
+        beyond=(*[choked] * (share < _FLOWS[0]), *row.beyond),
+        gaps=(*[held] * bool(train.specs), *row.gaps),
+    )
 
 
 def row_of(key: str, name: str, fault: Fault, result: Result, gauges: Sequence[Gauge]) -> Upset:

@@ -31,7 +31,9 @@ def tripped(normal: Result, gauges: Sequence[Gauge], duration: float) -> Upset:
     try:
         events = [{"at": 0.0, "trip": name} for name in drivers]
         run = transient(train, events, duration=duration, results=paths)
-    except (InputError, SolveError) as error:
+    except InputError as error:
+        return Upset(KEY, NAME, change, gaps=(Message("the trip lacks data: {cause}", cause=error),))
+    except SolveError as error:
         return Upset(KEY, NAME, change, obstacle=Message("the trip cannot be followed: {cause}", cause=error))
     checks = tuple(gauge.check(lambda path: run.histories.get(path, ()), run.time) for gauge in gauges)
     return Upset(
