@@ -414,9 +414,10 @@ class BufferedSeal(_api.BufferedSeal):
     vent_difference : float or str, default '3 kPa'
         at which the vent holds the mixing chamber below the process gas, if it can [in Pa]
     vent_kv : float or str, optional
-        in place of that, a fixed vent of this size, m3/h at 1 bar [above 0 and at most 1000000]
+        in place of that, a fixed vent of this size at each shaft end, m3/h at 1 bar [above 0 and at
+        most 100000]
     difference_limit : float or str, default '2 kPa'
-        warn if either difference is below this [in Pa; at least 0]
+        warn if any of its three differences is below this [in Pa; at least 0]
 
     Examples
     --------
