@@ -1,1 +1,1 @@
-"""Pure functions on SI floats; angles are in radians."""
+"""Pure functions on SI floats. Angles are in radians, unless a docstring says degrees."""
