@@ -141,6 +141,36 @@ def test_a_pictures_mistake_is_at_its_field(app, changes, place, words):
     assert words in page.errors[f"{place}:p.png"]
 
 
+def test_a_picture_may_have_a_surge_line_and_its_power_beside_the_pressure(app):
+    app.page("/new/datasheet").type(ITS_DAY).press("sheets")
+    page = app.screen("Machine", "picture").upload("picture", {"p.png": PNG})
+    lines = {angle: [row[1:] for row in sheet_rows() if row[0] == angle] for angle in (0, 25, 45)}
+    axes = {
+        "flow": ("0,700", "800,700", "0 Nm3/h dry", "80000 Nm3/h dry"),
+        "rise": ("0,700", "0,0", "0 bar", "7 bar"),
+        "work flow": ("1000,700", "1400,700", "0 Nm3/h dry", "80000 Nm3/h dry"),
+        "work": ("1000,700", "1000,200", "0 MW", "5 MW"),
+    }
+    for axis, texts in axes.items():
+        page.type(
+            {f"{axis} {key}:p.png": t for key, t in zip(("mark 1", "mark 2", 1, 2), texts, strict=True)}
+        )
+    for number, (name, rows) in enumerate([*lines.items(), ("Surge", [own[0] for own in lines.values()])], 1):
+        rise = " ".join(f"{flow / 100},{700 - 100 * pressure}" for flow, pressure, _ in rows)
+        work = " ".join(
+            f"{1000 + flow / 200},{700 - power / 10}" for flow, _, power in rows if name != "Surge"
+        )
+        keys = (f"{key} {number}:p.png" for key in ("line", "rise points", "work points"))
+        page.type(dict(zip(keys, (str(name), rise, work), strict=True)))
+    assert "not in use yet" in page.text("results")
+    traces = charts(page.press("use").part("results"))[0]["data"]
+    (surge,) = (trace for trace in traces if trace["name"] == "Maker's surge line")
+    assert surge["y"] == pytest.approx([own[0][1] for own in reversed(lines.values())])
+    (powers,) = (trace["y"] for trace in traces if (trace["name"], trace["yaxis"]) == ("25°", "y2"))
+    assert powers == pytest.approx([power for *_, power in lines[25]])
+    assert "are in use" in page.text("results")
+
+
 def test_what_is_no_picture_is_refused_and_not_served(app):
     app.page("/new/datasheet").type(ITS_DAY).press("sheets")
     page = app.screen("Machine", "picture").upload("picture", {"p.png": b"<svg onload='alert(1)'/>"})
@@ -222,6 +252,7 @@ def test_an_export_gives_all_four_forms_and_they_agree_with_the_machine(app):
     assert list(page.type({"low.1": "10 bar", "high.1": "7 bar"}).run("export").errors) == ["low.1"]
     page.type({"low.1": "7 bar", "high.1": "10 bar"}).run("export")
     name, source = page.download(page.action("Python"))
+    assert page.action("Python").partition("/")[0][-16:].encode() in source  # the fingerprint
     exec(source, formulas := {})
     expected = polytrain.load(EXAMPLES / "recip-air.toml").solve(
         {"inlet.temperature": 283.15, "outlet.pressure": 8e5}

@@ -158,9 +158,9 @@ def test_a_study_of_a_changed_case_in_any_units(app, report, tmp_path, screen, s
 
 def test_a_design_keeps_its_control_when_it_is_operated(app, tmp_path):
     page = app.example("duty-geared-air").run("design")
-    page = page.press(page.action("Operate this design")).type({"inlet.flow": "85000 Nm3/h dry"})
+    page = page.press(page.action("Operate this design")).type({"inlet.flow": "85000 Nm3/h"})
     commands.polytrain("design", EXAMPLES / "duty-geared-air.toml", "--out", file := tmp_path / "a.toml")
-    results = commands.polytrain("run", file, "--set", "inlet.flow=85000 Nm3/h dry", "--json").json["results"]
+    results = commands.polytrain("run", file, "--set", "inlet.flow=85000 Nm3/h", "--json").json["results"]
     assert page.row("Discharge pressure") == [6, 6]
     assert page.row("Shaft power")[1] == pytest.approx(results["total"]["shaft_power"] / 1e3, abs=0.5)
 

@@ -1,6 +1,7 @@
 """The machine as formulas, for a workbook, a simulator or an optimiser."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -108,6 +109,8 @@ def _exported(visit: Visit) -> Outcome:
     options |= {"max_solves": int(_SOLVES.read(values["max_solves"], True))} if "max_solves" in values else {}
     with placing(visit.fields, [path for path in values if path.startswith("low.")]):
         model = export(train, _ranges(visit), outputs or None, **options)
+    notes = (*model.formulas.notes, f"Made by polytrain app, from the inputs {visit.inputs}.")
+    model = replace(model, formulas=replace(model.formulas, notes=notes))
     files, labels, remarks = {}, {}, list[str]()
     with TemporaryDirectory(prefix="polytrain-") as folder:
         for suffix, label in _FORMS.items():
