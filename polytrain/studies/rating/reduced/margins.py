@@ -27,6 +27,7 @@ _LOST_ANYWAY = 30.0  # by which a point that is past a limit counts less for the
 _MUST_GO = 0.2  # and one that fails counts more
 _DEEP = 0.05
 _CLEARANCE = 0.01  # from the last points known to solve, in scaled inputs
+_NEARBY = 0.15  # to a failure, in each scaled input
 _MOST_CAUSES = 6
 
 _CAUSES = {
@@ -138,6 +139,8 @@ def _edge(
     program: Program, name: str, factors: Factors, samples: Samples, inside: Mask, outside: Mask
 ) -> str:
     """Fit a border of which each point tells only the side. The margin is about a share of the ranges."""
+    from scipy.spatial import KDTree
+
     known, points = inside | outside, samples.points
     slack = np.where(inside & ~samples.valid, _LOST_ANYWAY, np.where(outside, _MUST_GO, 1.0))
     fit = separate(factors.at(known), inside[known], slack[known])
@@ -151,6 +154,16 @@ def _edge(
     # It runs by the last valid points; where the two sides mingle, it goes round every failure.
     last_valid = values[inside & samples.valid].min(initial=1.0)
     fit.coefficients[0] -= max(float(values[bad].max()), min(last_valid, 1.0) - 0.2) + _CLEARANCE * slope
-    return program.polynomial(
-        f"margin: {name}", fit._replace(coefficients=fit.coefficients / (2 * slope)), factors
+    fit = fit._replace(coefficients=fit.coefficients / (2 * slope))
+    close = program.polynomial(f"margin: {name}", fit, factors)
+    # Far from any failure that polynomial may sag to zero again. A plainer one holds the margin up there.
+    distances = KDTree(points[outside]).query(points)[0] / factors.smooth**0.5
+    far, near = inside & (distances > 2 * _NEARBY), distances < _NEARBY
+    if not far.any():
+        return close
+    plain = separate(factors.at(far | near), far[far | near], np.where(far, 1.0, _MUST_GO)[far | near], 2)
+    plain.coefficients[0] -= max(float(plain.at(factors)[near].max()) + 0.5, 0.0)
+    plain = plain._replace(coefficients=plain.coefficients * _NEARBY / 2)
+    return program.greatest(
+        f"margin: {name}, whole", close, program.polynomial(f"{close}, far", plain, factors)
     )
