@@ -84,7 +84,7 @@ class InLine(Unit):
         raise NotImplementedError
 
     def metal(self, outcome: Outcome, context: Context) -> Metal | None:
-        """The metal that delays its outlet's temperature in a transient, if that is given."""
+        """The metal of a heat exchanger, which in a transient delays its outlet and cools the gas in it."""
         return None
 
 

@@ -26,9 +26,9 @@ class Stroke(NamedTuple):
 
 
 class Metal(NamedTuple):
-    """The metal of a heat exchanger, which its outlet's temperature has to drag along."""
+    """The metal between a heat exchanger's gas and its coolant."""
 
-    capacity: float  # J/K
+    capacity: float  # J/K; 0 if its mass is not given
     coolant_rate: float  # W/K: the coolant's flow times its specific heat
 
 

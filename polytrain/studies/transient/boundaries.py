@@ -97,6 +97,8 @@ class Boundaries:
                 self._of_feeds[name, False] = control
         # The specifications that a boundary stands for. Any other on a feed's flow gets a controller.
         self.taken = {control.path for (_, is_flow), control in self._of_feeds.items() if not is_flow}
+        self.followed: set[str] = set()  # those of them whose targets it follows
+        self.settable: set[str] = set()  # and those whose own inputs it follows, once an event sets them
 
     def _has_flow(self, feed: str) -> bool:
         unit = self._steady.units[feed]
@@ -117,6 +119,7 @@ class Boundaries:
 
     def _following(self, control: Control) -> Callable[[], float]:
         """Return a specification's target over its first one."""
+        self.followed.add(control.path)
         first = float(control.goal.value) if control.goal else 0.0
         return lambda: now / first if first and (now := self._target(control.path)) is not None else 1.0
 
@@ -160,6 +163,7 @@ class Boundaries:
         key = goal.path.removeprefix(f"{name}.") if goal else ""
         if control and key in FLOW_KEYS.values() and not control.limits:
             self.taken.add(control.path)
+            self.settable.add(control.path)
             self._draws(name, f"the specification on {control.path}")
             first, share, of_feed = getattr(stream, key), self._following(control), self._flow_of(feed)
 

@@ -17,7 +17,15 @@ from polytrain.kit.roles import Context, Joint, Junction, Passage, Sink, Source
 from polytrain.notices import Message
 from polytrain.properties import State, WetState, at_pt, equilibrium_ph
 from polytrain.studies.transient.boundaries import Boundaries, Draw, End
-from polytrain.studies.transient.elements import Element, Link, Stage, Swallowing, Throttle, Through
+from polytrain.studies.transient.elements import (
+    TRANSFER_UNITS,
+    Element,
+    Link,
+    Stage,
+    Swallowing,
+    Throttle,
+    Through,
+)
 from polytrain.studies.transient.nodes import RESIDENCE, Node, Reservoir, Volume
 
 _SMALLEST_LINE = 0.01  # of the train's flow: the usual flow of a line that has less
@@ -57,6 +65,11 @@ class Circuit:
             *self.links.values(),
             *self.gates.values(),
         ]
+        tapped = {self.node_of[point] for points in self._layout.passages.values() for point in points}
+        self.stubs: dict[Node, list[Element]] = {}  # points without a volume, in which nothing mixes
+        for node in (node for node in self.volumes if node.is_assumed and node not in tapped):
+            if len(ways := [each for each in self.all_elements if node in (each.start, *each.ends)]) == 2:
+                self.stubs[node] = [each for each in ways if len(each.ends) == 1]
         self.assumptions += self._of_the_volumes()
 
     def _is_point(self, name: str) -> bool:
@@ -209,7 +222,19 @@ class Circuit:
             if outcome.power:
                 why = "it has no curves, so it keeps its pressures and efficiency at any forward flow"
                 self.assumptions.append(Assumption(name, "as given", why))
+            if self._volume_at(port := step.outlets[0]) and unit.metal(outcome, context) is not None:
+                element.surface, element.is_mixed = self._surface(element), self._tapped(port, 1)
         self.elements[name] = element
+
+    def _surface(self, cooler: Through) -> float:
+        """Return the UA by which a cooler's tubes reach the gas that it holds."""
+        own = self._steady.value(f"{cooler.name}.service_ua") or self._steady.value(f"{cooler.name}.ua")
+        if own and cooler.steady_flow == cooler.usual_flow:
+            return float(own)
+        usual = TRANSFER_UNITS * cooler.usual_flow * cooler.end.steady.cp
+        why = f"{TRANSFER_UNITS:g} transfer units, for the heat that the gas in its volume exchanges"
+        self.assumptions.append(Assumption(f"{cooler.name}.ua", q.Measure(usual, q.CONDUCTANCE), why))
+        return usual
 
     def _stall_share(self, name: str) -> float:
         inlet = self._steady.streams[Port(name, INLET)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from math import copysign, log, sqrt
+from math import copysign, hypot, log, sqrt
 from typing import Any, NamedTuple
 
 from polytrain import quantities as q
@@ -10,6 +10,7 @@ from polytrain.errors import InputError, SolveError
 from polytrain.kit.continuation import faces_at
 from polytrain.kit.dynamic import DynamicCompressor, Moment
 from polytrain.kit.roles import Context, Outcome, Unknown
+from polytrain.kit.roles.motion import Metal
 from polytrain.kit.stream import Stream
 from polytrain.numerics.searching import root_from
 from polytrain.properties import State, WetState, as_gas, at_ph
@@ -17,6 +18,7 @@ from polytrain.properties.means import log_mean
 from polytrain.studies.transient.composition import Blends
 from polytrain.studies.transient.nodes import Held, Node
 from polytrain.studies.transient.vector import States
+from polytrain.units.reciprocating.cycle import LEAST_FILLING
 
 NO_FLOW = 1e-7  # of the usual flow
 LOW_FLOW = 0.1  # of the steady flow; below it a unit's drop and heat go with the flow
@@ -26,6 +28,9 @@ _QUICK = 2e-5  # s, in which the whole pressure would bring up the usual flow
 _SLOWEST_RINGING = 30.0  # rad/s
 _QUICK_SLACK = 30.0  # such a flow follows from the pressures, and needs no close watch of its own
 _COOLANT_FILM = 8.0  # its conductance over the gas's flow times specific heat; assumed
+TRANSFER_UNITS = 2.5  # of a cooler that tells no UA, at its steady flow; assumed
+_FILM_EXPONENT = 0.6  # of the flow, as across a bank of tubes
+_DRAUGHT = 0.02  # of the steady flow: what natural convection is worth, a tenth of the UA; assumed
 _EXTENSIVE = (q.POWER, q.MASS_FLOW, q.PRESSURE_DIFFERENCE)
 
 # What enters a node: mass, energy, then each key component. With None for a node, it leaves the train.
@@ -151,6 +156,9 @@ class Throttle(Element):
 class Through(Element):
     """A unit that gives an outlet pressure for a flow, such as a cooler, a pipe or a check valve."""
 
+    surface = 0.0  # W/K at its usual flow, between its tubes and the gas that it holds, if it holds any
+    is_mixed = False  # whether other gas joins that, so that a steady state has it at another temperature
+
     def __init__(self, *shape: Any, unit: Any, steady: Outcome):
         super().__init__(*shape)
         self._steady, self._unit = steady, unit
@@ -165,7 +173,7 @@ class Through(Element):
     def place(self, states: States, blends: Blends, context: Context | None) -> None:
         super().place(states, blends, context)
         self._place_quick_flow(states)
-        if self._unit.metal(self._steady, self.context) is not None:
+        if (metal := self._unit.metal(self._steady, self.context)) is not None and metal.capacity:
             temperature = self._steady.outlets[0].temperature
             self.metal_at = states.add(temperature, temperature)
 
@@ -182,33 +190,61 @@ class Through(Element):
                 scaled(unit, outcome, size / rated),
                 drop * (1.0 if self.is_one_way else size / rated),
             )
-        if self.metal_at is not None:
-            outcome, warming = self._with_metal(unit, outcome, metal)
+        held: list[Move] = []
+        if self.metal_at is not None or self.surface:
+            # A coolant's flow that follows from the duty does not fall with it.
+            tubes = unit.metal(max(outcome, self._steady, key=lambda each: abs(each.heat)), context)
+            if self.metal_at is not None:
+                outcome, warming = self._with_metal(unit, outcome, tubes, metal)
+            if self.surface:
+                heat = self._from_held_gas(down.state, flow, tubes, outcome.outlets[0].temperature)
+                outcome, held = _with_heat(outcome, heat), [(self.end, [0.0, -heat])]
+                warming += heat / tubes.capacity if self.metal_at is not None else 0.0
         push = (
             up.state.pressure
             - down.state.pressure
             - (max(drop, 0.0) if self._regulates else drop) * (1 - 2 * is_back)
         )
         if not is_back:
-            return Passed(flow, self._moves(self.start, self.ends, up, size, outcome), outcome, push, warming)
+            moves = self._moves(self.start, self.ends, up, size, outcome)
+            return Passed(flow, moves + held, outcome, push, warming)
         if len(self.ends) > 1:  # what parts a flow one way lets it pass the other
             outlets = (Stream(down.state, flow), *[Stream(each.state, 0.0) for each in outcome.outlets[1:]])
             return Passed(flow, across(self.start, self.end, up, down, flow), Outcome(outlets, {}), push)
-        return Passed(flow, self._moves(self.end, [self.start], down, size, outcome), outcome, push, warming)
+        moves = self._moves(self.end, [self.start], down, size, outcome)
+        return Passed(flow, moves + held, outcome, push, warming)
 
-    def _with_metal(self, unit: Any, outcome: Outcome, temperature: float) -> tuple[Outcome, float]:
+    def _from_held_gas(self, gas: State, flow: float, tubes: Metal, temperature: float) -> float:
+        """Return the heat that the gas in it gives to tubes at the temperature at which gas leaves them."""
+        conductance = self.surface * hypot(flow / self.usual_flow, _DRAUGHT) ** _FILM_EXPONENT
+        if self.metal_at is None:  # all of it then goes to the coolant
+            conductance *= tubes.coolant_rate / (conductance + tubes.coolant_rate)
+        if self.is_mixed:
+            conductance *= min(max(1 - flow / self._least, 0.0), 1.0)
+        return float(conductance * (gas.temperature - temperature))
+
+    def _with_metal(
+        self, unit: Any, outcome: Outcome, metal: Metal, temperature: float
+    ) -> tuple[Outcome, float]:
         """Let the gas leave at the metal's temperature, which makes for that of the steady outlet."""
-        (state, flow), metal = outcome.outlets[0], unit.metal(outcome, self.context)
+        state, flow = outcome.outlets[0]
         film = _COOLANT_FILM * self.usual_flow * self._steady.outlets[0].state.cp
         conductance = flow * state.cp + film * metal.coolant_rate / (film + metal.coolant_rate)
         kept = state.cp * (temperature - state.temperature)
         outlet = Stream(self.context.at_ph(state, state.pressure, state.enthalpy + kept), flow)
-        heat = outcome.heat - flow * kept
-        results = outcome.results | ({"duty": heat} if "duty" in outcome.results else {})
+        lagging = _with_heat(outcome, -flow * kept)
+        lagging.outlets = (outlet, *outcome.outlets[1:])
         if "outlet_temperature" in unit.outputs:
-            results["outlet_temperature"] = outlet.temperature
-        lagging = replace(outcome, outlets=(outlet, *outcome.outlets[1:]), results=results, heat=heat)
+            lagging.results["outlet_temperature"] = outlet.temperature
         return lagging, conductance * (state.temperature - temperature) / metal.capacity
+
+
+def _with_heat(outcome: Outcome, more: float) -> Outcome:
+    """Return a copy that takes more heat from the gas."""
+    heat = outcome.heat + more
+    return replace(
+        outcome, results=outcome.results | ({"duty": heat} if "duty" in outcome.results else {}), heat=heat
+    )
 
 
 def _entering(unit: Any, state: State) -> State:
@@ -302,9 +338,19 @@ class Swallowing(Element):
         self._found = [_root(overshoot, start) for start in self._found]
         self._flow = _root(lambda flow: at(flow, *self._found).residuals[0], self._flow)
         outcome, flow = at(self._flow, *self._found), self._flow
-        if turned.slowing < 1 and not self._expands:
-            outcome, flow = scaled(unit, outcome, turned.slowing), flow * turned.slowing
+        if not self._expands and (share := turned.slowing * _delivering(outcome)) < 1:
+            outcome = replace(scaled(unit, outcome, share), obstacle=outcome.obstacle)
+            flow *= share
         return Passed(flow, self._moves(self.start, self.ends, up, flow, outcome), outcome)
+
+
+def _delivering(outcome: Outcome) -> float:
+    """Return the true share of a cylinder's flow, which for the steady solver's sake never falls to none."""
+    if outcome.obstacle is None or outcome.details is None:
+        return 1.0
+    fillings = [value for key, value in outcome.details().items() if key.endswith("volumetric_coefficient")]
+    excess = max(LEAST_FILLING / max(fillings, default=1.0), 1.0)
+    return float(max(excess * (2 - excess), 0.0))
 
 
 def _root(miss: Callable[[float], float], start: float) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from math import inf
 from typing import Any, NamedTuple
 
 from polytrain import quantities as q
@@ -69,6 +70,7 @@ class Director:
     def __init__(self, model: Model, events: Sequence[Event]):
         self._model, self.actions = model, list[Action]()
         self.at_rest: list[GearTrain] = []
+        self._tripped: dict[GearTrain, float] = {}  # when, unless it starts again
         last: dict[GearTrain, str] = {}
         for number, event in in_order(events):
             if (name := event.trip or event.start) is None:
@@ -89,7 +91,23 @@ class Director:
                 self.actions += self._of_a_train(
                     float(event.at), train, Mode.COASTING if event.trip else Mode.STARTING
                 )
+                self._tripped[train] = float(event.at) if event.trip else inf
         self.actions.sort(key=lambda action: action.time)
+
+    def is_idle(self, path: str, time: float) -> bool:
+        """Tell whether a path is the speed, or a controller's target, of a train that stays tripped."""
+        tripped = [train for train, when in self._tripped.items() if when <= time]
+        varied = [c.path for c in self._model.inputs.case.controls if c.goal and c.goal.path == path]
+        if varied:
+            return all(
+                self._is_of(own, {name for each in tripped for name in each.members}) for own in varied
+            )
+        return any(path in train.speed_paths for train in tripped)
+
+    def _is_of(self, path: str, units: set[str]) -> bool:
+        """Tell whether an input belongs to one of these units, or to the machine that it is in."""
+        owner = split_path(path, self._model.steady.units)[0]
+        return any(f"{name}.".startswith(f"{owner}.") for name in units)
 
     def _of_inputs(self, event: Event) -> Iterator[Action]:
         model, over = self._model, float(event.over or 0.0)
@@ -101,9 +119,15 @@ class Director:
             stroke = stroke_of(path, model.steady.units)
             by_delay.setdefault(float(stroke.dead_time or 0.0), {})[path] = value
             if (varied := model.ignores(path)) is not None:
+                raise InputError(f"{path} is the target of {varied}, which no controller moves in this run")
+            if model.overrules(path):
                 raise InputError(
-                    f"{path} is the target of {varied}, which stays at its steady value in this run"
+                    f"{path} follows from the train in this run, so it cannot be set; set its "
+                    "specification's target, or give it a value in the case"
                 )
+            if not over and any(path in train.speed_paths for train in model.trains):
+                why = "the driver is taken to change it at once, whatever the inertia; give over for a ramp"
+                model.assumptions.append(Assumption(path, "a jump", why))
             if any(control.path == path for control in model.inputs.case.controls):
                 why = "the event takes it from its specification, which stays off from then on"
                 model.assumptions.append(Assumption(path, "manual", why))
@@ -142,8 +166,7 @@ class Director:
             for name in each.members
         }
         for loop in model.spec_loops:
-            owner = split_path(loop.path, model.steady.units)[0]
-            loop.is_on = not any(f"{name}.".startswith(f"{owner}.") for name in stopped)
+            loop.is_on = not self._is_of(loop.path, stopped)
         for valve in model.surge_loops.values():
             valve.is_forced = valve.is_forced and not stopped.isdisjoint(valve.stages)
         for draw in (each for each in model.circuit.all_elements if isinstance(each, Draw) and each.machines):

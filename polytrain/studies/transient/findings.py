@@ -7,6 +7,7 @@ from itertools import pairwise
 from polytrain import quantities as q
 from polytrain.flowsheet.values.balances import BALANCE_OPEN
 from polytrain.kit.compressor import DISCHARGE_TOO_HOT
+from polytrain.kit.limits import SPEED
 from polytrain.notices import Code, Notice
 from polytrain.studies.transient.integration import AT_SURGE, Run
 from polytrain.studies.transient.model import Model
@@ -21,6 +22,10 @@ TRANSIENT_THRUST = Code("transient_thrust", "The net thrust passes a bearing's l
 TRANSIENT_NO_VOLUME = Code("transient_no_volume", "A transient's train has no volume given.")
 TRANSIENT_CONDENSES = Code(
     "transient_condenses", "The gas in a volume falls below its dew line in a transient."
+)
+TRANSIENT_LIMIT = Code("transient_limit", "A limit on power, speed or rod load is passed during a transient.")
+TRANSIENT_OFF_MODEL = Code(
+    "transient_off_model", "A unit is where a steady solve would refuse it, in a transient."
 )
 START_INCOMPLETE = Code("start_incomplete", "A starting train has not reached its speed when the run ends.")
 
@@ -161,6 +166,7 @@ class Findings:
         yield from filter(None, [self.stopped])
         yield from self._of_the_bearings()
         yield from self._of_the_stages()
+        yield from self._of_the_limits()
         model = self._model
         if all(node.is_assumed for node in model.circuit.volumes):
             yield TRANSIENT_NO_VOLUME(
@@ -205,6 +211,25 @@ class Findings:
                     time=_when(bearing.worst_time or 0.0),
                     remark=", where the result is only qualitative" * bearing.is_qualitative,
                 ).of_unit(name)
+
+    def _of_the_limits(self) -> Iterator[Notice]:
+        passed: dict[tuple[str, str], list[tuple[float, float]]] = {}
+        refused: dict[str, Notice] = {}
+        for time, row in zip(self.times, self.rows, strict=True):
+            for limit in row.limits:
+                passed.setdefault((limit.unit, limit.name), []).append((limit.distance, time))
+            for name in sorted(row.obstacles.keys() - refused.keys()):
+                wording = "its results are qualitative from {time}, where a steady solve would say: {cause}"
+                refused[name] = TRANSIENT_OFF_MODEL(wording, time=_when(time), cause=row.obstacles[name])
+        yield from (notice.of_unit(name) for name, notice in refused.items())
+        for (name, kind), found in passed.items():
+            distance, time = min(found)
+            wording = "its {kind} reaches {share:.0%} of its limit at {time}"
+            if kind == SPEED:  # whose distance is a share of a range
+                wording = "its {kind} leaves its range, and is furthest outside at {time}"
+            yield TRANSIENT_LIMIT(
+                wording, kind=kind.replace("_", " "), share=1 - distance, time=_when(time)
+            ).of_unit(name)
 
     def _of_the_stages(self) -> Iterator[Notice]:
         if (first := self._run.first_surge) is not None:

@@ -13,9 +13,11 @@ from polytrain.flowsheet.solving.network import Made
 from polytrain.flowsheet.spec import Goal
 from polytrain.flowsheet.values.paths import find_input
 from polytrain.kit.ambient import Ambient
+from polytrain.kit.composition import Composition
 from polytrain.kit.roles.motion import Stroke
 from polytrain.kit.stream import flow_key
 from polytrain.kit.trials import for_transients
+from polytrain.properties import RealGas
 from polytrain.quantities.measure import basis
 
 _FLOWS = (q.FLOW, *q.FLOW.alternatives)
@@ -35,6 +37,11 @@ class Ramp(NamedTuple):
             return self.last
         return self.first + (self.last - self.first) * max(time - self.begins, 0.0) / (
             self.ends - self.begins
+        )
+
+    def slope(self, time: float) -> float:
+        return (
+            (self.last - self.first) / (self.ends - self.begins) if self.begins < time <= self.ends else 0.0
         )
 
 
@@ -58,10 +65,10 @@ class Inputs:
 
     def __init__(self, steady: Result):
         self._steady = steady
-        self.ramps: dict[
-            Any, Ramp
-        ] = {}  # by an input's path, a key of `_goals`, or a blocked unit in a tuple
+        # By an input's path, a key of `_goals`, or a blocked unit in a tuple.
+        self.ramps: dict[Any, Ramp] = {}
         self.manual: set[str] = set()  # inputs that an event has taken from their specifications
+        self._gases: dict[str, tuple[RealGas, RealGas]] = {}  # the ends of each ramp of a composition
         self.time = 0.0
         self._adopt(steady.flowsheet)
 
@@ -89,6 +96,8 @@ class Inputs:
                 first = self.ramps[key].at(now) if key in self.ramps else float(aim)
                 self.ramps[key] = Ramp(now, now + over, first, float(goal.value))
         for path in values:
+            if self._begin_blending(path, old, over):
+                continue
             before, after = self._number(old, path), self._number(new, path)
             if before is None or after is None:
                 self.ramps.pop(path, None)
@@ -104,6 +113,29 @@ class Inputs:
                 now, now + lasts, first * self._rebasing(path, before, after, lasts), after
             )
             self.manual.add(path)
+
+    def _begin_blending(self, path: str, old: Flowsheet, over: float) -> bool:
+        """Begin a ramp of mole fractions, if the path is that of a real gas. It runs from 0 to 1."""
+        name, key = split_path(path, old.parts)
+        present = self._blend(path, self.ramps[path].at(self.time)) if path in self._gases else None
+        for ended in [each for each in self._gases if f"{path}.".startswith(f"{each}.")]:
+            del self._gases[ended], self.ramps[ended]
+        written = [getattr(case.parts.get(name), key, None) for case in (old, self.case)]
+        first, last = (each.gas if isinstance(each, Composition) else None for each in written)
+        if not (over and isinstance(first, RealGas) and isinstance(last, RealGas)):
+            return False
+        self._gases[path], self.ramps[path] = (
+            (present or first, last),
+            Ramp(self.time, self.time + over, 0, 1),
+        )
+        return True
+
+    def _blend(self, path: str, share: float) -> RealGas:
+        first, last = self._gases[path]
+        names = {*first.components, *last.components}
+        return RealGas(
+            {n: (1 - share) * first.mole_fraction(n) + share * last.mole_fraction(n) for n in names}
+        )
 
     def _rebasing(self, path: str, before: float, after: float, lasts: float) -> float:
         """Return the factor that puts a flow on the basis of its new value."""
@@ -167,7 +199,9 @@ class Inputs:
     ) -> tuple[Mapping[str, Any], Ambient]:
         """Return all units, those inside machines too, and the ambient, with these numbers set."""
         own = dict(numbers)
-        if weather := {path: own.pop(path) for path in list(own) if path.startswith("ambient.")}:
-            case = case.changed(weather)
+        wide: dict[str, Any] = {path: own.pop(path) for path in list(own) if path.startswith("ambient.")}
+        wide |= {path: self._blend(path, own.pop(path)) for path in self._gases if path in own}
+        if wide:  # these are more than a number of one unit
+            case = case.changed(wide)
             return case.problem().changed(own).units, case.ambient
         return self._problem.changed(own, self._made).units, case.ambient

@@ -13,7 +13,7 @@ from polytrain.flowsheet.values.snapshot import Snapshot
 from polytrain.kit.roles import Outcome
 from polytrain.kit.stream import Stream
 from polytrain.properties import State, WetState
-from polytrain.studies.transient.elements import Element, Passed, Running, scaled
+from polytrain.studies.transient.elements import NO_FLOW, Element, Passed, Running, scaled
 from polytrain.studies.transient.nodes import Held, Node, Reservoir
 from polytrain.studies.transient.rotors import GearTrain, Mode
 
@@ -25,7 +25,7 @@ class Instant:
     """`train` has at first only what the rates need; `whole` adds every stream and outcome."""
 
     def __init__(self, model: "Model", train: Snapshot, y: Sequence[float]):
-        self._model, self.train, self.y = model, train, y
+        self._model, self.train, self.y, self._time = model, train, y, model.inputs.time
         self._circuit, self._layout = model.circuit, model.layout
         # After the states come the reservoirs, whose gains are summed but not integrated one by one.
         self.rates = [0.0] * (model.size + model.width * len(model.circuit.reservoirs))
@@ -80,15 +80,34 @@ class Instant:
     def _shafts(self, gear_train: GearTrain) -> None:
         train, slowing = self.train, self.slowing(gear_train.root)
         root = self._model.carry(self, gear_train)
-        if gear_train.mode is not Mode.DRIVEN and not gear_train.is_free and "driver_power" in root.results:
+        if not gear_train.is_free and "driver_power" in root.results:
             own = root.results["driver_power"] / root.power if root.power else 1.0
-            root.results["driver_power"] = own * self._driving_power(gear_train) / slowing
+            root.results["driver_power"] = (
+                own * self._driving_power(gear_train, root.power * slowing) / slowing
+            )
         for shaft in gear_train.shafts if slowing < 1 else ():
             rated = train.outcomes[shaft]
             slow = scaled(train.units[shaft], rated, slowing, (q.POWER, q.SPEED))
             train.outcomes[shaft] = replace(slow, details=rated.details, distance=rated.distance)
 
-    def _driving_power(self, gear_train: GearTrain) -> float:
+    def speeding_power(self, gear_train: GearTrain) -> float:
+        """Return the power that goes into a driven train's inertia, while a ramp or a controller moves it."""
+        if gear_train.mode is not Mode.DRIVEN or not gear_train.inertia:
+            return 0.0
+        inputs, loops = self._model.inputs, self._model.spec_loops
+        rate = sum([self.rates[loop.at] for loop in loops if loop.path in gear_train.speed_paths])
+        rate += sum([inputs.ramps[p].slope(self._time) for p in gear_train.speed_paths if p in inputs.ramps])
+        speed = self.train.units[gear_train.root].own_speed(None)
+        return float(gear_train.inertia * speed * rate * (pi / 30) ** 2)
+
+    def reopen(self) -> None:
+        """Let `whole` work again, now that the controllers that have read it have their rates."""
+        self._is_whole = False
+        self.train._details.clear()
+
+    def _driving_power(self, gear_train: GearTrain, load: float) -> float:
+        if gear_train.mode is Mode.DRIVEN:
+            return load + self.speeding_power(gear_train)
         speed, full = self.y[gear_train.at or 0], self.train.units[gear_train.root].own_speed(None)
         return gear_train.driving_torque(speed, full) * speed * pi / 30
 
@@ -97,8 +116,8 @@ class Instant:
         unit, speed = train.units[name], self.turned[loads[0]].speed if loads[0] in self.turned else None
         own = next((each for each in self._model.trains if name in each.drivers), None)
         power = sum([train.outcomes[load].power + train.units[load].coupling_loss for load in loads])
-        if own is not None and own.mode is not Mode.DRIVEN:
-            power = self._driving_power(own)
+        if own is not None:
+            power = self._driving_power(own, power)
         outcome = unit.supply(power, speed, self._model.contexts[name])
         train.outcomes[name] = scaled(unit, outcome, 0.0) if own and own.mode is Mode.COASTING else outcome
 
@@ -110,7 +129,9 @@ class Instant:
         outcome, flow = passed.outcome, passed.flow
         up, down = self.held[element.start].state, self.held[element.end].state
         entering, leaving = Stream(up, flow), Stream(down, flow)
-        if flow >= 0 and outcome.outlets:
+        if self.slowing(name) < 1 and abs(flow) < NO_FLOW * element.usual_flow:
+            pass  # a machine at rest has the gas of its line behind it
+        elif flow >= 0 and outcome.outlets:
             leaving = Stream(
                 _at_pressure(outcome.outlets[0].state, down.pressure), outcome.outlets[0].mass_flow
             )

@@ -26,7 +26,8 @@ _RECENT = 100
 _FIRST_STEP = 1e-5  # s
 _CRAWL = 2000, 1e-3  # so many steps within so many seconds are a standstill
 _NOTABLE = 0.003  # of a state's size: steps are recorded once one has moved by so much
-_NEWTON_TOLERANCE, _NOISE = 0.1, 1e-3  # of a step's allowed error
+_NEWTON_TOLERANCE = 0.1  # of a step's allowed error
+_NOISE, _SETTLED = 1e-3, 0.05  # likewise: a step's first correction, and a later one, that count as none
 _AT_ONCE = 1e-9  # s
 
 
@@ -39,20 +40,30 @@ class Stop(NamedTuple):
 
 @cache
 def _method() -> Any:
-    """Return scipy's BDF method, content with its Newton steps a little sooner, as SUNDIALS is."""
+    """Return scipy's BDF method, content with its Newton steps a little sooner, as SUNDIALS is.
+
+    scipy does not document `newton_tol` and `solve_lu`. Without them runs are slower, but no less right.
+    """
     from scipy.integrate import BDF
 
     class Method(BDF):  # type: ignore[misc]
-        def __init__(self, *arguments: Any, **options: Any):
-            super().__init__(*arguments, **options)
-            self.newton_tol, solve, noise = _NEWTON_TOLERANCE, vars(self)["solve_lu"], _NOISE * self.atol
+        def __init__(self, rates: Callable[[float, Vector], Vector], *arguments: Any, **options: Any):
+            times = deque([np.nan, np.nan], maxlen=2)
 
-            # Corrections that are only the units' rounding do not shrink, which scipy takes for divergence.
+            def timed(time: float, y: Vector) -> Vector:
+                times.append(time)
+                return rates(time, y)
+
+            # Corrections do not shrink where they are only the units' rounding, or where a flow at rest
+            # changes its direction. scipy takes that for divergence, however small they are.
             def without_noise(factors: Any, misses: Vector) -> Vector:
                 correction: Vector = solve(factors, misses)
-                return 0 * correction if (np.abs(correction) < noise).all() else correction
+                small = (_SETTLED if times[0] == times[1] else _NOISE) * options["atol"]
+                return 0 * correction if (np.abs(correction) < small).all() else correction
 
-            self.solve_lu = without_noise
+            super().__init__(timed, *arguments, **options)
+            solve: Any = vars(self).get("solve_lu")
+            self.newton_tol, self.solve_lu = _NEWTON_TOLERANCE, without_noise
 
     return Method
 

@@ -24,7 +24,16 @@ from polytrain.studies.transient.boundaries import Boundaries, Draw
 from polytrain.studies.transient.circuit import Circuit
 from polytrain.studies.transient.composition import Blends
 from polytrain.studies.transient.control import SpecLoop, SurgeLoop, frozen
-from polytrain.studies.transient.elements import NO_FLOW, Element, Link, Passed, Running, Stage, across
+from polytrain.studies.transient.elements import (
+    NO_FLOW,
+    Element,
+    Link,
+    Passed,
+    Running,
+    Stage,
+    across,
+    carried,
+)
 from polytrain.studies.transient.inputs import Inputs, stroke_of
 from polytrain.studies.transient.instant import Instant
 from polytrain.studies.transient.nodes import Held, Node
@@ -34,6 +43,7 @@ from polytrain.studies.transient.vector import Memory, States
 _SEAL_LAG = 0.01  # s, in which the gas behind a wheel follows the flow of its seal; assumed
 _UNWATCHED = 1e12  # the slack of a sum that nothing depends on
 _CLOSING = 0.1  # of the pressure, lost at the usual flow when a blocked line is half shut; assumed
+_CREEP = 0.01  # of its usual flow; a smaller one renews the gas of a point ever less
 _STILL = Running()
 
 
@@ -98,9 +108,14 @@ class Model:
 
     def ignores(self, target: str) -> str | None:
         """Return the input that is varied for a target, if neither a controller nor a boundary follows it."""
-        followed = self._ends.taken | {loop.path for loop in self.spec_loops}
+        followed = self._ends.followed | {loop.path for loop in self.spec_loops}
         idle = (control for control in self.inputs.case.controls if control.path not in followed)
         return next((c.path for c in idle if c.goal is not None and c.goal.path == target), None)
+
+    def overrules(self, path: str) -> bool:
+        """Tell whether an input follows from the train in this run, whatever it is set to."""
+        is_free = any(train.is_free and path in train.speed_paths for train in self.trains)
+        return is_free or path in self._ends.taken - self._ends.settable
 
     def release(self, train: GearTrain) -> None:
         """Make a train's speed a state."""
@@ -184,6 +199,7 @@ class Model:
             raise error.of_unit(name) if name else error from None
         except (ArithmeticError, ValueError) as error:
             raise SolveError("its model has no value here ({cause})", cause=error).of_unit(name) from None
+        self._squeeze_stubs(now)
         self._speed_flows_up(now)
         self._speed_shafts_up(now)
         self._control(now)
@@ -255,6 +271,25 @@ class Model:
                 at += 1
         rates[self.gone + 1] += passed.outcome.heat - passed.outcome.power
 
+    def _squeeze_stubs(self, now: Instant) -> None:
+        """Let a point without a volume gain more of its own gas; only what flows through it renews that.
+
+        Else its gas would change sharply at no flow, which stalls the integrator in a line at rest.
+        """
+        rates = now.rates
+        for node, ways in self.circuit.stubs.items():
+            gained = max(rates[node.at], 0.0)
+            for way in ways:
+                giver = way.end if node is way.start else way.start
+                brought = next((parts for to, parts in now.passed[way].moves if to is node), [0.0])
+                if brought[0] > 0 and not giver.is_assumed:
+                    through = max(brought[0] - gained, 0.0)
+                    kept = brought[0] - through * min(through / (_CREEP * node.flow), 1.0)
+                    for part, own in enumerate(carried(now.held[node], kept)):
+                        change = own - brought[part] * kept / brought[0]
+                        rates[node.at + part] += change
+                        rates[giver.at + part] -= change
+
     def _leak(self, now: Instant, name: str) -> None:
         start, end = (self.circuit.node_of[point] for point in self.layout.passages[name])
         told: tuple[Any, ...] = ()
@@ -316,8 +351,8 @@ class Model:
             for node in self.circuit.volumes
         }
         for element in self.circuit.all_elements:
-            if (at := element.at) is None:
-                continue
+            if (at := element.at) is None or not self.inputs.open_share(element.shut_by):
+                continue  # a blocked line's state counts no more, and must not hold the integrator up
             start, end, push = element.start, element.end, now.passed[element].push
             if isinstance(element, Draw):
                 if element.held is None:
@@ -380,3 +415,5 @@ class Model:
             if loop.is_on and loop.slopes and loop.path not in self.inputs.manual:
                 goals = self.inputs.goals(loop.path)
                 loop.steer(now.y, now.rates, loop.step(now.y, goals, loop.misses(now.whole(), goals)))
+        if self.spec_loops and any(map(now.speeding_power, self.trains)):
+            now.reopen()

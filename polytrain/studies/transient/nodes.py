@@ -27,6 +27,7 @@ class Node:
 
     at = 0
     volume = 0.0
+    is_assumed = False  # whether it is a point without a volume of its own
     lag = 0.0  # s, by which its pressure acts ahead on flows that have inertia
 
     def __init__(self, name: str, steady: State, flow: float):

@@ -76,7 +76,7 @@ class Transient:
     histories : dict of list
         Those, and all others that a run follows.
     qualitative : list of bool
-        True while a stage is off its curves: in surge, beyond choke or nearly at rest.
+        True while a stage is in surge, beyond choke or nearly at rest, or another unit is outside its model.
     bearings : dict of Bearing
         Each shaft's extremes of net thrust against its limits.
     stages : dict of StageSurge

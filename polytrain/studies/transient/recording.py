@@ -3,8 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from polytrain.errors import SolveError
 from polytrain.flowsheet.graph.connections import OUTLET
 from polytrain.kit.compressor import Compressor
+from polytrain.kit.limits import POWER, ROD_LOAD, SPEED, Limit
 from polytrain.kit.roles import Junction, Passage, Unit
 from polytrain.notices import Code, Notice
 from polytrain.properties import RealGas, at_pt, is_stable_gas, range_warnings
@@ -13,10 +15,12 @@ from polytrain.properties.species import species
 from polytrain.properties.volatility import may_condense
 from polytrain.studies.transient.instant import Instant
 from polytrain.studies.transient.model import Model
+from polytrain.studies.transient.rotors import Mode
 
 TRANSIENT_FREEZES = Code("transient_freezes", "A volume's fluid falls below its triple point in a transient.")
 
 _OF_A_STAGE = ("surge_margin", "inlet.mass_flow", "inlet.volume_flow", "pressure_ratio")
+_BEYOND = 1e-3  # a controller that holds a limit strays by less
 _ROUNDING, _NOTABLY_COLD = 0.1, 5.0  # K below a dew line, and below that of water; assumed
 
 
@@ -29,6 +33,8 @@ class Row(NamedTuple):
     choked: list[bool]
     is_qualitative: bool
     overheats: list[float]  # of each compressor: by what share it is above its limit on temperature
+    limits: list[Limit]  # of power, speed and rod load, that are passed
+    obstacles: dict[str, SolveError]  # by unit: what a steady solve would refuse
 
 
 def is_sized_valve(unit: Unit) -> bool:
@@ -113,14 +119,29 @@ class Recorder:
             train.units[name].temperature_distance(train.outcomes[name].outlets[0].state)
             for name in self.compressors
         ]
+        obstacles = {
+            name: obstacle
+            for name, element in self._model.circuit.elements.items()
+            if (obstacle := now.passed[element].outcome.obstacle) is not None
+        }
         return Row(
             [now.read(path) for path in self.paths],
             self.reserves(now),
             [now.slowing(name) < 1 for name in self.stages],
             choked,
-            not all(each.moment and each.moment.is_on_line for each in moments),
+            bool(obstacles) or not all(each.moment and each.moment.is_on_line for each in moments),
             [-(distance or 0.0) for distance in heats],
+            list(self._passed_limits(now)),
+            obstacles,
         )
+
+    def _passed_limits(self, now: Instant) -> Iterator[Limit]:
+        """Yield them, but for the speed and power of a train that stops or starts."""
+        trains = [each for each in self._model.trains if each.mode is not Mode.DRIVEN and not each.is_free]
+        excused = {name for each in trains for name in each.members}
+        for limit in now.whole().limits((POWER, SPEED, ROD_LOAD)):
+            if limit.distance < -_BEYOND and (limit.name == ROD_LOAD or limit.unit not in excused):
+                yield limit
 
     def meets_liquid(self, time: float, now: Instant) -> bool:
         """Tell whether a volume's gas has just passed its dew line, and put all in equilibrium if so."""

@@ -34,7 +34,7 @@ class GearTrain:
     """A shaft that no other drives, with all that it turns."""
 
     at: int | None = None  # the index of its speed, if that is a state
-    inertia = 0.0
+    inertia = 0.0  # of all its parts, referred to the speed of its root
 
     def __init__(self, root: str, layout: Layout, units: Mapping[str, Any], speed: float | None):
         self.root, self.steady_speed = root, speed
@@ -47,6 +47,14 @@ class GearTrain:
         self.mode = Mode.COASTING if self.is_free else Mode.DRIVEN
         self.members = {*self.shafts, *self.loads, *self.drivers}
         self._curve: Any = None
+        machine = root.rpartition(".")[0]
+        self.speed_paths = [f"{name}.speed" for name in (root, machine) if name]  # the inputs that set it
+        self._inertias = {name: units[name].own_inertia for name in self.shafts}
+        self._inertias |= {name: units[name].inertia for name in self.drivers}
+        if speed:
+            speeds = self.speeds(units, speed)[0]
+            ratios = {name: (speeds.get(name) or speed) / speed for name in self._inertias}
+            self.inertia = sum([(own or 0.0) * ratios[name] ** 2 for name, own in self._inertias.items()])
 
     def speeds(self, units: Mapping[str, Any], speed: float | None) -> tuple[dict[str, float | None], float]:
         """Return the speed at which each shaft's units are rated, and the true speed's share of that."""
@@ -59,7 +67,7 @@ class GearTrain:
         return speeds, slowing
 
     def weigh(self, units: Mapping[str, Any], layout: Layout) -> Iterator[Assumption]:
-        """Refer the inertias to the root's speed, for a train whose speed is to follow from its torques."""
+        """Check that a train's speed can follow from its torques, and yield the inertias that it lacks."""
         root, machine = self.root, self.root.rpartition(".")[0]
         is_whole = machine in layout.assemblies and "inertia" in units[machine].declared
         if not self.steady_speed:
@@ -75,10 +83,6 @@ class GearTrain:
                     "it has no curves, so nothing tells its head as its shaft stops or starts; describe it "
                     "as a datasheet, or as a mapped or centrifugal stage"
                 ).of_unit(name)
-        speeds = self.speeds(units, self.steady_speed)[0]
-        parts = {name: (units[name].own_inertia, speeds[name] or 0.0) for name in self.shafts}
-        parts |= {name: (units[name].inertia, self.steady_speed) for name in self.drivers}
-        self.inertia = sum([(own or 0.0) * (speed / self.steady_speed) ** 2 for own, speed in parts.values()])
         if not self.inertia:
             owner = machine if is_whole else root
             how = "its speed follows from its torques" if self.is_free else "it stops or starts"
@@ -86,7 +90,7 @@ class GearTrain:
                 f'inertia is missing, and is needed since {how}; give it like inertia = "50 kg m2"'
             )
             raise error.about("inertia").of_unit(owner)
-        for name, (own, _) in parts.items():
+        for name, own in self._inertias.items():
             if own is None and not (is_whole and name in self.shafts and units[machine].inertia):
                 why = "not given, so taken to be part of the other inertias of its train"
                 yield Assumption(f"{name}.inertia", q.Measure(0.0, q.INERTIA), why)

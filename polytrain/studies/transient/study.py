@@ -137,7 +137,7 @@ def simulate(case: Flowsheet, steady: Result, least_margin: float | None = None)
         found.stopped,
         (
             *found.warnings(steady.warnings),
-            *_too_late(events, duration),
+            *_without_effect(events, duration, director),
             *(each.reworded("at the start, {notice}") for each in steady.warnings),
         ),
         distinct(assumed),
@@ -179,8 +179,12 @@ def _times(duration: float, interval: float | None) -> list[float]:
     return [*(float(f"{place * interval:.12g}") for place in range(count)), duration]
 
 
-def _too_late(events: Sequence[Event], duration: float) -> Iterator[Notice]:
+def _without_effect(events: Sequence[Event], duration: float, director: Director) -> Iterator[Notice]:
     for number, event in enumerate(events, 1):
         if event.at >= duration:
             wording = "{key} has no effect, since the run ends at {duration}"
             yield NO_EFFECT(wording, key=f"{KEY}.events.{number}", duration=q.show(duration, q.DURATION))
+        for path in event.set.values if event.set else ():
+            if director.is_idle(path, event.at):
+                wording = "{key} has no effect on {path}, since its machine has tripped by then"
+                yield NO_EFFECT(wording, key=f"{KEY}.events.{number}", path=path)

@@ -324,10 +324,10 @@ class Cooler(Resistance, HoldsGas):
         )
 
     def metal(self, outcome: Outcome, context: Context) -> Metal | None:
-        if not self.metal_mass:
-            return None
         supply = self._supply(context.ambient)
-        if given_flow := self.water_flow or self.air_flow:
+        if not self.in_service:
+            rate = 0.0
+        elif given_flow := self.water_flow or self.air_flow:
             rate = supply.mass_flow(given_flow) * supply.cp
         elif self.design is not None:
             rate = (
@@ -335,7 +335,7 @@ class Cooler(Resistance, HoldsGas):
             )
         else:
             rate = abs(outcome.heat) / self._given_rise
-        return Metal(self.metal_mass * (self.metal_specific_heat or _STEEL), rate)
+        return Metal((self.metal_mass or 0.0) * (self.metal_specific_heat or _STEEL), rate)
 
     def _supply_temperature(self, ambient: Ambient) -> float | None:
         if self.coolant == "air":

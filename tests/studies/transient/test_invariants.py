@@ -99,7 +99,7 @@ def test_a_controller_can_be_tuned_or_frozen():
     sized = drum().with_specs([pt.Spec("fill.kv", "drum.pressure", 3e5)])
     run = pt.transient(sized, events, duration=1.5)
     assert assumed(run)["fill.kv"] == pytest.approx(run.steady["fill.kv"])
-    with pytest.raises(pt.InputError, match=r"is the target of fill.kv, which stays"):
+    with pytest.raises(pt.InputError, match=r"is the target of fill.kv, which no controller"):
         pt.transient(sized, step({"drum.pressure": 2e5}))
 
 

@@ -62,7 +62,7 @@ def test_the_table_survives_saving_and_moves_no_steady_result(tmp_path):
         (step({"pipe.volume": 2}), "cannot change during a run"),
         (step({"main.inertia": 2}), "cannot change during a run"),
         (step({"inlet.flow": 9.0}), "what is given and what is found"),
-        (step({"inlet.gas": "air"}, over=2), "no number to ramp"),
+        (step({"inlet.relative_humidity": 0.5}, over=2), "no number to ramp"),
     ],
 )
 def test_a_wrong_event_is_named(events, cause):
