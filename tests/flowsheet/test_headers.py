@@ -123,6 +123,13 @@ def test_slow_machine_recycles_behind_a_shut_check_valve():
     assert result["guard.mass_flow"] == pytest.approx(0.5 * 0.8 * 7.5 * DENSITY, rel=1e-7)
     assert result["outlet.pressure"] == pytest.approx(1e5 * ratio(8.0), rel=1e-7)
     assert_balanced(result)
+    (told,) = (warning for warning in result.warnings if warning.code == "delivers_nothing")
+    assert told.startswith("check: it is shut, so B runs and delivers nothing")
+
+
+@pytest.mark.parametrize("change", [{}, {"B.running": False}])
+def test_a_line_that_delivers_or_is_stopped_is_not_said_to_run_for_nothing(change):
+    assert "delivers_nothing" not in [warning.code for warning in guarded(9.0, 1.0).solve(change).warnings]
 
 
 def test_machine_on_its_control_line_sets_the_pressure():

@@ -23,6 +23,7 @@ SIDE_STREAM_THROTTLED = Code(
     "side_stream_throttled", "A line arrives well above the pressure of the one that it joins."
 )
 STOPPED_LINE_FLOW = Code("stopped_line_flow", "A feed or product has a given flow, but its line is stopped.")
+DELIVERS_NOTHING = Code("delivers_nothing", "A machine runs against its shut check valve.")
 WET_PRODUCT = Code("wet_product", "A product holds liquid that no unit was meant to make.")
 
 _PRESSURE_MISMATCH = 1e-3
@@ -56,6 +57,7 @@ def review(snapshot: Snapshot, wet: bool) -> list[Notice]:
     warnings += _side_streams(snapshot)
     warnings += _backflows(snapshot)
     warnings += _stopped(snapshot)
+    warnings += _shut_lines(snapshot)
     warnings += _wet_products(snapshot) if wet else ()
     if len(snapshot.mixer.components) > 1:
         warnings += mixing_warnings_of([stream.state for stream in snapshot.streams.values()])
@@ -177,6 +179,21 @@ def _stopped(snapshot: Snapshot) -> Iterator[Notice]:
             yield STOPPED_LINE_FLOW(
                 "its flow is given, but nothing passes, since its line is stopped"
             ).of_unit(name)
+
+
+def _shut_lines(snapshot: Snapshot) -> Iterator[Notice]:
+    for line in snapshot.layout.shutting_lines.values():
+        stage = None
+        for name in (name for name in line.units if name not in snapshot.layout.idle):
+            if isinstance(unit := snapshot.units[name], Compressor):
+                stage = name
+            elif stage and unit.may_shut and snapshot.outcomes[name].results.get("shut"):
+                yield DELIVERS_NOTHING(
+                    "it is shut, so {stage} runs and delivers nothing; its line reaches {own} against {held}",
+                    stage=stage,
+                    own=show(snapshot.streams[Port(name, INLET)].pressure, PRESSURE),
+                    held=show(snapshot.streams[Port(name, OUTLET)].pressure, PRESSURE),
+                ).of_unit(name)
 
 
 def _wet_products(snapshot: Snapshot) -> Iterator[Notice]:
