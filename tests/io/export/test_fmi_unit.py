@@ -19,6 +19,8 @@ from tests.io.export.test_c import STRICT
 fmpy = pytest.importorskip("fmpy")
 from fmpy.validation import validate_fmu  # noqa: E402
 
+from tests.fmi import initialised  # noqa: E402
+
 pytestmark = [
     pytest.mark.slow,
     pytest.mark.skipif(
@@ -36,10 +38,7 @@ def unpacked(file):
 
 def instance_of(folder):
     description = fmpy.read_model_description(folder)
-    unit = fmpy.instantiate_fmu(str(folder), description, logger=lambda *_: None)
-    unit.setupExperiment()
-    unit.enterInitializationMode()
-    unit.exitInitializationMode()
+    unit = initialised(folder, description, logger=lambda *_: None)
     return unit, {variable.name: variable.valueReference for variable in description.modelVariables}
 
 

@@ -21,6 +21,7 @@ import polytrain
 from polytrain import Machine
 from polytrain.io.fmu import binaries
 from tests import commands
+from tests.fmi import initialised
 from tests.trains import feed, line, stage
 
 pytest.importorskip("ziglang")  # pythonfmu's library would crash the whole run
@@ -29,7 +30,6 @@ AIR = commands.EXAMPLES / "main-air.toml"
 RATING = commands.EXAMPLES / "da500-rating.toml"
 INPUTS = ["inlet.temperature", "outlet.molar_flow", "blow_off.enabled"]
 OUTPUTS = ["total.shaft_power", "K1.guide_vane_angle", "blow_off.mass_flow", "outlet.molar_flow"]
-LOGGERS = []  # FMPy sends all units' messages to the last logger that it was given, even once that is freed
 
 
 @pytest.fixture(scope="module")
@@ -45,11 +45,7 @@ def unit(tmp_path_factory):
 def running(file, folder=None, log=None, verbose=False):
     description, folder = fmpy.read_model_description(file), fmpy.extract(file, folder)
     logger = None if log is None else lambda *entry: log.append((entry[2], entry[4].decode()))
-    instance = fmpy.instantiate_fmu(folder, description, logger=logger, debug_logging=verbose)
-    LOGGERS.append(instance.callbacks)
-    instance.setupExperiment()
-    instance.enterInitializationMode()
-    instance.exitInitializationMode()
+    instance = initialised(folder, description, logger=logger, debug_logging=verbose)
     yield instance, {variable.name: [variable.valueReference] for variable in description.modelVariables}
     instance.terminate()
     instance.freeInstance()
