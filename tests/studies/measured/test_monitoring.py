@@ -43,11 +43,11 @@ TRAIN = pt.Flowsheet(
 )
 
 
-def truth(first=0.84, second=0.82, fouling=0.0, season=0.0):
+def truth(first=0.84, second=0.82, fouling=0.0, season=0.0, own_water=1.0):
     """Two polytropes and a counterflow cooler, by path and unit."""
     step = np.arange(ROWS)
     flow, warmth = 10 + 0.8 * np.sin(step / 2.3), np.sin(step * math.pi / 2) + np.sin(step / 5)
-    t0, water = 295 + 3 * warmth + season * X, 293 + warmth + np.cos(step / 3.1) + season * X / 2
+    t0, water = 295 + 3 * warmth + season * X, 293 + warmth + own_water * np.cos(step / 3.1) + season * X / 2
     t1, ratio = t0 * 1.8 ** (EXPONENT / first), flow * CP / (20 * 4180)
     decay = np.exp(-14e3 * (1 - fouling) / (flow * CP) * (1 - ratio))
     t2 = t1 - (1 - decay) / (1 - ratio * decay) * (t1 - water)
@@ -157,6 +157,13 @@ def test_the_offset_of_an_input_is_found_and_taken_out_of_the_reconciled_reading
 
     assert imbalance(values) < imbalance(found.reconciled.measured) / 3
     assert np.std(values[T3] - plain(true)[T3]) < 1.2 * NOISE["K"]
+
+
+@pytest.mark.parametrize("offset", [-3.0, 5.0])
+def test_the_offset_of_an_input_that_moves_with_another_is_not_learnt_as_mismatch(offset):
+    found = monitored(truth(own_water=0.0), {"E1.water_temperature": offset * LATE})
+    assert faulty(found) == {"E1.water_temperature": "offset"}
+    assert found.instruments["E1.water_temperature"].offset == pytest.approx(offset, abs=0.5)
 
 
 def test_a_mismatch_that_follows_the_season_is_no_fault():

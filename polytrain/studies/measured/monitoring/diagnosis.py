@@ -22,7 +22,7 @@ from polytrain.studies.measured.monitoring.events import (
 )
 from polytrain.studies.measured.monitoring.noise import row_precision
 from polytrain.studies.measured.monitoring.scatter import Scatter, block_starts
-from polytrain.studies.measured.monitoring.suspects import COMPARED
+from polytrain.studies.measured.monitoring.suspects import COMPARED, INPUT
 
 # All assumed.
 _BESIDE = 0.25  # of a fault's size, the deviation of the unit's other ways to degrade
@@ -52,13 +52,16 @@ class Diagnosis:
         self._bent_at, self._starts = events.amounts(self.best), block_starts(self.series)
         self._residuals: Vector
         self._arrange()
-        self._variances = self.scatter.learn(self._residuals, None, None, 5)
+        learnt = self.scatter.learn(self._residuals, None, None, 5)
+        offsets = self._offsets_of_inputs(learnt)
+        self._variances = learnt
         self._search(False)
         for is_last in (False, True):
             self._place_steps()
             self._correct()
             self._arrange()
-            found = self._effects(self.best.events) * [event.scale for event in self.best.events]
+            known = [*self.best.events, *(() if is_last else offsets)]
+            found = self._effects(known) * [event.scale for event in known]
             self._variances = self.scatter.learn(self._residuals, self._variances, found, 3)
             self._search(is_last)
         self._correct()
@@ -89,6 +92,18 @@ class Diagnosis:
         self.accounts = self.events.search(
             self.scatter, self._precision, self._residuals, self.best, with_rivals
         )
+
+    def _offsets_of_inputs(self, variances: dict[str, Vector]) -> list[Event]:
+        """Return those that show if the mismatch is small.
+
+        A large mismatch can take one in, as a plant that does not respond to that input. So the mismatch
+        is learnt again with these beside it.
+        """
+        self._variances, before = self.scatter.with_least_mismatch(variances), self.accounts
+        self._search(False)
+        is_input = [each.kind == INPUT for each in self.series.suspects]
+        events, self.accounts = self.best.events, before
+        return [event for event in events if event.mode.amounts[is_input].any()]
 
     def _place_steps(self) -> None:
         """Move each step to the row at which it shows, and begin a block there."""

@@ -188,6 +188,10 @@ class Scatter:
         learnt[-1] *= np.array([each.roams for each in self.series.suspects])
         return dict(zip(own, learnt, strict=True))
 
+    def with_least_mismatch(self, variances: dict[str, Vector]) -> dict[str, Vector]:
+        """Return the variances, with those of the mismatch no greater than their first guesses."""
+        return variances | {n: np.minimum(variances[n], self.components[n].guess) for n in self.bases}
+
     def covariance(self, variances: dict[str, Vector]) -> Vector:
         parts = (
             components.spread(self.signatures, c.kernel, variances[n]) for n, c in self.components.items()
