@@ -106,7 +106,7 @@ def test_the_site_searches_from_disk_and_asks_nothing_of_the_network(tmp_path):
     pytest.importorskip("material")
     site = tmp_path / "site"
     subprocess.run([sys.executable, "-m", "mkdocs", "build", "-d", site], cwd=ROOT, check=True)
-    with browser.driven(tmp_path) as tab:
+    with browser.driven(tmp_path) as chromium, chromium.tab(tmp_path) as tab:
         tab.send("Page.navigate", url=(site / "tutorials" / "rate-a-machine.html").as_uri())
         tab.text("h1", "Rate")
         tab.until("document.readyState == 'complete' && [...document.images].every((i) => i.naturalWidth)")

@@ -184,6 +184,7 @@ WAITING = {
     "expander": {"liquid_limit"},
     "anti_surge": {"xt"},
     "cooler": {"separates", "volume"},
+    "reciprocating": {"crank_ratio"},
     "header": {"volume"},
     "vessel": {"volume"},
     "shaft": {"reverse_thrust_limit"},

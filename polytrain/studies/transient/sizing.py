@@ -68,8 +68,8 @@ def size_valve(
     >>> dynamic = {"main.inertia": "100 kg m2", "E2.volume": "2 m3", "transient.interval": "1 s"}
     >>> train = polytrain.load("mapped-anti-surge.toml").changed(dynamic)
     >>> run = polytrain.size_valve(train, "recycle", trip="main", duration="4 s")
-    >>> run.sizing.path, run.sizing.value > run.sizing.given
-    ('recycle.kv', True)
+    >>> run.sizing.path, round(run.sizing.value, -2)
+    ('recycle.kv', 1400.0)
     """
     if isinstance(train, Flowsheet) and train.transient is None and events is None:
         trip = trip or True

@@ -132,7 +132,7 @@ def test_a_choke_error_tells_the_two_flows_apart():
 
 
 def test_a_choke_at_a_control_s_end_quotes_no_stage_s_flow():
-    with pytest.raises(pt.SpecificationError, match="is beyond choke; `map` gives"):
+    with pytest.raises(pt.SpecificationError, match="is beyond choke; `capacity` gives"):
         pt.load(EXAMPLES / "new" / "datasheet.toml").solve({"inlet.flow": "70000 Nm3/h dry"})
 
 
