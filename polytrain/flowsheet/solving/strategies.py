@@ -28,9 +28,10 @@ class Attempts:
 
     def __init__(self, problem: Problem, specs: Sequence[ActiveSpec], restart: Restart | None):
         self.problem, self.layout, self.specs, self.restart = problem, problem.layout, specs, restart
+        self.others = restart.others if restart else ()
         self.returns_liquid = problem.wet and bool(problem.layout.recycles)
         self.passes = _FILLING_PASSES * self.returns_liquid  # plain ones, before a cold search
-        self.unstable: list[tuple[tuple[bool, bool], Root]] = []  # with: in surge; from the warm start
+        self.unstable: list[tuple[tuple[bool, bool], Root]] = []  # with: in surge; from an earlier root
         self._at_bounds: list[Root] = []
         self._cold: SolveError | Root | None = None
 
@@ -45,7 +46,8 @@ class Attempts:
                 is_warm = restart is not None and restart is self.restart
                 is_followed = is_warm and self.problem.continues and in_surge(verdict.snapshot)
                 if not system.stops and not is_followed and _is_unstable(verdict):
-                    self.unstable.append(((in_surge(verdict.snapshot), is_warm), verdict))
+                    is_earlier = is_warm or any(restart is other for other in self.others)
+                    self.unstable.append(((in_surge(verdict.snapshot), is_earlier), verdict))
                 elif not system.stops or (restart and restart.stops == system.stops):
                     return verdict
                 else:  # a bound may be a false end, reached round the far side of a peak; other starts tell
@@ -95,6 +97,11 @@ def _cold(at: Attempts) -> Iterator[Start]:
     yield Start(passes=at.passes, refills=at.returns_liquid)
 
 
+def _other_regimes(at: Attempts) -> Iterator[Start]:
+    """They follow the cold start, so that where it finds a root, no more history decides."""
+    yield from map(Start, at.others)
+
+
 def _lines_shut(at: Attempts) -> Iterator[Start]:
     if at.layout.passages:
         yield from (Start(shut=count + 1) for count in range(len(at.layout.shutting_lines)))
@@ -119,6 +126,7 @@ STARTS: dict[str, Callable[[Attempts], Iterator[Start]]] = {
     "warm start": _warm,
     "valves shut": _valves_shut,
     "cold start": _cold,
+    "other regimes": _other_regimes,
     "lines shut": _lines_shut,
     "recycles filled": _recycles_filled,
     "shifted starts": _shifted,

@@ -52,6 +52,7 @@ class Restart(NamedTuple):
     hints: dict[str, Hints]  # by unit
     secants: list[Secant]  # of plain passes
     regime: tuple[object, ...]  # which equations hold: the goals served, and the valves that are open
+    others: tuple["Restart", ...] = ()  # earlier roots of a series, in other regimes
 
 
 class Start(NamedTuple):

@@ -12,6 +12,7 @@ from polytrain.kit.dynamic import BEYOND_SURGE
 from polytrain.studies.rating.range import with_greatest_flow
 
 _REMEMBERED = 400  # points; assumed
+_OTHER_REGIMES = 3  # assumed
 _NEIGHBOURS = 32  # enough for a quadratic in six inputs
 _MOST_LEVERAGE = 300.0  # sum of the weights' sizes, beyond which a fit is a wild extrapolation; assumed
 _DECAY = 1e-2  # the square of each power's term over the one before, at the farthest neighbour; assumed
@@ -57,6 +58,7 @@ class Predictor:
         self._roots: Any = None
         self._count = 0
         self._worthwhile = False
+        self._regimes: dict[str, list[Restart]] = {}  # by section: the last root in each, newest first
 
     def learn(self, inputs: Mapping[str, Any], result: Result) -> None:
         restart, self._last = result._solution.restart, result
@@ -64,6 +66,10 @@ class Predictor:
         self._worthwhile = any(part.jacobian for part in _parts(restart))
         if not self._worthwhile:
             return
+        for name, part in (restart.sections or {"": restart}).items():
+            own = part.regime, part.stops
+            others = [each for each in self._regimes.get(name, ()) if (each.regime, each.stops) != own]
+            self._regimes[name] = [part, *others[:_OTHER_REGIMES]]
         # No fit reaches across the corner where a valve opens, an input stops or a limit takes over.
         kind = _setting(inputs), [_regime(part) for part in _parts(restart)]
         numbers, root = _numbers(inputs), [number for part in _parts(restart) for number in _root(part)]
@@ -79,13 +85,18 @@ class Predictor:
     def start(self, inputs: Mapping[str, Any]) -> Result | None:
         """What to pass as `start`: the last result, with its root moved to suit these inputs."""
         last = self._last
-        if last is None or not self._worthwhile or self._count < 2 or self._kind[0] != _setting(inputs):
+        if last is None or not self._worthwhile or self._kind[0] != _setting(inputs):
             return last
-        root = self._fitted(_numbers(inputs))
-        if root is None:
-            return last
-        solution = last._solution
-        return Result(last._flowsheet, solution._replace(restart=_moved(solution.restart, iter(root))))
+        restart = last._solution.restart
+        if self._count >= 2 and (root := self._fitted(_numbers(inputs))) is not None:
+            restart = _moved(restart, iter(root))
+        return Result(last._flowsheet, last._solution._replace(restart=self._with_others("", restart)))
+
+    def _with_others(self, name: str, restart: Restart) -> Restart:
+        if parts := restart.sections:
+            return restart._replace(sections={key: self._with_others(key, parts[key]) for key in parts})
+        others = self._regimes[name][1:]
+        return restart._replace(others=tuple(others)) if others else restart
 
     def _fitted(self, target: list[float]) -> list[float] | None:
         """A power series through the neighbours, which counts the nearer for more; in its kernel form."""

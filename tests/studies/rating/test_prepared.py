@@ -66,3 +66,13 @@ def test_reading_an_input_starts_no_search_for_choke(monkeypatch):
     monkeypatch.setattr(pt.Centrifugal, "own_details", lambda *_: pytest.fail("the details were worked out"))
     assert result["K1.roughness"] == 5e-6
     assert -10 < result["K1.guide_vane_angle"] < 75
+
+
+@pytest.mark.slow
+def test_a_series_returns_to_a_regime_from_its_own_root_there():
+    plant, predictor = pt.load(EXAMPLES / "air-separation.toml"), Predictor()
+    for share in (0.75, 1.0, 0.74):  # at the low flows, one air compressor blows off behind its check valve
+        point, seen = {"air.flow": share * plant.units["air"].flow}, []
+        predictor.learn(point, warm := plant.solve(point, start=predictor.start(point), callback=seen.append))
+    assert "other regimes" in {each.strategy for each in seen}
+    assert warm["total.shaft_power"] == pytest.approx(plant.solve(point)["total.shaft_power"], rel=1e-8)
