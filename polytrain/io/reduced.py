@@ -182,7 +182,7 @@ def refusal(model: "ReducedModel", remedies: str = "`error`, `max_solves` or `fo
     error = AccuracyError(
         "{faults}. No model is written: narrow the ranges, or see {remedies}",
         remedies=remedies,
-        faults=joined(". ", model.faults),
+        faults=joined("; and ", model.faults),
     )
     error.model = model
     return error

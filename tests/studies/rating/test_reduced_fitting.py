@@ -17,7 +17,7 @@ from polytrain.studies.rating.reduced.ranges import Range
 from polytrain.studies.rating.reduced.refining import refine
 from polytrain.studies.rating.reduced.regimes import rests, switches
 from polytrain.studies.rating.reduced.regression import Factors, bounded, grow, separate
-from polytrain.studies.rating.reduced.samples import Sampler, tour
+from polytrain.studies.rating.reduced.samples import Sampler, Samples, tour
 
 
 class Machine(NamedTuple):
@@ -143,6 +143,23 @@ def test_valid_is_never_true_past_a_limit_or_without_a_solution_and_gives_up_lit
     assert found["cause"].tolist() == ["there is no solution: K2 is choked", "K1 is in surge", ""]
     assert found["margins"].keys() == {"solution (K2 is choked)", "K1 surge"}
     assert found["margins"]["K1 surge"][2] == pytest.approx(0.06, abs=0.003)
+
+
+def levelling_off(x, y):
+    return Sample((5 + x * y,), {("K1", "travel"): 0.2 * np.arctan(4 * (0.6 - x - y))})
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_island_seems_valid_far_past_a_limit_where_nothing_was_solved(seed):
+    points = np.random.default_rng(seed).uniform(-1, 1, (300, 2))
+    points = points[points.sum(axis=1) < 1.0]
+    samples = Samples(points, [levelling_off(*point) for point in points], 1)
+    inputs = [Input(f"x{index}", RATIO, -1.0, 1.0, 0.0) for index in range(2)]
+    candidate = fit_formulas(inputs, [], [Wish("power", POWER, 1e-3)], samples)
+    fresh = np.random.default_rng(9).uniform(-1.1, 1.1, (4000, 2)).clip(-1, 1)
+    valid = candidate.at(fresh).valid
+    assert not valid[fresh.sum(axis=1) > 0.62].any()
+    assert valid[fresh.sum(axis=1) < 0.55].all()
 
 
 def tripping(x, y):

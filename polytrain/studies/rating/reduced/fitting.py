@@ -9,12 +9,12 @@ import numpy as np
 
 from polytrain.studies.rating.reduced.features import Border, Features, features_of
 from polytrain.studies.rating.reduced.formulas import Formulas, Input, Margin, Output, Polynomial
-from polytrain.studies.rating.reduced.margins import margins_of
+from polytrain.studies.rating.reduced.margins import fenced, margins_of
 from polytrain.studies.rating.reduced.outputs import Wish
 from polytrain.studies.rating.reduced.program import Program
 from polytrain.studies.rating.reduced.regimes import beyond, rests, slack_of
 from polytrain.studies.rating.reduced.regression import Array, Mask, grow
-from polytrain.studies.rating.reduced.samples import Samples
+from polytrain.studies.rating.reduced.samples import Samples, everywhere
 
 # All assumed.
 _TERMS = 350
@@ -22,6 +22,7 @@ _NEAR_ZERO = 0.1  # an output that falls to this share of its greatest size is j
 _NOTHING = 1e-9  # in SI: what a solve leaves of a zero
 _AIM_OF_THE_REST = 3.0  # the outputs that are not held aim at so many times the wanted error
 _GIVEN_UP = 4.0  # by which the tolerance grows where the formulas do not claim to hold
+_POOL = 10_000  # points of each kind, among which islands that seem valid are sought
 _FRINGE = 0.05  # of a margin
 _NOTABLE_JUMP = 0.3  # of an output's tolerance
 
@@ -119,6 +120,9 @@ def fit_formulas(
         signs = tuple(b.sign for b in borders if any(step.name == b.sign for step in needed))
         return Candidate(replace(formulas, steps=needed), signs, aims)
 
+    pool = everywhere(len(inputs), _POOL, np.random.default_rng(0))
+    pool = pool[candidate(margins).at(pool).valid][:, [each.path not in idle for each in inputs]]
+    margins = [fenced(program, program.factors(moving), margin, samples, pool) for margin in margins]
     plain = candidate(margins)
     return candidate([*margins, *_bands(program, plain, features.borders, samples.points[samples.valid])])
 

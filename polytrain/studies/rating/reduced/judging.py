@@ -6,9 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from polytrain.studies.rating.reduced.fitting import Candidate
-from polytrain.studies.rating.reduced.points import even
 from polytrain.studies.rating.reduced.regression import Array, Mask
-from polytrain.studies.rating.reduced.samples import Samples
+from polytrain.studies.rating.reduced.samples import Samples, even
 
 _SOLVER = 1e-7  # what two solves of one point may differ by
 _POINTS = 10_000  # at which the formulas are read for the size of their fringe

@@ -15,7 +15,16 @@ from polytrain.studies.rating.reduced.formulas import Margin
 from polytrain.studies.rating.reduced.probing import HIGHEST, LOWEST, LimitKey
 from polytrain.studies.rating.reduced.program import Program
 from polytrain.studies.rating.reduced.regimes import rests, slack_of
-from polytrain.studies.rating.reduced.regression import Array, Factors, Mask, grow, separate
+from polytrain.studies.rating.reduced.regression import (
+    Array,
+    Factors,
+    Fit,
+    Mask,
+    bounded,
+    grow,
+    monomials,
+    separate,
+)
 from polytrain.studies.rating.reduced.samples import Samples
 
 # All assumed.
@@ -29,6 +38,7 @@ _DEEP = 0.05
 _CLEARANCE = 0.01  # from the last points known to solve, in scaled inputs
 _NEARBY = 0.15  # to a failure, in each scaled input
 _MOST_CAUSES = 6
+_FENCE, _STEEP = 0.02, 10.0  # how far at least past a limit a fence stands, and its slope
 
 _CAUSES = {
     limits.SURGE: "{} is in surge",
@@ -77,6 +87,32 @@ def margins_of(program: Program, features: Features, samples: Samples) -> list[M
             step = _limit(program, name, features, samples, distances)
         margins.append(Margin(name, step, cause_of(key)))
     return margins
+
+
+def fenced(program: Program, smooth: Factors, margin: Margin, samples: Samples, claimed: Array) -> Margin:
+    """Return a margin that stays negative far past its limit.
+
+    Few points lie there, so its polynomial may rise again and leave an island that seems valid. Where a
+    point that is `claimed` to be valid lies that far out, a rough fit of low degree cuts it off.
+    """
+    distances = {" ".join(key): own for key, own in samples.limits.items()}.get(margin.name)
+    if distances is None or not np.nanmin(distances) < 0:
+        return margin
+    known = np.isfinite(distances)
+    for degree in (1, 2):
+        if len(terms := monomials(smooth.smooth, degree)) > known.sum() / 3:
+            break
+        own, columns = distances[known], smooth.at(known).columns(terms)
+        rough = Fit(terms, bounded(columns, own, own, _NEAR + abs(own)), 0.0)
+        lowest = float(rough.at(smooth)[samples.valid].min())
+        rough.coefficients[0] += _FENCE - 2 * min(lowest, 0.0)
+        if (is_cut := rough.at(smooth._replace(values=claimed.T)) < 0).any():
+            # It is steep, so that short of the fence the margin is still the distance to the limit.
+            steep = rough._replace(coefficients=_STEEP * rough.coefficients)
+            fence = program.polynomial(f"margin: {margin.name}, fence", steep, smooth)
+            margin = margin._replace(value=program.least(f"margin: {margin.name}, fenced", margin.value, fence))
+            claimed = claimed[~is_cut]
+    return margin
 
 
 def _is_foremost(samples: Samples, distances: Array) -> Mask:

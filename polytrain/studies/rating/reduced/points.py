@@ -7,6 +7,7 @@ import numpy as np
 
 from polytrain.studies.rating.reduced.fitting import Candidate, bisected
 from polytrain.studies.rating.reduced.regression import Array, Mask
+from polytrain.studies.rating.reduced.samples import Samples, everywhere
 
 # All assumed.
 _POOL = 6000  # points of each kind at which the formulas are read, to choose among
@@ -15,7 +16,15 @@ _BEYOND = 0.05  # the mean step past the edge, to where it may truly lie
 _MOST_CORNERS = 32
 _APART = 0.12  # the least distance between two points that are chosen for one reason, in scaled inputs
 # The shares of a check. What one kind cannot fill goes to the others.
-_SHARES = {"even": 0.25, "faces": 0.13, "rare": 0.12, "kinks": 0.1, "edge": 0.1, "doubted": 0.2}
+_SHARES = {
+    "even": 0.25,
+    "faces": 0.13,
+    "rare": 0.12,
+    "kinks": 0.1,
+    "edge": 0.1,
+    "doubted": 0.2,
+    "lonely": 0.06,
+}
 _SHARES_OUTSIDE = {"even": 0.07, "edge": 0.07, "far": 0.02}
 
 
@@ -33,10 +42,6 @@ def first_design(size: int, count: int, random: np.random.Generator) -> Array:
     ]
     spread = 1.08 * (2 * qmc.Halton(size, seed=random).random(count - len(corners)) - 1)
     return np.unique(np.vstack([corners, spread.clip(-1, 1)]), axis=0)
-
-
-def even(size: int, count: int, random: np.random.Generator) -> Array:
-    return random.uniform(-1, 1, (count, size))
 
 
 def around(seeds: Array, count: int, reach: float, random: np.random.Generator) -> Array:
@@ -65,14 +70,13 @@ def spread_out(points: Array, scores: Array, count: int, apart: float = _APART) 
 
 
 def check_points(
-    candidate: Candidate, twin: Candidate, known: Array, count: int, random: np.random.Generator
+    candidate: Candidate, twin: Candidate, solved: Samples, count: int, random: np.random.Generator
 ) -> Check:
     """Choose new points that try the formulas hard. `twin`, a fit to fewer, shows their doubts."""
-    size = known.shape[1]
-    plain = even(size, _POOL, random)
-    snapped = random.random((_POOL, size)) < random.uniform(0.2, 1, (_POOL, 1))
-    faces = np.where(snapped, np.sign(spots := even(size, _POOL, random)), spots)
-    pool = np.vstack([plain, faces, around(known, _POOL // 2, 0.1, random)])
+    from scipy.spatial import KDTree
+
+    known, size = solved.points, solved.points.shape[1]
+    pool = np.vstack([everywhere(size, _POOL, random), around(known, _POOL // 2, 0.1, random)])
     reading = candidate.at(pool)
     inside, outside, kinks = _borders(candidate, pool, random)
     valid, is_plain = reading.valid, np.arange(len(pool)) < _POOL
@@ -87,6 +91,9 @@ def check_points(
         "rare": pool[np.argsort(rarity)[: valid.sum()]],
         "kinks": random.permutation(kinks),
         "edge": inside,
+        "lonely": spread_out(
+            held, KDTree(known[solved.valid]).query(held)[0], count // 8, _APART * size**0.5
+        ),
         "doubted": spread_out(held, doubts.max(axis=0), count // 2, _APART * size**0.5),
     }
     beyond = {

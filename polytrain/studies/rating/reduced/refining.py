@@ -77,8 +77,9 @@ def refine(
                 verdict = _searched(verdict, min(effort.search, budget - sampler.count), sampler, random)
                 if _is_good(verdict):
                     return verdict
-        earlier = [*(each.extended(verdict.fresh) for each in earlier[-1:]), verdict]
-        # More points do not always give a better fit, and they are as new to the one before.
+        # More points do not always give a better fit, and they are as new to those before.
+        earlier = [each.extended(verdict.fresh) for each in earlier]
+        earlier = [*([each for each in earlier if each.passes][-2:] or earlier[-1:]), verdict]
         if is_last:
             return min(earlier, key=lambda each: (not each.passes, each.drawn_in().shortfall))
         samples += verdict.fresh
@@ -101,7 +102,7 @@ def _checked(
     if count <= 0:
         return verdict
     candidate = verdict.candidate
-    points, is_even = check_points(candidate, twin, verdict.everywhere[0], count, random)
+    points, is_even = check_points(candidate, twin, verdict.fresh + verdict.fitted, count, random)
     return verdict.extended(sampler.solve(points, candidate.at(points).regimes), is_even)
 
 

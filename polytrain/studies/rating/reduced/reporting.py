@@ -17,9 +17,9 @@ from polytrain.studies.rating.reduced.formulas import Input, Output
 from polytrain.studies.rating.reduced.judging import Verdict
 from polytrain.studies.rating.reduced.margins import cause_of, failure_kind
 from polytrain.studies.rating.reduced.outcome import Checks, ReducedModel, Worst
-from polytrain.studies.rating.reduced.points import even
 from polytrain.studies.rating.reduced.ranges import Range, place_text
 from polytrain.studies.rating.reduced.regression import Array
+from polytrain.studies.rating.reduced.samples import even
 from polytrain.studies.rating.sweep.solving import idle_path
 
 ERROR_NOT_MET = AccuracyError.usual_code
@@ -146,8 +146,8 @@ def _faults(
     for output, row in zip(outputs, errors, strict=True):
         if output.wanted is not None and output.worst_error > output.wanted * (1 + 1e-9):
             yield ERROR_NOT_MET(
-                "{path} is good to {stated:.2g} %, not the {wanted:.2g} % wanted, after {solves} solves "
-                "of at most {budget}. The worst found is {found:.2g} %, at {place}; {over} of {count} "
+                "{path} is good to {stated:.3g} %, not the {wanted:.2g} % wanted, after {solves} solves "
+                "of at most {budget}. The worst found is {found:.3g} %, at {place}; {over} of {count} "
                 "points checked are over the wanted error",
                 path=output.path,
                 stated=100 * output.worst_error,
@@ -183,7 +183,7 @@ def _doubts(outputs: Sequence[Output], share: float, given_up: float) -> Iterato
     for output in outputs:
         if output.wanted is None and output.worst_error > _LOOSE:
             yield LOOSE_OUTPUT(
-                "{path} is good to only {stated:.2g} %; to hold it to less, give it an error of its own",
+                "{path} is good to only {stated:.3g} %; to hold it to less, give it an error of its own",
                 path=output.path,
                 stated=100 * output.worst_error,
             )

@@ -108,6 +108,17 @@ class Sampler:
         return pooled(self._probe, overrides.__getitem__, range(len(points)), self._pool)
 
 
+def even(size: int, count: int, random: np.random.Generator) -> Array:
+    return random.uniform(-1, 1, (count, size))
+
+
+def everywhere(size: int, count: int, random: np.random.Generator) -> Array:
+    """Return so many even points, and then as many of which most lie on faces, edges and corners."""
+    plain = even(size, count, random)
+    snapped = random.random((count, size)) < random.uniform(0.2, 1, (count, 1))
+    return np.vstack([plain, np.where(snapped, np.sign(spots := even(size, count, random)), spots)])
+
+
 def tour(points: Array, regimes: Sequence[int] | None = None) -> list[int]:
     """Order points so that each follows its nearest neighbour, and a regime is left only when it is done.
 

@@ -15,12 +15,12 @@ from polytrain.studies.rating.reduced.fitting import fit_formulas
 from polytrain.studies.rating.reduced.margins import cause_of
 from polytrain.studies.rating.reduced.outcome import ReducedModel
 from polytrain.studies.rating.reduced.outputs import read_error, wishes_of
-from polytrain.studies.rating.reduced.points import around, even, first_design, spread_out, unseen
+from polytrain.studies.rating.reduced.points import around, first_design, spread_out, unseen
 from polytrain.studies.rating.reduced.probing import Probe
 from polytrain.studies.rating.reduced.ranges import Range, overrides_at, place_text, read_ranges
 from polytrain.studies.rating.reduced.refining import refine
 from polytrain.studies.rating.reduced.reporting import Stillness, idle_hint, reported
-from polytrain.studies.rating.reduced.samples import Sampler, Samples
+from polytrain.studies.rating.reduced.samples import Sampler, Samples, even
 from polytrain.studies.rating.sweep.executors import pool_of
 from polytrain.studies.rating.sweep.progress import with_progress
 
