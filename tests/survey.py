@@ -1,7 +1,8 @@
 """What a user's program can rely on, as plain data.
 
 At a release, fill `tests/stored/VERSION/` with files, `commands.txt` and `program.py`, and run
-`python -m tests.survey VERSION` to record `interface.json` beside them.
+`python -m tests.survey VERSION` to record `interface.json` beside them. For a folder of the app, see
+`tests/stored/test_app_folders.py`.
 """
 
 import contextlib
@@ -98,6 +99,7 @@ def content(file):
         units = {name: {"type": unit.type_name, **unit.to_table()} for name, unit in train.units.items()}
         specs = [control.to_table() for control in train.controls]
         rest = {"title": train.title, "ambient": train.ambient.to_table()}
+        rest |= {"transient": train.transient.to_table()} if train.transient else {}
         return {"units": units, "connections": list(train.connections), "specs": specs, **rest}
     return polytrain.load_duty(file).to_table() if "inlet" in document else None
 

@@ -110,7 +110,9 @@ def fenced(program: Program, smooth: Factors, margin: Margin, samples: Samples, 
             # It is steep, so that short of the fence the margin is still the distance to the limit.
             steep = rough._replace(coefficients=_STEEP * rough.coefficients)
             fence = program.polynomial(f"margin: {margin.name}, fence", steep, smooth)
-            margin = margin._replace(value=program.least(f"margin: {margin.name}, fenced", margin.value, fence))
+            margin = margin._replace(
+                value=program.least(f"margin: {margin.name}, fenced", margin.value, fence)
+            )
             claimed = claimed[~is_cut]
     return margin
 
