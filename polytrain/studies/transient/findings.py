@@ -1,8 +1,10 @@
 """From a run's rows to its extremes, its balances and its warnings."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
+from math import inf
 
 from polytrain import quantities as q
 from polytrain.flowsheet.values.balances import BALANCE_OPEN
@@ -28,8 +30,11 @@ TRANSIENT_OFF_MODEL = Code(
     "transient_off_model", "A unit is where a steady solve would refuse it, in a transient."
 )
 START_INCOMPLETE = Code("start_incomplete", "A starting train has not reached its speed when the run ends.")
+TRANSIENT_UNSETTLED = Code("transient_unsettled", "A transient ends while an extreme is still growing.")
 
 CLOSED = 1e-5
+# By how much an extreme must grow in a run's last tenth, to count as unsettled. All assumed.
+_GROWS = {"surge margin": 0.002, "thrust": 0.01, "pressure": 0.002, "temperature": 0.002}
 
 
 def _when(time: float) -> str:
@@ -167,6 +172,10 @@ class Findings:
         yield from self._of_the_bearings()
         yield from self._of_the_stages()
         yield from self._of_the_limits()
+        if not self.stopped and (unsettled := list(self._unsettled())):
+            wording = "the run ends while its {results} still getting worse; lengthen it to see the extreme"
+            verb = " is" if len(unsettled) == 1 else " are"
+            yield TRANSIENT_UNSETTLED(wording, results=" and ".join(unsettled) + verb)
         model = self._model
         if all(node.is_assumed for node in model.circuit.volumes):
             yield TRANSIENT_NO_VOLUME(
@@ -201,6 +210,26 @@ class Findings:
             if not abs(miss) <= CLOSED:
                 wording = "the run's balance of {balance} is open by {miss:.3%}; check any unit of your own"
                 yield BALANCE_OPEN(wording, balance=key, miss=miss)
+
+    def _unsettled(self) -> Iterator[str]:
+        """Yield the kinds of result whose worst value, over all places, is the last one."""
+        clear = self.stages if self._run.first_surge is None else ()
+        paths = {
+            "surge margin": [f"{name}.surge_margin" for name in clear],
+            "thrust": [f"{name}.net_thrust" for name in self.bearings],
+            **{key: [f"{place}.{key}" for place in self.peaks] for key in ("pressure", "temperature")},
+        }
+        earlier = bisect_right(self.times, 0.9 * self.times[-1])
+        for kind, own in paths.items():
+            rows = zip(*(self.histories[path] for path in own), strict=True)
+            is_margin = kind == "surge margin"
+            worst = [
+                max((-v if is_margin else abs(v) for v in row if v is not None), default=-inf) for row in rows
+            ]
+            if worst and worst[-1] >= max(worst):
+                growth = worst[-1] - max(worst[:earlier])
+                if growth > _GROWS[kind] * (1.0 if is_margin else worst[-1]):
+                    yield kind
 
     def _of_the_bearings(self) -> Iterator[Notice]:
         for name, bearing in self.bearings.items():

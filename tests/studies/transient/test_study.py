@@ -224,3 +224,10 @@ def test_a_plain_valve_is_sized_and_a_run_that_is_too_short_for_it_says_so():
     assert short.sizing.path == "vent.cv"
     assert short.sizing.value < long.sizing.value
     assert "has not recovered" in short.warnings[0]
+
+
+def test_a_run_that_ends_before_its_least_margin_says_so():
+    short, long = (pt.transient(example("trip"), duration=each) for each in (1.5, 4.0))
+    assert short.stages["K1"].least_margin > long.stages["K1"].least_margin + 0.03
+    assert "its surge margin and thrust are still getting worse" in short.warnings[0]
+    assert codes(long) == []
