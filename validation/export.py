@@ -88,7 +88,7 @@ SEEN = {
         },
     ),
 }
-# These were first tried once it stood.
+# These did not shape it.
 UNSEEN = {
     "curve-sheet-air": Case(
         "curve-sheet-air",
