@@ -130,7 +130,7 @@ class ExportScreen(Screen):
     key, tab, title = "export", "Can I use it elsewhere?", "The machine in your own tools"
     intro = (
         "The machine becomes formulas with a stated error, which need no polytrain: a workbook, an FMU, C or "
-        "Python. Two inputs take seconds, and five about a minute."
+        "Python. Two inputs usually take seconds, and five about a minute."
     )
     template = "below"
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from itertools import groupby, pairwise
+from math import ceil, log
 from statistics import median
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from polytrain.studies.measured.readings import Readings
 # All assumed. A run is a series of rows with one value.
 _LEAST_ROWS, _LEAST_RUNS = 6, 8
 _LONGER = 5  # how many times longer than the usual runs a frozen one is
+_BY_CHANCE = 0.001  # how often a sound reading's log may have a run of that length
 _COARSE = 2.5  # a reading is coarse if it mostly moves by less than so many of its least steps
 _LEAP = 3.5  # such steps, by which a coarse reading comes back to life
 _WITHOUT_STOPS = (q.TEMPERATURE, q.PRESSURE)  # the others rightly rest at their greatest or least
@@ -42,6 +44,10 @@ def freezes(
 def _stuck(runs: Sequence[tuple[float, list[int]]], has_stops: bool) -> Iterator[list[int]]:
     values, lengths = [value for value, _ in runs], sorted(len(rows) for _, rows in runs)
     least = max(_LEAST_ROWS, _LONGER * lengths[int(0.9 * (len(lengths) - 1))])
+    # In a long log, rounded noise repeats by chance for longer.
+    usual = [length for length in lengths if length < least]
+    if repeats := 1 - len(usual) / sum(usual):
+        least = max(least, 1 + ceil(log(_BY_CHANCE / len(runs)) / log(repeats)))
     if lengths[-1] < least:
         return
     jumps = [abs(later - earlier) for earlier, later in pairwise(values)]
