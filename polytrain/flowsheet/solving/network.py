@@ -34,6 +34,7 @@ _ANY_FLOW = 1.0  # kg/s, to start from where no unit has a view
 _OVERDRAWN = 0.5  # of what arrives at a point; assumed
 _MOSTLY_LIQUID = 0.5
 _NEGLIGIBLE_FLOW = 1e-7  # of the train's flow
+_UNRESOLVED_FLOW = 5e-9  # what the solver's tolerance may leave of no flow, likewise
 
 
 class Workspace:
@@ -409,12 +410,16 @@ class Network:
             (snapshot.onward[e].state for e in ends if e in snapshot.onward), key=lambda s: s.pressure
         )
         still = Stream(at_pt(filler.gas, self._values[label], filler.temperature), 0.0)
+        # The enthalpy of a vanishing flow is rounding noise, so it takes that state too.
+        passing = sum([abs(mass_flow(part)) for part in iterated], 0.0)
         try:
-            return self._join(inlet, still, sides, iterated, snapshot)
+            joined = self._join(inlet, still, sides, iterated, snapshot)
         except SolveError:
-            if sum([abs(mass_flow(part)) for part in iterated], 0.0) > _NEGLIGIBLE_FLOW * self.flow_scale:
+            if passing > _NEGLIGIBLE_FLOW * self.flow_scale:
                 raise
-            return still  # the enthalpy of a vanishing flow is rounding noise
+            return still
+        is_noise = not sides and passing < _UNRESOLVED_FLOW * self.flow_scale
+        return Stream(still.state, joined.mass_flow) if is_noise else joined
 
     def _join(
         self, point: Port, main: Stream, sides: list[Transfer], iterated: list[Transfer], snapshot: Snapshot

@@ -76,3 +76,16 @@ def test_a_series_returns_to_a_regime_from_its_own_root_there():
         predictor.learn(point, warm := plant.solve(point, start=predictor.start(point), callback=seen.append))
     assert "other regimes" in {each.strategy for each in seen}
     assert warm["total.shaft_power"] == pytest.approx(plant.solve(point)["total.shaft_power"], rel=1e-8)
+
+
+def test_a_shut_recycle_holds_the_discharge_s_gas_from_any_start():
+    train = pt.load(EXAMPLES / "new" / "datasheet.toml").changed({"K.anti_surge": "recycle"})
+    chance, predictor, shut = random.Random(3), Predictor(), 0
+    for _ in range(40):
+        point = {"inlet.temperature": chance.uniform(273, 311), "inlet.flow": chance.uniform(13, 18)}
+        predictor.learn(point, result := train.solve(point, start=predictor.start(point)))
+        if result["K.anti_surge.mass_flow"] == 0:
+            shut += 1
+            held = result["K.recycle_cooler.inlet.temperature"]
+            assert held == pytest.approx(result["K.K3.outlet.temperature"], abs=1e-6)
+    assert shut > 10
