@@ -14,7 +14,7 @@ from polytrain.studies.rating.reduced.outputs import Wish
 from polytrain.studies.rating.reduced.program import Program
 from polytrain.studies.rating.reduced.regimes import beyond, rests, slack_of
 from polytrain.studies.rating.reduced.regression import Array, Mask, grow
-from polytrain.studies.rating.reduced.samples import Samples, everywhere
+from polytrain.studies.rating.reduced.samples import Samples, even_and_on_faces
 
 # All assumed.
 _TERMS = 350
@@ -120,9 +120,10 @@ def fit_formulas(
         signs = tuple(b.sign for b in borders if any(step.name == b.sign for step in needed))
         return Candidate(replace(formulas, steps=needed), signs, aims)
 
-    pool = everywhere(len(inputs), _POOL, np.random.default_rng(0))
+    pool = even_and_on_faces(len(inputs), _POOL, np.random.default_rng(0))
     pool = pool[candidate(margins).at(pool).valid][:, [each.path not in idle for each in inputs]]
-    margins = [fenced(program, program.factors(moving), margin, samples, pool) for margin in margins]
+    smooth = program.factors(moving)
+    margins = [fenced(program, smooth, margin, samples, pool) for margin in margins]
     plain = candidate(margins)
     return candidate([*margins, *_bands(program, plain, features.borders, samples.points[samples.valid])])
 

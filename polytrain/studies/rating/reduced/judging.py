@@ -33,6 +33,11 @@ class Verdict:
         )
 
     @cached_property
+    def samples(self) -> Samples:
+        """The fresh points, and then the fitted ones."""
+        return self.fresh + self.fitted
+
+    @cached_property
     def judged(self) -> Mask:
         """The fresh points at which the formulas claim to hold, and the full model has a solution."""
         return self.reading.valid & self.fresh.solved
@@ -49,7 +54,7 @@ class Verdict:
         misses = np.where(
             own.valid & self.fitted.solved, self.candidate.errors(own.outputs, self.fitted.outputs), 0.0
         )
-        return np.vstack([self.fresh.points, self.fitted.points]), abs(np.hstack([self.errors, misses]))
+        return self.samples.points, abs(np.hstack([self.errors, misses]))
 
     @cached_property
     def worst(self) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 from polytrain.studies.rating.reduced.fitting import Candidate, bisected
 from polytrain.studies.rating.reduced.regression import Array, Mask
-from polytrain.studies.rating.reduced.samples import Samples, everywhere
+from polytrain.studies.rating.reduced.samples import Samples, even_and_on_faces
 
 # All assumed.
 _POOL = 6000  # points of each kind at which the formulas are read, to choose among
@@ -76,7 +76,7 @@ def check_points(
     from scipy.spatial import KDTree
 
     known, size = solved.points, solved.points.shape[1]
-    pool = np.vstack([everywhere(size, _POOL, random), around(known, _POOL // 2, 0.1, random)])
+    pool = np.vstack([even_and_on_faces(size, _POOL, random), around(known, _POOL // 2, 0.1, random)])
     reading = candidate.at(pool)
     inside, outside, kinks = _borders(candidate, pool, random)
     valid, is_plain = reading.valid, np.arange(len(pool)) < _POOL

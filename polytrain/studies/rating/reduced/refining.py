@@ -102,7 +102,7 @@ def _checked(
     if count <= 0:
         return verdict
     candidate = verdict.candidate
-    points, is_even = check_points(candidate, twin, verdict.fresh + verdict.fitted, count, random)
+    points, is_even = check_points(candidate, twin, verdict.samples, count, random)
     return verdict.extended(sampler.solve(points, candidate.at(points).regimes), is_even)
 
 

@@ -80,7 +80,7 @@ def reported(
     formulas = replace(
         candidate.formulas,
         title=train.title,
-        inputs=_with_valid_start(candidate, np.vstack([pool, verdict.everywhere[0]])),
+        inputs=_with_valid_start(candidate, np.vstack([pool, verdict.samples.points])),
         outputs=outputs,
         notes=(method, *(f"Warning: {warning}." for warning in warnings), *map(_worded, assumptions)),
         ambient_pressure=float(train.ambient.pressure),
@@ -127,11 +127,11 @@ def _worded(assumption: Assumption) -> str:
 
 def _worst(ranges: Sequence[Range], verdict: Verdict, output: int) -> Worst:
     points, errors = verdict.everywhere
-    is_valid = verdict.candidate.at(points).valid & (both := verdict.fresh + verdict.fitted).solved
+    is_valid = verdict.candidate.at(points).valid & verdict.samples.solved
     index = int((errors[output] + is_valid).argmax())
     inputs = {each.input.path: each.value(x) for each, x in zip(ranges, points[index].tolist(), strict=True)}
     reduced = verdict.candidate.at(points[[index]]).outputs[output, 0]
-    full = np.nan_to_num(both.outputs[output, index])
+    full = np.nan_to_num(verdict.samples.outputs[output, index])
     return Worst(float(errors[output, index]), inputs, float(full), float(reduced))
 
 
@@ -199,7 +199,7 @@ def _doubts(outputs: Sequence[Output], share: float, given_up: float) -> Iterato
 
 def _of_solves(ranges: Sequence[Range], verdict: Verdict, still: Mapping[str, Stillness]) -> Iterator[Notice]:
     """Yield each kind of warning that the full model gives where the formulas are valid."""
-    samples, tally = verdict.fresh + verdict.fitted, Tally()
+    samples, tally = verdict.samples, Tally()
     valid = np.flatnonzero(verdict.candidate.at(samples.points).valid)
     told = {path for each in ranges if each.input.path in still for path in each.paths}
     for index in valid:

@@ -112,7 +112,7 @@ def even(size: int, count: int, random: np.random.Generator) -> Array:
     return random.uniform(-1, 1, (count, size))
 
 
-def everywhere(size: int, count: int, random: np.random.Generator) -> Array:
+def even_and_on_faces(size: int, count: int, random: np.random.Generator) -> Array:
     """Return so many even points, and then as many of which most lie on faces, edges and corners."""
     plain = even(size, count, random)
     snapped = random.random((count, size)) < random.uniform(0.2, 1, (count, 1))
