@@ -83,6 +83,10 @@ class InLine(Unit):
         """
         raise NotImplementedError
 
+    def delivered_share(self, outcome: Outcome) -> float:
+        """The true share of its flow, for a transient, where it keeps some for the steady solver's sake."""
+        return 1.0
+
     def metal(self, outcome: Outcome, context: Context) -> Metal | None:
         """The metal of a heat exchanger, which in a transient delays its outlet and cools the gas in it."""
         return None

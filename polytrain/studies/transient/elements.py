@@ -18,7 +18,6 @@ from polytrain.properties.means import log_mean
 from polytrain.studies.transient.composition import Blends
 from polytrain.studies.transient.nodes import Held, Node
 from polytrain.studies.transient.vector import States
-from polytrain.units.reciprocating.cycle import LEAST_FILLING
 
 NO_FLOW = 1e-7  # of the usual flow
 LOW_FLOW = 0.1  # of the steady flow; below it a unit's drop and heat go with the flow
@@ -338,19 +337,10 @@ class Swallowing(Element):
         self._found = [_root(overshoot, start) for start in self._found]
         self._flow = _root(lambda flow: at(flow, *self._found).residuals[0], self._flow)
         outcome, flow = at(self._flow, *self._found), self._flow
-        if not self._expands and (share := turned.slowing * _delivering(outcome)) < 1:
+        if not self._expands and (share := turned.slowing * unit.delivered_share(outcome)) < 1:
             outcome = replace(scaled(unit, outcome, share), obstacle=outcome.obstacle)
             flow *= share
         return Passed(flow, self._moves(self.start, self.ends, up, flow, outcome), outcome)
-
-
-def _delivering(outcome: Outcome) -> float:
-    """Return the true share of a cylinder's flow, which for the steady solver's sake never falls to none."""
-    if outcome.obstacle is None or outcome.details is None:
-        return 1.0
-    fillings = [value for key, value in outcome.details().items() if key.endswith("volumetric_coefficient")]
-    excess = max(LEAST_FILLING / max(fillings, default=1.0), 1.0)
-    return float(max(excess * (2 - excess), 0.0))
 
 
 def _root(miss: Callable[[float], float], start: float) -> float:

@@ -99,9 +99,8 @@ class Director:
         tripped = [train for train, when in self._tripped.items() if when <= time]
         varied = [c.path for c in self._model.inputs.case.controls if c.goal and c.goal.path == path]
         if varied:
-            return all(
-                self._is_of(own, {name for each in tripped for name in each.members}) for own in varied
-            )
+            units = {name for each in tripped for name in each.members}
+            return all(self._is_of(own, units) for own in varied)
         return any(path in train.speed_paths for train in tripped)
 
     def _is_of(self, path: str, units: set[str]) -> bool:
@@ -159,12 +158,7 @@ class Director:
         if train.mode is Mode.DRIVEN and train.at is not None:
             y[train.at] = now.train.units[train.root].own_speed(None)
         train.mode = mode
-        stopped = {
-            name
-            for each in model.trains
-            if each.mode is not Mode.DRIVEN and not each.is_free
-            for name in each.members
-        }
+        stopped = model.stopped()
         for loop in model.spec_loops:
             loop.is_on = not self._is_of(loop.path, stopped)
         for valve in model.surge_loops.values():

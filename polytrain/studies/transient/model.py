@@ -117,6 +117,11 @@ class Model:
         is_free = any(train.is_free and path in train.speed_paths for train in self.trains)
         return is_free or path in self._ends.taken - self._ends.settable
 
+    def stopped(self) -> set[str]:
+        """Return the units of the trains that have tripped, or are still starting."""
+        trains = (each for each in self.trains if each.mode is not Mode.DRIVEN and not each.is_free)
+        return {name for each in trains for name in each.members}
+
     def release(self, train: GearTrain) -> None:
         """Make a train's speed a state."""
         if train.at is None:

@@ -15,7 +15,6 @@ from polytrain.properties.species import species
 from polytrain.properties.volatility import may_condense
 from polytrain.studies.transient.instant import Instant
 from polytrain.studies.transient.model import Model
-from polytrain.studies.transient.rotors import Mode
 
 TRANSIENT_FREEZES = Code("transient_freezes", "A volume's fluid falls below its triple point in a transient.")
 
@@ -137,8 +136,7 @@ class Recorder:
 
     def _passed_limits(self, now: Instant) -> Iterator[Limit]:
         """Yield them, but for the speed and power of a train that stops or starts."""
-        trains = [each for each in self._model.trains if each.mode is not Mode.DRIVEN and not each.is_free]
-        excused = {name for each in trains for name in each.members}
+        excused = self._model.stopped()
         for limit in now.whole().limits((POWER, SPEED, ROD_LOAD)):
             if limit.distance < -_BEYOND and (limit.name == ROD_LOAD or limit.unit not in excused):
                 yield limit

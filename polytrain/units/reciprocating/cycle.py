@@ -109,6 +109,12 @@ def _never_empty(filling: float) -> float:
     return filling if filling >= LEAST_FILLING else LEAST_FILLING**2 / (2 * LEAST_FILLING - filling)
 
 
+def true_share(filling: float) -> float:
+    """Return the share that is real of a filling which `_never_empty` has given."""
+    excess = max(LEAST_FILLING / filling, 1.0)
+    return max(excess * (2 - excess), 0.0)
+
+
 def preheated(suction: State, returning: State, share: float) -> State:
     """The suction gas with a share of hot gas mixed in."""
     rise = share * (returning.enthalpy - suction.enthalpy)

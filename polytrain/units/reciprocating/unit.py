@@ -16,7 +16,7 @@ from polytrain.kit.stream import Stream
 from polytrain.kit.trials import unset
 from polytrain.notices import Code
 from polytrain.properties import Gas, State
-from polytrain.units.reciprocating.cycle import LEAST_FILLING, Cycle, run_cycle
+from polytrain.units.reciprocating.cycle import LEAST_FILLING, Cycle, run_cycle, true_share
 from polytrain.units.reciprocating.cylinder import Cylinder
 from polytrain.units.reciprocating.results import OUTPUTS, cycle_results, end_results
 
@@ -123,6 +123,12 @@ class Reciprocating(Cylinder, Compressor):
                 else self.temperature_distance(discharge)
             ),
         )
+
+    def delivered_share(self, outcome: Outcome) -> float:
+        if outcome.obstacle is None or outcome.details is None:
+            return 1.0
+        details = outcome.details()
+        return true_share(max(details[key] for key in details if key.endswith("volumetric_coefficient")))
 
     def _obstacle(self, cycle: Cycle, inlet: Stream) -> SolveError | None:
         ratio = cycle.discharge.pressure / inlet.pressure
